@@ -1,0 +1,71 @@
+/* The format table: what the bits of each VkFormat mean. */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "util/macros.h"
+
+/* A dense number for a format, small enough for state keys. 0 is VK_FORMAT_UNDEFINED and any unknown format. */
+typedef uint16_t format_id;
+#define FORMAT_ID_BITS 9
+
+enum format_encoding {
+    ENCODING_PLAIN,           /* each channel is a bit field */
+    ENCODING_SHARED_EXPONENT, /* E5B9G9R9 */
+    ENCODING_COMPRESSED,      /* blocks that a codec turns into texels of the `decoded` format */
+    ENCODING_SUBSAMPLED,      /* 4:2:2 in one plane: a block is two texels */
+    ENCODING_PLANAR,          /* several planes, each with a plain format: YCbCr, and depth with stencil */
+};
+
+enum format_numeric {
+    NUMERIC_UNORM,
+    NUMERIC_SNORM,
+    NUMERIC_USCALED,
+    NUMERIC_SSCALED,
+    NUMERIC_UINT,
+    NUMERIC_SINT,
+    NUMERIC_SRGB, /* alpha is UNORM */
+    NUMERIC_SFLOAT,
+    NUMERIC_UFLOAT,
+};
+
+/* A bit field of the little-endian block. Up to 32 bits it never crosses a multiple of 32. */
+struct format_channel {
+    uint8_t shift, bits; /* bits == 0: absent */
+};
+
+struct format_plane {
+    VkFormat format;
+    uint8_t width_shift, height_shift; /* subsampling */
+};
+
+#define MAX_PLANES 3
+
+struct format {
+    const char *name; /* without VK_FORMAT_ */
+    VkFormat vk;
+    uint8_t encoding, numeric;
+    uint8_t block_bytes, block_width, block_height;
+    uint8_t aspects;                   /* VK_IMAGE_ASPECT_COLOR_BIT, or the depth and stencil bits */
+    struct format_channel channels[4]; /* R, G, B, A. Depth or stencil alone is R. */
+    uint8_t plane_count;               /* 1, with the format itself, unless ENCODING_PLANAR */
+    struct format_plane planes[MAX_PLANES];
+    VkFormat decoded;          /* ENCODING_COMPRESSED */
+    uint8_t second_luma_shift; /* ENCODING_SUBSAMPLED: where the right texel's G lies */
+};
+
+/* Never NULL: an unknown format gives the row of VK_FORMAT_UNDEFINED. */
+const struct format *format_get(VkFormat vk);
+const struct format *format_from_id(format_id id);
+format_id format_id_of(const struct format *format);
+
+/* The plane that holds one aspect. Depth with stencil has depth in plane 0 and stencil in plane 1. */
+unsigned format_plane_of_aspect(const struct format *format, VkImageAspectFlags aspect);
+
+/* The single-plane format of one aspect; for VK_IMAGE_ASPECT_COLOR_BIT, the format itself. */
+const struct format *format_of_aspect(const struct format *format, VkImageAspectFlags aspect);
+
+static inline bool format_is_integer(const struct format *format)
+{
+    return format->numeric == NUMERIC_UINT || format->numeric == NUMERIC_SINT;
+}

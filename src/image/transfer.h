@@ -1,0 +1,51 @@
+/* Copies, blits, clears and resolves, spread over the pool. A NULL pool keeps them on the calling thread. */
+#pragma once
+
+#include "image/layout.h"
+#include "util/pool.h"
+
+/* In texels; z counts slices. */
+struct box {
+    VkOffset3D offset;
+    VkExtent3D extent;
+};
+
+/* Raw blocks, every sample. A buffer takes part as a surface with the buffer's pitches. */
+struct transfer_copy {
+    struct surface source, target;
+    struct box source_box;
+    VkOffset3D target_offset;
+};
+
+/* For array layers, both z ranges have the same length and `filter_depth` is false. */
+struct transfer_blit {
+    struct surface source, target;
+    VkOffset3D source_corners[2], target_corners[2];
+    VkFilter filter;
+    bool filter_depth;
+};
+
+struct transfer_clear {
+    struct surface target;
+    struct box box;
+    uint8_t texel[32]; /* from texel_pack() */
+};
+
+struct transfer_resolve {
+    struct transfer_copy copy;
+    VkResolveModeFlagBits mode;
+};
+
+/* Brings the decoded plane up to date after a write to the blocks that cover `box`. */
+struct transfer_decode {
+    struct surface blocks, decoded;
+    struct box box;
+};
+
+void transfer_copy(struct pool *pool, const struct transfer_copy *copy);
+void transfer_blit(struct pool *pool, const struct transfer_blit *blit);
+void transfer_clear(struct pool *pool, const struct transfer_clear *clear);
+void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve);
+void transfer_decode(struct pool *pool, const struct transfer_decode *decode);
+void transfer_copy_bytes(struct pool *pool, void *target, const void *source, uint64_t size);
+void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size);

@@ -1,0 +1,5 @@
+util_library = static_library('util',
+  files('arena.c', 'cpu.c', 'log.c', 'map.c', 'options.c', 'pool.c'),
+  dependencies: [core, dependency('libxxhash').partial_dependency(compile_args: true, includes: true)],
+)
+core_libraries += util_library

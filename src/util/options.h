@@ -1,0 +1,37 @@
+/* The TUFF_* environment variables. Nothing else in the driver reads the environment. */
+#pragma once
+
+#include "util/cpu.h"
+
+#define MAX_THREADS 256
+
+#define DEBUG_FLAGS(FLAG)                                                       \
+    FLAG(SPIRV, "spirv", "print each shader's SPIR-V")                          \
+    FLAG(IR, "ir", "print each program's IR as the back end receives it")       \
+    FLAG(LLVM, "llvm", "print each program's LLVM IR")                          \
+    FLAG(ASM, "asm", "print each program's assembly")                           \
+    FLAG(PERF, "perf", "name generated code for perf, in /tmp/perf-PID.map")    \
+    FLAG(TIME, "time", "print how long each compile takes")                     \
+    FLAG(CHECK, "check", "validate the IR after every pass")                    \
+    FLAG(WIDE, "wide", "run all 16 lanes at once on AVX2 too, as AVX-512 does") \
+    FLAG(HOT, "hot", "inline sampling at the first draw, without waiting for heat")
+
+enum debug_flag {
+#define FLAG(id, name, help) DEBUG_##id,
+    DEBUG_FLAGS(FLAG)
+#undef FLAG
+};
+
+struct options {
+    unsigned threads;
+    enum isa isa; /* ISA_NONE: this CPU cannot run the driver */
+    uint32_t debug;
+};
+
+/* Read at the first call. A bad value gets a line that names the valid ones, and the default. */
+const struct options *options_get(void);
+
+static inline bool debug_enabled(enum debug_flag flag)
+{
+    return options_get()->debug >> flag & 1;
+}

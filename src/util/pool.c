@@ -1,0 +1,213 @@
+#include "util/pool.h"
+
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "util/cpu.h"
+
+enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20 };
+
+struct job {
+    pool_task *task;
+    void *context;
+    uint32_t count;
+    struct job *next;
+    atomic_uint helpers; /* workers that are inside the job */
+    _Alignas(CACHE_LINE) atomic_uint_fast64_t next_index;
+};
+
+struct worker {
+    struct pool *pool;
+    pthread_t thread;
+};
+
+struct pool {
+    pthread_mutex_t lock;
+    pthread_cond_t job_posted, helper_left;
+    struct job *jobs;
+    atomic_uint generation; /* changes with each new job */
+    bool stopping, started;
+    unsigned size, worker_count;
+    struct worker workers[];
+};
+
+bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument)
+{
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes))
+        return false;
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+
+    /* A thread inherits both from its creator. Faults stay open for the host's own crash handlers. */
+    sigset_t blocked, callers_signals;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGSEGV);
+    sigdelset(&blocked, SIGBUS);
+    sigdelset(&blocked, SIGSYS);
+    pthread_sigmask(SIG_SETMASK, &blocked, &callers_signals);
+    uint32_t callers_float_state = cpu_enter_float_state();
+
+    bool started = pthread_create(thread, &attributes, main, argument) == 0;
+    if (started)
+        pthread_setname_np(*thread, name);
+
+    cpu_restore_float_state(callers_float_state);
+    pthread_sigmask(SIG_SETMASK, &callers_signals, NULL);
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
+bool thread_keep_spinning(uint64_t *since)
+{
+    uint64_t now = cpu_nanoseconds();
+    if (!*since)
+        *since = now;
+    if (now - *since > SPIN_NANOSECONDS)
+        return false;
+    sched_yield();
+    return true;
+}
+
+static void work_on(struct job *job, unsigned thread)
+{
+    uint64_t index;
+    while ((index = atomic_fetch_add_explicit(&job->next_index, 1, memory_order_relaxed)) < job->count)
+        job->task(job->context, (uint32_t)index, thread);
+}
+
+static struct job *open_job(const struct pool *pool)
+{
+    struct job *job = pool->jobs;
+    while (job && atomic_load_explicit(&job->next_index, memory_order_relaxed) >= job->count)
+        job = job->next;
+    return job;
+}
+
+/* Called and left with the lock held. */
+static void wait_for_job(struct pool *pool)
+{
+    unsigned seen = pool->generation;
+    pthread_mutex_unlock(&pool->lock);
+    for (uint64_t since = 0; pool->generation == seen && thread_keep_spinning(&since);)
+        ;
+    pthread_mutex_lock(&pool->lock);
+    if (pool->generation == seen)
+        pthread_cond_wait(&pool->job_posted, &pool->lock);
+}
+
+static void *worker_main(void *argument)
+{
+    struct worker *worker = argument;
+    struct pool *pool = worker->pool;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->stopping) {
+        struct job *job = open_job(pool);
+        if (!job) {
+            wait_for_job(pool);
+            continue;
+        }
+        job->helpers++;
+        pthread_mutex_unlock(&pool->lock);
+        work_on(job, (unsigned)(worker - pool->workers) + 1);
+        pthread_mutex_lock(&pool->lock);
+        if (--job->helpers == 0)
+            pthread_cond_broadcast(&pool->helper_left);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+static void start_workers(struct pool *pool)
+{
+    pool->started = true;
+    for (; pool->worker_count + 1 < pool->size; pool->worker_count++) {
+        struct worker *worker = &pool->workers[pool->worker_count];
+        worker->pool = pool;
+        if (!thread_start(&worker->thread, "tuff-worker", worker_main, worker))
+            return;
+    }
+}
+
+static void post(struct pool *pool, struct job *job)
+{
+    pthread_mutex_lock(&pool->lock);
+    if (!pool->started)
+        start_workers(pool);
+    job->next = pool->jobs;
+    pool->jobs = job;
+    pthread_mutex_unlock(&pool->lock);
+
+    /* Spinning workers make for the lock when they see this, so it comes after the unlock. */
+    pool->generation++;
+    pthread_mutex_lock(&pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+    if (job->count > pool->worker_count) {
+        pthread_cond_broadcast(&pool->job_posted);
+    } else {
+        for (uint32_t i = 1; i < job->count; i++)
+            pthread_cond_signal(&pool->job_posted);
+    }
+}
+
+static void retire(struct pool *pool, struct job *job)
+{
+    for (uint64_t since = 0; job->helpers && thread_keep_spinning(&since);)
+        ;
+    pthread_mutex_lock(&pool->lock);
+    struct job **link = &pool->jobs;
+    while (*link != job)
+        link = &(*link)->next;
+    *link = job->next;
+    while (job->helpers)
+        pthread_cond_wait(&pool->helper_left, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
+{
+    struct job job = {.task = task, .context = context, .count = count};
+    bool shared = pool && pool->size > 1 && count > 1;
+    if (shared)
+        post(pool, &job);
+    work_on(&job, 0);
+    if (shared)
+        retire(pool, &job);
+}
+
+struct pool *pool_create(unsigned size)
+{
+    struct pool *pool = calloc(1, sizeof *pool + size * sizeof(struct worker));
+    if (!pool)
+        return NULL;
+    pool->size = size;
+
+    /* The lock is held for a few instructions at a time: spinning on it beats sleeping. */
+    pool->lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    pthread_cond_init(&pool->job_posted, NULL);
+    pthread_cond_init(&pool->helper_left, NULL);
+    return pool;
+}
+
+void pool_destroy(struct pool *pool)
+{
+    if (!pool)
+        return;
+    pthread_mutex_lock(&pool->lock);
+    pool->stopping = true;
+    pool->generation++;
+    pthread_cond_broadcast(&pool->job_posted);
+    pthread_mutex_unlock(&pool->lock);
+    for (unsigned i = 0; i < pool->worker_count; i++)
+        pthread_join(pool->workers[i].thread, NULL);
+    pthread_cond_destroy(&pool->job_posted);
+    pthread_cond_destroy(&pool->helper_left);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
+}
+
+unsigned pool_size(const struct pool *pool)
+{
+    return pool ? pool->size : 1;
+}

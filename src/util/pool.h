@@ -1,0 +1,31 @@
+/* The thread pool that draws, dispatches, transfers and compiles share. */
+#pragma once
+
+#include <pthread.h>
+
+#include "util/macros.h"
+
+struct pool;
+
+/* `thread` is below pool_size(), and no two threads inside one pool_run() have the same. The caller has 0. */
+typedef void pool_task(void *context, uint32_t index, unsigned thread);
+
+/* `size` counts the caller of pool_run(). Workers start at the first need; the pool does with fewer if they cannot. */
+struct pool *pool_create(unsigned size);
+void pool_destroy(struct pool *pool);
+unsigned pool_size(const struct pool *pool);
+
+/*
+ * Calls `task` for each index below `count`, handed out in rising order, and returns when all calls have.
+ * The caller works too, and alone if `pool` is NULL or `count` is 1. Any number of threads may call at once.
+ */
+void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context);
+
+/* Starts a thread with signals blocked, a stack that holds any shader, and the driver's floating-point state. */
+bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument);
+
+/*
+ * For the moment before a sleep: waking a thread costs more than the usual gap between two jobs.
+ * Yields the core and returns true until that gap has passed. `*since` starts as 0.
+ */
+bool thread_keep_spinning(uint64_t *since);
