@@ -1,0 +1,85 @@
+/* Descriptors: plain bytes that the API layer writes and generated code reads. All zeros is a null descriptor. */
+#pragma once
+
+#include "image/layout.h"
+
+#define MAX_DESCRIPTOR_SETS 8
+#define MAX_PUSH_CONSTANT_BYTES 256
+
+struct buffer_descriptor {
+    uint8_t *bytes;
+    uint32_t size, unused;
+};
+
+enum swizzle { SWIZZLE_R, SWIZZLE_G, SWIZZLE_B, SWIZZLE_A, SWIZZLE_ZERO, SWIZZLE_ONE };
+#define SWIZZLE_BITS 3
+#define SWIZZLE_IDENTITY 03210
+
+/* What sampling code is specialised on. Fields that do not apply are 0, so that equal views have equal keys. */
+union image_key {
+    struct {
+        uint32_t format : FORMAT_ID_BITS;    /* of the view's aspect; for a compressed one, its decoded format */
+        uint32_t swizzle : 4 * SWIZZLE_BITS; /* an enum swizzle for each of R, G, B, A, lowest first */
+        uint32_t has_mips : 1;               /* more than one level */
+        uint32_t power_of_two : 1;           /* width, height and, in 3D, depth */
+        uint32_t has_min_lod : 1;
+        uint32_t channels : 3; /* for a compressed format with fewer channels than its decoded one, how many */
+        uint32_t : 5;
+        uint32_t ycbcr : 1;       /* with a conversion; `swizzle` is then the conversion's */
+        uint32_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */
+        uint32_t ycbcr_narrow : 1;
+        uint32_t chroma_x_midpoint : 1, chroma_y_midpoint : 1;
+        uint32_t chroma_linear : 1;
+    };
+    uint64_t bits;
+};
+
+/* Sampled and storage images, input attachments and texel buffers. A texel buffer is one row. */
+struct image_descriptor {
+    uint8_t *texels; /* the first slice of the first level of the view */
+    union {
+        const struct level_layout *levels;     /* from the view's first level on */
+        const struct image_descriptor *planes; /* a view of all planes of a planar format: one for each */
+    };
+    union image_key key;
+    uint32_t width, height, slices; /* of the first level; a cube has 6 slices, and unused dimensions are 1 */
+    uint32_t row_pitch, slice_pitch, sample_pitch;
+    uint32_t first_slice; /* within the image; needed to find the other levels */
+    uint32_t level_count, samples;
+    float min_lod; /* relative to the first level */
+};
+
+union sampler_key {
+    struct {
+        uint32_t mag_linear : 1, min_linear : 1, mip_linear : 1;
+        uint32_t address_modes : 9; /* a VkSamplerAddressMode for each of U, V, W, 3 bits each, lowest first */
+        uint32_t anisotropic : 1;   /* enabled, and above 1 */
+        uint32_t compare_op : 3;
+        uint32_t reduction : 2; /* VkSamplerReductionMode */
+        uint32_t unnormalized : 1, non_seamless_cube : 1;
+    };
+    uint32_t bits;
+};
+
+struct sampler_descriptor {
+    VkClearColorValue border;
+    union sampler_key key;
+    float lod_bias, min_lod, max_lod, max_anisotropy;
+    uint32_t unused[3];
+};
+
+struct combined_descriptor {
+    struct image_descriptor image;
+    struct sampler_descriptor sampler;
+};
+
+struct bound_set {
+    const uint8_t *descriptors;
+    const struct buffer_descriptor *dynamic_buffers; /* with the dynamic offsets applied */
+};
+
+/* Everything that a shader reaches through its pipeline layout. */
+struct shader_bindings {
+    struct bound_set sets[MAX_DESCRIPTOR_SETS];
+    uint8_t push_constants[MAX_PUSH_CONSTANT_BYTES];
+};

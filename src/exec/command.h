@@ -1,0 +1,82 @@
+/* Recorded commands: what the API layer hands to a queue. They hold addresses and values, never API objects. */
+#pragma once
+
+#include "exec/query.h"
+#include "exec/work.h"
+#include "image/transfer.h"
+#include "raster/pass.h"
+
+struct command;
+
+struct bytes_copy {
+    void *target;
+    const void *source;
+    uint64_t size;
+};
+
+struct words_fill {
+    void *target;
+    uint64_t size;
+    uint32_t word;
+};
+
+struct query_range {
+    struct query *first;
+    uint32_t count;
+};
+
+struct query_scope {
+    struct query_range queries; /* one for each view; the first gets the result, the others 0 */
+    VkQueryType type;
+    VkQueryPipelineStatisticFlags statistics;
+    uint32_t stream;
+};
+
+struct condition {
+    const uint32_t *predicate; /* NULL ends conditional rendering */
+    bool inverted;
+};
+
+/* A queue runs its commands one after another, so only a barrier inside a pass needs a command: FLUSH_PASS. */
+#define COMMANDS(COMMAND)                                                \
+    COMMAND(BEGIN_PASS, begin_pass, struct pass)                         \
+    COMMAND(FLUSH_PASS, flush_pass, char)                                \
+    COMMAND(END_PASS, end_pass, char)                                    \
+    COMMAND(CLEAR_ATTACHMENT, clear_attachment, struct attachment_clear) \
+    COMMAND(DRAW, draw, struct draw_command)                             \
+    COMMAND(DISPATCH, dispatch, struct dispatch_command)                 \
+    COMMAND(BEGIN_FEEDBACK, begin_feedback, struct feedback_command)     \
+    COMMAND(END_FEEDBACK, end_feedback, struct feedback_command)         \
+    COMMAND(COPY, copy, struct transfer_copy)                            \
+    COMMAND(BLIT, blit, struct transfer_blit)                            \
+    COMMAND(CLEAR, clear, struct transfer_clear)                         \
+    COMMAND(RESOLVE, resolve, struct transfer_resolve)                   \
+    COMMAND(DECODE, decode, struct transfer_decode)                      \
+    COMMAND(COPY_BYTES, copy_bytes, struct bytes_copy)                   \
+    COMMAND(FILL_WORDS, fill_words, struct words_fill)                   \
+    COMMAND(SET_EVENT, set_event, struct timeline_point)                 \
+    COMMAND(WAIT_EVENT, wait_event, struct timeline_point)               \
+    COMMAND(RESET_QUERIES, reset_queries, struct query_range)            \
+    COMMAND(BEGIN_QUERY, begin_query, struct query_scope)                \
+    COMMAND(END_QUERY, end_query, struct query_scope)                    \
+    COMMAND(WRITE_TIMESTAMP, write_timestamp, struct query_range)        \
+    COMMAND(COPY_QUERIES, copy_queries, struct query_copy)               \
+    COMMAND(SET_CONDITION, set_condition, struct condition)              \
+    COMMAND(EXECUTE, execute, const struct command *)
+
+enum command_type {
+#define COMMAND(id, member, type) COMMAND_##id,
+    COMMANDS(COMMAND)
+#undef COMMAND
+};
+
+/* Only the member that `type` names need be allocated. */
+struct command {
+    const struct command *next;
+    enum command_type type;
+    union {
+#define COMMAND(id, member, type) type member;
+        COMMANDS(COMMAND)
+#undef COMMAND
+    };
+};

@@ -1,0 +1,26 @@
+/* A queue: a thread that takes submissions in order and runs their commands with the pool's help. */
+#pragma once
+
+#include "exec/command.h"
+
+struct queue;
+
+/* The queue copies the arrays. */
+struct submission {
+    const struct timeline_point *waits, *signals;
+    const struct command *const *command_lists;
+    uint32_t wait_count, signal_count, command_list_count;
+
+    /* Optional. Called on the queue's thread after the commands and before the signals, even on a lost device. */
+    void (*finish)(void *context);
+    void *finish_context;
+};
+
+/* NULL when out of memory. The thread starts at the first submission. */
+struct queue *queue_create(struct pool *pool, struct timeline_domain *domain);
+
+/* Waits for the work that was submitted. */
+void queue_destroy(struct queue *queue);
+
+VkResult queue_submit(struct queue *queue, const struct submission *submission);
+VkResult queue_wait_idle(struct queue *queue);

@@ -1,0 +1,29 @@
+/* A render pass instance, as the rasterizer sees it: one dynamic rendering. */
+#pragma once
+
+#include "bounds.h"
+#include "image/layout.h"
+
+struct attachment {
+    struct surface surface; /* from the view's first layer; texels == NULL: unused */
+    VkAttachmentLoadOp load;
+    VkAttachmentStoreOp store;
+    uint8_t clear_texel[16]; /* from texel_pack() */
+    VkResolveModeFlagBits resolve_mode;
+    struct surface resolve; /* with the format of `surface` */
+    bool resolve_raw;       /* average sRGB codes as they are, not as linear values */
+};
+
+struct pass {
+    VkRect2D area;
+    uint32_t layers; /* ignored under a view mask */
+    uint32_t view_mask;
+    struct attachment attachments[ATTACHMENT_COUNT];
+};
+
+/* One aspect of one rectangle of vkCmdClearAttachments. */
+struct attachment_clear {
+    uint32_t attachment;
+    VkClearRect rect;
+    VkClearColorValue value; /* as texel_pack() takes it */
+};
