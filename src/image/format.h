@@ -29,6 +29,19 @@ enum format_numeric {
     NUMERIC_UFLOAT,
 };
 
+enum format_codec {
+    CODEC_NONE,
+    CODEC_BC1,
+    CODEC_BC2,
+    CODEC_BC3,
+    CODEC_RGTC, /* BC4 and BC5 */
+    CODEC_BC6H,
+    CODEC_BC7,
+    CODEC_ETC2,
+    CODEC_EAC,
+    CODEC_ASTC,
+};
+
 /* A bit field of the little-endian block. Up to 32 bits it never crosses a multiple of 32. */
 struct format_channel {
     uint8_t shift, bits; /* bits == 0: absent */
@@ -41,6 +54,10 @@ struct format_plane {
 
 #define MAX_PLANES 3
 
+/*
+ * The channels of a compressed format are those of the decoded texel that carry data. Those of a planar format
+ * give only widths. YCbCr has Y in G, Cb in B and Cr in R; a plane with both has Cb in its R and Cr in its G.
+ */
 struct format {
     const char *name; /* without VK_FORMAT_ */
     VkFormat vk;
@@ -51,6 +68,7 @@ struct format {
     uint8_t plane_count;               /* 1, with the format itself, unless ENCODING_PLANAR */
     struct format_plane planes[MAX_PLANES];
     VkFormat decoded;          /* ENCODING_COMPRESSED */
+    uint8_t codec;             /* ENCODING_COMPRESSED */
     uint8_t second_luma_shift; /* ENCODING_SUBSAMPLED: where the right texel's G lies */
 };
 
@@ -64,6 +82,18 @@ unsigned format_plane_of_aspect(const struct format *format, VkImageAspectFlags 
 
 /* The single-plane format of one aspect; for VK_IMAGE_ASPECT_COLOR_BIT, the format itself. */
 const struct format *format_of_aspect(const struct format *format, VkImageAspectFlags aspect);
+
+/* Whether sampling the format takes a VkSamplerYcbcrConversion. */
+bool format_is_ycbcr(const struct format *format);
+
+/* The compatible compressed format that reads the same blocks as signed instead of unsigned or back, or NULL. */
+const struct format *format_with_other_sign(const struct format *format);
+
+static inline bool format_is_signed(const struct format *format)
+{
+    return format->numeric == NUMERIC_SNORM || format->numeric == NUMERIC_SSCALED || format->numeric == NUMERIC_SINT ||
+           format->numeric == NUMERIC_SFLOAT;
+}
 
 static inline bool format_is_integer(const struct format *format)
 {

@@ -31,7 +31,8 @@ struct level_layout {
 /* Levels follow one another, each with all its slices. */
 struct plane_layout {
     const struct format *format;
-    uint64_t offset, size; /* offset: from the image's start, unless the image is disjoint */
+    const struct format *decoded_from; /* for a decoded plane: the format that its blocks are read as */
+    uint64_t offset, size;             /* offset: from the image's start, unless the image is disjoint */
     struct level_layout levels[MAX_MIP_LEVELS];
 };
 
@@ -40,13 +41,19 @@ struct image_layout {
     uint32_t level_count, samples, plane_count;
     uint64_t size;
 
-    /* A compressed image has a second plane with its decoded texels, which is what shaders sample. */
+    /*
+     * A compressed image has a second plane with its decoded texels, which is what shaders sample. If views may
+     * change its sign (mutable BC4, BC5, BC6H and EAC), a third holds the other reading. `plane_count` counts them.
+     */
     struct plane_layout planes[MAX_PLANES];
 };
 
 #define DECODED_PLANE 1
 
 void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
+
+/* The plane of a compressed image that a view with this compressed format samples. */
+unsigned image_decoded_plane(const struct image_layout *layout, const struct format *view_format);
 
 /* `plane_start` is the address of the plane. The surface runs from `first_slice` to the last one. */
 struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,

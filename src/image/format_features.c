@@ -1,0 +1,111 @@
+#include "image/format_features.h"
+
+#define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
+
+#define COPIED (FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | FEATURE(HOST_IMAGE_TRANSFER))
+#define BLITTED (FEATURE(BLIT_SRC) | FEATURE(BLIT_DST))
+#define FILTERED (FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX))
+#define WITHOUT_FORMAT (FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT))
+#define CHROMA_OPTIONS                                                        \
+    (FEATURE(MIDPOINT_CHROMA_SAMPLES) | FEATURE(COSITED_CHROMA_SAMPLES) |     \
+     FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) |                  \
+     FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER) | \
+     FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT) | \
+     FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE))
+
+static bool has_64_bit_channels(const struct format *format)
+{
+    return format->channels[0].bits == 64;
+}
+
+static bool has_only_red(const struct format *format)
+{
+    return format->channels[0].bits && !format->channels[1].bits;
+}
+
+static bool has_atomics(const struct format *format)
+{
+    return has_only_red(format) && (has_64_bit_channels(format) ? format_is_integer(format) : format->block_bytes == 4);
+}
+
+/* SPIR-V's only 64-bit image formats are R64ui and R64i. */
+static bool shaders_can_read(const struct format *format)
+{
+    return !has_64_bit_channels(format) || has_atomics(format);
+}
+
+static bool shaders_can_write(const struct format *format)
+{
+    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB && !format_is_ycbcr(format);
+}
+
+static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
+{
+    VkFormatFeatureFlags2 features = FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | CHROMA_OPTIONS;
+    if (format->encoding == ENCODING_PLANAR)
+        features |= FEATURE(DISJOINT);
+    if (format->encoding == ENCODING_PLAIN)
+        features |= BLITTED;
+    return features;
+}
+
+static VkFormatFeatureFlags2 depth_stencil_features(const struct format *format, VkImageTiling tiling)
+{
+    VkFormatFeatureFlags2 features = FEATURE(SAMPLED_IMAGE) | BLITTED;
+    if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        features |= FILTERED | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+    if (tiling == VK_IMAGE_TILING_OPTIMAL)
+        features |= FEATURE(DEPTH_STENCIL_ATTACHMENT);
+    return features;
+}
+
+static VkFormatFeatureFlags2 color_features(const struct format *format)
+{
+    VkFormatFeatureFlags2 features = 0;
+    if (shaders_can_read(format))
+        features |= FEATURE(SAMPLED_IMAGE);
+    if (shaders_can_write(format))
+        features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
+    if (has_atomics(format))
+        features |= FEATURE(STORAGE_IMAGE_ATOMIC);
+    if (has_64_bit_channels(format))
+        return features;
+
+    features |= BLITTED | FEATURE(COLOR_ATTACHMENT);
+    if (format_is_integer(format))
+        return features;
+
+    features |= FILTERED | FEATURE(COLOR_ATTACHMENT_BLEND);
+    if (has_only_red(format))
+        features |= FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+    return features;
+}
+
+VkFormatFeatureFlags2 format_image_features(const struct format *format, VkImageTiling tiling)
+{
+    if (!format->aspects || (tiling != VK_IMAGE_TILING_OPTIMAL && tiling != VK_IMAGE_TILING_LINEAR))
+        return 0;
+    if (format->encoding == ENCODING_COMPRESSED)
+        return COPIED | FEATURE(SAMPLED_IMAGE) | FILTERED | FEATURE(BLIT_SRC);
+    if (format_is_ycbcr(format))
+        return COPIED | ycbcr_features(format);
+    if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
+        return COPIED | depth_stencil_features(format, tiling);
+    return COPIED | color_features(format);
+}
+
+VkFormatFeatureFlags2 format_buffer_features(const struct format *format)
+{
+    bool is_one_texel = format->encoding == ENCODING_PLAIN || format->encoding == ENCODING_SHARED_EXPONENT;
+    if (!is_one_texel || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
+        return 0;
+
+    VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER);
+    if (shaders_can_read(format))
+        features |= FEATURE(UNIFORM_TEXEL_BUFFER);
+    if (shaders_can_write(format))
+        features |= FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
+    if (has_atomics(format))
+        features |= FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC);
+    return features;
+}

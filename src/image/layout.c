@@ -1,0 +1,89 @@
+#include "image/layout.h"
+
+enum { NARROW_ROW_ALIGNMENT = 16, WIDE_ROW_BYTES = 256, ALIASING_PITCH = 1024 };
+
+/* Depends only on the row's bytes and the tiling, so an image can alias one plane of another. */
+static uint32_t padded_row_pitch(uint32_t row_bytes, VkImageTiling tiling)
+{
+    uint32_t pitch = (uint32_t)align_up(row_bytes, row_bytes < WIDE_ROW_BYTES ? NARROW_ROW_ALIGNMENT : CACHE_LINE);
+
+    /* Rows a large power of two apart fall into a few cache sets, and a tile's rows would evict each other. */
+    if (tiling == VK_IMAGE_TILING_OPTIMAL && pitch % ALIASING_PITCH == 0)
+        pitch += CACHE_LINE;
+    return pitch;
+}
+
+static uint32_t minify(uint32_t size, uint32_t level)
+{
+    return MAX(size >> level, 1);
+}
+
+static struct plane_layout *add_plane(struct image_layout *layout, const VkImageCreateInfo *info,
+                                      struct format_plane description)
+{
+    const struct format *format = format_get(description.format);
+    struct plane_layout *plane = &layout->planes[layout->plane_count++];
+    plane->format = format;
+    plane->offset = layout->size;
+    for (uint32_t i = 0; i < layout->level_count; i++) {
+        struct level_layout *level = &plane->levels[i];
+        level->width = (uint32_t)divide_up(minify(info->extent.width, i), 1U << description.width_shift);
+        level->height = (uint32_t)divide_up(minify(info->extent.height, i), 1U << description.height_shift);
+        level->slices = minify(info->extent.depth, i) * info->arrayLayers;
+
+        uint32_t row_bytes = (uint32_t)divide_up(level->width, format->block_width) * format->block_bytes;
+        level->row_pitch = padded_row_pitch(row_bytes, info->tiling);
+        level->sample_pitch = level->row_pitch * divide_up(level->height, format->block_height);
+        level->slice_pitch = level->sample_pitch * layout->samples;
+        level->offset = plane->size;
+        plane->size += align_up(level->slice_pitch * level->slices, CACHE_LINE);
+    }
+    layout->size += plane->size;
+    return plane;
+}
+
+static void add_decoded_plane(struct image_layout *layout, const VkImageCreateInfo *info, const struct format *blocks)
+{
+    add_plane(layout, info, (struct format_plane){.format = blocks->decoded})->decoded_from = blocks;
+}
+
+void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
+{
+    const struct format *format = format_get(info->format);
+    *layout = (struct image_layout){
+        .format = format,
+        .level_count = MIN(info->mipLevels, MAX_MIP_LEVELS),
+        .samples = MAX(info->samples, 1),
+    };
+    for (unsigned i = 0; i < format->plane_count; i++)
+        add_plane(layout, info, format->planes[i]);
+    if (format->encoding != ENCODING_COMPRESSED)
+        return;
+
+    add_decoded_plane(layout, info, format);
+    const struct format *other_sign = format_with_other_sign(format);
+    if (other_sign && (info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
+        add_decoded_plane(layout, info, other_sign);
+}
+
+unsigned image_decoded_plane(const struct image_layout *layout, const struct format *view_format)
+{
+    return layout->planes[DECODED_PLANE + 1].decoded_from == view_format ? DECODED_PLANE + 1 : DECODED_PLANE;
+}
+
+struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,
+                             uint32_t first_slice)
+{
+    const struct level_layout *place = &layout->planes[plane].levels[level];
+    return (struct surface){
+        .texels = plane_start + place->offset + first_slice * place->slice_pitch,
+        .format = layout->planes[plane].format,
+        .width = place->width,
+        .height = place->height,
+        .slices = place->slices - first_slice,
+        .samples = layout->samples,
+        .row_pitch = place->row_pitch,
+        .slice_pitch = place->slice_pitch,
+        .sample_pitch = place->sample_pitch,
+    };
+}
