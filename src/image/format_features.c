@@ -36,7 +36,7 @@ static bool shaders_can_read(const struct format *format)
 
 static bool shaders_can_write(const struct format *format)
 {
-    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB && !format_is_ycbcr(format);
+    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB;
 }
 
 static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
@@ -44,8 +44,6 @@ static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
     VkFormatFeatureFlags2 features = FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | CHROMA_OPTIONS;
     if (format->encoding == ENCODING_PLANAR)
         features |= FEATURE(DISJOINT);
-    if (format->encoding == ENCODING_PLAIN)
-        features |= BLITTED;
     return features;
 }
 
@@ -97,7 +95,7 @@ VkFormatFeatureFlags2 format_image_features(const struct format *format, VkImage
 VkFormatFeatureFlags2 format_buffer_features(const struct format *format)
 {
     bool is_one_texel = format->encoding == ENCODING_PLAIN || format->encoding == ENCODING_SHARED_EXPONENT;
-    if (!is_one_texel || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
+    if (!is_one_texel || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT || format_is_ycbcr(format))
         return 0;
 
     VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER);

@@ -36,7 +36,10 @@ struct transfer_resolve {
     VkResolveModeFlagBits mode;
 };
 
-/* Brings the decoded plane up to date after a write to the blocks that cover `box`. */
+/*
+ * Brings a decoded plane up to date after a write to the blocks that cover `box`.
+ * `blocks.format` must be that plane's `decoded_from`.
+ */
 struct transfer_decode {
     struct surface blocks, decoded;
     struct box box;
@@ -49,3 +52,10 @@ void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 void transfer_decode(struct pool *pool, const struct transfer_decode *decode);
 void transfer_copy_bytes(struct pool *pool, void *target, const void *source, uint64_t size);
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size);
+
+/*
+ * Resolves `count` contiguous texels, whose samples lie `sample_pitch` bytes apart. The average of 8-bit UNORM
+ * channels is (sum + samples / 2) / samples; sRGB channels are averaged as linear light.
+ */
+void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples, const uint8_t *source,
+                    uint64_t sample_pitch, uint8_t *target, uint32_t count);

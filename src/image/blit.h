@@ -1,0 +1,35 @@
+/* What the general blit and its fast paths share. */
+#pragma once
+
+#include "image/texel_run.h"
+#include "image/transfer.h"
+
+/* The source texels of a run of target texels, as byte offsets into a row. The last is repeated to fill its group. */
+struct blit_columns {
+    uint32_t count;
+    bool is_filtered;   /* if not, only `first` counts */
+    bool is_contiguous; /* unfiltered, and each texel follows the one before */
+    uint32_t first[RUN_TEXELS], second[RUN_TEXELS];
+    float weights[RUN_TEXELS]; /* of the second */
+};
+
+/* Samples one source row. */
+typedef void row_reader(const struct format *format, const uint8_t *row, const struct blit_columns *columns,
+                        struct texel_run *run);
+typedef void row_writer(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels);
+
+/*
+ * For the usual four-channel formats; NULL for others. These keep two whole texels in each vector of a run,
+ * so a reader from here needs a writer from here.
+ */
+row_reader *rgba_reader(const struct format *format);
+row_writer *rgba_writer(const struct format *format);
+
+/* Exchanges bytes 0 and 2 of four-byte texels. `target` may be `source`. */
+void swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count);
+
+/* Averages squares of 2x2 texels of 1, 2 or 4 one-byte channels, to nearest even. `size` counts target bytes. */
+void halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size);
+
+/* The definition of transfer_blit()'s result, which the tests hold the fast paths to. */
+void blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

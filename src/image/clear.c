@@ -1,0 +1,78 @@
+#include "image/pieces.h"
+#include "image/vector.h"
+
+/* Three vectors hold a whole number of texels of any size. */
+struct pattern {
+    u8x32 vectors[3];
+    bool is_one_byte;
+};
+
+struct clear_job {
+    const struct surface *target;
+    struct pattern pattern;
+};
+
+struct word_fill {
+    uint8_t *target;
+    uint64_t size;
+    struct pattern pattern;
+};
+
+static struct pattern pattern_of(const void *texel, size_t bytes)
+{
+    struct pattern pattern;
+    uint8_t *start = (uint8_t *)pattern.vectors;
+    for (size_t offset = 0; offset < sizeof pattern.vectors; offset += bytes)
+        memcpy(start + offset, texel, bytes);
+    pattern.is_one_byte = memcmp(start, start + 1, bytes) == 0;
+    return pattern;
+}
+
+static void fill(uint8_t *target, size_t size, const struct pattern *pattern)
+{
+    u8x32 first = pattern->vectors[0], second = pattern->vectors[1], third = pattern->vectors[2];
+    if (pattern->is_one_byte) {
+        memset(target, first[0], size);
+        return;
+    }
+    u8x32 *vectors = (u8x32 *)target;
+    for (; size >= sizeof pattern->vectors; size -= sizeof pattern->vectors) {
+        *vectors++ = first;
+        *vectors++ = second;
+        *vectors++ = third;
+    }
+    memcpy(vectors, pattern->vectors, size);
+}
+
+static void clear_piece(const void *job, const struct box *piece)
+{
+    const struct clear_job *clear = job;
+    size_t bytes = (size_t)piece->extent.width * clear->target->format->block_bytes;
+    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
+        for (uint32_t sample = 0; sample < MAX(clear->target->samples, 1); sample++) {
+            for (uint32_t row = 0; row < piece->extent.height; row++)
+                fill(surface_block(clear->target, piece->offset, row, slice, sample), bytes, &clear->pattern);
+        }
+    }
+}
+
+void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
+{
+    const struct format *format = clear->target.format;
+    struct clear_job job = {&clear->target, pattern_of(clear->texel, format->block_bytes)};
+    uint32_t blocks = PIECE_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
+    run_in_pieces(pool, box_in_blocks(format, clear->box), blocks, blocks, clear_piece, &job);
+}
+
+static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned thread)
+{
+    const struct word_fill *job = context;
+    uint64_t start = (uint64_t)index * PIECE_BYTES;
+    fill(job->target + start, MIN(job->size - start, PIECE_BYTES), &job->pattern);
+}
+
+void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)
+{
+    struct word_fill job = {target, size, pattern_of(&word, sizeof word)};
+    pool_run(pool, (uint32_t)divide_up(size, PIECE_BYTES), fill_word_piece, &job);
+}

@@ -1,0 +1,186 @@
+/* Averages are taken pair by pair, so that equal samples resolve to themselves. */
+#include "image/pieces.h"
+#include "image/texel_run.h"
+
+enum { MAX_SAMPLES_LOG2 = 6, SRGB_SPAN = 16 };
+
+/* The samples of some contiguous texels. */
+struct samples {
+    const uint8_t *first;
+    uint64_t pitch;
+    uint32_t count;
+};
+
+static struct samples advanced(struct samples samples, size_t bytes)
+{
+    samples.first += bytes;
+    return samples;
+}
+
+/* The result is in partial[0]. The partial averages work as the digits of a binary counter. */
+static void average_run(const struct format *format, struct samples samples, uint32_t count, struct texel_run *partial)
+{
+    unsigned top = 0;
+    for (uint32_t sample = 0; sample < samples.count; sample++, top++) {
+        run_unpack(format, samples.first + sample * samples.pitch, count, &partial[top]);
+        for (uint32_t carry = sample; carry & 1; carry >>= 1, top--)
+            run_interpolate(&partial[top - 1], &partial[top], 0.5F, count, &partial[top - 1]);
+    }
+}
+
+/* Only depth and stencil have these modes. The bits of a stencil value are a denormal, and order the same. */
+static void extreme_run(const struct format *format, bool wants_minimum, struct samples samples, uint32_t count,
+                        struct texel_run runs[2])
+{
+    run_unpack(format, samples.first, count, &runs[0]);
+    for (uint32_t sample = 1; sample < samples.count; sample++) {
+        run_unpack(format, samples.first + sample * samples.pitch, count, &runs[1]);
+        for (uint32_t i = 0; i < group_count(count); i++) {
+            f32x8 *best = &runs[0].groups[i].vectors[0];
+            f32x8 other = runs[1].groups[i].vectors[0];
+            *best = wants_minimum ? f32x8_min(*best, other) : f32x8_max(*best, other);
+        }
+    }
+}
+
+/* The alpha of sRGB is an 8-bit UNORM channel: a nudge far below 1/samples of a code makes its ties round up. */
+static void round_alpha_up(struct texel_run *run, uint32_t count)
+{
+    for (uint32_t i = 0; i < group_count(count); i++)
+        run->groups[i].vectors[3] += 0x1p-16F;
+}
+
+static void resolve_general(const struct format *format, VkResolveModeFlagBits mode, struct samples samples,
+                            uint8_t *target, uint32_t count)
+{
+    struct format codes = format_as_codes(format);
+    struct texel_run runs[MAX_SAMPLES_LOG2 + 1];
+    for (size_t done = 0; done < count; done += RUN_TEXELS) {
+        uint32_t length = MIN(count - done, RUN_TEXELS);
+        size_t offset = done * format->block_bytes;
+        if (mode == VK_RESOLVE_MODE_AVERAGE_BIT)
+            average_run(&codes, advanced(samples, offset), length, runs);
+        else
+            extreme_run(&codes, mode == VK_RESOLVE_MODE_MIN_BIT, advanced(samples, offset), length, runs);
+        if (format->numeric == NUMERIC_SRGB)
+            round_alpha_up(&runs[0], length);
+        run_pack(&codes, &runs[0], length, target + offset);
+    }
+}
+
+static void average_bytes(struct samples samples, uint8_t *target, size_t size)
+{
+    int shift = __builtin_ctz(samples.count);
+    size_t i = 0;
+    for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES) {
+        u16x16 even = (u16x16){0} + (uint16_t)(samples.count / 2), odd = even;
+        for (uint32_t sample = 0; sample < samples.count; sample++) {
+            u16x16 pairs = *(const u16x16 *)(samples.first + sample * samples.pitch + i);
+            even += pairs & 0xff;
+            odd += pairs >> 8;
+        }
+        *(u16x16 *)(target + i) = even >> shift | odd >> shift << 8;
+    }
+    for (; i < size; i++) {
+        unsigned sum = samples.count / 2;
+        for (uint32_t sample = 0; sample < samples.count; sample++)
+            sum += samples.first[sample * samples.pitch + i];
+        target[i] = (uint8_t)(sum >> shift);
+    }
+}
+
+static ALWAYS_INLINE f32x8 load_floats(const uint8_t *values, size_t bytes)
+{
+    return bytes == 2 ? f32x8_from_halves(*(const u16x8 *)values) : *(const f32x8 *)values;
+}
+
+/* Four samples of 16- or 32-bit floats, whatever channel each belongs to. `count` is a multiple of 8. */
+static ALWAYS_INLINE void average_four_floats(size_t bytes, struct samples samples, uint8_t *target, size_t count)
+{
+    f32x8 half = f32x8_all(0.5F);
+    for (size_t i = 0; i < count * bytes; i += VECTOR_LANES * bytes) {
+        const uint8_t *low = samples.first + i, *high = low + 2 * samples.pitch;
+        f32x8 mean =
+            interpolate(interpolate(load_floats(low, bytes), load_floats(low + samples.pitch, bytes), half),
+                        interpolate(load_floats(high, bytes), load_floats(high + samples.pitch, bytes), half), half);
+        if (bytes == 2)
+            *(u16x8 *)(target + i) = f32x8_to_halves(mean);
+        else
+            *(f32x8 *)(target + i) = mean;
+    }
+}
+
+static void average_floats(const struct format *format, struct samples samples, uint8_t *target, uint32_t count)
+{
+    uint32_t done = samples.count == 4 ? count - count % VECTOR_LANES : 0;
+    size_t size = (size_t)done * format->block_bytes;
+    if (format->channels[0].bits == 16)
+        average_four_floats(2, samples, target, size / 2);
+    else
+        average_four_floats(4, samples, target, size / 4);
+    resolve_general(format, VK_RESOLVE_MODE_AVERAGE_BIT, advanced(samples, size), target + size, count - done);
+}
+
+static bool samples_agree(struct samples samples, size_t size)
+{
+    for (uint32_t sample = 1; sample < samples.count; sample++) {
+        if (memcmp(samples.first, samples.first + sample * samples.pitch, size) != 0)
+            return false;
+    }
+    return true;
+}
+
+/* Away from edges the samples agree, and the costly trip through linear light would give the same codes back. */
+static void average_srgb(const struct format *format, struct samples samples, uint8_t *target, uint32_t count)
+{
+    size_t bytes = format->block_bytes;
+    for (uint32_t start = 0, end = 0; start < count; start = end + SRGB_SPAN) {
+        end = start;
+        while (end + SRGB_SPAN <= count && !samples_agree(advanced(samples, end * bytes), SRGB_SPAN * bytes))
+            end += SRGB_SPAN;
+        if (end + SRGB_SPAN > count)
+            end = count;
+        else
+            memmove(target + end * bytes, samples.first + end * bytes, SRGB_SPAN * bytes);
+        if (end > start)
+            resolve_general(format, VK_RESOLVE_MODE_AVERAGE_BIT, advanced(samples, start * bytes),
+                            target + start * bytes, end - start);
+    }
+}
+
+void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples, const uint8_t *source,
+                    uint64_t sample_pitch, uint8_t *target, uint32_t count)
+{
+    struct samples all = {source, sample_pitch, samples};
+    size_t size = (size_t)count * format->block_bytes;
+    if (mode == VK_RESOLVE_MODE_MIN_BIT || mode == VK_RESOLVE_MODE_MAX_BIT)
+        resolve_general(format, mode, all, target, count);
+    else if (mode != VK_RESOLVE_MODE_AVERAGE_BIT || format_is_integer(format) || format->channels[0].bits == 64)
+        memmove(target, source, size);
+    else if (format->numeric == NUMERIC_UNORM && format_is_array_of(format, 8))
+        average_bytes(all, target, size);
+    else if (format->numeric == NUMERIC_SFLOAT)
+        average_floats(format, all, target, count);
+    else if (format->numeric == NUMERIC_SRGB)
+        average_srgb(format, all, target, count);
+    else
+        resolve_general(format, VK_RESOLVE_MODE_AVERAGE_BIT, all, target, count);
+}
+
+static void resolve_piece(const void *job, const struct box *piece)
+{
+    const struct transfer_resolve *resolve = job;
+    const struct surface *source = &resolve->copy.source;
+    VkOffset3D target_origin = piece_moved(piece, resolve->copy.source_box.offset, resolve->copy.target_offset);
+    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
+        for (uint32_t row = 0; row < piece->extent.height; row++)
+            resolve_texels(source->format, resolve->mode, source->samples,
+                           surface_block(source, piece->offset, row, slice, 0), source->sample_pitch,
+                           surface_block(&resolve->copy.target, target_origin, row, slice, 0), piece->extent.width);
+    }
+}
+
+void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
+{
+    run_in_pieces(pool, resolve->copy.source_box, PIECE_TEXELS, PIECE_TEXELS, resolve_piece, resolve);
+}
