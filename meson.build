@@ -11,8 +11,26 @@ python = find_program('python3')
 # The C compiler never places an FMA: results must not depend on it or on the instruction set.
 add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', language: 'c')
 
-khronos_headers = declare_dependency(include_directories: include_directories('.deps/usr/include', is_system: true))
-vk_xml = files('.deps/usr/share/vulkan/registry/vk.xml')
+# Khronos' headers: the system's if new enough, else those that tools/setup unpacked, else the pinned wraps.
+if cc.compiles(files('tools/khronos_probe.h')[0], name: 'recent Khronos headers')
+  khronos_prefix = '/usr'
+  khronos_includes = []
+elif import('fs').is_dir('.deps/usr')
+  khronos_prefix = '.deps/usr'
+  khronos_includes = include_directories(khronos_prefix / 'include', is_system: true)
+else
+  khronos_prefix = ''
+  vulkan_headers = subproject('vulkan-headers')
+  spirv_headers = subproject('spirv-headers')
+  khronos_includes = [vulkan_headers.get_variable('includes'), spirv_headers.get_variable('includes')]
+  vk_xml = vulkan_headers.get_variable('vk_xml')
+  spirv_grammar = spirv_headers.get_variable('grammar')
+endif
+if khronos_prefix != ''
+  vk_xml = files(khronos_prefix / 'share/vulkan/registry/vk.xml')
+  spirv_grammar = files(khronos_prefix / 'include/spirv/unified1/spirv.core.grammar.json')
+endif
+khronos_headers = declare_dependency(include_directories: khronos_includes)
 
 threads = dependency('threads')
 libm = cc.find_library('m')
