@@ -1,0 +1,45 @@
+# Ordinary Vulkan programs: they see nothing of the driver's source, and reach it through the loader.
+
+# By its full name, which libvulkan1 provides without libvulkan-dev.
+loader = declare_dependency(link_args: '-l:libvulkan.so.1', dependencies: khronos_headers)
+support_dependencies = [loader, dependency('libpng'), libm]
+
+support_library = static_library('support',
+  files(
+    'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
+    'support/pipeline.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c', 'support/vectors.c',
+  ),
+  dependencies: support_dependencies,
+)
+support = declare_dependency(
+  link_with: support_library,
+  include_directories: include_directories('.'),
+  dependencies: support_dependencies,
+)
+
+# A program passes its shaders through `glsl`, and the results through `embed_shaders`.
+glsl = generator(find_program('glslangValidator'),
+  output: '@PLAINNAME@.spv',
+  depfile: '@PLAINNAME@.d',
+  arguments: [
+    '--quiet', '--target-env', 'vulkan1.1', '-I' + meson.current_source_dir(),
+    '--depfile', '@DEPFILE@', '-o', '@OUTPUT@', '@INPUT@',
+  ],
+)
+embed_shaders = [python, files('support/embed_shaders.py'), '@OUTPUT@', '@INPUT@']
+support_shaders = files('support/fullscreen.vert')
+
+courtyard_library = static_library('courtyard',
+  files('courtyard/courtyard.c', 'courtyard/forward.c', 'courtyard/materials.c'),
+  dependencies: support,
+)
+courtyard_shaders = files(
+  'courtyard/forward.frag', 'courtyard/object.vert', 'courtyard/shadow.vert', 'courtyard/sky.frag',
+)
+
+executable('demo',
+  'demo.c',
+  custom_target(output: 'shaders.c', input: glsl.process(support_shaders, courtyard_shaders), command: embed_shaders),
+  link_with: courtyard_library,
+  dependencies: support,
+)

@@ -1,0 +1,26 @@
+/* Descriptor sets, each with a layout and a pool of its own. */
+#pragma once
+
+#include "support/resources.h"
+
+struct binding {
+    VkDescriptorType type;
+    VkDescriptorImageInfo image;
+    VkDescriptorBufferInfo buffer;
+};
+
+struct binding sampled_image(const struct image *image, VkSampler sampler);
+struct binding storage_image(const struct image *image);
+struct binding uniform_buffer(const struct buffer *buffer);
+struct binding dynamic_uniform_buffer(const struct buffer *buffer, VkDeviceSize range);
+struct binding storage_buffer(const struct buffer *buffer);
+
+/* Sets with the same types of bindings can stand in for each other. */
+struct set {
+    VkDescriptorSetLayout layout;
+    VkDescriptorSet handle;
+};
+
+/* The bindings are numbered from 0, and visible to all stages. */
+struct set set_create(const struct binding *bindings, uint32_t count);
+#define SET_OF(...) set_create((struct binding[]){__VA_ARGS__}, COUNT_OF(((struct binding[]){__VA_ARGS__})))

@@ -1,0 +1,159 @@
+#include "support/gpu.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct gpu gpu;
+
+static struct owned_object {
+    gpu_destructor *destroy;
+    void *handle;
+    struct owned_object *older;
+} *newest_object;
+
+void gpu_fail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputc('\n', stderr);
+    if (gpu.on_failure)
+        gpu.on_failure();
+    exit(EXIT_FAILURE);
+}
+
+void gpu_check(VkResult result, const char *call)
+{
+    if (result != VK_SUCCESS)
+        gpu_fail("%s returned %d", call, result);
+}
+
+void *gpu_host_memory(size_t size)
+{
+    void *memory = calloc(size, 1);
+    if (!memory)
+        gpu_fail("no memory for %zu bytes", size);
+    return memory;
+}
+
+static void choose_physical_device(void)
+{
+    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
+    VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
+    CHECK(vkCreateInstance(&info, NULL, &gpu.instance));
+    uint32_t count = 1;
+    if (vkEnumeratePhysicalDevices(gpu.instance, &count, &gpu.physical_device) < 0 || count == 0)
+        gpu_fail("the Vulkan loader found no device");
+    vkGetPhysicalDeviceProperties(gpu.physical_device, &gpu.properties);
+}
+
+static uint32_t find_universal_queue_family(void)
+{
+    const VkQueueFlags wanted = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
+    VkQueueFamilyProperties families[16];
+    uint32_t count = COUNT_OF(families);
+    vkGetPhysicalDeviceQueueFamilyProperties(gpu.physical_device, &count, families);
+    for (uint32_t family = 0; family < count; family++)
+        if ((families[family].queueFlags & wanted) == wanted)
+            return family;
+    gpu_fail("%s has no queue for both graphics and compute", gpu.properties.deviceName);
+}
+
+void gpu_open(void)
+{
+    choose_physical_device();
+
+    VkPhysicalDevice16BitStorageFeatures storage = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_16BIT_STORAGE_FEATURES};
+    VkPhysicalDeviceFeatures2 features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &storage};
+    vkGetPhysicalDeviceFeatures2(gpu.physical_device, &features);
+    features.features.robustBufferAccess = VK_FALSE; /* it would slow some drivers down */
+    gpu.features = features.features;
+    gpu.has_16_bit_storage = storage.storageBuffer16BitAccess;
+
+    VkDeviceQueueCreateInfo queue = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+        .queueFamilyIndex = find_universal_queue_family(),
+        .queueCount = 1,
+        .pQueuePriorities = &(float){1},
+    };
+    VkDeviceCreateInfo device = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = &features,
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &queue,
+    };
+    CHECK(vkCreateDevice(gpu.physical_device, &device, NULL, &gpu.device));
+    vkGetDeviceQueue(gpu.device, queue.queueFamilyIndex, 0, &gpu.queue);
+
+    VkCommandPoolCreateInfo pool = {
+        .sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+        .queueFamilyIndex = queue.queueFamilyIndex,
+    };
+    CHECK(vkCreateCommandPool(gpu.device, &pool, NULL, &gpu.command_pool));
+}
+
+void gpu_close(void)
+{
+    gpu_release_objects();
+    vkDestroyCommandPool(gpu.device, gpu.command_pool, NULL);
+    vkDestroyDevice(gpu.device, NULL);
+    vkDestroyInstance(gpu.instance, NULL);
+    gpu = (struct gpu){0};
+}
+
+void gpu_own(gpu_destructor *destroy, void *handle)
+{
+    struct owned_object *object = gpu_host_memory(sizeof *object);
+    *object = (struct owned_object){destroy, handle, newest_object};
+    newest_object = object;
+}
+
+void gpu_release_objects(void)
+{
+    CHECK(vkDeviceWaitIdle(gpu.device));
+    while (newest_object) {
+        struct owned_object *object = newest_object;
+        newest_object = object->older;
+        object->destroy(gpu.device, object->handle, NULL);
+        free(object);
+    }
+}
+
+VkCommandBuffer commands_begin(void)
+{
+    VkCommandBufferAllocateInfo allocation = {
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+        .commandPool = gpu.command_pool,
+        .commandBufferCount = 1,
+    };
+    VkCommandBuffer commands;
+    CHECK(vkAllocateCommandBuffers(gpu.device, &allocation, &commands));
+    VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+    CHECK(vkBeginCommandBuffer(commands, &begin));
+    return commands;
+}
+
+void commands_barrier(VkCommandBuffer commands)
+{
+    VkMemoryBarrier barrier = {
+        .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
+        .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+    };
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                         VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &barrier, 0, NULL, 0,
+                         NULL);
+}
+
+void commands_run(VkCommandBuffer commands)
+{
+    commands_barrier(commands);
+    CHECK(vkEndCommandBuffer(commands));
+    VkSubmitInfo submit = {
+        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+    CHECK(vkQueueSubmit(gpu.queue, 1, &submit, VK_NULL_HANDLE));
+    CHECK(vkQueueWaitIdle(gpu.queue));
+    vkFreeCommandBuffers(gpu.device, gpu.command_pool, 1, &commands);
+}

@@ -1,0 +1,55 @@
+/*
+ * One Vulkan 1.1 device on any driver, for the demo, the benchmark and the tests.
+ * The support library owns every object that it creates, until gpu_release_objects().
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <vulkan/vulkan_core.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+struct gpu {
+    VkInstance instance;
+    VkPhysicalDevice physical_device;
+    VkPhysicalDeviceProperties properties;
+    VkPhysicalDeviceFeatures features; /* all that the device has are enabled, except robustBufferAccess */
+    bool has_16_bit_storage;
+    VkDevice device;
+    VkQueue queue;
+    VkCommandPool command_pool;
+    void (*on_failure)(void); /* may jump away; otherwise a failure ends the process */
+};
+
+extern struct gpu gpu;
+
+/* Opens the first device that the loader lists. */
+void gpu_open(void);
+void gpu_close(void);
+
+_Noreturn void gpu_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void gpu_check(VkResult result, const char *call);
+#define CHECK(call) gpu_check(call, #call)
+
+/* Zeroed host memory, which the caller frees. */
+void *gpu_host_memory(size_t size);
+
+/* Hands an object over to gpu_release_objects(), with its vkDestroy... or vkFree... function. */
+typedef void gpu_destructor(VkDevice device, void *handle, const VkAllocationCallbacks *allocator);
+void gpu_own(gpu_destructor *destroy, void *handle);
+#define OWN(destroy, handle) gpu_own((gpu_destructor *)(destroy), handle)
+
+/* Waits for the device, and destroys all owned objects, newest first. */
+void gpu_release_objects(void);
+
+/* A command buffer that is recording. */
+VkCommandBuffer commands_begin(void);
+
+/* Orders everything before it, and its writes, ahead of everything after it, the host's reads included. */
+void commands_barrier(VkCommandBuffer commands);
+
+/* Ends, submits, waits for and frees the command buffer. */
+void commands_run(VkCommandBuffer commands);

@@ -1,0 +1,32 @@
+/* Render passes of one subpass, with their framebuffers. */
+#pragma once
+
+#include "support/resources.h"
+
+#define MAX_COLOR_ATTACHMENTS 4
+
+struct pass_info {
+    const struct image *colors[MAX_COLOR_ATTACHMENTS];
+    const struct image *resolve; /* of colors[0], which is then not stored */
+    const struct image *depth;
+    bool load; /* instead of clearing */
+    bool store_depth;
+};
+
+struct pass {
+    VkRenderPass handle;
+    VkFramebuffer framebuffer;
+    VkExtent2D extent;
+    VkSampleCountFlagBits samples;
+    uint32_t color_count;
+    VkClearColorValue clear_color;        /* starts as zeros */
+    VkClearDepthStencilValue clear_depth; /* starts as depth 1, stencil 0 */
+};
+
+struct pass pass_create(struct pass_info info);
+
+/* Also sets the viewport and the scissor to the whole framebuffer. */
+void pass_begin(VkCommandBuffer commands, const struct pass *pass);
+
+/* Ends with a barrier, so that later commands can use the attachments. */
+void pass_end(VkCommandBuffer commands);

@@ -1,0 +1,10 @@
+/* Measures frames the way a program lives them: record, submit, wait. */
+#pragma once
+
+#include "support/gpu.h"
+
+/*
+ * The median time of a frame in milliseconds, over at least 3 frames and `seconds`.
+ * Warm-up frames come first and do not count, so that drivers finish compiling.
+ */
+double time_frames(void (*record_frame)(VkCommandBuffer commands), double seconds);
