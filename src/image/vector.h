@@ -12,10 +12,12 @@
 #define VECTOR_OF(type, count) type __attribute__((vector_size(sizeof(type) * (count)), aligned(1), may_alias))
 typedef VECTOR_OF(float, 4) f32x4;
 typedef VECTOR_OF(float, 8) f32x8;
+typedef VECTOR_OF(int32_t, 4) i32x4;
 typedef VECTOR_OF(int32_t, 8) i32x8;
 typedef VECTOR_OF(uint32_t, 8) u32x8;
 typedef VECTOR_OF(uint64_t, 2) u64x2;
 typedef VECTOR_OF(uint64_t, 4) u64x4;
+typedef VECTOR_OF(uint16_t, 4) u16x4;
 typedef VECTOR_OF(uint16_t, 8) u16x8;
 typedef VECTOR_OF(uint16_t, 16) u16x16;
 typedef VECTOR_OF(uint8_t, 8) u8x8;
@@ -130,7 +132,19 @@ static inline u32x8 u32x8_from_u16(u16x8 words)
     return (u32x8)_mm256_cvtepu16_epi32((__m128i)words);
 }
 
-/* The narrowing functions need values that fit. */
+/* Four channels, each clamped to a byte. */
+static inline uint32_t i32x4_to_rgba8(i32x4 channels)
+{
+    __m128i words = _mm_packs_epi32((__m128i)channels, (__m128i)channels);
+    return (uint32_t)_mm_cvtsi128_si32(_mm_packus_epi16(words, words));
+}
+
+static inline i32x4 i32x4_from_rgba8(uint32_t texel)
+{
+    return (i32x4)_mm_cvtepu8_epi32(_mm_cvtsi32_si128((int)texel));
+}
+
+/* The other narrowing functions need values that fit. */
 static inline u16x8 u32x8_to_u16(u32x8 value)
 {
     return (u16x8)_mm_packus_epi32(_mm256_castsi256_si128((__m256i)value), _mm256_extracti128_si256((__m256i)value, 1));
