@@ -1,0 +1,160 @@
+#include "exec/queue.h"
+
+#include <stdlib.h>
+
+#include "exec/executor.h"
+#include "util/log.h"
+
+/* A submission with its arrays behind it. */
+struct pending {
+    struct pending *next;
+    struct submission submission;
+    struct timeline_point points[];
+};
+
+struct queue {
+    struct timeline_domain *domain;
+    struct executor *executor;
+    struct timeline completed; /* counts submissions */
+    _Atomic uint64_t submitted;
+
+    pthread_mutex_t lock;
+    pthread_cond_t work_arrived;
+    struct pending *first, **end;
+    bool running, stopping;
+    pthread_t thread;
+};
+
+/* NULL when the queue is to stop. */
+static struct pending *take_next(struct queue *queue)
+{
+    for (uint64_t since = 0; queue->submitted == queue->completed.value && thread_keep_spinning(&since);)
+        ;
+    pthread_mutex_lock(&queue->lock);
+    while (!queue->first && !queue->stopping)
+        pthread_cond_wait(&queue->work_arrived, &queue->lock);
+    struct pending *pending = queue->first;
+    if (pending) {
+        queue->first = pending->next;
+        if (!queue->first)
+            queue->end = &queue->first;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return pending;
+}
+
+static void run(struct queue *queue, const struct submission *submission)
+{
+    timeline_wait(queue->domain, submission->waits, submission->wait_count, false, UINT64_MAX);
+    for (uint32_t i = 0; i < submission->command_list_count; i++)
+        executor_run(queue->executor, submission->command_lists[i]);
+    if (submission->finish)
+        submission->finish(submission->finish_context);
+    for (uint32_t i = 0; i < submission->signal_count && !queue->domain->lost; i++)
+        timeline_set(queue->domain, submission->signals[i]);
+}
+
+static void *queue_main(void *argument)
+{
+    struct queue *queue = argument;
+    struct pending *pending;
+    while ((pending = take_next(queue))) {
+        run(queue, &pending->submission);
+        free(pending);
+        timeline_set(queue->domain, (struct timeline_point){&queue->completed, queue->completed.value + 1});
+    }
+    return NULL;
+}
+
+static void *append(char **cursor, const void *data, size_t size)
+{
+    void *copy = *cursor;
+    if (size)
+        memcpy(copy, data, size);
+    *cursor += size;
+    return copy;
+}
+
+static struct pending *copy_submission(const struct submission *submission)
+{
+    size_t waits = submission->wait_count * sizeof(struct timeline_point);
+    size_t signals = submission->signal_count * sizeof(struct timeline_point);
+    size_t lists = submission->command_list_count * sizeof(const struct command *);
+    struct pending *pending = malloc(sizeof *pending + waits + signals + lists);
+    if (!pending)
+        return NULL;
+    char *cursor = (char *)pending->points;
+    pending->next = NULL;
+    pending->submission = *submission;
+    pending->submission.waits = append(&cursor, submission->waits, waits);
+    pending->submission.signals = append(&cursor, submission->signals, signals);
+    pending->submission.command_lists = append(&cursor, submission->command_lists, lists);
+    return pending;
+}
+
+VkResult queue_submit(struct queue *queue, const struct submission *submission)
+{
+    if (queue->domain->lost)
+        return VK_ERROR_DEVICE_LOST;
+    struct pending *pending = copy_submission(submission);
+    if (!pending)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    pthread_mutex_lock(&queue->lock);
+    if (!queue->running)
+        queue->running = thread_start(&queue->thread, "tuff-queue", queue_main, queue);
+    bool running = queue->running;
+    if (running) {
+        *queue->end = pending;
+        queue->end = &pending->next;
+        queue->submitted++;
+    }
+    pthread_mutex_unlock(&queue->lock);
+
+    if (!running) {
+        log_line("cannot start the queue's thread");
+        free(pending);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    pthread_cond_signal(&queue->work_arrived);
+    return VK_SUCCESS;
+}
+
+VkResult queue_wait_idle(struct queue *queue)
+{
+    struct timeline_point idle = {&queue->completed, queue->submitted};
+    return timeline_wait(queue->domain, &idle, 1, false, UINT64_MAX);
+}
+
+struct queue *queue_create(struct pool *pool, struct timeline_domain *domain)
+{
+    struct queue *queue = calloc(1, sizeof *queue);
+    if (!queue)
+        return NULL;
+    queue->executor = executor_create(pool, domain);
+    if (!queue->executor) {
+        free(queue);
+        return NULL;
+    }
+    queue->domain = domain;
+    queue->end = &queue->first;
+    queue->lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    pthread_cond_init(&queue->work_arrived, NULL);
+    return queue;
+}
+
+void queue_destroy(struct queue *queue)
+{
+    if (!queue)
+        return;
+    pthread_mutex_lock(&queue->lock);
+    queue->stopping = true;
+    pthread_cond_signal(&queue->work_arrived);
+    pthread_mutex_unlock(&queue->lock);
+    if (queue->running)
+        pthread_join(queue->thread, NULL);
+    executor_destroy(queue->executor);
+    pthread_cond_destroy(&queue->work_arrived);
+    pthread_mutex_destroy(&queue->lock);
+    free(queue);
+}

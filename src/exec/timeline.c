@@ -1,0 +1,76 @@
+#include "exec/timeline.h"
+
+#include <errno.h>
+
+#include "util/cpu.h"
+#include "util/pool.h"
+
+void timeline_domain_init(struct timeline_domain *domain)
+{
+    pthread_condattr_t attributes;
+    pthread_condattr_init(&attributes);
+    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    pthread_cond_init(&domain->changed, &attributes);
+    pthread_condattr_destroy(&attributes);
+    pthread_mutex_init(&domain->lock, NULL);
+    domain->lost = false;
+}
+
+void timeline_domain_finish(struct timeline_domain *domain)
+{
+    pthread_cond_destroy(&domain->changed);
+    pthread_mutex_destroy(&domain->lock);
+}
+
+/* Passing through the lock puts the change either before a waiter's last look or after the start of its sleep. */
+static void wake_waiters(struct timeline_domain *domain)
+{
+    pthread_mutex_lock(&domain->lock);
+    pthread_mutex_unlock(&domain->lock);
+    pthread_cond_broadcast(&domain->changed);
+}
+
+void timeline_domain_lose(struct timeline_domain *domain)
+{
+    domain->lost = true;
+    wake_waiters(domain);
+}
+
+void timeline_set(struct timeline_domain *domain, struct timeline_point point)
+{
+    point.timeline->value = point.value;
+    wake_waiters(domain);
+}
+
+static VkResult status(const struct timeline_domain *domain, const struct timeline_point *points, uint32_t count,
+                       bool any)
+{
+    uint32_t reached = 0;
+    for (uint32_t i = 0; i < count; i++)
+        reached += points[i].timeline->value >= points[i].value;
+    if (domain->lost)
+        return VK_ERROR_DEVICE_LOST;
+    return reached == count || (any && reached) ? VK_SUCCESS : VK_TIMEOUT;
+}
+
+VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count, bool any,
+                       uint64_t timeout_nanoseconds)
+{
+    VkResult result = status(domain, points, count, any);
+    if (result != VK_TIMEOUT || !timeout_nanoseconds)
+        return result;
+
+    uint64_t end = cpu_nanoseconds() + MIN(timeout_nanoseconds, (uint64_t)INT64_MAX / 2);
+    for (uint64_t since = 0; result == VK_TIMEOUT && thread_keep_spinning(&since);)
+        result = status(domain, points, count, any);
+    if (result != VK_TIMEOUT)
+        return result;
+
+    struct timespec deadline = {.tv_sec = (time_t)(end / 1000000000), .tv_nsec = (long)(end % 1000000000)};
+    pthread_mutex_lock(&domain->lock);
+    bool expired = false;
+    while ((result = status(domain, points, count, any)) == VK_TIMEOUT && !expired)
+        expired = pthread_cond_timedwait(&domain->changed, &domain->lock, &deadline) == ETIMEDOUT;
+    pthread_mutex_unlock(&domain->lock);
+    return result;
+}

@@ -1,0 +1,82 @@
+/*
+ * Moves values out of the loops that they do not depend on. Programs loop over their work, so this also takes
+ * what is fixed for a whole draw out of the shader.
+ *
+ *     loop                         %2 = fmul %a, %b
+ *       %2 = fmul %a, %b    =>     loop
+ *       use %2                       use %2
+ *     end                          end
+ */
+#include "ir/passes.h"
+#include "ir/rewrite.h"
+
+struct motion {
+    ir_value before;            /* the loop that it moves in front of, or IR_NONE */
+    ir_value first, last, next; /* what moves in front of a loop, as a list */
+};
+
+/* The latest place at which one of the sources is made. What has moved is ready just before its loop. */
+static ir_value ready_at(const struct ir_program *program, const struct motion *motions, const struct ir_instr *instr)
+{
+    ir_value ready = IR_NONE;
+    for (uint32_t i = 0; i < instr->source_count; i++) {
+        ir_value source = instr->sources[i];
+        if (!ir_is_literal(ir_at(program, source)))
+            ready = MAX(ready, motions[source].before ? motions[source].before - 1 : source);
+    }
+    return ready;
+}
+
+static void move_before(struct motion *motions, ir_value value, ir_value loop)
+{
+    motions[value].before = loop;
+    *(motions[loop].last ? &motions[motions[loop].last].next : &motions[loop].first) = value;
+    motions[loop].last = value;
+}
+
+static bool repeats(const struct ir_instr *opener)
+{
+    return opener->op == IR_LOOP || opener->op == IR_SUBGROUPS;
+}
+
+static bool is_cold(const struct ir_instr *opener)
+{
+    return opener->op == IR_IF && opener->imm == IR_BRANCH_UNLIKELY;
+}
+
+static struct motion *plan(struct arena *arena, const struct ir_program *program)
+{
+    struct motion *motions = ARENA_NEW(arena, struct motion, program->code.count);
+    LIST(ir_value) open = {0};
+    ir_for_each(value, program) {
+        const struct ir_instr *instr = ir_at(program, value);
+        if (repeats(instr) || is_cold(instr)) {
+            LIST_PUSH(arena, open, value);
+        } else if (instr->op == IR_END && open.count && LIST_LAST(open) == instr->link) {
+            open.count--;
+        } else if (ir_is_speculable(instr) && !ir_is_literal(instr)) {
+            ir_value ready = ready_at(program, motions, instr), loop = IR_NONE;
+            for (uint32_t i = open.count; i-- > 0 && open.items[i] > ready && repeats(ir_at(program, open.items[i]));)
+                loop = open.items[i];
+            if (loop)
+                move_before(motions, value, loop);
+        }
+    }
+    return motions;
+}
+
+struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_program *program)
+{
+    const struct motion *motions = plan(arena, program);
+    struct ir_builder b;
+    struct ir_rewrite rewrite;
+    ir_builder_init(&b, arena, program->width);
+    ir_rewrite_init(&rewrite, &b, program);
+    ir_for_each(value, program) {
+        for (ir_value moved = motions[value].first; moved; moved = motions[moved].next)
+            ir_copy(&rewrite, moved);
+        if (!motions[value].before)
+            ir_copy(&rewrite, value);
+    }
+    return b.program;
+}

@@ -1,0 +1,30 @@
+/* The passes. Each builds its result in `arena`, which must have `on_failure` set, and keeps every bit of behaviour. */
+#pragma once
+
+#include "ir/ir.h"
+
+/* Also repairs uses of values outside their construct, so it comes first. */
+struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program);
+
+struct ir_program ir_remove_dead_code(struct arena *arena, const struct ir_program *program);
+struct ir_program ir_unroll_loops(struct arena *arena, const struct ir_program *program, bool *changed);
+struct ir_program ir_flatten_branches(struct arena *arena, const struct ir_program *program);
+struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_program *program);
+
+/* Moves the variables that are left into tables or private memory, and says how much of that a subgroup needs. */
+struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
+
+/* For a shader fresh from the front end. */
+struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
+
+/* For a whole program on its way to the back end. */
+struct ir_program ir_optimize_program(struct arena *arena, const struct ir_program *program);
+
+/* The last instruction of a construct's body that is not a nop or a literal; the opener if there is none. */
+static inline ir_value ir_last_in(const struct ir_program *program, ir_value opener)
+{
+    ir_value last = ir_at(program, opener)->link - 1;
+    while (ir_at(program, last)->op == IR_NOP || ir_is_literal(ir_at(program, last)))
+        last--;
+    return last;
+}

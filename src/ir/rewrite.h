@@ -1,0 +1,23 @@
+/* Copies one program into a builder. Passes and lowering handle what they care about and leave the rest to this. */
+#pragma once
+
+#include "ir/build.h"
+
+struct ir_rewrite {
+    struct ir_builder *b;
+    const struct ir_program *from;
+    ir_value *map; /* the new value of each old one */
+    LIST(ir_value) sources;
+};
+
+void ir_rewrite_init(struct ir_rewrite *rewrite, struct ir_builder *b, const struct ir_program *from);
+
+/* Literals are made anew when asked for, so that unused ones vanish. */
+ir_value ir_rewritten(struct ir_rewrite *rewrite, ir_value old);
+
+/* The new sources of an instruction; good until the next call. */
+ir_value *ir_rewritten_sources(struct ir_rewrite *rewrite, ir_value old);
+
+/* Emits an instruction, control flow too, as it is or with the given new sources. */
+void ir_copy(struct ir_rewrite *rewrite, ir_value old);
+void ir_copy_with(struct ir_rewrite *rewrite, ir_value old, uint32_t source_count, const ir_value *sources);

@@ -1,0 +1,76 @@
+#include "ir/shader.h"
+
+/* Matches `address_of set`, with or without a constant added. */
+static bool fixed_descriptor(const struct ir_program *program, ir_value address, uint32_t *set, uint32_t *offset)
+{
+    const struct ir_instr *instr = ir_at(program, address);
+    *offset = 0;
+    if (instr->op == IR_IADD && ir_at(program, instr->sources[1])->op == IR_CONST) {
+        *offset = (uint32_t)ir_at(program, instr->sources[1])->imm;
+        instr = ir_at(program, instr->sources[0]);
+    }
+    union ir_place place = {.imm = instr->imm};
+    *set = place.set;
+    return instr->op == IR_ADDRESS_OF && place.region == REGION_SET;
+}
+
+bool image_site_of(const struct ir_program *program, const struct ir_instr *instr, struct image_site *site)
+{
+    *site = (struct image_site){.sampler_set = NO_SAMPLER};
+    ir_value sampler = instr->sources[IMAGE_SAMPLER];
+    return fixed_descriptor(program, instr->sources[IMAGE_DESCRIPTOR], &site->image_set, &site->image_offset) &&
+           (!sampler || fixed_descriptor(program, sampler, &site->sampler_set, &site->sampler_offset));
+}
+
+int shader_find_site(const struct shader_info *info, const struct image_site *site)
+{
+    for (uint32_t i = 0; i < info->site_count; i++)
+        if (memcmp(&info->sites[i], site, sizeof *site) == 0)
+            return (int)i;
+    return -1;
+}
+
+static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
+{
+    struct shader_info *info = &shader->info;
+    union image_op op = image_op_of(instr);
+    info->writes_memory |= image_op_writes(op);
+    info->reads_attachments |= op.subpass;
+    if (op.format || op.action >= IMAGE_QUERY_SIZE)
+        return;
+
+    info->image_op_count++;
+    struct image_site site;
+    if (image_site_of(&shader->program, instr, &site) && shader_find_site(info, &site) < 0 &&
+        info->site_count < MAX_IMAGE_SITES)
+        info->sites[info->site_count++] = site;
+}
+
+static void note_input(struct shader_info *info, union ir_slot input)
+{
+    slots_add(input.patch ? &info->patch_inputs : &info->inputs, input.slot, 1);
+    if (input.interpolation == INTERPOLATE_FLAT)
+        slots_add(&info->flat_inputs, input.slot, 1);
+    if (input.interpolation == INTERPOLATE_LINEAR)
+        slots_add(&info->linear_inputs, input.slot, 1);
+}
+
+void shader_gather_info(struct shader_ir *shader)
+{
+    struct shader_info *info = &shader->info;
+    ir_for_each(value, &shader->program) {
+        const struct ir_instr *instr = ir_at(&shader->program, value);
+        union ir_slot slot = {.imm = instr->imm};
+        switch (instr->op) {
+        case IR_INPUT: note_input(info, slot); break;
+        case IR_GET_OUTPUT:
+        case IR_SET_OUTPUT: slots_add(slot.patch ? &info->patch_outputs : &info->outputs, slot.slot, 1); break;
+        case IR_IMAGE: note_image(shader, instr); break;
+        case IR_STORE:
+        case IR_ATOMIC: info->writes_memory |= !(ir_access_of(instr).flags & IR_ACCESS_OWNED); break;
+        case IR_BARRIER: info->has_barrier = true; break;
+        case IR_DEMOTE: info->demotes = true; break;
+        default: break;
+        }
+    }
+}

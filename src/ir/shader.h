@@ -1,0 +1,191 @@
+/* A shader as the front end leaves it: IR with abstract operations, and what is known of it. */
+#pragma once
+
+#include "bounds.h"
+#include "descriptor.h"
+#include "ir/ir.h"
+#include "slots.h"
+
+enum stage {
+    STAGE_VERTEX,
+    STAGE_TESS_CONTROL,
+    STAGE_TESS_EVALUATION,
+    STAGE_GEOMETRY,
+    STAGE_FRAGMENT,
+    STAGE_COMPUTE,
+    STAGE_COUNT,
+};
+
+/* The imm of `math`, for 32-bit floats. Only atan2 (y, x) and pow (x, y) have a second source. */
+enum ir_math {
+    IR_MATH_SIN,
+    IR_MATH_COS,
+    IR_MATH_TAN,
+    IR_MATH_ASIN,
+    IR_MATH_ACOS,
+    IR_MATH_ATAN,
+    IR_MATH_ATAN2,
+    IR_MATH_SINH,
+    IR_MATH_COSH,
+    IR_MATH_TANH,
+    IR_MATH_ASINH,
+    IR_MATH_ACOSH,
+    IR_MATH_ATANH,
+    IR_MATH_EXP,
+    IR_MATH_EXP2,
+    IR_MATH_LOG,
+    IR_MATH_LOG2,
+    IR_MATH_POW,
+};
+
+/* The imm of `built_in`. */
+union ir_built_in {
+    struct {
+        uint32_t name; /* SpvBuiltIn */
+        uint32_t component;
+    };
+    uint64_t imm;
+};
+
+enum interpolation { INTERPOLATE_SMOOTH, INTERPOLATE_LINEAR, INTERPOLATE_FLAT };
+
+enum sample_point {
+    AT_CENTER,
+    AT_CENTROID,
+    AT_OWN_SAMPLE,
+    AT_SAMPLE, /* source 1 says which */
+    AT_OFFSET, /* sources 1 and 2 */
+};
+
+/*
+ * The imm of `input`, `get_output` and `set_output`, which move 32 bits. Source 0 is the vertex, where a stage sees
+ * several; source 1 of `set_output` is the value.
+ */
+union ir_slot {
+    struct {
+        uint16_t slot;
+        uint8_t patch;
+        uint8_t interpolation, sample_point;
+        uint8_t stream;
+    };
+    uint64_t imm;
+};
+
+enum ir_region { REGION_SET, REGION_DYNAMIC_BUFFERS, REGION_PUSH_CONSTANTS, REGION_WORKGROUP, REGION_PRIVATE };
+
+/* The imm of `address_of`. Workgroup memory is a window; private memory belongs to the subgroup. */
+union ir_place {
+    struct {
+        uint32_t region, set;
+    };
+    uint64_t imm;
+};
+
+enum image_action {
+    IMAGE_SAMPLE,
+    IMAGE_GATHER,
+    IMAGE_QUERY_LOD,
+    IMAGE_FETCH,
+    IMAGE_STORE,
+    IMAGE_ATOMIC,
+    IMAGE_QUERY_SIZE,
+    IMAGE_QUERY_LEVELS,
+    IMAGE_QUERY_SAMPLES,
+};
+
+enum image_dimension { DIMENSION_1D, DIMENSION_2D, DIMENSION_3D, DIMENSION_CUBE };
+
+/* The sources of `image`. Those that an operation lacks are IR_NONE. */
+enum image_source {
+    IMAGE_DESCRIPTOR, /* addresses; all other sources are 32 bits */
+    IMAGE_SAMPLER,
+    IMAGE_COORDINATE, /* three */
+    IMAGE_LAYER = IMAGE_COORDINATE + 3,
+    IMAGE_REFERENCE,
+    IMAGE_LOD,
+    IMAGE_BIAS,
+    IMAGE_MIN_LOD,
+    IMAGE_SAMPLE_INDEX,
+    IMAGE_DX, /* three */
+    IMAGE_DY = IMAGE_DX + 3,
+    IMAGE_OFFSET = IMAGE_DY + 3,
+    IMAGE_DATA = IMAGE_OFFSET + 3, /* four words: a texel, or an atomic's operand and comparand in two each */
+    IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
+};
+
+/* The imm of `image`. Its results are four words; a 64-bit texel is the first two, and its alpha the other two. */
+union image_op {
+    struct {
+        uint32_t action : 4;
+        uint32_t dimension : 2;
+        uint32_t component : 2; /* to gather */
+        uint32_t atomic : 4;
+        uint32_t storage : 1;             /* shaders may write to the image */
+        uint32_t subpass : 1;             /* an input attachment: the coordinates are relative to the fragment */
+        uint32_t arrayed : 1;             /* sizes include the layer count */
+        uint32_t integer : 1, wide : 1;   /* of the result; wide: 64 bits */
+        uint32_t format : FORMAT_ID_BITS; /* if the shader declares it */
+        uint32_t : 8;
+        uint32_t sources; /* a bit for each that is present */
+    };
+    uint64_t imm;
+};
+
+static inline union image_op image_op_of(const struct ir_instr *instr)
+{
+    return (union image_op){.imm = instr->imm};
+}
+
+static inline bool image_op_writes(union image_op op)
+{
+    return op.action == IMAGE_STORE || op.action == IMAGE_ATOMIC;
+}
+
+/* Image operations whose descriptors lie at a fixed place: a draw can look at them and pick specialised code. */
+struct image_site {
+    uint32_t image_set, image_offset;
+    uint32_t sampler_set, sampler_offset; /* set: NO_SAMPLER if there is none */
+};
+
+#define NO_SAMPLER UINT32_MAX
+#define MAX_IMAGE_SITES 16
+
+struct shader_info {
+    enum stage stage;
+    struct slot_set inputs, patch_inputs, outputs, patch_outputs;
+    struct slot_set flat_inputs, linear_inputs;
+
+    bool uses_subgroups; /* it can tell how many lanes run at once */
+    bool has_barrier, writes_memory;
+    uint32_t private_bytes; /* of a subgroup */
+    uint32_t image_op_count, site_count;
+    struct image_site sites[MAX_IMAGE_SITES];
+
+    /* Compute. */
+    uint32_t workgroup_size[3];
+    uint32_t zeroed_workgroup_bytes;
+    bool quads_are_squares; /* for derivatives */
+
+    /* Fragment. */
+    bool early_tests, post_depth_coverage, demotes, per_sample, reads_attachments;
+
+    struct tessellation_modes tessellation;
+    struct geometry_modes geometry;
+    uint32_t capture_count;
+    const struct capture *captures;
+    uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
+};
+
+struct shader_ir {
+    struct ir_program program;
+    struct shader_info info;
+};
+
+/* Fills in what follows from the code. Call it after dead code is gone. */
+void shader_gather_info(struct shader_ir *shader);
+
+/* False if the operation's descriptors are chosen at run time. */
+bool image_site_of(const struct ir_program *program, const struct ir_instr *instr, struct image_site *site);
+
+/* Its number among the shader's sites, or -1. */
+int shader_find_site(const struct shader_info *info, const struct image_site *site);
