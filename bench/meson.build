@@ -1,0 +1,21 @@
+bench_shaders = files(
+  'shaders/blur.frag', 'shaders/city.vert', 'shaders/composite.frag', 'shaders/g_buffer.frag', 'shaders/lamp.frag',
+  'shaders/lamp.vert', 'shaders/matrix.comp', 'shaders/mesh.frag', 'shaders/mesh.vert', 'shaders/particle.vert',
+  'shaders/raymarch.frag', 'shaders/scan.comp', 'shaders/sun.frag', 'shaders/tinted_texture.frag', 'shaders/ui.vert',
+)
+
+executable('bench',
+  files(
+    'main.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c',
+    'scenes/particles.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/transfer.c', 'scenes/ui.c',
+  ),
+  custom_target(
+    output: 'shaders.c',
+    input: glsl.process(support_shaders, courtyard_shaders, bench_shaders),
+    command: embed_shaders,
+  ),
+  link_with: courtyard_library,
+  dependencies: support,
+)
+
+executable('agreement', 'agreement.c', dependencies: support)

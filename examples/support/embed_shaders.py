@@ -14,10 +14,8 @@ def table_row(path: Path) -> str:
 def main() -> None:
     output, *shaders = map(Path, sys.argv[1:])
     rows = "".join(map(table_row, shaders))
-    output.write_text(
-        f'#include "support/pipeline.h"\n\nconst struct embedded_shader embedded_shaders[] = {{\n{rows}    {{0}},\n}};\n',
-        encoding="utf-8",
-    )
+    table = f"const struct embedded_shader embedded_shaders[] = {{\n{rows}    {{0}},\n}};\n"
+    output.write_text('#include "support/pipeline.h"\n\n' + table, encoding="utf-8")
 
 
 if __name__ == "__main__":

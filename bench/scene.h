@@ -1,0 +1,42 @@
+/* What the benchmark asks of a scene. Every frame of a scene does the same work and gives the same picture. */
+#pragma once
+
+#include "support/picture.h"
+#include "support/pipeline.h"
+#include "support/procedural.h"
+
+#define SCREEN_WIDTH 1920
+#define SCREEN_HEIGHT 1080
+#define SCREEN_ASPECT ((float)SCREEN_WIDTH / SCREEN_HEIGHT)
+
+/* In normalised device coordinates. */
+static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
+
+#define SCENES(SCENE)                                                                \
+    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")              \
+    SCENE(mesh, "a lit mesh of a million tiny triangles")                            \
+    SCENE(raymarch, "a shader-heavy full-screen pass")                               \
+    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")       \
+    SCENE(scan, "a prefix sum with an atomic histogram")                             \
+    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")       \
+    SCENE(ui, "thousands of small scissored, blended draws")                         \
+    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")      \
+    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom") \
+    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling")
+
+struct scene {
+    /* Returns the image that frames end in, or NULL if the scene has read_picture(). */
+    const struct image *(*create)(void);
+    void (*record_frame)(VkCommandBuffer commands);
+    /* Shows results that are not in an image. Not timed. */
+    struct picture (*read_picture)(void);
+};
+
+#define SCENE(name, description) extern const struct scene name##_scene;
+SCENES(SCENE)
+#undef SCENE
+
+static inline struct image screen_attachment(VkFormat format)
+{
+    return attachment_create(format, SCREEN_WIDTH, SCREEN_HEIGHT, VK_SAMPLE_COUNT_1_BIT);
+}
