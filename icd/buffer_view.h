@@ -1,0 +1,12 @@
+/* VkBufferView: a ready descriptor. */
+#pragma once
+
+#include "descriptor.h"
+#include "object.h"
+
+struct buffer_view {
+    struct object object;
+    struct image_descriptor descriptor;
+};
+
+DEFINE_HANDLE(buffer_view, VkBufferView)

@@ -1,0 +1,24 @@
+/* VkInstance and its only VkPhysicalDevice. */
+#pragma once
+
+#include "object.h"
+
+struct physical_device {
+    struct object object;
+};
+
+struct instance {
+    struct object object;
+    VkAllocationCallbacks allocator;
+    uint32_t api_version;         /* the application's */
+    struct extensions extensions; /* the enabled instance extensions */
+    struct physical_device physical_device;
+};
+
+DEFINE_HANDLE(instance, VkInstance)
+DEFINE_HANDLE(physical_device, VkPhysicalDevice)
+
+static inline struct instance *instance_of_physical_device(VkPhysicalDevice handle)
+{
+    return CONTAINER_OF(physical_device_from_handle(handle), struct instance, physical_device);
+}

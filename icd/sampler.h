@@ -1,0 +1,12 @@
+/* VkSampler: a ready descriptor. */
+#pragma once
+
+#include "descriptor.h"
+#include "object.h"
+
+struct sampler {
+    struct object object;
+    struct sampler_descriptor descriptor;
+};
+
+DEFINE_HANDLE(sampler, VkSampler)
