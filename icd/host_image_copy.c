@@ -1,0 +1,50 @@
+/* Copies to and from images on the calling thread. VK_HOST_IMAGE_COPY_MEMCPY_BIT changes nothing. */
+#include "copy.h"
+#include "decode.h"
+#include "device.h"
+
+/* For a VkMemoryToImageCopy or a VkImageToMemoryCopy. */
+#define AS_BUFFER_REGION(region)                         \
+    (&(VkBufferImageCopy2){                              \
+        .bufferRowLength = (region).memoryRowLength,     \
+        .bufferImageHeight = (region).memoryImageHeight, \
+        .imageSubresource = (region).imageSubresource,   \
+        .imageOffset = (region).imageOffset,             \
+        .imageExtent = (region).imageExtent,             \
+    })
+
+static struct copier host_copier(VkDevice device)
+{
+    return (struct copier){.device = device_from_handle(device)};
+}
+
+VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_bytes_to_image(host_copier(device), info->pRegions[i].pHostPointer, info->dstImage,
+                            AS_BUFFER_REGION(info->pRegions[i]));
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_image_to_bytes(host_copier(device), info->srcImage, info->pRegions[i].pHostPointer,
+                            AS_BUFFER_REGION(info->pRegions[i]));
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_image_to_image(host_copier(device), info->srcImage, info->dstImage, &info->pRegions[i]);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t count, const VkHostImageLayoutTransitionInfo *transitions)
+{
+    for (uint32_t i = 0; i < count; i++)
+        decode_at_barrier(device_from_handle(device), NULL, image_from_handle(transitions[i].image),
+                          &transitions[i].subresourceRange, transitions[i].oldLayout);
+    return VK_SUCCESS;
+}
