@@ -1,3 +1,77 @@
+# Built for plain x86-64: it runs before the CPU has been checked.
+icd_sources = files(
+  'backing.c',
+  'barriers.c',
+  'blit.c',
+  'buffer.c',
+  'buffer_view.c',
+  'calibrated_timestamps.c',
+  'capabilities.c',
+  'clear.c',
+  'command_buffer.c',
+  'command_pool.c',
+  'copy.c',
+  'decode.c',
+  'descriptor_binding.c',
+  'descriptor_pool.c',
+  'descriptor_set.c',
+  'descriptor_set_layout.c',
+  'descriptor_template.c',
+  'device.c',
+  'device_memory.c',
+  'device_queue.c',
+  'event.c',
+  'fence.c',
+  'format_properties.c',
+  'framebuffer.c',
+  'host_image_copy.c',
+  'host_wait.c',
+  'image.c',
+  'image_view.c',
+  'instance.c',
+  'loader_interface.c',
+  'object.c',
+  'physical_device.c',
+  'pipeline_layout.c',
+  'private_data.c',
+  'query_pool.c',
+  'registry_tables.c',
+  'render_pass.c',
+  'render_pass_instance.c',
+  'render_pass_legacy.c',
+  'rendering.c',
+  'sampler.c',
+  'semaphore.c',
+  'sparse.c',
+  'transfer_legacy.c',
+  'wsi/surface.c',
+  'wsi/swapchain.c',
+  'ycbcr_conversion.c',
+)
+
+icd_pipeline_sources = files('command_state.c')
+
+icd_registry = custom_target('registry',
+  input: ['generate.py', vk_xml],
+  output: ['registry.h', 'registry.c'],
+  command: [python, '@INPUT@', '@OUTPUT@'],
+)
+
+icd_arguments = [
+  '-DTUFF_VERSION="@0@"'.format(meson.project_version()),
+  '-DTUFF_VERSION_NUMBER=VK_MAKE_API_VERSION(0,@0@)'.format(','.join(meson.project_version().split('.'))),
+]
+
+# Only the headers: the libraries are opened at run time.
+xcb_headers = dependency('xcb-shm', required: false).partial_dependency(compile_args: true, includes: true)
+if xcb_headers.found()
+  icd_sources += files('wsi/xcb_surface.c')
+  icd_arguments += '-DVK_USE_PLATFORM_XCB_KHR'
+endif
+
 icd_dependencies = []
 icd_exports = meson.current_source_dir() / 'exports.map'
-icd_library = static_library('icd', [], dependencies: core)
+icd_library = static_library('icd', icd_sources, icd_pipeline_sources, icd_registry,
+  c_args: icd_arguments,
+  dependencies: [core, xcb_headers],
+)

@@ -1,0 +1,147 @@
+#include "wsi/surface.h"
+
+#include "capabilities.h"
+#include "instance.h"
+
+/* Windows take only the first WINDOW_FORMAT_COUNT, which X servers read as they are. */
+static const VkFormat surface_formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
+                                           VK_FORMAT_R8G8B8A8_UNORM};
+enum { WINDOW_FORMAT_COUNT = 2 };
+
+void *window_surface_create(VkInstance instance, const VkAllocationCallbacks *allocator, size_t size)
+{
+    return object_alloc(allocator_or(allocator, &instance_from_handle(instance)->allocator), size,
+                        VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+}
+
+VkResult tuff_CreateHeadlessSurfaceEXT(VkInstance instance, UNUSED const VkHeadlessSurfaceCreateInfoEXT *info,
+                                       const VkAllocationCallbacks *allocator, VkSurfaceKHR *handle)
+{
+    struct window_surface *surface = window_surface_create(instance, allocator, sizeof *surface);
+    if (!surface)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    *handle = window_surface_to_handle(surface);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR handle, const VkAllocationCallbacks *allocator)
+{
+    struct window_surface *surface = window_surface_from_handle(handle);
+    if (surface && surface->system)
+        surface->system->close(surface);
+    host_free(allocator_or(allocator, &instance_from_handle(instance)->allocator), surface);
+}
+
+VkResult tuff_GetPhysicalDeviceSurfaceSupportKHR(UNUSED VkPhysicalDevice device, UNUSED uint32_t family,
+                                                 VkSurfaceKHR handle, VkBool32 *supported)
+{
+    struct window_surface *surface = window_surface_from_handle(handle);
+    *supported = !surface->system || surface->system->is_supported(surface);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
+                                                      VkSurfaceCapabilitiesKHR *capabilities)
+{
+    *capabilities = (VkSurfaceCapabilitiesKHR){
+        .minImageCount = 2,
+        .currentExtent = {UINT32_MAX, UINT32_MAX},
+        .minImageExtent = {1, 1},
+        .maxImageExtent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE},
+        .maxImageArrayLayers = 1,
+        .supportedTransforms = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        .currentTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        .supportedCompositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR,
+        .supportedUsageFlags = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                               VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
+                               VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
+    };
+    struct window_surface *surface = window_surface_from_handle(handle);
+    if (!surface->system)
+        return VK_SUCCESS;
+    VkResult result = surface->system->get_size(surface, &capabilities->currentExtent);
+    capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
+    return result;
+}
+
+VkResult tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice device,
+                                                       const VkPhysicalDeviceSurfaceInfo2KHR *info,
+                                                       VkSurfaceCapabilities2KHR *capabilities)
+{
+    VkSurfaceProtectedCapabilitiesKHR *protection = FIND_IN_CHAIN(capabilities, VkSurfaceProtectedCapabilitiesKHR);
+    if (protection)
+        protection->supportsProtected = false;
+    return tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(device, info->surface, &capabilities->surfaceCapabilities);
+}
+
+static uint32_t format_count(const struct window_surface *surface)
+{
+    return surface->system ? WINDOW_FORMAT_COUNT : ARRAY_SIZE(surface_formats);
+}
+
+bool window_surface_has_format(const struct window_surface *surface, VkFormat format)
+{
+    for (uint32_t i = 0; i < format_count(surface); i++)
+        if (surface_formats[i] == format)
+            return true;
+    return false;
+}
+
+/* Each item of the output has a VkSurfaceFormatKHR at `offset`. */
+static VkResult list_formats(VkSurfaceKHR surface, struct output_array output, size_t offset)
+{
+    for (uint32_t i = 0; i < format_count(window_surface_from_handle(surface)); i++) {
+        char *item = output_next(&output);
+        if (item)
+            *(VkSurfaceFormatKHR *)(item + offset) =
+                (VkSurfaceFormatKHR){surface_formats[i], VK_COLOR_SPACE_SRGB_NONLINEAR_KHR};
+    }
+    return output.result;
+}
+
+VkResult tuff_GetPhysicalDeviceSurfaceFormatsKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR surface, uint32_t *count,
+                                                 VkSurfaceFormatKHR *formats)
+{
+    return list_formats(surface, output_begin(formats, count, sizeof *formats), 0);
+}
+
+VkResult tuff_GetPhysicalDeviceSurfaceFormats2KHR(UNUSED VkPhysicalDevice device,
+                                                  const VkPhysicalDeviceSurfaceInfo2KHR *info, uint32_t *count,
+                                                  VkSurfaceFormat2KHR *formats)
+{
+    return list_formats(info->surface, output_begin(formats, count, sizeof *formats),
+                        offsetof(VkSurfaceFormat2KHR, surfaceFormat));
+}
+
+/* There is no vertical blank to wait for, so in every mode an image is shown as soon as it is ready. */
+VkResult tuff_GetPhysicalDeviceSurfacePresentModesKHR(UNUSED VkPhysicalDevice device, UNUSED VkSurfaceKHR surface,
+                                                      uint32_t *count, VkPresentModeKHR *modes)
+{
+    static const VkPresentModeKHR offered[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
+                                               VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
+    return output_all(modes, count, offered, ARRAY_SIZE(offered), sizeof *offered);
+}
+
+VkResult tuff_GetPhysicalDevicePresentRectanglesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
+                                                    uint32_t *count, VkRect2D *rectangles)
+{
+    struct window_surface *surface = window_surface_from_handle(handle);
+    VkRect2D whole = {.extent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE}};
+    bool is_lost = surface->system && surface->system->get_size(surface, &whole.extent) != VK_SUCCESS;
+    return output_all(rectangles, count, &whole, !is_lost, sizeof whole);
+}
+
+VkResult tuff_GetDeviceGroupSurfacePresentModesKHR(UNUSED VkDevice device, UNUSED VkSurfaceKHR surface,
+                                                   VkDeviceGroupPresentModeFlagsKHR *modes)
+{
+    *modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
+    return VK_SUCCESS;
+}
+
+VkResult tuff_GetDeviceGroupPresentCapabilitiesKHR(UNUSED VkDevice device,
+                                                   VkDeviceGroupPresentCapabilitiesKHR *capabilities)
+{
+    *capabilities = (VkDeviceGroupPresentCapabilitiesKHR){
+        capabilities->sType, capabilities->pNext, {1}, VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR};
+    return VK_SUCCESS;
+}
