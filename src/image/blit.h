@@ -30,6 +30,3 @@ void swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count);
 
 /* Averages squares of 2x2 texels of 1, 2 or 4 one-byte channels, to nearest even. `size` counts target bytes. */
 void halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size);
-
-/* The definition of transfer_blit()'s result, which the tests hold the fast paths to. */
-void blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

@@ -32,30 +32,31 @@ static u8x32 byte_order(bool swapped)
     return (u8x32)(starts + (swapped ? 0x03000102 : 0x03020100));
 }
 
-/* Widens the first texel of each half of a vector to four 32-bit codes. */
-static u8x32 widening_order(const struct format *format)
+/* Single loads beat a gather, which would look up alpha too. */
+static ALWAYS_INLINE f32x4 look_up_srgb(const uint8_t *texel, size_t red)
 {
-    uint32_t red = format->channels[0].shift / 8, blue = 2 - red;
-    return (u8x32)((u32x8){red, 1, blue, 3, red, 1, blue, 3} | 0x80808000);
+    return (f32x4){srgb_to_linear[texel[red]], srgb_to_linear[texel[1]], srgb_to_linear[texel[2 - red]]};
 }
 
-static ALWAYS_INLINE f32x8 load_pair(enum rgba_kind kind, u8x32 order, const uint8_t *left, const uint8_t *right)
+/* `red` is the byte of a four-byte texel that holds R. */
+static ALWAYS_INLINE f32x8 load_pair(enum rgba_kind kind, uint32_t red, const uint8_t *left, const uint8_t *right)
 {
     if (kind == RGBA_FLOAT)
         return f32x8_join(*(const f32x4 *)left, *(const f32x4 *)right);
     if (kind == RGBA_HALF)
         return f32x8_from_halves((u16x8)(u64x2){load_u64(left), load_u64(right)});
 
-    i32x8 both = __builtin_shufflevector(i32x8_all((int32_t)load_u32(left)), i32x8_all((int32_t)load_u32(right)), 0, 1,
-                                         2, 3, 12, 13, 14, 15);
-    i32x8 codes = (i32x8)u8x32_shuffle_halves((u8x32)both, order);
+    u32x8 widening = (u32x8){red, 1, 2 - red, 3, red, 1, 2 - red, 3} | 0x80808000;
+    i32x8 codes = (i32x8)u8x32_shuffle_halves(u8x32_load_two_words(left, right), (u8x32)widening);
     if (kind == RGBA_CODES)
         return f32x8_from_integers(codes);
     f32x8 fractions = f32x8_from_integers(codes) * (1.0F / 255);
-    return kind == RGBA_UNORM ? fractions : f32x8_select(alpha_lanes, fractions, f32x8_look_up(srgb_to_linear, codes));
+    if (kind == RGBA_UNORM)
+        return fractions;
+    return f32x8_select(alpha_lanes, fractions, f32x8_join(look_up_srgb(left, red), look_up_srgb(right, red)));
 }
 
-static ALWAYS_INLINE void read_pairs(enum rgba_kind kind, bool is_filtered, u8x32 order, const uint8_t *row,
+static ALWAYS_INLINE void read_pairs(enum rgba_kind kind, bool is_filtered, uint32_t red, const uint8_t *row,
                                      const struct blit_columns *columns, struct texel_run *run)
 {
     for (size_t group = 0, groups = group_count(columns->count); group < groups; group++) {
@@ -63,9 +64,9 @@ static ALWAYS_INLINE void read_pairs(enum rgba_kind kind, bool is_filtered, u8x3
         f32x8 weights = *(const f32x8 *)&columns->weights[group * VECTOR_LANES];
 #pragma GCC unroll 4
         for (int i = 0; i < VECTOR_LANES; i += 2) {
-            f32x8 pair = load_pair(kind, order, row + first[i], row + first[i + 1]);
+            f32x8 pair = load_pair(kind, red, row + first[i], row + first[i + 1]);
             if (is_filtered)
-                pair = interpolate(pair, load_pair(kind, order, row + second[i], row + second[i + 1]),
+                pair = interpolate(pair, load_pair(kind, red, row + second[i], row + second[i + 1]),
                                    f32x8_permute(weights, (i32x8){0, 0, 0, 0, 1, 1, 1, 1} + i));
             run->groups[group].vectors[i / 2] = pair;
         }
@@ -117,9 +118,9 @@ static ALWAYS_INLINE void write_pairs(enum rgba_kind kind, const struct format *
                             struct texel_run *run)                                                               \
     {                                                                                                            \
         if (columns->is_filtered)                                                                                \
-            read_pairs(kind, true, widening_order(format), row, columns, run);                                   \
+            read_pairs(kind, true, format->channels[0].shift / 8, row, columns, run);                            \
         else                                                                                                     \
-            read_pairs(kind, false, widening_order(format), row, columns, run);                                  \
+            read_pairs(kind, false, format->channels[0].shift / 8, row, columns, run);                           \
     }                                                                                                            \
     static void write_##name(const struct format *format, const struct texel_run *run, uint32_t count,           \
                              uint8_t *texels)                                                                    \

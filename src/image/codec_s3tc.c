@@ -27,9 +27,11 @@ static ALWAYS_INLINE void decode_colors(uint64_t block, enum black black, union 
         palette[2] = mean_color(first + second, 2);
         palette[3] = black == BLACK_OPAQUE ? RGBA8_ALPHA : 0;
     }
-#pragma GCC unroll 16
-    for (unsigned i = 0; i < 16; i++)
-        texels->rgba[i] = palette[bit_field(block, 32 + 2 * i, 2)];
+    f32x8 colors = (f32x8)(u32x8){palette[0], palette[1], palette[2], palette[3]};
+    for (int half = 0; half < 2; half++) {
+        i32x8 indices = (int32_t)bit_field(block, 32 + 16 * half, 16) >> (i32x8){0, 2, 4, 6, 8, 10, 12, 14} & 3;
+        ((f32x8 *)texels->rgba)[half] = f32x8_permute(colors, indices);
+    }
 }
 
 /* One channel with two 8-bit endpoints and 3-bit indices. It goes to every `stride`th byte. */
@@ -76,7 +78,11 @@ void decode_bc3(UNUSED const struct format *format, const uint8_t *block, union 
 
 void decode_rgtc(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
-    size_t channels = format->block_bytes / 8;
-    for (size_t i = 0; i < channels; i++)
-        decode_channel(load_u64(block + 8 * i), format_is_signed(format), &texels->bytes[i], channels);
+    bool is_signed = format_is_signed(format);
+    if (!format->channels[1].bits) {
+        decode_channel(load_u64(block), is_signed, texels->bytes, 1);
+        return;
+    }
+    for (size_t i = 0; i < 2; i++)
+        decode_channel(load_u64(block + 8 * i), is_signed, &texels->bytes[i], 2);
 }

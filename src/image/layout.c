@@ -25,7 +25,7 @@ static struct plane_layout *add_plane(struct image_layout *layout, const VkImage
     struct plane_layout *plane = &layout->planes[layout->plane_count++];
     plane->format = format;
     plane->offset = layout->size;
-    for (uint32_t i = 0; i < layout->level_count; i++) {
+    for (uint32_t i = 0; i < MIN(layout->level_count, MAX_MIP_LEVELS); i++) {
         struct level_layout *level = &plane->levels[i];
         level->width = (uint32_t)divide_up(minify(info->extent.width, i), 1U << description.width_shift);
         level->height = (uint32_t)divide_up(minify(info->extent.height, i), 1U << description.height_shift);
@@ -52,7 +52,7 @@ void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
     const struct format *format = format_get(info->format);
     *layout = (struct image_layout){
         .format = format,
-        .level_count = MIN(info->mipLevels, MAX_MIP_LEVELS),
+        .level_count = info->mipLevels,
         .samples = MAX(info->samples, 1),
     };
     for (unsigned i = 0; i < format->plane_count; i++)

@@ -1,6 +1,7 @@
 /* Two steps each way: texels to vectors of 32-bit words by size, then words to channels by numeric format. */
 #include "image/texel_run.h"
 
+#include "image/bits.h"
 #include "image/texel.h"
 
 enum {
@@ -31,6 +32,13 @@ static void interleave(u32x8 even, u32x8 odd, u32x8 *low, u32x8 *high)
     *high = __builtin_shufflevector(even, odd, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
+static ALWAYS_INLINE uint32_t load_two_to_four_bytes(const uint8_t *bytes, unsigned count)
+{
+    if (count >= 4)
+        return load_u32(bytes);
+    return bytes[0] | bytes[1] << 8 | (count == 3 ? bytes[2] << 16 : 0);
+}
+
 static ALWAYS_INLINE void split_group(unsigned bytes, const uint8_t *texels, u32x8 words[4])
 {
     const u32x8 *vectors = (const u32x8 *)texels;
@@ -48,10 +56,9 @@ static ALWAYS_INLINE void split_group(unsigned bytes, const uint8_t *texels, u32
         break;
     default:
         for (size_t lane = 0; lane < VECTOR_LANES; lane++) {
-            uint32_t texel[4] = {0};
-            memcpy(texel, texels + lane * bytes, bytes);
-            for (unsigned word = 0; word * 4 < bytes; word++)
-                words[word][lane] = texel[word];
+#pragma GCC unroll 3
+            for (unsigned start = 0; start < bytes; start += 4)
+                words[start / 4][lane] = load_two_to_four_bytes(texels + lane * bytes + start, bytes - start);
         }
     }
 }
@@ -153,17 +160,17 @@ static enum format_numeric channel_numeric(const struct format *format, unsigned
     return format->numeric == NUMERIC_SRGB && channel == 3 ? NUMERIC_UNORM : format->numeric;
 }
 
-static ALWAYS_INLINE f32x8 unpack_field(enum format_numeric numeric, u32x8 word, unsigned shift, unsigned bits)
+static ALWAYS_INLINE f32x8 unpack_field(enum format_numeric numeric, u32x8 word, unsigned shift, unsigned bits,
+                                        float largest, float reciprocal)
 {
     u32x8 field = word >> shift & (uint32_t)low_bits(bits);
     i32x8 signed_field = (i32x8)(word << (32 - shift - bits)) >> (32 - bits);
-    float largest = (float)(int64_t)low_bits(numeric == NUMERIC_SNORM ? bits - 1 : bits);
     switch (numeric) {
     case NUMERIC_UNORM:
         if (bits > 16)
             return f32x8_from_integers((i32x8)field) / largest;
-        return f32x8_from_integers((i32x8)field) * (1 / largest);
-    case NUMERIC_SNORM: return f32x8_max(f32x8_from_integers(signed_field) * (1 / largest), f32x8_all(-1));
+        return f32x8_from_integers((i32x8)field) * reciprocal;
+    case NUMERIC_SNORM: return f32x8_max(f32x8_from_integers(signed_field) * reciprocal, f32x8_all(-1));
     case NUMERIC_USCALED: return f32x8_from_integers((i32x8)field);
     case NUMERIC_SSCALED: return f32x8_from_integers(signed_field);
     case NUMERIC_UINT: return (f32x8)field;
@@ -196,9 +203,11 @@ static ALWAYS_INLINE u32x8 pack_field(enum format_numeric numeric, f32x8 value, 
 static ALWAYS_INLINE void unpack_channel(enum format_numeric numeric, struct format_channel field, unsigned channel,
                                          const struct word_run *words, uint32_t groups, struct texel_run *run)
 {
+    float largest = (float)(int64_t)low_bits(numeric == NUMERIC_SNORM ? field.bits - 1 : field.bits);
+    float reciprocal = 1 / largest;
     for (uint32_t i = 0; i < groups; i++)
-        run->groups[i].vectors[channel] =
-            unpack_field(numeric, words->groups[i][field.shift / 32], field.shift % 32, field.bits);
+        run->groups[i].vectors[channel] = unpack_field(numeric, words->groups[i][field.shift / 32], field.shift % 32,
+                                                       field.bits, largest, reciprocal);
 }
 
 static ALWAYS_INLINE void pack_channel(enum format_numeric numeric, struct format_channel field, unsigned channel,

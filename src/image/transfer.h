@@ -59,3 +59,6 @@ void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_
  */
 void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples, const uint8_t *source,
                     uint64_t sample_pitch, uint8_t *target, uint32_t count);
+
+/* The definition of transfer_blit()'s result, which the tests hold the fast paths to. */
+void blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

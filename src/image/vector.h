@@ -170,6 +170,15 @@ static inline u8x32 u8x32_from_i32(const i32x8 values[4])
     return (u8x32)__builtin_shufflevector(mixed, mixed, 0, 4, 1, 5, 2, 6, 3, 7);
 }
 
+/* Four bytes from each address, repeated over one half of the vector. */
+static inline u8x32 u8x32_load_two_words(const uint8_t *low, const uint8_t *high)
+{
+    float words[2];
+    memcpy(&words[0], low, sizeof words[0]);
+    memcpy(&words[1], high, sizeof words[1]);
+    return (u8x32)_mm256_blend_ps(_mm256_set1_ps(words[0]), _mm256_set1_ps(words[1]), 0xf0);
+}
+
 /* Each half of `order` picks from the same half of `bytes`; an index of 0x80 gives zero. */
 static inline u8x32 u8x32_shuffle_halves(u8x32 bytes, u8x32 order)
 {
