@@ -13,8 +13,9 @@ struct swapchain_image {
     VkImage image;
     struct picture picture;
     bool is_acquired;
-    uint64_t last_present; /* in the swapchain's count */
-    struct timeline shown; /* reaches `last_present` when the image is free again */
+    atomic_bool is_being_shown; /* a queue has yet to return from show_image() */
+    uint64_t last_present;      /* in the swapchain's count */
+    struct timeline shown;      /* reaches `last_present` when the image is free again */
 };
 
 struct swapchain {
@@ -108,11 +109,11 @@ void tuff_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     struct swapchain *swapchain = swapchain_from_handle(handle);
     for (uint32_t i = 0; swapchain && i < swapchain->image_count; i++) {
         struct swapchain_image *image = &swapchain->images[i];
+        wait_until_shown(device, image, UINT64_MAX);
 
-        /* A lost device ends the wait at once, but its queues still run the presents that they hold. */
-        if (wait_until_shown(device, image, UINT64_MAX) != VK_SUCCESS)
-            while (image->shown.value < image->last_present)
-                sched_yield();
+        /* A lost device ends the wait at once, but its queues still finish the presents that they hold. */
+        while (image->is_being_shown)
+            sched_yield();
         if (image->picture.segment)
             swapchain->surface->system->detach(swapchain->surface, &image->picture);
         backing_free(&image->picture.backing);
@@ -172,7 +173,7 @@ VkResult tuff_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfo
 /* Runs on the queue's thread. */
 static void show_image(void *context)
 {
-    const struct swapchain_image *image = context;
+    struct swapchain_image *image = context;
     struct swapchain *swapchain = image->swapchain;
     const struct window_system *system = swapchain->surface->system;
     system->show(swapchain->surface, &image->picture);
@@ -183,6 +184,7 @@ static void show_image(void *context)
         swapchain->status = result;
     else if (size.width != swapchain->size.width || size.height != swapchain->size.height)
         swapchain->status = VK_ERROR_OUT_OF_DATE_KHR;
+    image->is_being_shown = false;
 }
 
 static VkResult present(struct device_queue *queue, struct swapchain *swapchain, uint32_t index)
@@ -197,9 +199,12 @@ static VkResult present(struct device_queue *queue, struct swapchain *swapchain,
         .finish = swapchain->surface->system ? show_image : NULL,
         .finish_context = image,
     };
+    image->is_being_shown = submission.finish != NULL;
     VkResult result = queue_submit(queue->queue, &submission);
-    if (result != VK_SUCCESS)
+    if (result != VK_SUCCESS) {
+        image->is_being_shown = false;
         return result;
+    }
     image->last_present = ++swapchain->present_count;
     image->is_acquired = false;
     return swapchain->status;
