@@ -193,7 +193,8 @@ static void open_construct(struct promotion *p, ir_value opener)
         construct->entry_values = ARENA_NEW(p->arena, ir_value, construct->cells.count);
         for (uint32_t i = 0; i < construct->cells.count; i++)
             construct->entry_values[i] = p->cells.items[construct->cells.items[i]].current;
-        if (construct->cells.count && !ir_is_jump(ir_at(p->from, ir_last_in(p->from, opener))))
+        bool falls_through = !p->rewrite.b->unreachable && !ir_is_jump(ir_at(p->from, ir_last_in(p->from, opener)));
+        if (construct->cells.count && falls_through)
             construct->wrapper = ir_block(p->rewrite.b);
     }
     if (instr->op == IR_LOOP)
