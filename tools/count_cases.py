@@ -6,19 +6,19 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-CMOCKA_LINE = re.compile(r"^\[ +(RUN|OK|SKIPPED) +\] \w+$", re.MULTILINE)
+CMOCKA_MARK = re.compile(r"^\[ +(RUN|OK|SKIPPED|FAILED) +\] ", re.MULTILINE)
+OUTCOMES = {"OK": "passed", "SKIP": "skipped", "SKIPPED": "skipped"}
 
 
 def count_cases(result: str, output: str) -> Counter[str]:
     """The outcomes within one test program. A program without cmocka cases counts as one."""
-    lines = Counter(CMOCKA_LINE.findall(output))
-    if result == "SKIP":
-        return Counter(skipped=1)
-    if result == "OK":
-        return Counter(passed=lines["OK"] if lines else 1, skipped=lines["RUN"] - lines["OK"])
-    # A program can crash, time out or fail its last check with no case to blame.
-    failed = max(lines["RUN"] - lines["OK"] - lines["SKIPPED"], 1)
-    return Counter(passed=lines["OK"], failed=failed, skipped=lines["SKIPPED"])
+    marks = CMOCKA_MARK.findall(output)
+    endings = [ending for mark, ending in zip(marks, [*marks[1:], "crashed"]) if mark == "RUN"]
+    counts = Counter(OUTCOMES.get(ending, "failed") for ending in endings or [result])
+    # A program can also fail between cases or after the last.
+    if result not in OUTCOMES and not counts["failed"]:
+        counts["failed"] = 1
+    return counts
 
 
 def main() -> None:
