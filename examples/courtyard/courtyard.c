@@ -141,7 +141,7 @@ void courtyard_create(float aspect)
 {
     courtyard.meshes[SHAPE_CUBE] = mesh_cube();
     courtyard.meshes[SHAPE_SPHERE] = mesh_from_surface(sphere_surface, 48, 24);
-    courtyard.meshes[SHAPE_CYLINDER] = mesh_from_surface(cylinder_surface, 64, 40);
+    courtyard.meshes[SHAPE_CYLINDER] = mesh_from_surface(cylinder_surface, 64, 8);
     courtyard.meshes[SHAPE_COLUMN] = mesh_from_surface(column_surface, 96, 8);
     courtyard.meshes[SHAPE_KNOT] = mesh_from_surface(knot_surface, 32, 320);
     for (enum material material = 0; material < MATERIAL_COUNT; material++)
