@@ -15,7 +15,7 @@ executable('bench',
     command: embed_shaders,
   ),
   link_with: courtyard_library,
-  dependencies: support,
+  dependencies: vulkan_support,
 )
 
-executable('agreement', 'agreement.c', dependencies: support)
+executable('agreement', 'agreement.c', dependencies: vulkan_support)

@@ -11,7 +11,7 @@ support_library = static_library('support',
   ),
   dependencies: support_dependencies,
 )
-support = declare_dependency(
+vulkan_support = declare_dependency(
   link_with: support_library,
   include_directories: include_directories('.'),
   dependencies: support_dependencies,
@@ -31,7 +31,7 @@ support_shaders = files('support/fullscreen.vert')
 
 courtyard_library = static_library('courtyard',
   files('courtyard/courtyard.c', 'courtyard/forward.c', 'courtyard/materials.c'),
-  dependencies: support,
+  dependencies: vulkan_support,
 )
 courtyard_shaders = files(
   'courtyard/forward.frag', 'courtyard/object.vert', 'courtyard/shadow.vert', 'courtyard/sky.frag',
@@ -41,5 +41,5 @@ executable('demo',
   'demo.c',
   custom_target(output: 'shaders.c', input: glsl.process(support_shaders, courtyard_shaders), command: embed_shaders),
   link_with: courtyard_library,
-  dependencies: support,
+  dependencies: vulkan_support,
 )

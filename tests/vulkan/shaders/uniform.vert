@@ -1,0 +1,11 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "vertex.glsl"
+
+layout(binding = 0) uniform Placement { vec4 shift; };
+
+void main()
+{
+    gl_Position = position + shift;
+    value = color;
+}
