@@ -44,7 +44,14 @@ driver = shared_library('vulkan_tuff',
   link_whole: icd_library,
   link_with: core_libraries,
   dependencies: [threads, libm, libdl] + icd_dependencies,
-  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections'],
+  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id'],
+)
+backend = shared_library('tuff_llvm', backend_sources,
+  c_args: isa_arguments['avx2'],
+  link_with: [ir_library, image_libraries, util_library],
+  dependencies: [core, llvm],
+  link_language: 'cpp',
+  link_args: ['-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic'],
 )
 
 subdir('examples')

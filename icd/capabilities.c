@@ -3,8 +3,7 @@
 #include <unistd.h>
 
 #include "descriptor.h"
-#include "util/map.h"
-#include "util/options.h"
+#include "util/build_id.h"
 
 /* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
 #define UNREGISTERED_ID 0x54554646
@@ -752,7 +751,8 @@ static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text, uint32_t var
 /* Names the machine code that this driver makes. */
 static void make_code_uuid(uint8_t uuid[VK_UUID_SIZE])
 {
-    make_uuid(uuid, "Tuff code " TUFF_VERSION, options_get()->isa);
+    struct hash identity = code_identity();
+    memcpy(uuid, &identity, VK_UUID_SIZE);
 }
 
 void offered_core_properties(VkPhysicalDeviceProperties *properties)

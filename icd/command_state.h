@@ -1,12 +1,39 @@
 /* What is bound and set in a command buffer, and the snapshots of it that draws and dispatches take. */
 #pragma once
 
-#include "descriptor.h"
-#include "pipeline/targets.h"
+#include "exec/work.h"
+
+/* Which snapshots a change makes stale. */
+enum stale {
+    STALE_PROGRAMS = 1 << 0,
+    STALE_ATTRIBUTES = 1 << 1,
+    STALE_RASTER = 1 << 2,
+    STALE_BINDINGS = 1 << 3,
+};
+
+struct vertex_buffer {
+    const uint8_t *bytes;
+    uint64_t size;
+};
 
 struct command_state {
-    int unused;
+    struct graphics_state graphics;
+    struct render_targets targets;
+    struct shader *shaders[GRAPHICS_STAGE_COUNT];
+    struct shader_bindings graphics_bindings;
+    struct vertex_buffer vertex_buffers[MAX_VERTEX_BINDINGS];
+    struct index_buffer indices;
+    uint32_t restart_index;
+    struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
+    unsigned stale;
+    const struct draw_setup *setup; /* the last one; NULL before the first draw */
+
+    struct program *compute_program;
+    struct shader_bindings compute_bindings;
+    const struct shader_bindings *compute_snapshot; /* NULL if stale */
 };
+
+struct command_buffer;
 
 /* At the start of recording. */
 void command_state_reset(struct command_state *state);
@@ -16,3 +43,7 @@ struct shader_bindings *command_state_edit_bindings(struct command_state *state,
 
 /* At the start of each subpass or dynamic rendering, and of a secondary command buffer that continues one. */
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);
+
+/* NULL if the recording has failed. */
+const struct draw_setup *command_state_for_draw(struct command_buffer *commands);
+const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "device.h"
-#include "pipeline/set_layout.h"
+#include "set_layout.h"
 
 struct descriptor_set_layout {
     struct object object;

@@ -78,7 +78,7 @@ static VkResult start_device(struct device *device, const struct instance *insta
         return result;
 
     device->pool = pool_create(options_get()->threads);
-    device->compiler = device->pool ? compiler_create() : NULL;
+    device->compiler = device->pool ? compiler_create(device->pool) : NULL;
     return device->compiler ? create_queues(device, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 

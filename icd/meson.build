@@ -10,6 +10,7 @@ icd_sources = files(
   'clear.c',
   'command_buffer.c',
   'command_pool.c',
+  'command_state.c',
   'copy.c',
   'decode.c',
   'descriptor_binding.c',
@@ -20,10 +21,13 @@ icd_sources = files(
   'device.c',
   'device_memory.c',
   'device_queue.c',
+  'draw.c',
+  'dynamic_state.c',
   'event.c',
   'fence.c',
   'format_properties.c',
   'framebuffer.c',
+  'graphics_pipeline.c',
   'host_image_copy.c',
   'host_wait.c',
   'image.c',
@@ -32,7 +36,10 @@ icd_sources = files(
   'loader_interface.c',
   'object.c',
   'physical_device.c',
+  'pipeline.c',
+  'pipeline_cache.c',
   'pipeline_layout.c',
+  'pipeline_state.c',
   'private_data.c',
   'query_pool.c',
   'registry_tables.c',
@@ -42,14 +49,15 @@ icd_sources = files(
   'rendering.c',
   'sampler.c',
   'semaphore.c',
+  'shader_module.c',
+  'shader_object.c',
   'sparse.c',
+  'state_values.c',
   'transfer_legacy.c',
   'wsi/surface.c',
   'wsi/swapchain.c',
   'ycbcr_conversion.c',
 )
-
-icd_pipeline_sources = files('command_state.c')
 
 icd_registry = custom_target('registry',
   input: ['generate.py', vk_xml],
@@ -71,7 +79,7 @@ endif
 
 icd_dependencies = []
 icd_exports = meson.current_source_dir() / 'exports.map'
-icd_library = static_library('icd', icd_sources, icd_pipeline_sources, icd_registry,
+icd_library = static_library('icd', icd_sources, icd_registry,
   c_args: icd_arguments,
   dependencies: [core, xcb_headers],
 )

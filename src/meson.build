@@ -13,3 +13,10 @@ isa_arguments = {
 core_libraries = []
 subdir('util')
 subdir('image')
+subdir('ir')
+subdir('spirv')
+subdir('lower')
+subdir('jit')
+subdir('pipeline')
+subdir('raster')
+subdir('exec')

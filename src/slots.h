@@ -14,7 +14,6 @@ enum slot {
     SLOT_LAYER,
     SLOT_VIEWPORT,
     SLOT_PRIMITIVE_ID,
-    SLOT_LINE_DISTANCE, /* in stipple units */
     SLOT_DEPTH,
     SLOT_STENCIL,
     SLOT_SAMPLE_MASK,
@@ -90,5 +89,4 @@ struct geometry_modes {
 struct capture {
     uint16_t slot, offset;
     uint8_t buffer, stream;
-    uint8_t bytes; /* 4, or 2 for a 16-bit value */
 };

@@ -2,11 +2,47 @@
 #pragma once
 
 #include "exec/command.h"
+#include "raster/raster.h"
 
-struct executor;
+/* Queries that have ended, or timestamps, which wait for the tiles of the open pass. */
+struct late_query {
+    struct query_range queries;
+    bool is_timestamp;
+};
+
+struct executor {
+    struct pool *pool;
+    struct timeline_domain *domain;
+    struct raster *raster;         /* made at the first pass */
+    struct pages *shader_memories; /* for dispatches, one for each thread */
+    bool has_failed, in_pass, skips_work;
+
+    const struct draw_setup *last_setup;
+    struct draw_state draw_state;
+    struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
+
+    uint64_t compute_invocations;
+    struct late_query late_queries[1024];
+    uint32_t late_query_count;
+};
 
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain);
 void executor_destroy(struct executor *executor);
 
 /* A suspended pass stays open from one list to the next. A command that cannot be run loses the device. */
 void executor_run(struct executor *executor, const struct command *commands);
+
+/* draw.c */
+void execute_draw(struct executor *executor, const struct draw_command *command);
+void execute_feedback(struct executor *executor, const struct feedback_command *command, bool begins);
+
+/* dispatch.c */
+void execute_dispatch(struct executor *executor, const struct dispatch_command *command);
+
+/* counting.c */
+void execute_begin_query(struct executor *executor, const struct query_scope *scope);
+void execute_end_query(struct executor *executor, const struct query_scope *scope);
+void execute_timestamp(struct executor *executor, struct query_range queries);
+
+/* After the tiles have run. */
+void release_late_queries(struct executor *executor);

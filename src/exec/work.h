@@ -1,12 +1,40 @@
 /* Draws and dispatches as they are recorded. */
 #pragma once
 
+#include "pipeline/link.h"
+
+/* What draws share until some state changes. */
+struct draw_setup {
+    const struct linked_programs *linked;
+    const struct shader_bindings *bindings;
+    const struct vertex_attribute *attributes;
+    const struct raster_state *raster;
+};
+
+struct indirect_draws {
+    const uint8_t *arguments;
+    uint32_t stride, count;
+    const uint32_t *count_in_buffer; /* optional; `count` is then the most */
+
+    /* Instead of `arguments`: one draw of as many vertices as transform feedback has written. */
+    const uint32_t *byte_count;
+    uint32_t skipped_bytes;
+};
+
 struct draw_command {
-    int unused;
+    const struct draw_setup *setup;
+    const struct indirect_draws *indirect; /* optional; it overrides parts of `draw` */
+    struct draw draw;
 };
+
 struct dispatch_command {
-    int unused;
+    struct program *program;
+    const struct shader_bindings *bindings;
+    uint32_t base[3], grid[3];
+    const uint32_t *indirect_grid; /* optional */
 };
+
 struct feedback_command {
-    int unused;
+    struct feedback_buffer buffers[MAX_FEEDBACK_BUFFERS];
+    uint32_t *counters[MAX_FEEDBACK_BUFFERS]; /* optional: read at the beginning, written at the end */
 };

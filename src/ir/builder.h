@@ -7,6 +7,9 @@
 #define IR_MAX_INSTRUCTIONS (4 << 20)
 #define IR_TOO_LARGE 2
 
+/* What the passes jump with, after a line that says why, when a program is malformed. */
+#define IR_INVALID 4
+
 struct ir_scope {
     ir_value opener;       /* IR_NONE if the construct was folded away */
     uint32_t shared_count; /* how many values could be shared when it opened */

@@ -1,18 +1,26 @@
 /* The order of the passes. */
+#include "ir/builder.h"
 #include "ir/passes.h"
 #include "util/log.h"
 #include "util/options.h"
 
 enum { MAX_UNROLL_ROUNDS = 3 };
 
+static void require_valid(struct arena *arena, const struct ir_program *program, const char *whose_fault)
+{
+    const char *fault = ir_validate(arena, program);
+    if (!fault)
+        return;
+    if (debug_enabled(DEBUG_CHECK))
+        log_dump("invalid IR", ir_print(arena, program));
+    log_line("%s: in the IR at %s", whose_fault, fault);
+    longjmp(*arena->on_failure, IR_INVALID);
+}
+
 static struct ir_program checked(struct arena *arena, const char *pass, struct ir_program program)
 {
-    const char *fault = debug_enabled(DEBUG_CHECK) ? ir_validate(arena, &program) : NULL;
-    if (fault) {
-        log_dump("invalid IR", ir_print(arena, &program));
-        log_line("after %s: %s", pass, fault);
-        longjmp(*arena->on_failure, 1);
-    }
+    if (debug_enabled(DEBUG_CHECK))
+        require_valid(arena, &program, pass);
     return program;
 }
 
@@ -24,6 +32,8 @@ struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_progra
     bool unrolled = true;
     for (unsigned round = 0; unrolled; round++) {
         RUN(ir_promote_variables);
+        if (round == 0)
+            require_valid(arena, &current, "cannot use the shader: its types do not agree");
         RUN(ir_remove_dead_code);
         unrolled = false;
         if (round < MAX_UNROLL_ROUNDS)

@@ -36,7 +36,7 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
     union image_op op = image_op_of(instr);
     info->writes_memory |= image_op_writes(op);
     info->reads_attachments |= op.subpass;
-    if (op.format || op.action >= IMAGE_QUERY_SIZE)
+    if (!image_op_is_keyed(op))
         return;
 
     info->image_op_count++;

@@ -120,12 +120,11 @@ union image_op {
         uint32_t dimension : 2;
         uint32_t component : 2; /* to gather */
         uint32_t atomic : 4;
-        uint32_t storage : 1;             /* shaders may write to the image */
-        uint32_t subpass : 1;             /* an input attachment: the coordinates are relative to the fragment */
-        uint32_t arrayed : 1;             /* sizes include the layer count */
-        uint32_t integer : 1, wide : 1;   /* of the result; wide: 64 bits */
-        uint32_t format : FORMAT_ID_BITS; /* if the shader declares it */
-        uint32_t : 8;
+        uint32_t storage : 1;           /* shaders may write to the image */
+        uint32_t subpass : 1;           /* an input attachment: the coordinates are relative to the fragment */
+        uint32_t arrayed : 1;           /* sizes include the layer count */
+        uint32_t integer : 1, wide : 1; /* of the result; wide: 64 bits */
+        uint32_t : 15;
         uint32_t sources; /* a bit for each that is present */
     };
     uint64_t imm;
@@ -139,6 +138,12 @@ static inline union image_op image_op_of(const struct ir_instr *instr)
 static inline bool image_op_writes(union image_op op)
 {
     return op.action == IMAGE_STORE || op.action == IMAGE_ATOMIC;
+}
+
+/* Whether the code depends on the keys in the descriptors. */
+static inline bool image_op_is_keyed(union image_op op)
+{
+    return op.action < IMAGE_ATOMIC;
 }
 
 /* Image operations whose descriptors lie at a fixed place: a draw can look at them and pick specialised code. */
@@ -167,7 +172,7 @@ struct shader_info {
     bool quads_are_squares; /* for derivatives */
 
     /* Fragment. */
-    bool early_tests, post_depth_coverage, demotes, per_sample, reads_attachments;
+    bool early_tests, post_depth_coverage, demotes, per_sample, reads_attachments, interlocks;
 
     struct tessellation_modes tessellation;
     struct geometry_modes geometry;

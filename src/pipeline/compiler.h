@@ -1,8 +1,72 @@
-/* A device's compiler: it owns the programs, and makes each one once. */
+/* A device's compiler. It makes each shader and each program once, and shares them. Thread-safe. */
 #pragma once
+
+#include "lower/keys.h"
+#include "pipeline/code_cache.h"
+#include "program.h"
+#include "spirv/spirv.h"
+#include "util/pool.h"
 
 struct compiler;
 
 /* NULL when out of memory. */
-struct compiler *compiler_create(void);
+struct compiler *compiler_create(struct pool *pool);
 void compiler_destroy(struct compiler *compiler);
+
+/* True once a running shader has had to do without an image routine. */
+bool compiler_has_failed(const struct compiler *compiler);
+
+/* Optimised IR, with the programs that have been made of it. */
+struct shader {
+    struct compiler *compiler;
+    struct hash name;
+    struct arena arena;
+    struct shader_ir ir;
+    uint32_t references; /* under the compiler's lock */
+
+    pthread_mutex_t lock;
+    struct map programs;
+};
+
+struct program {
+    struct shader *shader;
+    struct hash name;
+    struct stage_key key;
+    struct machine_code machine_code; /* where it is loaded */
+    struct program_code code;
+
+    /* See hot.h. */
+    _Atomic uint64_t heat;
+    uint64_t hot_heat;
+    struct map variants; /* under the shader's lock */
+    struct hot_variant *_Atomic last_variant;
+};
+
+/* How one call wants its programs found, and what it learns. */
+struct compile_request {
+    struct code_cache *cache; /* optional: the application's */
+    bool never_compiles;      /* fail with VK_PIPELINE_COMPILE_REQUIRED instead */
+    atomic_bool missed_cache;
+};
+
+/* `module` is the hash of the SPIR-V. Without `source->words`, only a shader that is already there is found. */
+VkResult shader_acquire(struct compiler *compiler, const struct spirv_source *source, struct hash module,
+                        struct shader **shader);
+struct shader *shader_retain(struct shader *shader);
+void shader_release(struct shader *shader);
+
+/* Stands in where a draw has no fragment shader. It lasts as long as the compiler. */
+struct shader *empty_fragment_shader(struct compiler *compiler);
+
+struct program_order {
+    struct shader *shader; /* NULL: skipped */
+    struct stage_key key;
+    struct program *program; /* the result; it lasts as long as its shader */
+    VkResult result;
+};
+
+/* Compiles what is missing in parallel. `request` may be NULL. */
+VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request);
+
+/* A key with only its width filled in. */
+struct stage_key plain_key(const struct shader *shader);

@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "lower/math.h"
+#include "lower/elementary.h"
 
 #include <cmocka.h>
 

@@ -36,7 +36,7 @@ manifest = meson.current_build_dir() / 'icd.json'
 on_tuff = {'VK_DRIVER_FILES': manifest, 'VK_ICD_FILENAMES': manifest, 'VK_LOADER_LAYERS_DISABLE': '~implicit~'}
 
 foreach group : case_groups
-  test(group, cases, args: group, env: on_tuff, depends: driver, suite: 'vulkan', timeout: 120)
+  test(group, cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
 test('processes',

@@ -3,7 +3,7 @@
  * "Precision of GLSL.std.450 Instructions". fmin and fmax return their second source for NaN, and the order of sources
  * relies on that.
  */
-#include "lower/math.h"
+#include "lower/elementary.h"
 
 #include <float.h>
 #include <math.h>

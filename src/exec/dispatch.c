@@ -1,0 +1,63 @@
+/* Spreads the workgroups of a dispatch over the pool. */
+#include "exec/executor.h"
+#include "pipeline/hot.h"
+
+/* Many tasks balance uneven work; each one is still long enough to hide the cost of taking it. */
+enum { WANTED_TASKS = 512, LEAST_INVOCATIONS = 64, MOST_INVOCATIONS = 16384 };
+
+struct dispatch {
+    const struct dispatch_command *command;
+    const struct program_code *code;
+    struct pages *memories;
+    uint32_t grid[3], zeroed_bytes;
+    uint64_t group_count, groups_per_task;
+    atomic_bool has_failed;
+};
+
+static void run_groups(void *context, uint32_t task, unsigned thread)
+{
+    struct dispatch *dispatch = context;
+    const uint32_t *grid = dispatch->grid, *base = dispatch->command->base;
+    struct compute_call call = {.grid = {grid[0], grid[1], grid[2]}};
+    if (!program_prepare_call(&call.shader, dispatch->code, dispatch->command->bindings, &dispatch->memories[thread])) {
+        dispatch->has_failed = true;
+        return;
+    }
+    uint64_t end = MIN((task + UINT64_C(1)) * dispatch->groups_per_task, dispatch->group_count);
+    for (uint64_t group = task * dispatch->groups_per_task; group < end; group += call.group_count) {
+        uint32_t x = (uint32_t)(group % grid[0]);
+        call.first_group[0] = base[0] + x;
+        call.first_group[1] = base[1] + (uint32_t)(group / grid[0] % grid[1]);
+        call.first_group[2] = base[2] + (uint32_t)(group / grid[0] / grid[1]);
+        call.group_count = dispatch->zeroed_bytes ? 1 : (uint32_t)MIN(end - group, grid[0] - x);
+        memset(call.shader.memory.workgroup_window + IR_WINDOW_BIAS, 0, dispatch->zeroed_bytes);
+        dispatch->code->function(&call);
+    }
+}
+
+void execute_dispatch(struct executor *executor, const struct dispatch_command *command)
+{
+    const struct shader *shader = command->program->shader;
+    const uint32_t *size = shader->ir.info.workgroup_size;
+    struct dispatch dispatch = {.command = command,
+                                .memories = executor->shader_memories,
+                                .zeroed_bytes = shader->ir.info.zeroed_workgroup_bytes};
+    memcpy(dispatch.grid, command->indirect_grid ? command->indirect_grid : command->grid, sizeof dispatch.grid);
+    dispatch.group_count = (uint64_t)dispatch.grid[0] * dispatch.grid[1] * dispatch.grid[2];
+    if (executor->skips_work || !dispatch.group_count)
+        return;
+
+    uint64_t group_size = (uint64_t)size[0] * size[1] * size[2], invocations = dispatch.group_count * group_size;
+    executor->compute_invocations += invocations;
+    program_add_heat(&command->program->code, invocations);
+    dispatch.code = hot_choose(command->program, command->bindings).code;
+    if (dispatch.code != &command->program->code)
+        program_add_heat(dispatch.code, invocations);
+
+    dispatch.groups_per_task =
+        divide_up(CLAMP(invocations / WANTED_TASKS, LEAST_INVOCATIONS, MOST_INVOCATIONS), group_size);
+    dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, INT32_MAX));
+    pool_run(executor->pool, (uint32_t)divide_up(dispatch.group_count, dispatch.groups_per_task), run_groups,
+             &dispatch);
+    executor->has_failed |= dispatch.has_failed || compiler_has_failed(shader->compiler);
+}

@@ -1,0 +1,76 @@
+/* Hands draws to the rasterizer, with the best code for their descriptors and their indirect arguments read. */
+#include "exec/executor.h"
+#include "pipeline/hot.h"
+
+static void choose_code(struct executor *executor, const struct draw_setup *setup)
+{
+    const struct draw_setup *last = executor->last_setup;
+    struct draw_state *state = &executor->draw_state;
+    for (unsigned stage = 0;
+         stage < GRAPHICS_STAGE_COUNT && !(last && last->linked == setup->linked && last->bindings == setup->bindings);
+         stage++) {
+        struct program *program = setup->linked->programs[stage];
+        struct hot_code chosen = program ? hot_choose(program, setup->bindings) : (struct hot_code){0};
+        state->codes[stage] = chosen.code;
+        state->large_triangle_code = chosen.large_triangle_code;
+    }
+    state->linkage = &setup->linked->linkage;
+    state->bindings = setup->bindings;
+    state->attributes = setup->attributes;
+    state->raster = setup->raster;
+    executor->last_setup = setup;
+    executor->has_failed |= compiler_has_failed(setup->linked->programs[STAGE_VERTEX]->shader->compiler);
+}
+
+static void read_arguments(const uint8_t *arguments, struct draw *draw)
+{
+    if (draw->indices.index_size) {
+        const VkDrawIndexedIndirectCommand *read = (const VkDrawIndexedIndirectCommand *)arguments;
+        *draw = (struct draw){draw->indices,
+                              read->indexCount,
+                              read->firstIndex,
+                              read->instanceCount,
+                              read->firstInstance,
+                              read->vertexOffset,
+                              0};
+    } else {
+        const VkDrawIndirectCommand *read = (const VkDrawIndirectCommand *)arguments;
+        *draw = (struct draw){
+            draw->indices, read->vertexCount, read->firstVertex, read->instanceCount, read->firstInstance, 0, 0};
+    }
+}
+
+void execute_draw(struct executor *executor, const struct draw_command *command)
+{
+    if (command->setup != executor->last_setup)
+        choose_code(executor, command->setup);
+
+    const struct indirect_draws *indirect = command->indirect;
+    struct draw draw = command->draw;
+    if (indirect && indirect->byte_count)
+        draw.count =
+            (*indirect->byte_count - MIN(*indirect->byte_count, indirect->skipped_bytes)) / MAX(indirect->stride, 1);
+    if (!indirect || indirect->byte_count) {
+        raster_draw(executor->raster, &executor->draw_state, &draw);
+        return;
+    }
+    uint32_t count = indirect->count_in_buffer ? MIN(*indirect->count_in_buffer, indirect->count) : indirect->count;
+    for (uint32_t i = 0; i < count; i++) {
+        read_arguments(indirect->arguments + (size_t)i * indirect->stride, &draw);
+        draw.draw_index = i;
+        raster_draw(executor->raster, &executor->draw_state, &draw);
+    }
+}
+
+void execute_feedback(struct executor *executor, const struct feedback_command *command, bool begins)
+{
+    raster_set_feedback(executor->raster, begins ? executor->feedback : NULL);
+    for (unsigned i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
+        if (begins) {
+            executor->feedback[i] = command->buffers[i];
+            executor->feedback[i].used = command->counters[i] ? *command->counters[i] : 0;
+        } else if (command->counters[i]) {
+            *command->counters[i] = (uint32_t)executor->feedback[i].used;
+        }
+    }
+}

@@ -1,0 +1,106 @@
+#include "exec/executor.h"
+
+#include <stdlib.h>
+
+#include "util/log.h"
+
+struct executor *executor_create(struct pool *pool, struct timeline_domain *domain)
+{
+    struct executor *executor = calloc(1, sizeof *executor + pool_size(pool) * sizeof(struct pages));
+    if (executor) {
+        executor->pool = pool;
+        executor->domain = domain;
+        executor->shader_memories = (struct pages *)(executor + 1);
+    }
+    return executor;
+}
+
+void executor_destroy(struct executor *executor)
+{
+    for (unsigned i = 0; i < pool_size(executor->pool); i++)
+        pages_free(&executor->shader_memories[i]);
+    raster_destroy(executor->raster);
+    free(executor);
+}
+
+static void begin_pass(struct executor *executor, const struct pass *pass)
+{
+    if (!executor->raster)
+        executor->raster = raster_create(executor->pool);
+    executor->in_pass = executor->raster != NULL;
+    executor->has_failed |= !executor->raster;
+    executor->last_setup = NULL;
+    if (executor->raster)
+        raster_begin_pass(executor->raster, pass);
+}
+
+static void finish_tiles(struct executor *executor, bool ends_pass)
+{
+    (ends_pass ? raster_end_pass : raster_flush)(executor->raster);
+    executor->in_pass = !ends_pass;
+    executor->has_failed |= raster_has_failed(executor->raster);
+    release_late_queries(executor);
+}
+
+static void run_in_pass(struct executor *executor, const struct command *command)
+{
+    switch (command->type) {
+    case COMMAND_FLUSH_PASS:
+    case COMMAND_END_PASS: finish_tiles(executor, command->type == COMMAND_END_PASS); break;
+    case COMMAND_BEGIN_FEEDBACK: execute_feedback(executor, &command->begin_feedback, true); break;
+    case COMMAND_END_FEEDBACK: execute_feedback(executor, &command->end_feedback, false); break;
+    case COMMAND_CLEAR_ATTACHMENT:
+        if (!executor->skips_work)
+            raster_clear(executor->raster, &command->clear_attachment);
+        break;
+    default:
+        if (!executor->skips_work)
+            execute_draw(executor, &command->draw);
+    }
+}
+
+static void run(struct executor *executor, const struct command *c)
+{
+    struct pool *pool = executor->pool;
+    switch (c->type) {
+    case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
+    case COMMAND_DISPATCH: execute_dispatch(executor, &c->dispatch); break;
+    case COMMAND_COPY: transfer_copy(pool, &c->copy); break;
+    case COMMAND_BLIT: transfer_blit(pool, &c->blit); break;
+    case COMMAND_CLEAR: transfer_clear(pool, &c->clear); break;
+    case COMMAND_RESOLVE: transfer_resolve(pool, &c->resolve); break;
+    case COMMAND_DECODE: transfer_decode(pool, &c->decode); break;
+    case COMMAND_COPY_BYTES:
+        transfer_copy_bytes(pool, c->copy_bytes.target, c->copy_bytes.source, c->copy_bytes.size);
+        break;
+    case COMMAND_FILL_WORDS:
+        transfer_fill_words(pool, c->fill_words.target, c->fill_words.word, c->fill_words.size);
+        break;
+    case COMMAND_SET_EVENT: timeline_set(executor->domain, c->set_event); break;
+    case COMMAND_WAIT_EVENT: timeline_wait(executor->domain, &c->wait_event, 1, false, UINT64_MAX); break;
+    case COMMAND_RESET_QUERIES: query_reset(c->reset_queries.first, c->reset_queries.count); break;
+    case COMMAND_BEGIN_QUERY: execute_begin_query(executor, &c->begin_query); break;
+    case COMMAND_END_QUERY: execute_end_query(executor, &c->end_query); break;
+    case COMMAND_WRITE_TIMESTAMP: execute_timestamp(executor, c->write_timestamp); break;
+    case COMMAND_COPY_QUERIES: query_copy_results(executor->domain, &c->copy_queries); break;
+    case COMMAND_SET_CONDITION:
+        executor->skips_work =
+            c->set_condition.predicate && (*c->set_condition.predicate != 0) == c->set_condition.inverted;
+        break;
+    case COMMAND_EXECUTE: executor_run(executor, c->execute); break;
+    default:
+        if (executor->in_pass)
+            run_in_pass(executor, c);
+    }
+}
+
+void executor_run(struct executor *executor, const struct command *commands)
+{
+    for (const struct command *command = commands; command && !executor->domain->lost; command = command->next) {
+        run(executor, command);
+        if (executor->has_failed) {
+            log_line("the device is lost: there is no memory to run its commands with");
+            timeline_domain_lose(executor->domain);
+        }
+    }
+}

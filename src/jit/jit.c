@@ -1,0 +1,109 @@
+#include "jit/jit.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "jit/backend.h"
+#include "jit/link.h"
+#include "util/log.h"
+#include "util/options.h"
+
+/* Above this, LLVM's optimising register allocator and scheduler take more than linear time. */
+enum { MAX_OPTIMIZED_INSTRUCTIONS = 20000 };
+
+static char backend_path[PATH_MAX];
+static backend_compile *backend;
+
+/* At load time, since the driver's own path may be relative to a directory that the program later leaves. */
+__attribute__((constructor)) static void find_backend(void)
+{
+    Dl_info self;
+    char *path = dladdr(backend_path, &self) ? realpath(self.dli_fname, NULL) : NULL;
+    const char *slash = path ? strrchr(path, '/') : NULL;
+    snprintf(backend_path, sizeof backend_path, "%.*s" BACKEND_LIBRARY, slash ? (int)(slash + 1 - path) : 0,
+             slash ? path : "");
+    free(path);
+}
+
+/* LLVM cannot be shut down and started again, so the library stays for the life of the process. */
+static void open_backend(void)
+{
+    void *library = dlopen(backend_path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+    backend = library ? (backend_compile *)dlsym(library, BACKEND_ENTRY) : NULL;
+    if (!backend)
+        log_line("cannot load the compiler: %s", dlerror());
+}
+
+bool jit_compile(struct arena *arena, const struct ir_program *program, const char *name, struct machine_code *code)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, open_backend);
+    if (!backend)
+        return false;
+    if (debug_enabled(DEBUG_IR))
+        log_dump(name, ir_print(arena, program));
+
+    struct backend_request request = {
+        .arena = arena,
+        .program = program,
+        .lanes = ir_analyze_lanes(arena, program),
+        .isa = options_get()->isa,
+        .quick = program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
+        .wants_llvm_text = debug_enabled(DEBUG_LLVM),
+        .wants_assembly = debug_enabled(DEBUG_ASM),
+    };
+    jmp_buf *on_failure = arena->on_failure;
+    arena->on_failure = NULL;
+    struct backend_result result = backend(&request);
+    arena->on_failure = on_failure;
+
+    if (result.llvm_text)
+        log_dump(name, result.llvm_text);
+    if (result.assembly)
+        log_dump(name, result.assembly);
+    code->frame_bytes = result.frame_bytes;
+    const char *error = result.object ? link_object(arena, result.object, code) : result.error;
+    if (error || !result.object)
+        log_line("cannot compile the %s: %s", name, error ? error : "out of memory");
+    return result.object && !error;
+}
+
+static void name_for_perf(const void *start, uint32_t size, const char *name)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/tmp/perf-%d.map", (int)getpid());
+    FILE *map = fopen(path, "ae");
+    if (map) {
+        fprintf(map, "%zx %x %s\n", (size_t)start, size, name);
+        fclose(map);
+    }
+}
+
+jit_function *jit_load(const struct machine_code *code, const char *name)
+{
+    void *pages = mmap(NULL, code->size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages != MAP_FAILED) {
+        memcpy(pages, code->bytes, code->size);
+        if (mprotect(pages, code->size, PROT_READ | PROT_EXEC) == 0) {
+            if (debug_enabled(DEBUG_PERF))
+                name_for_perf(pages, code->size, name);
+            return (jit_function *)pages;
+        }
+    }
+    log_line("cannot map the code of the %s: %s", name, strerror(errno));
+    if (pages != MAP_FAILED)
+        munmap(pages, code->size);
+    return NULL;
+}
+
+void jit_unload(jit_function *function, uint32_t size)
+{
+    if (function)
+        munmap((void *)function, size);
+}

@@ -1,0 +1,137 @@
+#include "jit/llvm/access.h"
+
+struct access describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits)
+{
+    union ir_access imm = ir_access_of(instr);
+    struct access access = {
+        .base = instr->sources[IR_BASE],
+        .offset = instr->sources[IR_OFFSET],
+        .limit = instr->sources[IR_LIMIT],
+        .flags = imm.flags,
+        .bits = bits,
+        .components = imm.components,
+        .component_bytes = bits / 8,
+        .bytes = imm.components * bits / 8,
+        .displacement = imm.displacement,
+    };
+    struct ir_lanes offset = e->lanes[access.offset];
+    access.has_uniform_base = ir_is_uniform(e->lanes[access.base]) && ir_is_uniform(e->lanes[access.limit]);
+    access.is_uniform = access.has_uniform_base && ir_is_uniform(offset);
+    access.is_linear = access.has_uniform_base && offset.kind == IR_LANES_LINEAR && offset.stride > 0;
+    access.stride = offset.stride;
+    return access;
+}
+
+LLVMValueRef base_pointer(struct emitter *e, const struct access *access)
+{
+    LLVMValueRef base = LLVMBuildIntToPtr(e->builder, operand(e, access->base, AS_SCALAR), e->pointer, "");
+    return access->displacement ? byte_offset(e, base, constant(e->i64, access->displacement)) : base;
+}
+
+LLVMValueRef span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes)
+{
+    if (!access->limit)
+        return constant(int_type(e, 1), true);
+    LLVMValueRef end =
+        LLVMBuildAdd(e->builder, LLVMBuildZExt(e->builder, offset, e->i64, ""), constant(e->i64, bytes), "");
+    LLVMValueRef limit = LLVMBuildZExt(e->builder, operand(e, access->limit, AS_SCALAR), e->i64, "");
+    return LLVMBuildICmp(e->builder, LLVMIntULE, end, limit, "");
+}
+
+LLVMValueRef lanes_fit(struct emitter *e, const struct access *access, unsigned bytes)
+{
+    if (!access->limit)
+        return LLVMConstAllOnes(type_in_form(e, 1, AS_VECTOR));
+    unsigned form = ir_is_uniform(e->lanes[access->limit]) ? AS_SCALAR : AS_VECTOR;
+    LLVMTypeRef type = type_in_form(e, 32, form);
+    LLVMValueRef arguments[] = {operand(e, access->limit, form), constant(type, bytes - 1)};
+    LLVMValueRef first_misfit = call_intrinsic(e, "llvm.usub.sat", &type, 1, arguments, 2);
+    if (form == AS_SCALAR)
+        first_misfit = splat(e, first_misfit);
+    return boolean_of(e,
+                      LLVMBuildICmp(e->builder, LLVMIntULT, operand(e, access->offset, AS_VECTOR), first_misfit, ""));
+}
+
+LLVMValueRef offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets, uint32_t stride)
+{
+    LLVMValueRef first = lane_of(e, offsets, 0);
+    LLVMValueRef expected = LLVMBuildAdd(e->builder, splat(e, first), lane_numbers(e, stride), "");
+    LLVMValueRef matches = every_lane(e, boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, "")));
+    return LLVMBuildAnd(e->builder, matches,
+                        span_fits(e, access, first, (uint64_t)(e->width - 1) * stride + access->bytes), "");
+}
+
+LLVMValueRef lane_addresses(struct emitter *e, const struct access *access)
+{
+    LLVMTypeRef type = type_in_form(e, 64, AS_VECTOR);
+    LLVMValueRef offsets = LLVMBuildZExt(e->builder, operand(e, access->offset, AS_VECTOR), type, "");
+    offsets = LLVMBuildAdd(e->builder, offsets, constant(type, access->displacement), "");
+    return LLVMBuildAdd(e->builder, operand(e, access->base, AS_VECTOR), offsets, "");
+}
+
+void linear_pointers(struct emitter *e, const struct access *access, LLVMValueRef *pointers)
+{
+    pointers[0] = byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR));
+    for (uint64_t lane = 1; lane < e->width; lane++)
+        pointers[lane] = byte_offset(e, pointers[0], constant(e->i64, lane * access->stride));
+}
+
+void scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets, LLVMValueRef *pointers)
+{
+    LLVMValueRef slot = spill(e, 0, offsets);
+    for (unsigned lane = 0; lane < e->width; lane++) {
+        LLVMValueRef offset = unspill(e, slot, base ? e->i32 : e->pointer, constant(e->i32, lane));
+        pointers[lane] = base ? byte_offset(e, base, offset) : offset;
+    }
+}
+
+LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector)
+{
+    if (!e->spill_slots[slot])
+        e->spill_slots[slot] = stack_slot(e, type_in_form(e, 64, AS_VECTOR));
+    LLVMSetAlignment(LLVMBuildStore(e->builder, vector, e->spill_slots[slot]), 32);
+    return e->spill_slots[slot];
+}
+
+LLVMValueRef unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane)
+{
+    LLVMValueRef value =
+        LLVMBuildLoad2(e->builder, element, LLVMBuildGEP2(e->builder, element, slot, &lane, 1, ""), "");
+
+    /* Or LLVM would turn it back into shuffles. */
+    LLVMSetVolatile(value, true);
+    return value;
+}
+
+LLVMValueRef load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer)
+{
+    LLVMValueRef value = LLVMBuildLoad2(e->builder, type, pointer, "");
+    LLVMSetAlignment(value, 1);
+    return value;
+}
+
+void store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer)
+{
+    LLVMSetAlignment(LLVMBuildStore(e->builder, value, pointer), 1);
+}
+
+/* In each quad, takes the elements that `pattern` names: 0 to 3 from a, 4 to 7 from b. */
+static LLVMValueRef mix_quads(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned pattern[4])
+{
+    unsigned indices[IR_MAX_WIDTH];
+    for (unsigned i = 0; i < e->width; i++)
+        indices[i] = (i & ~3U) + pattern[i & 3] % 4 + pattern[i & 3] / 4 * e->width;
+    return shuffle(e, a, b, indices, e->width);
+}
+
+void transpose_quads(struct emitter *e, LLVMValueRef rows[4])
+{
+    static const unsigned words[2][4] = {{0, 4, 1, 5}, {2, 6, 3, 7}}, pairs[2][4] = {{0, 1, 4, 5}, {2, 3, 6, 7}};
+    LLVMValueRef upper[2], lower[2];
+    for (unsigned half = 0; half < 2; half++) {
+        upper[half] = mix_quads(e, rows[0], rows[1], words[half]);
+        lower[half] = mix_quads(e, rows[2], rows[3], words[half]);
+    }
+    for (unsigned column = 0; column < 4; column++)
+        rows[column] = mix_quads(e, upper[column / 2], lower[column / 2], pairs[column % 2]);
+}

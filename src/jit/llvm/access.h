@@ -1,0 +1,42 @@
+/* What loads, stores and atomics have in common: where each lane points, and whether it may. */
+#pragma once
+
+#include "jit/llvm/emitter.h"
+
+struct access {
+    ir_value base, offset, limit;
+    unsigned flags, bits, components, component_bytes, bytes, displacement;
+    bool has_uniform_base; /* and limit */
+    bool is_uniform, is_linear;
+    int32_t stride;
+};
+
+struct access describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits);
+
+/* A uniform base, with the displacement. */
+LLVMValueRef base_pointer(struct emitter *e, const struct access *access);
+
+/* Whether `bytes` from a scalar offset are inside a uniform limit. */
+LLVMValueRef span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes);
+
+/* The same for each lane's offset and any limit, as a boolean. */
+LLVMValueRef lanes_fit(struct emitter *e, const struct access *access, unsigned bytes);
+
+/* Whether the offsets rise by `stride` from lane 0's, and all are inside the limit. */
+LLVMValueRef offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets, uint32_t stride);
+
+/* Each lane's address as a 64-bit integer. */
+LLVMValueRef lane_addresses(struct emitter *e, const struct access *access);
+
+void linear_pointers(struct emitter *e, const struct access *access, LLVMValueRef *pointers);
+void scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets, LLVMValueRef *pointers);
+
+/* Puts a vector on the stack, from where unspill() picks single lanes faster than shuffles do. */
+LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector);
+LLVMValueRef unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane);
+
+LLVMValueRef load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer);
+void store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer);
+
+/* Transposes four vectors of words within each quad. */
+void transpose_quads(struct emitter *e, LLVMValueRef rows[4]);

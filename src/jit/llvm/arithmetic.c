@@ -1,0 +1,295 @@
+/* The operations that ir_fold() defines, and those that cross lanes. */
+#include "jit/llvm/emitter.h"
+
+enum method { BY_HAND, BY_OPCODE, BY_INTRINSIC, BY_INTEGER_COMPARE, BY_FLOAT_COMPARE };
+
+static const struct translation {
+    enum method method;
+    int code;
+    const char *intrinsic;
+} translations[IR_OP_COUNT] = {
+    [IR_IADD] = {BY_OPCODE, LLVMAdd, NULL},
+    [IR_ISUB] = {BY_OPCODE, LLVMSub, NULL},
+    [IR_IMUL] = {BY_OPCODE, LLVMMul, NULL},
+    [IR_AND] = {BY_OPCODE, LLVMAnd, NULL},
+    [IR_OR] = {BY_OPCODE, LLVMOr, NULL},
+    [IR_XOR] = {BY_OPCODE, LLVMXor, NULL},
+    [IR_FADD] = {BY_OPCODE, LLVMFAdd, NULL},
+    [IR_FSUB] = {BY_OPCODE, LLVMFSub, NULL},
+    [IR_FMUL] = {BY_OPCODE, LLVMFMul, NULL},
+    [IR_FDIV] = {BY_OPCODE, LLVMFDiv, NULL},
+    [IR_SHL] = {BY_HAND, LLVMShl, NULL},
+    [IR_USHR] = {BY_HAND, LLVMLShr, NULL},
+    [IR_SSHR] = {BY_HAND, LLVMAShr, NULL},
+    [IR_ADD16X2] = {BY_HAND, LLVMAdd, NULL},
+    [IR_SUB16X2] = {BY_HAND, LLVMSub, NULL},
+    [IR_MUL16X2] = {BY_HAND, LLVMMul, NULL},
+    [IR_UMIN] = {BY_INTRINSIC, 0, "llvm.umin"},
+    [IR_UMAX] = {BY_INTRINSIC, 0, "llvm.umax"},
+    [IR_SMIN] = {BY_INTRINSIC, 0, "llvm.smin"},
+    [IR_SMAX] = {BY_INTRINSIC, 0, "llvm.smax"},
+    [IR_POPCOUNT] = {BY_INTRINSIC, 0, "llvm.ctpop"},
+    [IR_REVERSE] = {BY_INTRINSIC, 0, "llvm.bitreverse"},
+    [IR_CLZ] = {BY_HAND, 0, "llvm.ctlz"},
+    [IR_CTZ] = {BY_HAND, 0, "llvm.cttz"},
+    [IR_FFMA] = {BY_INTRINSIC, 0, "llvm.fma"},
+    [IR_FABS] = {BY_INTRINSIC, 0, "llvm.fabs"},
+    [IR_FSQRT] = {BY_INTRINSIC, 0, "llvm.sqrt"},
+    [IR_FFLOOR] = {BY_INTRINSIC, 0, "llvm.floor"},
+    [IR_FCEIL] = {BY_INTRINSIC, 0, "llvm.ceil"},
+    [IR_FTRUNC] = {BY_INTRINSIC, 0, "llvm.trunc"},
+    [IR_FROUND] = {BY_INTRINSIC, 0, "llvm.roundeven"},
+    [IR_IEQ] = {BY_INTEGER_COMPARE, LLVMIntEQ, NULL},
+    [IR_INE] = {BY_INTEGER_COMPARE, LLVMIntNE, NULL},
+    [IR_ULT] = {BY_INTEGER_COMPARE, LLVMIntULT, NULL},
+    [IR_ULE] = {BY_INTEGER_COMPARE, LLVMIntULE, NULL},
+    [IR_SLT] = {BY_INTEGER_COMPARE, LLVMIntSLT, NULL},
+    [IR_SLE] = {BY_INTEGER_COMPARE, LLVMIntSLE, NULL},
+    [IR_FEQ] = {BY_FLOAT_COMPARE, LLVMRealOEQ, NULL},
+    [IR_FLT] = {BY_FLOAT_COMPARE, LLVMRealOLT, NULL},
+    [IR_FLE] = {BY_FLOAT_COMPARE, LLVMRealOLE, NULL},
+    [IR_FMIN] = {BY_HAND, LLVMRealOLT, NULL},
+    [IR_FMAX] = {BY_HAND, LLVMRealOGT, NULL},
+};
+
+static bool reads_floats(const struct ir_instr *instr)
+{
+    if (instr->op == IR_I2F || instr->op == IR_U2F)
+        return false;
+    return ir_has_flag(instr, IR_FLOAT) || translations[instr->op].method == BY_FLOAT_COMPARE || instr->op == IR_F2F ||
+           instr->op == IR_F2I || instr->op == IR_F2I_ROUND;
+}
+
+/* x86 has no vector integer division, but binary64 divides integers of up to 32 bits exactly. */
+static LLVMValueRef divide_as_doubles(struct emitter *e, LLVMValueRef x, LLVMValueRef y, bool is_signed)
+{
+    LLVMTypeRef doubles = type_in_form(e, 64, AS_VECTOR | AS_FLOAT);
+    LLVMOpcode widen = is_signed ? LLVMSIToFP : LLVMUIToFP;
+    LLVMValueRef quotient = LLVMBuildFDiv(e->builder, LLVMBuildCast(e->builder, widen, x, doubles, ""),
+                                          LLVMBuildCast(e->builder, widen, y, doubles, ""), "");
+    return LLVMBuildCast(e->builder, is_signed ? LLVMFPToSI : LLVMFPToUI, quotient, LLVMTypeOf(x), "");
+}
+
+static LLVMValueRef divide(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x,
+                           LLVMValueRef y)
+{
+    LLVMBuilderRef b = e->builder;
+    LLVMTypeRef type = LLVMTypeOf(x);
+    bool is_signed = instr->op == IR_SDIV || instr->op == IR_SREM;
+    const struct ir_instr *divisor = ir_at(e->program, instr->sources[1]);
+    bool is_plain_constant = divisor->op == IR_CONST && divisor->imm && divisor->imm != low_bits(instr->bits);
+    if (!is_plain_constant) {
+        LLVMValueRef traps = LLVMBuildICmp(b, LLVMIntEQ, y, constant(type, 0), "");
+        if (is_signed) {
+            LLVMValueRef lowest = LLVMBuildICmp(b, LLVMIntEQ, x, constant(type, UINT64_C(1) << (instr->bits - 1)), "");
+            LLVMValueRef minus_one = LLVMBuildICmp(b, LLVMIntEQ, y, constant(type, UINT64_MAX), "");
+            traps = LLVMBuildOr(b, traps, LLVMBuildAnd(b, lowest, minus_one, ""), "");
+        }
+        y = LLVMBuildSelect(b, traps, constant(type, 1), y, "");
+    }
+    LLVMValueRef quotient = form & AS_VECTOR && instr->bits <= 32 && !is_plain_constant
+                                ? divide_as_doubles(e, x, y, is_signed)
+                                : LLVMBuildBinOp(b, is_signed ? LLVMSDiv : LLVMUDiv, x, y, "");
+    if (instr->op == IR_UDIV || instr->op == IR_SDIV)
+        return quotient;
+    return LLVMBuildSub(b, x, LLVMBuildMul(b, quotient, y, ""), "");
+}
+
+static LLVMValueRef as_pieces(struct emitter *e, LLVMValueRef words, unsigned bits)
+{
+    return LLVMBuildBitCast(e->builder, words, LLVMVectorType(int_type(e, bits), e->width * 32 / bits), "");
+}
+
+/* An x86 instruction on two vectors, a register at a time. */
+static LLVMValueRef native(struct emitter *e, const char *avx2_name, const char *avx512_name, LLVMValueRef x,
+                           LLVMValueRef y)
+{
+    bool wide = e->has_mask_registers && e->width == 16;
+    unsigned registers = wide ? 1 : e->width / 8, length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
+    LLVMValueRef results[2];
+    for (unsigned i = 0; i < registers; i++) {
+        LLVMValueRef arguments[] = {slice(e, x, i * length, length), slice(e, y, i * length, length)};
+        results[i] = call_intrinsic(e, wide ? avx512_name : avx2_name, NULL, 0, arguments, 2);
+    }
+    return concatenate(e, results, registers);
+}
+
+static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
+{
+    LLVMValueRef halves[2];
+    for (size_t i = 0; i < 2; i++)
+        halves[i] = native(e, "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512", s[2 * i], s[2 * i + 1]);
+    LLVMValueRef bytes = native(e, "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512", halves[0], halves[1]);
+
+    /* Each 16 bytes now hold a quad, source by source. */
+    unsigned indices[4 * IR_MAX_WIDTH];
+    for (unsigned i = 0; i < 4 * e->width; i++)
+        indices[i] = (i & ~15U) | (i & 3) << 2 | (i >> 2 & 3);
+    return shuffle(e, bytes, NULL, indices, 4 * e->width);
+}
+
+static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t nibbles)
+{
+    LLVMValueRef bytes = as_pieces(e, words, 8);
+    unsigned indices[4 * IR_MAX_WIDTH];
+    for (unsigned i = 0; i < 4 * e->width; i++) {
+        unsigned pick = nibbles >> 4 * (i & 3) & 7;
+        indices[i] = pick < 4 ? (i & ~3U) + pick : 4 * e->width + i;
+    }
+    return shuffle(e, bytes, LLVMConstNull(LLVMTypeOf(bytes)), indices, 4 * e->width);
+}
+
+/* These have no scalar instructions, so uniform sources take the vector path too. */
+static LLVMValueRef packed(struct emitter *e, const struct ir_instr *instr, unsigned form)
+{
+    LLVMValueRef s[4] = {0}, result;
+    for (uint32_t i = 0; i < instr->source_count; i++)
+        s[i] = operand(e, instr->sources[i], AS_VECTOR);
+    if (instr->op == IR_PACK_BYTES)
+        result = pack_bytes(e, s);
+    else if (instr->op == IR_PICK_BYTES)
+        result = pick_bytes(e, s[0], instr->imm);
+    else if (instr->op == IR_UMULHI16X2)
+        result = native(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512", as_pieces(e, s[0], 16),
+                        as_pieces(e, s[1], 16));
+    else
+        result = LLVMBuildBinOp(e->builder, translations[instr->op].code, as_pieces(e, s[0], 16),
+                                as_pieces(e, s[1], 16), "");
+    result = as_pieces(e, result, 32);
+    return form & AS_VECTOR ? result : lane_of(e, result, 0);
+}
+
+static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *instr, unsigned form)
+{
+    ir_value condition = instr->sources[0];
+    if (ir_has_flag(ir_at(e->program, instr->sources[1]), IR_FLOAT) ||
+        ir_has_flag(ir_at(e->program, instr->sources[2]), IR_FLOAT))
+        form |= e->lanes[e->current].stride ? 0 : AS_FLOAT;
+
+    /* A scalar condition would become a branch. */
+    LLVMValueRef predicate = predicate_of(e, operand(e, condition, form & AS_VECTOR));
+    LLVMValueRef if_true = operand(e, instr->sources[1], form);
+    return LLVMBuildSelect(e->builder, predicate, if_true, operand(e, instr->sources[2], form), "");
+}
+
+static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
+{
+    LLVMBuilderRef b = e->builder;
+    LLVMTypeRef integers = type_in_form(e, instr->bits, form);
+    if (ir_at(e->program, instr->sources[0])->bits == 1)
+        x = predicate_of(e, x);
+    switch (instr->op) {
+    case IR_ZEXT: return LLVMBuildZExt(b, x, integers, "");
+    case IR_SEXT: return LLVMBuildSExt(b, x, integers, "");
+    case IR_TRUNC:
+        if (instr->bits == 1 && form & AS_VECTOR)
+            return boolean_of(e, LLVMBuildTrunc(b, x, LLVMVectorType(int_type(e, 1), e->width), ""));
+        return LLVMBuildTrunc(b, x, integers, "");
+    case IR_F2F:
+        return LLVMBuildBitCast(b, LLVMBuildFPCast(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), ""), integers,
+                                "");
+    case IR_I2F: return LLVMBuildSIToFP(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), "");
+    case IR_U2F: return LLVMBuildUIToFP(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), "");
+    case IR_F2I: return LLVMBuildFreeze(b, LLVMBuildFPToSI(b, x, integers, ""), "");
+    default: return call_intrinsic(e, "llvm.lrint", (LLVMTypeRef[]){integers, LLVMTypeOf(x)}, 2, &x, 1);
+    }
+}
+
+static LLVMValueRef by_hand(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef *s)
+{
+    LLVMBuilderRef b = e->builder;
+    const struct translation *translation = &translations[instr->op];
+    LLVMTypeRef type = LLVMTypeOf(s[0]);
+    switch (instr->op) {
+    case IR_UDIV:
+    case IR_SDIV:
+    case IR_UREM:
+    case IR_SREM: return divide(e, instr, form, s[0], s[1]);
+    case IR_SHL:
+    case IR_USHR:
+    case IR_SSHR:
+        return LLVMBuildBinOp(b, translation->code, s[0], LLVMBuildAnd(b, s[1], constant(type, instr->bits - 1), ""),
+                              "");
+    case IR_CLZ:
+    case IR_CTZ:
+        s[1] = constant(int_type(e, 1), false);
+        return call_intrinsic(e, translation->intrinsic, &type, 1, s, 2);
+    case IR_FMIN:
+    case IR_FMAX: return LLVMBuildSelect(b, LLVMBuildFCmp(b, translation->code, s[0], s[1], ""), s[0], s[1], "");
+    case IR_FNEG: return LLVMBuildFNeg(b, s[0], "");
+    default: return convert(e, instr, form, s[0]);
+    }
+}
+
+LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
+{
+    unsigned form = form_of(e, e->current);
+    if (instr->op == IR_SELECT)
+        return select_between(e, instr, form);
+    if (instr->op >= IR_ADD16X2 && instr->op <= IR_PACK_BYTES)
+        return packed(e, instr, form);
+
+    LLVMValueRef s[3] = {0};
+    for (uint32_t i = 0; i < instr->source_count; i++)
+        s[i] = operand(e, instr->sources[i], form | (reads_floats(instr) ? AS_FLOAT : 0));
+    const struct translation *translation = &translations[instr->op];
+    LLVMTypeRef type = LLVMTypeOf(s[0]);
+    switch (translation->method) {
+    case BY_OPCODE: return LLVMBuildBinOp(e->builder, translation->code, s[0], s[1], "");
+    case BY_INTRINSIC: return call_intrinsic(e, translation->intrinsic, &type, 1, s, instr->source_count);
+    case BY_INTEGER_COMPARE: return boolean_of(e, LLVMBuildICmp(e->builder, translation->code, s[0], s[1], ""));
+    case BY_FLOAT_COMPARE: return boolean_of(e, LLVMBuildFCmp(e->builder, translation->code, s[0], s[1], ""));
+    default: return by_hand(e, instr, form, s);
+    }
+}
+
+static LLVMValueRef permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef lanes)
+{
+    const char *avx2 = "llvm.x86.avx2.permd", *avx512 = "llvm.x86.avx512.permvar.si.512";
+    if (e->has_mask_registers || e->width == 8)
+        return native(e, avx2, avx512, words, lanes);
+
+    LLVMValueRef from[2];
+    for (unsigned i = 0; i < 2; i++) {
+        LLVMValueRef half = slice(e, words, 8 * i, 8);
+        from[i] = native(e, avx2, avx512, concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
+    }
+    LLVMValueRef high_bit = LLVMBuildShl(e->builder, lanes, constant(LLVMTypeOf(lanes), 28), "");
+    return LLVMBuildSelect(e->builder, predicate_of(e, high_bit), from[1], from[0], "");
+}
+
+static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef lanes)
+{
+    LLVMBuilderRef b = e->builder;
+    LLVMTypeRef type = LLVMTypeOf(vector), words = LLVMTypeOf(lanes);
+    LLVMValueRef low = permute_words(e, LLVMBuildIntCast2(b, vector, words, false, ""), lanes);
+    low = LLVMBuildIntCast2(b, low, type, false, "");
+    if (LLVMGetElementType(type) != e->i64)
+        return low;
+    LLVMValueRef high = LLVMBuildTrunc(b, LLVMBuildLShr(b, vector, constant(type, 32), ""), words, "");
+    high = LLVMBuildZExt(b, permute_words(e, high, lanes), type, "");
+    return LLVMBuildOr(b, low, LLVMBuildShl(b, high, constant(type, 32), ""), "");
+}
+
+LLVMValueRef emit_cross_lane(struct emitter *e, const struct ir_instr *instr)
+{
+    if (instr->op != IR_BALLOT && ir_is_uniform(e->lanes[instr->sources[0]]))
+        return operand(e, instr->sources[0], AS_SCALAR);
+
+    LLVMValueRef vector = operand(e, instr->sources[0], AS_VECTOR);
+    if (instr->op == IR_BALLOT)
+        return lane_bits(e, vector);
+    if (instr->op == IR_SHUFFLE)
+        return permute(e, vector, operand(e, instr->sources[1], AS_VECTOR));
+    if (instr->op == IR_READ_LANE) {
+        LLVMValueRef lane =
+            LLVMBuildAnd(e->builder, operand(e, instr->sources[1], AS_SCALAR), constant(e->i32, e->width - 1), "");
+        LLVMValueRef element = LLVMBuildExtractElement(e->builder, vector, lane, "");
+        return LLVMBuildTruncOrBitCast(e->builder, element, int_type(e, instr->bits), "");
+    }
+
+    unsigned indices[IR_MAX_WIDTH];
+    for (unsigned lane = 0; lane < e->width; lane++)
+        indices[lane] = instr->imm >> 4 * lane & (e->width - 1);
+    return shuffle(e, vector, NULL, indices, e->width);
+}

@@ -1,0 +1,190 @@
+/*
+ * `subgroups` runs its body for each subgroup of a workgroup. Barriers cut the body into regions: every subgroup
+ * runs up to its next barrier, in turn, and then the next round starts. What a subgroup needs across a barrier
+ * waits in its frame. The first word of the frame says where it resumes.
+ */
+#include "jit/llvm/emitter.h"
+
+enum { RESUME_AT_START, RESUME_NEVER, RESUME_AT_FIRST_BARRIER };
+
+static uint32_t bytes_of(const struct emitter *e, ir_value value)
+{
+    unsigned bits = ir_at(e->program, value)->bits;
+    return (bits == 1 ? 4 : bits / 8) * (form_of(e, value) == AS_VECTOR ? e->width : 1);
+}
+
+static uint32_t reserve(uint32_t *end, uint32_t bytes)
+{
+    uint32_t place = (uint32_t)align_up(*end, MIN(bytes, CACHE_LINE));
+    *end = place + bytes;
+    return place;
+}
+
+/* A construct with a barrier in it can be left, or for a loop restarted, from either side of the barrier. */
+static void number_regions(struct emitter *e)
+{
+    uint32_t *barriers_before = ARENA_NEW(e->arena, uint32_t, e->program->code.count), region = 0;
+    ir_for_each(value, e->program)
+        barriers_before[value] = barriers_before[value - 1] + (ir_at(e->program, value)->op == IR_BARRIER);
+    ir_for_each(value, e->program) {
+        const struct ir_instr *instr = ir_at(e->program, value);
+        e->emitted[value].region = region;
+        if (instr->op == IR_BARRIER ||
+            ((instr->op == IR_LOOP || instr->op == IR_END) && barriers_before[instr->link] != barriers_before[value]))
+            region++;
+    }
+}
+
+void plan_frame(struct emitter *e)
+{
+    number_regions(e);
+    struct scheduler *scheduler = &e->scheduler;
+    scheduler->values_end = sizeof(uint32_t);
+    ir_for_each(value, e->program) {
+        const struct ir_instr *instr = ir_at(e->program, value);
+        if (instr->op == IR_SUBGROUPS)
+            scheduler->opener = value;
+        for (uint32_t i = 0; i < instr->source_count && scheduler->opener; i++) {
+            ir_value source = instr->sources[i];
+            const struct ir_instr *definition = ir_at(e->program, source);
+            if (source > scheduler->opener && definition->bits && !ir_is_literal(definition) &&
+                !e->emitted[source].home && e->emitted[source].region != e->emitted[value].region)
+                e->emitted[source].home = reserve(&scheduler->values_end, bytes_of(e, source));
+        }
+    }
+    scheduler->frame_bytes = scheduler->values_end;
+}
+
+static LLVMValueRef in_frame(struct emitter *e, uint32_t place)
+{
+    return byte_offset(e, e->scheduler.frame, constant(e->i64, place));
+}
+
+void save_at_home(struct emitter *e, ir_value value)
+{
+    LLVMSetAlignment(
+        LLVMBuildStore(e->builder, operand(e, value, form_of(e, value)), in_frame(e, e->emitted[value].home)), 1);
+}
+
+LLVMValueRef fetch_from_home(struct emitter *e, ir_value value)
+{
+    LLVMTypeRef type = type_in_form(e, ir_at(e->program, value)->bits, form_of(e, value));
+    LLVMValueRef fetched = LLVMBuildLoad2(e->builder, type, in_frame(e, e->emitted[value].home), "");
+    LLVMSetAlignment(fetched, 1);
+    return fetched;
+}
+
+/* The size of a frame is known only at the end, so the code reads it from a constant that is filled in then. */
+static LLVMValueRef frame_size_symbol(const struct emitter *e)
+{
+    LLVMValueRef symbol = LLVMGetNamedGlobal(e->module, "frame_bytes");
+    return symbol ? symbol : LLVMAddGlobal(e->module, e->i32, "frame_bytes");
+}
+
+LLVMValueRef begin_subgroups(struct emitter *e, const struct ir_instr *instr)
+{
+    LLVMBuilderRef b = e->builder;
+    struct scheduler *scheduler = &e->scheduler;
+    LLVMValueRef count = operand(e, instr->sources[0], AS_SCALAR), zero = constant(e->i32, 0);
+    LLVMValueRef frames = LLVMBuildIntToPtr(b, operand(e, instr->sources[1], AS_SCALAR), e->pointer, "");
+    LLVMValueRef index_slot = stack_slot(e, e->i32), resuming = stack_slot(e, e->i32);
+    LLVMBasicBlockRef turn = new_block(e), round_over = new_block(e), start = new_block(e);
+    scheduler->waiting = stack_slot(e, e->i32);
+    scheduler->next_subgroup = new_block(e);
+    scheduler->done = new_block(e);
+    LLVMBuildStore(b, zero, index_slot);
+    LLVMBuildStore(b, zero, resuming);
+    LLVMBuildStore(b, zero, scheduler->waiting);
+    LLVMBuildBr(b, turn);
+
+    enter_block(e, turn);
+    LLVMValueRef index = read_slot(e, index_slot);
+    scheduler->frame =
+        byte_offset(e, frames, LLVMBuildMul(b, index, LLVMBuildLoad2(b, e->i32, frame_size_symbol(e), ""), ""));
+    LLVMValueRef resume = LLVMBuildAnd(b, LLVMBuildLoad2(b, e->i32, scheduler->frame, ""), read_slot(e, resuming), "");
+    scheduler->dispatch = LLVMBuildSwitch(b, resume, scheduler->next_subgroup, 0);
+    LLVMAddCase(scheduler->dispatch, constant(e->i32, RESUME_AT_START), start);
+
+    enter_block(e, scheduler->next_subgroup);
+    LLVMValueRef next = LLVMBuildAdd(b, index, constant(e->i32, 1), "");
+    LLVMBuildStore(b, next, index_slot);
+    branch_if(e, LLVMBuildICmp(b, LLVMIntULT, next, count, ""), turn, round_over, IR_BRANCH_LIKELY);
+
+    enter_block(e, round_over);
+    LLVMValueRef waiting = LLVMBuildIsNotNull(b, read_slot(e, scheduler->waiting), "");
+    LLVMBuildStore(b, zero, index_slot);
+    LLVMBuildStore(b, zero, scheduler->waiting);
+    LLVMBuildStore(b, constant(e->i32, UINT32_MAX), resuming);
+    branch_if(e, waiting, turn, scheduler->done, IR_BRANCH_ANY);
+
+    enter_block(e, start);
+    return index;
+}
+
+static void move_slot(struct emitter *e, LLVMValueRef slot, uint32_t *end, bool saving)
+{
+    if (!slot)
+        return;
+    LLVMTypeRef type = LLVMGetAllocatedType(slot);
+    uint32_t bytes = e->width * MAX(LLVMGetIntTypeWidth(LLVMGetElementType(type)) / 8, 1);
+    LLVMValueRef place = in_frame(e, reserve(end, bytes));
+    if (saving)
+        LLVMBuildStore(e->builder, read_slot(e, slot), place);
+    else
+        LLVMBuildStore(e->builder, LLVMBuildLoad2(e->builder, type, place, ""), slot);
+}
+
+/* The masks of the open constructs, and the values that lanes have left at their ends. */
+static void move_control_state(struct emitter *e, LLVMValueRef mask_slot, bool saving)
+{
+    uint32_t end = e->scheduler.values_end;
+    move_slot(e, mask_slot, &end, saving);
+    for (uint32_t i = 0; i < e->open.count; i++) {
+        const struct construct *construct = &e->open.items[i];
+        const struct emitted *opener = &e->emitted[construct->opener];
+        move_slot(e, construct->entry_mask, &end, saving);
+        move_slot(e, construct->exit_mask, &end, saving);
+        for (uint32_t m = 0; m < opener->merge_count && e->lanes[construct->opener].divergent; m++)
+            move_slot(e, e->emitted[opener->merges[m]].slot, &end, saving);
+    }
+    e->scheduler.frame_bytes = MAX(e->scheduler.frame_bytes, end);
+}
+
+static void yield(struct emitter *e, uint32_t resume)
+{
+    LLVMBuildStore(e->builder, constant(e->i32, resume), e->scheduler.frame);
+    LLVMBuildBr(e->builder, e->scheduler.next_subgroup);
+}
+
+void emit_barrier(struct emitter *e)
+{
+    struct scheduler *scheduler = &e->scheduler;
+    LLVMValueRef mask_slot = e->mask ? stack_slot(e, LLVMTypeOf(e->mask)) : NULL;
+    if (mask_slot)
+        LLVMBuildStore(e->builder, e->mask, mask_slot);
+    move_control_state(e, mask_slot, true);
+    uint32_t resume = RESUME_AT_FIRST_BARRIER + scheduler->barrier_count++;
+    LLVMBuildStore(e->builder, constant(e->i32, 1), scheduler->waiting);
+    yield(e, resume);
+
+    LLVMBasicBlockRef after = new_block(e);
+    LLVMAddCase(scheduler->dispatch, constant(e->i32, resume), after);
+    enter_block(e, after);
+    move_control_state(e, mask_slot, false);
+    e->mask = mask_slot ? read_slot(e, mask_slot) : NULL;
+}
+
+void end_subgroups(struct emitter *e)
+{
+    struct scheduler *scheduler = &e->scheduler;
+    if (!e->terminated)
+        yield(e, RESUME_NEVER);
+    enter_block(e, scheduler->done);
+    e->mask = NULL;
+
+    scheduler->frame_bytes = (uint32_t)align_up(scheduler->frame_bytes, 2 * (uint64_t)CACHE_LINE);
+    LLVMValueRef symbol = frame_size_symbol(e);
+    LLVMSetInitializer(symbol, constant(e->i32, scheduler->frame_bytes));
+    LLVMSetGlobalConstant(symbol, true);
+    LLVMSetLinkage(symbol, LLVMPrivateLinkage);
+}

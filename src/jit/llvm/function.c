@@ -1,0 +1,122 @@
+/* Walks the program and hands each instruction to the part that knows it. */
+#include "jit/llvm/emitter.h"
+
+enum { MAX_ACCESSES_WITH_FAST_PATHS = 200, TABLE_PADDING = 64 };
+
+/* Padded, since loads of several words may read past the last. */
+static LLVMValueRef add_table(struct emitter *e, const void *bytes, uint32_t size)
+{
+    char *padded = arena_zalloc(e->arena, size + TABLE_PADDING);
+    if (size)
+        memcpy(padded, bytes, size);
+    LLVMValueRef contents = LLVMConstStringInContext(e->context, padded, size + TABLE_PADDING, true);
+    LLVMValueRef table = LLVMAddGlobal(e->module, LLVMTypeOf(contents), "");
+    LLVMSetInitializer(table, contents);
+    LLVMSetGlobalConstant(table, true);
+    LLVMSetLinkage(table, LLVMPrivateLinkage);
+    LLVMSetAlignment(table, CACHE_LINE);
+    return table;
+}
+
+static LLVMValueRef emit_call(struct emitter *e, const struct ir_instr *instr)
+{
+    enum { ARGUMENT_COUNT = 4 };
+    LLVMTypeRef types[ARGUMENT_COUNT];
+    LLVMValueRef arguments[ARGUMENT_COUNT];
+    unsigned count = 0;
+    for (; count < ARGUMENT_COUNT && instr->sources[1 + count]; count++) {
+        arguments[count] = operand(e, instr->sources[1 + count], AS_SCALAR);
+        types[count] = LLVMTypeOf(arguments[count]);
+    }
+    LLVMTypeRef result = instr->bits ? int_type(e, instr->bits) : LLVMVoidTypeInContext(e->context);
+    LLVMValueRef callee = LLVMBuildIntToPtr(e->builder, operand(e, instr->sources[0], AS_SCALAR), e->pointer, "");
+    return LLVMBuildCall2(e->builder, LLVMFunctionType(result, types, count, false), callee, arguments, count, "");
+}
+
+static LLVMValueRef emit_window(struct emitter *e, const struct ir_instr *instr)
+{
+    LLVMValueRef offset = operand(e, instr->sources[0], form_of(e, e->current));
+    LLVMTypeRef type = LLVMTypeOf(offset);
+    LLVMValueRef arguments[] = {LLVMBuildAdd(e->builder, offset, constant(type, IR_WINDOW_BIAS), ""),
+                                constant(type, 2 * (uint64_t)IR_WINDOW_BIAS)};
+    return call_intrinsic(e, "llvm.umin", &type, 1, arguments, 2);
+}
+
+static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_ARGUMENT: return LLVMGetParam(e->function, 0);
+    case IR_DATA: return LLVMBuildPtrToInt(e->builder, e->tables[instr->imm], e->i64, "");
+    case IR_LANE: return constant(e->i32, 0);
+    case IR_ACTIVE: return active_lanes(e);
+    case IR_PARAM:
+    case IR_RESULT:
+        return e->emitted[e->current].slot ? read_slot(e, e->emitted[e->current].slot)
+                                           : e->emitted[instr->sources[0]].components[instr->imm];
+    case IR_BALLOT:
+    case IR_READ_LANE:
+    case IR_SHUFFLE:
+    case IR_SWIZZLE: return emit_cross_lane(e, instr);
+    case IR_LOAD: return emit_load(e, instr);
+    case IR_LOAD_QUADS: return emit_load_quads(e, instr);
+    case IR_STORE: emit_store(e, instr); return NULL;
+    case IR_STORE_QUADS: emit_store_quads(e, instr); return NULL;
+    case IR_ATOMIC: return emit_atomic(e, instr);
+    case IR_WINDOW: return emit_window(e, instr);
+    case IR_FENCE: return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, false, "");
+    case IR_CALL:
+    case IR_LOOK_UP: return emit_call(e, instr);
+    case IR_CLOCK: return call_intrinsic(e, "llvm.readcyclecounter", NULL, 0, NULL, 0);
+    case IR_SUBGROUPS: return begin_subgroups(e, instr);
+    case IR_BARRIER: emit_barrier(e); return NULL;
+    default: break;
+    }
+    if (ir_has_flag(instr, IR_FOLDS))
+        return emit_arithmetic(e, instr);
+    if (instr->op == IR_END && instr->link == e->scheduler.opener)
+        end_subgroups(e);
+    else
+        emit_control(e, instr);
+    return NULL;
+}
+
+static bool has_many_accesses(const struct emitter *e)
+{
+    uint32_t count = 0;
+    ir_for_each(value, e->program) {
+        const struct ir_instr *instr = ir_at(e->program, value);
+        if (instr->op == IR_LOAD || instr->op == IR_STORE)
+            count += !ir_is_uniform(e->lanes[instr->sources[IR_OFFSET]]) &&
+                     (instr->sources[IR_LIMIT] || ir_access_of(instr).flags & IR_ACCESS_PROBE);
+    }
+    return count > MAX_ACCESSES_WITH_FAST_PATHS;
+}
+
+void emit_function(struct emitter *e)
+{
+    LLVMBasicBlockRef entry = LLVMAppendBasicBlockInContext(e->context, e->function, ""), body = new_block(e);
+    LLVMPositionBuilderAtEnd(e->entry_builder, entry);
+    enter_block(e, body);
+
+    e->emitted = ARENA_NEW(e->arena, struct emitted, e->program->code.count);
+    e->tables = ARENA_NEW(e->arena, LLVMValueRef, e->program->tables.count);
+    for (uint32_t i = 0; i < e->program->tables.count; i++)
+        e->tables[i] = add_table(e, e->program->tables.items[i].bytes, e->program->tables.items[i].size);
+    e->zeros = add_table(e, NULL, 0);
+    e->compact = has_many_accesses(e);
+    find_merges(e);
+    plan_frame(e);
+
+    ir_for_each(value, e->program) {
+        const struct ir_instr *instr = ir_at(e->program, value);
+        if (instr->op == IR_NOP || ir_is_literal(instr))
+            continue;
+        e->current = value;
+        e->emitted[value].value = emit_instr(e, instr);
+        if (e->emitted[value].home)
+            save_at_home(e, value);
+    }
+    if (!e->terminated)
+        LLVMBuildRetVoid(e->builder);
+    LLVMBuildBr(e->entry_builder, body);
+}

@@ -1,0 +1,238 @@
+/* Loads, from the cheapest shape to the most general: scalar, vector, a load a lane. */
+#include "jit/llvm/access.h"
+
+static LLVMValueRef component_pointer(struct emitter *e, const struct access *access, LLVMValueRef pointer,
+                                      uint64_t component)
+{
+    return byte_offset(e, pointer, constant(e->i64, component * access->component_bytes));
+}
+
+static void load_scalars(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    LLVMValueRef offset = operand(e, access->offset, AS_SCALAR);
+    LLVMValueRef start = byte_offset(e, base_pointer(e, access), offset);
+    for (unsigned i = 0; i < access->components; i++) {
+        LLVMValueRef pointer = start;
+        if (access->limit) {
+            unsigned end = access->flags & IR_ACCESS_WHOLE ? access->bytes : (i + 1) * access->component_bytes;
+            pointer = LLVMBuildSelect(e->builder, span_fits(e, access, offset, end), pointer, e->zeros, "");
+        }
+        values[i] = load_unaligned(e, int_type(e, access->bits), component_pointer(e, access, pointer, i));
+        LLVMSetVolatile(values[i], (access->flags & IR_ACCESS_VOLATILE) != 0);
+    }
+}
+
+static LLVMValueRef load_elements(struct emitter *e, LLVMTypeRef element, LLVMValueRef *pointers, unsigned count)
+{
+    LLVMValueRef vector = LLVMGetPoison(LLVMVectorType(element, count));
+    for (unsigned i = 0; i < count; i++)
+        vector = LLVMBuildInsertElement(e->builder, vector, load_unaligned(e, element, pointers[i]),
+                                        constant(e->i32, i), "");
+    return vector;
+}
+
+/* Two words a lane: the first two lanes of each quad go to one vector, the others to a second, and one shuffle each
+ * sorts them. */
+static void load_pairs(struct emitter *e, LLVMValueRef *pointers, LLVMValueRef *values)
+{
+    LLVMValueRef halves[2];
+    for (unsigned half = 0; half < 2; half++) {
+        LLVMValueRef chosen[IR_MAX_WIDTH / 2];
+        for (unsigned i = 0; i < e->width / 2; i++)
+            chosen[i] = pointers[i / 2 * 4 + 2 * half + i % 2];
+        halves[half] =
+            LLVMBuildBitCast(e->builder, load_elements(e, type_in_form(e, 64, AS_FLOAT), chosen, e->width / 2),
+                             type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
+    }
+    for (unsigned word = 0; word < 2; word++) {
+        unsigned indices[IR_MAX_WIDTH];
+        for (unsigned lane = 0; lane < e->width; lane++)
+            indices[lane] = (lane & ~3U) + (lane & 1) * 2 + word + (lane >> 1 & 1) * e->width;
+        values[word] = shuffle(e, halves[0], halves[1], indices, e->width);
+    }
+}
+
+static void load_rows(struct emitter *e, LLVMValueRef *pointers, LLVMValueRef *values)
+{
+    for (unsigned row = 0; row < 4; row++) {
+        LLVMValueRef quads[IR_MAX_WIDTH / 4];
+        for (unsigned quad = 0; quad < e->width / 4; quad++)
+            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4), pointers[4 * quad + row]);
+        values[row] = concatenate(e, quads, e->width / 4);
+    }
+    transpose_quads(e, values);
+}
+
+static void load_lanes(struct emitter *e, const struct access *access, LLVMValueRef *pointers, LLVMValueRef *values)
+{
+    if (access->bits == 32 && access->components == 2) {
+        load_pairs(e, pointers, values);
+    } else if (access->bits == 32 && access->components > 2) {
+        load_rows(e, pointers, values);
+    } else {
+        for (unsigned i = 0; i < access->components; i++) {
+            LLVMValueRef moved[IR_MAX_WIDTH];
+            for (unsigned lane = 0; lane < e->width; lane++)
+                moved[lane] = i ? component_pointer(e, access, pointers[lane], i) : pointers[lane];
+            values[i] = load_elements(e, int_type(e, access->bits), moved, e->width);
+        }
+    }
+    for (unsigned i = 0; i < access->components; i++)
+        values[i] = LLVMBuildBitCast(e->builder, values[i], type_in_form(e, access->bits, AS_VECTOR), "");
+}
+
+static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    LLVMValueRef pointers[IR_MAX_WIDTH];
+    linear_pointers(e, access, pointers);
+    if (access->components == 1 && access->stride == (int32_t)access->bytes)
+        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR), pointers[0]);
+    else
+        load_lanes(e, access, pointers, values);
+}
+
+static LLVMValueRef zero_unless(struct emitter *e, LLVMValueRef boolean, LLVMValueRef vector)
+{
+    return LLVMBuildSelect(e->builder, predicate_of(e, boolean), vector, LLVMConstNull(LLVMTypeOf(vector)), "");
+}
+
+/* The gather instruction is slower than a load a lane, and far shorter. Its indices are signed. */
+static LLVMValueRef gather_words(struct emitter *e, const struct access *access, LLVMValueRef wanted)
+{
+    LLVMTypeRef words = type_in_form(e, 32, AS_VECTOR);
+    LLVMValueRef middle = byte_offset(e, base_pointer(e, access), constant(e->i64, UINT64_C(1) << 31));
+    LLVMValueRef indices =
+        LLVMBuildXor(e->builder, operand(e, access->offset, AS_VECTOR), constant(words, 1U << 31), "");
+    LLVMValueRef pointers = LLVMBuildGEP2(e->builder, e->i8, middle, &indices, 1, "");
+    LLVMValueRef arguments[] = {pointers, constant(e->i32, 1), predicate_of(e, wanted), LLVMConstNull(words)};
+    return call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
+}
+
+/* A lane that starts inside the limit reads all its components, into the padding if need be, and drops those outside.
+ */
+static void load_scattered(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    bool whole = access->flags & IR_ACCESS_WHOLE;
+    bool any_lane_may_read = access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
+    LLVMValueRef starts_inside = lanes_fit(e, access, whole ? access->bytes : access->component_bytes);
+    if (any_lane_may_read && access->bytes == 4 && access->components == 1 &&
+        (e->compact || access->flags & IR_ACCESS_PROBE)) {
+        values[0] = gather_words(e, access, starts_inside);
+        return;
+    }
+
+    LLVMValueRef pointers[IR_MAX_WIDTH];
+    if (any_lane_may_read) {
+        LLVMValueRef base = base_pointer(e, access), offsets = operand(e, access->offset, AS_VECTOR);
+        if (access->limit) {
+            base = LLVMBuildSelect(e->builder, span_fits(e, access, constant(e->i32, 0), 1), base, e->zeros, "");
+            offsets = zero_unless(e, starts_inside, offsets);
+        }
+        scattered_pointers(e, base, offsets, pointers);
+    } else {
+        LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : and_active(e, starts_inside);
+        LLVMValueRef nowhere = splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
+        scattered_pointers(e, NULL,
+                           LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""),
+                           pointers);
+    }
+    load_lanes(e, access, pointers, values);
+    for (unsigned i = 0; access->limit && i < access->components; i++)
+        values[i] = zero_unless(
+            e, i && !whole ? lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);
+}
+
+/* Alternatives that are tried in turn, and meet again with their values. */
+struct attempts {
+    LLVMBasicBlockRef done, next;
+    LLVMValueRef slots[IR_MAX_COMPONENTS];
+};
+
+static void begin_attempt(struct emitter *e, struct attempts *attempts, LLVMValueRef condition,
+                          enum ir_branch_hint hint)
+{
+    LLVMBasicBlockRef body = new_block(e);
+    attempts->next = new_block(e);
+    branch_if(e, condition, body, attempts->next, hint);
+    enter_block(e, body);
+}
+
+static void end_attempt(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
+{
+    for (unsigned i = 0; i < access->components; i++) {
+        if (!attempts->slots[i])
+            attempts->slots[i] = stack_slot(e, LLVMTypeOf(values[i]));
+        LLVMBuildStore(e->builder, values[i], attempts->slots[i]);
+    }
+    LLVMBuildBr(e->builder, attempts->done);
+    enter_block(e, attempts->next);
+    attempts->next = attempts->done;
+}
+
+static void probe_offsets(struct emitter *e, const struct access *access, struct attempts *attempts,
+                          LLVMValueRef *values)
+{
+    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR);
+    if (access->components == 1) {
+        begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
+        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR),
+                                   byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0)));
+        end_attempt(e, access, attempts, values);
+    }
+    begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
+    LLVMValueRef pointer = byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0));
+    for (unsigned i = 0; i < access->components; i++)
+        values[i] = splat(e, load_unaligned(e, int_type(e, access->bits), component_pointer(e, access, pointer, i)));
+    end_attempt(e, access, attempts, values);
+}
+
+static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    bool is_safe = !access->limit && access->flags & IR_ACCESS_SAFE;
+    if (access->is_linear && is_safe) {
+        load_linear(e, access, values);
+        return;
+    }
+    if (e->compact || !access->has_uniform_base || !(is_safe || access->limit) ||
+        !(access->is_linear || access->flags & IR_ACCESS_PROBE)) {
+        load_scattered(e, access, values);
+        return;
+    }
+
+    struct attempts attempts = {.done = new_block(e)};
+    if (access->is_linear) {
+        uint64_t span = (uint64_t)(e->width - 1) * access->stride + access->bytes;
+        begin_attempt(e, &attempts, span_fits(e, access, operand(e, access->offset, AS_SCALAR), span),
+                      IR_BRANCH_LIKELY);
+        load_linear(e, access, values);
+        end_attempt(e, access, &attempts, values);
+    } else {
+        probe_offsets(e, access, &attempts, values);
+    }
+    load_scattered(e, access, values);
+    end_attempt(e, access, &attempts, values);
+    for (unsigned i = 0; i < access->components; i++)
+        values[i] = read_slot(e, attempts.slots[i]);
+}
+
+LLVMValueRef emit_load(struct emitter *e, const struct ir_instr *instr)
+{
+    struct access access = describe_access(e, instr, instr->bits);
+    LLVMValueRef *values = e->emitted[e->current].components = ARENA_NEW(e->arena, LLVMValueRef, IR_MAX_COMPONENTS);
+    if (access.is_uniform)
+        load_scalars(e, &access, values);
+    else
+        load_vectors(e, &access, values);
+    return values[0];
+}
+
+LLVMValueRef emit_load_quads(struct emitter *e, const struct ir_instr *instr)
+{
+    LLVMValueRef quads[IR_MAX_WIDTH / 4];
+    for (uint32_t i = 0; i < instr->source_count; i++) {
+        LLVMValueRef pointer = LLVMBuildIntToPtr(e->builder, operand(e, instr->sources[i], AS_SCALAR), e->pointer, "");
+        quads[i] = load_unaligned(e, LLVMVectorType(e->i32, 4),
+                                  byte_offset(e, pointer, constant(e->i64, ir_access_of(instr).displacement)));
+    }
+    return concatenate(e, quads, instr->source_count);
+}

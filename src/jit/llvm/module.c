@@ -1,0 +1,155 @@
+/* The library's entry point: sets LLVM up, has the function emitted, and runs code generation. */
+#include <pthread.h>
+#include <stdlib.h>
+
+#include <llvm-c/Analysis.h>
+#include <llvm-c/Support.h>
+#include <llvm-c/Target.h>
+#include <llvm-c/TargetMachine.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+
+#include "jit/llvm/emitter.h"
+
+#define TRIPLE "x86_64-unknown-linux-gnu"
+
+/* Our IR arrives optimised. These only tidy what the translation leaves. */
+#define PASSES "mem2reg,early-cse,dce"
+
+/* The code depends on the instruction set alone, never on the model of the CPU. */
+static const struct {
+    const char *cpu, *features;
+} targets[ISA_COUNT] = {
+    [ISA_AVX2] = {"x86-64-v3",
+                  "+fast-gather,+fast-variable-crosslane-shuffle,+fast-variable-perlane-shuffle,-slow-3ops-lea"},
+    [ISA_AVX512] = {"x86-64-v4", "+evex512,-prefer-256-bit"},
+};
+
+static void start_llvm(void)
+{
+    LLVMInitializeX86TargetInfo();
+    LLVMInitializeX86Target();
+    LLVMInitializeX86TargetMC();
+    LLVMInitializeX86AsmPrinter();
+    const char *arguments[] = {"tuff", "-x86-asm-syntax=intel", "-disable-lsr", "-x86-cmov-converter=false"};
+    LLVMParseCommandLineOptions(ARRAY_SIZE(arguments), arguments, NULL);
+}
+
+static const char *keep_message(struct arena *arena, char *message)
+{
+    const char *kept = message ? arena_copy(arena, message, strlen(message) + 1) : NULL;
+    LLVMDisposeMessage(message);
+    return kept;
+}
+
+static void add_function(struct emitter *e)
+{
+    e->function =
+        LLVMAddFunction(e->module, "program", LLVMFunctionType(LLVMVoidTypeInContext(e->context), &e->i64, 1, false));
+    unsigned no_unwind = LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind"));
+    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, no_unwind, 0));
+    LLVMAddTargetDependentFunctionAttr(e->function, "min-legal-vector-width", "512");
+    LLVMAddTargetDependentFunctionAttr(e->function, "probe-stack", "inline-asm");
+}
+
+/* False when out of memory. */
+static bool translate(struct emitter *e)
+{
+    jmp_buf on_failure;
+    e->arena->on_failure = &on_failure;
+    if (setjmp(on_failure)) {
+        e->arena->on_failure = NULL;
+        return false;
+    }
+    add_function(e);
+    emit_function(e);
+    e->arena->on_failure = NULL;
+    return true;
+}
+
+static const void *generate(struct arena *arena, LLVMTargetMachineRef machine, LLVMModuleRef module,
+                            LLVMCodeGenFileType type, struct backend_result *result)
+{
+    char *error = NULL;
+    LLVMMemoryBufferRef buffer;
+    if (LLVMTargetMachineEmitToMemoryBuffer(machine, module, type, &error, &buffer)) {
+        result->error = keep_message(arena, error);
+        return NULL;
+    }
+    result->object_size = LLVMGetBufferSize(buffer);
+    char *bytes = arena_zalloc(arena, result->object_size + 1);
+    if (bytes)
+        memcpy(bytes, LLVMGetBufferStart(buffer), result->object_size);
+    LLVMDisposeMemoryBuffer(buffer);
+    return bytes;
+}
+
+static void compile_module(const struct backend_request *request, LLVMTargetMachineRef machine, LLVMModuleRef module,
+                           struct backend_result *result)
+{
+    /* Code generation would abort on a module that malformed input has made invalid. */
+    char *complaint = NULL;
+    bool invalid = LLVMVerifyModule(module, LLVMReturnStatusAction, &complaint);
+    const char *kept_complaint = keep_message(request->arena, complaint);
+    if (!invalid) {
+        LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+        LLVMErrorRef error = LLVMRunPasses(module, PASSES, machine, options);
+        if (error)
+            LLVMConsumeError(error);
+        LLVMDisposePassBuilderOptions(options);
+    }
+    if (request->wants_llvm_text)
+        result->llvm_text = keep_message(request->arena, LLVMPrintModuleToString(module));
+    if (invalid) {
+        result->error = kept_complaint;
+        return;
+    }
+    if (request->wants_assembly) {
+        LLVMModuleRef copy = LLVMCloneModule(module);
+        result->assembly = generate(request->arena, machine, copy, LLVMAssemblyFile, result);
+        LLVMDisposeModule(copy);
+    }
+    result->object = generate(request->arena, machine, module, LLVMObjectFile, result);
+}
+
+__attribute__((visibility("default"))) backend_compile tuff_backend_compile;
+
+struct backend_result tuff_backend_compile(const struct backend_request *request)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_llvm);
+    LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
+        LLVMGetTargetFromName("x86-64"), TRIPLE, targets[request->isa].cpu, targets[request->isa].features,
+        request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault, LLVMRelocPIC, LLVMCodeModelSmall);
+
+    LLVMContextRef context = LLVMContextCreate();
+    struct emitter e = {
+        .arena = request->arena,
+        .program = request->program,
+        .lanes = request->lanes,
+        .width = request->program->width,
+        .has_mask_registers = request->isa == ISA_AVX512,
+        .context = context,
+        .module = LLVMModuleCreateWithNameInContext("", context),
+        .builder = LLVMCreateBuilderInContext(context),
+        .entry_builder = LLVMCreateBuilderInContext(context),
+        .i8 = LLVMInt8TypeInContext(context),
+        .i32 = LLVMInt32TypeInContext(context),
+        .i64 = LLVMInt64TypeInContext(context),
+        .pointer = LLVMPointerTypeInContext(context, 0),
+    };
+    LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(machine);
+    LLVMSetTarget(e.module, TRIPLE);
+    LLVMSetModuleDataLayout(e.module, layout);
+    LLVMDisposeTargetData(layout);
+
+    struct backend_result result = {0};
+    if (translate(&e))
+        compile_module(request, machine, e.module, &result);
+    result.frame_bytes = e.scheduler.opener ? e.scheduler.frame_bytes : 0;
+
+    LLVMDisposeBuilder(e.builder);
+    LLVMDisposeBuilder(e.entry_builder);
+    LLVMContextDispose(context);
+    LLVMDisposeTargetMachine(machine);
+    return result;
+}

@@ -1,0 +1,8 @@
+/* Image operations in a stage: inline where the descriptors' keys are known or do not matter, else through a routine.
+ */
+#pragma once
+
+#include "lower/stage.h"
+
+void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources,
+                          ir_value results[4]);

@@ -1,0 +1,62 @@
+/* All the state that changes a stage's code. Keys are hashed as bytes: whatever does not apply is 0. */
+#pragma once
+
+#include "ir/shader.h"
+
+enum attribute_rate { RATE_VERTEX, RATE_INSTANCE, RATE_DIVIDED };
+
+struct attribute_key {
+    format_id format;
+    uint16_t rate;
+};
+
+struct blend_equation {
+    uint8_t source, target; /* VkBlendFactor */
+    uint8_t op;             /* VkBlendOp */
+};
+
+struct color_key {
+    uint8_t location, write_mask;
+    bool blends;
+    struct blend_equation color, alpha;
+
+    /* With `blends`, instead of the equations: 1 + the operation's distance from VK_BLEND_OP_ZERO_EXT. */
+    uint8_t advanced_op, overlap;
+    bool source_premultiplied, target_premultiplied;
+};
+
+struct stencil_key {
+    uint8_t compare, on_fail, on_depth_fail, on_pass;
+};
+
+struct fragment_key {
+    format_id formats[ATTACHMENT_COUNT];
+    uint8_t samples;
+    bool per_sample, alpha_to_coverage, alpha_to_one;
+    bool tests_depth, writes_depth, tests_bounds, tests_stencil;
+    uint8_t depth_compare;
+    bool has_logic_op;
+    uint8_t logic_op;
+    bool one_triangle; /* all quads of a call come from its first triangle */
+    struct stencil_key stencil[2];
+    struct color_key colors[MAX_COLOR_ATTACHMENTS];
+};
+
+struct site_key {
+    union image_key image;
+    union sampler_key sampler;
+    uint32_t unused;
+};
+
+struct stage_key {
+    struct slot_set inputs, patch, outputs; /* layouts of records */
+    union {
+        struct attribute_key attributes[MAX_VERTEX_ATTRIBUTES];
+        struct fragment_key fragment;
+        uint32_t patch_size; /* of a control shader's output */
+    };
+
+    /* With `inlines_images`, the descriptors at the shader's sites are known to have these keys. */
+    uint32_t inlines_images, width;
+    struct site_key sites[MAX_IMAGE_SITES];
+};

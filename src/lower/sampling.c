@@ -1,0 +1,210 @@
+/* From coordinates to levels: the level of detail, anisotropy and the mix of two levels. */
+#include "lower/sampling.h"
+
+struct detail {
+    ir_value lod;
+    ir_value tap_count; /* IR_NONE without anisotropy */
+    ir_value axis[3];   /* the longer gradient */
+};
+
+/* A minimax polynomial that is exact at powers of two, with an error below 1.2e-4. 0 gives -127. */
+static ir_value rough_log2(struct ir_builder *b, ir_value x)
+{
+    ir_value fraction = ir_fsub_imm(b, ir_or(b, ir_and_imm(b, x, low_bits(23)), ir_f32(b, 1)), 1);
+    ir_value exponent = ir_i2f(b, ir_isub_imm(b, ir_bit_field(b, x, 23, 8), 127));
+    ir_value sum = ir_ffma(b, fraction, ir_f32(b, -0.0821305918F), ir_f32(b, 0.321188703F));
+    sum = ir_ffma(b, sum, fraction, ir_f32(b, -0.677783819F));
+    sum = ir_ffma(b, sum, fraction, ir_f32(b, 1.43872571F));
+    return ir_ffma(b, sum, fraction, exponent);
+}
+
+static bool is_anisotropic(const struct image_access *a)
+{
+    return a->sampler.anisotropic && !a->op.integer && a->op.dimension != DIMENSION_3D && !a->sampler.reduction;
+}
+
+static struct detail detail_from_gradients(const struct image_access *a, unsigned axes,
+                                           const struct cube_projection *cube)
+{
+    struct ir_builder *b = a->b;
+    struct level base = find_level(a, IR_NONE);
+    ir_value gradients[2][3] = {0}, squares[2];
+    for (unsigned along = 0; along < 2; along++) {
+        const ir_value *given = &a->sources[along ? IMAGE_DY : IMAGE_DX];
+        for (unsigned axis = 0; axis < (cube ? 3 : axes); axis++)
+            gradients[along][axis] =
+                given[0] ? given[axis] : ir_derivative(b, a->sources[IMAGE_COORDINATE + axis], along, false);
+        if (cube)
+            project_gradient_on_cube(b, cube, gradients[along]);
+        for (unsigned axis = 0; axis < axes; axis++) {
+            ir_value texels = ir_fmul(b, gradients[along][axis], ir_i2f(b, base.size[axis]));
+            squares[along] = axis ? ir_ffma(b, texels, texels, squares[along]) : ir_fmul(b, texels, texels);
+        }
+    }
+
+    struct detail detail = {0};
+    ir_value longer = ir_fmax(b, squares[0], squares[1]);
+    if (is_anisotropic(a)) {
+        /* Taps less than a texel apart add nothing, and a ratio just past a whole number does not earn another. */
+        ir_value shorter = ir_fmax_imm(b, ir_fmin(b, squares[0], squares[1]), 1);
+        ir_value ratio =
+            ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1), SAMPLER_FIELD(a, max_anisotropy));
+        detail.tap_count = ir_ffloor(b, ir_fadd_imm(b, ratio, 0.75));
+        for (unsigned axis = 0; axis < axes; axis++)
+            detail.axis[axis] = ir_select(b, ir_flt(b, squares[0], squares[1]), gradients[1][axis], gradients[0][axis]);
+        longer = ir_fdiv(b, longer, ir_fmul(b, ratio, ratio));
+    }
+    detail.lod = ir_fmul_imm(b, rough_log2(b, longer), 0.5);
+    return detail;
+}
+
+/* The level of detail with its biases, before any clamp. */
+static struct detail find_detail(const struct image_access *a, unsigned axes, const struct cube_projection *cube)
+{
+    struct ir_builder *b = a->b;
+    const ir_value *s = a->sources;
+    struct detail detail = s[IMAGE_LOD] ? (struct detail){.lod = s[IMAGE_LOD]} : detail_from_gradients(a, axes, cube);
+    ir_value bias = SAMPLER_FIELD(a, lod_bias);
+    if (s[IMAGE_BIAS])
+        bias = ir_fclamp(b, ir_fadd(b, bias, s[IMAGE_BIAS]), ir_f32(b, -MAX_LOD_BIAS), ir_f32(b, MAX_LOD_BIAS));
+    detail.lod = ir_fadd(b, detail.lod, bias);
+    return detail;
+}
+
+static ir_value clamp_lod(const struct image_access *a, ir_value lod)
+{
+    ir_value lowest = SAMPLER_FIELD(a, min_lod);
+    if (a->sources[IMAGE_MIN_LOD])
+        lowest = ir_fmax(a->b, a->sources[IMAGE_MIN_LOD], lowest);
+    lod = ir_fclamp(a->b, lod, lowest, SAMPLER_FIELD(a, max_lod));
+    return a->image.has_min_lod ? ir_fmax(a->b, lod, IMAGE_FIELD(a, min_lod)) : lod;
+}
+
+/* The level, with a fraction if the sampler mixes two. */
+static ir_value choose_level(const struct image_access *a, ir_value lod)
+{
+    struct ir_builder *b = a->b;
+    ir_value level = ir_fclamp(b, lod, ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1)));
+    return a->sampler.mip_linear && !a->op.integer ? level : ir_fabs(b, ir_fceil(b, ir_fsub_imm(b, level, 0.5)));
+}
+
+static struct texel filter_taps(const struct image_access *a, const struct footprint *centre,
+                                const struct detail *detail, const struct level *level)
+{
+    struct ir_builder *b = a->b;
+    if (!detail->tap_count)
+        return filter_level(a, centre, level);
+
+    ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count), done = ir_block(b), zero = ir_f32(b, 0);
+    ir_value loop = ir_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
+    ir_value state[5];
+    for (unsigned i = 0; i < 5; i++)
+        state[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
+    ir_value tap = state[4], along = ir_ffma(b, ir_fadd_imm(b, tap, 0.5), share, ir_f32(b, -0.5F));
+
+    struct footprint footprint = *centre;
+    for (unsigned axis = 0; axis < centre->axes; axis++)
+        footprint.coordinates[axis] = ir_ffma(b, detail->axis[axis], along, centre->coordinates[axis]);
+    struct texel texel = filter_level(a, &footprint, level);
+    for (unsigned i = 0; i < 4; i++)
+        state[i] = ir_select(b, ir_flt(b, tap, detail->tap_count), ir_fadd(b, state[i], texel.channel[i]), state[i]);
+    state[4] = ir_fadd_imm(b, tap, 1);
+    ir_if(b, ir_not(b, ir_any_lane(b, ir_flt(b, state[4], detail->tap_count))), IR_BRANCH_ANY);
+    ir_break_with(b, done, 4, state);
+    ir_end(b);
+    ir_continue_with(b, 5, state);
+    ir_end(b);
+    ir_end(b);
+    for (unsigned i = 0; i < 4; i++)
+        texel.channel[i] = ir_fmul(b, ir_result(b, done, i, 32), share);
+    return texel;
+}
+
+/* A loop of one or two rounds, so that the filter's code is there only once. */
+static struct texel mix_levels(const struct image_access *a, const struct footprint *footprint,
+                               const struct detail *detail, ir_value level)
+{
+    struct ir_builder *b = a->b;
+    ir_value finer = ir_f2i(b, level), zero = ir_u32(b, 0);
+    ir_value weight = ir_fsub(b, level, ir_i2f(b, finer)), mixes = ir_flt(b, ir_f32(b, 0), weight);
+    ir_value any_mixes = ir_any_lane(b, mixes), last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
+
+    ir_value done = ir_block(b), loop = ir_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
+    struct texel first;
+    for (unsigned i = 0; i < 4; i++)
+        first.channel[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
+    ir_value round = IR_EMIT(b, IR_PARAM, 32, 4, loop);
+    struct level found = find_level(a, ir_umin(b, ir_iadd(b, finer, round), last));
+    struct texel texel = filter_taps(a, footprint, detail, &found);
+
+    ir_if(b, ir_ine_imm(b, round, 0), IR_BRANCH_KEPT);
+    struct texel mixed = reduce_texels(a, first, texel, weight);
+    for (unsigned i = 0; i < 4; i++)
+        mixed.channel[i] = ir_select(b, mixes, mixed.channel[i], first.channel[i]);
+    ir_break_with(b, done, 4, mixed.channel);
+    ir_end(b);
+    ir_if(b, ir_not(b, any_mixes), IR_BRANCH_KEPT);
+    ir_break_with(b, done, 4, texel.channel);
+    ir_end(b);
+    ir_continue_with(
+        b, 5, (ir_value[]){texel.channel[0], texel.channel[1], texel.channel[2], texel.channel[3], ir_u32(b, 1)});
+    ir_end(b);
+    ir_end(b);
+    for (unsigned i = 0; i < 4; i++)
+        texel.channel[i] = ir_result(b, done, i, 32);
+    return texel;
+}
+
+static struct footprint find_footprint(const struct image_access *a, struct cube_projection *cube)
+{
+    struct ir_builder *b = a->b;
+    const ir_value *s = a->sources;
+    bool is_cube = a->op.dimension == DIMENSION_CUBE;
+    struct footprint footprint = {.axes = is_cube ? 2 : a->op.dimension + 1};
+    memcpy(footprint.coordinates, &s[IMAGE_COORDINATE], sizeof footprint.coordinates);
+
+    ir_value slices = IMAGE_FIELD(a, slices);
+    if (s[IMAGE_LAYER]) {
+        ir_value layers = ir_umax_imm(b, is_cube ? ir_udiv_imm(b, slices, CUBE_FACES) : slices, 1);
+        footprint.slice =
+            ir_f2i_round(b, ir_fclamp(b, s[IMAGE_LAYER], ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, layers, 1))));
+    }
+    if (is_cube) {
+        *cube = project_on_cube(b, &s[IMAGE_COORDINATE], footprint.coordinates);
+        footprint.slice = footprint.slice ? ir_imul_imm(b, footprint.slice, CUBE_FACES) : ir_u32(b, 0);
+        if (a->sampler.non_seamless_cube)
+            footprint.slice = ir_iadd(b, footprint.slice, cube->face);
+        else
+            footprint.face = cube->face;
+    }
+    return footprint;
+}
+
+struct texel sample_image(const struct image_access *a)
+{
+    struct ir_builder *b = a->b;
+    struct cube_projection cube;
+    struct footprint footprint = find_footprint(a, &cube);
+    struct level base = find_level(a, IR_NONE);
+    if (a->op.action == IMAGE_GATHER) {
+        footprint.linear = ir_bool(b, true);
+        return gather_level(a, &footprint, &base);
+    }
+
+    struct detail detail = a->sampler.unnormalized
+                               ? (struct detail){.lod = ir_f32(b, 0)}
+                               : find_detail(a, footprint.axes, a->op.dimension == DIMENSION_CUBE ? &cube : NULL);
+    ir_value lod = clamp_lod(a, detail.lod), level = choose_level(a, lod);
+    if (a->op.action == IMAGE_QUERY_LOD)
+        return (struct texel){{level, detail.lod, ir_u32(b, 0), ir_u32(b, 0)}};
+
+    footprint.linear = a->op.integer ? ir_bool(b, false)
+                                     : ir_select(b, ir_fle_imm(b, lod, 0), ir_bool(b, a->sampler.mag_linear),
+                                                 ir_bool(b, a->sampler.min_linear));
+    if (!a->image.has_mips)
+        return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
+    if (a->sampler.mip_linear && !a->op.integer)
+        return swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
+    struct level found = find_level(a, ir_f2i(b, level));
+    return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
+}

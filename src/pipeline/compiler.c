@@ -1,0 +1,184 @@
+/* The compiler's life, and its shaders. */
+#include <stdlib.h>
+
+#include "ir/builder.h"
+#include "ir/passes.h"
+#include "pipeline/internal.h"
+#include "util/log.h"
+#include "util/options.h"
+
+static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct arena *arena, void *context), void *context)
+{
+    jmp_buf on_failure;
+    arena->on_failure = &on_failure;
+    switch (setjmp(on_failure)) {
+    case 0: return work(arena, context);
+    case IR_TOO_LARGE:
+        log_line("cannot use the shader: it has too many instructions or too much private memory");
+        return VK_ERROR_UNKNOWN;
+    case SPIRV_REJECTED:
+    case IR_INVALID: return VK_ERROR_UNKNOWN;
+    default: return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+}
+
+VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context)
+{
+    struct arena arena = {0};
+    uint32_t callers_state = cpu_enter_float_state();
+    VkResult result = catch_failures(&arena, work, context);
+    cpu_restore_float_state(callers_state);
+    arena_free(&arena);
+    return result;
+}
+
+static struct shader *shader_new(struct compiler *compiler, struct hash name)
+{
+    struct shader *shader = malloc(sizeof *shader);
+    if (shader)
+        *shader =
+            (struct shader){.compiler = compiler, .name = name, .references = 1, .lock = PTHREAD_MUTEX_INITIALIZER};
+    return shader;
+}
+
+static void shader_free(void *pointer)
+{
+    struct shader *shader = pointer;
+    if (!shader)
+        return;
+    map_free(&shader->programs, program_free);
+    arena_free(&shader->arena);
+    pthread_mutex_destroy(&shader->lock);
+    free(shader);
+}
+
+struct translation {
+    const struct spirv_source *source;
+    struct shader *shader;
+};
+
+static VkResult translate(struct arena *arena, void *context)
+{
+    const struct translation *translation = context;
+    const struct spirv_source *source = translation->source;
+    if (debug_enabled(DEBUG_SPIRV))
+        log_dump(stage_name(source->stage), spirv_print(arena, source->words, source->word_count));
+    struct shader_ir ir = spirv_translate(arena, source);
+    ir.program = ir_optimize_shader(arena, &ir.program, &ir.info.private_bytes);
+    shader_gather_info(&ir);
+
+    struct shader *shader = translation->shader;
+    shader->arena.on_failure = arena->on_failure;
+    shader->ir = (struct shader_ir){ir_clone(&shader->arena, &ir.program), ir.info};
+    shader->ir.info.captures =
+        arena_copy(&shader->arena, ir.info.captures, ir.info.capture_count * sizeof *ir.info.captures);
+    shader->arena.on_failure = NULL;
+    return VK_SUCCESS;
+}
+
+static struct hash name_of(const struct spirv_source *source, struct hash module)
+{
+    struct hash name = hash_append(module, &source->stage, sizeof source->stage);
+    name = hash_append(name, source->entry_point, strlen(source->entry_point));
+    const VkSpecializationInfo *specialization = source->specialization;
+    if (specialization) {
+        name = hash_append(name, specialization->pMapEntries,
+                           specialization->mapEntryCount * sizeof *specialization->pMapEntries);
+        name = hash_append(name, specialization->pData, specialization->dataSize);
+    }
+    for (unsigned set = 0; set < MAX_DESCRIPTOR_SETS; set++)
+        name = hash_append(name, source->sets[set].bindings,
+                           source->sets[set].binding_count * sizeof(struct binding_layout));
+    return name;
+}
+
+/* Gives the shader of this name with one more reference. `fresh` becomes that shader if there is none. */
+static struct shader *find_or_add(struct compiler *compiler, struct hash name, struct shader *fresh)
+{
+    pthread_mutex_lock(&compiler->lock);
+    struct shader *shader = map_find(&compiler->shaders, name);
+    if (shader)
+        shader->references++;
+    else if (fresh && map_insert(&compiler->shaders, name, fresh))
+        shader = fresh;
+    pthread_mutex_unlock(&compiler->lock);
+    return shader;
+}
+
+VkResult shader_acquire(struct compiler *compiler, const struct spirv_source *source, struct hash module,
+                        struct shader **shader)
+{
+    struct hash name = name_of(source, module);
+    *shader = find_or_add(compiler, name, NULL);
+    if (*shader || !source->words)
+        return *shader ? VK_SUCCESS : VK_PIPELINE_COMPILE_REQUIRED;
+
+    struct shader *fresh = shader_new(compiler, name);
+    VkResult result =
+        fresh ? run_guarded(translate, &(struct translation){source, fresh}) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result == VK_SUCCESS)
+        *shader = find_or_add(compiler, name, fresh);
+    if (*shader != fresh)
+        shader_free(fresh);
+    return result == VK_SUCCESS && !*shader ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
+
+struct shader *shader_retain(struct shader *shader)
+{
+    return shader ? find_or_add(shader->compiler, shader->name, NULL) : NULL;
+}
+
+void shader_release(struct shader *shader)
+{
+    if (!shader)
+        return;
+    struct compiler *compiler = shader->compiler;
+    pthread_mutex_lock(&compiler->lock);
+    if (shader->references == 1) {
+        /* The ring takes the last reference over, and gives up its oldest. */
+        struct shader **place = &compiler->idle[compiler->next_idle++ % IDLE_SHADERS], *oldest = *place;
+        *place = shader;
+        shader = oldest;
+    }
+    bool is_dead = shader && --shader->references == 0;
+    if (is_dead)
+        map_remove(&compiler->shaders, shader->name);
+    pthread_mutex_unlock(&compiler->lock);
+    if (is_dead)
+        shader_free(shader);
+}
+
+struct shader *empty_fragment_shader(struct compiler *compiler)
+{
+    return compiler->empty_fragment;
+}
+
+struct compiler *compiler_create(struct pool *pool)
+{
+    static struct ir_instr no_code = {.op = IR_NOP};
+    struct compiler *compiler = malloc(sizeof *compiler);
+    struct shader *empty = shader_new(compiler, (struct hash){0, 0});
+    if (!compiler || !empty) {
+        free(compiler);
+        free(empty);
+        return NULL;
+    }
+    empty->ir = (struct shader_ir){.program.code = {&no_code, 1, 1}, .info.stage = STAGE_FRAGMENT};
+    *compiler = (struct compiler){.pool = pool,
+                                  .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .routine_lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .empty_fragment = empty};
+    return compiler;
+}
+
+void compiler_destroy(struct compiler *compiler)
+{
+    if (!compiler)
+        return;
+    map_free(&compiler->shaders, shader_free);
+    map_free(&compiler->routines, routine_free);
+    shader_free(compiler->empty_fragment);
+    pthread_mutex_destroy(&compiler->lock);
+    pthread_mutex_destroy(&compiler->routine_lock);
+    free(compiler);
+}

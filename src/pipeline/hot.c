@@ -1,0 +1,104 @@
+#include "pipeline/hot.h"
+
+#include <stdlib.h>
+
+#include "util/options.h"
+
+/* In invocations: about where the time saved has paid for the compile. */
+enum { LEAST_HEAT = 1 << 20, HEAT_PER_INSTRUCTION = 2000, MAX_INLINED_IMAGE_OPS = 40 };
+
+static uint32_t sites_to_inline(const struct shader_info *info)
+{
+    return info->image_op_count <= MAX_INLINED_IMAGE_OPS ? info->site_count : 0;
+}
+
+void hot_prepare(struct program *program)
+{
+    const struct shader_ir *ir = &program->shader->ir;
+    bool is_fragment = ir->info.stage == STAGE_FRAGMENT;
+    bool is_variant = program->key.inlines_images || (is_fragment && program->key.fragment.one_triangle);
+    if (is_variant || !(is_fragment || sites_to_inline(&ir->info)))
+        return;
+    program->code.heat = &program->heat;
+    program->hot_heat =
+        debug_enabled(DEBUG_HOT) ? 0 : LEAST_HEAT + (uint64_t)HEAT_PER_INSTRUCTION * ir->program.code.count;
+}
+
+static void read_sites(const struct shader_info *info, const struct shader_bindings *bindings, struct site_key *keys)
+{
+    for (uint32_t i = 0; i < sites_to_inline(info); i++) {
+        const struct image_site *site = &info->sites[i];
+        const uint8_t *images = bindings->sets[site->image_set].descriptors;
+        const uint8_t *samplers =
+            site->sampler_set == NO_SAMPLER ? NULL : bindings->sets[site->sampler_set].descriptors;
+        keys[i] = (struct site_key){
+            .image.bits = images ? ((const struct image_descriptor *)(images + site->image_offset))->key.bits : 0,
+            .sampler.bits =
+                samplers ? ((const struct sampler_descriptor *)(samplers + site->sampler_offset))->key.bits : 0,
+        };
+    }
+}
+
+static struct hot_variant *find_variant(struct program *program, const struct site_key *keys, size_t size)
+{
+    struct hash name = hash_bytes(keys, size);
+    pthread_mutex_lock(&program->shader->lock);
+    struct hot_variant *variant = map_find(&program->variants, name);
+    if (!variant && (variant = calloc(1, sizeof *variant))) {
+        memcpy(variant->sites, keys, size);
+        variant->cold = program->code;
+        variant->cold.heat = &variant->heat;
+
+        /* The first one inherits the heat that the program has gathered. */
+        variant->heat = program->variants.count ? 0 : program->hot_heat;
+        if (!map_insert(&program->variants, name, variant)) {
+            free(variant);
+            variant = NULL;
+        }
+    }
+    pthread_mutex_unlock(&program->shader->lock);
+    return variant;
+}
+
+/* If the compile fails, the plain program goes on serving. */
+static void heat_up(struct program *program, struct hot_variant *variant)
+{
+    const struct shader_info *info = &program->shader->ir.info;
+    struct program_order orders[2] = {{.shader = program->shader, .key = program->key}};
+    orders[0].key.inlines_images = sites_to_inline(info) > 0;
+    memcpy(orders[0].key.sites, variant->sites, sizeof variant->sites);
+    if (info->stage == STAGE_FRAGMENT) {
+        orders[1] = orders[0];
+        orders[1].key.fragment.one_triangle = true;
+    }
+    bool compiled = find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
+
+    pthread_mutex_lock(&program->shader->lock);
+    if (!variant->is_hot) {
+        variant->settled = compiled ? orders[0].program->code : program->code;
+        variant->settled.heat = NULL;
+        variant->hot.code = &variant->settled;
+        variant->hot.large_triangle_code = compiled && orders[1].program ? &orders[1].program->code : NULL;
+        variant->is_hot = true;
+    }
+    pthread_mutex_unlock(&program->shader->lock);
+}
+
+struct hot_code hot_choose(struct program *program, const struct shader_bindings *bindings)
+{
+    if (!program->code.heat || atomic_load_explicit(&program->heat, memory_order_relaxed) < program->hot_heat)
+        return (struct hot_code){&program->code, NULL};
+
+    struct site_key keys[MAX_IMAGE_SITES];
+    size_t size = sites_to_inline(&program->shader->ir.info) * sizeof *keys;
+    read_sites(&program->shader->ir.info, bindings, keys);
+    struct hot_variant *variant = program->last_variant;
+    if (!variant || memcmp(variant->sites, keys, size) != 0)
+        program->last_variant = variant = find_variant(program, keys, size);
+    if (!variant)
+        return (struct hot_code){&program->code, NULL};
+
+    if (!variant->is_hot && variant->heat >= program->hot_heat)
+        heat_up(program, variant);
+    return variant->is_hot ? variant->hot : (struct hot_code){&variant->cold, NULL};
+}

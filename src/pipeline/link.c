@@ -1,0 +1,199 @@
+/* Builds the canonical keys: state that cannot matter is left out, so that more draws share code. */
+#include "pipeline/link.h"
+
+#include "lower/lower.h"
+#include "util/log.h"
+
+static void key_attributes(const struct shader_info *info, const struct vertex_input *input, struct attribute_key *keys)
+{
+    for (unsigned location = 0; location < MAX_VERTEX_ATTRIBUTES; location++) {
+        format_id format = input->attributes[location].format;
+        unsigned binding = input->attributes[location].binding,
+                 slots = format_from_id(format)->block_bytes > 16 ? 8 : 4;
+        if (!format || !slots_in_range(&info->inputs, SLOT_LOCATION + 4 * location, slots))
+            continue;
+        bool is_instanced = input->instanced_bindings >> binding & 1;
+        keys[location] = (struct attribute_key){format, !is_instanced                   ? RATE_VERTEX
+                                                        : input->divisors[binding] == 1 ? RATE_INSTANCE
+                                                                                        : RATE_DIVIDED};
+    }
+}
+
+static void key_color(const struct shader_info *info, const struct graphics_state *state, format_id id, unsigned index,
+                      struct fragment_key *key)
+{
+    const struct format *format = format_from_id(id);
+    unsigned location = state->color_locations[index], mask = 0;
+    for (unsigned i = 0; i < 4; i++)
+        mask |= format->channels[i].bits ? 1U << i : 0;
+    mask &= state->writes_color[index] ? state->write_masks[index] : 0;
+    if (!mask || location >= MAX_COLOR_ATTACHMENTS || !slots_in_range(&info->outputs, SLOT_LOCATION + 4 * location, 4))
+        return;
+
+    key->formats[index] = id;
+    struct color_key *color = &key->colors[index];
+    *color = (struct color_key){.location = location, .write_mask = mask};
+    color->blends = state->blends[index] && !format_is_integer(format) && !state->has_logic_op;
+    const struct blend_equations *equations = &state->equations[index];
+    if (color->blends && equations->advanced_op) {
+        color->advanced_op = equations->advanced_op;
+        color->overlap = equations->overlap;
+        color->source_premultiplied = equations->source_premultiplied;
+        color->target_premultiplied = equations->target_premultiplied;
+    } else if (color->blends) {
+        color->color = equations->color;
+        color->alpha = equations->alpha;
+    }
+}
+
+static void key_fragment(const struct shader_info *info, const struct graphics_state *state,
+                         const struct render_targets *targets, struct fragment_key *key)
+{
+    key->samples = state->samples;
+    key->per_sample =
+        state->samples > 1 && (info->per_sample || state->least_sample_shading * (float)state->samples > 1);
+    key->alpha_to_coverage = state->alpha_to_coverage;
+    key->alpha_to_one = state->alpha_to_one;
+    key->has_logic_op = state->has_logic_op;
+    key->logic_op = state->has_logic_op ? state->logic_op : 0;
+    for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        key_color(info, state, targets->formats[i], i, key);
+
+    if (targets->formats[DEPTH_ATTACHMENT] && (state->tests_depth || state->tests_bounds)) {
+        key->formats[DEPTH_ATTACHMENT] = targets->formats[DEPTH_ATTACHMENT];
+        key->tests_depth = state->tests_depth;
+        key->writes_depth = state->tests_depth && state->writes_depth;
+        key->depth_compare = state->tests_depth ? state->depth_compare : 0;
+        key->tests_bounds = state->tests_bounds;
+    }
+    if (targets->formats[STENCIL_ATTACHMENT] && state->tests_stencil) {
+        key->formats[STENCIL_ATTACHMENT] = targets->formats[STENCIL_ATTACHMENT];
+        key->tests_stencil = true;
+        memcpy(key->stencil, state->stencil_ops, sizeof key->stencil);
+    }
+}
+
+static int order_of(VkCompareOp op)
+{
+    if (op == VK_COMPARE_OP_LESS || op == VK_COMPARE_OP_LESS_OR_EQUAL || op == VK_COMPARE_OP_EQUAL)
+        return 1;
+    return op == VK_COMPARE_OP_GREATER || op == VK_COMPARE_OP_GREATER_OR_EQUAL ? -1 : 0;
+}
+
+static void describe_fragments(const struct shader_info *info, const struct fragment_key *key, struct linkage *linkage)
+{
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
+        linkage->used_attachments |= key->formats[i] ? 1U << i : 0;
+    bool stencil_changes = false, hidden_changes_stencil = false;
+    for (unsigned face = 0; face < 2; face++) {
+        hidden_changes_stencil |=
+            key->stencil[face].on_fail != VK_STENCIL_OP_KEEP || key->stencil[face].on_depth_fail != VK_STENCIL_OP_KEEP;
+        stencil_changes |= hidden_changes_stencil || key->stencil[face].on_pass != VK_STENCIL_OP_KEEP;
+    }
+    linkage->written_attachments = (linkage->used_attachments & low_bits(MAX_COLOR_ATTACHMENTS)) |
+                                   key->writes_depth << DEPTH_ATTACHMENT | stencil_changes << STENCIL_ATTACHMENT;
+    linkage->depth_order = key->tests_depth ? order_of(key->depth_compare) : 0;
+    linkage->may_skip_hidden = lower_tests_ignore_shader(info) && !hidden_changes_stencil;
+    linkage->flat = info->flat_inputs;
+    linkage->linear = info->linear_inputs;
+}
+
+/* What the fixed function after the last geometry stage reads, besides the position. */
+static struct slot_set wanted_by_rasterizer(const struct shader_info *last, const struct shader_info *fragment)
+{
+    struct slot_set wanted = fragment->inputs;
+    slots_add(&wanted, SLOT_CLIP_DISTANCE, 2 * MAX_CLIP_DISTANCES);
+    slots_add(&wanted, SLOT_POINT_SIZE, 1);
+    slots_add(&wanted, SLOT_LAYER, 1);
+    slots_add(&wanted, SLOT_VIEWPORT, 1);
+    for (size_t i = 0; i < ARRAY_SIZE(wanted.words); i++)
+        wanted.words[i] &= last->outputs.words[i];
+    for (uint32_t i = 0; i < last->capture_count; i++)
+        slots_add(&wanted, last->captures[i].slot, 1);
+    if (slots_in_range(&fragment->inputs, SLOT_POINT_COORD, 2))
+        slots_add(&wanted, SLOT_POINT_COORD, 2);
+    return wanted;
+}
+
+/* A record holds only what the next stage reads, so the rest of a shader's outputs become dead code. */
+static void lay_out_records(struct program_order *orders, const struct shader_info *fragment, struct linkage *linkage)
+{
+    struct program_order *next = NULL;
+    for (enum stage stage = STAGE_FRAGMENT; stage-- > STAGE_VERTEX;) {
+        if (!orders[stage].shader)
+            continue;
+        const struct shader_info *info = &orders[stage].shader->ir.info;
+        struct slot_set *record = &linkage->records[stage];
+        *record = next ? info->outputs : wanted_by_rasterizer(info, fragment);
+        for (size_t i = 0; next && stage != STAGE_TESS_CONTROL && i < ARRAY_SIZE(record->words); i++)
+            record->words[i] &= next->shader->ir.info.inputs.words[i];
+        slots_add(record, SLOT_POSITION, 4);
+        orders[stage].key.outputs = *record;
+
+        if (!next) {
+            linkage->last_stage = stage;
+            linkage->capture_count = info->capture_count;
+            linkage->captures = info->captures;
+            memcpy(linkage->capture_strides, info->capture_strides, sizeof linkage->capture_strides);
+        }
+        (next ? next : &orders[STAGE_FRAGMENT])->key.inputs = *record;
+        next = &orders[stage];
+    }
+
+    /* The fragment program needs no word that lies after all that it reads. */
+    struct slot_set *inputs = &orders[STAGE_FRAGMENT].key.inputs;
+    for (unsigned slot = SLOT_COUNT - 1; slot >= SLOT_CULL_DISTANCE && !slots_have(&fragment->inputs, slot); slot--)
+        inputs->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
+}
+
+static void link_tessellation(struct program_order *control, struct program_order *evaluation, struct linkage *linkage)
+{
+    const struct tessellation_modes *a = &control->shader->ir.info.tessellation,
+                                    *b = &evaluation->shader->ir.info.tessellation;
+    linkage->tessellation = (struct tessellation_modes){
+        .domain = b->domain ? b->domain : a->domain,
+        .spacing = b->spacing ? b->spacing : a->spacing,
+        .clockwise = a->clockwise || b->clockwise,
+        .points = a->points || b->points,
+        .patch_size = MAX(a->patch_size ? a->patch_size : b->patch_size, 1),
+    };
+    control->key.patch_size = linkage->tessellation.patch_size;
+    control->key.patch = evaluation->key.patch = linkage->patch = control->shader->ir.info.patch_outputs;
+}
+
+VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const struct graphics_state *state,
+                       const struct render_targets *targets, struct compile_request *request,
+                       struct linked_programs *linked)
+{
+    if (!shaders[STAGE_VERTEX] || !shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION]) {
+        log_line("a draw needs a vertex shader, and both tessellation shaders or neither");
+        return VK_ERROR_UNKNOWN;
+    }
+    struct program_order orders[GRAPHICS_STAGE_COUNT];
+    struct shader *no_fragment = empty_fragment_shader(shaders[STAGE_VERTEX]->compiler);
+    for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        bool lacks_fragment = stage == STAGE_FRAGMENT && (!shaders[stage] || state->discards);
+        orders[stage].shader = lacks_fragment ? no_fragment : shaders[stage];
+        if (orders[stage].shader)
+            orders[stage].key = plain_key(orders[stage].shader);
+    }
+
+    struct linkage *linkage = &linked->linkage;
+    *linkage = (struct linkage){0};
+    const struct shader_info *fragment = &orders[STAGE_FRAGMENT].shader->ir.info;
+    key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, orders[STAGE_VERTEX].key.attributes);
+    key_fragment(fragment, state, targets, &orders[STAGE_FRAGMENT].key.fragment);
+    describe_fragments(fragment, &orders[STAGE_FRAGMENT].key.fragment, linkage);
+    lay_out_records(orders, fragment, linkage);
+    if (shaders[STAGE_TESS_CONTROL])
+        link_tessellation(&orders[STAGE_TESS_CONTROL], &orders[STAGE_TESS_EVALUATION], linkage);
+    if (shaders[STAGE_GEOMETRY])
+        linkage->geometry = shaders[STAGE_GEOMETRY]->ir.info.geometry;
+    if (state->discards)
+        orders[STAGE_FRAGMENT].shader = NULL;
+
+    VkResult result = find_programs(orders, GRAPHICS_STAGE_COUNT, request);
+    for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++)
+        linked->programs[stage] = orders[stage].program;
+    return result;
+}

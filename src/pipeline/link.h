@@ -1,0 +1,16 @@
+/* From shaders and state to the programs of a draw. */
+#pragma once
+
+#include "pipeline/compiler.h"
+#include "pipeline/state.h"
+#include "pipeline/targets.h"
+
+struct linked_programs {
+    struct program *programs[GRAPHICS_STAGE_COUNT]; /* no fragment program under rasterizer discard */
+    struct linkage linkage;
+};
+
+/* `shaders` must have a vertex shader, and both tessellation shaders or neither. `request` may be NULL. */
+VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const struct graphics_state *state,
+                       const struct render_targets *targets, struct compile_request *request,
+                       struct linked_programs *linked);

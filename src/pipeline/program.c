@@ -1,0 +1,178 @@
+/* From a shader and a key to loaded code, by way of the caches. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ir/passes.h"
+#include "lower/lower.h"
+#include "pipeline/hot.h"
+#include "pipeline/internal.h"
+#include "util/log.h"
+#include "util/options.h"
+
+VkResult load_code(const char *name, struct machine_code *code)
+{
+    code->bytes = (const uint8_t *)jit_load(code, name);
+    return code->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
+void unload_code(const struct machine_code *code)
+{
+    jit_unload((jit_function *)code->bytes, code->size);
+}
+
+VkResult load_program(struct arena *arena, const struct ir_program *lowered, const char *name,
+                      struct machine_code *code)
+{
+    uint64_t start = cpu_nanoseconds();
+    struct ir_program optimized = ir_optimize_program(arena, lowered);
+    uint64_t middle = cpu_nanoseconds();
+    struct machine_code compiled;
+    if (!jit_compile(arena, &optimized, name, &compiled))
+        return VK_ERROR_UNKNOWN;
+    if (debug_enabled(DEBUG_TIME))
+        log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", name, optimized.code.count,
+                 (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
+    *code = compiled;
+    return load_code(name, code);
+}
+
+/* Sixteen lanes take two AVX2 registers. That only pays where it halves the work of barriers. */
+struct stage_key plain_key(const struct shader *shader)
+{
+    const struct shader_info *info = &shader->ir.info;
+    bool fills_wide_rows =
+        info->stage == STAGE_COMPUTE && info->has_barrier && info->workgroup_size[0] % SUBGROUP_SIZE == 0;
+    bool is_wide =
+        options_get()->isa == ISA_AVX512 || debug_enabled(DEBUG_WIDE) || info->uses_subgroups || fills_wide_rows;
+    struct stage_key key;
+    memset(&key, 0, sizeof key);
+    key.width = is_wide ? SUBGROUP_SIZE : SUBGROUP_SIZE / 2;
+    return key;
+}
+
+struct label {
+    char text[96];
+};
+
+static struct label label_of(const struct program *program)
+{
+    struct label label;
+    enum stage stage = program->shader->ir.info.stage;
+    snprintf(label.text, sizeof label.text, "%s program %08x%s%s", stage_name(stage), (uint32_t)program->name.low,
+             program->key.inlines_images ? ", hot" : "",
+             stage == STAGE_FRAGMENT && program->key.fragment.one_triangle ? ", one triangle" : "");
+    return label;
+}
+
+static VkResult compile(struct arena *arena, void *context)
+{
+    struct program *program = context;
+    struct ir_program lowered = lower_stage(arena, &program->shader->ir, &program->key);
+    return load_program(arena, &lowered, label_of(program).text, &program->machine_code);
+}
+
+void program_free(void *pointer)
+{
+    struct program *program = pointer;
+    map_free(&program->variants, free);
+    unload_code(&program->machine_code);
+    free(program);
+}
+
+static void finish_program(struct program *program)
+{
+    const struct shader_info *info = &program->shader->ir.info;
+    size_t subgroups = lower_subgroup_count(info, program->key.width);
+    program->code = (struct program_code){
+        .function = (program_function *)program->machine_code.bytes,
+        .width = program->key.width,
+        .frame_bytes = subgroups * program->machine_code.frame_bytes,
+        .private_bytes = subgroups * info->private_bytes,
+        .find_routine = find_routine,
+        .routine_context = program->shader->compiler,
+    };
+    hot_prepare(program);
+}
+
+static VkResult make_program(struct program *program, struct compile_request *request)
+{
+    struct machine_code cached;
+    if (request->cache && code_cache_find(request->cache, program->name, &cached)) {
+        program->machine_code = cached;
+        return load_code(label_of(program).text, &program->machine_code);
+    }
+    request->missed_cache = true;
+    return request->never_compiles ? VK_PIPELINE_COMPILE_REQUIRED : run_guarded(compile, program);
+}
+
+static struct hash name_of(const struct program_order *order)
+{
+    return hash_append(order->shader->name, &order->key,
+                       order->key.inlines_images ? sizeof order->key : offsetof(struct stage_key, sites));
+}
+
+/* Gives the shader's program of this name. `fresh` becomes that program if there is none. */
+static struct program *find_or_add(struct shader *shader, struct hash name, struct program *fresh)
+{
+    pthread_mutex_lock(&shader->lock);
+    struct program *program = map_find(&shader->programs, name);
+    if (!program && fresh && map_insert(&shader->programs, name, fresh))
+        program = fresh;
+    pthread_mutex_unlock(&shader->lock);
+    return program;
+}
+
+struct missing {
+    struct program_order *orders[STAGE_COUNT];
+    struct compile_request *request;
+};
+
+static void make_missing(void *context, uint32_t index, unsigned thread UNUSED)
+{
+    const struct missing *missing = context;
+    struct program_order *order = missing->orders[index];
+    struct program *fresh = calloc(1, sizeof *fresh);
+    order->result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (!fresh)
+        return;
+    fresh->shader = order->shader;
+    fresh->name = name_of(order);
+    fresh->key = order->key;
+    VkResult result = make_program(fresh, missing->request);
+    if (result == VK_SUCCESS) {
+        finish_program(fresh);
+        order->program = find_or_add(order->shader, fresh->name, fresh);
+    }
+    if (result != VK_SUCCESS || order->program)
+        order->result = result;
+    if (order->program != fresh)
+        program_free(fresh);
+}
+
+VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request)
+{
+    struct compile_request plain = {0};
+    struct missing missing = {.request = request ? request : &plain};
+    uint32_t missing_count = 0;
+    for (struct program_order *order = orders; order < orders + count; order++) {
+        order->result = VK_SUCCESS;
+        order->program = order->shader ? find_or_add(order->shader, name_of(order), NULL) : NULL;
+        if (order->shader && !order->program)
+            missing.orders[missing_count++] = order;
+    }
+    if (missing_count)
+        pool_run(missing.orders[0]->shader->compiler->pool, missing_count, make_missing, &missing);
+
+    struct code_cache *cache = missing.request->cache;
+    for (const struct program_order *order = orders; order < orders + count; order++) {
+        struct machine_code unused;
+        if (order->result != VK_SUCCESS)
+            return order->result;
+        if (!order->program || (cache && code_cache_find(cache, order->program->name, &unused)))
+            continue;
+        missing.request->missed_cache = true;
+        if (cache && !code_cache_add(cache, order->program->name, &order->program->machine_code))
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    return VK_SUCCESS;
+}

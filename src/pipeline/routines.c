@@ -1,0 +1,74 @@
+/* Image routines: one for each operation, format and sampler state that a running shader meets. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "lower/lower.h"
+#include "pipeline/internal.h"
+
+struct routine {
+    uint64_t key[3];
+    struct machine_code code;
+};
+
+static VkResult compile(struct arena *arena, void *context)
+{
+    struct routine *routine = context;
+    struct site_key site = {.image.bits = routine->key[1], .sampler.bits = (uint32_t)routine->key[2]};
+    struct ir_program lowered =
+        lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site, routine->key[2] >> 32);
+    char name[96];
+    snprintf(name, sizeof name, "image routine for %s", format_from_id(site.image.format)->name);
+    return load_program(arena, &lowered, name, &routine->code);
+}
+
+void routine_free(void *pointer)
+{
+    struct routine *routine = pointer;
+    unload_code(&routine->code);
+    free(routine);
+}
+
+/* Other threads wait here rather than compile the same routine: they are likely to be in the same draw. */
+static const struct routine *find_or_compile(struct compiler *compiler, const uint64_t key[3])
+{
+    struct hash name = hash_bytes(key, 3 * sizeof *key);
+    pthread_mutex_lock(&compiler->routine_lock);
+    struct routine *routine = map_find(&compiler->routines, name);
+    if (!routine && (routine = calloc(1, sizeof *routine))) {
+        memcpy(routine->key, key, sizeof routine->key);
+        if (run_guarded(compile, routine) != VK_SUCCESS)
+            routine->code.bytes = NULL;
+        if (!map_insert(&compiler->routines, name, routine)) {
+            routine_free(routine);
+            routine = NULL;
+        }
+    }
+    pthread_mutex_unlock(&compiler->routine_lock);
+    return routine;
+}
+
+static void do_nothing(const void *mailbox UNUSED)
+{
+}
+
+program_function *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
+{
+    struct compiler *compiler = context;
+    const uint64_t key[] = {op, image_key, sampler_key_and_width}, odd = 0x9e3779b97f4a7c15;
+    const struct routine *_Atomic *recent =
+        &compiler->recent_routines[(((key[0] * odd + key[1]) * odd + key[2]) * odd >> 48) % RECENT_ROUTINES];
+    const struct routine *routine = atomic_load_explicit(recent, memory_order_acquire);
+    if (!routine || memcmp(routine->key, key, sizeof key) != 0) {
+        routine = find_or_compile(compiler, key);
+        atomic_store_explicit(recent, routine, memory_order_release);
+    }
+    if (routine && routine->code.bytes)
+        return (program_function *)routine->code.bytes;
+    compiler->has_failed = true;
+    return do_nothing;
+}
+
+bool compiler_has_failed(const struct compiler *compiler)
+{
+    return compiler->has_failed;
+}

@@ -1,0 +1,90 @@
+#include "raster/bins.h"
+
+/* Address space only. The budget decides how much of it is touched. */
+#define LARGEST_REGION (UINT64_C(2) << 30)
+#define SMALLEST_REGION (UINT64_C(64) << 20)
+#define BLOCK_BYTES (64 << 10)
+
+static uint32_t bin_count(const struct bins *bins)
+{
+    return bins->columns * bins->rows * bins->layers;
+}
+
+bool bins_begin_pass(struct bins *bins, const struct pass *pass)
+{
+    for (uint64_t size = LARGEST_REGION; !bins->region.bytes && size >= SMALLEST_REGION; size /= 2)
+        pages_reserve(&bins->region, size);
+
+    bins->area =
+        box_overlap(box_of_rect(pass->area), (struct box2d){0, 0, MAX_FRAMEBUFFER_SIZE - 1, MAX_FRAMEBUFFER_SIZE - 1});
+    bins->layers = pass->view_mask ? 32 - (uint32_t)__builtin_clz(pass->view_mask)
+                                   : CLAMP(pass->layers, 1, MAX_FRAMEBUFFER_LAYERS);
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
+        const struct attachment *attachment = &pass->attachments[i];
+        const struct surface *surfaces[] = {&attachment->surface, &attachment->resolve};
+        for (unsigned s = 0; s < (attachment->resolve_mode ? 2 : 1) && surfaces[s]->texels; s++)
+            bins->area = box_overlap(
+                bins->area, (struct box2d){0, 0, (int32_t)surfaces[s]->width - 1, (int32_t)surfaces[s]->height - 1});
+    }
+    bins->columns = box_is_empty(bins->area) ? 0 : (bins->area.x1 >> TILE_SHIFT) + 1;
+    bins->rows = box_is_empty(bins->area) ? 0 : (bins->area.y1 >> TILE_SHIFT) + 1;
+
+    size_t count = MAX(bin_count(bins), 1);
+    if (!bins->region.bytes || !pages_reserve(&bins->table, count * (sizeof(struct bin) + sizeof(uint32_t))))
+        return false;
+    bins->bins = (struct bin *)bins->table.bytes;
+    bins->touched = (uint32_t *)(bins->bins + count);
+    bins_empty(bins);
+    return true;
+}
+
+/* The table is all zeros between passes. A vast one was barely touched, and is cheaper to map anew. */
+void bins_end_pass(struct bins *bins)
+{
+    size_t size = bin_count(bins) * (sizeof(struct bin) + sizeof(uint32_t));
+    if (size > (1 << 20))
+        pages_free(&bins->table);
+    else if (bins->table.bytes)
+        memset(bins->table.bytes, 0, size);
+}
+
+void bins_empty(struct bins *bins)
+{
+    bins->used = CACHE_LINE;
+    bins->touched_count = 0;
+}
+
+void bins_free(struct bins *bins)
+{
+    pages_free(&bins->region);
+    pages_free(&bins->table);
+}
+
+uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size)
+{
+    if (size <= allocator->end - allocator->next) {
+        allocator->next += size;
+        return allocator->next - size;
+    }
+    bool takes_block = size < BLOCK_BYTES / 4;
+    uint64_t taken = takes_block ? BLOCK_BYTES : align_up(size, CACHE_LINE);
+    uint64_t start = atomic_fetch_add_explicit(&bins->used, taken, memory_order_relaxed);
+    if (start + taken + OVERREAD_BYTES > bins->region.size) {
+        bins->failed = true;
+        return 0;
+    }
+    if (takes_block)
+        *allocator = (struct bin_allocator){start + size, start + taken};
+    return (uint32_t)start;
+}
+
+void bins_push(struct bins *bins, struct bin_allocator *allocator, uint32_t bin, struct segment segment)
+{
+    uint32_t offset = bins_alloc(bins, allocator, sizeof segment);
+    if (!offset)
+        return;
+    segment.next = atomic_exchange_explicit(&bins->bins[bin].last_segment, offset, memory_order_relaxed);
+    memcpy(bins_at(bins, offset), &segment, sizeof segment);
+    if (!segment.next)
+        bins->touched[atomic_fetch_add_explicit(&bins->touched_count, 1, memory_order_relaxed)] = bin;
+}

@@ -1,0 +1,97 @@
+/* A draw, as the rasterizer sees it. */
+#pragma once
+
+#include "ir/shader.h"
+#include "program.h"
+
+#define GRAPHICS_STAGE_COUNT STAGE_COMPUTE
+
+/* How the stages of a draw fit together. */
+struct linkage {
+    struct slot_set records[STAGE_FRAGMENT]; /* what each stage writes */
+    struct slot_set patch;
+    enum stage last_stage; /* before the rasterizer */
+    struct slot_set flat, linear;
+    struct tessellation_modes tessellation;
+    struct geometry_modes geometry;
+    uint32_t capture_count;
+    const struct capture *captures;
+    uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
+
+    uint32_t used_attachments, written_attachments; /* masks */
+    int depth_order;      /* 1 if only smaller or equal depths pass the test, -1 if only greater or equal, else 0 */
+    bool may_skip_hidden; /* a fragment that its interpolated depth hides has no effect */
+};
+
+struct depth_bias {
+    float constant, clamp, slope;
+    uint32_t representation; /* VkDepthBiasRepresentationEXT */
+};
+
+struct viewport {
+    VkViewport viewport;
+    VkRect2D scissor;
+};
+
+/* The fixed-function state that is data. */
+struct raster_state {
+    uint8_t topology, patch_size, polygon_mode, cull_mode, line_mode, samples, stream;
+    bool discards, restarts, clockwise_is_front, provokes_last, domain_starts_low;
+    bool clips_depth, clamps_depth, depth_from_minus_one, depth_unrestricted, biases_depth, stipples;
+    uint16_t stipple_pattern, stipple_factor;
+    uint32_t restart_index;
+    float line_width;
+    struct depth_bias depth_bias;
+    struct fragment_values fragment;
+    uint32_t viewport_count;
+    struct viewport viewports[];
+};
+
+/* What is shared by draws that follow one another without a change of state. All that it points at outlives the pass.
+ */
+struct draw_state {
+    const struct linkage *linkage;
+    const struct program_code *codes[GRAPHICS_STAGE_COUNT];
+    const struct program_code *large_triangle_code; /* optional: a fragment program for one triangle at a time */
+    const struct shader_bindings *bindings;
+    const struct vertex_attribute *attributes;
+    const struct raster_state *raster;
+    _Atomic uint64_t *samples_passed, *fragment_invocations; /* optional */
+};
+
+struct index_buffer {
+    const uint8_t *bytes;
+    uint32_t count;      /* indices past it read as 0 */
+    uint32_t index_size; /* 0: the draw is not indexed */
+};
+
+struct draw {
+    struct index_buffer indices;
+    uint32_t count, first; /* of vertices or indices */
+    uint32_t instance_count, first_instance;
+    uint32_t vertex_offset, draw_index;
+};
+
+struct feedback_buffer {
+    uint8_t *bytes;
+    uint64_t size, used;
+};
+
+/* Running totals. The first ones are in the order of VkQueryPipelineStatisticFlagBits. */
+enum counter {
+    COUNTER_VERTICES,
+    COUNTER_PRIMITIVES,
+    COUNTER_VERTEX_INVOCATIONS,
+    COUNTER_GEOMETRY_INVOCATIONS,
+    COUNTER_GEOMETRY_PRIMITIVES,
+    COUNTER_CLIPPER_INPUTS,
+    COUNTER_CLIPPER_OUTPUTS,
+    COUNTER_FRAGMENT_INVOCATIONS, /* counted through draw_state instead */
+    COUNTER_PATCHES,
+    COUNTER_EVALUATION_INVOCATIONS,
+    COUNTER_COMPUTE_INVOCATIONS,
+    COUNTER_GENERATED, /* this and the next two: one for each stream */
+    COUNTER_CAPTURED = COUNTER_GENERATED + MAX_STREAMS,
+    COUNTER_OFFERED = COUNTER_CAPTURED + MAX_STREAMS,
+    COUNTER_COUNT = COUNTER_OFFERED + MAX_STREAMS,
+};

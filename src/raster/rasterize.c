@@ -1,0 +1,390 @@
+/*
+ * Coverage: from triangles to a list of quads. It is built for each instruction set.
+ *
+ * Tiny triangles are tested a lane each, small ones as one block of 8 x 8 pixels, and large ones descend from the
+ * tile to its blocks. The mask of a block has a nibble for each quad, row by row.
+ */
+#include "raster/setup.h"
+
+enum {
+    TINY_SIZE = 4,
+    BLOCK_VECTORS = BLOCK_SIZE * BLOCK_SIZE / LANES,
+    REFRESH_QUADS = TILE_QUADS / 2, /* shaded between two looks at the depth buffer */
+    LARGE_PIXELS = 400,             /* in its bounds, for a triangle to be worth a call of its own */
+};
+
+/* One triangle. */
+struct outline {
+    int32_t origin[3], per_x[3], per_y[3];
+    ints offsets[3]; /* from a block's corner to the pixels of its first vector */
+    struct box2d box;
+    uint32_t first_word; /* of its quad at the tile's corner, without coverage */
+    uint32_t samples;
+    int32_t sample_offsets[MAX_SAMPLES][3], sample_reach[3];
+};
+
+static ALWAYS_INLINE uint32_t quad_word(uint32_t first_word, int32_t x, int32_t y)
+{
+    return first_word + (uint32_t)(y / 2 * QUADS_ACROSS + x / 2) * QUAD_BYTES;
+}
+
+static ALWAYS_INLINE uint32_t *quad_words(struct tile *tile)
+{
+    return (uint32_t *)tile->quads;
+}
+
+/* The pixels of a block at (x, y) that lie in a box. */
+static ALWAYS_INLINE uint64_t pixels_in_box(struct box2d box, int32_t x, int32_t y)
+{
+    static const uint16_t columns_before[] = {0x0000, 0x0005, 0x000f, 0x005f, 0x00ff, 0x05ff, 0x0fff, 0x5fff, 0xffff};
+    static const uint64_t rows_before[] = {
+        0, 0x3333, 0xffff, 0x3333ffff, 0xffffffff, 0x3333ffffffff, 0xffffffffffff, 0x3333ffffffffffff, UINT64_MAX};
+    uint64_t columns = columns_before[MIN(box.x1 + 1 - x, BLOCK_SIZE)] & ~columns_before[MAX(box.x0 - x, 0)];
+    return columns * 0x0001000100010001 & rows_before[MIN(box.y1 + 1 - y, BLOCK_SIZE)] &
+           ~rows_before[MAX(box.y0 - y, 0)];
+}
+
+/* The edge functions in the lanes of one vector of a block. */
+static ALWAYS_INLINE ints edge_in_vector(const struct outline *o, unsigned edge, int32_t x, int32_t y, int32_t vector)
+{
+    int32_t quad = vector * (LANES / 4);
+    uint32_t corner = (uint32_t)o->origin[edge] + (uint32_t)o->per_x[edge] * (x + quad % 4 * 2) +
+                      (uint32_t)o->per_y[edge] * (y + quad / 4 * 2);
+    return (ints)((uints)o->offsets[edge] + corner);
+}
+
+static ALWAYS_INLINE uint64_t cover_block(const struct outline *o, int32_t x, int32_t y)
+{
+    uints rows[3];
+    for (unsigned edge = 0; edge < 3; edge++)
+        rows[edge] = (uints)edge_in_vector(o, edge, x, y, 0);
+    uint64_t outside = 0;
+    for (unsigned row = 0; row < 4; row++) {
+        outside |= (uint64_t)sign_bits((ints)(rows[0] | rows[1] | rows[2])) << 16 * row;
+        if (LANES == 8) {
+            uints right = (rows[0] + 4U * o->per_x[0]) | (rows[1] + 4U * o->per_x[1]) | (rows[2] + 4U * o->per_x[2]);
+            outside |= (uint64_t)sign_bits((ints)right) << (16 * row + 8);
+        }
+        for (unsigned edge = 0; edge < 3; edge++)
+            rows[edge] += 2U * o->per_y[edge];
+    }
+    return ~outside;
+}
+
+/* Gives the pixels with any coverage, and each pixel's mask of samples. */
+static uint64_t cover_samples(const struct outline *o, int32_t x, int32_t y, ints masks[BLOCK_VECTORS])
+{
+    uint64_t pixels = 0;
+    for (int32_t vector = 0; vector < BLOCK_VECTORS; vector++) {
+        uints edges[3];
+        for (unsigned edge = 0; edge < 3; edge++)
+            edges[edge] = (uints)edge_in_vector(o, edge, x, y, vector);
+        uints missed = {0};
+        for (uint32_t sample = o->samples; sample-- > 0;) {
+            const uint32_t *offsets = (const uint32_t *)o->sample_offsets[sample];
+            missed = missed << 1 | ((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) >> 31;
+        }
+        masks[vector] = (ints)(missed ^ (uint32_t)low_bits(o->samples));
+        pixels |= (uint64_t)sign_bits(masks[vector] > 0) << vector * LANES;
+    }
+    return pixels;
+}
+
+static ALWAYS_INLINE uint32_t quad_step(unsigned quad)
+{
+    return (quad / 4 * QUADS_ACROSS + quad % 4) * QUAD_BYTES;
+}
+
+static ALWAYS_INLINE uint64_t quads_with_pixels(uint64_t pixels)
+{
+    pixels |= pixels >> 2;
+    return (pixels | pixels >> 1) & 0x1111111111111111;
+}
+
+static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t pixels)
+{
+    uint32_t *next = quad_words(tile) + tile->quad_count;
+    if (pixels == UINT64_MAX) {
+        for (unsigned quad = 0; quad < 16; quad++)
+            next[quad] = word + quad_step(quad) + 15;
+        tile->quad_count += 16;
+        return;
+    }
+
+    /* Eight quads at a time: the numbers of those that are covered are squeezed together, and pick their words. */
+    const __m256i shifts = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28), nibble = _mm256_set1_epi32(15);
+    const __m256i steps = _mm256_setr_epi32(0, 16, 32, 48, 512, 528, 544, 560);
+    _Static_assert(QUADS_ACROSS * QUAD_BYTES == 512, "the steps are those of quad_step()");
+    uint64_t covered = quads_with_pixels(pixels);
+    for (unsigned half = 0; half < 2; half++, pixels >>= 32, covered >>= 32, word += quad_step(8)) {
+        __m256i words = _mm256_and_si256(_mm256_srlv_epi32(_mm256_set1_epi32((int)pixels), shifts), nibble);
+        words = _mm256_add_epi32(_mm256_add_epi32(words, steps), _mm256_set1_epi32((int)word));
+        __m256i order =
+            _mm256_srlv_epi32(_mm256_set1_epi32((int)_pext_u32(0x76543210, (uint32_t)covered * 15)), shifts);
+        _mm256_storeu_si256((__m256i *)next, _mm256_permutevar8x32_epi32(words, order));
+        next += __builtin_popcount((uint32_t)covered);
+    }
+    tile->quad_count = (uint32_t)(next - quad_words(tile));
+}
+
+static void list_multisampled_block(struct tile *tile, const struct outline *o, int32_t x, int32_t y, uint64_t pixels,
+                                    bool is_inside)
+{
+    ints masks[BLOCK_VECTORS];
+    if (is_inside) {
+        for (unsigned vector = 0; vector < BLOCK_VECTORS; vector++)
+            masks[vector] = all_ints((int32_t)low_bits(o->samples));
+    } else {
+        pixels &= cover_samples(o, x, y, masks);
+    }
+    const __m128i pixel_bits = _mm_setr_epi32(1, 2, 4, 8);
+    uint32_t count = tile->quad_count;
+    for_each_bit(bit, quads_with_pixels(pixels)) {
+        __m128i kept = _mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32((int)(pixels >> bit)), pixel_bits), pixel_bits);
+        _mm_storeu_si128((__m128i *)tile->sample_coverage[count++],
+                         _mm_and_si128(_mm_load_si128((const __m128i *)masks + bit / 4), kept));
+    }
+    list_block(tile, quad_word(o->first_word, x, y), pixels);
+}
+
+static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct outline *o, int32_t x, int32_t y,
+                                          bool is_inside)
+{
+    uint64_t pixels = pixels_in_box(o->box, x, y);
+    if (o->samples > 1)
+        list_multisampled_block(tile, o, x, y, pixels, is_inside);
+    else
+        list_block(tile, quad_word(o->first_word, x, y), is_inside ? pixels : pixels & cover_block(o, x, y));
+}
+
+/* In the order of hierarchical Z, and after the clamp that a fragment's depth goes through. */
+static ALWAYS_INLINE float farthest_limit(const struct tile *tile)
+{
+    return tile->depth.order > 0 ? tile->call.depth_limits[1] : -tile->call.depth_limits[0];
+}
+
+static void rasterize_large(struct tile *tile, const struct outline *o, const struct setup *setup, unsigned lane,
+                            bool skips_hidden)
+{
+    enum { ROWS_A_VECTOR = LANES / BLOCKS_ACROSS, LAST = BLOCK_SIZE - 1 };
+    const ints block_x = (lane_numbers() % BLOCKS_ACROSS) << BLOCK_SHIFT, block_y = (lane_numbers() / BLOCKS_ACROSS)
+                                                                                    << BLOCK_SHIFT;
+    const ints is_beside = (block_x + LAST < o->box.x0) | (block_x > o->box.x1);
+    ints highest[3], lowest[3];
+    for (unsigned edge = 0; edge < 3; edge++) {
+        int32_t a = o->per_x[edge], b = o->per_y[edge];
+        ints corner = block_x * a + block_y * b + o->origin[edge];
+        highest[edge] = corner + ((MAX(a, 0) + MAX(b, 0)) * LAST + o->sample_reach[edge]);
+        lowest[edge] = corner + ((MIN(a, 0) + MIN(b, 0)) * LAST - o->sample_reach[edge]);
+    }
+
+    uint64_t touched = 0, inside = 0;
+    for (int32_t row = o->box.y0 / BLOCK_SIZE / ROWS_A_VECTOR * ROWS_A_VECTOR; row <= o->box.y1 / BLOCK_SIZE;
+         row += ROWS_A_VECTOR) {
+        ints y = block_y + row * BLOCK_SIZE, is_outside = is_beside | (y + LAST < o->box.y0) | (y > o->box.y1),
+             is_cut = {0};
+        for (unsigned edge = 0; edge < 3; edge++) {
+            is_outside |= highest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
+            is_cut |= lowest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
+        }
+        if (skips_hidden) {
+            float per_x = setup->depth_per_x[lane], per_y = setup->depth_per_y[lane];
+            floats farthest, nearest = (to_floats(block_x) + (per_x < 0 ? LAST + 0.5F : -0.5F)) * per_x +
+                                       (to_floats(y) + (per_y < 0 ? LAST + 0.5F : -0.5F)) * per_y;
+            nearest = max_floats(nearest + setup->depth_origin[lane], all_floats(setup->nearest[lane]));
+            memcpy(&farthest, &tile->depth.farthest[(size_t)row * BLOCKS_ACROSS], sizeof farthest);
+            is_outside |= (nearest > farthest) & (farthest_limit(tile) > farthest);
+        }
+        touched |= (uint64_t)sign_bits(~is_outside) << row * BLOCKS_ACROSS;
+        inside |= (uint64_t)sign_bits(~is_cut) << row * BLOCKS_ACROSS;
+    }
+
+    /* Blocks of one kind together keep the branches predictable. */
+    for_each_bit(block, touched & inside)
+        rasterize_block(tile, o, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
+                        (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, true);
+    for_each_bit(block, touched & ~inside)
+        rasterize_block(tile, o, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
+                        (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, false);
+}
+
+/* Samples lie on sixteenths of a pixel, so their offsets are exact too. */
+static void add_samples(struct outline *o, const struct tile *tile, const struct setup *setup, unsigned lane)
+{
+    float spread = setup->flags[lane] & TRIANGLE_CENTRE_SAMPLED ? 0 : 16;
+    for (uint32_t sample = 0; sample < o->samples; sample++) {
+        const float *position = tile->call.values->sample_positions[sample];
+        int32_t x = (int32_t)(position[0] * spread), y = (int32_t)(position[1] * spread);
+        for (unsigned edge = 0; edge < 3; edge++) {
+            int32_t offset = (o->per_x[edge] * x + o->per_y[edge] * y + setup->edges[edge].remainder[lane] / 16) >> 4;
+            o->sample_offsets[sample][edge] = offset;
+            o->sample_reach[edge] = MAX(o->sample_reach[edge], MAX(offset, -offset));
+        }
+    }
+}
+
+static ALWAYS_INLINE void trace_outline(struct outline *o, const struct tile *tile, const struct setup *setup,
+                                        unsigned lane, uint32_t first_word)
+{
+    const ints lanes = lane_numbers(), x = (lanes >> 2) * 2 + (lanes & 1), y = lanes >> 1 & 1;
+    for (unsigned edge = 0; edge < 3; edge++) {
+        o->origin[edge] = setup->edges[edge].origin[lane];
+        o->per_x[edge] = setup->edges[edge].per_x[lane];
+        o->per_y[edge] = setup->edges[edge].per_y[lane];
+        o->offsets[edge] = x * o->per_x[edge] + (-y & o->per_y[edge]);
+        o->sample_reach[edge] = 0;
+    }
+    o->box = (struct box2d){setup->x0[lane], setup->y0[lane], setup->x1[lane], setup->y1[lane]};
+    o->first_word = first_word;
+    o->samples = tile->state->raster->samples;
+    if (o->samples > 1)
+        add_samples(o, tile, setup, lane);
+}
+
+/* For each lane's triangle, the 2 x 2 quads from the corner of its bounds, a nibble each. */
+static ALWAYS_INLINE ints cover_tiny(const struct setup *setup)
+{
+    ints x = setup->x0 & ~1, y = setup->y0 & ~1;
+    uints rows[3], outside = {0};
+    for (unsigned edge = 0; edge < 3; edge++)
+        rows[edge] = (uints)setup->edges[edge].origin + (uints)(setup->edges[edge].per_x * x) +
+                     (uints)(setup->edges[edge].per_y * y);
+#pragma GCC unroll 4
+    for (int32_t row = 0; row < TINY_SIZE; row++) {
+        uints values[3] = {rows[0], rows[1], rows[2]};
+#pragma GCC unroll 4
+        for (int32_t column = 0; column < TINY_SIZE; column++) {
+            outside |=
+                (values[0] | values[1] | values[2]) >> 31 << (row / 2 * 8 + column / 2 * 4 + row % 2 * 2 + column % 2);
+            for (unsigned edge = 0; edge < 3; edge++)
+                values[edge] += (uints)setup->edges[edge].per_x;
+        }
+        for (unsigned edge = 0; edge < 3; edge++)
+            rows[edge] += (uints)setup->edges[edge].per_y;
+    }
+
+    /* The scissor may cut through the quads. */
+    ints right = setup->x1 - x, bottom = setup->y1 - y;
+    ints cut = ((setup->x0 > x) & 0x0505) | ((right < 1) & 0x0a0a) | ((right < 2) & 0x5050) | ((right < 3) & 0xa0a0) |
+               ((setup->y0 > y) & 0x0033) | ((bottom < 1) & 0x00cc) | ((bottom < 2) & 0x3300) | ((bottom < 3) & 0xcc00);
+    return ((ints)outside | cut) ^ 0xffff;
+}
+
+static ALWAYS_INLINE void list_tiny(struct tile *tile, uint32_t word, uint32_t pixels)
+{
+    uint32_t count = tile->quad_count;
+#pragma GCC unroll 4
+    for (unsigned quad = 0; quad < 4; quad++) {
+        uint32_t coverage = pixels >> 4 * quad & 15;
+        quad_words(tile)[count] = word + quad_step(quad / 2 * 4 + quad % 2) + coverage;
+        count += coverage != 0;
+    }
+    tile->quad_count = count;
+}
+
+static ALWAYS_INLINE bool overlap(uint32_t a, uint32_t b)
+{
+    return ((uint16_t)(a ^ b) < QUAD_BYTES) & ((a & b & (QUAD_BYTES - 1)) != 0);
+}
+
+/* Quads from `first` on are new. If one shares a pixel with an older quad in its vector, they start a vector of their
+ * own. */
+static ALWAYS_INLINE void keep_order(struct tile *tile, uint32_t first, uint32_t vector_quads)
+{
+    uint32_t *words = quad_words(tile), count = tile->quad_count, start = first & -vector_quads,
+             end = start + vector_quads;
+    bool collides = (first != start) & (count > first) & overlap(words[start], words[first]);
+    for (uint32_t older = start; vector_quads > 2 && older < first; older++)
+        for (uint32_t newer = first; newer < MIN(end, count); newer++)
+            collides |= overlap(words[older], words[newer]);
+    if (LIKELY(!collides))
+        return;
+
+    memmove(&words[end], &words[first], (count - first) * sizeof *words);
+    if (tile->state->raster->samples > 1)
+        memmove(tile->sample_coverage[end], tile->sample_coverage[first],
+                (count - first) * sizeof *tile->sample_coverage);
+    for (uint32_t i = first; i < end; i++) {
+        words[i] = words[start] & -QUAD_BYTES;
+        memset(tile->sample_coverage[i], 0, sizeof tile->sample_coverage[i]);
+    }
+    tile->quad_count += end - first;
+}
+
+static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned lane, uint32_t first_word,
+                          bool is_small, bool skips_hidden)
+{
+    struct outline o;
+    trace_outline(&o, tile, setup, lane, first_word);
+    bool goes_alone = tile->state->large_triangle_code && (o.box.x1 - o.box.x0) * (o.box.y1 - o.box.y0) >= LARGE_PIXELS;
+    if (goes_alone)
+        shade_quads(tile, NULL);
+    if (is_small)
+        rasterize_block(tile, &o, o.box.x0 & ~1, o.box.y0 & ~1, false);
+    else
+        rasterize_large(tile, &o, setup, lane, skips_hidden);
+    if (goes_alone)
+        shade_quads(tile, &tile->triangles[tile->triangle_count + lane]);
+}
+
+static ALWAYS_INLINE uint32_t hidden_small_triangles(const struct tile *tile, const struct setup *setup)
+{
+    ints blocks =
+        ((setup->y0 >> BLOCK_SHIFT) * BLOCKS_ACROSS + (setup->x0 >> BLOCK_SHIFT)) & (BLOCKS_ACROSS * BLOCKS_ACROSS - 1);
+    floats farthest;
+    for (unsigned lane = 0; lane < LANES; lane++)
+        farthest[lane] = tile->depth.farthest_around[blocks[lane]];
+    return sign_bits((setup->nearest > farthest) & (farthest_limit(tile) > farthest));
+}
+
+static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct entry *entries, uint32_t count,
+                                           bool skips_hidden)
+{
+    struct setup setup;
+    set_up_triangles(tile, entries, count, &tile->triangles[tile->triangle_count], &setup);
+    ints x = setup.x0 & ~1, y = setup.y0 & ~1, size = max_ints(setup.x1 - x, setup.y1 - y);
+    uint32_t shown = sign_bits((setup.x0 <= setup.x1) & (setup.y0 <= setup.y1)), small = sign_bits(size < BLOCK_SIZE);
+    if (skips_hidden)
+        shown &= ~(small & hidden_small_triangles(tile, &setup));
+
+    uint32_t tiny = tile->state->raster->samples > 1 ? 0 : shown & sign_bits(size < TINY_SIZE);
+    ints tiny_pixels = tiny ? cover_tiny(&setup) : x;
+    shown &= ~(tiny & sign_bits(tiny_pixels == 0));
+    uints first_words = (uints)(lane_numbers() + (int32_t)tile->triangle_count) * (uint32_t)sizeof(struct triangle)
+                        << 16;
+    uints tiny_words = first_words + (uints)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
+
+    uint32_t vector_quads = tile->state->codes[STAGE_FRAGMENT]->width / 4;
+    for_each_bit(lane, shown) {
+        uint32_t first = tile->quad_count;
+        if (tiny >> lane & 1)
+            list_tiny(tile, tiny_words[lane], tiny_pixels[lane]);
+        else
+            rasterize_one(tile, &setup, lane, first_words[lane], small >> lane & 1, skips_hidden);
+        keep_order(tile, first, vector_quads);
+        if (tile->quad_count > MAX_WAITING_QUADS)
+            shade_quads(tile, NULL);
+    }
+    tile->triangle_count += count;
+}
+
+void FOR_ISA(rasterize)(struct tile *tile, const struct entry *entries, uint32_t count)
+{
+    const struct linkage *linkage = tile->state->linkage;
+    int order = linkage->may_skip_hidden ? linkage->depth_order : 0;
+    struct entry last_entries[LANES];
+    for (uint32_t first = 0; first < count; first += LANES) {
+        if (tile->triangle_count + LANES > MAX_WAITING_TRIANGLES) {
+            shade_quads(tile, NULL);
+            tile->triangle_count = 0;
+        }
+        if (order && tile->depth.stale_quads >= REFRESH_QUADS)
+            refresh_depth_bounds(tile, order);
+
+        uint32_t taken = MIN(count - first, LANES);
+        for (uint32_t lane = 0; taken < LANES && lane < LANES; lane++)
+            last_entries[lane] = entries[MIN(first + lane, count - 1)];
+        rasterize_vector(tile, taken < LANES ? last_entries : &entries[first], taken,
+                         order && order == tile->depth.order);
+    }
+}

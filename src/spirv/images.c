@@ -1,0 +1,239 @@
+/* Image instructions, brought into the one form of the IR's `image`. */
+#include "spirv/translator.h"
+
+struct image_call {
+    union image_op op;
+    ir_value sources[IMAGE_SOURCE_COUNT];
+    const struct type *type;
+    unsigned axes;
+    const struct value *offsets; /* four, for a gather */
+};
+
+static struct image_call begin_call(struct translator *t, const struct type *type, enum image_action action)
+{
+    struct image_call call = {.op.action = action, .type = type->kind == TYPE_SAMPLED_IMAGE ? type->element : type};
+    if (call.type->kind != TYPE_IMAGE)
+        reject(t, "an image instruction is given a value of type %%%u", type->id);
+    SpvDim dimension = call.type->dimension;
+    call.op.dimension = dimension == SpvDim1D || dimension == SpvDimBuffer ? DIMENSION_1D
+                        : dimension == SpvDim3D                            ? DIMENSION_3D
+                        : dimension == SpvDimCube                          ? DIMENSION_CUBE
+                                                                           : DIMENSION_2D;
+    call.axes = MIN(call.op.dimension + 1, 3);
+    call.op.subpass = dimension == SpvDimSubpassData;
+    call.op.storage = call.type->is_storage_image && !call.op.subpass && action <= IMAGE_ATOMIC;
+    call.op.arrayed = call.type->arrayed;
+    call.op.integer = call.type->element->kind == TYPE_INT;
+    call.op.wide = call.type->element->bits == 64;
+    return call;
+}
+
+static struct image_call begin_call_on(struct translator *t, const struct value *image, enum image_action action)
+{
+    struct image_call call = begin_call(t, image->type, action);
+    call.sources[IMAGE_DESCRIPTOR] = part(t, image, 0);
+    if (action <= IMAGE_QUERY_LOD)
+        call.sources[IMAGE_SAMPLER] = part(t, image, 1);
+    return call;
+}
+
+static ir_value as_word(struct translator *t, const struct value *value, uint32_t index)
+{
+    ir_value x = part(t, value, index);
+    return value->type->is_float ? ir_fresize(t->b, x, 32) : ir_sresize(t->b, x, 32);
+}
+
+static void set_vector(struct translator *t, struct image_call *call, enum image_source first,
+                       const struct value *value)
+{
+    for (unsigned i = 0; i < call->axes; i++)
+        call->sources[first + i] = as_word(t, value, i);
+}
+
+/* With integer coordinates, a cube is an array of faces. */
+static void set_coordinates(struct translator *t, struct image_call *call, const struct value *coordinates)
+{
+    bool has_layer = call->type->arrayed && call->op.action != IMAGE_QUERY_LOD;
+    if (call->op.dimension == DIMENSION_CUBE && call->op.action >= IMAGE_FETCH) {
+        call->op.dimension = DIMENSION_2D;
+        call->axes = 2;
+        has_layer = true;
+    }
+    set_vector(t, call, IMAGE_COORDINATE, coordinates);
+    if (has_layer)
+        call->sources[IMAGE_LAYER] = as_word(t, coordinates, call->axes);
+}
+
+static void set_optional_operands(struct translator *t, struct image_call *call, const struct instruction *in,
+                                  uint32_t next)
+{
+    uint32_t mask = next < in->count ? in->operands[next++] : 0;
+    for_each_bit(bit, mask) {
+        switch (bit) {
+        case SpvImageOperandsBiasShift: call->sources[IMAGE_BIAS] = as_word(t, operand(t, in, next++), 0); break;
+        case SpvImageOperandsLodShift: call->sources[IMAGE_LOD] = as_word(t, operand(t, in, next++), 0); break;
+        case SpvImageOperandsGradShift:
+            set_vector(t, call, IMAGE_DX, operand(t, in, next++));
+            set_vector(t, call, IMAGE_DY, operand(t, in, next++));
+            break;
+        case SpvImageOperandsConstOffsetShift:
+        case SpvImageOperandsOffsetShift: set_vector(t, call, IMAGE_OFFSET, operand(t, in, next++)); break;
+        case SpvImageOperandsConstOffsetsShift:
+        case SpvImageOperandsOffsetsShift: call->offsets = operand(t, in, next++); break;
+        case SpvImageOperandsSampleShift:
+            call->sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, next++), 0);
+            break;
+        case SpvImageOperandsMinLodShift: call->sources[IMAGE_MIN_LOD] = as_word(t, operand(t, in, next++), 0); break;
+        case SpvImageOperandsMakeTexelAvailableShift:
+        case SpvImageOperandsMakeTexelVisibleShift: next++; break;
+        default: break;
+        }
+    }
+}
+
+static ir_value emit_call(struct translator *t, union image_op op, const ir_value *sources)
+{
+    for (unsigned i = 0; i < IMAGE_SOURCE_COUNT; i++)
+        op.sources |= (uint32_t)(sources[i] != IR_NONE) << i;
+    return ir_emit(t->b, IR_IMAGE, 32, op.imm, IMAGE_SOURCE_COUNT, sources);
+}
+
+/* A 64-bit texel has only R; G and B are 0. */
+static ir_value result_part(struct translator *t, ir_value image, bool wide, const struct type *type, uint32_t index)
+{
+    struct ir_builder *b = t->b;
+    if (type->bits < 8 || index >= 4)
+        reject(t, "an image instruction cannot make a value of type %%%u", type->id);
+    if (wide && (index == 1 || index == 2))
+        return ir_const(b, type->bits, 0);
+    ir_value word = ir_result(b, image, wide && index ? 2 : index, 32);
+    if (wide)
+        word = ir_join_words(b, word, ir_result(b, image, index ? 3 : 1, 32));
+    return type->is_float ? ir_fresize(b, word, type->bits) : ir_uresize(b, word, type->bits);
+}
+
+static void finish_call(struct translator *t, struct image_call *call, const struct instruction *in)
+{
+    enum { TEXEL_AT_ORIGIN = 3 }; /* of the four that a gather returns */
+    struct value *result = define_result(t, in);
+    bool wide = call->op.wide && call->op.action == IMAGE_FETCH;
+    ir_value image = call->offsets ? IR_NONE : emit_call(t, call->op, call->sources);
+    for (uint32_t i = 0; i < result->type->part_count; i++) {
+        if (call->offsets) {
+            for (unsigned axis = 0; axis < 2; axis++)
+                call->sources[IMAGE_OFFSET + axis] = as_word(t, call->offsets, 2 * i + axis);
+            image = emit_call(t, call->op, call->sources);
+        }
+        result->parts[i] = result_part(t, image, wide, result->type, call->offsets ? TEXEL_AT_ORIGIN : i);
+    }
+}
+
+static void sample(struct translator *t, const struct instruction *in)
+{
+    /* The opcodes count through explicit LOD, depth reference and projection, one bit each. */
+    bool gathers = in->op == SpvOpImageGather || in->op == SpvOpImageDrefGather;
+    unsigned variant = gathers ? 0 : in->op - SpvOpImageSampleImplicitLod;
+    bool has_reference = variant & 2 || in->op == SpvOpImageDrefGather, projects = variant & 4;
+
+    struct image_call call = begin_call_on(t, operand(t, in, 0), gathers ? IMAGE_GATHER : IMAGE_SAMPLE);
+    set_coordinates(t, &call, operand(t, in, 1));
+    if (has_reference)
+        call.sources[IMAGE_REFERENCE] = as_word(t, operand(t, in, 2), 0);
+    else if (gathers)
+        call.op.component = constant_at(t, word(t, in, 2)) & 3;
+    for (unsigned i = IMAGE_COORDINATE; projects && i <= IMAGE_REFERENCE; i++)
+        if (call.sources[i])
+            call.sources[i] = ir_fdiv(t->b, call.sources[i], as_word(t, operand(t, in, 1), call.axes));
+    set_optional_operands(t, &call, in, has_reference || gathers ? 3 : 2);
+    finish_call(t, &call, in);
+}
+
+static void set_words(struct translator *t, ir_value *words, ir_value value)
+{
+    words[0] = ir_uresize(t->b, value, 32);
+    if (ir_bits(t->b, value) == 64)
+        words[1] = ir_word_of(t->b, value, 1);
+}
+
+static void write(struct translator *t, const struct instruction *in)
+{
+    struct image_call call = begin_call_on(t, operand(t, in, 0), IMAGE_STORE);
+    const struct value *texel = operand(t, in, 2);
+    set_coordinates(t, &call, operand(t, in, 1));
+    set_optional_operands(t, &call, in, 3);
+    uint32_t mask = in->count > 3 ? in->operands[3] : 0;
+    bool zero_extends =
+        mask & SpvImageOperandsZeroExtendMask || !(texel->type->is_signed || mask & SpvImageOperandsSignExtendMask);
+    for (uint32_t i = 0; i < 4; i++)
+        call.sources[IMAGE_DATA + i] = i >= texel->type->part_count ? ir_u32(t->b, 0)
+                                       : zero_extends && !texel->type->is_float
+                                           ? ir_uresize(t->b, part(t, texel, i), 32)
+                                           : as_word(t, texel, i);
+    if (call.op.wide)
+        set_words(t, &call.sources[IMAGE_DATA], part(t, texel, 0));
+    begin_visible_write(t);
+    emit_call(t, call.op, call.sources);
+    ir_end(t->b);
+}
+
+static void point_at_texel(struct translator *t, const struct instruction *in)
+{
+    struct image_call call = begin_call_on(t, load_value(t, pointer_operand(t, in, 0), 0), IMAGE_ATOMIC);
+    set_coordinates(t, &call, operand(t, in, 1));
+    call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, 2), 0);
+    call.op.storage = true;
+    struct value *pointer = null_value(t, type_at(t, in->type_id));
+    pointer->texel = arena_copy(t->arena, call.sources, sizeof call.sources);
+    pointer->texel_op = call.op;
+    id_at(t, in->result_id)->value = pointer;
+}
+
+ir_value emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic, ir_value operand,
+                           ir_value comparand)
+{
+    ir_value sources[IMAGE_SOURCE_COUNT];
+    memcpy(sources, pointer->texel, sizeof sources);
+    union image_op op = pointer->texel_op;
+    op.atomic = atomic;
+    op.wide = ir_bits(t->b, operand) == 64;
+    set_words(t, &sources[IMAGE_DATA], operand);
+    if (comparand)
+        set_words(t, &sources[IMAGE_DATA + 2], comparand);
+    return result_part(t, emit_call(t, op, sources), op.wide, pointer->pointee, 0);
+}
+
+static void read_or_query(struct translator *t, const struct instruction *in, enum image_action action)
+{
+    struct image_call call = begin_call_on(t, operand(t, in, 0), action);
+    if (action <= IMAGE_FETCH) {
+        set_coordinates(t, &call, operand(t, in, 1));
+        set_optional_operands(t, &call, in, 2);
+    } else if (in->op == SpvOpImageQuerySizeLod) {
+        call.sources[IMAGE_LOD] = as_word(t, operand(t, in, 1), 0);
+    }
+    finish_call(t, &call, in);
+}
+
+bool translate_image(struct translator *t, const struct instruction *in)
+{
+    switch (in->op) {
+    case SpvOpImage: {
+        ir_value image = scalar_operand(t, in, 0);
+        define_result(t, in)->parts[0] = image;
+        return true;
+    }
+    case SpvOpImageSampleImplicitLod ... SpvOpImageSampleProjDrefExplicitLod:
+    case SpvOpImageGather:
+    case SpvOpImageDrefGather: sample(t, in); return true;
+    case SpvOpImageFetch:
+    case SpvOpImageRead: read_or_query(t, in, IMAGE_FETCH); return true;
+    case SpvOpImageQueryLod: read_or_query(t, in, IMAGE_QUERY_LOD); return true;
+    case SpvOpImageQuerySize:
+    case SpvOpImageQuerySizeLod: read_or_query(t, in, IMAGE_QUERY_SIZE); return true;
+    case SpvOpImageQueryLevels: read_or_query(t, in, IMAGE_QUERY_LEVELS); return true;
+    case SpvOpImageQuerySamples: read_or_query(t, in, IMAGE_QUERY_SAMPLES); return true;
+    case SpvOpImageWrite: write(t, in); return true;
+    case SpvOpImageTexelPointer: point_at_texel(t, in); return true;
+    default: return false;
+    }
+}

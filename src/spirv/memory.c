@@ -1,0 +1,253 @@
+/* Loads, stores, atomics and barriers. */
+#include "spirv/translator.h"
+
+/* The address `offset` bytes past a pointer into memory. */
+static struct ir_address address_at(struct translator *t, const struct value *pointer, uint32_t offset, uint32_t bytes,
+                                    unsigned flags)
+{
+    struct ir_builder *b = t->b;
+    ir_value base = part(t, pointer, POINTER_BASE);
+    flags |= IR_ACCESS_PROBE | pointer->access_flags;
+    if (flags & IR_ACCESS_VOLATILE)
+        flags &= ~IR_ACCESS_CONSTANT;
+    if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer)
+        return (struct ir_address){base, ir_u32(b, offset), IR_NONE, flags};
+
+    ir_value position = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), offset),
+             limit = part(t, pointer, POINTER_LIMIT);
+    if (pointer->type->storage == SpvStorageClassWorkgroup)
+        return (struct ir_address){ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = REGION_WORKGROUP}.imm),
+                                   IR_EMIT(b, IR_WINDOW, 32, 0, position), IR_NONE,
+                                   flags | IR_ACCESS_SAFE | IR_ACCESS_OWNED};
+    if (ir_is_const(b, position) && ir_is_const(b, limit) && ir_def(b, position)->imm + bytes <= ir_def(b, limit)->imm)
+        limit = IR_NONE;
+    return (struct ir_address){base, position, limit, flags};
+}
+
+struct transfer {
+    const struct value *pointer;
+    unsigned flags;
+    bool stores;
+};
+
+static void transfer_run(struct translator *t, const struct transfer *transfer, uint32_t offset, unsigned bits,
+                         uint32_t count, ir_value *parts)
+{
+    struct ir_builder *b = t->b;
+    unsigned stored_bits = bits == 1 ? 32 : bits;
+    struct ir_address address = address_at(t, transfer->pointer, offset, count * stored_bits / 8, transfer->flags);
+    ir_value stored[IR_MAX_COMPONENTS];
+    if (transfer->stores) {
+        for (uint32_t i = 0; i < count; i++)
+            stored[i] = ir_uresize(b, parts[i], stored_bits);
+        ir_store_vector(b, address, count, stored);
+        return;
+    }
+    ir_load_vector(b, address, stored_bits, count, stored);
+    for (uint32_t i = 0; i < count; i++)
+        parts[i] = bits == 1 ? ir_ine_imm(b, stored[i], 0) : stored[i];
+}
+
+/* Walks a type's layout, and moves each run of adjacent scalars in one access. */
+static void transfer_type(struct translator *t, const struct transfer *transfer, const struct type *type,
+                          uint32_t offset, ir_value *parts)
+{
+    if (type->kind > TYPE_STRUCT && type->part_count != 1)
+        reject(t, "a value of type %%%u cannot lie in memory", type->id);
+    if (is_scalar(type) || type->kind > TYPE_STRUCT ||
+        (type->kind == TYPE_VECTOR && type->stride == type->element->size)) {
+        transfer_run(t, transfer, offset, type->bits, type->part_count, parts);
+        return;
+    }
+    for (uint32_t i = 0; i < type->length && type->part_count; i++) {
+        uint32_t first = 0;
+        const struct type *child = child_type(t, type, i, &first);
+        transfer_type(t, transfer, child,
+                      offset + (type->kind == TYPE_STRUCT ? type->members[i].offset : i * type->stride), parts + first);
+    }
+}
+
+static bool is_variable(const struct translator *t, const struct value *pointer)
+{
+    if (pointer->type->storage != SpvStorageClassFunction && pointer->type->storage != SpvStorageClassPrivate)
+        return false;
+    if (!t->b->unreachable && ir_def(t->b, part(t, pointer, POINTER_BASE))->op != IR_VARIABLE)
+        reject(t, "a pointer to a function or private variable is chosen at run time");
+    return true;
+}
+
+static void load_opaque(struct translator *t, const struct value *pointer, struct value *result)
+{
+    if (result->type->kind < TYPE_IMAGE)
+        reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
+    ir_value image = part(t, pointer, POINTER_BASE),
+             sampler = ir_add_offset(t->b, image, part(t, pointer, POINTER_OFFSET));
+    result->parts[0] = result->type->kind == TYPE_SAMPLER ? sampler : image;
+    result->parts[1] = sampler;
+}
+
+struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags)
+{
+    struct ir_builder *b = t->b;
+    struct value *result = new_value(t, pointer->pointee);
+    if (pointer->binding || pointer->texel)
+        reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
+    if (pointer->interface) {
+        load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
+    } else if (pointer->type->storage == SpvStorageClassUniformConstant) {
+        load_opaque(t, pointer, result);
+    } else if (is_variable(t, pointer)) {
+        const uint8_t *widths = part_widths(t, result->type);
+        for (uint32_t i = 0; i < result->type->part_count; i++)
+            result->parts[i] = IR_EMIT(b, IR_GET, widths[i], 0, pointer->parts[POINTER_BASE],
+                                       ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i));
+    } else {
+        transfer_type(t, &(struct transfer){pointer, flags, false}, result->type, 0, result->parts);
+    }
+    return result;
+}
+
+void begin_visible_write(struct translator *t)
+{
+    bool has_helpers = t->info->stage == STAGE_FRAGMENT;
+    ir_if(t->b, has_helpers ? ir_not(t->b, ir_nullary(t->b, IR_IS_HELPER, 1, 0)) : ir_bool(t->b, true), IR_BRANCH_ANY);
+}
+
+void store_value(struct translator *t, const struct value *pointer, const struct value *value)
+{
+    struct ir_builder *b = t->b;
+    require_parts(t, value, pointer->pointee->part_count);
+    for (uint32_t i = 0; i < value->type->part_count; i++)
+        part(t, value, i);
+    if (pointer->binding || pointer->texel || pointer->type->storage == SpvStorageClassUniformConstant ||
+        pointer->type->storage == SpvStorageClassPushConstant)
+        reject(t, "it stores to a descriptor, a texel pointer or a push constant");
+
+    if (pointer->interface) {
+        store_interface(t, pointer, value);
+    } else if (is_variable(t, pointer)) {
+        for (uint32_t i = 0; i < value->type->part_count; i++)
+            IR_EMIT(b, IR_SET, 0, 0, pointer->parts[POINTER_BASE], ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i),
+                    value->parts[i]);
+    } else {
+        begin_visible_write(t);
+        transfer_type(t, &(struct transfer){pointer, 0, true}, pointer->pointee, 0, value->parts);
+        ir_end(b);
+    }
+}
+
+static void load(struct translator *t, const struct instruction *in)
+{
+    const uint32_t fresh =
+        SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask | SpvMemoryAccessNonPrivatePointerMask;
+    struct value *result =
+        load_value(t, pointer_operand(t, in, 0), in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
+
+    /* The value leaves the layout of its memory behind. */
+    require_parts(t, result, type_at(t, in->type_id)->part_count);
+    result->type = type_at(t, in->type_id);
+    id_at(t, in->result_id)->value = result;
+}
+
+/* x86 orders all that acquire and release ask for; the fence only holds the compiler back. */
+static void fence(struct translator *t)
+{
+    ir_nullary(t->b, IR_FENCE, 0, 0);
+}
+
+static ir_value read_modify_write(struct translator *t, const struct value *pointer, enum ir_atomic atomic,
+                                  ir_value operand, ir_value comparand)
+{
+    if (!is_scalar(pointer->pointee) || ir_bits(t->b, operand) < 8 || pointer->interface || pointer->binding ||
+        is_variable(t, pointer))
+        reject(t, "an atomic needs a number in a buffer, an image or workgroup memory");
+    begin_visible_write(t);
+    ir_value old = pointer->texel ? emit_image_atomic(t, pointer, atomic, operand, comparand)
+                                  : ir_atomic(t->b, atomic, address_at(t, pointer, 0, pointer->pointee->size, 0),
+                                              operand, comparand);
+    ir_end(t->b);
+    return old;
+}
+
+static bool atomic_for(SpvOp op, enum ir_atomic *atomic)
+{
+    static const struct {
+        SpvOp op;
+        enum ir_atomic atomic;
+    } atomics[] = {
+        {SpvOpAtomicExchange, IR_ATOMIC_EXCHANGE}, {SpvOpAtomicIAdd, IR_ATOMIC_ADD},
+        {SpvOpAtomicSMin, IR_ATOMIC_SMIN},         {SpvOpAtomicUMin, IR_ATOMIC_UMIN},
+        {SpvOpAtomicSMax, IR_ATOMIC_SMAX},         {SpvOpAtomicUMax, IR_ATOMIC_UMAX},
+        {SpvOpAtomicAnd, IR_ATOMIC_AND},           {SpvOpAtomicOr, IR_ATOMIC_OR},
+        {SpvOpAtomicXor, IR_ATOMIC_XOR},           {SpvOpAtomicFAddEXT, IR_ATOMIC_FADD},
+        {SpvOpAtomicFMinEXT, IR_ATOMIC_FMIN},      {SpvOpAtomicFMaxEXT, IR_ATOMIC_FMAX},
+    };
+    for (size_t i = 0; i < ARRAY_SIZE(atomics); i++) {
+        *atomic = atomics[i].atomic;
+        if (atomics[i].op == op)
+            return true;
+    }
+    return false;
+}
+
+static ir_value atomic_result(struct translator *t, const struct instruction *in)
+{
+    struct ir_builder *b = t->b;
+    const struct value *pointer = pointer_operand(t, in, 0);
+    unsigned bits = MAX(pointer->pointee->bits, 8);
+    enum ir_atomic atomic;
+    switch (in->op) {
+    case SpvOpAtomicLoad:
+        if (pointer->texel)
+            return read_modify_write(t, pointer, IR_ATOMIC_OR, ir_const(b, bits, 0), IR_NONE);
+        fence(t);
+        ir_value value = part(t, load_value(t, pointer, IR_ACCESS_VOLATILE), 0);
+        fence(t);
+        return value;
+    case SpvOpAtomicStore: return read_modify_write(t, pointer, IR_ATOMIC_EXCHANGE, scalar_operand(t, in, 3), IR_NONE);
+    case SpvOpAtomicCompareExchange:
+        return read_modify_write(t, pointer, IR_ATOMIC_COMPARE_EXCHANGE, scalar_operand(t, in, 4),
+                                 scalar_operand(t, in, 5));
+    case SpvOpAtomicIIncrement: return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_const(b, bits, 1), IR_NONE);
+    case SpvOpAtomicIDecrement:
+        return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_const(b, bits, UINT64_MAX), IR_NONE);
+    case SpvOpAtomicISub:
+        return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_ineg(b, scalar_operand(t, in, 3)), IR_NONE);
+    default:
+        if (!atomic_for(in->op, &atomic))
+            reject(t, "%s is not supported", SpvOpToString(in->op));
+        return read_modify_write(t, pointer, atomic, scalar_operand(t, in, 3), IR_NONE);
+    }
+}
+
+static void control_barrier(struct translator *t, const struct instruction *in)
+{
+    /* The lanes of a subgroup move together anyway. */
+    bool has_workgroups = t->info->stage == STAGE_COMPUTE || t->info->stage == STAGE_TESS_CONTROL;
+    fence(t);
+    if (has_workgroups && constant_at(t, word(t, in, 0)) == SpvScopeWorkgroup)
+        ir_nullary(t->b, IR_BARRIER, 0, 0);
+}
+
+bool translate_memory(struct translator *t, const struct instruction *in)
+{
+    switch (in->op) {
+    case SpvOpLoad: load(t, in); return true;
+    case SpvOpStore: store_value(t, pointer_operand(t, in, 0), operand(t, in, 1)); return true;
+    case SpvOpCopyMemory:
+        store_value(t, pointer_operand(t, in, 0), load_value(t, pointer_operand(t, in, 1), 0));
+        return true;
+    case SpvOpAtomicLoad ... SpvOpAtomicXor:
+    case SpvOpAtomicFAddEXT:
+    case SpvOpAtomicFMinEXT:
+    case SpvOpAtomicFMaxEXT: {
+        ir_value old = atomic_result(t, in);
+        if (in->result_id)
+            define_result(t, in)->parts[0] = old;
+        return true;
+    }
+    case SpvOpControlBarrier: control_barrier(t, in); return true;
+    case SpvOpMemoryBarrier: fence(t); return true;
+    default: return false;
+    }
+}

@@ -1,0 +1,9 @@
+spirv_library = static_library('spirv',
+  files(
+    'arithmetic.c', 'flow.c', 'glsl.c', 'images.c', 'interface.c', 'memory.c', 'module.c', 'pointers.c', 'print.c',
+    'reader.c', 'subgroups.c', 'types.c', 'values.c',
+  ),
+  c_args: isa_arguments['avx2'],
+  dependencies: core,
+)
+core_libraries += spirv_library

@@ -1,0 +1,25 @@
+/* SPIR-V to IR. Calls are inlined, composites split into scalars, and descriptors turned into addresses. */
+#pragma once
+
+#include "ir/shader.h"
+#include "set_layout.h"
+
+struct spirv_source {
+    const uint32_t *words;
+    size_t word_count;
+    enum stage stage;
+    const char *entry_point;
+    const VkSpecializationInfo *specialization; /* optional */
+    const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
+};
+
+/* What spirv_translate() passes to the arena's `on_failure`, after a line that says what is wrong with the module. */
+#define SPIRV_REJECTED 3
+
+/* The shader lives in `arena` and is not yet optimised. */
+struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source *source);
+
+const char *stage_name(enum stage stage);
+
+/* The module as text, for diagnostics. */
+char *spirv_print(struct arena *arena, const uint32_t *words, size_t word_count);

@@ -1,0 +1,226 @@
+/* The state of one translation, and what its parts offer one another. Every operand is checked before it is used. */
+#pragma once
+
+#define SPV_ENABLE_UTILITY_CODE
+#include <spirv/unified1/spirv.h>
+
+#include "ir/build.h"
+#include "spirv/spirv.h"
+
+struct instruction {
+    SpvOp op;
+    uint32_t count;           /* of operands */
+    const uint32_t *operands; /* after the result's type and id */
+    uint32_t type_id, result_id;
+    const uint32_t *next;
+};
+
+enum type_kind {
+    TYPE_VOID,
+    TYPE_BOOL,
+    TYPE_INT,
+    TYPE_FLOAT,
+    TYPE_VECTOR,
+    TYPE_MATRIX,
+    TYPE_ARRAY,
+    TYPE_STRUCT,
+    TYPE_POINTER,
+    TYPE_IMAGE,
+    TYPE_SAMPLER,
+    TYPE_SAMPLED_IMAGE,
+};
+
+struct member {
+    const struct type *type;
+    uint32_t offset, first_part;
+};
+
+struct type {
+    enum type_kind kind;
+    uint32_t id;
+    uint32_t part_count; /* scalars in a value; saturates */
+    uint32_t bits;       /* of a scalar, or of the scalars of a vector or matrix */
+    bool is_signed, is_float;
+    uint32_t depth;
+
+    /* Vectors, matrices and arrays; a run-time array has length 0. Also what a pointer or image holds. */
+    const struct type *element;
+    uint32_t length;
+    struct member *members;
+
+    /* In memory: as decorated, or else packed. A row-major matrix has columns with a wide stride. */
+    uint32_t stride, size, alignment;
+
+    SpvStorageClass storage;
+    SpvDim dimension;
+    bool arrayed, is_storage_image;
+};
+
+/* The parts of a pointer. One to physical memory has only the first. */
+enum { POINTER_BASE, POINTER_OFFSET, POINTER_LIMIT, POINTER_PARTS };
+
+struct value {
+    const struct type *type;
+    ir_value *parts;
+
+    /* Of a float product that a sum may absorb. */
+    const struct value *factors[2];
+
+    /* What is known of a pointer beyond its type. */
+    const struct type *pointee;
+    unsigned access_flags;
+    const struct binding_layout *binding; /* while it still points into an array of descriptors */
+    uint32_t set;
+    const struct interface *interface;
+    bool before_vertex;    /* it points at an array with an element for each vertex */
+    uint32_t step;         /* what its run-time offset is a multiple of; 0 if there is none */
+    const ir_value *texel; /* the sources of an image atomic */
+    union image_op texel_op;
+};
+
+struct decoration {
+    const struct decoration *next;
+    uint32_t member;
+    SpvDecoration kind;
+    uint32_t operand;
+};
+
+#define NO_MEMBER UINT32_MAX
+
+struct id {
+    const uint32_t *definition;
+    const struct decoration *decorations;
+    struct type *type;
+    const struct value *value;
+
+    ir_value break_target; /* of a label: the open block that ends where it starts */
+    uint32_t visit;
+    ir_value variable; /* of a phi */
+    bool running;      /* of a function */
+};
+
+/* One scalar of an input or output variable. */
+struct interface_part {
+    union ir_slot slot;
+    bool is_built_in; /* not a slot: `built_in` says which */
+    union ir_built_in built_in;
+    const struct type *type;
+};
+
+struct interface {
+    struct interface_part *parts;
+    uint32_t part_count;
+    bool is_output;
+    ir_value variable; /* where an output waits until it is due, in all stages but tessellation control */
+};
+
+struct translator {
+    struct arena *arena;
+    const struct spirv_source *source;
+    const uint32_t *words, *end;
+    struct id *ids;
+    uint32_t id_bound;
+
+    struct ir_builder *b;
+    struct shader_info *info;
+    struct instruction entry_point;
+    bool never_contracts;
+    uint32_t workgroup_bytes;
+    bool zeroes_workgroup;
+    LIST(const struct interface *) outputs;
+    LIST(struct capture) captures;
+    bool has_feedback;
+
+    ir_value shader_exit, function_exit;
+    const struct type *return_type;
+    uint32_t nesting, visit;
+    uint64_t translated;
+};
+
+/* reader.c */
+_Noreturn void reject(const struct translator *t, const char *format, ...) PRINTF_LIKE(2);
+void open_module(struct translator *t);
+struct instruction decode(const struct translator *t, const uint32_t *at);
+uint32_t word(const struct translator *t, const struct instruction *in, uint32_t index);
+const char *string_operand(const struct translator *t, const struct instruction *in, uint32_t index);
+struct id *id_at(const struct translator *t, uint32_t id);
+void add_decorations(struct translator *t, const struct instruction *in);
+bool has_decoration(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind);
+uint32_t decoration_or(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind,
+                       uint32_t otherwise);
+
+/* types.c */
+void define_type(struct translator *t, const struct instruction *in);
+const struct type *type_at(const struct translator *t, uint32_t id);
+const struct type *child_type(const struct translator *t, const struct type *type, uint32_t index,
+                              uint32_t *first_part);
+const uint8_t *part_widths(struct translator *t, const struct type *type);
+
+static inline bool is_scalar(const struct type *type)
+{
+    return type->kind == TYPE_BOOL || type->kind == TYPE_INT || type->kind == TYPE_FLOAT;
+}
+
+/* values.c */
+void count_work(struct translator *t, uint64_t amount);
+struct value *new_value(struct translator *t, const struct type *type);
+struct value *define_result(struct translator *t, const struct instruction *in);
+const struct value *value_at(struct translator *t, uint32_t id);
+const struct value *operand(struct translator *t, const struct instruction *in, uint32_t index);
+ir_value part(const struct translator *t, const struct value *value, uint32_t index);
+ir_value scalar_operand(struct translator *t, const struct instruction *in, uint32_t index);
+uint64_t constant_at(struct translator *t, uint32_t id);
+void require_parts(const struct translator *t, const struct value *value, uint32_t count);
+struct value *null_value(struct translator *t, const struct type *type);
+bool translate_constant(struct translator *t, const struct instruction *in);
+bool translate_composite(struct translator *t, const struct instruction *in);
+
+/* A part of a vector, or a scalar that stands for all of them. */
+static inline ir_value broadcast_part(const struct translator *t, const struct value *value, uint32_t index)
+{
+    return part(t, value, value->type->part_count == 1 ? 0 : index);
+}
+
+/* Half floats are computed with as floats, and rounded after each instruction. */
+static inline ir_value widen(struct ir_builder *b, ir_value x)
+{
+    return ir_bits(b, x) == 16 ? ir_fresize(b, x, 32) : x;
+}
+
+/* arithmetic.c, glsl.c, images.c, subgroups.c. Those that return bool say whether the instruction was theirs. */
+bool translate_arithmetic(struct translator *t, const struct instruction *in);
+ir_value dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused);
+ir_value nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y);
+void translate_glsl(struct translator *t, const struct instruction *in);
+bool translate_image(struct translator *t, const struct instruction *in);
+ir_value emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic, ir_value operand,
+                           ir_value comparand);
+bool translate_subgroup(struct translator *t, const struct instruction *in);
+ir_value subgroup_built_in(struct translator *t, union ir_built_in built_in);
+
+/* pointers.c */
+void define_variable(struct translator *t, const struct instruction *in);
+const struct value *point_at_global(struct translator *t, uint32_t id);
+const struct value *pointer_operand(struct translator *t, const struct instruction *in, uint32_t index);
+bool translate_pointer(struct translator *t, const struct instruction *in);
+
+/* memory.c */
+struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags);
+void store_value(struct translator *t, const struct value *pointer, const struct value *value);
+bool translate_memory(struct translator *t, const struct instruction *in);
+
+/* Around a write that others can see: helper invocations must skip it. */
+void begin_visible_write(struct translator *t);
+
+/* interface.c */
+void define_interface(struct translator *t, uint32_t id, struct value *pointer);
+void load_interface(struct translator *t, const struct value *pointer, const union ir_slot *sample_point,
+                    const ir_value where[2], struct value *result);
+void store_interface(struct translator *t, const struct value *pointer, const struct value *value);
+void flush_outputs(struct translator *t, uint32_t stream);
+
+/* flow.c */
+const struct value *inline_function(struct translator *t, uint32_t id, const struct instruction *call);
+
+/* module.c */
+void translate_instruction(struct translator *t, const struct instruction *in);
