@@ -39,19 +39,26 @@ libdl = cc.find_library('dl', required: false)
 subdir('src')
 subdir('icd')
 
-# Beside icd.json's library_path. The back end is a library of its own, opened at the first compile.
-driver = shared_library('vulkan_tuff',
-  link_whole: icd_library,
-  link_with: core_libraries,
-  dependencies: [threads, libm, libdl] + icd_dependencies,
-  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id'],
-)
+# The back end is a library of its own, opened at the first compile.
 backend = shared_library('tuff_llvm', backend_sources,
   c_args: isa_arguments['avx2'],
   link_with: [ir_library, image_libraries, util_library],
   dependencies: [core, llvm],
   link_language: 'cpp',
   link_args: ['-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic'],
+)
+
+# Beside icd.json's library_path.
+driver = shared_library('vulkan_tuff',
+  custom_target(
+    input: ['src/jit/name_backend.py', backend],
+    output: 'backend_digest.c',
+    command: [python, '@INPUT@', '@OUTPUT@'],
+  ),
+  link_whole: icd_library,
+  link_with: core_libraries,
+  dependencies: [threads, libm, libdl] + icd_dependencies,
+  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id'],
 )
 
 subdir('examples')

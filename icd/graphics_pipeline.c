@@ -83,10 +83,8 @@ VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsP
     /* A fast link leaves its programs to the first draw. */
     bool links_fast =
         libraries && libraries->libraryCount && !(build->flags & VK_PIPELINE_CREATE_2_LINK_TIME_OPTIMIZATION_BIT_EXT);
-    if (is_library || links_fast || pipeline_has_dynamic_code(pipeline)) {
-        build->request.missed_cache = true;
+    if (is_library || links_fast || pipeline_has_dynamic_code(pipeline))
         return VK_SUCCESS;
-    }
     struct linked_programs linked;
     return link_programs(pipeline->shaders, &pipeline->state, &pipeline->targets, &build->request, &linked);
 }

@@ -12,7 +12,8 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
     if (stage == STAGE_COUNT || build->pipeline->shaders[stage])
         return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
     uint64_t start = cpu_nanoseconds();
-    VkResult result = shader_from_stage_info(build->device, info, layout, &build->pipeline->shaders[stage]);
+    VkResult result =
+        shader_from_stage_info(build->device, info, layout, &build->request, &build->pipeline->shaders[stage]);
     if (index < build->stage_feedback_count)
         build->stage_feedback[index] =
             (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, cpu_nanoseconds() - start};
@@ -83,9 +84,13 @@ static void build_element(void *context, uint32_t index, unsigned thread UNUSED)
                                               : build_compute_pipeline(&build, &batch->compute[index]);
     if (!feedback)
         return;
-    VkPipelineCreationFeedbackFlags hit = batch->cache && !build.request.missed_cache
-                                              ? VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT
-                                              : 0;
+    uint32_t hits = 0, misses = 0;
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
+        hits += build.request.stages[stage].cache_hits;
+        misses += build.request.stages[stage].cache_misses;
+    }
+    VkPipelineCreationFeedbackFlags hit =
+        hits && !misses ? VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT : 0;
     *feedback->pPipelineCreationFeedback =
         (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT | hit, cpu_nanoseconds() - start};
     for (uint32_t i = 0; i < build.stage_feedback_count; i++)

@@ -1,4 +1,4 @@
-/* VkPipelineCache: machine code. */
+/* VkPipelineCache: shaders and machine code. */
 #pragma once
 
 #include "object.h"

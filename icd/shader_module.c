@@ -47,7 +47,7 @@ enum stage stage_from_bit(VkShaderStageFlagBits bit)
 }
 
 VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderStageCreateInfo *info,
-                                VkPipelineLayout layout, struct shader **shader)
+                                VkPipelineLayout layout, struct compile_request *request, struct shader **shader)
 {
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
     pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
@@ -74,7 +74,7 @@ VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderSta
     } else if (named->identifierSize == sizeof hash) {
         memcpy(&hash, named->pIdentifier, sizeof hash);
     }
-    return shader_acquire(device->compiler, &source, hash, shader);
+    return shader_acquire(device->compiler, shader_name(&source, hash), &source, request, shader);
 }
 
 VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)

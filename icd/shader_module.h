@@ -18,6 +18,6 @@ enum stage stage_from_bit(VkShaderStageFlagBits bit);
 
 /* The SPIR-V may be in a module, inline, or only named by its identifier. */
 VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderStageCreateInfo *info,
-                                VkPipelineLayout layout, struct shader **shader);
+                                VkPipelineLayout layout, struct compile_request *request, struct shader **shader);
 
 VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);

@@ -6,10 +6,9 @@
 #include "descriptor_set_layout.h"
 #include "pipeline_layout.h"
 #include "shader_module.h"
-#include "util/build_id.h"
 
 struct binary_header {
-    struct hash check; /* of the driver's identity and all that follows */
+    struct hash seal;
     uint32_t stage, entry_count;
     uint64_t code_size, data_size, name_size;
 };
@@ -23,11 +22,6 @@ struct shader_object {
 };
 
 DEFINE_HANDLE(shader_object, VkShaderEXT)
-
-static struct hash check_of(const void *binary, size_t size)
-{
-    return hash_append(code_identity(), (const char *)binary + sizeof(struct hash), size - sizeof(struct hash));
-}
 
 static struct shader_object *create_with_binary(struct device *device, const VkAllocationCallbacks *allocator,
                                                 size_t size)
@@ -55,7 +49,7 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
     for (size_t i = 0; i < ARRAY_SIZE(pieces); next += sizes[i++])
         if (sizes[i])
             memcpy(next, pieces[i], sizes[i]);
-    object->header.check = check_of(&object->header, object->binary_size);
+    seal(&object->header, object->binary_size);
     return object;
 }
 
@@ -65,7 +59,7 @@ static bool is_own_binary(const VkShaderCreateInfoEXT *info)
     if (info->codeSize < sizeof header)
         return false;
     memcpy(&header, info->pCode, sizeof header);
-    return header.stage == info->stage && hash_equal(header.check, check_of(info->pCode, info->codeSize));
+    return header.stage == info->stage && is_sealed(info->pCode, info->codeSize);
 }
 
 static VkResult make_shader(struct device *device, struct shader_object *object, const VkShaderCreateInfoEXT *info)
@@ -87,7 +81,9 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   data + header->data_size,
                                   &constants,
                                   sets};
-    VkResult result = shader_acquire(device->compiler, &source, hash_bytes(code, header->code_size), &object->shader);
+    struct compile_request request = {0};
+    struct hash name = shader_name(&source, hash_bytes(code, header->code_size));
+    VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
         result = find_compute_program(object->shader, NULL, &object->compute_program);
     return result == VK_ERROR_UNKNOWN ? VK_ERROR_INITIALIZATION_FAILED : result;

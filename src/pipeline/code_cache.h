@@ -1,10 +1,9 @@
-/* Machine code by the hash of what it was made from, and its form as bytes. Thread-safe. */
+/* Packed shaders and machine code in memory, by the hash of what they were made from. Thread-safe. */
 #pragma once
 
 #include <pthread.h>
 
-#include "jit/jit.h"
-#include "util/map.h"
+#include "pipeline/entry.h"
 
 struct code_cache {
     pthread_mutex_t lock;
@@ -15,10 +14,10 @@ void code_cache_init(struct code_cache *cache);
 void code_cache_finish(struct code_cache *cache);
 
 /* The bytes last as long as the cache. */
-bool code_cache_find(struct code_cache *cache, struct hash name, struct machine_code *code);
+bool code_cache_find(struct code_cache *cache, struct hash name, struct blob *content);
 
 /* False when out of memory. */
-bool code_cache_add(struct code_cache *cache, struct hash name, const struct machine_code *code);
+bool code_cache_add(struct code_cache *cache, struct hash name, struct blob content);
 bool code_cache_merge(struct code_cache *cache, struct code_cache *other);
 
 /* Takes entries up to the first one that is damaged, cut short or from another build. */

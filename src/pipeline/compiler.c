@@ -4,6 +4,7 @@
 #include "ir/builder.h"
 #include "ir/passes.h"
 #include "pipeline/internal.h"
+#include "pipeline/packing.h"
 #include "util/log.h"
 #include "util/options.h"
 
@@ -57,26 +58,37 @@ struct translation {
     struct shader *shader;
 };
 
-static VkResult translate(struct arena *arena, void *context)
+static VkResult translate(struct arena *arena, void *context, struct blob *packed)
 {
-    const struct translation *translation = context;
-    const struct spirv_source *source = translation->source;
+    const struct spirv_source *source = ((const struct translation *)context)->source;
+    if (!source->words)
+        return VK_PIPELINE_COMPILE_REQUIRED;
     if (debug_enabled(DEBUG_SPIRV))
         log_dump(stage_name(source->stage), spirv_print(arena, source->words, source->word_count));
     struct shader_ir ir = spirv_translate(arena, source);
     ir.program = ir_optimize_shader(arena, &ir.program, &ir.info.private_bytes);
     shader_gather_info(&ir);
+    *packed = pack_shader(arena, &ir);
+    return VK_SUCCESS;
+}
 
-    struct shader *shader = translation->shader;
+static VkResult unpack(struct arena *arena, void *context, struct blob packed)
+{
+    struct shader *shader = ((const struct translation *)context)->shader;
     shader->arena.on_failure = arena->on_failure;
-    shader->ir = (struct shader_ir){ir_clone(&shader->arena, &ir.program), ir.info};
-    shader->ir.info.captures =
-        arena_copy(&shader->arena, ir.info.captures, ir.info.capture_count * sizeof *ir.info.captures);
+    shader->ir = unpack_shader(&shader->arena, packed);
     shader->arena.on_failure = NULL;
     return VK_SUCCESS;
 }
 
-static struct hash name_of(const struct spirv_source *source, struct hash module)
+static struct blob pack(struct arena *arena, const void *context)
+{
+    return pack_shader(arena, &((const struct translation *)context)->shader->ir);
+}
+
+static const struct product_kind shader_kind = {translate, unpack, pack};
+
+struct hash shader_name(const struct spirv_source *source, struct hash module)
 {
     struct hash name = hash_append(module, &source->stage, sizeof source->stage);
     name = hash_append(name, source->entry_point, strlen(source->entry_point));
@@ -105,22 +117,30 @@ static struct shader *find_or_add(struct compiler *compiler, struct hash name, s
     return shader;
 }
 
-VkResult shader_acquire(struct compiler *compiler, const struct spirv_source *source, struct hash module,
-                        struct shader **shader)
+static VkResult add_missing(struct compiler *compiler, struct hash name, const struct spirv_source *source,
+                            const struct compile_request *request, struct shader **shader)
 {
-    struct hash name = name_of(source, module);
-    *shader = find_or_add(compiler, name, NULL);
-    if (*shader || !source->words)
-        return *shader ? VK_SUCCESS : VK_PIPELINE_COMPILE_REQUIRED;
-
     struct shader *fresh = shader_new(compiler, name);
-    VkResult result =
-        fresh ? run_guarded(translate, &(struct translation){source, fresh}) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (!fresh)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = obtain_product(&shader_kind, name, &(struct translation){source, fresh}, request);
     if (result == VK_SUCCESS)
         *shader = find_or_add(compiler, name, fresh);
     if (*shader != fresh)
         shader_free(fresh);
     return result == VK_SUCCESS && !*shader ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
+
+VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,
+                        struct compile_request *request, struct shader **shader)
+{
+    uint64_t start = cpu_nanoseconds();
+    *shader = find_or_add(compiler, name, NULL);
+    VkResult result = *shader ? VK_SUCCESS : add_missing(compiler, name, source, request, shader);
+    if (result == VK_SUCCESS)
+        result = offer_product(&shader_kind, name, &(struct translation){source, *shader}, source->stage, request);
+    request->stages[source->stage].nanoseconds += cpu_nanoseconds() - start;
+    return result;
 }
 
 struct shader *shader_retain(struct shader *shader)

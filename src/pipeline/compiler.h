@@ -1,6 +1,7 @@
 /* A device's compiler. It makes each shader and each program once, and shares them. Thread-safe. */
 #pragma once
 
+#include "jit/jit.h"
 #include "lower/keys.h"
 #include "pipeline/code_cache.h"
 #include "program.h"
@@ -42,16 +43,24 @@ struct program {
     struct hot_variant *_Atomic last_variant;
 };
 
-/* How one call wants its programs found, and what it learns. */
-struct compile_request {
-    struct code_cache *cache; /* optional: the application's */
-    bool never_compiles;      /* fail with VK_PIPELINE_COMPILE_REQUIRED instead */
-    atomic_bool missed_cache;
+struct stage_report {
+    uint64_t nanoseconds;
+    uint32_t cache_hits, cache_misses; /* of the shader and the program, in the request's cache */
 };
 
-/* `module` is the hash of the SPIR-V. Without `source->words`, only a shader that is already there is found. */
-VkResult shader_acquire(struct compiler *compiler, const struct spirv_source *source, struct hash module,
-                        struct shader **shader);
+/* How one call wants its shaders and programs found, and what it learns. */
+struct compile_request {
+    struct code_cache *cache; /* optional: searched before the disk, and given what it lacks */
+    bool never_compiles;      /* fail with VK_PIPELINE_COMPILE_REQUIRED instead */
+    struct stage_report stages[STAGE_COUNT];
+};
+
+/* `module` is the hash of the SPIR-V, which itself is not read. */
+struct hash shader_name(const struct spirv_source *source, struct hash module);
+
+/* Without `source->words`, the shader must be in memory or in a cache. */
+VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,
+                        struct compile_request *request, struct shader **shader);
 struct shader *shader_retain(struct shader *shader);
 void shader_release(struct shader *shader);
 
@@ -63,6 +72,7 @@ struct program_order {
     struct stage_key key;
     struct program *program; /* the result; it lasts as long as its shader */
     VkResult result;
+    uint64_t nanoseconds;
 };
 
 /* Compiles what is missing in parallel. `request` may be NULL. */

@@ -26,10 +26,29 @@ struct compiler {
 /* Runs `work` in the driver's floating-point state, with an arena whose failures become the result. */
 VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
 
-/* Optimises, compiles and loads a program. */
-VkResult load_program(struct arena *arena, const struct ir_program *lowered, const char *name,
-                      struct machine_code *code);
-VkResult load_code(const char *name, struct machine_code *code);
+/* How shaders, programs or image routines are made, and go to and from the caches. */
+struct product_kind {
+    VkResult (*make)(struct arena *arena, void *product, struct blob *packed);
+    VkResult (*unpack)(struct arena *arena, void *product, struct blob packed);
+    struct blob (*pack)(struct arena *arena, const void *product); /* only for offer_product() */
+};
+
+/* Completes `product` from the request's cache, from the disk, or by making it. */
+VkResult obtain_product(const struct product_kind *kind, struct hash name, void *product,
+                        const struct compile_request *request);
+
+/* Reports whether the request's cache has the product, and adds it if not. */
+VkResult offer_product(const struct product_kind *kind, struct hash name, void *product, enum stage stage,
+                       struct compile_request *request);
+
+/* What dumps, messages and profiles call a piece of code. */
+struct label {
+    char text[96];
+};
+
+/* Optimises, compiles and packs a program. */
+VkResult compile_code(struct arena *arena, const struct ir_program *lowered, const char *name, struct blob *packed);
+VkResult load_code(struct blob packed, const char *name, struct machine_code *code);
 void unload_code(const struct machine_code *code);
 
 void program_free(void *program);

@@ -6,11 +6,13 @@
 #include "lower/lower.h"
 #include "pipeline/hot.h"
 #include "pipeline/internal.h"
+#include "pipeline/packing.h"
 #include "util/log.h"
 #include "util/options.h"
 
-VkResult load_code(const char *name, struct machine_code *code)
+VkResult load_code(struct blob packed, const char *name, struct machine_code *code)
 {
+    *code = unpack_code(packed);
     code->bytes = (const uint8_t *)jit_load(code, name);
     return code->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
@@ -20,8 +22,7 @@ void unload_code(const struct machine_code *code)
     jit_unload((jit_function *)code->bytes, code->size);
 }
 
-VkResult load_program(struct arena *arena, const struct ir_program *lowered, const char *name,
-                      struct machine_code *code)
+VkResult compile_code(struct arena *arena, const struct ir_program *lowered, const char *name, struct blob *packed)
 {
     uint64_t start = cpu_nanoseconds();
     struct ir_program optimized = ir_optimize_program(arena, lowered);
@@ -32,8 +33,8 @@ VkResult load_program(struct arena *arena, const struct ir_program *lowered, con
     if (debug_enabled(DEBUG_TIME))
         log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", name, optimized.code.count,
                  (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
-    *code = compiled;
-    return load_code(name, code);
+    *packed = pack_code(arena, &compiled);
+    return VK_SUCCESS;
 }
 
 /* Sixteen lanes take two AVX2 registers. That only pays where it halves the work of barriers. */
@@ -50,10 +51,6 @@ struct stage_key plain_key(const struct shader *shader)
     return key;
 }
 
-struct label {
-    char text[96];
-};
-
 static struct label label_of(const struct program *program)
 {
     struct label label;
@@ -64,12 +61,25 @@ static struct label label_of(const struct program *program)
     return label;
 }
 
-static VkResult compile(struct arena *arena, void *context)
+static VkResult compile(struct arena *arena, void *context, struct blob *packed)
+{
+    const struct program *program = context;
+    struct ir_program lowered = lower_stage(arena, &program->shader->ir, &program->key);
+    return compile_code(arena, &lowered, label_of(program).text, packed);
+}
+
+static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
 {
     struct program *program = context;
-    struct ir_program lowered = lower_stage(arena, &program->shader->ir, &program->key);
-    return load_program(arena, &lowered, label_of(program).text, &program->machine_code);
+    return load_code(packed, label_of(program).text, &program->machine_code);
 }
+
+static struct blob pack(struct arena *arena, const void *context)
+{
+    return pack_code(arena, &((const struct program *)context)->machine_code);
+}
+
+static const struct product_kind program_kind = {compile, load, pack};
 
 void program_free(void *pointer)
 {
@@ -94,17 +104,6 @@ static void finish_program(struct program *program)
     hot_prepare(program);
 }
 
-static VkResult make_program(struct program *program, struct compile_request *request)
-{
-    struct machine_code cached;
-    if (request->cache && code_cache_find(request->cache, program->name, &cached)) {
-        program->machine_code = cached;
-        return load_code(label_of(program).text, &program->machine_code);
-    }
-    request->missed_cache = true;
-    return request->never_compiles ? VK_PIPELINE_COMPILE_REQUIRED : run_guarded(compile, program);
-}
-
 static struct hash name_of(const struct program_order *order)
 {
     return hash_append(order->shader->name, &order->key,
@@ -124,38 +123,44 @@ static struct program *find_or_add(struct shader *shader, struct hash name, stru
 
 struct missing {
     struct program_order *orders[STAGE_COUNT];
-    struct compile_request *request;
+    const struct compile_request *request;
 };
+
+static VkResult add_missing(struct program_order *order, struct hash name, const struct compile_request *request)
+{
+    struct program *fresh = calloc(1, sizeof *fresh);
+    if (!fresh)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    fresh->shader = order->shader;
+    fresh->name = name;
+    fresh->key = order->key;
+    VkResult result = obtain_product(&program_kind, name, fresh, request);
+    if (result == VK_SUCCESS) {
+        finish_program(fresh);
+        order->program = find_or_add(order->shader, name, fresh);
+    }
+    if (order->program != fresh)
+        program_free(fresh);
+    return result == VK_SUCCESS && !order->program ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
 
 static void make_missing(void *context, uint32_t index, unsigned thread UNUSED)
 {
     const struct missing *missing = context;
     struct program_order *order = missing->orders[index];
-    struct program *fresh = calloc(1, sizeof *fresh);
-    order->result = VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (!fresh)
-        return;
-    fresh->shader = order->shader;
-    fresh->name = name_of(order);
-    fresh->key = order->key;
-    VkResult result = make_program(fresh, missing->request);
-    if (result == VK_SUCCESS) {
-        finish_program(fresh);
-        order->program = find_or_add(order->shader, fresh->name, fresh);
-    }
-    if (result != VK_SUCCESS || order->program)
-        order->result = result;
-    if (order->program != fresh)
-        program_free(fresh);
+    uint64_t start = cpu_nanoseconds();
+    order->result = add_missing(order, name_of(order), missing->request);
+    order->nanoseconds = cpu_nanoseconds() - start;
 }
 
 VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request)
 {
-    struct compile_request plain = {0};
+    static const struct compile_request plain;
     struct missing missing = {.request = request ? request : &plain};
     uint32_t missing_count = 0;
     for (struct program_order *order = orders; order < orders + count; order++) {
         order->result = VK_SUCCESS;
+        order->nanoseconds = 0;
         order->program = order->shader ? find_or_add(order->shader, name_of(order), NULL) : NULL;
         if (order->shader && !order->program)
             missing.orders[missing_count++] = order;
@@ -163,16 +168,15 @@ VkResult find_programs(struct program_order *orders, uint32_t count, struct comp
     if (missing_count)
         pool_run(missing.orders[0]->shader->compiler->pool, missing_count, make_missing, &missing);
 
-    struct code_cache *cache = missing.request->cache;
     for (const struct program_order *order = orders; order < orders + count; order++) {
-        struct machine_code unused;
-        if (order->result != VK_SUCCESS)
-            return order->result;
-        if (!order->program || (cache && code_cache_find(cache, order->program->name, &unused)))
-            continue;
-        missing.request->missed_cache = true;
-        if (cache && !code_cache_add(cache, order->program->name, &order->program->machine_code))
-            return VK_ERROR_OUT_OF_HOST_MEMORY;
+        VkResult result = order->result;
+        if (order->program && request) {
+            enum stage stage = order->program->shader->ir.info.stage;
+            request->stages[stage].nanoseconds += order->nanoseconds;
+            result = offer_product(&program_kind, order->program->name, order->program, stage, request);
+        }
+        if (result != VK_SUCCESS)
+            return result;
     }
     return VK_SUCCESS;
 }

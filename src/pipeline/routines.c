@@ -10,16 +10,34 @@ struct routine {
     struct machine_code code;
 };
 
-static VkResult compile(struct arena *arena, void *context)
+static struct site_key site_of(const struct routine *routine)
+{
+    return (struct site_key){.image.bits = routine->key[1], .sampler.bits = (uint32_t)routine->key[2]};
+}
+
+static struct label label_of(const struct routine *routine)
+{
+    struct label label;
+    snprintf(label.text, sizeof label.text, "image routine for %s",
+             format_from_id(site_of(routine).image.format)->name);
+    return label;
+}
+
+static VkResult compile(struct arena *arena, void *context, struct blob *packed)
+{
+    const struct routine *routine = context;
+    struct ir_program lowered =
+        lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site_of(routine), routine->key[2] >> 32);
+    return compile_code(arena, &lowered, label_of(routine).text, packed);
+}
+
+static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
 {
     struct routine *routine = context;
-    struct site_key site = {.image.bits = routine->key[1], .sampler.bits = (uint32_t)routine->key[2]};
-    struct ir_program lowered =
-        lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site, routine->key[2] >> 32);
-    char name[96];
-    snprintf(name, sizeof name, "image routine for %s", format_from_id(site.image.format)->name);
-    return load_program(arena, &lowered, name, &routine->code);
+    return load_code(packed, label_of(routine).text, &routine->code);
 }
+
+static const struct product_kind routine_kind = {.make = compile, .unpack = load};
 
 void routine_free(void *pointer)
 {
@@ -36,7 +54,7 @@ static const struct routine *find_or_compile(struct compiler *compiler, const ui
     struct routine *routine = map_find(&compiler->routines, name);
     if (!routine && (routine = calloc(1, sizeof *routine))) {
         memcpy(routine->key, key, sizeof routine->key);
-        if (run_guarded(compile, routine) != VK_SUCCESS)
+        if (obtain_product(&routine_kind, name, routine, &(struct compile_request){0}) != VK_SUCCESS)
             routine->code.bytes = NULL;
         if (!map_insert(&compiler->routines, name, routine)) {
             routine_free(routine);

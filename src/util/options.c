@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "util/log.h"
 
@@ -13,6 +14,11 @@ static const struct {
     DEBUG_FLAGS(FLAG)
 #undef FLAG
 };
+
+/* These flags show or check what a compile does, so it must take place. */
+#define BYPASSES_CACHE (1U << DEBUG_SPIRV | 1U << DEBUG_IR | 1U << DEBUG_LLVM | 1U << DEBUG_ASM | 1U << DEBUG_CHECK)
+
+enum { DEFAULT_CACHE_BYTES = 256 << 20 };
 
 static struct options options;
 
@@ -79,11 +85,57 @@ static uint32_t parse_debug(const char *text)
     return flags;
 }
 
+static uint64_t parse_cache_size(const char *text)
+{
+    if (!text || !*text)
+        return DEFAULT_CACHE_BYTES;
+    static const char units[] = "KMG";
+    char *end;
+    long count = strtol(text, &end, 10);
+    const char *unit = strlen(end) == 1 ? strchr(units, *end) : NULL;
+    if (unit && count >= 1 && count <= INT_MAX)
+        return (uint64_t)count << 10 * (unit - units + 1);
+    log_line("TUFF_CACHE_SIZE=%s is ignored: valid values are a number and K, M or G, as in 512M", text);
+    return DEFAULT_CACHE_BYTES;
+}
+
+/* The XDG base directory specification has relative paths ignored. */
+static const char *absolute_path_in(const char *variable)
+{
+    const char *path = secure_getenv(variable);
+    return path && *path == '/' ? path : NULL;
+}
+
+/* A set-user-ID program must not run code from a place that its caller chose: it gets no cache. */
+static void find_cache_directory(char directory[PATH_MAX])
+{
+    const char *chosen = secure_getenv("TUFF_CACHE"), *base;
+    char current[PATH_MAX];
+    int length = 0;
+    if (chosen && *chosen == '/')
+        length = snprintf(directory, PATH_MAX, "%s", chosen);
+    else if (chosen && *chosen) {
+        if (strcmp(chosen, "off") != 0 && getcwd(current, sizeof current))
+            length = snprintf(directory, PATH_MAX, "%s/%s", current, chosen);
+    } else if ((base = absolute_path_in("XDG_CACHE_HOME")))
+        length = snprintf(directory, PATH_MAX, "%s/tuff", base);
+    else if ((base = absolute_path_in("HOME")))
+        length = snprintf(directory, PATH_MAX, "%s/.cache/tuff", base);
+
+    if (length >= PATH_MAX) {
+        log_line("the cache on disk is off: the path of its directory is too long");
+        *directory = '\0';
+    }
+}
+
 static void read_options(void)
 {
     options.threads = parse_threads(getenv("TUFF_THREADS"));
     options.isa = parse_isa(getenv("TUFF_ISA"));
     options.debug = parse_debug(getenv("TUFF_DEBUG"));
+    options.cache_bytes = parse_cache_size(getenv("TUFF_CACHE_SIZE"));
+    if (!(options.debug & BYPASSES_CACHE))
+        find_cache_directory(options.cache_directory);
 }
 
 const struct options *options_get(void)

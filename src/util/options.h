@@ -1,6 +1,8 @@
 /* The TUFF_* environment variables. Nothing else in the driver reads the environment. */
 #pragma once
 
+#include <limits.h>
+
 #include "util/cpu.h"
 
 #define MAX_THREADS 256
@@ -26,6 +28,8 @@ struct options {
     unsigned threads;
     enum isa isa; /* ISA_NONE: this CPU cannot run the driver */
     uint32_t debug;
+    char cache_directory[PATH_MAX]; /* absolute; empty: no cache on disk */
+    uint64_t cache_bytes;
 };
 
 /* Read at the first call. A bad value gets a line that names the valid ones, and the default. */

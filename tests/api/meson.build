@@ -14,5 +14,5 @@ api_tests = executable('api_tests', api_sources, icd_registry[0],
 )
 
 foreach name : api_suites
-  test('api_' + name, api_tests, args: name, suite: 'api')
+  test('api_' + name, api_tests, args: name, env: {'TUFF_CACHE': 'off'}, suite: 'api')
 endforeach

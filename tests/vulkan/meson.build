@@ -2,6 +2,9 @@
 case_groups = [
   'blending', 'clears', 'clipping', 'compute', 'coverage', 'depth_stencil', 'draws', 'identity', 'interpolation',
   'known_faults', 'multisampling', 'points_lines', 'sampling', 'subgroups', 'synchronization', 'transfers',
+  'advanced_blending',
+  'compressed',
+  'cubes', 'layers', 'queries', 'tessellation', 'transform_feedback',
 ]
 
 case_shaders = files(
@@ -12,9 +15,17 @@ case_shaders = files(
   'shaders/maths.comp', 'shaders/plain.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp',
   'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag', 'shaders/sort.comp',
   'shaders/subgroups.comp', 'shaders/turn_image.comp', 'shaders/uniform.frag', 'shaders/uniform.vert',
+  'shaders/fetch.frag',
+  'shaders/store_blocks.comp',
+  'shaders/bars.geom', 'shaders/bent_grid.tese', 'shaders/captured.vert', 'shaders/cube.frag', 'shaders/held.comp',
+  'shaders/levels.tesc', 'shaders/ones.frag', 'shaders/quad_points.tese', 'shaders/triangle_points.tese',
+  'shaders/views.frag', 'shaders/views.vert',
 )
 
-case_sources = files('canvas.c', 'dispatch.c', 'harness.c', 'model.c', 'pixels.c', 'shapes.c')
+case_sources = files(
+  'canvas.c', 'dispatch.c', 'harness.c', 'model.c', 'pixels.c', 'query_pools.c', 'shapes.c', 'submission.c',
+  'targets.c',
+)
 foreach group : case_groups
   case_sources += files(group + '.c')
 endforeach
@@ -34,6 +45,7 @@ configure_file(
 )
 manifest = meson.current_build_dir() / 'icd.json'
 on_tuff = {'VK_DRIVER_FILES': manifest, 'VK_ICD_FILENAMES': manifest, 'VK_LOADER_LAYERS_DISABLE': '~implicit~'}
+on_tuff += {'TUFF_CACHE': 'off'}
 
 foreach group : case_groups
   test(group, cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
