@@ -31,7 +31,8 @@ static union sampler_key sampler_key(const VkSamplerCreateInfo *info)
     key.reduction = reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     key.unnormalized = info->unnormalizedCoordinates != 0;
     key.non_seamless_cube = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
-    return key;
+    key.first_level_only = info->maxLod <= (key.mip_linear ? 0 : 0.5F);
+ return key;
 }
 
 VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info, const VkAllocationCallbacks *allocator,

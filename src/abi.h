@@ -107,6 +107,8 @@ struct screen_vertex {
 #define QUAD_BYTES 16
 #define PLANE_BYTES (TILE_SIZE * TILE_SIZE * 4 + 5 * CACHE_LINE)
 
+#define SPARE_PLACE (TILE_SIZE * TILE_SIZE * 4) /* in the padding, for quads that only fill a vector */
+
 static inline unsigned planes_per_sample(const struct format *format)
 {
     return (format->block_bytes + 3) / 4;

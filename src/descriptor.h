@@ -57,6 +57,7 @@ union sampler_key {
         uint32_t compare_op : 3;
         uint32_t reduction : 2; /* VkSamplerReductionMode */
         uint32_t unnormalized : 1, non_seamless_cube : 1;
+ uint32_t first_level_only : 1; /* its LOD range reaches no other */
     };
     uint32_t bits;
 };

@@ -31,18 +31,18 @@ static ir_value blend_factor(struct ir_builder *b, const struct blend_inputs *in
     return place % 2 ? ir_fsub(b, one, value) : value;
 }
 
-static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *in, struct blend_equation equation,
-                              unsigned channel)
+/* The result is `scale` times the blended value, and `target` comes scaled likewise. */
+static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *in, struct blend_equation equation, unsigned channel, ir_value target, double scale)
 {
-    ir_value source = in->source.channel[channel], target = in->target.channel[channel];
+    ir_value source = in->source.channel[channel];
     if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX)
-        return equation.op == VK_BLEND_OP_MIN ? ir_fmin(b, source, target) : ir_fmax(b, source, target);
+        return (equation.op == VK_BLEND_OP_MIN ? ir_fmin : ir_fmax)(b, ir_fmul_imm(b, source, scale), target);
     source = equation.op == VK_BLEND_OP_REVERSE_SUBTRACT ? ir_fneg(b, source) : source;
     target = equation.op == VK_BLEND_OP_SUBTRACT ? ir_fneg(b, target) : target;
 
     ir_value source_factor = blend_factor(b, in, equation.source, channel),
              target_factor = blend_factor(b, in, equation.target, channel);
-    ir_value sum = source_factor ? ir_fmul(b, source, source_factor) : ir_f32(b, 0);
+    ir_value sum = source_factor ? ir_fmul(b, source, ir_fmul_imm(b, source_factor, scale)) : ir_f32(b, 0);
     return target_factor ? ir_ffma(b, target, target_factor, sum) : sum;
 }
 
@@ -63,7 +63,7 @@ static struct texel clamped(struct ir_builder *b, const struct format *format, s
     return texel;
 }
 
-static struct texel blend(struct fragment *f, const struct color_key *key, const struct format *format,
+static struct words blend(struct fragment *f, const struct color_key *key, const struct format *format,
                           struct texel color, struct words stored)
 {
     struct ir_builder *b = f->b;
@@ -73,12 +73,18 @@ static struct texel blend(struct fragment *f, const struct color_key *key, const
         .target = unpack_texel(b, format, stored),
     };
     if (key->advanced_op)
-        return blend_advanced(b, key, in.source, in.target);
+        return pack_texel(b, format, blend_advanced(b, key, in.source, in.target));
     for (unsigned i = 0; i < 4; i++)
         in.constant.channel[i] = clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
+    
+    /* Four UNORM bytes are blended as codes, which spares scaling them down and up again. */
+    bool as_codes = has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
+    struct format codes = *format;
+    codes.numeric = NUMERIC_USCALED;
+    struct texel target = as_codes ? unpack_texel(b, &codes, stored) : in.target;
     for (unsigned i = 0; i < 4; i++)
-        color.channel[i] = blend_channel(b, &in, i < 3 ? key->color : key->alpha, i);
-    return color;
+        color.channel[i] = blend_channel(b, &in, i < 3 ? key->color : key->alpha, i, target.channel[i], as_codes ? UINT8_MAX : 1);
+    return pack_texel(b, as_codes ? &codes : format, color);
 }
 
 /* The number of a VkLogicOp is its truth table. */
@@ -98,7 +104,7 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     const struct format *format = format_from_id(f->key->formats[attachment]);
     struct words stored = load_attachment(f, attachment, sample);
     struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
-    struct words words = pack_texel(b, format, key->blends ? blend(f, key, format, color, stored) : color);
+    struct words words = key->blends ? blend(f, key, format, color, stored) : pack_texel(b, format, color);
 
     bool takes_logic_op = f->key->has_logic_op && format->numeric < NUMERIC_SRGB;
     for (unsigned i = 0; i < words.count; i++) {
@@ -106,8 +112,7 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
         ir_value word =
             takes_logic_op ? apply_logic_op(b, f->key->logic_op, words.word[i], stored.word[i]) : words.word[i];
         if (mask)
-            store_attachment(f, attachment, sample, i,
-                             ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
+            store_attachment(f, attachment, sample, i, stored.word[i], ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
                              covers_sample(f, sample));
     }
 }

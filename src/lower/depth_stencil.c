@@ -82,8 +82,7 @@ static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value teste
     }
     ir_value changes = ir_xor(b, ir_select(b, is_front_facing(f), updated[0], updated[1]), stored);
     if (!ir_equals(b, changes, 0))
-        store_attachment(f, STENCIL_ATTACHMENT, sample, 0,
-                         ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
+        store_attachment(f, STENCIL_ATTACHMENT, sample, 0, stored, ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
     return ir_select(b, is_front_facing(f), passes[0], passes[1]);
 }
 
@@ -95,9 +94,9 @@ void test_depth_and_stencil(struct fragment *f, bool writes)
         return;
 
     struct sample_loop samples = begin_samples(f);
-    ir_value passes = covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE;
+    ir_value passes = covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE, stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
-        ir_value stored = load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
+        stored = load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
         depth = fragment_depth(f, samples.sample);
         if (key->tests_bounds)
             passes = ir_and(b, passes, within_bounds(f, stored));
@@ -108,7 +107,7 @@ void test_depth_and_stencil(struct fragment *f, bool writes)
         passes = ir_and(b, passes, test_stencil(f, samples.sample, passes, passes_depth));
     passes = ir_and(b, passes, passes_depth);
     if (key->writes_depth && writes)
-        store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, depth, passes);
+        store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, stored, depth, passes);
     keep_sample_if(f, samples.sample, passes);
     end_samples(f, &samples);
 }

@@ -141,7 +141,7 @@ static ir_value wrap(const struct image_access *a, unsigned axis, ir_value index
 }
 
 /* The coordinate in 1/ONE_TEXEL of a texel, from the centre of texel 0. A nearest filter lands on a centre. */
-static ir_value fixed_position(const struct taps *taps, unsigned axis)
+static ir_value fixed_position(const struct taps *taps, unsigned axis, ir_value ceiling)
 {
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
@@ -158,8 +158,8 @@ static ir_value fixed_position(const struct taps *taps, unsigned axis)
     ir_value linear = ir_ffma(b, x, ir_fmul_imm(b, scale, ONE_TEXEL), ir_f32(b, -0.5F * ONE_TEXEL));
     ir_value position = ir_select(b, taps->footprint->linear, linear, nearest);
 
-    /* What is too large to convert would come out negative. */
-    position = ir_f2i_round(b, repeats ? position : ir_fmin_imm(b, position, 0x1p30));
+    
+    position = ir_f2i_round(b, repeats ? position : ir_fmin(b, position, ceiling));
     ir_value offset = a->sources[IMAGE_OFFSET + axis];
     return offset ? ir_iadd(b, position, ir_imul_imm(b, offset, ONE_TEXEL)) : position;
 }
@@ -169,17 +169,22 @@ static struct span find_span(const struct taps *taps, unsigned axis)
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
     VkSamplerAddressMode mode = address_mode(a, axis);
-    ir_value size = taps->level->size[axis], position = fixed_position(taps, axis), yes = ir_bool(b, true);
+    ir_value size = taps->level->size[axis], yes = ir_bool(b, true);
     struct span span = {.inside = {yes, yes}};
 
-    /* Past the edge the weight is 0, and packed arithmetic ignores what the next texel holds. */
-    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !taps->footprint->face && filters_packed(a)) {
-        ir_value last = ir_isub_imm(b, size, 1);
-        position = ir_sclamp(b, position, ir_u32(b, 0), ir_imul_imm(b, last, ONE_TEXEL));
+    /* Past the edge the weight is 0, and any finite texel will do as the second. */
+    ir_value position;
+    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !taps->footprint->face && !a->sources[IMAGE_OFFSET + axis] && a->op.action == IMAGE_SAMPLE) {
+        ir_value scale = ir_fmul_imm(b, ir_i2f(b, size), ONE_TEXEL);
+        position = ir_smax_imm(b, fixed_position(taps, axis, ir_fsub_imm(b, scale, ONE_TEXEL)), 0);
         span.index[0] = ir_ushr_imm(b, position, SUBTEXEL_BITS);
-        span.index[1] = ir_smin(b, ir_iadd_imm(b, span.index[0], 1), last);
-        span.is_pair = true;
+        span.index[1] = ir_ushr_imm(b, ir_iadd_imm(b, position, ONE_TEXEL - 1), SUBTEXEL_BITS);
+        span.is_pair = a->format->numeric < NUMERIC_SFLOAT || a->sources[IMAGE_REFERENCE];
+        if (!span.is_pair && axis == 0)
+            span.index[1] = ir_smin(b, ir_iadd(b, span.index[0], ir_uresize(b, taps->footprint->linear, 32)), ir_isub_imm(b, size, 1));
     } else {
+        /* What is too large to convert would come out negative. */
+        position = fixed_position(taps, axis, ir_f32(b, 0x1p30F));
         for (unsigned side = 0; side < 2; side++) {
             ir_value index = ir_sshr_imm(b, position, SUBTEXEL_BITS);
             index = side ? ir_iadd(b, index, ir_uresize(b, taps->footprint->linear, 32)) : index;

@@ -3,6 +3,8 @@
 
 #include <spirv/unified1/spirv.h>
 
+#include "lower/images.h"
+
 static bool is_multisampled(const struct fragment *f)
 {
     return f->key->samples > 1;
@@ -86,9 +88,13 @@ struct words load_attachment(struct fragment *f, unsigned attachment, ir_value s
     return words;
 }
 
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value value,
-                      ir_value condition)
+void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored, ir_value value, ir_value condition)
 {
+    /* The quads of one triangle are all different, so the vector can be merged as a whole. */
+    if (f->key->one_triangle) {
+        value = ir_select(f->b, condition, value, stored);
+        condition = ir_bool(f->b, true);
+    }
     ir_value sources[2 + MAX_QUADS] = {value, condition};
     find_quads(f, attachment, sample, &sources[2]);
     ir_emit(f->b, IR_STORE_QUADS, 0, plane_access(word), 2 + f->quad_count, sources);
@@ -234,7 +240,8 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     add_lanes(b, invocations, covers_any(f));
     if (info->early_tests)
         count_samples(f, samples_passed);
-    inline_shader(&f->stage);
+    f->centre_w = find_centre_w(f);
+inline_shader(&f->stage);
     apply_shader_coverage(f);
     if (!tests_first)
         test_depth_and_stencil(f, true);
@@ -251,7 +258,9 @@ void lower_fragment(struct stage_context *stage)
     f.stage.hook = fragment_hook;
     ir_value samples_passed = ir_variable(b, ir_u32(b, 0)), invocations = ir_variable(b, ir_u32(b, 0));
 
-    struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
+    declare_level_memories(&f.stage);
+
+struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);
     struct ir_for samples = ir_begin_for(b, ir_u32(b, f.key->per_sample ? f.key->samples : 1), 1);
     f.sample = f.key->per_sample ? samples.index : IR_NONE;

@@ -22,6 +22,7 @@ struct fragment {
     ir_value triangles[MAX_QUADS]; /* addresses */
     ir_value places[MAX_QUADS];    /* offsets in a plane, 64 bits */
     struct point centre;
+ ir_value centre_w;
 
     ir_value sample;   /* under sample shading, which one; else IR_NONE */
     ir_value covered;  /* what the rasterizer found */
@@ -43,8 +44,7 @@ ir_value covers_sample(struct fragment *f, ir_value sample);
 ir_value covers_any(struct fragment *f);
 void keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);
 struct words load_attachment(struct fragment *f, unsigned attachment, ir_value sample);
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value value,
-                      ir_value condition);
+void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored, ir_value value, ir_value condition);
 
 /* interpolation.c */
 ir_value triangle_word(struct fragment *f, size_t offset);
@@ -52,6 +52,7 @@ ir_value is_front_facing(struct fragment *f);
 ir_value sample_offset(struct fragment *f, ir_value sample, unsigned axis);
 struct point at_sample(struct fragment *f, ir_value sample);
 ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point);
+ir_value find_centre_w(struct fragment *f);
 ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation, struct point point);
 ir_value read_fragment_input(struct fragment *f, union ir_slot input, const ir_value *sources);
 

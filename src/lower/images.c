@@ -1,5 +1,6 @@
 #include "lower/images.h"
 
+#include "ir/lanes.h"
 #include "lower/sampling.h"
 
 _Static_assert(IMAGE_SOURCE_COUNT <= MAILBOX_VECTORS, "a mailbox holds all sources");
@@ -83,7 +84,7 @@ static struct texel write(const struct image_access *a)
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
 }
 
-static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key)
+static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key, const struct level_memory *memory)
 {
     struct image_access a = {
         .b = b,
@@ -93,6 +94,7 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         .image = key.image,
         .sampler = key.sampler,
         .format = format_from_id(key.image.format),
+.memory = memory,
     };
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
     bool is_plain =
@@ -130,10 +132,10 @@ struct ir_program lower_image_routine(struct arena *arena, union image_op op, st
 
     if (op.action == IMAGE_STORE) {
         ir_if(b, ir_ine_imm(b, ir_load(b, MAILBOX_VECTOR(b, mailbox, active), 32), 0), IR_BRANCH_LIKELY);
-        perform(b, op, sources, key);
+        perform(b, op, sources, key, NULL);
         ir_end(b);
     } else {
-        struct texel texel = perform(b, op, sources, key);
+        struct texel texel = perform(b, op, sources, key, NULL);
         for (unsigned i = 0; i < 4; i++)
             ir_store(b, MAILBOX_VECTOR(b, mailbox, results[i]), texel.channel[i]);
     }
@@ -212,9 +214,27 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     struct image_site site;
     bool is_fixed = image_site_of(&stage->shader->program, instr, &site);
     int number = is_fixed && stage->key->inlines_images ? shader_find_site(&stage->shader->info, &site) : -1;
-    struct texel texel = !image_op_is_keyed(op) ? perform(stage->b, op, sources, (struct site_key){0})
-                         : number >= 0          ? perform(stage->b, op, sources, stage->key->sites[number])
+    struct texel texel = !image_op_is_keyed(op) ? perform(stage->b, op, sources, (struct site_key){0}, NULL)
+                         : number >= 0          ? perform(stage->b, op, sources, stage->key->sites[number], stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL)
                          : is_fixed             ? call_routine(stage, op, sources)
                                                 : call_for_each_descriptor(stage, op, sources);
     memcpy(results, texel.channel, sizeof texel.channel);
+}
+
+/* Divergent code would leave the other lanes' levels stale, so operations there remember nothing. */
+void declare_level_memories(struct stage_context *stage)
+{
+    const struct ir_program *program = &stage->shader->program;
+    if (!stage->key->inlines_images)
+        return;
+    const struct ir_lanes *lanes = ir_analyze_lanes(stage->b->arena, program);
+    stage->level_memories = ARENA_NEW(stage->b->arena, const struct level_memory *, program->code.count);
+    ir_value divergent_until = 0;
+    ir_for_each(value, program) {
+        const struct ir_instr *instr = ir_at(program, value);
+        if (ir_has_flag(instr, IR_OPENS) && lanes[value].divergent)
+            divergent_until = MAX(divergent_until, instr->link);
+        if (instr->op == IR_IMAGE && image_op_of(instr).action == IMAGE_SAMPLE && value > divergent_until)
+            stage->level_memories[value] = declare_level_memory(stage->b);
+    }
 }

@@ -6,3 +6,6 @@
 
 void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources,
                           ir_value results[4]);
+
+/* Optional, before the loop over the work. */
+void declare_level_memories(struct stage_context *stage);

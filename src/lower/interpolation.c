@@ -91,14 +91,27 @@ ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point)
     return ir_ffma(b, per_x, point.x, in_row);
 }
 
+/* Where w is the same all over the one triangle, the division is done once. */
+ir_value find_centre_w(struct fragment *f)
+{
+    struct ir_builder *b = f->b;
+    ir_value slopes = ir_or(b, triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])), triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
+    ir_value found = ir_begin_either(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
+    ir_break_with(b, found, 1, (ir_value[]){ir_fdiv(b, ir_f32(b, 1), triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
+    ir_end(b);
+    ir_break_with(b, found, 1, (ir_value[]){ir_fdiv(b, ir_f32(b, 1), evaluate_plane(f, PLANE_INVERSE_W, f->centre))});
+    ir_end(b);
+    return ir_result(b, found, 0, 32);
+}
+
 static ir_value weight_of(struct fragment *f, unsigned corner, enum interpolation interpolation, struct point point)
 {
     enum { INVERSE_W = offsetof(struct screen_vertex, inverse_w) / 4 };
     struct ir_builder *b = f->b;
-    ir_value inverse_w = interpolation == INTERPOLATE_LINEAR
-                             ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W)
-                             : evaluate_plane(f, PLANE_INVERSE_W, point);
-    return ir_fmul(b, evaluate_plane(f, PLANE_WEIGHT_1 + corner - 1, point), ir_fdiv(b, ir_f32(b, 1), inverse_w));
+    bool is_linear = interpolation == INTERPOLATE_LINEAR, is_centre = point.x == f->centre.x && point.y == f->centre.y;
+    ir_value inverse_w = is_linear ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W) : evaluate_plane(f, PLANE_INVERSE_W, point);
+    ir_value w = is_centre && !is_linear && f->centre_w ? f->centre_w : ir_fdiv(b, ir_f32(b, 1), inverse_w);
+    return ir_fmul(b, evaluate_plane(f, PLANE_WEIGHT_1 + corner - 1, point), w);
 }
 
 ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation, struct point point)

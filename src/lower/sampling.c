@@ -7,15 +7,17 @@ struct detail {
     ir_value axis[3];   /* the longer gradient */
 };
 
-/* A minimax polynomial that is exact at powers of two, with an error below 1.2e-4. 0 gives -127. */
-static ir_value rough_log2(struct ir_builder *b, ir_value x)
+/*
+ * Half the logarithm, plus `bias`. A float's bits as an integer are a piecewise linear logarithm, and a parabola in the
+ * mantissa bends it to within 0.004. It is exact at powers of two.
+ */
+static ir_value half_log2(struct ir_builder *b, ir_value x, ir_value bias)
 {
-    ir_value fraction = ir_fsub_imm(b, ir_or(b, ir_and_imm(b, x, low_bits(23)), ir_f32(b, 1)), 1);
-    ir_value exponent = ir_i2f(b, ir_isub_imm(b, ir_bit_field(b, x, 23, 8), 127));
-    ir_value sum = ir_ffma(b, fraction, ir_f32(b, -0.0821305918F), ir_f32(b, 0.321188703F));
-    sum = ir_ffma(b, sum, fraction, ir_f32(b, -0.677783819F));
-    sum = ir_ffma(b, sum, fraction, ir_f32(b, 1.43872571F));
-    return ir_ffma(b, sum, fraction, exponent);
+    const float bend = 0.5F * 0.346573F;
+    ir_value straight = ir_ffma(b, ir_i2f(b, x), ir_f32(b, 0x1p-24F), ir_f32(b, -63.5F));
+    ir_value mantissa = ir_i2f(b, ir_and_imm(b, x, low_bits(23)));
+    ir_value slope = ir_ffma(b, mantissa, ir_f32(b, -bend * 0x1p-46F), ir_f32(b, bend * 0x1p-23F));
+    return ir_fadd(b, ir_ffma(b, slope, mantissa, straight), bias);
 }
 
 static bool is_anisotropic(const struct image_access *a)
@@ -23,38 +25,64 @@ static bool is_anisotropic(const struct image_access *a)
     return a->sampler.anisotropic && !a->op.integer && a->op.dimension != DIMENSION_3D && !a->sampler.reduction;
 }
 
-static struct detail detail_from_gradients(const struct image_access *a, unsigned axes,
-                                           const struct cube_projection *cube)
+static ir_value squared_length(const struct image_access *a, const struct cube_projection *cube, unsigned axes, ir_value gradient[3])
 {
     struct ir_builder *b = a->b;
     struct level base = find_level(a, IR_NONE);
-    ir_value gradients[2][3] = {0}, squares[2];
-    for (unsigned along = 0; along < 2; along++) {
-        const ir_value *given = &a->sources[along ? IMAGE_DY : IMAGE_DX];
-        for (unsigned axis = 0; axis < (cube ? 3 : axes); axis++)
-            gradients[along][axis] =
-                given[0] ? given[axis] : ir_derivative(b, a->sources[IMAGE_COORDINATE + axis], along, false);
-        if (cube)
-            project_gradient_on_cube(b, cube, gradients[along]);
-        for (unsigned axis = 0; axis < axes; axis++) {
-            ir_value texels = ir_fmul(b, gradients[along][axis], ir_i2f(b, base.size[axis]));
-            squares[along] = axis ? ir_ffma(b, texels, texels, squares[along]) : ir_fmul(b, texels, texels);
-        }
+    if (cube)
+        project_gradient_on_cube(b, cube, gradient);
+    ir_value sum = IR_NONE;
+    for (unsigned axis = 0; axis < axes; axis++) {
+        ir_value texels = ir_fmul(b, gradient[axis], ir_i2f(b, base.size[axis]));
+        sum = sum ? ir_ffma(b, texels, texels, sum) : ir_fmul(b, texels, texels);
     }
+    return sum;
+}
+
+/* The gradients along x and y, and their squared lengths in texels. */
+static void measure_gradients(const struct image_access *a, unsigned axes, const struct cube_projection *cube, ir_value gradients[2][3], ir_value squares[2])
+{
+    struct ir_builder *b = a->b;
+    const ir_value *s = a->sources;
+    if (s[IMAGE_DX] || cube) {
+        for (unsigned along = 0; along < 2; along++) {
+            for (unsigned axis = 0; axis < (cube ? 3 : axes); axis++)
+                gradients[along][axis] = s[IMAGE_DX] ? s[(along ? IMAGE_DY : IMAGE_DX) + axis] : ir_derivative(b, s[IMAGE_COORDINATE + axis], along, false);
+            squares[along] = squared_length(a, cube, axes, gradients[along]);
+        }
+        return;
+    }
+
+    /* From a quad's first lane, its second is a step along x and its third a step along y: both are worked on at once. */
+    ir_value steps[3];
+    for (unsigned axis = 0; axis < axes; axis++)
+        steps[axis] = ir_fsub(b, s[IMAGE_COORDINATE + axis], ir_quad_lane(b, s[IMAGE_COORDINATE + axis], 0));
+    ir_value square = squared_length(a, NULL, axes, steps);
+    for (unsigned along = 0; along < 2; along++) {
+        squares[along] = ir_quad_lane(b, square, 1 + along);
+        for (unsigned axis = 0; axis < axes; axis++)
+            gradients[along][axis] = ir_quad_lane(b, steps[axis], 1 + along);
+    }
+}
+
+static struct detail detail_from_gradients(const struct image_access *a, unsigned axes, const struct cube_projection *cube, ir_value bias)
+{
+    struct ir_builder *b = a->b;
+    ir_value gradients[2][3] = {0}, squares[2];
+    measure_gradients(a, axes, cube, gradients, squares);
 
     struct detail detail = {0};
     ir_value longer = ir_fmax(b, squares[0], squares[1]);
     if (is_anisotropic(a)) {
         /* Taps less than a texel apart add nothing, and a ratio just past a whole number does not earn another. */
         ir_value shorter = ir_fmax_imm(b, ir_fmin(b, squares[0], squares[1]), 1);
-        ir_value ratio =
-            ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1), SAMPLER_FIELD(a, max_anisotropy));
+        ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1), SAMPLER_FIELD(a, max_anisotropy));
         detail.tap_count = ir_ffloor(b, ir_fadd_imm(b, ratio, 0.75));
         for (unsigned axis = 0; axis < axes; axis++)
             detail.axis[axis] = ir_select(b, ir_flt(b, squares[0], squares[1]), gradients[1][axis], gradients[0][axis]);
         longer = ir_fdiv(b, longer, ir_fmul(b, ratio, ratio));
     }
-    detail.lod = ir_fmul_imm(b, rough_log2(b, longer), 0.5);
+    detail.lod = half_log2(b, longer, bias);
     return detail;
 }
 
@@ -63,12 +91,11 @@ static struct detail find_detail(const struct image_access *a, unsigned axes, co
 {
     struct ir_builder *b = a->b;
     const ir_value *s = a->sources;
-    struct detail detail = s[IMAGE_LOD] ? (struct detail){.lod = s[IMAGE_LOD]} : detail_from_gradients(a, axes, cube);
+    
     ir_value bias = SAMPLER_FIELD(a, lod_bias);
     if (s[IMAGE_BIAS])
         bias = ir_fclamp(b, ir_fadd(b, bias, s[IMAGE_BIAS]), ir_f32(b, -MAX_LOD_BIAS), ir_f32(b, MAX_LOD_BIAS));
-    detail.lod = ir_fadd(b, detail.lod, bias);
-    return detail;
+    return s[IMAGE_LOD] ? (struct detail){.lod = ir_fadd(b, s[IMAGE_LOD], bias)} : detail_from_gradients(a, axes, cube, bias);
 }
 
 static ir_value clamp_lod(const struct image_access *a, ir_value lod)
@@ -80,12 +107,16 @@ static ir_value clamp_lod(const struct image_access *a, ir_value lod)
     return a->image.has_min_lod ? ir_fmax(a->b, lod, IMAGE_FIELD(a, min_lod)) : lod;
 }
 
-/* The level, with a fraction if the sampler mixes two. */
+/* The level before it is cut to a whole one. Clamping the bounds rather than the value leaves less to do in each lane. */
 static ir_value choose_level(const struct image_access *a, ir_value lod)
 {
     struct ir_builder *b = a->b;
-    ir_value level = ir_fclamp(b, lod, ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1)));
-    return a->sampler.mip_linear && !a->op.integer ? level : ir_fabs(b, ir_fceil(b, ir_fsub_imm(b, level, 0.5)));
+    ir_value zero = ir_f32(b, 0), last = ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1));
+    ir_value lowest = ir_fclamp(b, clamp_lod(a, ir_f32(b, -MAX_MIP_LEVELS)), zero, last);
+    ir_value level = ir_fclamp(b, lod, lowest, ir_fclamp(b, clamp_lod(a, ir_f32(b, MAX_MIP_LEVELS)), zero, last));
+
+    /* The nearer level, and the finer one in a tie. */
+    return a->sampler.mip_linear && !a->op.integer ? level : ir_fadd_imm(b, level, 0.5 - 0x1p-16);
 }
 
 static struct texel filter_taps(const struct image_access *a, const struct footprint *centre,
@@ -120,6 +151,35 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
     return texel;
 }
 
+enum { LEVEL_VALUES = sizeof(struct level) / sizeof(ir_value) };
+
+const struct level_memory *declare_level_memory(struct ir_builder *b)
+{
+    struct level_memory *memory = ARENA_NEW(b->arena, struct level_memory, 1);
+    memory->number = ir_variable(b, ir_u32(b, UINT32_MAX));
+    for (unsigned i = 0; i < 2 * LEVEL_VALUES; i++)
+        ((ir_value *)memory->levels)[i] = ir_variable(b, ir_u32(b, 0));
+    return memory;
+}
+
+/* Level `number` and, if `count` is 2, the next.  */
+static void recall_levels(const struct image_access *a, ir_value number, unsigned count, struct level *levels)
+{
+    struct ir_builder *b = a->b;
+    const struct level_memory *memory = a->memory;
+    ir_value *values = (ir_value *)levels, last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
+    ir_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true), IR_BRANCH_UNLIKELY);
+    for (unsigned i = 0; i < count; i++)
+        levels[i] = find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
+    for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
+        ir_set(b, ((const ir_value *)memory->levels)[i], values[i]);
+    if (memory)
+        ir_set(b, memory->number, number);
+    ir_end(b);
+    for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
+        values[i] = ir_get(b, ((const ir_value *)memory->levels)[i], 32);
+}
+
 /* A loop of one or two rounds, so that the filter's code is there only once. */
 static struct texel mix_levels(const struct image_access *a, const struct footprint *footprint,
                                const struct detail *detail, ir_value level)
@@ -127,27 +187,35 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
     struct ir_builder *b = a->b;
     ir_value finer = ir_f2i(b, level), zero = ir_u32(b, 0);
     ir_value weight = ir_fsub(b, level, ir_i2f(b, finer)), mixes = ir_flt(b, ir_f32(b, 0), weight);
-    ir_value any_mixes = ir_any_lane(b, mixes), last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
+    ir_value any_mixes = ir_any_lane(b, mixes);
+    struct level levels[2];
+    recall_levels(a, finer, 2, levels);
 
-    ir_value done = ir_block(b), loop = ir_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
-    struct texel first;
-    for (unsigned i = 0; i < 4; i++)
-        first.channel[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
-    ir_value round = IR_EMIT(b, IR_PARAM, 32, 4, loop);
-    struct level found = find_level(a, ir_umin(b, ir_iadd(b, finer, round), last));
-    struct texel texel = filter_taps(a, footprint, detail, &found);
+    struct {
+        struct texel first;
+        struct level level;
+        ir_value is_second;
+    } round = {{{zero, zero, zero, zero}}, levels[0], zero};
+    enum { ROUND_VALUES = sizeof round / sizeof(ir_value) };
+    ir_value *params = (ir_value *)&round, done = ir_block(b), loop = ir_loop(b, ROUND_VALUES, params);
+    for (unsigned i = 0; i < ROUND_VALUES; i++)
+        params[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
+    struct texel texel = filter_taps(a, footprint, detail, &round.level);
 
-    ir_if(b, ir_ine_imm(b, round, 0), IR_BRANCH_KEPT);
-    struct texel mixed = reduce_texels(a, first, texel, weight);
-    for (unsigned i = 0; i < 4; i++)
-        mixed.channel[i] = ir_select(b, mixes, mixed.channel[i], first.channel[i]);
+    /* A weight of 0 leaves the first level's bits alone, unless the second holds an infinity. */
+    ir_if(b, ir_ine_imm(b, round.is_second, 0), IR_BRANCH_KEPT);
+    struct texel mixed = reduce_texels(a, round.first, texel, weight);
+    for (unsigned i = 0; i < 4 && a->format->numeric != NUMERIC_UNORM && a->format->numeric != NUMERIC_SRGB; i++)
+        mixed.channel[i] = ir_select(b, mixes, mixed.channel[i], round.first.channel[i]);
     ir_break_with(b, done, 4, mixed.channel);
     ir_end(b);
     ir_if(b, ir_not(b, any_mixes), IR_BRANCH_KEPT);
     ir_break_with(b, done, 4, texel.channel);
     ir_end(b);
-    ir_continue_with(
-        b, 5, (ir_value[]){texel.channel[0], texel.channel[1], texel.channel[2], texel.channel[3], ir_u32(b, 1)});
+    round.first = texel;
+    round.level = levels[1];
+    round.is_second = ir_u32(b, 1);
+    ir_continue_with(b, ROUND_VALUES, params);
     ir_end(b);
     ir_end(b);
     for (unsigned i = 0; i < 4; i++)
@@ -194,17 +262,18 @@ struct texel sample_image(const struct image_access *a)
     struct detail detail = a->sampler.unnormalized
                                ? (struct detail){.lod = ir_f32(b, 0)}
                                : find_detail(a, footprint.axes, a->op.dimension == DIMENSION_CUBE ? &cube : NULL);
-    ir_value lod = clamp_lod(a, detail.lod), level = choose_level(a, lod);
+    ir_value lod = clamp_lod(a, detail.lod), level = choose_level(a, detail.lod);
     if (a->op.action == IMAGE_QUERY_LOD)
-        return (struct texel){{level, detail.lod, ir_u32(b, 0), ir_u32(b, 0)}};
+        return (struct texel){{a->sampler.mip_linear && !a->op.integer ? level : ir_ffloor(b, level), detail.lod, ir_u32(b, 0), ir_u32(b, 0)}};
 
     footprint.linear = a->op.integer ? ir_bool(b, false)
                                      : ir_select(b, ir_fle_imm(b, lod, 0), ir_bool(b, a->sampler.mag_linear),
                                                  ir_bool(b, a->sampler.min_linear));
-    if (!a->image.has_mips)
-        return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
+    if (!a->image.has_mips || (a->sampler.first_level_only && !a->image.has_min_lod))
+ return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
     if (a->sampler.mip_linear && !a->op.integer)
         return swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
-    struct level found = find_level(a, ir_f2i(b, level));
-    return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
+    struct level found;
+ recall_levels(a, ir_f2i(b, level), 1, &found);
+ return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
 }

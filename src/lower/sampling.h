@@ -9,6 +9,20 @@
 
 #define CUBE_FACES 6
 
+struct level {
+    ir_value size[3];
+    ir_value offset, row_pitch, slice_pitch;
+};
+
+/*
+ * Variables that keep the levels of one operation from one vector to the next. They rarely change, and a predicted
+ * branch lets addressing start before the level of detail is known.
+ */
+struct level_memory {
+    ir_value number;
+    struct level levels[2];
+};
+
 struct image_access {
     struct ir_builder *b;
     union image_op op;
@@ -17,16 +31,12 @@ struct image_access {
     union image_key image;
     union sampler_key sampler;
     const struct format *format;
+ const struct level_memory *memory; /* optional */
     unsigned width_shift; /* the descriptor's width counts this much finer texels: the chroma of a 4:2:2 row */
 };
 
 #define IMAGE_FIELD(a, member) IR_FIELD((a)->b, (a)->descriptor, struct image_descriptor, member)
 #define SAMPLER_FIELD(a, member) IR_FIELD((a)->b, (a)->sources[IMAGE_SAMPLER], struct sampler_descriptor, member)
-
-struct level {
-    ir_value size[3];
-    ir_value offset, row_pitch, slice_pitch;
-};
 
 /* Where to filter. A cube has become a face of a 2D array. */
 struct footprint {
@@ -39,6 +49,7 @@ struct footprint {
 
 /* sampling.c */
 struct texel sample_image(const struct image_access *a);
+const struct level_memory *declare_level_memory(struct ir_builder *b);
 
 /* filtering.c. A level number of IR_NONE is the view's first. */
 struct level find_level(const struct image_access *a, ir_value number);

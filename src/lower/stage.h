@@ -6,6 +6,7 @@
 #include "lower/lower.h"
 
 struct stage_context;
+struct level_memory;
 
 /* Gives the value of an abstract instruction with these new sources. IR_NONE stands for 0. */
 typedef ir_value stage_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources);
@@ -19,7 +20,8 @@ struct stage_context {
     ir_value call;
     ir_value subgroup;            /* in a stage with workgroups */
     ir_value pixel[2];            /* in the fragment stage */
-    ir_value outputs[SLOT_COUNT]; /* variables; unless there are none, `set_output` goes here */
+    const struct level_memory **level_memories; /* by instruction of the shader */
+ir_value outputs[SLOT_COUNT]; /* variables; unless there are none, `set_output` goes here */
 };
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)

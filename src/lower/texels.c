@@ -191,10 +191,10 @@ static ir_value pack_channel(struct ir_builder *b, const struct format *format, 
     }
 }
 
-static bool is_four_unorm_bytes(const struct format *format)
+bool has_four_bytes(const struct format *format)
 {
-    bool matches = format->block_bytes == 4 && (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB);
-    for (unsigned i = 0; i < 4; i++)
+    bool matches = format->block_bytes == 4 && (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB || format->numeric == NUMERIC_USCALED);
+ for (unsigned i = 0; i < 4; i++)
         matches &= format->channels[i].bits == 8;
     return matches;
 }
@@ -203,11 +203,12 @@ static bool is_four_unorm_bytes(const struct format *format)
 static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *format, struct texel texel)
 {
     ir_value bytes[4];
-    for (unsigned i = 0; i < 4; i++)
-        bytes[format->channels[i].shift / 8] =
-            numeric_of(format, i) == NUMERIC_SRGB
-                ? encode_srgb(b, texel.channel[i])
-                : ir_f2i_round(b, ir_fmul_imm(b, ir_fmin(b, ir_f32(b, 1), texel.channel[i]), 255));
+    for (unsigned i = 0; i < 4; i++) {
+        ir_value value = texel.channel[i];
+        if (numeric_of(format, i) == NUMERIC_UNORM)
+            value = ir_fmul_imm(b, ir_fmin(b, ir_f32(b, 1), value), UINT8_MAX);
+        bytes[format->channels[i].shift / 8] = numeric_of(format, i) == NUMERIC_SRGB ? encode_srgb(b, value) : ir_f2i_round(b, value);
+    }
     return ir_emit(b, IR_PACK_BYTES, 32, 0, 4, bytes);
 }
 
@@ -217,7 +218,7 @@ struct words pack_texel(struct ir_builder *b, const struct format *format, struc
         return (struct words){{texel.channel[0], texel.channel[1]}, 2};
     if (format->encoding == ENCODING_SHARED_EXPONENT)
         return (struct words){{pack_shared_exponent(b, texel)}, 1};
-    if (is_four_unorm_bytes(format))
+    if (has_four_bytes(format))
         return (struct words){{pack_unorm_bytes(b, format, texel)}, 1};
 
     struct words words = {.count = (format->block_bytes + 3) / 4};

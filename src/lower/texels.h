@@ -26,6 +26,9 @@ ir_value absent_channel(struct ir_builder *b, const struct format *format, unsig
 struct texel unpack_texel(struct ir_builder *b, const struct format *format, struct words words);
 struct words pack_texel(struct ir_builder *b, const struct format *format, struct texel texel);
 
+/* Four unsigned channels of 8 bits, as UNORM, sRGB or scaled values. */
+bool has_four_bytes(const struct format *format);
+
 /* To the range that a normalised format can hold; other formats keep the value. */
 ir_value clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value);
 

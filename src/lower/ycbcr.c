@@ -10,6 +10,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     ir_value sources[IMAGE_SOURCE_COUNT];
     memcpy(sources, plane.sources, sizeof sources);
     plane.sources = sources;
+ plane.memory = NULL;
     plane.image = (union image_key){.swizzle = SWIZZLE_IDENTITY};
 
     /* A cosited sample lies half a luma texel before the middle of its chroma texel. */

@@ -70,6 +70,9 @@ static void heat_up(struct program *program, struct hot_variant *variant)
     if (info->stage == STAGE_FRAGMENT) {
         orders[1] = orders[0];
         orders[1].key.fragment.one_triangle = true;
+
+        /* A large triangle fills all lanes. On AVX2 the two halves hide each other's latency. */
+        orders[1].key.width = SUBGROUP_SIZE;
     }
     bool compiled = find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
 

@@ -11,8 +11,8 @@ void shade_quads(struct tile *tile, const struct triangle *only)
     const struct program_code *code = only ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
     uint32_t count = tile->quad_count;
     for (; count % (code->width / 4); count++) {
-        tile->quads[count] = tile->quads[count - 1];
-        tile->quads[count].place &= -QUAD_BYTES;
+        
+        tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
         memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
     }
     tile->quad_count = 0;

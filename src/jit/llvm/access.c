@@ -69,20 +69,25 @@ LLVMValueRef lane_addresses(struct emitter *e, const struct access *access)
     return LLVMBuildAdd(e->builder, operand(e, access->base, AS_VECTOR), offsets, "");
 }
 
-void linear_pointers(struct emitter *e, const struct access *access, LLVMValueRef *pointers)
+struct lane_pointers linear_pointers(struct emitter *e, const struct access *access)
 {
-    pointers[0] = byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR));
-    for (uint64_t lane = 1; lane < e->width; lane++)
-        pointers[lane] = byte_offset(e, pointers[0], constant(e->i64, lane * access->stride));
+    return (struct lane_pointers){byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR)), NULL, access->stride};
 }
 
-void scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets, LLVMValueRef *pointers)
+struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets)
 {
-    LLVMValueRef slot = spill(e, 0, offsets);
-    for (unsigned lane = 0; lane < e->width; lane++) {
-        LLVMValueRef offset = unspill(e, slot, base ? e->i32 : e->pointer, constant(e->i32, lane));
-        pointers[lane] = base ? byte_offset(e, base, offset) : offset;
+    return (struct lane_pointers){base, spill(e, 0, offsets), 0};
+}
+
+LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane, uint64_t displacement)
+{
+    LLVMValueRef pointer = pointers->base;
+    if (pointers->offsets) {
+        LLVMValueRef offset = unspill(e, pointers->offsets, pointer ? e->i32 : e->pointer, constant(e->i32, lane));
+        pointer = pointer ? byte_offset(e, pointer, offset) : offset;
     }
+    displacement += lane * pointers->stride;
+    return displacement ? byte_offset(e, pointer, constant(e->i64, displacement)) : pointer;
 }
 
 LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector)

@@ -28,8 +28,16 @@ LLVMValueRef offsets_are_linear(struct emitter *e, const struct access *access, 
 /* Each lane's address as a 64-bit integer. */
 LLVMValueRef lane_addresses(struct emitter *e, const struct access *access);
 
-void linear_pointers(struct emitter *e, const struct access *access, LLVMValueRef *pointers);
-void scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets, LLVMValueRef *pointers);
+/* Each is worked out only when it is needed: sixteen would not fit in the registers. */
+struct lane_pointers {
+    LLVMValueRef base;    /* NULL if the offsets are whole addresses */
+    LLVMValueRef offsets; /* spilled; NULL if they rise by `stride` */
+    uint64_t stride;
+};
+
+struct lane_pointers linear_pointers(struct emitter *e, const struct access *access);
+struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets);
+LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane, uint64_t displacement);
 
 /* Puts a vector on the stack, from where unspill() picks single lanes faster than shuffles do. */
 LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector);

@@ -13,6 +13,9 @@ enum form { AS_SCALAR = 0, AS_VECTOR = 1, AS_FLOAT = 2 };
 
 struct emitted {
     LLVMValueRef value;
+    LLVMValueRef vector;      /* of a scalar that a deeper loop has wanted as a vector */
+    LLVMBasicBlockRef block;  /* where it is defined */
+    uint32_t loop_depth;
     LLVMValueRef *components; /* of a load */
     LLVMValueRef slot;        /* of a result or param: the stack slot that jumps write to */
     ir_value *merges;         /* of a block or loop: its results or params */
@@ -48,12 +51,13 @@ struct emitter {
 
     LLVMContextRef context;
     LLVMModuleRef module;
-    LLVMBuilderRef builder, entry_builder;
+    LLVMBuilderRef builder, entry_builder, side_builder;
     LLVMValueRef function, zeros, *tables, spill_slots[SPILL_SLOT_COUNT];
     LLVMTypeRef i8, i32, i64, pointer;
 
     struct emitted *emitted;
     ir_value current;
+    uint32_t loop_depth;
     LLVMValueRef mask; /* NULL: all lanes */
     bool terminated;   /* the basic block has its branch */
     LIST(struct construct) open;

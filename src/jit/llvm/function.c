@@ -113,6 +113,11 @@ void emit_function(struct emitter *e)
             continue;
         e->current = value;
         e->emitted[value].value = emit_instr(e, instr);
+        enum ir_op construct = instr->op == IR_END ? ir_at(e->program, instr->link)->op : instr->op;
+        if (construct == IR_LOOP || construct == IR_SUBGROUPS)
+            e->loop_depth += instr->op == IR_END ? -1 : 1;
+        e->emitted[value].block = LLVMGetInsertBlock(e->builder);
+        e->emitted[value].loop_depth = e->loop_depth;
         if (e->emitted[value].home)
             save_at_home(e, value);
     }

@@ -22,28 +22,22 @@ static void load_scalars(struct emitter *e, const struct access *access, LLVMVal
     }
 }
 
-static LLVMValueRef load_elements(struct emitter *e, LLVMTypeRef element, LLVMValueRef *pointers, unsigned count)
+static LLVMValueRef insert_load(struct emitter *e, LLVMValueRef vector, unsigned index, LLVMValueRef pointer)
 {
-    LLVMValueRef vector = LLVMGetPoison(LLVMVectorType(element, count));
-    for (unsigned i = 0; i < count; i++)
-        vector = LLVMBuildInsertElement(e->builder, vector, load_unaligned(e, element, pointers[i]),
-                                        constant(e->i32, i), "");
-    return vector;
+    LLVMValueRef element = load_unaligned(e, LLVMGetElementType(LLVMTypeOf(vector)), pointer);
+    return LLVMBuildInsertElement(e->builder, vector, element, constant(e->i32, index), "");
 }
 
 /* Two words a lane: the first two lanes of each quad go to one vector, the others to a second, and one shuffle each
  * sorts them. */
-static void load_pairs(struct emitter *e, LLVMValueRef *pointers, LLVMValueRef *values)
+static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     LLVMValueRef halves[2];
-    for (unsigned half = 0; half < 2; half++) {
-        LLVMValueRef chosen[IR_MAX_WIDTH / 2];
-        for (unsigned i = 0; i < e->width / 2; i++)
-            chosen[i] = pointers[i / 2 * 4 + 2 * half + i % 2];
-        halves[half] =
-            LLVMBuildBitCast(e->builder, load_elements(e, type_in_form(e, 64, AS_FLOAT), chosen, e->width / 2),
-                             type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
-    }
+    halves[0] = halves[1] = LLVMGetPoison(LLVMVectorType(type_in_form(e, 64, AS_FLOAT), e->width / 2));
+    for (unsigned lane = 0; lane < e->width; lane++)
+        halves[lane >> 1 & 1] = insert_load(e, halves[lane >> 1 & 1], lane / 4 * 2 + lane % 2, lane_pointer(e, pointers, lane, 0));
+    for (unsigned half = 0; half < 2; half++)
+        halves[half] = LLVMBuildBitCast(e->builder, halves[half], type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
     for (unsigned word = 0; word < 2; word++) {
         unsigned indices[IR_MAX_WIDTH];
         for (unsigned lane = 0; lane < e->width; lane++)
@@ -52,29 +46,28 @@ static void load_pairs(struct emitter *e, LLVMValueRef *pointers, LLVMValueRef *
     }
 }
 
-static void load_rows(struct emitter *e, LLVMValueRef *pointers, LLVMValueRef *values)
+static void load_rows(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
         for (unsigned quad = 0; quad < e->width / 4; quad++)
-            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4), pointers[4 * quad + row]);
+            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4), lane_pointer(e, pointers, 4 * quad + row, 0));
         values[row] = concatenate(e, quads, e->width / 4);
     }
     transpose_quads(e, values);
 }
 
-static void load_lanes(struct emitter *e, const struct access *access, LLVMValueRef *pointers, LLVMValueRef *values)
+static void load_lanes(struct emitter *e, const struct access *access, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
         load_rows(e, pointers, values);
     } else {
-        for (unsigned i = 0; i < access->components; i++) {
-            LLVMValueRef moved[IR_MAX_WIDTH];
+        for (uint64_t i = 0; i < access->components; i++) {
+            values[i] = LLVMGetPoison(type_in_form(e, access->bits, AS_VECTOR));
             for (unsigned lane = 0; lane < e->width; lane++)
-                moved[lane] = i ? component_pointer(e, access, pointers[lane], i) : pointers[lane];
-            values[i] = load_elements(e, int_type(e, access->bits), moved, e->width);
+                values[i] = insert_load(e, values[i], lane, lane_pointer(e, pointers, lane, i * access->component_bytes));
         }
     }
     for (unsigned i = 0; i < access->components; i++)
@@ -83,12 +76,11 @@ static void load_lanes(struct emitter *e, const struct access *access, LLVMValue
 
 static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    LLVMValueRef pointers[IR_MAX_WIDTH];
-    linear_pointers(e, access, pointers);
+    struct lane_pointers pointers = linear_pointers(e, access);
     if (access->components == 1 && access->stride == (int32_t)access->bytes)
-        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR), pointers[0]);
+        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR), pointers.base);
     else
-        load_lanes(e, access, pointers, values);
+        load_lanes(e, access, &pointers, values);
 }
 
 static LLVMValueRef zero_unless(struct emitter *e, LLVMValueRef boolean, LLVMValueRef vector)
@@ -121,22 +113,20 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
         return;
     }
 
-    LLVMValueRef pointers[IR_MAX_WIDTH];
+    struct lane_pointers pointers;
     if (any_lane_may_read) {
         LLVMValueRef base = base_pointer(e, access), offsets = operand(e, access->offset, AS_VECTOR);
         if (access->limit) {
             base = LLVMBuildSelect(e->builder, span_fits(e, access, constant(e->i32, 0), 1), base, e->zeros, "");
             offsets = zero_unless(e, starts_inside, offsets);
         }
-        scattered_pointers(e, base, offsets, pointers);
+        pointers = scattered_pointers(e, base, offsets);
     } else {
         LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : and_active(e, starts_inside);
         LLVMValueRef nowhere = splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
-        scattered_pointers(e, NULL,
-                           LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""),
-                           pointers);
+        pointers = scattered_pointers(e, NULL, LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""));
     }
-    load_lanes(e, access, pointers, values);
+    load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)
         values[i] = zero_unless(
             e, i && !whole ? lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);

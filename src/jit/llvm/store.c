@@ -70,20 +70,20 @@ static void store_lane_by_lane(struct emitter *e, const struct access *access, c
     end_lane_loop(e, &loop);
 }
 
-static void store_every_lane(struct emitter *e, const struct access *access, const LLVMValueRef *pointers,
+static void store_every_lane(struct emitter *e, const struct access *access, const struct lane_pointers *pointers,
                              const LLVMValueRef *values)
 {
     if (access->bits == 32 && access->components == 4) {
         LLVMValueRef rows[4] = {values[0], values[1], values[2], values[3]};
         transpose_quads(e, rows);
         for (unsigned lane = 0; lane < e->width; lane++)
-            store_unaligned(e, slice(e, rows[lane & 3], lane & ~3U, 4), pointers[lane]);
+            store_unaligned(e, slice(e, rows[lane & 3], lane & ~3U, 4), lane_pointer(e, pointers, lane, 0));
         return;
     }
     for (unsigned lane = 0; lane < e->width; lane++)
         for (uint64_t i = 0; i < access->components; i++)
             store_unaligned(e, lane_of(e, values[i], lane),
-                            byte_offset(e, pointers[lane], constant(e->i64, i * access->component_bytes)));
+                            lane_pointer(e, pointers, lane, i * access->component_bytes));
 }
 
 static LLVMValueRef blend_into(struct emitter *e, LLVMValueRef boolean, LLVMValueRef value, LLVMValueRef pointer)
@@ -110,9 +110,9 @@ static bool store_quickly(struct emitter *e, const struct access *access, const 
     if (condition)
         go_on_if(e, condition, otherwise, IR_BRANCH_LIKELY);
 
-    LLVMValueRef pointers[IR_MAX_WIDTH];
+    struct lane_pointers pointers;
     if (access->is_linear) {
-        linear_pointers(e, access, pointers);
+        pointers = linear_pointers(e, access);
     } else {
         LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR), base = base_pointer(e, access);
         if (access->components == 1 && access->flags & IR_ACCESS_PROBE) {
@@ -122,12 +122,12 @@ static bool store_quickly(struct emitter *e, const struct access *access, const 
             LLVMBuildBr(e->builder, done);
             enter_block(e, scattered);
         }
-        scattered_pointers(e, base, offsets, pointers);
+        pointers = scattered_pointers(e, base, offsets);
     }
     if (is_vector)
-        store_unaligned(e, blends ? blend_into(e, e->mask, values[0], pointers[0]) : values[0], pointers[0]);
+        store_unaligned(e, blends ? blend_into(e, e->mask, values[0], pointers.base) : values[0], pointers.base);
     else
-        store_every_lane(e, access, pointers, values);
+        store_every_lane(e, access, &pointers, values);
     if (otherwise) {
         LLVMBuildBr(e->builder, done);
         enter_block(e, otherwise);

@@ -53,26 +53,44 @@ LLVMValueRef splat(struct emitter *e, LLVMValueRef scalar)
     return LLVMBuildShuffleVector(e->builder, first, poison, LLVMConstNull(LLVMVectorType(e->i32, e->width)), "");
 }
 
+static LLVMValueRef spread(struct emitter *e, ir_value value, LLVMValueRef scalar, unsigned form)
+{
+    unsigned bits = ir_at(e->program, value)->bits;
+    int32_t stride = e->lanes[value].stride;
+    if (bits == 1 && !e->has_mask_registers)
+        scalar = LLVMBuildSExt(e->builder, scalar, e->i32, "");
+    else
+        scalar = LLVMBuildBitCast(e->builder, scalar, type_in_form(e, bits, stride ? 0 : form & AS_FLOAT), "");
+    LLVMValueRef vector = splat(e, scalar);
+    return stride ? LLVMBuildAdd(e->builder, vector, lane_numbers(e, stride), "") : vector;
+}
+
+/* Once, outside the loop. Even if it is spilled, the vector is a memory operand where the scalar costs a broadcast. */
+static LLVMValueRef spread_at_definition(struct emitter *e, ir_value value, unsigned form)
+{
+    struct emitted *emitted = &e->emitted[value];
+    if (!emitted->vector) {
+        LLVMBuilderRef builder = e->builder;
+        e->builder = e->side_builder;
+        LLVMPositionBuilderBefore(e->builder, LLVMGetBasicBlockTerminator(emitted->block));
+        emitted->vector = spread(e, value, emitted->value, form);
+        e->builder = builder;
+    }
+    return emitted->vector;
+}
+
 LLVMValueRef operand(struct emitter *e, ir_value value, unsigned form)
 {
     const struct ir_instr *instr = ir_at(e->program, value);
-    LLVMValueRef result = e->emitted[value].value;
+    const struct emitted *emitted = &e->emitted[value];
+    LLVMValueRef result = emitted->value;
     if (ir_is_literal(instr))
         result = constant(int_type(e, instr->bits), instr->imm);
-    else if (e->emitted[value].home && e->emitted[value].region != e->emitted[e->current].region)
+    else if (emitted->home && emitted->region != e->emitted[e->current].region)
         result = fetch_from_home(e, value);
 
-    if (form & AS_VECTOR && !is_vector(result)) {
-        int32_t stride = e->lanes[value].stride;
-        if (instr->bits == 1 && !e->has_mask_registers)
-            result = LLVMBuildSExt(e->builder, result, e->i32, "");
-        else
-            result =
-                LLVMBuildBitCast(e->builder, result, type_in_form(e, instr->bits, stride ? 0 : form & AS_FLOAT), "");
-        result = splat(e, result);
-        if (stride)
-            result = LLVMBuildAdd(e->builder, result, lane_numbers(e, stride), "");
-    }
+    if (form & AS_VECTOR && !is_vector(result))
+        result = result == emitted->value && emitted->loop_depth < e->loop_depth ? spread_at_definition(e, value, form) : spread(e, value, result, form);
     return LLVMBuildBitCast(e->builder, result, type_in_form(e, instr->bits, form), "");
 }
 
