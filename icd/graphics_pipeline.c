@@ -85,6 +85,8 @@ VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsP
         libraries && libraries->libraryCount && !(build->flags & VK_PIPELINE_CREATE_2_LINK_TIME_OPTIMIZATION_BIT_EXT);
     if (is_library || links_fast || pipeline_has_dynamic_code(pipeline))
         return VK_SUCCESS;
-    struct linked_programs linked;
-    return link_programs(pipeline->shaders, &pipeline->state, &pipeline->targets, &build->request, &linked);
+    struct linked_programs linked = {0};
+    result = link_programs(pipeline->shaders, &pipeline->state, &pipeline->targets, &build->request, &linked);
+    memcpy((void *)pipeline->programs, (const void *)linked.programs, sizeof linked.programs);
+    return result;
 }

@@ -38,6 +38,7 @@ icd_sources = files(
   'physical_device.c',
   'pipeline.c',
   'pipeline_cache.c',
+  'pipeline_feedback.c',
   'pipeline_layout.c',
   'pipeline_state.c',
   'private_data.c',

@@ -9,15 +9,10 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
                             VkPipelineLayout layout)
 {
     enum stage stage = stage_from_bit(info->stage);
-    if (stage == STAGE_COUNT || build->pipeline->shaders[stage])
+    if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
         return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
-    uint64_t start = cpu_nanoseconds();
-    VkResult result =
-        shader_from_stage_info(build->device, info, layout, &build->request, &build->pipeline->shaders[stage]);
-    if (index < build->stage_feedback_count)
-        build->stage_feedback[index] =
-            (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, cpu_nanoseconds() - start};
-    return result;
+    build->stages[stage] = (struct given_stage){true, index};
+    return shader_from_stage_info(build->device, info, layout, &build->request, &build->pipeline->shaders[stage]);
 }
 
 static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)
@@ -28,104 +23,139 @@ static VkResult build_compute_pipeline(struct pipeline_build *build, const VkCom
     if (result != VK_SUCCESS)
         return result;
     return find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
-                                &build->pipeline->compute_program);
+                                &build->pipeline->programs[STAGE_COMPUTE]);
+}
+
+static bool is_compute(const VkBaseInStructure *info)
+{
+    return info->sType == VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO;
+}
+
+#define MEMBER_OF(info, member)                                               \
+    (is_compute(info) ? ((const VkComputePipelineCreateInfo *)(info))->member \
+                      : ((const VkGraphicsPipelineCreateInfo *)(info))->member)
+
+static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
+{
+    const VkPipelineCreateFlags2CreateInfo *newer = FIND_IN_CHAIN(info, VkPipelineCreateFlags2CreateInfo);
+    return newer ? newer->flags : MEMBER_OF(info, flags);
+}
+
+VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    build->flags |= flags_of(info);
+    build->request.never_compiles = build->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    build->request.quick = build->flags & VK_PIPELINE_CREATE_2_DISABLE_OPTIMIZATION_BIT;
+    return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
+                            : build_graphics_pipeline(build, (const VkGraphicsPipelineCreateInfo *)info);
+}
+
+void pipeline_release_shaders(struct pipeline *pipeline)
+{
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
+        shader_release(pipeline->shaders[stage]);
 }
 
 void tuff_DestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
 {
     struct pipeline *pipeline = pipeline_from_handle(handle);
-    for (unsigned stage = 0; pipeline && stage < STAGE_COUNT; stage++)
-        shader_release(pipeline->shaders[stage]);
+    if (pipeline)
+        pipeline_release_shaders(pipeline);
     object_destroy(device_from_handle(device), allocator, pipeline);
 }
 
-/* A vkCreate*Pipelines call. Exactly one kind of create infos is set. */
+enum { WAVE = 256 };
+
+/* A vkCreate*Pipelines call. Its elements are built in parallel, a wave at a time. */
 struct batch {
     struct device *device;
     struct pipeline_cache *cache;
-    const VkGraphicsPipelineCreateInfo *graphics;
-    const VkComputePipelineCreateInfo *compute;
+    const void *infos;
+    size_t info_size;
     VkPipeline *handles;
-    VkResult *results;
+    uint32_t count, wave_start;
+    VkResult results[WAVE];
 };
 
-static const void *chain_of(const struct batch *batch, uint32_t index)
+static const VkBaseInStructure *info_at(const struct batch *batch, uint32_t index)
 {
-    return batch->graphics ? batch->graphics[index].pNext : batch->compute[index].pNext;
+    return (const VkBaseInStructure *)((const char *)batch->infos + index * batch->info_size);
 }
 
-static VkPipelineCreateFlags2 flags_of(const struct batch *batch, uint32_t index)
+/* The earlier element that this one derives from, or its own index. */
+static uint32_t base_index_of(const struct batch *batch, uint32_t index)
 {
-    const VkPipelineCreateFlags2CreateInfo *newer =
-        chain_find(chain_of(batch, index), VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO);
-    return newer ? newer->flags : batch->graphics ? batch->graphics[index].flags : batch->compute[index].flags;
+    const VkBaseInStructure *info = info_at(batch, index);
+    uint32_t base = MEMBER_OF(info, basePipelineIndex);
+    bool is_derivative = flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT;
+    return is_derivative && !MEMBER_OF(info, basePipelineHandle) ? MIN(base, index) : index;
 }
 
-static void build_element(void *context, uint32_t index, unsigned thread UNUSED)
+static const struct pipeline *base_of(const struct batch *batch, uint32_t index)
 {
-    const struct batch *batch = context;
-    const VkPipelineCreationFeedbackCreateInfo *feedback =
-        chain_find(chain_of(batch, index), VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
+    const VkBaseInStructure *info = info_at(batch, index);
+    if (!(flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT))
+        return NULL;
+    uint32_t base = base_index_of(batch, index);
+    return pipeline_from_handle(base < index ? batch->handles[base] : MEMBER_OF(info, basePipelineHandle));
+}
+
+/* A child waits for the next wave, and so finds its parent's stages made. */
+static uint32_t wave_size(const struct batch *batch)
+{
+    uint32_t start = batch->wave_start, end = start + 1;
+    for (; end < batch->count && end - start < WAVE; end++) {
+        uint32_t base = base_index_of(batch, end);
+        if (base >= start && base < end)
+            break;
+    }
+    return end - start;
+}
+
+static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
+{
+    struct batch *batch = context;
+    uint32_t index = batch->wave_start + place;
+    const VkBaseInStructure *info = info_at(batch, index);
     struct pipeline_build build = {
         .device = batch->device,
         .pipeline = pipeline_from_handle(batch->handles[index]),
-        .flags = flags_of(batch, index),
+        .base = base_of(batch, index),
         .request.cache = batch->cache ? &batch->cache->code : NULL,
-        .stage_feedback = feedback ? feedback->pPipelineStageCreationFeedbacks : NULL,
-        .stage_feedback_count = feedback ? feedback->pipelineStageCreationFeedbackCount : 0,
     };
-    build.request.never_compiles = build.flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
-    for (uint32_t i = 0; i < build.stage_feedback_count; i++)
-        build.stage_feedback[i] = (VkPipelineCreationFeedback){0};
-
     uint64_t start = cpu_nanoseconds();
-    batch->results[index] = !build.pipeline   ? VK_ERROR_OUT_OF_HOST_MEMORY
-                            : batch->graphics ? build_graphics_pipeline(&build, &batch->graphics[index])
-                                              : build_compute_pipeline(&build, &batch->compute[index]);
-    if (!feedback)
-        return;
-    uint32_t hits = 0, misses = 0;
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
-        hits += build.request.stages[stage].cache_hits;
-        misses += build.request.stages[stage].cache_misses;
-    }
-    VkPipelineCreationFeedbackFlags hit =
-        hits && !misses ? VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT : 0;
-    *feedback->pPipelineCreationFeedback =
-        (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT | hit, cpu_nanoseconds() - start};
-    for (uint32_t i = 0; i < build.stage_feedback_count; i++)
-        build.stage_feedback[i].flags |= build.stage_feedback[i].flags ? hit : 0;
+    batch->results[place] = build.pipeline ? pipeline_build(&build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    const VkPipelineCreationFeedbackCreateInfo *feedback = FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo);
+    if (feedback)
+        pipeline_give_feedback(&build, batch->results[place], cpu_nanoseconds() - start, feedback);
 }
 
-/* Elements are built in parallel, a window at a time. The application's allocator is only called from its own thread.
- */
-static VkResult create_pipelines(struct batch batch, uint32_t count, const VkAllocationCallbacks *allocator)
+/* The application's allocator is only called from its own thread. */
+static VkResult create_pipelines(struct batch *batch, const VkAllocationCallbacks *allocator)
 {
-    enum { WINDOW = 256 };
-    VkResult overall = VK_SUCCESS, results[WINDOW];
-    batch.results = results;
-    for (uint32_t i = 0; i < count; i++)
-        batch.handles[i] = VK_NULL_HANDLE;
+    VkResult overall = VK_SUCCESS;
+    for (uint32_t i = 0; i < batch->count; i++)
+        batch->handles[i] = VK_NULL_HANDLE;
 
-    for (bool stops = false; count && !stops;) {
-        uint32_t size = MIN(count, WINDOW);
+    for (bool stops = false; batch->wave_start < batch->count && !stops;) {
+        uint32_t size = wave_size(batch);
+        VkPipeline *handles = batch->handles + batch->wave_start;
         for (uint32_t i = 0; i < size; i++)
-            batch.handles[i] = pipeline_to_handle(object_create(batch.device, allocator, sizeof(struct pipeline)));
-        pool_run(batch.device->pool, size, build_element, &batch);
+            handles[i] = pipeline_to_handle(object_create(batch->device, allocator, sizeof(struct pipeline)));
+        pool_run(batch->device->pool, size, build_element, batch);
         for (uint32_t i = 0; i < size; i++) {
-            if (stops || results[i] != VK_SUCCESS) {
-                tuff_DestroyPipeline(device_to_handle(batch.device), batch.handles[i], allocator);
-                batch.handles[i] = VK_NULL_HANDLE;
+            if (stops || batch->results[i] != VK_SUCCESS) {
+                tuff_DestroyPipeline(device_to_handle(batch->device), handles[i], allocator);
+                handles[i] = VK_NULL_HANDLE;
             }
-            if (!stops && results[i] != VK_SUCCESS) {
-                overall = overall < VK_SUCCESS ? overall : results[i];
-                stops = flags_of(&batch, i) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
+            if (!stops && batch->results[i] != VK_SUCCESS) {
+                overall = overall < VK_SUCCESS ? overall : batch->results[i];
+                stops =
+                    flags_of(info_at(batch, batch->wave_start + i)) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
             }
         }
-        batch.graphics = batch.graphics ? batch.graphics + size : NULL;
-        batch.compute = batch.compute ? batch.compute + size : NULL;
-        batch.handles += size;
-        count -= size;
+        batch->wave_start += size;
     }
     return overall;
 }
@@ -134,18 +164,18 @@ VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, ui
                                       const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                       VkPipeline *handles)
 {
-    return create_pipelines(
-        (struct batch){device_from_handle(device), pipeline_cache_from_handle(cache), infos, NULL, handles, NULL},
-        count, allocator);
+    struct batch batch = {
+        device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
+    return create_pipelines(&batch, allocator);
 }
 
 VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
                                      const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                      VkPipeline *handles)
 {
-    return create_pipelines(
-        (struct batch){device_from_handle(device), pipeline_cache_from_handle(cache), NULL, infos, handles, NULL},
-        count, allocator);
+    struct batch batch = {
+        device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
+    return create_pipelines(&batch, allocator);
 }
 
 void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_point, VkPipeline handle)
@@ -153,7 +183,7 @@ void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_poi
     struct command_state *state = &command_buffer_from_handle(commands)->state;
     const struct pipeline *pipeline = pipeline_from_handle(handle);
     if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-        state->compute_program = pipeline->compute_program;
+        state->compute_program = pipeline->programs[STAGE_COMPUTE];
         return;
     }
     memcpy((void *)state->shaders, (const void *)pipeline->shaders, sizeof state->shaders);

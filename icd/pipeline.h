@@ -7,7 +7,7 @@
 struct pipeline {
     struct object object;
     struct shader *shaders[STAGE_COUNT];
-    struct program *compute_program;
+    struct program *programs[STAGE_COUNT]; /* NULL where a draw has to find it */
 
     VkGraphicsPipelineLibraryFlagsEXT parts;
     uint64_t static_rows; /* a bit for each row of the table in pipeline_state.c */
@@ -17,19 +17,32 @@ struct pipeline {
 
 DEFINE_HANDLE(pipeline, VkPipeline)
 
+struct given_stage {
+    bool is_there;
+    uint32_t index; /* in the create info */
+};
+
 /* One element of a vkCreate*Pipelines call. */
 struct pipeline_build {
     struct device *device;
     struct pipeline *pipeline;
+    const struct pipeline *base; /* of a derivative */
     VkPipelineCreateFlags2 flags;
     struct compile_request request;
-    VkPipelineCreationFeedback *stage_feedback; /* optional */
-    uint32_t stage_feedback_count;
+    struct given_stage stages[STAGE_COUNT];
 };
+
+/* `info` is the create info of a graphics or a compute pipeline. Its flags are added to the build's. */
+VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *info);
+void pipeline_release_shaders(struct pipeline *pipeline);
 
 /* Adds the shader of the create info's stage number `index`. */
 VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
                             VkPipelineLayout layout);
+
+/* pipeline_feedback.c */
+void pipeline_give_feedback(const struct pipeline_build *build, VkResult result, uint64_t nanoseconds,
+                            const VkPipelineCreationFeedbackCreateInfo *feedback);
 
 /* graphics_pipeline.c */
 VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info);

@@ -74,7 +74,7 @@ VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderSta
     } else if (named->identifierSize == sizeof hash) {
         memcpy(&hash, named->pIdentifier, sizeof hash);
     }
-    return shader_acquire(device->compiler, shader_name(&source, hash), &source, request, shader);
+    return shader_acquire(device->compiler, shader_name(&source, hash, request->quick), &source, request, shader);
 }
 
 VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)

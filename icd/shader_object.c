@@ -82,7 +82,7 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   &constants,
                                   sets};
     struct compile_request request = {0};
-    struct hash name = shader_name(&source, hash_bytes(code, header->code_size));
+    struct hash name = shader_name(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
         result = find_compute_program(object->shader, NULL, &object->compute_program);

@@ -40,37 +40,40 @@ static void open_backend(void)
         log_line("cannot load the compiler: %s", dlerror());
 }
 
-bool jit_compile(struct arena *arena, const struct ir_program *program, const char *name, struct machine_code *code)
+bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_order order,
+                 struct machine_code *code)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, open_backend);
     if (!backend)
         return false;
     if (debug_enabled(DEBUG_IR))
-        log_dump(name, ir_print(arena, program));
+        log_dump(order.name, ir_print(arena, program));
 
     struct backend_request request = {
         .arena = arena,
         .program = program,
         .lanes = ir_analyze_lanes(arena, program),
         .isa = options_get()->isa,
-        .quick = program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
-        .wants_llvm_text = debug_enabled(DEBUG_LLVM),
-        .wants_assembly = debug_enabled(DEBUG_ASM),
+        .quick = order.quick || program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
+        .wants_llvm_text = order.listing || debug_enabled(DEBUG_LLVM),
+        .wants_assembly = order.listing || debug_enabled(DEBUG_ASM),
     };
     jmp_buf *on_failure = arena->on_failure;
     arena->on_failure = NULL;
     struct backend_result result = backend(&request);
     arena->on_failure = on_failure;
 
-    if (result.llvm_text)
-        log_dump(name, result.llvm_text);
-    if (result.assembly)
-        log_dump(name, result.assembly);
+    if (result.llvm_text && debug_enabled(DEBUG_LLVM))
+        log_dump(order.name, result.llvm_text);
+    if (result.assembly && debug_enabled(DEBUG_ASM))
+        log_dump(order.name, result.assembly);
+    if (order.listing)
+        *order.listing = (struct jit_listing){ir_print(arena, program), result.llvm_text, result.assembly};
     code->frame_bytes = result.frame_bytes;
     const char *error = result.object ? link_object(arena, result.object, code) : result.error;
     if (error || !result.object)
-        log_line("cannot compile the %s: %s", name, error ? error : "out of memory");
+        log_line("cannot compile the %s: %s", order.name, error ? error : "out of memory");
     return result.object && !error;
 }
 

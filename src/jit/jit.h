@@ -10,8 +10,20 @@ struct machine_code {
     uint32_t frame_bytes; /* that `subgroups` needs for each subgroup */
 };
 
-/* The code lives in `arena`. On failure, logs why. Thread-safe. */
-bool jit_compile(struct arena *arena, const struct ir_program *program, const char *name, struct machine_code *code);
+/* What was made on the way to the code, as text. */
+struct jit_listing {
+    const char *ir, *llvm, *assembly;
+};
+
+struct jit_order {
+    const char *name;
+    bool quick;                  /* slower code sooner, with the same results */
+    struct jit_listing *listing; /* optional */
+};
+
+/* The code and the listing live in `arena`. On failure, logs why. Thread-safe. */
+bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_order order,
+                 struct machine_code *code);
 
 typedef void jit_function(const void *argument);
 

@@ -88,9 +88,10 @@ static struct blob pack(struct arena *arena, const void *context)
 
 static const struct product_kind shader_kind = {translate, unpack, pack};
 
-struct hash shader_name(const struct spirv_source *source, struct hash module)
+struct hash shader_name(const struct spirv_source *source, struct hash module, bool quick)
 {
     struct hash name = hash_append(module, &source->stage, sizeof source->stage);
+    name = hash_append(name, &quick, sizeof quick);
     name = hash_append(name, source->entry_point, strlen(source->entry_point));
     const VkSpecializationInfo *specialization = source->specialization;
     if (specialization) {
@@ -123,6 +124,7 @@ static VkResult add_missing(struct compiler *compiler, struct hash name, const s
     struct shader *fresh = shader_new(compiler, name);
     if (!fresh)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    fresh->is_quick = request->quick;
     VkResult result = obtain_product(&shader_kind, name, &(struct translation){source, fresh}, request);
     if (result == VK_SUCCESS)
         *shader = find_or_add(compiler, name, fresh);
@@ -135,8 +137,11 @@ VkResult shader_acquire(struct compiler *compiler, struct hash name, const struc
                         struct compile_request *request, struct shader **shader)
 {
     uint64_t start = cpu_nanoseconds();
+    struct claim claim = {.name = name};
+    claim_take(compiler, &claim);
     *shader = find_or_add(compiler, name, NULL);
     VkResult result = *shader ? VK_SUCCESS : add_missing(compiler, name, source, request, shader);
+    claim_drop(compiler, &claim);
     if (result == VK_SUCCESS)
         result = offer_product(&shader_kind, name, &(struct translation){source, *shader}, source->stage, request);
     request->stages[source->stage].nanoseconds += cpu_nanoseconds() - start;
@@ -186,6 +191,7 @@ struct compiler *compiler_create(struct pool *pool)
     empty->ir = (struct shader_ir){.program.code = {&no_code, 1, 1}, .info.stage = STAGE_FRAGMENT};
     *compiler = (struct compiler){.pool = pool,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .claim_dropped = PTHREAD_COND_INITIALIZER,
                                   .routine_lock = PTHREAD_MUTEX_INITIALIZER,
                                   .empty_fragment = empty};
     return compiler;
@@ -199,6 +205,7 @@ void compiler_destroy(struct compiler *compiler)
     map_free(&compiler->routines, routine_free);
     shader_free(compiler->empty_fragment);
     pthread_mutex_destroy(&compiler->lock);
+    pthread_cond_destroy(&compiler->claim_dropped);
     pthread_mutex_destroy(&compiler->routine_lock);
     free(compiler);
 }

@@ -23,6 +23,7 @@ struct shader {
     struct hash name;
     struct arena arena;
     struct shader_ir ir;
+    bool is_quick;       /* its programs are compiled with little effort, until they get hot */
     uint32_t references; /* under the compiler's lock */
 
     pthread_mutex_t lock;
@@ -52,11 +53,12 @@ struct stage_report {
 struct compile_request {
     struct code_cache *cache; /* optional: searched before the disk, and given what it lacks */
     bool never_compiles;      /* fail with VK_PIPELINE_COMPILE_REQUIRED instead */
+    bool quick;               /* for new shaders */
     struct stage_report stages[STAGE_COUNT];
 };
 
 /* `module` is the hash of the SPIR-V, which itself is not read. */
-struct hash shader_name(const struct spirv_source *source, struct hash module);
+struct hash shader_name(const struct spirv_source *source, struct hash module, bool quick);
 
 /* Without `source->words`, the shader must be in memory or in a cache. */
 VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,

@@ -7,11 +7,19 @@ enum { IDLE_SHADERS = 64, RECENT_ROUTINES = 256 };
 
 struct routine;
 
+/* Says that a thread is making the shader or program of this name. */
+struct claim {
+    struct hash name;
+    struct claim *next;
+};
+
 struct compiler {
     struct pool *pool;
     pthread_mutex_t lock;
     struct map shaders;
     struct shader *empty_fragment;
+    struct claim *claims;
+    pthread_cond_t claim_dropped;
 
     /* The last shaders that pipelines let go of, in case they come back. */
     struct shader *idle[IDLE_SHADERS];
@@ -25,6 +33,10 @@ struct compiler {
 
 /* Runs `work` in the driver's floating-point state, with an arena whose failures become the result. */
 VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
+
+/* Waits until no other thread has a claim of the same name. A thread holds one claim at most. */
+void claim_take(struct compiler *compiler, struct claim *claim);
+void claim_drop(struct compiler *compiler, struct claim *claim);
 
 /* How shaders, programs or image routines are made, and go to and from the caches. */
 struct product_kind {
@@ -47,7 +59,8 @@ struct label {
 };
 
 /* Optimises, compiles and packs a program. */
-VkResult compile_code(struct arena *arena, const struct ir_program *lowered, const char *name, struct blob *packed);
+VkResult compile_code(struct arena *arena, const struct ir_program *lowered, struct jit_order order,
+                      struct blob *packed);
 VkResult load_code(struct blob packed, const char *name, struct machine_code *code);
 void unload_code(const struct machine_code *code);
 

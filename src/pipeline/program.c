@@ -22,16 +22,17 @@ void unload_code(const struct machine_code *code)
     jit_unload((jit_function *)code->bytes, code->size);
 }
 
-VkResult compile_code(struct arena *arena, const struct ir_program *lowered, const char *name, struct blob *packed)
+VkResult compile_code(struct arena *arena, const struct ir_program *lowered, struct jit_order order,
+                      struct blob *packed)
 {
     uint64_t start = cpu_nanoseconds();
     struct ir_program optimized = ir_optimize_program(arena, lowered);
     uint64_t middle = cpu_nanoseconds();
     struct machine_code compiled;
-    if (!jit_compile(arena, &optimized, name, &compiled))
+    if (!jit_compile(arena, &optimized, order, &compiled))
         return VK_ERROR_UNKNOWN;
     if (debug_enabled(DEBUG_TIME))
-        log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", name, optimized.code.count,
+        log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", order.name, optimized.code.count,
                  (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
     *packed = pack_code(arena, &compiled);
     return VK_SUCCESS;
@@ -51,21 +52,36 @@ struct stage_key plain_key(const struct shader *shader)
     return key;
 }
 
+static bool is_for_one_triangle(const struct program *program)
+{
+    return program->shader->ir.info.stage == STAGE_FRAGMENT && program->key.fragment.one_triangle;
+}
+
+static bool is_quick(const struct program *program)
+{
+    return program->shader->is_quick && !program->key.inlines_images && !is_for_one_triangle(program);
+}
+
 static struct label label_of(const struct program *program)
 {
     struct label label;
-    enum stage stage = program->shader->ir.info.stage;
-    snprintf(label.text, sizeof label.text, "%s program %08x%s%s", stage_name(stage), (uint32_t)program->name.low,
-             program->key.inlines_images ? ", hot" : "",
-             stage == STAGE_FRAGMENT && program->key.fragment.one_triangle ? ", one triangle" : "");
+    snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s", stage_name(program->shader->ir.info.stage),
+             (uint32_t)program->name.low, is_quick(program) ? ", quick" : "",
+             program->key.inlines_images ? ", hot" : "", is_for_one_triangle(program) ? ", one triangle" : "");
     return label;
 }
 
-static VkResult compile(struct arena *arena, void *context, struct blob *packed)
+static VkResult compile_and_list(struct arena *arena, const struct program *program, struct jit_listing *listing,
+                                 struct blob *packed)
 {
-    const struct program *program = context;
     struct ir_program lowered = lower_stage(arena, &program->shader->ir, &program->key);
-    return compile_code(arena, &lowered, label_of(program).text, packed);
+    struct label label = label_of(program);
+    return compile_code(arena, &lowered, (struct jit_order){label.text, is_quick(program), listing}, packed);
+}
+
+static VkResult compile(struct arena *arena, void *program, struct blob *packed)
+{
+    return compile_and_list(arena, program, NULL, packed);
 }
 
 static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
@@ -149,7 +165,11 @@ static void make_missing(void *context, uint32_t index, unsigned thread UNUSED)
     const struct missing *missing = context;
     struct program_order *order = missing->orders[index];
     uint64_t start = cpu_nanoseconds();
-    order->result = add_missing(order, name_of(order), missing->request);
+    struct claim claim = {.name = name_of(order)};
+    claim_take(order->shader->compiler, &claim);
+    order->program = find_or_add(order->shader, claim.name, NULL);
+    order->result = order->program ? VK_SUCCESS : add_missing(order, claim.name, missing->request);
+    claim_drop(order->shader->compiler, &claim);
     order->nanoseconds = cpu_nanoseconds() - start;
 }
 

@@ -28,7 +28,8 @@ static VkResult compile(struct arena *arena, void *context, struct blob *packed)
     const struct routine *routine = context;
     struct ir_program lowered =
         lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site_of(routine), routine->key[2] >> 32);
-    return compile_code(arena, &lowered, label_of(routine).text, packed);
+    struct label label = label_of(routine);
+    return compile_code(arena, &lowered, (struct jit_order){.name = label.text}, packed);
 }
 
 static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)

@@ -2,6 +2,35 @@
 #include "pipeline/disk_cache.h"
 #include "pipeline/internal.h"
 
+static bool is_claimed(const struct compiler *compiler, struct hash name)
+{
+    const struct claim *claim = compiler->claims;
+    while (claim && !hash_equal(claim->name, name))
+        claim = claim->next;
+    return claim != NULL;
+}
+
+void claim_take(struct compiler *compiler, struct claim *claim)
+{
+    pthread_mutex_lock(&compiler->lock);
+    while (is_claimed(compiler, claim->name))
+        pthread_cond_wait(&compiler->claim_dropped, &compiler->lock);
+    claim->next = compiler->claims;
+    compiler->claims = claim;
+    pthread_mutex_unlock(&compiler->lock);
+}
+
+void claim_drop(struct compiler *compiler, struct claim *claim)
+{
+    pthread_mutex_lock(&compiler->lock);
+    struct claim **link = &compiler->claims;
+    while (*link != claim)
+        link = &(*link)->next;
+    *link = claim->next;
+    pthread_cond_broadcast(&compiler->claim_dropped);
+    pthread_mutex_unlock(&compiler->lock);
+}
+
 struct search {
     const struct product_kind *kind;
     struct hash name;
