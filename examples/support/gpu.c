@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct gpu gpu;
 
@@ -61,30 +62,77 @@ static uint32_t find_universal_queue_family(void)
     gpu_fail("%s has no queue for both graphics and compute", gpu.properties.deviceName);
 }
 
+static bool device_has_extension(const char *name)
+{
+    uint32_t count;
+    CHECK(vkEnumerateDeviceExtensionProperties(gpu.physical_device, NULL, &count, NULL));
+    VkExtensionProperties *extensions = gpu_host_memory(sizeof *extensions * (count + 1));
+    CHECK(vkEnumerateDeviceExtensionProperties(gpu.physical_device, NULL, &count, extensions));
+    bool found = false;
+    for (uint32_t i = 0; i < count; i++)
+        found |= strcmp(extensions[i].extensionName, name) == 0;
+    free(extensions);
+    return found;
+}
+
+struct device_request {
+    VkPhysicalDeviceFeatures2 features;
+    const char *extensions[8];
+    uint32_t extension_count;
+};
+
+/* Chains `features`, a structure of the extension's, if the device has the extension. */
+static bool request_extension(struct device_request *request, const char *name, void *features)
+{
+    if (!device_has_extension(name))
+        return false;
+    request->extensions[request->extension_count++] = name;
+    ((VkBaseOutStructure *)features)->pNext = request->features.pNext;
+    request->features.pNext = features;
+    return true;
+}
+
+#define FEATURES_TYPE(name) VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##name
+
+static void create_device(const VkDeviceQueueCreateInfo *queue)
+{
+    VkPhysicalDevice16BitStorageFeatures storage = {.sType = FEATURES_TYPE(16BIT_STORAGE_FEATURES)};
+    VkPhysicalDeviceMultiviewFeatures multiview = {.sType = FEATURES_TYPE(MULTIVIEW_FEATURES), .pNext = &storage};
+    VkPhysicalDeviceBlendOperationAdvancedFeaturesEXT blending = {
+        .sType = FEATURES_TYPE(BLEND_OPERATION_ADVANCED_FEATURES_EXT)};
+    VkPhysicalDeviceTimelineSemaphoreFeatures timelines = {.sType = FEATURES_TYPE(TIMELINE_SEMAPHORE_FEATURES)};
+    VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback = {.sType = FEATURES_TYPE(TRANSFORM_FEEDBACK_FEATURES_EXT)};
+    struct device_request request = {.features = {.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview}};
+    gpu.has_advanced_blending = request_extension(&request, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME, &blending);
+    gpu.has_timeline_semaphores = request_extension(&request, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &timelines);
+    gpu.has_transform_feedback = request_extension(&request, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, &feedback);
+
+    vkGetPhysicalDeviceFeatures2(gpu.physical_device, &request.features);
+    request.features.features.robustBufferAccess = VK_FALSE; /* it would slow some drivers down */
+    gpu.features = request.features.features;
+    gpu.has_16_bit_storage = storage.storageBuffer16BitAccess;
+
+    VkDeviceCreateInfo device = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = &request.features,
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = queue,
+        .enabledExtensionCount = request.extension_count,
+        .ppEnabledExtensionNames = request.extensions,
+    };
+    CHECK(vkCreateDevice(gpu.physical_device, &device, NULL, &gpu.device));
+}
+
 void gpu_open(void)
 {
     choose_physical_device();
-
-    VkPhysicalDevice16BitStorageFeatures storage = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_16BIT_STORAGE_FEATURES};
-    VkPhysicalDeviceFeatures2 features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &storage};
-    vkGetPhysicalDeviceFeatures2(gpu.physical_device, &features);
-    features.features.robustBufferAccess = VK_FALSE; /* it would slow some drivers down */
-    gpu.features = features.features;
-    gpu.has_16_bit_storage = storage.storageBuffer16BitAccess;
-
     VkDeviceQueueCreateInfo queue = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
         .queueFamilyIndex = find_universal_queue_family(),
         .queueCount = 1,
         .pQueuePriorities = &(float){1},
     };
-    VkDeviceCreateInfo device = {
-        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-        .pNext = &features,
-        .queueCreateInfoCount = 1,
-        .pQueueCreateInfos = &queue,
-    };
-    CHECK(vkCreateDevice(gpu.physical_device, &device, NULL, &gpu.device));
+    create_device(&queue);
     vkGetDeviceQueue(gpu.device, queue.queueFamilyIndex, 0, &gpu.queue);
 
     VkCommandPoolCreateInfo pool = {
@@ -101,6 +149,13 @@ void gpu_close(void)
     vkDestroyDevice(gpu.device, NULL);
     vkDestroyInstance(gpu.instance, NULL);
     gpu = (struct gpu){0};
+}
+
+void gpu_get_properties(void *structure)
+{
+    VkPhysicalDeviceProperties2 properties = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                              .pNext = structure};
+    vkGetPhysicalDeviceProperties2(gpu.physical_device, &properties);
 }
 
 void gpu_own(gpu_destructor *destroy, void *handle)

@@ -18,6 +18,7 @@ struct gpu {
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceFeatures features; /* all that the device has are enabled, except robustBufferAccess */
     bool has_16_bit_storage;
+    bool has_advanced_blending, has_timeline_semaphores, has_transform_feedback; /* extensions, enabled if there */
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;
@@ -33,6 +34,12 @@ void gpu_close(void);
 _Noreturn void gpu_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void gpu_check(VkResult result, const char *call);
 #define CHECK(call) gpu_check(call, #call)
+
+/* An extension's command, which the loader does not export. */
+#define DEVICE_FUNCTION(name) ((PFN_##name)vkGetDeviceProcAddr(gpu.device, #name))
+
+/* Fills a structure that extends VkPhysicalDeviceProperties2. */
+void gpu_get_properties(void *structure);
 
 /* Zeroed host memory, which the caller frees. */
 void *gpu_host_memory(size_t size);

@@ -63,8 +63,14 @@ struct pass pass_create(struct pass_info info)
 
     VkSubpassDependency dependencies[] = {full_dependency(VK_SUBPASS_EXTERNAL, 0),
                                           full_dependency(0, VK_SUBPASS_EXTERNAL)};
+    VkRenderPassMultiviewCreateInfo views = {
+        .sType = VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO,
+        .subpassCount = 1,
+        .pViewMasks = &info.view_mask,
+    };
     VkRenderPassCreateInfo render_pass = {
         .sType = VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO,
+        .pNext = info.view_mask ? &views : NULL,
         .attachmentCount = list.count,
         .pAttachments = list.descriptions,
         .subpassCount = 1,
@@ -82,7 +88,7 @@ struct pass pass_create(struct pass_info info)
         .pAttachments = list.views,
         .width = first->width,
         .height = first->height,
-        .layers = 1,
+        .layers = info.view_mask ? 1 : first->layers,
     };
     CHECK(vkCreateFramebuffer(gpu.device, &framebuffer, NULL, &pass.framebuffer));
     OWN(vkDestroyFramebuffer, pass.framebuffer);

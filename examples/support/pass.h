@@ -11,6 +11,7 @@ struct pass_info {
     const struct image *depth;
     bool load; /* instead of clearing */
     bool store_depth;
+    uint32_t view_mask; /* if 0, the framebuffer has all layers of the images */
 };
 
 struct pass {

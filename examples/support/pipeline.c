@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#define GRAPHICS_STAGES 5
 #define ALL_CHANNELS \
     (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT | VK_COLOR_COMPONENT_A_BIT)
 
@@ -139,6 +140,7 @@ static VkPipelineColorBlendStateCreateInfo blend_state(const struct pipeline_inf
         attachments[i] = info->blend ? *info->blend : blend_off;
     VkPipelineColorBlendStateCreateInfo state = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
+        .pNext = info->advanced_blend,
         .attachmentCount = info->pass->color_count,
         .pAttachments = attachments,
     };
@@ -146,12 +148,25 @@ static VkPipelineColorBlendStateCreateInfo blend_state(const struct pipeline_inf
     return state;
 }
 
+/* Returns how many there are. */
+static uint32_t create_graphics_stages(const struct pipeline_info *info, const VkSpecializationInfo *constants,
+                                       VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGES])
+{
+    /* In the order of VkShaderStageFlagBits. */
+    const char *names[GRAPHICS_STAGES] = {info->vertex, info->control, info->evaluation, info->geometry,
+                                          info->fragment};
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < GRAPHICS_STAGES; i++)
+        if (names[i])
+            stages[count++] = create_stage(1U << i, names[i], constants);
+    return count;
+}
+
 struct pipeline pipeline_create(struct pipeline_info info)
 {
     VkSpecializationInfo constants = specialization(&info.variant);
-    VkPipelineShaderStageCreateInfo stages[2] = {create_stage(VK_SHADER_STAGE_VERTEX_BIT, info.vertex, &constants)};
-    if (info.fragment)
-        stages[1] = create_stage(VK_SHADER_STAGE_FRAGMENT_BIT, info.fragment, &constants);
+    VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGES];
+    uint32_t stage_count = create_graphics_stages(&info, &constants, stages);
 
     VkVertexInputBindingDescription bindings[2];
     VkPipelineColorBlendAttachmentState attachments[MAX_COLOR_ATTACHMENTS];
@@ -163,6 +178,12 @@ struct pipeline pipeline_create(struct pipeline_info info)
         .topology = info.topology ? *info.topology : VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
         .primitiveRestartEnable = info.primitive_restart,
     };
+    if (info.patch_size)
+        assembly.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST;
+    VkPipelineTessellationStateCreateInfo tessellation = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+        .patchControlPoints = info.patch_size,
+    };
     VkPipelineMultisampleStateCreateInfo multisample = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
         .rasterizationSamples = info.pass->samples,
@@ -171,10 +192,11 @@ struct pipeline pipeline_create(struct pipeline_info info)
     struct pipeline pipeline = {.layout = create_layout(info.sets), .bind_point = VK_PIPELINE_BIND_POINT_GRAPHICS};
     VkGraphicsPipelineCreateInfo create_info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-        .stageCount = info.fragment ? 2 : 1,
+        .stageCount = stage_count,
         .pStages = stages,
         .pVertexInputState = &vertex_input,
         .pInputAssemblyState = &assembly,
+        .pTessellationState = info.patch_size ? &tessellation : NULL,
         .pViewportState = &one_viewport,
         .pRasterizationState = &rasterization,
         .pMultisampleState = &multisample,

@@ -19,8 +19,10 @@ extern const struct embedded_shader embedded_shaders[];
 /* Zeros give: no vertex input, a triangle list, no culling, no depth test, no blending. */
 struct pipeline_info {
     const struct pass *pass;
-    const char *vertex, *fragment; /* no fragment shader if NULL */
-    uint32_t variant;              /* specialization constant 0 */
+    const char *vertex, *fragment;               /* no fragment shader if NULL */
+    const char *control, *evaluation, *geometry; /* optional stages */
+    uint32_t patch_size;                         /* with tessellation, which implies the topology */
+    uint32_t variant;                            /* specialization constant 0 */
     const struct set *sets[MAX_SETS];
     uint32_t vertex_stride, instance_stride;                      /* of bindings 0 and 1 */
     VkVertexInputAttributeDescription attributes[MAX_ATTRIBUTES]; /* up to the first undefined format */
@@ -32,6 +34,7 @@ struct pipeline_info {
     const VkPipelineDepthStencilStateCreateInfo *depth;
     const VkPipelineColorBlendAttachmentState *blend; /* for every colour attachment */
     float blend_constants[4];
+    const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced_blend;
 };
 
 extern const VkPipelineDepthStencilStateCreateInfo depth_less;

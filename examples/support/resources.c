@@ -34,6 +34,8 @@ struct buffer buffer_create(VkDeviceSize size, const void *contents)
                  VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
                  VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT,
     };
+    if (gpu.has_transform_feedback)
+        info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
     struct buffer buffer = {.size = size};
     CHECK(vkCreateBuffer(gpu.device, &info, NULL, &buffer.handle));
     OWN(vkDestroyBuffer, buffer.handle);
@@ -62,7 +64,7 @@ static VkImageAspectFlags format_aspects(VkFormat format)
 
 static VkImageSubresourceRange all_levels(const struct image *image)
 {
-    return (VkImageSubresourceRange){format_aspects(image->format), 0, image->levels, 0, 1};
+    return (VkImageSubresourceRange){format_aspects(image->format), 0, image->levels, 0, image->layers};
 }
 
 static void enter_general_layout(const struct image *image)
@@ -81,12 +83,21 @@ static void enter_general_layout(const struct image *image)
     commands_run(commands);
 }
 
+static VkImageViewType view_type(const struct image *image)
+{
+    if (image->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT)
+        return VK_IMAGE_VIEW_TYPE_CUBE;
+    return image->layers > 1 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D;
+}
+
 static VkImageView create_view(const struct image *image)
 {
+    VkImageViewUsageCreateInfo usage = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, .usage = image->usage};
     VkImageViewCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+        .pNext = &usage,
         .image = image->handle,
-        .viewType = VK_IMAGE_VIEW_TYPE_2D,
+        .viewType = view_type(image),
         .format = image->format,
         .subresourceRange = all_levels(image),
     };
@@ -99,14 +110,16 @@ static VkImageView create_view(const struct image *image)
 struct image image_create(struct image image)
 {
     image.levels = image.levels ? image.levels : 1;
+    image.layers = image.layers ? image.layers : 1;
     image.samples = image.samples ? image.samples : VK_SAMPLE_COUNT_1_BIT;
     VkImageCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .flags = image.flags,
         .imageType = VK_IMAGE_TYPE_2D,
         .format = image.format,
         .extent = image_level_extent(&image, 0),
         .mipLevels = image.levels,
-        .arrayLayers = 1,
+        .arrayLayers = image.layers,
         .samples = image.samples,
         .usage = image.usage | TRANSFER_USAGE,
     };
@@ -117,8 +130,16 @@ struct image image_create(struct image image)
     vkGetImageMemoryRequirements(gpu.device, image.handle, &requirements);
     CHECK(vkBindImageMemory(gpu.device, image.handle, allocate_memory(requirements, 0), 0));
     enter_general_layout(&image);
-    if (image.usage)
+    if (image.usage && !(image.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT))
         image.view = create_view(&image);
+    return image;
+}
+
+struct image image_viewed_as(struct image image, VkFormat format, VkImageUsageFlags usage)
+{
+    image.format = format;
+    image.usage = usage;
+    image.view = create_view(&image);
     return image;
 }
 
@@ -157,15 +178,20 @@ VkExtent3D image_level_extent(const struct image *image, uint32_t level)
 VkBufferImageCopy image_level_region(const struct image *image, uint32_t level)
 {
     return (VkBufferImageCopy){
-        .imageSubresource = {format_aspects(image->format) & ~VK_IMAGE_ASPECT_STENCIL_BIT, level, 0, 1},
+        .imageSubresource = {format_aspects(image->format) & ~VK_IMAGE_ASPECT_STENCIL_BIT, level, 0, image->layers},
         .imageExtent = image_level_extent(image, level),
     };
+}
+
+static size_t texel_count(const VkBufferImageCopy *region)
+{
+    return (size_t)region->imageExtent.width * region->imageExtent.height * region->imageSubresource.layerCount;
 }
 
 void image_write(const struct image *image, uint32_t level, const void *texels, size_t texel_size)
 {
     VkBufferImageCopy region = image_level_region(image, level);
-    struct buffer staging = buffer_create(texel_size * region.imageExtent.width * region.imageExtent.height, texels);
+    struct buffer staging = buffer_create(texel_size * texel_count(&region), texels);
     VkCommandBuffer commands = commands_begin();
     vkCmdCopyBufferToImage(commands, staging.handle, image->handle, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
     commands_run(commands);
@@ -174,7 +200,7 @@ void image_write(const struct image *image, uint32_t level, const void *texels, 
 void *image_read(const struct image *image, uint32_t level, size_t texel_size)
 {
     VkBufferImageCopy region = image_level_region(image, level);
-    struct buffer staging = buffer_create(texel_size * region.imageExtent.width * region.imageExtent.height, NULL);
+    struct buffer staging = buffer_create(texel_size * texel_count(&region), NULL);
     VkCommandBuffer commands = commands_begin();
     vkCmdCopyImageToBuffer(commands, image->handle, VK_IMAGE_LAYOUT_GENERAL, staging.handle, 1, &region);
     commands_run(commands);

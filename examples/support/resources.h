@@ -20,12 +20,17 @@ struct image {
     uint32_t levels;               /* 0 stands for 1 */
     VkSampleCountFlagBits samples; /* 0 stands for 1 */
     VkImageUsageFlags usage;       /* transfers are always allowed */
+    uint32_t layers;               /* 0 stands for 1; more make an array */
+    VkImageCreateFlags flags;      /* with the cube flag, the view is a cube */
     VkImage handle;
     VkImageView view;
 };
 
 /* Completes the description with its handles. */
 struct image image_create(struct image image);
+
+/* The same image with a view in another format or for fewer uses. One with extended usage has no view before. */
+struct image image_viewed_as(struct image image, VkFormat format, VkImageUsageFlags usage);
 
 /* A colour or depth attachment that can be sampled too, unless it is multisampled or has stencil. */
 struct image attachment_create(VkFormat format, uint32_t width, uint32_t height, VkSampleCountFlagBits samples);
@@ -36,7 +41,7 @@ struct image texture_create(VkFormat format, uint32_t size, const void *texels);
 uint32_t full_mip_chain(uint32_t width, uint32_t height);
 VkExtent3D image_level_extent(const struct image *image, uint32_t level);
 
-/* A whole level, tightly packed in the buffer. Of a depth and stencil image, the depth. */
+/* All layers of a level, tightly packed in the buffer. Of a depth and stencil image, the depth. */
 VkBufferImageCopy image_level_region(const struct image *image, uint32_t level);
 
 /* These two submit and wait. */

@@ -23,7 +23,8 @@ static int decode(VkFormat format, const void *texel, color *value)
 void check_pixels(const struct image *image, uint32_t level, const color *expected, double tolerance)
 {
     VkExtent3D extent = image_level_extent(image, level);
-    size_t size = texel_size(image->format), count = (size_t)extent.width * extent.height, open = 0, wrong = 0;
+    size_t size = texel_size(image->format), count = (size_t)extent.width * extent.height * image->layers;
+    size_t open = 0, wrong = 0;
     const char *texels = image_read(image, level, size);
     digest_results(texels, size * count);
 

@@ -16,6 +16,7 @@ typedef double color __attribute__((vector_size(32), aligned(8)));
 
 /*
  * Checks a level of an RGBA8 (as stored), RGBA32F, D16 or D32 image. Depth is compared with the first channel.
+ * Layers follow each other, as further rows.
  * A NaN in the first channel stands for a pixel that the specification leaves open; only a few may be.
  */
 void check_pixels(const struct image *image, uint32_t level, const color *expected, double tolerance);
