@@ -3,24 +3,25 @@
 #include "decode.h"
 #include "event.h"
 
-/* Later fragments may read, from memory, what earlier ones have left in the tile buffers. */
-static void flush_if_in_pass(struct command_buffer *commands)
+/* In a pass, later fragments may read, from memory, what earlier ones have left in the tile buffers. */
+static void record_barrier(struct command_buffer *commands, bool covers_all_memory)
 {
     if (commands->rendering.active)
         APPEND_COMMAND(commands, FLUSH_PASS);
+    if (covers_all_memory)
+        decode_at_global_barrier(commands);
 }
 
 static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
                                  VkImageLayout old_layout)
 {
-    if (!commands->rendering.active)
-        decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
+    decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
 }
 
 void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *dependency)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    flush_if_in_pass(commands);
+    record_barrier(commands, dependency->memoryBarrierCount > 0);
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
         const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
         record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout);
@@ -28,13 +29,13 @@ void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *de
 }
 
 void tuff_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags before,
-                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags,
-                             UNUSED uint32_t memory_count, UNUSED const VkMemoryBarrier *memories,
-                             UNUSED uint32_t buffer_count, UNUSED const VkBufferMemoryBarrier *buffers,
-                             uint32_t image_count, const VkImageMemoryBarrier *images)
+                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags, uint32_t memory_count,
+                             UNUSED const VkMemoryBarrier *memories, UNUSED uint32_t buffer_count,
+                             UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                             const VkImageMemoryBarrier *images)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    flush_if_in_pass(commands);
+    record_barrier(commands, memory_count > 0);
     for (uint32_t i = 0; i < image_count; i++)
         record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout);
 }

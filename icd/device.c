@@ -99,7 +99,7 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     device->allocator = *allocator;
     timeline_domain_init(&device->timelines);
     pthread_mutex_init(&device->private_data_lock, NULL);
-    pthread_mutex_init(&device->mapped_images_lock, NULL);
+    pthread_mutex_init(&device->watched_images_lock, NULL);
 
     result = start_device(device, instance, info);
     if (result == VK_SUCCESS)
@@ -123,7 +123,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         compiler_destroy(device->compiler);
     if (device->pool)
         pool_destroy(device->pool);
-    pthread_mutex_destroy(&device->mapped_images_lock);
+    pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
     object_destroy(device, allocator, device);

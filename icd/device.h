@@ -18,8 +18,8 @@ struct device {
     pthread_mutex_t private_data_lock;
     _Atomic uint64_t private_data_slot_count;
 
-    pthread_mutex_t mapped_images_lock;
-    struct link *mapped_images; /* see decode.h */
+    pthread_mutex_t watched_images_lock;
+    struct link *watched_images; /* see decode.h */
 
     uint32_t queue_count;
     struct device_queue queues[];

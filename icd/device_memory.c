@@ -98,7 +98,7 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
-    forget_mapped_images_in(device_from_handle(device), memory);
+    forget_watched_images_in(device_from_handle(device), memory);
     allocated_bytes -= memory->size;
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);

@@ -49,9 +49,9 @@ static VkResult batch_submit(struct batch *batch, struct device_queue *queue, Vk
         batch->signals[batch->signal_count++] = fence_point(fence_from_handle(fence));
     struct submission submission = {.waits = batch->waits, .wait_count = batch->wait_count};
 
-    /* The host may write to an image until the waits are over, so the decode goes between them and the commands. */
-    if (batch->list_count && has_mapped_images(queue->device)) {
-        submission.finish = decode_mapped_images;
+    /* An image may be written until the waits are over, so the decode goes between them and the commands. */
+    if (batch->list_count && has_watched_images(queue->device)) {
+        submission.finish = decode_watched_images;
         submission.finish_context = queue->device;
         VkResult result = queue_submit(queue->queue, &submission);
         if (result != VK_SUCCESS)

@@ -55,7 +55,7 @@ void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
 {
     struct image *image = image_from_handle(handle);
     if (image)
-        forget_mapped_image(device_from_handle(device), image);
+        forget_watched_image(device_from_handle(device), image);
     object_destroy(device_from_handle(device), allocator, image);
 }
 
@@ -123,8 +123,7 @@ static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *
     if (!bytes)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     image_bind(image, bytes);
-    watch_if_mapped_image(device, image, device_memory_from_handle(info->memory));
-    return VK_SUCCESS;
+    return watch_image(device, image, device_memory_from_handle(info->memory));
 }
 
 VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)

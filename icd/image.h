@@ -3,7 +3,6 @@
 
 #include "image/layout.h"
 #include "image/transfer.h"
-#include "list.h"
 #include "object.h"
 
 struct image {
@@ -16,9 +15,7 @@ struct image {
     uint32_t padding; /* bytes that the memory must have after the texels */
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
-
-    struct link mapped_link;                 /* see decode.h */
-    const struct device_memory *mapped_from; /* NULL unless it is in that list */
+    struct image_watch *watch; /* NULL for most images; see decode.h */
 };
 
 DEFINE_HANDLE(image, VkImage)

@@ -1,5 +1,6 @@
 /* The commands that step through a VkRenderPass. Each subpass becomes one dynamic rendering. */
 #include "command_buffer.h"
+#include "decode.h"
 #include "framebuffer.h"
 #include "image_view.h"
 #include "render_pass.h"
@@ -120,6 +121,7 @@ void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInf
             instance->attachments[i].clear_value = info->pClearValues[i];
     }
     commands->rendering.instance = instance;
+    decode_at_global_barrier(commands);
     begin_subpass(commands, instance);
 }
 
@@ -131,6 +133,7 @@ void tuff_CmdNextSubpass2(VkCommandBuffer handle, UNUSED const VkSubpassBeginInf
     if (!instance || instance->subpass + 1 >= instance->pass->subpass_count)
         return;
     rendering_end(commands);
+    decode_at_global_barrier(commands);
     instance->subpass++;
     begin_subpass(commands, instance);
 }
@@ -140,4 +143,5 @@ void tuff_CmdEndRenderPass2(VkCommandBuffer handle, UNUSED const VkSubpassEndInf
     struct command_buffer *commands = command_buffer_from_handle(handle);
     commands->rendering.instance = NULL;
     rendering_end(commands);
+    decode_at_global_barrier(commands);
 }

@@ -2,7 +2,6 @@
 
 #include "clear.h"
 #include "command_buffer.h"
-#include "decode.h"
 #include "image/texel.h"
 #include "image_view.h"
 #include "render_pass.h"
@@ -102,7 +101,6 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         struct attachment *attachment = &pass.attachments[i];
         *attachment = make_attachment(commands, setup, i);
         targets.formats[i] = format_id_of(attachment->surface.format);
-        commands->rendering.views[i] = setup->attachments[i].view;
         if (!fits(&attachment->surface, &pass) || !fits(&attachment->resolve, &pass))
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "the render area is larger than attachment %u", i));
     }
@@ -113,14 +111,6 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
 void rendering_end(struct command_buffer *commands)
 {
     APPEND_COMMAND(commands, END_PASS);
-    for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
-        const struct image_view *view = commands->rendering.views[i];
-        if (!view)
-            continue;
-        const struct level_layout *level = &view->image->layout.planes[0].levels[view->level];
-        struct box whole = {{0, 0, (int32_t)view->first_slice}, {level->width, level->height, view->slices}};
-        decode_box(commands->device, commands, view->image, view->level, whole);
-    }
     commands->rendering = (struct rendering){.instance = commands->rendering.instance};
 }
 

@@ -13,8 +13,7 @@ struct render_pass_instance;
 struct rendering {
     bool active;
     struct render_targets targets;
-    const struct image_view *views[ATTACHMENT_COUNT]; /* not known in a secondary command buffer */
-    struct render_pass_instance *instance;            /* between vkCmdBeginRenderPass and vkCmdEndRenderPass */
+    struct render_pass_instance *instance; /* between vkCmdBeginRenderPass and vkCmdEndRenderPass */
 };
 
 /* One aspect of an image view as an attachment. */

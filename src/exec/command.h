@@ -37,6 +37,12 @@ struct condition {
     bool inverted;
 };
 
+/* Upkeep of the API layer's, on the queue's thread. */
+struct call {
+    void (*function)(void *context);
+    void *context;
+};
+
 /* A queue runs its commands one after another, so only a barrier inside a pass needs a command: FLUSH_PASS. */
 #define COMMANDS(COMMAND)                                                \
     COMMAND(BEGIN_PASS, begin_pass, struct pass)                         \
@@ -62,6 +68,7 @@ struct condition {
     COMMAND(WRITE_TIMESTAMP, write_timestamp, struct query_range)        \
     COMMAND(COPY_QUERIES, copy_queries, struct query_copy)               \
     COMMAND(SET_CONDITION, set_condition, struct condition)              \
+    COMMAND(CALL, call, struct call)                                     \
     COMMAND(EXECUTE, execute, const struct command *)
 
 enum command_type {

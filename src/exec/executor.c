@@ -87,6 +87,7 @@ static void run(struct executor *executor, const struct command *c)
         executor->skips_work =
             c->set_condition.predicate && (*c->set_condition.predicate != 0) == c->set_condition.inverted;
         break;
+    case COMMAND_CALL: c->call.function(c->call.context); break;
     case COMMAND_EXECUTE: executor_run(executor, c->execute); break;
     default:
         if (executor->in_pass)
