@@ -1,4 +1,6 @@
 /* Things that programs have found broken on other CPU drivers. */
+#include <string.h>
+
 #include "dispatch.h"
 
 #define LANES 32 /* the workgroup size of these shaders */
@@ -83,4 +85,29 @@ TEST(an_inactive_lanes_wild_index_does_nothing)
     }
     struct buffer buffer = buffer_create(sizeof indices, indices);
     check_words(run_kernel("guarded_index.comp", 0, &buffer, COUNT_OF(expected), 1), expected, COUNT_OF(expected));
+}
+
+/* The fill straddles the 4 GiB mark, and the copy lies past it. An offset that wrapped would reach the start of the
+ * buffer. */
+TEST(transfers_reach_past_4_gib_of_one_allocation)
+{
+    const VkDeviceSize mark = UINT64_C(1) << 32, span = sizeof(uint32_t[LANES]);
+    VkPhysicalDeviceMaintenance3Properties limits = {.sType =
+                                                         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES};
+    gpu_get_properties(&limits);
+    if (limits.maxMemoryAllocationSize < mark + 2 * span)
+        skip();
+    struct buffer huge = buffer_create(mark + 2 * span, NULL), words = any_words(LANES);
+    memcpy(huge.data, words.data, span);
+    uint32_t expected[3][LANES];
+    memset(expected, 0x5A, sizeof expected);
+    memcpy(expected[2], words.data, span);
+
+    VkCommandBuffer commands = commands_begin();
+    vkCmdFillBuffer(commands, huge.handle, mark - span, 2 * span, expected[0][0]);
+    vkCmdCopyBuffer(commands, words.handle, huge.handle, 1, &(VkBufferCopy){0, mark + span, span});
+    commands_run(commands);
+    check_words((uint32_t *)((char *)huge.data + mark - span), (uint32_t *)expected,
+                sizeof expected / sizeof(uint32_t));
+    check_words(huge.data, words.data, LANES);
 }

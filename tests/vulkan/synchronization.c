@@ -1,41 +1,10 @@
 /* Fences, semaphores, barriers and resubmission. */
 #include "dispatch.h"
+#include "submission.h"
 
+#define MILLISECOND 1000000
 #define WORKGROUPS 400
 #define COUNT (50 * WORKGROUPS)
-
-static VkFence create_fence(VkFenceCreateFlags flags)
-{
-    VkFence fence;
-    CHECK(vkCreateFence(gpu.device, &(VkFenceCreateInfo){VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, NULL, flags}, NULL,
-                        &fence));
-    OWN(vkDestroyFence, fence);
-    return fence;
-}
-
-static VkSemaphore create_semaphore(void)
-{
-    VkSemaphoreCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO};
-    VkSemaphore semaphore;
-    CHECK(vkCreateSemaphore(gpu.device, &info, NULL, &semaphore));
-    OWN(vkDestroySemaphore, semaphore);
-    return semaphore;
-}
-
-static void submit(VkCommandBuffer commands, VkSemaphore wait, VkSemaphore signal, VkFence fence)
-{
-    VkSubmitInfo info = {
-        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-        .waitSemaphoreCount = wait != VK_NULL_HANDLE,
-        .pWaitSemaphores = &wait,
-        .pWaitDstStageMask = &(VkPipelineStageFlags){VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
-        .commandBufferCount = 1,
-        .pCommandBuffers = &commands,
-        .signalSemaphoreCount = signal != VK_NULL_HANDLE,
-        .pSignalSemaphores = &signal,
-    };
-    CHECK(vkQueueSubmit(gpu.queue, 1, &info, fence));
-}
 
 /* Two buffers, and a kernel for each direction between them. Each step reads what other workgroups wrote. */
 struct relay {
@@ -51,6 +20,16 @@ static struct relay relay_create(void)
     for (int i = 0; i < 2; i++)
         relay.steps[i] = kernel_create("relay.comp", 0, &relay.buffers[i], &relay.buffers[1 - i]);
     return relay;
+}
+
+/* Ends the command buffer. */
+static void relay_record(VkCommandBuffer commands, const struct relay *relay, uint32_t steps)
+{
+    for (uint32_t step = 0; step < steps; step++) {
+        kernel_record(commands, &relay->steps[step % 2], WORKGROUPS);
+        commands_barrier(commands);
+    }
+    CHECK(vkEndCommandBuffer(commands));
 }
 
 static void relay_check(struct relay *relay, uint32_t steps_since_last_check)
@@ -70,7 +49,7 @@ TEST(a_fence_reports_its_state_and_waits_time_out)
     assert_int_equal(vkGetFenceStatus(gpu.device, fences[0]), VK_NOT_READY);
     assert_int_equal(vkGetFenceStatus(gpu.device, fences[1]), VK_SUCCESS);
     assert_int_equal(vkWaitForFences(gpu.device, 2, fences, VK_TRUE, 0), VK_TIMEOUT);
-    assert_int_equal(vkWaitForFences(gpu.device, 2, fences, VK_TRUE, 1000000), VK_TIMEOUT);
+    assert_int_equal(vkWaitForFences(gpu.device, 2, fences, VK_TRUE, MILLISECOND), VK_TIMEOUT);
     assert_int_equal(vkWaitForFences(gpu.device, 2, fences, VK_FALSE, UINT64_MAX), VK_SUCCESS);
 
     CHECK(vkResetFences(gpu.device, 1, &fences[1]));
@@ -85,14 +64,10 @@ TEST(a_fence_signals_after_each_submission_of_a_command_buffer)
     const uint32_t steps = 6;
     struct relay relay = relay_create();
     VkCommandBuffer commands = commands_begin();
-    for (uint32_t step = 0; step < steps; step++) {
-        kernel_record(commands, &relay.steps[step % 2], WORKGROUPS);
-        commands_barrier(commands);
-    }
-    CHECK(vkEndCommandBuffer(commands));
+    relay_record(commands, &relay, steps);
     VkFence fence = create_fence(0);
     for (int round = 0; round < 10; round++) {
-        submit(commands, VK_NULL_HANDLE, VK_NULL_HANDLE, fence);
+        submit(commands, (struct submission){.fence = fence});
         CHECK(vkWaitForFences(gpu.device, 1, &fence, VK_TRUE, UINT64_MAX));
         relay_check(&relay, steps);
         CHECK(vkResetFences(gpu.device, 1, &fence));
@@ -104,7 +79,7 @@ TEST(semaphores_order_a_chain_of_submissions)
 {
     const uint32_t steps = 20;
     struct relay relay = relay_create();
-    VkSemaphore semaphores[] = {create_semaphore(), create_semaphore()};
+    VkSemaphore semaphores[] = {create_semaphore(VK_SEMAPHORE_TYPE_BINARY), create_semaphore(VK_SEMAPHORE_TYPE_BINARY)};
     VkFence fence = create_fence(0);
     for (uint32_t step = 0; step < steps; step++) {
         bool is_last = step == steps - 1;
@@ -113,9 +88,72 @@ TEST(semaphores_order_a_chain_of_submissions)
         if (is_last)
             commands_barrier(commands);
         CHECK(vkEndCommandBuffer(commands));
-        submit(commands, step ? semaphores[1 - step % 2] : VK_NULL_HANDLE,
-               is_last ? VK_NULL_HANDLE : semaphores[step % 2], is_last ? fence : VK_NULL_HANDLE);
+        submit(commands, (struct submission){
+                             .wait.semaphore = step ? semaphores[1 - step % 2] : VK_NULL_HANDLE,
+                             .signal.semaphore = is_last ? VK_NULL_HANDLE : semaphores[step % 2],
+                             .fence = is_last ? fence : VK_NULL_HANDLE,
+                         });
     }
     CHECK(vkWaitForFences(gpu.device, 1, &fence, VK_TRUE, UINT64_MAX));
     relay_check(&relay, steps);
+}
+
+static VkResult wait_for_timeline(VkSemaphore timeline, uint64_t value, uint64_t timeout)
+{
+    VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, NULL, 0, 1, &timeline, &value};
+    return DEVICE_FUNCTION(vkWaitSemaphoresKHR)(gpu.device, &info, timeout);
+}
+
+static void signal_timeline(VkSemaphore timeline, uint64_t value)
+{
+    VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, NULL, timeline, value};
+    CHECK(DEVICE_FUNCTION(vkSignalSemaphoreKHR)(gpu.device, &info));
+}
+
+/* All rounds are submitted first. The host lets each go in turn, by a value past the one that it waits for. */
+TEST(submissions_wait_for_a_timeline_that_is_signalled_later)
+{
+    assert_true(gpu.has_timeline_semaphores);
+    const uint64_t rounds = 4, stride = UINT64_C(1) << 33;
+    struct relay relay = relay_create();
+    VkSemaphore gate = create_semaphore(VK_SEMAPHORE_TYPE_TIMELINE),
+                done = create_semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+    for (uint64_t round = 1; round <= rounds; round++) {
+        VkCommandBuffer commands = commands_begin();
+        relay_record(commands, &relay, 2);
+        submit(commands, (struct submission){.wait = {gate, round * stride}, .signal = {done, round}});
+    }
+    for (uint64_t round = 1; round <= rounds; round++) {
+        signal_timeline(gate, round * stride - 1);
+        assert_int_equal(wait_for_timeline(done, round, MILLISECOND), VK_TIMEOUT);
+        relay_check(&relay, 0);
+        signal_timeline(gate, round * stride + 1);
+        CHECK(wait_for_timeline(done, round, UINT64_MAX));
+        relay_check(&relay, 2);
+    }
+}
+
+/* Relies on a running shader and the host seeing each other's writes, as they do on a CPU. */
+TEST(a_wait_times_out_while_a_dispatch_runs)
+{
+    enum { HAS_STARTED, IS_RELEASED, SAW_RELEASE, FLAG_COUNT };
+    struct buffer buffer = zero_words(FLAG_COUNT);
+    _Atomic uint32_t *flags = buffer.data;
+    struct kernel kernel = kernel_create("held.comp", 0, &buffer, &buffer);
+    VkCommandBuffer commands = commands_begin();
+    kernel_record(commands, &kernel, 65535);
+    commands_barrier(commands);
+    CHECK(vkEndCommandBuffer(commands));
+    VkFence fence = create_fence(0);
+    submit(commands, (struct submission){.fence = fence});
+
+    VkResult result = VK_TIMEOUT;
+    for (bool had_started = false; !had_started && result == VK_TIMEOUT;) {
+        had_started = flags[HAS_STARTED];
+        result = vkWaitForFences(gpu.device, 1, &fence, VK_TRUE, MILLISECOND);
+    }
+    flags[IS_RELEASED] = 1;
+    assert_int_equal(result, VK_TIMEOUT);
+    CHECK(vkWaitForFences(gpu.device, 1, &fence, VK_TRUE, UINT64_MAX));
+    assert_true(flags[SAW_RELEASE]);
 }

@@ -1,0 +1,10 @@
+/* Pools of one query. */
+#pragma once
+
+#include "harness.h"
+
+/* Reset, and destroyed after the case. */
+VkQueryPool query_create(VkQueryType type, VkQueryPipelineStatisticFlags statistics);
+
+/* Waits for the query's values, and compares them. */
+void check_query(VkQueryPool query, const uint32_t *expected, size_t count);
