@@ -34,10 +34,15 @@ VKMARK_SCENES = [
     "clear",
 ]
 PATIENCE_SECONDS = 120
+EXIT_SKIPPED = 77
 
 
 class RunFailed(Exception):
     """A program gave no result."""
+
+
+class Skipped(Exception):
+    """The driver lacks a feature that the scene needs."""
 
 
 def run(command: list[str], seconds: float = 0) -> str:
@@ -45,6 +50,8 @@ def run(command: list[str], seconds: float = 0) -> str:
         done = subprocess.run(command, capture_output=True, text=True, timeout=seconds + PATIENCE_SECONDS, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:
         raise RunFailed(error) from error
+    if done.returncode == EXIT_SKIPPED:
+        raise Skipped
     if done.returncode:
         raise RunFailed(f"{shlex.join(command)} ended with status {done.returncode}\n{done.stderr.strip()}")
     return done.stdout
@@ -113,17 +120,22 @@ class Vkmark:
 
 def measure_scene(
     suite: Bench | Vkmark, scene: str, drivers: list[Driver], seconds: float, rounds: int
-) -> dict[Driver, float]:
-    """The best time of each driver that never failed. Taking turns spreads other load evenly over them."""
+) -> tuple[dict[Driver, float], dict[Driver, str]]:
+    """The best time of each driver, or why it has none. Taking turns spreads other load evenly over them."""
+    excuses = {}
     best = dict.fromkeys(drivers, float("inf"))
     for _ in range(rounds):
         for driver in list(best):
             try:
                 best[driver] = min(best[driver], suite.measure(driver, scene, seconds))
+            except Skipped:
+                excuses[driver] = "skipped"
+                del best[driver]
             except RunFailed as error:
+                excuses[driver] = "failed"
                 print(f"{scene} on {driver.name}: {error}", file=sys.stderr)
                 del best[driver]
-    return best
+    return best, excuses
 
 
 def report(suite: Bench | Vkmark, scenes: list[str], drivers: list[Driver], seconds: float, rounds: int) -> bool:
@@ -136,9 +148,9 @@ def report(suite: Bench | Vkmark, scenes: list[str], drivers: list[Driver], seco
     ratios = []
     complete = True
     for scene in scenes:
-        times = measure_scene(suite, scene, drivers, seconds, rounds)
-        complete &= len(times) == len(drivers)
-        cells = [f"{times[driver]:.3f}" if driver in times else "failed" for driver in drivers]
+        times, excuses = measure_scene(suite, scene, drivers, seconds, rounds)
+        complete &= "failed" not in excuses.values()
+        cells = [f"{times[driver]:.3f}" if driver in times else excuses[driver] for driver in drivers]
         peers = [driver for driver in times if driver != subject] if subject in times else []
         if peers:
             ratios.append(min(times[peer] for peer in peers) / times[subject])

@@ -6,6 +6,8 @@
 #include "scene.h"
 #include "support/timing.h"
 
+#define EXIT_SKIPPED 77
+
 static const struct {
     const char *name, *description;
     const struct scene *scene;
@@ -21,6 +23,15 @@ static const struct scene *find_scene(const char *name)
         if (strcmp(name, scenes[i].name) == 0)
             return scenes[i].scene;
     return NULL;
+}
+
+void require_feature(bool is_there, const char *name)
+{
+    if (is_there)
+        return;
+    fprintf(stderr, "%s lacks %s\n", gpu.properties.deviceName, name);
+    gpu_close();
+    exit(EXIT_SKIPPED);
 }
 
 static void run_scene(const struct scene *scene, double seconds, const char *picture_path)

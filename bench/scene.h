@@ -12,17 +12,18 @@
 /* In normalised device coordinates. */
 static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
 
-#define SCENES(SCENE)                                                                \
-    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")              \
-    SCENE(mesh, "a lit mesh of a million tiny triangles")                            \
-    SCENE(raymarch, "a shader-heavy full-screen pass")                               \
-    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")       \
-    SCENE(scan, "a prefix sum with an atomic histogram")                             \
-    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")       \
-    SCENE(ui, "thousands of small scissored, blended draws")                         \
-    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")      \
-    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom") \
-    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling")
+#define SCENES(SCENE)                                                                  \
+    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")                \
+    SCENE(mesh, "a lit mesh of a million tiny triangles")                              \
+    SCENE(raymarch, "a shader-heavy full-screen pass")                                 \
+    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")         \
+    SCENE(scan, "a prefix sum with an atomic histogram")                               \
+    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")         \
+    SCENE(ui, "thousands of small scissored, blended draws")                           \
+    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")        \
+    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")   \
+    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling") \
+    SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")
 
 struct scene {
     /* Returns the image that frames end in, or NULL if the scene has read_picture(). */
@@ -35,6 +36,9 @@ struct scene {
 #define SCENE(name, description) extern const struct scene name##_scene;
 SCENES(SCENE)
 #undef SCENE
+
+/* Without the feature, ends the program with the status that compare.py shows as "skipped". */
+void require_feature(bool is_there, const char *name);
 
 static inline struct image screen_attachment(VkFormat format)
 {
