@@ -9,6 +9,10 @@
     (PART(VERTEX_INPUT_INTERFACE) | PART(PRE_RASTERIZATION_SHADERS) | PART(FRAGMENT_SHADER) | \
      PART(FRAGMENT_OUTPUT_INTERFACE))
 
+#define NEEDS_PROGRAMS                                                                                 \
+    (VK_PIPELINE_CREATE_2_LINK_TIME_OPTIMIZATION_BIT_EXT | VK_PIPELINE_CREATE_2_CAPTURE_DATA_BIT_KHR | \
+     VK_PIPELINE_CREATE_2_CAPTURE_STATISTICS_BIT_KHR | VK_PIPELINE_CREATE_2_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR)
+
 static void take_library(struct pipeline *pipeline, const struct pipeline *library)
 {
     pipeline->parts |= library->parts;
@@ -77,12 +81,11 @@ VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsP
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++)
         take_library(pipeline, pipeline_from_handle(libraries->pLibraries[i]));
     VkResult result = read_parts(build, info, own ? own->flags : is_library || pipeline->parts ? 0 : ALL_PARTS);
-    if (result != VK_SUCCESS)
+    if (result != VK_SUCCESS || build->only_names)
         return result;
 
     /* A fast link leaves its programs to the first draw. */
-    bool links_fast =
-        libraries && libraries->libraryCount && !(build->flags & VK_PIPELINE_CREATE_2_LINK_TIME_OPTIMIZATION_BIT_EXT);
+    bool links_fast = libraries && libraries->libraryCount && !(build->flags & NEEDS_PROGRAMS) && !build->binaries;
     if (is_library || links_fast || pipeline_has_dynamic_code(pipeline))
         return VK_SUCCESS;
     struct linked_programs linked = {0};

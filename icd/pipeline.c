@@ -1,7 +1,9 @@
 #include "pipeline.h"
 
 #include "command_buffer.h"
+#include "pipeline_binary.h"
 #include "pipeline_cache.h"
+#include "pipeline_layout.h"
 #include "shader_module.h"
 #include "util/cpu.h"
 
@@ -11,8 +13,23 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
     enum stage stage = stage_from_bit(info->stage);
     if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
         return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
-    build->stages[stage] = (struct given_stage){true, index};
-    return shader_from_stage_info(build->device, info, layout, &build->request, &build->pipeline->shaders[stage]);
+    struct given_stage *given = &build->stages[stage];
+    *given = (struct given_stage){.is_there = true, .index = index};
+
+    struct set_layout sets[MAX_DESCRIPTOR_SETS];
+    struct spirv_source source = {.stage = stage, .sets = sets};
+    if (!build->binaries || !binaries_name_shader(build->binaries, stage, &given->shader_name)) {
+        struct hash module;
+        VkResult result = read_stage_info(info, &source, &module);
+        if (result != VK_SUCCESS)
+            return result;
+        pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
+        given->shader_name = shader_name(&source, module, build->request.quick);
+    }
+    if (build->only_names)
+        return VK_SUCCESS;
+    return shader_acquire(build->device->compiler, given->shader_name, &source, &build->request,
+                          &build->pipeline->shaders[stage]);
 }
 
 static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)
@@ -20,7 +37,7 @@ static VkResult build_compute_pipeline(struct pipeline_build *build, const VkCom
     if (info->stage.stage != VK_SHADER_STAGE_COMPUTE_BIT)
         return REFUSE(VK_ERROR_UNKNOWN, "a compute pipeline is given the shader stage 0x%x", info->stage.stage);
     VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
-    if (result != VK_SUCCESS)
+    if (result != VK_SUCCESS || build->only_names)
         return result;
     return find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
                                 &build->pipeline->programs[STAGE_COMPUTE]);
@@ -41,13 +58,33 @@ static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
     return newer ? newer->flags : MEMBER_OF(info, flags);
 }
 
+static VkResult build_either_kind(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
+                            : build_graphics_pipeline(build, (const VkGraphicsPipelineCreateInfo *)info);
+}
+
+/* The binaries take the place of the application's cache, which the spec does not allow beside them. */
+static VkResult build_from_binaries(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    struct code_cache contents;
+    code_cache_init(&contents);
+    build->request.cache = &contents;
+    VkResult result =
+        binaries_read(build->binaries, &contents) ? build_either_kind(build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    build->request.cache = NULL;
+    code_cache_finish(&contents);
+    return result;
+}
+
 VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *info)
 {
+    const VkPipelineBinaryInfoKHR *binaries = FIND_IN_CHAIN(info, VkPipelineBinaryInfoKHR);
+    build->binaries = binaries && binaries->binaryCount ? binaries : NULL;
     build->flags |= flags_of(info);
     build->request.never_compiles = build->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
     build->request.quick = build->flags & VK_PIPELINE_CREATE_2_DISABLE_OPTIMIZATION_BIT;
-    return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
-                            : build_graphics_pipeline(build, (const VkGraphicsPipelineCreateInfo *)info);
+    return build->binaries ? build_from_binaries(build, info) : build_either_kind(build, info);
 }
 
 void pipeline_release_shaders(struct pipeline *pipeline)

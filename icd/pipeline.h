@@ -20,6 +20,7 @@ DEFINE_HANDLE(pipeline, VkPipeline)
 struct given_stage {
     bool is_there;
     uint32_t index; /* in the create info */
+    struct hash shader_name;
 };
 
 /* One element of a vkCreate*Pipelines call. */
@@ -28,6 +29,8 @@ struct pipeline_build {
     struct pipeline *pipeline;
     const struct pipeline *base; /* of a derivative */
     VkPipelineCreateFlags2 flags;
+    const VkPipelineBinaryInfoKHR *binaries; /* NULL if there are none */
+    bool only_names;                         /* reads the state and names the shaders, but makes nothing */
     struct compile_request request;
     struct given_stage stages[STAGE_COUNT];
 };

@@ -26,7 +26,7 @@ void pipeline_give_feedback(const struct pipeline_build *build, VkResult result,
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
         const struct stage_report *report = &build->request.stages[stage];
         VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-        flags |= report->cache_hits && !report->cache_misses ? CACHE_HIT : 0;
+        flags |= !build->binaries && report->cache_hits && !report->cache_misses ? CACHE_HIT : 0;
         flags |= shares_with_base(build, stage) ? ACCELERATED : 0;
         of_any_stage |= flags;
         missed |= report->cache_misses > 0;

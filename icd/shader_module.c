@@ -1,7 +1,5 @@
 #include "shader_module.h"
 
-#include "pipeline_layout.h"
-
 VkResult tuff_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
                                  const VkAllocationCallbacks *allocator, VkShaderModule *handle)
 {
@@ -46,35 +44,30 @@ enum stage stage_from_bit(VkShaderStageFlagBits bit)
     return is_power_of_two(bit) && bit <= VK_SHADER_STAGE_COMPUTE_BIT ? (enum stage)__builtin_ctz(bit) : STAGE_COUNT;
 }
 
-VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderStageCreateInfo *info,
-                                VkPipelineLayout layout, struct compile_request *request, struct shader **shader)
+VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash)
 {
-    struct set_layout sets[MAX_DESCRIPTOR_SETS];
-    pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
-    struct spirv_source source = {.stage = stage_from_bit(info->stage),
-                                  .entry_point = info->pName,
-                                  .specialization = info->pSpecializationInfo,
-                                  .sets = sets};
+    source->entry_point = info->pName;
+    source->specialization = info->pSpecializationInfo;
 
     const struct shader_module *module = shader_module_from_handle(info->module);
     const VkShaderModuleCreateInfo *inline_module = FIND_IN_CHAIN(info, VkShaderModuleCreateInfo);
     const VkPipelineShaderStageModuleIdentifierCreateInfoEXT *named =
         FIND_IN_CHAIN(info, VkPipelineShaderStageModuleIdentifierCreateInfoEXT);
-    struct hash hash = {0, 0};
+    *hash = (struct hash){0, 0};
     if (module) {
-        source.words = module->words;
-        source.word_count = module->word_count;
-        hash = module->hash;
+        source->words = module->words;
+        source->word_count = module->word_count;
+        *hash = module->hash;
     } else if (inline_module) {
-        source.words = inline_module->pCode;
-        source.word_count = inline_module->codeSize / sizeof(uint32_t);
-        hash = hash_bytes(inline_module->pCode, inline_module->codeSize);
+        source->words = inline_module->pCode;
+        source->word_count = inline_module->codeSize / sizeof(uint32_t);
+        *hash = hash_bytes(inline_module->pCode, inline_module->codeSize);
     } else if (!named) {
-        return REFUSE(VK_ERROR_UNKNOWN, "a %s stage has no shader module", stage_name(source.stage));
-    } else if (named->identifierSize == sizeof hash) {
-        memcpy(&hash, named->pIdentifier, sizeof hash);
+        return REFUSE(VK_ERROR_UNKNOWN, "a %s stage has no shader module", stage_name(source->stage));
+    } else if (named->identifierSize == sizeof *hash) {
+        memcpy(hash, named->pIdentifier, sizeof *hash);
     }
-    return shader_acquire(device->compiler, shader_name(&source, hash, request->quick), &source, request, shader);
+    return VK_SUCCESS;
 }
 
 VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)

@@ -16,8 +16,7 @@ DEFINE_HANDLE(shader_module, VkShaderModule)
 /* STAGE_COUNT for a stage that the device does not have. */
 enum stage stage_from_bit(VkShaderStageFlagBits bit);
 
-/* The SPIR-V may be in a module, inline, or only named by its identifier. */
-VkResult shader_from_stage_info(struct device *device, const VkPipelineShaderStageCreateInfo *info,
-                                VkPipelineLayout layout, struct compile_request *request, struct shader **shader);
+/* Completes `source` and gives the hash of the SPIR-V, which may be in a module, inline, or only named by that hash. */
+VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash);
 
 VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);

@@ -133,6 +133,12 @@ static VkResult add_missing(struct compiler *compiler, struct hash name, const s
     return result == VK_SUCCESS && !*shader ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
 }
 
+VkResult shader_offer(struct shader *shader, struct compile_request *request)
+{
+    return offer_product(&shader_kind, shader->name, &(struct translation){NULL, shader}, shader->ir.info.stage,
+                         request);
+}
+
 VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,
                         struct compile_request *request, struct shader **shader)
 {
@@ -143,7 +149,7 @@ VkResult shader_acquire(struct compiler *compiler, struct hash name, const struc
     VkResult result = *shader ? VK_SUCCESS : add_missing(compiler, name, source, request, shader);
     claim_drop(compiler, &claim);
     if (result == VK_SUCCESS)
-        result = offer_product(&shader_kind, name, &(struct translation){source, *shader}, source->stage, request);
+        result = shader_offer(*shader, request);
     request->stages[source->stage].nanoseconds += cpu_nanoseconds() - start;
     return result;
 }

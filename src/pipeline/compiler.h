@@ -80,5 +80,15 @@ struct program_order {
 /* Compiles what is missing in parallel. `request` may be NULL. */
 VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request);
 
+/* These add a shader or a program to the request's cache, or report that it is there. */
+VkResult shader_offer(struct shader *shader, struct compile_request *request);
+VkResult program_offer(struct program *program, struct compile_request *request);
+
+enum listing { LISTING_SHADER, LISTING_PROGRAM, LISTING_LLVM, LISTING_ASSEMBLY, LISTING_COUNT };
+
+/* Texts in `arena`, for which the program is compiled once more. Without a program, only the first is set. */
+VkResult list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+                    const char *texts[LISTING_COUNT]);
+
 /* A key with only its width filled in. */
 struct stage_key plain_key(const struct shader *shader);

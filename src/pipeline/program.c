@@ -97,6 +97,40 @@ static struct blob pack(struct arena *arena, const void *context)
 
 static const struct product_kind program_kind = {compile, load, pack};
 
+VkResult program_offer(struct program *program, struct compile_request *request)
+{
+    return offer_product(&program_kind, program->name, program, program->shader->ir.info.stage, request);
+}
+
+struct listing_order {
+    struct arena *keeper;
+    const struct shader *shader;
+    const struct program *program;
+    const char **texts;
+};
+
+static VkResult make_listings(struct arena *arena, void *context)
+{
+    const struct listing_order *order = context;
+    struct jit_listing listing = {0};
+    VkResult result =
+        order->program ? compile_and_list(arena, order->program, &listing, &(struct blob){0}) : VK_SUCCESS;
+    const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.llvm,
+                                        listing.assembly};
+    for (unsigned i = 0; result == VK_SUCCESS && i < (order->program ? LISTING_COUNT : LISTING_PROGRAM); i++) {
+        order->texts[i] = texts[i] ? arena_copy(order->keeper, texts[i], strlen(texts[i]) + 1) : NULL;
+        if (!order->texts[i])
+            result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    return result;
+}
+
+VkResult list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+                    const char *texts[LISTING_COUNT])
+{
+    return run_guarded(make_listings, &(struct listing_order){arena, shader, program, texts});
+}
+
 void program_free(void *pointer)
 {
     struct program *program = pointer;
@@ -191,9 +225,8 @@ VkResult find_programs(struct program_order *orders, uint32_t count, struct comp
     for (const struct program_order *order = orders; order < orders + count; order++) {
         VkResult result = order->result;
         if (order->program && request) {
-            enum stage stage = order->program->shader->ir.info.stage;
-            request->stages[stage].nanoseconds += order->nanoseconds;
-            result = offer_product(&program_kind, order->program->name, order->program, stage, request);
+            request->stages[order->shader->ir.info.stage].nanoseconds += order->nanoseconds;
+            result = program_offer(order->program, request);
         }
         if (result != VK_SUCCESS)
             return result;
