@@ -95,6 +95,11 @@ static inline bool format_is_signed(const struct format *format)
            format->numeric == NUMERIC_SFLOAT;
 }
 
+static inline bool format_is_scaled(const struct format *format)
+{
+    return format->numeric == NUMERIC_USCALED || format->numeric == NUMERIC_SSCALED;
+}
+
 static inline bool format_is_integer(const struct format *format)
 {
     return format->numeric == NUMERIC_UINT || format->numeric == NUMERIC_SINT;

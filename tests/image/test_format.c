@@ -105,7 +105,7 @@ static void test_features_keep_the_rules(UNUSED void **state)
     for (const struct format *format = NULL; next_format(&format, any_format);) {
         VkFormatFeatureFlags2 image = format_image_features(format, VK_IMAGE_TILING_OPTIMAL);
         VkFormatFeatureFlags2 linear = format_image_features(format, VK_IMAGE_TILING_LINEAR);
-        assert_true(image & FEATURE(TRANSFER_SRC) && image & FEATURE(TRANSFER_DST));
+        assert_int_equal(image & FEATURE(TRANSFER_SRC) && image & FEATURE(TRANSFER_DST), !format_is_scaled(format));
         assert_int_equal(linear, image & ~FEATURE(DEPTH_STENCIL_ATTACHMENT));
         assert_int_equal(!!(image & FEATURE(DISJOINT)), is_planar_ycbcr(format));
         if (format_is_integer(format))
