@@ -1,25 +1,21 @@
 # A group is a file of cases, and a test of its own.
 case_groups = [
-  'blending', 'clears', 'clipping', 'compute', 'coverage', 'depth_stencil', 'draws', 'identity', 'interpolation',
-  'known_faults', 'multisampling', 'points_lines', 'sampling', 'subgroups', 'synchronization', 'transfers',
-  'advanced_blending',
-  'compressed',
-  'cubes', 'layers', 'queries', 'tessellation', 'transform_feedback',
+  'advanced_blending', 'blending', 'clears', 'clipping', 'compressed', 'compute', 'coverage', 'cubes', 'depth_stencil',
+  'draws', 'identity', 'interpolation', 'known_faults', 'layers', 'multisampling', 'points_lines', 'queries',
+  'sampling', 'subgroups', 'synchronization', 'tessellation', 'transfers', 'transform_feedback',
 ]
 
 case_shaders = files(
-  'shaders/alpha_depth.frag', 'shaders/atomics.comp', 'shaders/control_flow.comp', 'shaders/exchange.comp',
-  'shaders/facing.frag', 'shaders/flat.frag', 'shaders/frag_coord.frag', 'shaders/guarded_division.comp',
-  'shaders/guarded_index.comp', 'shaders/half_storage.comp', 'shaders/holes.frag', 'shaders/instanced.vert',
-  'shaders/invocation_ids.comp', 'shaders/last_words.comp', 'shaders/linear.frag', 'shaders/long_loop.comp',
-  'shaders/maths.comp', 'shaders/plain.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp',
+  'shaders/alpha_depth.frag', 'shaders/atomics.comp', 'shaders/bars.geom', 'shaders/bent_grid.tese',
+  'shaders/captured.vert', 'shaders/control_flow.comp', 'shaders/cube.frag', 'shaders/exchange.comp',
+  'shaders/facing.frag', 'shaders/fetch.frag', 'shaders/flat.frag', 'shaders/frag_coord.frag',
+  'shaders/guarded_division.comp', 'shaders/guarded_index.comp', 'shaders/half_storage.comp', 'shaders/held.comp',
+  'shaders/holes.frag', 'shaders/instanced.vert', 'shaders/invocation_ids.comp', 'shaders/last_words.comp',
+  'shaders/levels.tesc', 'shaders/linear.frag', 'shaders/long_loop.comp', 'shaders/maths.comp', 'shaders/ones.frag',
+  'shaders/plain.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/quad_points.tese', 'shaders/relay.comp',
   'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag', 'shaders/sort.comp',
-  'shaders/subgroups.comp', 'shaders/turn_image.comp', 'shaders/uniform.frag', 'shaders/uniform.vert',
-  'shaders/fetch.frag',
-  'shaders/store_blocks.comp',
-  'shaders/bars.geom', 'shaders/bent_grid.tese', 'shaders/captured.vert', 'shaders/cube.frag', 'shaders/held.comp',
-  'shaders/levels.tesc', 'shaders/ones.frag', 'shaders/quad_points.tese', 'shaders/triangle_points.tese',
-  'shaders/views.frag', 'shaders/views.vert',
+  'shaders/store_blocks.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp',
+  'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
 )
 
 case_sources = files(
