@@ -21,3 +21,4 @@ executable('bench',
 )
 
 executable('agreement', 'agreement.c', dependencies: vulkan_support)
+executable('compile', 'compile.c', dependencies: vulkan_support)

@@ -51,6 +51,8 @@ enum effect { VALUE, CODE };
     ROW(stencil_compare_masks, FRAGMENT, VALUE,  STENCIL_COMPARE_MASK,               NEVER) \
     ROW(stencil_write_masks,   FRAGMENT, VALUE,  STENCIL_WRITE_MASK,                 NEVER) \
     ROW(stencil_references,    FRAGMENT, VALUE,  STENCIL_REFERENCE,                  NEVER) \
+    ROW(orders_depth_access,   FRAGMENT, VALUE,  NEVER,                              NEVER) \
+    ROW(orders_color_access,   OUTPUT,   VALUE,  NEVER,                              NEVER) \
     ROW(samples,               OUTPUT,   CODE,   RASTERIZATION_SAMPLES_EXT,          NEVER) \
     ROW(sample_mask,           OUTPUT,   VALUE,  SAMPLE_MASK_EXT,                    NEVER) \
     ROW(alpha_to_coverage,     OUTPUT,   CODE,   ALPHA_TO_COVERAGE_ENABLE_EXT,       NEVER) \
@@ -210,6 +212,9 @@ static void read_geometry_parts(struct pipeline *pipeline, const VkGraphicsPipel
 
 static void read_depth_stencil(struct graphics_state *state, const VkPipelineDepthStencilStateCreateInfo *info)
 {
+    state->orders_depth_access =
+        info->flags & (VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT |
+                       VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT);
     state->tests_depth = info->depthTestEnable;
     state->writes_depth = info->depthWriteEnable;
     state->depth_compare = info->depthCompareOp;
@@ -247,6 +252,8 @@ static void read_blend(struct pipeline *pipeline, const VkPipelineColorBlendStat
     const VkPipelineColorWriteCreateInfoEXT *writes = FIND_IN_CHAIN(info, VkPipelineColorWriteCreateInfoEXT);
     const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced =
         FIND_IN_CHAIN(info, VkPipelineColorBlendAdvancedStateCreateInfoEXT);
+    state->orders_color_access =
+        info->flags & VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT;
     state->has_logic_op = info->logicOpEnable;
     state->logic_op = info->logicOp;
     memcpy(state->blend_constants, info->blendConstants, sizeof state->blend_constants);

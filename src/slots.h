@@ -8,7 +8,8 @@ enum slot {
     SLOT_POSITION, /* four; always the start of a vertex record */
     SLOT_LOCATION = SLOT_POSITION + 4,
     SLOT_POINT_COORD = SLOT_LOCATION + 4 * MAX_LOCATIONS, /* two */
-    SLOT_CLIP_DISTANCE = SLOT_POINT_COORD + 2,
+    SLOT_LINE_EDGE = SLOT_POINT_COORD + 2, /* four: how much of a pixel each edge of a smooth line cuts off */
+    SLOT_CLIP_DISTANCE = SLOT_LINE_EDGE + 4,
     SLOT_CULL_DISTANCE = SLOT_CLIP_DISTANCE + MAX_CLIP_DISTANCES,
     SLOT_POINT_SIZE = SLOT_CULL_DISTANCE + MAX_CLIP_DISTANCES,
     SLOT_LAYER,

@@ -32,7 +32,8 @@ static ir_value blend_factor(struct ir_builder *b, const struct blend_inputs *in
 }
 
 /* The result is `scale` times the blended value, and `target` comes scaled likewise. */
-static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *in, struct blend_equation equation, unsigned channel, ir_value target, double scale)
+static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *in, struct blend_equation equation,
+                              unsigned channel, ir_value target, double scale)
 {
     ir_value source = in->source.channel[channel];
     if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX)
@@ -46,13 +47,25 @@ static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *i
     return target_factor ? ir_ffma(b, target, target_factor, sum) : sum;
 }
 
+/* The share of the pixel that a smooth line covers. Other primitives have nothing cut off. */
+static ir_value line_coverage(struct fragment *f)
+{
+    struct ir_builder *b = f->b;
+    ir_value coverage = ir_f32(b, 1);
+    for (unsigned edge = SLOT_LINE_EDGE; edge < SLOT_LINE_EDGE + 4 && slots_have(&f->stage.key->inputs, edge); edge++)
+        coverage =
+            ir_fmul(b, coverage,
+                    ir_saturate(b, ir_fsub(b, ir_f32(b, 1), interpolate_slot(f, edge, INTERPOLATE_LINEAR, f->centre))));
+    return coverage;
+}
+
 static struct texel shader_color(struct fragment *f, unsigned first_slot, const struct format *format)
 {
     struct texel color;
     for (unsigned i = 0; i < 4; i++)
         color.channel[i] = output_or(&f->stage, first_slot + i, absent_channel(f->b, format, i));
-    if (f->key->alpha_to_one && !format_is_integer(format))
-        color.channel[3] = ir_f32(f->b, 1);
+    if (!format_is_integer(format))
+        color.channel[3] = ir_fmul(f->b, f->key->alpha_to_one ? ir_f32(f->b, 1) : color.channel[3], line_coverage(f));
     return color;
 }
 
@@ -76,14 +89,15 @@ static struct words blend(struct fragment *f, const struct color_key *key, const
         return pack_texel(b, format, blend_advanced(b, key, in.source, in.target));
     for (unsigned i = 0; i < 4; i++)
         in.constant.channel[i] = clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
-    
+
     /* Four UNORM bytes are blended as codes, which spares scaling them down and up again. */
     bool as_codes = has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
     struct format codes = *format;
     codes.numeric = NUMERIC_USCALED;
     struct texel target = as_codes ? unpack_texel(b, &codes, stored) : in.target;
     for (unsigned i = 0; i < 4; i++)
-        color.channel[i] = blend_channel(b, &in, i < 3 ? key->color : key->alpha, i, target.channel[i], as_codes ? UINT8_MAX : 1);
+        color.channel[i] =
+            blend_channel(b, &in, i < 3 ? key->color : key->alpha, i, target.channel[i], as_codes ? UINT8_MAX : 1);
     return pack_texel(b, as_codes ? &codes : format, color);
 }
 
@@ -112,7 +126,8 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
         ir_value word =
             takes_logic_op ? apply_logic_op(b, f->key->logic_op, words.word[i], stored.word[i]) : words.word[i];
         if (mask)
-            store_attachment(f, attachment, sample, i, stored.word[i], ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
+            store_attachment(f, attachment, sample, i, stored.word[i],
+                             ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
                              covers_sample(f, sample));
     }
 }

@@ -46,18 +46,13 @@ static ir_value extract(struct ir_builder *b, struct words words, struct format_
     return ir_bit_field(b, word, shift, channel.bits);
 }
 
-/*
- * A minimax polynomial in the distance from the top code, so that 255 gives exactly 1. Its error is below
- * 2.5e-5 * sqrt(result), which is less than a hundredth of a code, and it costs half of what a table would.
- */
+/* A minimax polynomial that is off by less than 0.06 of a code and gives exactly 1 for 255. A table costs far more. */
 static ir_value decode_srgb(struct ir_builder *b, ir_value code)
 {
-    static const float terms[] = {
-        -0.0781462666F, 0.168876757F, -0.195584997F, -0.117542751F, 1.50589397F, -2.28274237F, 1};
-    ir_value distance = ir_ffma(b, code, ir_f32(b, -1.0F / 256), ir_f32(b, 255.0F / 256));
+    static const float terms[] = {-2.59841367e-11F, 3.1105408e-08F, 8.6950522e-06F, 0.000108321219F, 0.00107932044F};
     ir_value curve = ir_f32(b, terms[0]);
     for (size_t i = 1; i < ARRAY_SIZE(terms); i++)
-        curve = ir_ffma(b, curve, distance, ir_f32(b, terms[i]));
+        curve = ir_ffma(b, curve, code, ir_f32(b, terms[i]));
     return ir_select(b, ir_flt_imm(b, code, SRGB_TOE_END * SRGB_TOE_SLOPE), ir_fmul_imm(b, code, 1 / SRGB_TOE_SLOPE),
                      curve);
 }
@@ -193,8 +188,9 @@ static ir_value pack_channel(struct ir_builder *b, const struct format *format, 
 
 bool has_four_bytes(const struct format *format)
 {
-    bool matches = format->block_bytes == 4 && (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB || format->numeric == NUMERIC_USCALED);
- for (unsigned i = 0; i < 4; i++)
+    bool matches = format->block_bytes == 4 && (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB ||
+                                                format->numeric == NUMERIC_USCALED);
+    for (unsigned i = 0; i < 4; i++)
         matches &= format->channels[i].bits == 8;
     return matches;
 }
@@ -207,7 +203,8 @@ static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *form
         ir_value value = texel.channel[i];
         if (numeric_of(format, i) == NUMERIC_UNORM)
             value = ir_fmul_imm(b, ir_fmin(b, ir_f32(b, 1), value), UINT8_MAX);
-        bytes[format->channels[i].shift / 8] = numeric_of(format, i) == NUMERIC_SRGB ? encode_srgb(b, value) : ir_f2i_round(b, value);
+        bytes[format->channels[i].shift / 8] =
+            numeric_of(format, i) == NUMERIC_SRGB ? encode_srgb(b, value) : ir_f2i_round(b, value);
     }
     return ir_emit(b, IR_PACK_BYTES, 32, 0, 4, bytes);
 }

@@ -116,7 +116,8 @@ static struct slot_set wanted_by_rasterizer(const struct shader_info *last, cons
 }
 
 /* A record holds only what the next stage reads, so the rest of a shader's outputs become dead code. */
-static void lay_out_records(struct program_order *orders, const struct shader_info *fragment, struct linkage *linkage)
+static void lay_out_records(struct program_order *orders, const struct shader_info *fragment, bool smooths_lines,
+                            struct linkage *linkage)
 {
     struct program_order *next = NULL;
     for (enum stage stage = STAGE_FRAGMENT; stage-- > STAGE_VERTEX;) {
@@ -128,6 +129,8 @@ static void lay_out_records(struct program_order *orders, const struct shader_in
         for (size_t i = 0; next && stage != STAGE_TESS_CONTROL && i < ARRAY_SIZE(record->words); i++)
             record->words[i] &= next->shader->ir.info.inputs.words[i];
         slots_add(record, SLOT_POSITION, 4);
+        if (smooths_lines && !next)
+            slots_add(record, SLOT_LINE_EDGE, 4);
         orders[stage].key.outputs = *record;
 
         if (!next) {
@@ -184,7 +187,9 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
     key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, orders[STAGE_VERTEX].key.attributes);
     key_fragment(fragment, state, targets, &orders[STAGE_FRAGMENT].key.fragment);
     describe_fragments(fragment, &orders[STAGE_FRAGMENT].key.fragment, linkage);
-    lay_out_records(orders, fragment, linkage);
+    lay_out_records(orders, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
+    linkage->reads_own_writes =
+        fragment->reads_attachments && (state->orders_color_access || state->orders_depth_access);
     if (shaders[STAGE_TESS_CONTROL])
         link_tessellation(&orders[STAGE_TESS_CONTROL], &orders[STAGE_TESS_EVALUATION], linkage);
     if (shaders[STAGE_GEOMETRY])

@@ -54,6 +54,8 @@ struct graphics_state {
     struct stencil_key stencil_ops[2];
     uint32_t stencil_compare_masks[2], stencil_write_masks[2], stencil_references[2];
 
+    bool orders_depth_access, orders_color_access; /* rasterization order for input attachments */
+
     bool has_logic_op;
     uint8_t logic_op;
     bool blends[MAX_COLOR_ATTACHMENTS], writes_color[MAX_COLOR_ATTACHMENTS];

@@ -19,8 +19,9 @@ struct linkage {
     uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
 
     uint32_t used_attachments, written_attachments; /* masks */
-    int depth_order;      /* 1 if only smaller or equal depths pass the test, -1 if only greater or equal, else 0 */
-    bool may_skip_hidden; /* a fragment that its interpolated depth hides has no effect */
+    int depth_order;       /* 1 if only smaller or equal depths pass the test, -1 if only greater or equal, else 0 */
+    bool reads_own_writes; /* through input attachments, without a barrier */
+    bool may_skip_hidden;  /* a fragment that its interpolated depth hides has no effect */
 };
 
 struct depth_bias {

@@ -354,6 +354,7 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct entry
                         << 16;
     uints tiny_words = first_words + (uints)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
 
+    bool reads_own_writes = tile->state->linkage->reads_own_writes;
     uint32_t vector_quads = tile->state->codes[STAGE_FRAGMENT]->width / 4;
     for_each_bit(lane, shown) {
         uint32_t first = tile->quad_count;
@@ -362,8 +363,10 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct entry
         else
             rasterize_one(tile, &setup, lane, first_words[lane], small >> lane & 1, skips_hidden);
         keep_order(tile, first, vector_quads);
-        if (tile->quad_count > MAX_WAITING_QUADS)
+        if (tile->quad_count > MAX_WAITING_QUADS || reads_own_writes)
             shade_quads(tile, NULL);
+        if (UNLIKELY(reads_own_writes))
+            store_changes(tile, (struct box2d){setup.x0[lane], setup.y0[lane], setup.x1[lane], setup.y1[lane]});
     }
     tile->triangle_count += count;
 }

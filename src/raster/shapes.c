@@ -38,6 +38,9 @@ static uint32_t keep_spot(const struct shape *shape, const struct spot *spot, st
             word++;
         }
     }
+    for (unsigned i = 0; i < GENERATED_SLOTS; i++)
+        if (slots_have(shape->layout, SLOT_POINT_COORD + i))
+            record[slots_before(shape->layout, SLOT_POINT_COORD + i)] = spot->generated[i];
     return offset;
 }
 
@@ -60,10 +63,9 @@ static bool find_tiles(const struct projection *projection, const struct screen_
     return true;
 }
 
-/* `kept` gets the offsets of the spots' records, or 0 for those that no triangle needed. */
-static void draw_fan(const struct shape *shape, const struct spot *spots, unsigned count, uint32_t kept[MAX_SPOTS])
+void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count)
 {
-    memset(kept, 0, count * sizeof *kept);
+    uint32_t kept[MAX_SPOTS] = {0};
     for (unsigned i = 2; i < count; i++) {
         const unsigned corners[] = {0, i - 1, i};
         const struct screen_vertex positions[] = {snap(&spots[0]), snap(&spots[i - 1]), snap(&spots[i])};
@@ -78,37 +80,26 @@ static void draw_fan(const struct shape *shape, const struct spot *spots, unsign
     }
 }
 
-void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count)
-{
-    uint32_t kept[MAX_SPOTS];
-    draw_fan(shape, spots, count, kept);
-}
-
 void draw_point(const struct shape *shape, const struct spot *spot, float size)
 {
+    static const float coordinates[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
     struct screen_vertex centre = snap(spot);
     double reach = nearbyint(CLAMP(size, 1, MAX_POINT_SIZE) * (SUBPIXELS / 2.0));
     struct spot corners[4];
-    float coordinates[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
     for (unsigned i = 0; i < 4; i++) {
         corners[i] = *spot;
         corners[i].x = centre.x + (2 * coordinates[i][0] - 1) * reach;
         corners[i].y = centre.y + (2 * coordinates[i][1] - 1) * reach;
+        memcpy(corners[i].generated, coordinates[i], sizeof coordinates[i]);
     }
-    uint32_t kept[MAX_SPOTS];
-    draw_fan(shape, corners, 4, kept);
-    for (unsigned i = 0; i < 4; i++)
-        for (unsigned axis = 0; axis < 2; axis++)
-            if (kept[i] && slots_have(shape->layout, SLOT_POINT_COORD + axis))
-                ((float *)bins_at(shape->worker->binner.bins,
-                                  kept[i]))[slots_before(shape->layout, SLOT_POINT_COORD + axis)] =
-                    coordinates[i][axis];
+    draw_polygon(shape, corners, 4);
 }
 
 /* A line is a band from `start` along `step` for `length` pixels, `side` wide each way. All in subpixels. */
 struct band {
     const struct spot *from, *to;
     double start[2], step[2], side[2], length;
+    double smooth_width; /* in pixels; 0 for hard edges */
 };
 
 /* A place in the band has the attributes of its projection on the line. */
@@ -132,10 +123,19 @@ static struct spot spot_in_band(const struct band *band, double distance, double
     return spot;
 }
 
+/* A smooth dash reaches half a pixel further each way, and fades over a whole one. */
 static void draw_dash(const struct shape *shape, const struct band *band, double from, double to)
 {
-    struct spot corners[] = {spot_in_band(band, from, -1), spot_in_band(band, to, -1), spot_in_band(band, to, 1),
-                             spot_in_band(band, from, 1)};
+    double fringe = band->smooth_width > 0 ? 0.5 : 0, reach = band->smooth_width > 0 ? 1 + 1 / band->smooth_width : 1;
+    struct spot corners[4];
+    for (unsigned i = 0; i < 4; i++) {
+        bool is_last = i == 1 || i == 2, is_right = i >= 2;
+        corners[i] = spot_in_band(band, is_last ? to + fringe : from - fringe, is_right ? reach : -reach);
+        float *cuts = &corners[i].generated[SLOT_LINE_EDGE - SLOT_POINT_COORD];
+        cuts[is_last] = cuts[2 + is_right] = 1;
+        cuts[!is_last] = (float)(from - to);
+        cuts[2 + !is_right] = (float)-band->smooth_width;
+    }
     draw_polygon(shape, corners, 4);
 }
 
@@ -192,7 +192,9 @@ void draw_line(const struct shape *line, const struct spot *from, const struct s
     struct shape shape = *line;
     struct band band = {.from = &ends[0], .to = &ends[1]};
     lay_out_band(&band, state->line_mode, CLAMP(state->line_width, 1, MAX_LINE_WIDTH));
-    if (state->line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM)
+    if (state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH)
+        band.smooth_width = CLAMP(state->line_width, 1, MAX_LINE_WIDTH);
+    if (state->line_mode >= VK_LINE_RASTERIZATION_MODE_BRESENHAM)
         shape.flags |= TRIANGLE_CENTRE_SAMPLED;
     if (!state->stipples) {
         if (band.length > 0)

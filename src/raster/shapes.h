@@ -3,10 +3,14 @@
 
 #include "raster/geometry.h"
 
+/* The slots that the rasterizer fills itself, from SLOT_POINT_COORD on. */
+#define GENERATED_SLOTS (SLOT_CLIP_DISTANCE - SLOT_POINT_COORD)
+
 /* A point of a primitive, as a mix of its corners. */
 struct spot {
     double x, y; /* subpixels */
     float z, inverse_w;
+    float generated[GENERATED_SLOTS];
     double weights[3], linear_weights[3]; /* for perspective-correct and for linear interpolation */
 };
 

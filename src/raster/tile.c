@@ -11,7 +11,7 @@ void shade_quads(struct tile *tile, const struct triangle *only)
     const struct program_code *code = only ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
     uint32_t count = tile->quad_count;
     for (; count % (code->width / 4); count++) {
-        
+
         tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
         memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
     }
@@ -67,6 +67,8 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
     }
 
     make_resident(tile, linkage->used_attachments);
+    if (linkage->reads_own_writes)
+        store_changes(tile, tile->box);
     tile->changed |= linkage->written_attachments;
     if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->depth.order)
         tile->depth.order = 0;

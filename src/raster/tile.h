@@ -66,6 +66,7 @@ void shade_quads(struct tile *tile, const struct triangle *only);
 /* tile_buffer.c */
 bool lay_out_tile_buffer(struct tile *tile);
 void make_resident(struct tile *tile, uint32_t attachments);
+void store_changes(const struct tile *tile, struct box2d box);
 void clear_in_tile(struct tile *tile, const struct attachment_clear *clear);
 void finish_attachments(struct tile *tile, enum tile_finish finish);
 

@@ -128,10 +128,9 @@ static uint8_t *row_in_memory(const struct tile *tile, const struct surface *sur
            (size_t)tile->call.tile_x * surface->format->block_bytes;
 }
 
-static void transfer_attachment(const struct tile *tile, unsigned index, bool stores)
+static void transfer_attachment(const struct tile *tile, unsigned index, struct box2d box, bool stores)
 {
     const struct surface *surface = &attachment_of(tile, index)->surface;
-    struct box2d box = tile->box;
     size_t skipped = (size_t)box.x0 * surface->format->block_bytes,
            size = (size_t)(box.x1 + 1) * surface->format->block_bytes - skipped;
     struct row_pair staged;
@@ -202,10 +201,16 @@ void make_resident(struct tile *tile, uint32_t attachments)
             tile->changed |= load == VK_ATTACHMENT_LOAD_OP_CLEAR ? 1U << index : 0;
             continue;
         }
-        transfer_attachment(tile, index, false);
+        transfer_attachment(tile, index, tile->box, false);
         if (index == DEPTH_ATTACHMENT)
             tile->depth.stale_quads = TILE_QUADS;
     }
+}
+
+void store_changes(const struct tile *tile, struct box2d box)
+{
+    for_each_bit(index, tile->changed & tile->resident)
+        transfer_attachment(tile, index, box, true);
 }
 
 void clear_in_tile(struct tile *tile, const struct attachment_clear *clear)
@@ -277,7 +282,7 @@ void finish_attachments(struct tile *tile, enum tile_finish finish)
             if (is_blank)
                 fill_in_memory(tile, &attachment->surface, attachment->clear_texel);
             else if (is_resident && tile->changed >> index & 1)
-                transfer_attachment(tile, index, true);
+                transfer_attachment(tile, index, tile->box, true);
         }
         if (finish == FINISH_PASS && attachment->resolve_mode && is_present(tile, &attachment->resolve)) {
             if (is_blank)

@@ -62,12 +62,33 @@ static ir_value emit_direct(struct ir_builder *b, struct direct direct, unsigned
     return direct.shape & ON_FLOATS && bits != 1 ? ir_fresize(b, result, bits) : result;
 }
 
+static bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties)
+{
+    uint32_t mode = decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPFastMathMode,
+                                  ~t->denied_liberties & ~SpvFPFastMathModeFastMask);
+    return ((mode & liberties) == liberties || mode & SpvFPFastMathModeFastMask) &&
+           !has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationNoContraction);
+}
+
 static bool may_contract(const struct translator *t, const struct instruction *in)
 {
-    uint32_t by_default = t->never_contracts ? 0 : SpvFPFastMathModeAllowContractMask;
-    uint32_t mode = decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPFastMathMode, by_default);
-    return mode & (SpvFPFastMathModeAllowContractMask | SpvFPFastMathModeFastMask) &&
-           !has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationNoContraction);
+    return allows(t, in, SpvFPFastMathModeAllowContractMask);
+}
+
+/* Filter kernels are full of zero weights. Dropping such a product drops the texture read behind it. */
+static bool is_product_with_zero(struct translator *t, const struct instruction *in)
+{
+    if ((in->op != SpvOpFMul && in->op != SpvOpVectorTimesScalar) || !allows(t, in, FINITE_LIBERTIES))
+        return false;
+    for (unsigned side = 0; side < 2; side++) {
+        const struct value *factor = operand(t, in, side);
+        bool is_zero = true;
+        for (uint32_t i = 0; i < factor->type->part_count; i++)
+            is_zero &= ir_equals(t->b, part(t, factor, i), 0);
+        if (is_zero)
+            return true;
+    }
+    return false;
 }
 
 static ir_value multiply_add(struct ir_builder *b, ir_value x, ir_value y, ir_value sum, bool fused)
@@ -384,6 +405,10 @@ bool translate_arithmetic(struct translator *t, const struct instruction *in)
     if (!works_by_component(in->op))
         return false;
 
+    if (is_product_with_zero(t, in)) {
+        id_at(t, in->result_id)->value = null_value(t, type_at(t, in->type_id));
+        return true;
+    }
     struct value *result = new_value(t, type_at(t, in->type_id));
     if (!result->type->bits)
         reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);

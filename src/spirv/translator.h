@@ -114,6 +114,8 @@ struct interface {
     ir_value variable; /* where an output waits until it is due, in all stages but tessellation control */
 };
 
+#define FINITE_LIBERTIES (SpvFPFastMathModeNotNaNMask | SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNSZMask)
+
 struct translator {
     struct arena *arena;
     const struct spirv_source *source;
@@ -124,7 +126,7 @@ struct translator {
     struct ir_builder *b;
     struct shader_info *info;
     struct instruction entry_point;
-    bool never_contracts;
+    uint32_t denied_liberties; /* SpvFPFastMathModeMask: what execution modes take from the default */
     uint32_t workgroup_bytes;
     bool zeroes_workgroup;
     LIST(const struct interface *) outputs;
