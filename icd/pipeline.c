@@ -137,13 +137,17 @@ static const struct pipeline *base_of(const struct batch *batch, uint32_t index)
     return pipeline_from_handle(base < index ? batch->handles[base] : MEMBER_OF(info, basePipelineHandle));
 }
 
-/* A child waits for the next wave, and so finds its parent's stages made. */
+/*
+ * A child waits for the next wave, and so finds its parent's stages made. Elements that may not compile have waves of
+ * their own: they find what the earlier ones made, and their early return spares the compiles of the later ones.
+ */
 static uint32_t wave_size(const struct batch *batch)
 {
     uint32_t start = batch->wave_start, end = start + 1;
     for (; end < batch->count && end - start < WAVE; end++) {
         uint32_t base = base_index_of(batch, end);
-        if (base >= start && base < end)
+        VkPipelineCreateFlags2 changed = flags_of(info_at(batch, start)) ^ flags_of(info_at(batch, end));
+        if ((base >= start && base < end) || changed & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
             break;
     }
     return end - start;
