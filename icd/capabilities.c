@@ -155,6 +155,8 @@ const struct extensions offered_extensions = {
     .KHR_maintenance9 = true,
     .KHR_map_memory2 = true,
     .KHR_multiview = true,
+    .KHR_pipeline_binary = true,
+    .KHR_pipeline_executable_properties = true,
     .KHR_pipeline_library = true,
     .KHR_push_descriptor = true,
     .KHR_relaxed_block_layout = true,
@@ -424,6 +426,8 @@ const struct features offered_features = {
     .extendedDynamicState3SampleMask = true,
     .extendedDynamicState3TessellationDomainOrigin = true,
     .graphicsPipelineLibrary = true,
+    .pipelineBinaries = true,
+    .pipelineExecutableInfo = true,
     .shaderModuleIdentifier = true,
     .shaderObject = true,
     .vertexInputDynamicState = true,
@@ -625,6 +629,7 @@ static const struct properties fixed_properties = {
     .shaderBinaryVersion = 1,
     .graphicsPipelineLibraryFastLinking = true,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = true,
+    .pipelineBinaryInternalCache = true,
 
     /* Robustness */
     .robustBufferAccessUpdateAfterBind = true,

@@ -17,8 +17,7 @@ VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const V
         item->stages = 1U << stage;
         item->subgroupSize = SUBGROUP_SIZE;
         SET_TEXT(item->name, "%s", stage_name(stage));
-        SET_TEXT(item->description, "The %s shader%s", stage_name(stage),
-                 pipeline->programs[stage] ? " with its fixed function" : ", whose code is made when a draw needs it");
+        SET_TEXT(item->description, "The %s shader, with the fixed function around it", stage_name(stage));
     }
     return output.result;
 }
