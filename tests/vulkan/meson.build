@@ -55,3 +55,23 @@ test('processes',
   timeout: 900,
   priority: 1,
 )
+
+# These need extensions and devices of their own, so they are a program apart from the cases above.
+pipeline_groups = ['pipeline_binaries', 'pipeline_caches', 'pipeline_creation', 'pipeline_disk']
+pipeline_sources = files('harness.c', 'pipeline_recipes.c')
+foreach group : pipeline_groups
+  pipeline_sources += files(group + '.c')
+endforeach
+
+pipeline_cases = executable('pipeline_cases',
+  pipeline_sources,
+  custom_target(
+    output: 'pipeline_shaders.c',
+    input: glsl.process(support_shaders, files('shaders/pipeline_kernel.comp', 'shaders/pipeline_paint.frag')),
+    command: embed_shaders,
+  ),
+  dependencies: [vulkan_support, cmocka, threads, dependency('libxxhash')],
+)
+foreach group : pipeline_groups
+  test(group, pipeline_cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
+endforeach
