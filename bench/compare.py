@@ -14,6 +14,7 @@ import shlex
 import statistics
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,6 +35,9 @@ VKMARK_SCENES = [
     "clear",
 ]
 PATIENCE_SECONDS = 120
+
+# These would move a driver's cache away from XDG_CACHE_HOME, or turn it off.
+CACHE_VARIABLES = ["TUFF_CACHE", "MESA_SHADER_CACHE_DIR", "MESA_SHADER_CACHE_DISABLE"]
 EXIT_SKIPPED = 77
 
 
@@ -86,6 +90,8 @@ def parse_driver(text: str) -> Driver:
 class Bench:
     """The scenes of this directory."""
 
+    unit = "ms a frame"
+
     def __init__(self, build: Path) -> None:
         self.directory = build.resolve() / "bench"
         self.program = str(self.directory / "bench")
@@ -106,8 +112,27 @@ class Bench:
         return f"{peer.name}: " + ("same" if psnr == float("inf") else f"{psnr:.1f} dB, {close:.1f}% close")
 
 
+class Creation(Bench):
+    """Sixty pipelines, and the first triangle. Each measurement has a cache directory of its own."""
+
+    unit = "ms in all"
+
+    def scenes(self) -> list[str]:
+        return [f"{task}-{caches}" for task in ("pipelines", "triangle") for caches in ("cold", "warm")]
+
+    def measure(self, driver: Driver, scene: str, seconds: float) -> float:
+        task, caches = scene.split("-")
+        with tempfile.TemporaryDirectory() as home:
+            environment = ["env", *(f"--unset={name}" for name in CACHE_VARIABLES), f"XDG_CACHE_HOME={home}"]
+            program = [str(self.directory / "creation_bench"), task, self.picture(driver, scene)]
+            outputs = [run([*environment, *driver.prefix, *program]) for _ in range(2 if caches == "warm" else 1)]
+        return first_time_in(outputs[-1])
+
+
 class Vkmark:
     """vkmark's default scenes. It saves no pictures."""
+
+    unit = "ms a frame"
 
     def scenes(self) -> list[str]:
         return VKMARK_SCENES
@@ -144,7 +169,7 @@ def report(suite: Bench | Vkmark, scenes: list[str], drivers: list[Driver], seco
         print(title.ljust(max(14, *map(len, scenes))), *(cell.rjust(12) for cell in cells), "", remark, flush=True)
 
     subject = drivers[0]
-    print_row("ms a frame", [driver.name for driver in drivers] + ["speed-up"] * (len(drivers) > 1))
+    print_row(suite.unit, [driver.name for driver in drivers] + ["speed-up"] * (len(drivers) > 1))
     ratios = []
     complete = True
     for scene in scenes:
@@ -166,7 +191,9 @@ def report(suite: Bench | Vkmark, scenes: list[str], drivers: list[Driver], seco
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("drivers", nargs="+", type=parse_driver, metavar="DRIVER")
-    parser.add_argument("--vkmark", action="store_true", help="run vkmark's default scenes instead")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--vkmark", action="store_true", help="run vkmark's default scenes instead")
+    instead.add_argument("--creation", action="store_true", help="time pipeline creation and start-up instead")
     parser.add_argument("--scenes", default="", help="a comma list of the beginnings of scene names (default: all)")
     parser.add_argument("--seconds", type=float, default=1, help="the timed part of each run (default: 1)")
     parser.add_argument("--rounds", type=int, default=3, help="runs of each scene on each driver (default: 3)")
@@ -175,7 +202,7 @@ def main() -> None:
     if options.rounds < 1 or len({driver.name for driver in options.drivers}) < len(options.drivers):
         parser.error("there must be at least one round, and drivers must have different names")
 
-    suite: Bench | Vkmark = Vkmark() if options.vkmark else Bench(options.build)
+    suite: Bench | Vkmark = Vkmark() if options.vkmark else (Creation if options.creation else Bench)(options.build)
     try:
         known, wanted = suite.scenes(), tuple(options.scenes.split(","))
         if not all(any(scene.startswith(start) for scene in known) for start in wanted):

@@ -22,3 +22,16 @@ executable('bench',
 
 executable('agreement', 'agreement.c', dependencies: vulkan_support)
 executable('compile', 'compile.c', dependencies: vulkan_support)
+
+creation_shaders = files(
+  'creation/effect.frag', 'creation/material.frag', 'creation/material.vert', 'creation/triangle.frag',
+)
+executable('creation_bench',
+  files('creation/main.c', 'creation/pipelines.c'),
+  custom_target(
+    output: 'creation_shaders.c',
+    input: glsl.process(support_shaders, creation_shaders),
+    command: embed_shaders,
+  ),
+  dependencies: vulkan_support,
+)

@@ -1,0 +1,89 @@
+/* Times what a program waits for only once: its pipelines, and its first triangle. The caller prepares the caches. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "pipelines.h"
+#include "support/picture.h"
+#include "support/pipeline.h"
+
+#define START_VARIABLE "BENCH_PROCESS_START"
+
+static double milliseconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6;
+}
+
+/*
+ * The process starts itself anew with the time in its environment. That counts the loading of libraries, and leaves out
+ * any script that chose the driver. The kernel's command line, unlike argv, still has a dynamic linker that was named.
+ */
+static double process_start(void)
+{
+    const char *start = getenv(START_VARIABLE);
+    if (start)
+        return strtod(start, NULL);
+
+    static char line[1 << 14], *words[256], now[32];
+    FILE *file = fopen("/proc/self/cmdline", "re");
+    size_t size = file ? fread(line, 1, sizeof line - 1, file) : 0;
+    for (size_t at = 0, count = 0; at < size && count + 1 < COUNT_OF(words); at += strlen(line + at) + 1)
+        words[count++] = line + at;
+    snprintf(now, sizeof now, "%.3f", milliseconds_now());
+    setenv(START_VARIABLE, now, 1);
+    execv("/proc/self/exe", words);
+    gpu_fail("the process cannot start itself anew");
+}
+
+static void report(double start, const struct image *output, const char *picture_path)
+{
+    printf("%.3f ms on %s\n", milliseconds_now() - start, gpu.properties.deviceName);
+    if (picture_path)
+        picture_save(picture_of_image(output), picture_path);
+    gpu_close();
+}
+
+static void time_first_triangle(const char *picture_path)
+{
+    double start = process_start();
+    gpu_open();
+    struct image output = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 256, 256, VK_SAMPLE_COUNT_1_BIT);
+    struct pass pass = pass_create((struct pass_info){.colors = {&output}});
+    struct pipeline pipeline = pipeline_create(
+        (struct pipeline_info){.pass = &pass, .vertex = "fullscreen.vert", .fragment = "triangle.frag"});
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    draw_fullscreen(commands, &pipeline, NULL);
+    pass_end(commands);
+    commands_run(commands);
+    if (!*(const uint32_t *)image_read(&output, 0, sizeof(uint32_t)))
+        gpu_fail("the triangle is missing");
+    report(start, &output, picture_path);
+}
+
+static void time_pipelines(const char *picture_path)
+{
+    gpu_open();
+    const struct image *output = pipelines_prepare();
+    double start = milliseconds_now();
+    pipelines_create_and_draw();
+    report(start, output, picture_path);
+}
+
+int main(int argc, char **argv)
+{
+    const char *task = argc == 2 || argc == 3 ? argv[1] : "";
+    if (strcmp(task, "triangle") == 0) {
+        time_first_triangle(argv[2]);
+    } else if (strcmp(task, "pipelines") == 0) {
+        time_pipelines(argv[2]);
+    } else {
+        fprintf(stderr, "usage: creation_bench pipelines|triangle [PICTURE.png]\n");
+        return 2;
+    }
+    return 0;
+}
