@@ -55,7 +55,7 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, struct j
         .program = program,
         .lanes = ir_analyze_lanes(arena, program),
         .isa = options_get()->isa,
-        .quick = order.quick || program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
+        .quick = order.quick || debug_enabled(DEBUG_QUICK) || program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
         .wants_llvm_text = order.listing || debug_enabled(DEBUG_LLVM),
         .wants_assembly = order.listing || debug_enabled(DEBUG_ASM),
     };

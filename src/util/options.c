@@ -15,8 +15,9 @@ static const struct {
 #undef FLAG
 };
 
-/* These flags show or check what a compile does, so it must take place. */
-#define BYPASSES_CACHE (1U << DEBUG_SPIRV | 1U << DEBUG_IR | 1U << DEBUG_LLVM | 1U << DEBUG_ASM | 1U << DEBUG_CHECK)
+/* These flags show, check or change what a compile does, so it must take place. */
+#define BYPASSES_CACHE \
+    (1U << DEBUG_SPIRV | 1U << DEBUG_IR | 1U << DEBUG_LLVM | 1U << DEBUG_ASM | 1U << DEBUG_CHECK | 1U << DEBUG_QUICK)
 
 enum { DEFAULT_CACHE_BYTES = 256 << 20 };
 
@@ -61,7 +62,7 @@ static uint32_t parse_debug_word(const char *word, size_t length)
     if (word_is(word, length, "help")) {
         log_line("TUFF_DEBUG takes a comma-separated list of:");
         for (size_t i = 0; i < ARRAY_SIZE(debug_flags); i++)
-            log_line("  %-6s %s", debug_flags[i].name, debug_flags[i].help);
+            log_line("  %-9s %s", debug_flags[i].name, debug_flags[i].help);
         return 0;
     }
     for (size_t i = 0; i < ARRAY_SIZE(debug_flags); i++)
