@@ -101,11 +101,11 @@ struct listing {
     uint64_t blocks;
 };
 
-static bool list_entries(struct arena *arena, DIR *directory, struct listing *listing)
+static bool list_entries(struct arena *arena, DIR *directory, int directory_file, struct listing *listing)
 {
     for (const struct dirent *item; (item = readdir(directory));) {
         struct stat status;
-        if (!is_entry_name(item->d_name) || fstatat(dirfd(directory), item->d_name, &status, AT_SYMLINK_NOFOLLOW))
+        if (!is_entry_name(item->d_name) || fstatat(directory_file, item->d_name, &status, AT_SYMLINK_NOFOLLOW))
             continue;
         if (listing->count == listing->capacity)
             listing->files =
@@ -134,11 +134,12 @@ static bool trim_entries(uint64_t limit, uint64_t *blocks_left)
         return false;
     struct arena arena = {0};
     struct listing listing = {0};
-    bool listed = list_entries(&arena, directory, &listing);
+    int directory_file = dirfd(directory);
+    bool listed = directory_file >= 0 && list_entries(&arena, directory, directory_file, &listing);
     if (listed && listing.blocks > limit) {
         qsort(listing.files, listing.count, sizeof *listing.files, compare_use);
         for (uint32_t i = 0; i < listing.count && listing.blocks > limit; i++)
-            if (unlinkat(dirfd(directory), listing.files[i].name, 0) == 0 || errno == ENOENT)
+            if (unlinkat(directory_file, listing.files[i].name, 0) == 0 || errno == ENOENT)
                 listing.blocks -= listing.files[i].blocks;
     }
     *blocks_left = listing.blocks;
