@@ -14,9 +14,16 @@
 #define LLVM_LOADED "LLVM is loaded"
 #define ENTRIES "find cache -type f ! -name 'ledger*'"
 
-/* The cases of the other files rely on it, and it keeps a run by hand out of the user's cache. */
-__attribute__((constructor)) static void turn_cache_off(void)
+/*
+ * The cases of all files rely on machine code being made at once, and on no cache but their own.
+ * That also keeps a run by hand out of the user's cache.
+ */
+__attribute__((constructor)) static void choose_options(void)
 {
+    char flags[256];
+    const char *given = getenv("TUFF_DEBUG");
+    snprintf(flags, sizeof flags, "compile,%s", given ? given : "");
+    setenv("TUFF_DEBUG", flags, 1);
     if (!getenv("CASE_CHOOSES_CACHE"))
         setenv("TUFF_CACHE", "off", 1);
 }
