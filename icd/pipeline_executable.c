@@ -60,10 +60,10 @@ VkResult tuff_GetPipelineExecutableStatisticsKHR(VkDevice device UNUSED, const V
                   shader->ir.info.image_op_count);
     add_statistic(&output, "Private memory", "Bytes for each subgroup's arrays", shader->ir.info.private_bytes);
     if (program) {
-        add_statistic(&output, "Code size", "Bytes of machine code and constants", program->machine_code.size);
+        add_statistic(&output, "Code size", "Bytes of machine code and constants", program->body.machine_code.size);
         add_statistic(&output, "Lanes", "Invocations that run at once", program->code.width);
         add_statistic(&output, "Barrier memory", "Bytes that each subgroup keeps across barriers",
-                      program->machine_code.frame_bytes);
+                      program->body.machine_code.frame_bytes);
     }
     return output.result;
 }

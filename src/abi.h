@@ -4,11 +4,16 @@
 #include "descriptor.h"
 #include "slots.h"
 
-typedef void program_function(const void *call);
+struct runner;
+typedef void program_function(const void *call, struct runner *runner);
+
+/* The function changes once, from the interpreter to machine code, and may do so at any time. */
+struct runner {
+    program_function *_Atomic function;
+};
 
 /* The routine for an image operation (a union image_op) on descriptors with these keys, run `width` lanes wide. */
-typedef program_function *routine_finder(void *context, uint64_t op, uint64_t image_key,
-                                         uint64_t sampler_key_and_width);
+typedef struct runner *routine_finder(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width);
 
 /* What an image routine is called with. */
 #define MAILBOX_VECTORS 32

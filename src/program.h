@@ -8,7 +8,7 @@
 #include "util/pages.h"
 
 struct program_code {
-    program_function *function;
+    struct runner *runner;
     uint32_t width;
     size_t frame_bytes, private_bytes; /* for all subgroups that can be under way */
     routine_finder *find_routine;
@@ -31,6 +31,11 @@ static inline bool program_prepare_call(struct shader_call *call, const struct p
         .routine_context = code->routine_context,
     };
     return true;
+}
+
+static inline void program_run(const struct program_code *code, const void *call)
+{
+    atomic_load_explicit(&code->runner->function, memory_order_acquire)(call, code->runner);
 }
 
 static inline void program_add_heat(const struct program_code *code, uint64_t invocations)

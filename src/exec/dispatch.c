@@ -31,7 +31,7 @@ static void run_groups(void *context, uint32_t task, unsigned thread)
         call.first_group[2] = base[2] + (uint32_t)(group / grid[0] / grid[1]);
         call.group_count = dispatch->zeroed_bytes ? 1 : (uint32_t)MIN(end - group, grid[0] - x);
         memset(call.shader.memory.workgroup_window + IR_WINDOW_BIAS, 0, dispatch->zeroed_bytes);
-        dispatch->code->function(&call);
+        program_run(dispatch->code, &call);
     }
 }
 

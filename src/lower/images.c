@@ -84,7 +84,8 @@ static struct texel write(const struct image_access *a)
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
 }
 
-static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key, const struct level_memory *memory)
+static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key,
+                            const struct level_memory *memory)
 {
     struct image_access a = {
         .b = b,
@@ -94,7 +95,7 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         .image = key.image,
         .sampler = key.sampler,
         .format = format_from_id(key.image.format),
-.memory = memory,
+        .memory = memory,
     };
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
     bool is_plain =
@@ -160,7 +161,9 @@ static struct texel call_routine(struct stage_context *stage, union image_op op,
                  sources[i]);
     if (op.action == IMAGE_STORE)
         ir_store(b, MAILBOX_VECTOR(b, mailbox, active), ir_sresize(b, ir_nullary(b, IR_ACTIVE, 1, 0), 32));
-    IR_EMIT(b, IR_CALL, 0, 0, routine, mailbox, IR_NONE, IR_NONE, IR_NONE);
+    ir_value function = ir_load(
+        b, (struct ir_address){routine, ir_u32(b, offsetof(struct runner, function)), IR_NONE, IR_ACCESS_VOLATILE}, 64);
+    IR_EMIT(b, IR_CALL, 0, 0, function, mailbox, routine, IR_NONE, IR_NONE);
 
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
@@ -214,10 +217,13 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     struct image_site site;
     bool is_fixed = image_site_of(&stage->shader->program, instr, &site);
     int number = is_fixed && stage->key->inlines_images ? shader_find_site(&stage->shader->info, &site) : -1;
-    struct texel texel = !image_op_is_keyed(op) ? perform(stage->b, op, sources, (struct site_key){0}, NULL)
-                         : number >= 0          ? perform(stage->b, op, sources, stage->key->sites[number], stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL)
-                         : is_fixed             ? call_routine(stage, op, sources)
-                                                : call_for_each_descriptor(stage, op, sources);
+    struct texel texel =
+        !image_op_is_keyed(op) ? perform(stage->b, op, sources, (struct site_key){0}, NULL)
+        : number >= 0
+            ? perform(stage->b, op, sources, stage->key->sites[number],
+                      stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL)
+        : is_fixed ? call_routine(stage, op, sources)
+                   : call_for_each_descriptor(stage, op, sources);
     memcpy(results, texel.channel, sizeof texel.channel);
 }
 

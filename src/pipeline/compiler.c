@@ -78,6 +78,7 @@ static VkResult unpack(struct arena *arena, void *context, struct blob packed)
     shader->arena.on_failure = arena->on_failure;
     shader->ir = unpack_shader(&shader->arena, packed);
     shader->arena.on_failure = NULL;
+    shader->content = hash_append(hash_bytes(packed.bytes, packed.size), &shader->is_quick, sizeof shader->is_quick);
     return VK_SUCCESS;
 }
 

@@ -1,8 +1,8 @@
 /* A device's compiler. It makes each shader and each program once, and shares them. Thread-safe. */
 #pragma once
 
-#include "jit/jit.h"
 #include "lower/keys.h"
+#include "pipeline/code.h"
 #include "pipeline/code_cache.h"
 #include "program.h"
 #include "spirv/spirv.h"
@@ -20,7 +20,8 @@ bool compiler_has_failed(const struct compiler *compiler);
 /* Optimised IR, with the programs that have been made of it. */
 struct shader {
     struct compiler *compiler;
-    struct hash name;
+    struct hash name;    /* of its source */
+    struct hash content; /* of its IR: different sources often come to the same, and then share cached code */
     struct arena arena;
     struct shader_ir ir;
     bool is_quick;       /* its programs are compiled with little effort, until they get hot */
@@ -32,9 +33,8 @@ struct shader {
 
 struct program {
     struct shader *shader;
-    struct hash name;
     struct stage_key key;
-    struct machine_code machine_code; /* where it is loaded */
+    struct code body;
     struct program_code code;
 
     /* See hot.h. */

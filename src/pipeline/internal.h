@@ -28,7 +28,7 @@ struct compiler {
     pthread_mutex_t routine_lock;
     struct map routines;
     atomic_bool has_failed;
-    const struct routine *_Atomic recent_routines[RECENT_ROUTINES];
+    struct routine *_Atomic recent_routines[RECENT_ROUTINES];
 };
 
 /* Runs `work` in the driver's floating-point state, with an arena whose failures become the result. */
@@ -53,17 +53,6 @@ VkResult obtain_product(const struct product_kind *kind, struct hash name, void 
 VkResult offer_product(const struct product_kind *kind, struct hash name, void *product, enum stage stage,
                        struct compile_request *request);
 
-/* What dumps, messages and profiles call a piece of code. */
-struct label {
-    char text[96];
-};
-
-/* Optimises, compiles and packs a program. */
-VkResult compile_code(struct arena *arena, const struct ir_program *lowered, struct jit_order order,
-                      struct blob *packed);
-VkResult load_code(struct blob packed, const char *name, struct machine_code *code);
-void unload_code(const struct machine_code *code);
-
-void program_free(void *program);
-void routine_free(void *routine);
+void program_free(void *pointer);
+void routine_free(void *pointer);
 routine_finder find_routine;

@@ -2,41 +2,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "ir/passes.h"
 #include "lower/lower.h"
 #include "pipeline/hot.h"
 #include "pipeline/internal.h"
-#include "pipeline/packing.h"
-#include "util/log.h"
+
 #include "util/options.h"
-
-VkResult load_code(struct blob packed, const char *name, struct machine_code *code)
-{
-    *code = unpack_code(packed);
-    code->bytes = (const uint8_t *)jit_load(code, name);
-    return code->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-}
-
-void unload_code(const struct machine_code *code)
-{
-    jit_unload((jit_function *)code->bytes, code->size);
-}
-
-VkResult compile_code(struct arena *arena, const struct ir_program *lowered, struct jit_order order,
-                      struct blob *packed)
-{
-    uint64_t start = cpu_nanoseconds();
-    struct ir_program optimized = ir_optimize_program(arena, lowered);
-    uint64_t middle = cpu_nanoseconds();
-    struct machine_code compiled;
-    if (!jit_compile(arena, &optimized, order, &compiled))
-        return VK_ERROR_UNKNOWN;
-    if (debug_enabled(DEBUG_TIME))
-        log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", order.name, optimized.code.count,
-                 (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
-    *packed = pack_code(arena, &compiled);
-    return VK_SUCCESS;
-}
 
 /* Sixteen lanes take two AVX2 registers. That only pays where it halves the work of barriers. */
 struct stage_key plain_key(const struct shader *shader)
@@ -57,49 +27,32 @@ static bool is_for_one_triangle(const struct program *program)
     return program->shader->ir.info.stage == STAGE_FRAGMENT && program->key.fragment.one_triangle;
 }
 
-static bool is_quick(const struct program *program)
+static bool is_hot_variant(const struct program *program)
 {
-    return program->shader->is_quick && !program->key.inlines_images && !is_for_one_triangle(program);
+    return program->key.inlines_images || is_for_one_triangle(program);
 }
 
-static struct label label_of(const struct program *program)
+static struct label label_of(const struct code *code)
 {
+    const struct program *program = CONTAINER_OF(code, struct program, body);
     struct label label;
     snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s", stage_name(program->shader->ir.info.stage),
-             (uint32_t)program->name.low, is_quick(program) ? ", quick" : "",
-             program->key.inlines_images ? ", hot" : "", is_for_one_triangle(program) ? ", one triangle" : "");
+             (uint32_t)code->name.low, code->is_quick ? ", quick" : "", program->key.inlines_images ? ", hot" : "",
+             is_for_one_triangle(program) ? ", one triangle" : "");
     return label;
 }
 
-static VkResult compile_and_list(struct arena *arena, const struct program *program, struct jit_listing *listing,
-                                 struct blob *packed)
+static struct ir_program lower(struct arena *arena, const struct code *code)
 {
-    struct ir_program lowered = lower_stage(arena, &program->shader->ir, &program->key);
-    struct label label = label_of(program);
-    return compile_code(arena, &lowered, (struct jit_order){label.text, is_quick(program), listing}, packed);
+    const struct program *program = CONTAINER_OF(code, struct program, body);
+    return lower_stage(arena, &program->shader->ir, &program->key);
 }
 
-static VkResult compile(struct arena *arena, void *program, struct blob *packed)
-{
-    return compile_and_list(arena, program, NULL, packed);
-}
-
-static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
-{
-    struct program *program = context;
-    return load_code(packed, label_of(program).text, &program->machine_code);
-}
-
-static struct blob pack(struct arena *arena, const void *context)
-{
-    return pack_code(arena, &((const struct program *)context)->machine_code);
-}
-
-static const struct product_kind program_kind = {compile, load, pack};
+static const struct code_source program_source = {lower, label_of};
 
 VkResult program_offer(struct program *program, struct compile_request *request)
 {
-    return offer_product(&program_kind, program->name, program, program->shader->ir.info.stage, request);
+    return code_offer(&program->body, program->shader->ir.info.stage, request);
 }
 
 struct listing_order {
@@ -113,8 +66,7 @@ static VkResult make_listings(struct arena *arena, void *context)
 {
     const struct listing_order *order = context;
     struct jit_listing listing = {0};
-    VkResult result =
-        order->program ? compile_and_list(arena, order->program, &listing, &(struct blob){0}) : VK_SUCCESS;
+    VkResult result = order->program ? code_list(arena, &order->program->body, &listing) : VK_SUCCESS;
     const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.llvm,
                                         listing.assembly};
     for (unsigned i = 0; result == VK_SUCCESS && i < (order->program ? LISTING_COUNT : LISTING_PROGRAM); i++) {
@@ -135,18 +87,18 @@ void program_free(void *pointer)
 {
     struct program *program = pointer;
     map_free(&program->variants, free);
-    unload_code(&program->machine_code);
+    code_finish(&program->body);
     free(program);
 }
 
 static void finish_program(struct program *program)
 {
     const struct shader_info *info = &program->shader->ir.info;
-    size_t subgroups = lower_subgroup_count(info, program->key.width);
+    size_t subgroups = program->body.subgroups;
     program->code = (struct program_code){
-        .function = (program_function *)program->machine_code.bytes,
+        .runner = &program->body.runner,
         .width = program->key.width,
-        .frame_bytes = subgroups * program->machine_code.frame_bytes,
+        .frame_bytes = info->has_barrier ? subgroups * program->body.frame_bytes : 0,
         .private_bytes = subgroups * info->private_bytes,
         .find_routine = find_routine,
         .routine_context = program->shader->compiler,
@@ -156,7 +108,7 @@ static void finish_program(struct program *program)
 
 static struct hash name_of(const struct program_order *order)
 {
-    return hash_append(order->shader->name, &order->key,
+    return hash_append(order->shader->content, &order->key,
                        order->key.inlines_images ? sizeof order->key : offsetof(struct stage_key, sites));
 }
 
@@ -182,9 +134,16 @@ static VkResult add_missing(struct program_order *order, struct hash name, const
     if (!fresh)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     fresh->shader = order->shader;
-    fresh->name = name;
+
     fresh->key = order->key;
-    VkResult result = obtain_product(&program_kind, name, fresh, request);
+    fresh->body = (struct code){
+        .compiler = order->shader->compiler,
+        .source = &program_source,
+        .name = name,
+        .is_quick = order->shader->is_quick && !is_hot_variant(fresh),
+        .subgroups = lower_subgroup_count(&order->shader->ir.info, order->key.width),
+    };
+    VkResult result = code_prepare(&fresh->body, request, !is_hot_variant(fresh) || debug_enabled(DEBUG_INTERPRET));
     if (result == VK_SUCCESS) {
         finish_program(fresh);
         order->program = find_or_add(order->shader, name, fresh);

@@ -7,7 +7,7 @@
 
 struct routine {
     uint64_t key[3];
-    struct machine_code code;
+    struct code code;
 };
 
 static struct site_key site_of(const struct routine *routine)
@@ -15,48 +15,40 @@ static struct site_key site_of(const struct routine *routine)
     return (struct site_key){.image.bits = routine->key[1], .sampler.bits = (uint32_t)routine->key[2]};
 }
 
-static struct label label_of(const struct routine *routine)
+static struct label label_of(const struct code *code)
 {
     struct label label;
     snprintf(label.text, sizeof label.text, "image routine for %s",
-             format_from_id(site_of(routine).image.format)->name);
+             format_from_id(site_of(CONTAINER_OF(code, struct routine, code)).image.format)->name);
     return label;
 }
 
-static VkResult compile(struct arena *arena, void *context, struct blob *packed)
+static struct ir_program lower(struct arena *arena, const struct code *code)
 {
-    const struct routine *routine = context;
-    struct ir_program lowered =
-        lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site_of(routine), routine->key[2] >> 32);
-    struct label label = label_of(routine);
-    return compile_code(arena, &lowered, (struct jit_order){.name = label.text}, packed);
+    const struct routine *routine = CONTAINER_OF(code, struct routine, code);
+    return lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site_of(routine),
+                               routine->key[2] >> 32);
 }
 
-static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
-{
-    struct routine *routine = context;
-    return load_code(packed, label_of(routine).text, &routine->code);
-}
-
-static const struct product_kind routine_kind = {.make = compile, .unpack = load};
+static const struct code_source routine_source = {lower, label_of};
 
 void routine_free(void *pointer)
 {
     struct routine *routine = pointer;
-    unload_code(&routine->code);
+    code_finish(&routine->code);
     free(routine);
 }
 
 /* Other threads wait here rather than compile the same routine: they are likely to be in the same draw. */
-static const struct routine *find_or_compile(struct compiler *compiler, const uint64_t key[3])
+static struct routine *find_or_compile(struct compiler *compiler, const uint64_t key[3])
 {
     struct hash name = hash_bytes(key, 3 * sizeof *key);
     pthread_mutex_lock(&compiler->routine_lock);
     struct routine *routine = map_find(&compiler->routines, name);
     if (!routine && (routine = calloc(1, sizeof *routine))) {
         memcpy(routine->key, key, sizeof routine->key);
-        if (obtain_product(&routine_kind, name, routine, &(struct compile_request){0}) != VK_SUCCESS)
-            routine->code.bytes = NULL;
+        routine->code = (struct code){.compiler = compiler, .source = &routine_source, .name = name};
+        code_prepare(&routine->code, &(struct compile_request){0}, true);
         if (!map_insert(&compiler->routines, name, routine)) {
             routine_free(routine);
             routine = NULL;
@@ -66,25 +58,26 @@ static const struct routine *find_or_compile(struct compiler *compiler, const ui
     return routine;
 }
 
-static void do_nothing(const void *mailbox UNUSED)
+static void do_nothing(const void *mailbox UNUSED, struct runner *runner UNUSED)
 {
 }
 
-program_function *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
+struct runner *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
 {
     struct compiler *compiler = context;
     const uint64_t key[] = {op, image_key, sampler_key_and_width}, odd = 0x9e3779b97f4a7c15;
-    const struct routine *_Atomic *recent =
+    struct routine *_Atomic *recent =
         &compiler->recent_routines[(((key[0] * odd + key[1]) * odd + key[2]) * odd >> 48) % RECENT_ROUTINES];
-    const struct routine *routine = atomic_load_explicit(recent, memory_order_acquire);
+    struct routine *routine = atomic_load_explicit(recent, memory_order_acquire);
     if (!routine || memcmp(routine->key, key, sizeof key) != 0) {
         routine = find_or_compile(compiler, key);
         atomic_store_explicit(recent, routine, memory_order_release);
     }
-    if (routine && routine->code.bytes)
-        return (program_function *)routine->code.bytes;
+    if (routine && routine->code.runner.function)
+        return &routine->code.runner;
+    static struct runner idle = {do_nothing};
     compiler->has_failed = true;
-    return do_nothing;
+    return &idle;
 }
 
 bool compiler_has_failed(const struct compiler *compiler)

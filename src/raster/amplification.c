@@ -74,7 +74,7 @@ void run_tessellation(struct geometry_worker *worker, struct primitives *patches
     for (uint32_t i = 0; i < patches->count && prepare_call(worker, STAGE_TESS_CONTROL, &control.shader); i++) {
         control.corners = &patches->corners[(size_t)i * patches->corner_count];
         control.primitive_id = evaluation.primitive_id = patches->ids[i];
-        state->codes[STAGE_TESS_CONTROL]->function(&control);
+        program_run(state->codes[STAGE_TESS_CONTROL], &control);
         worker->counters[COUNTER_PATCHES]++;
 
         read_levels(&linkage->patch, control.patch_record, levels);
@@ -86,7 +86,7 @@ void run_tessellation(struct geometry_worker *worker, struct primitives *patches
 
         evaluation.count = patch->point_count;
         evaluation.records = records + (size_t)out.vertex_count * out.stride;
-        state->codes[STAGE_TESS_EVALUATION]->function(&evaluation);
+        program_run(state->codes[STAGE_TESS_EVALUATION], &evaluation);
         program_add_heat(state->codes[STAGE_TESS_EVALUATION], evaluation.count);
         worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
         append_patch(worker, &out, patches->ids[i]);
@@ -158,7 +158,7 @@ void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
         call.corners = &in->corners[(size_t)first * in->corner_count];
         call.primitive_ids = &in->ids[first];
         call.invocation_count = MIN(step, in->count - first) * modes->invocations;
-        worker->state->codes[STAGE_GEOMETRY]->function(&call);
+        program_run(worker->state->codes[STAGE_GEOMETRY], &call);
         worker->counters[COUNTER_GEOMETRY_INVOCATIONS] += call.invocation_count;
 
         out.vertex_count = call.invocation_count * modes->max_vertices;

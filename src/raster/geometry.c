@@ -85,7 +85,7 @@ static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
     };
     if (!call.records || !prepare_call(worker, STAGE_VERTEX, &call.shader))
         return false;
-    worker->state->codes[STAGE_VERTEX]->function(&call);
+    program_run(worker->state->codes[STAGE_VERTEX], &call);
     program_add_heat(worker->state->codes[STAGE_VERTEX], call.count);
     worker->counters[COUNTER_VERTEX_INVOCATIONS] += call.count;
     p->records = call.records;

@@ -20,7 +20,7 @@ void shade_quads(struct tile *tile, const struct triangle *only)
     struct fragment_call *call = &tile->call;
     call->quad_count = count;
     call->triangles = only ? only : tile->triangles;
-    code->function(call);
+    program_run(code, call);
     program_add_heat(code, 4 * (uint64_t)count);
     if (state->samples_passed)
         atomic_fetch_add_explicit(state->samples_passed, call->samples_passed, memory_order_relaxed);

@@ -16,8 +16,8 @@
     FLAG(TIME, "time", "print how long each compile takes")                     \
     FLAG(CHECK, "check", "validate the IR after every pass")                    \
     FLAG(WIDE, "wide", "run all 16 lanes at once on AVX2 too, as AVX-512 does") \
-    FLAG(COMPILE, "compile", "compile every program before its first run") \
-    FLAG(INTERPRET, "interpret", "interpret programs however much they run") \
+    FLAG(COMPILE, "compile", "compile every program before its first run")      \
+    FLAG(INTERPRET, "interpret", "interpret programs however much they run")    \
     FLAG(QUICK, "quick", "compile everything as DISABLE_OPTIMIZATION does")     \
     FLAG(HOT, "hot", "inline sampling at the first draw, without waiting for heat")
 

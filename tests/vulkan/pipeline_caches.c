@@ -66,6 +66,16 @@ TEST(what_the_device_remembers_is_no_hit_but_fills_the_cache)
     cook(compute_recipe(1, NO_COMPILE), cache);
 }
 
+TEST(sources_that_come_to_the_same_ir_share_code)
+{
+    save_pipeline(graphics_recipe);
+    VkPipelineCache cache = restore_afresh();
+    struct recipe *translated = dynamic_recipe(1, 0), *recipe = graphics_recipe(1, NO_COMPILE);
+    translated->stages[0].pSpecializationInfo = recipe->stages[0].pSpecializationInfo = &recipe->constants;
+    cook(translated, VK_NULL_HANDLE);
+    check_pipeline(recipe, cook(recipe, cache));
+}
+
 TEST(a_library_hits_the_cache_and_its_fast_link_does_not)
 {
     save_pipeline(graphics_recipe);

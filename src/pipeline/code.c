@@ -1,0 +1,144 @@
+#include "pipeline/code.h"
+
+#include "ir/passes.h"
+#include "pipeline/internal.h"
+#include "pipeline/packing.h"
+#include "util/log.h"
+#include "util/options.h"
+
+enum {
+    /* The time of a compile, in steps of the interpreter. */
+    STEPS_PER_COMPILE = 600000,
+    STEPS_PER_INSTRUCTION = 8000,
+
+    /* At most a vector of 64 bits for the value and one for the slot that jumps write to. */
+    FRAME_BYTES_PER_INSTRUCTION = 2 * sizeof(uint64_t) * IR_MAX_WIDTH,
+};
+
+static struct ir_program optimized(struct arena *arena, const struct code *code)
+{
+    struct ir_program lowered = code->source->lower(arena, code);
+    return ir_optimize_program(arena, &lowered);
+}
+
+static VkResult compile_and_list(struct arena *arena, const struct code *code, struct jit_listing *listing,
+                                 struct blob *packed)
+{
+    uint64_t start = cpu_nanoseconds();
+    struct ir_program program = optimized(arena, code);
+    uint64_t middle = cpu_nanoseconds();
+    struct label label = code->source->label(code);
+    struct machine_code compiled;
+    if (!jit_compile(arena, &program, (struct jit_order){label.text, code->is_quick, listing}, &compiled))
+        return VK_ERROR_UNKNOWN;
+    if (debug_enabled(DEBUG_TIME))
+        log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", label.text, program.code.count,
+                 (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
+    *packed = pack_code(arena, &compiled);
+    return VK_SUCCESS;
+}
+
+VkResult code_list(struct arena *arena, const struct code *code, struct jit_listing *listing)
+{
+    return compile_and_list(arena, code, listing, &(struct blob){0});
+}
+
+static VkResult compile(struct arena *arena, void *code, struct blob *packed)
+{
+    return compile_and_list(arena, code, NULL, packed);
+}
+
+static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
+{
+    struct code *code = context;
+    struct machine_code loaded = unpack_code(packed);
+    loaded.bytes = (const uint8_t *)jit_load(&loaded, code->source->label(code).text);
+    if (!loaded.bytes)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    code->machine_code = loaded;
+    code->runner.function = (program_function *)loaded.bytes;
+    return VK_SUCCESS;
+}
+
+static struct blob pack(struct arena *arena, const void *context)
+{
+    return pack_code(arena, &((const struct code *)context)->machine_code);
+}
+
+static const struct product_kind machine_code_kind = {compile, load, pack};
+
+static VkResult stop_interpreting(struct code *code, const struct compile_request *request)
+{
+    struct claim claim = {.name = code->name};
+    claim_take(code->compiler, &claim);
+    VkResult result =
+        code->machine_code.bytes ? VK_SUCCESS : obtain_product(&machine_code_kind, code->name, code, request);
+    claim_drop(code->compiler, &claim);
+    return result;
+}
+
+/* Other threads go on interpreting while one compiles, and all do if it fails. */
+static void interpret_and_count(const void *call, struct runner *runner)
+{
+    struct code *code = CONTAINER_OF(runner, struct code, runner);
+    int64_t steps = (int64_t)interpret(code->bytecode, call);
+    int64_t left = atomic_fetch_sub_explicit(&code->steps_left, steps, memory_order_relaxed);
+    if (left > 0 && left <= steps)
+        stop_interpreting(code, &(struct compile_request){0});
+}
+
+static VkResult make_bytecode(struct arena *arena, void *context)
+{
+    struct code *code = context;
+    struct ir_program program = optimized(arena, code);
+    code->arena.on_failure = arena->on_failure;
+    code->bytecode = bytecode_create(&code->arena, arena, &program, code->subgroups);
+    code->arena.on_failure = NULL;
+    if (!code->bytecode)
+        return VK_PIPELINE_COMPILE_REQUIRED;
+    code->frame_bytes = (program.code.count + 1) * FRAME_BYTES_PER_INSTRUCTION;
+    code->steps_left = debug_enabled(DEBUG_INTERPRET)
+                           ? INT64_MAX
+                           : STEPS_PER_COMPILE + (int64_t)STEPS_PER_INSTRUCTION * program.code.count;
+    code->runner.function = interpret_and_count;
+    return VK_SUCCESS;
+}
+
+static bool wants_machine_code(void)
+{
+    return debug_enabled(DEBUG_COMPILE) || debug_enabled(DEBUG_IR) || debug_enabled(DEBUG_LLVM) ||
+           debug_enabled(DEBUG_ASM);
+}
+
+VkResult code_prepare(struct code *code, const struct compile_request *request, bool may_interpret)
+{
+    VkResult result = VK_PIPELINE_COMPILE_REQUIRED;
+
+    /* An application that passes a cache wants machine code in it. */
+    if (may_interpret && !wants_machine_code() && (!request->cache || request->never_compiles)) {
+        result = obtain_product(&machine_code_kind, code->name, code,
+                                &(struct compile_request){.cache = request->cache, .never_compiles = true});
+        if (result == VK_PIPELINE_COMPILE_REQUIRED)
+            result = run_guarded(make_bytecode, code);
+    }
+    if (result == VK_PIPELINE_COMPILE_REQUIRED)
+        result = obtain_product(&machine_code_kind, code->name, code, request);
+    if (!code->bytecode)
+        code->frame_bytes = code->machine_code.frame_bytes;
+    return result;
+}
+
+VkResult code_offer(struct code *code, enum stage stage, struct compile_request *request)
+{
+    VkResult result = request->cache && code->bytecode ? stop_interpreting(code, request) : VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        return offer_product(&machine_code_kind, code->name, code, stage, request);
+    request->stages[stage].cache_misses++;
+    return result == VK_PIPELINE_COMPILE_REQUIRED ? VK_SUCCESS : result;
+}
+
+void code_finish(struct code *code)
+{
+    jit_unload((jit_function *)code->machine_code.bytes, code->machine_code.size);
+    arena_free(&code->arena);
+}
