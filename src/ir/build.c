@@ -47,9 +47,10 @@ ir_value ir_fresize(struct ir_builder *b, ir_value x, unsigned bits)
 ir_value ir_f2u(struct ir_builder *b, ir_value x, unsigned bits)
 {
     uint64_t top = UINT64_C(1) << (bits - 1);
-    ir_value low = IR_EMIT(b, IR_F2I, bits, 0, x);
-    ir_value high = IR_EMIT(b, IR_F2I, bits, 0, ir_fsub_imm(b, x, (double)top));
-    return ir_select(b, ir_flt_imm(b, x, (double)top), low, ir_or_imm(b, high, top));
+    ir_value low = IR_EMIT(b, IR_F2I, bits, 0, ir_fmax_imm(b, x, 0));
+    ir_value high = ir_or_imm(b, IR_EMIT(b, IR_F2I, bits, 0, ir_fsub_imm(b, x, (double)top)), top);
+    high = ir_select(b, ir_flt_imm(b, x, 2 * (double)top), high, ir_const(b, bits, UINT64_MAX));
+    return ir_select(b, ir_slt_imm(b, low, 0), high, low);
 }
 
 ir_value ir_join_words(struct ir_builder *b, ir_value low, ir_value high)

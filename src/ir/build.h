@@ -192,7 +192,7 @@ ir_value ir_sresize(struct ir_builder *b, ir_value x, unsigned bits);
 /* Between floats of any width, rounded once to nearest even. */
 ir_value ir_fresize(struct ir_builder *b, ir_value x, unsigned bits);
 
-/* Toward zero, to an unsigned integer of 32 or 64 bits. */
+/* Toward zero, to the nearest unsigned integer of 32 or 64 bits that there is. NaN gives 0. */
 ir_value ir_f2u(struct ir_builder *b, ir_value x, unsigned bits);
 
 ir_value ir_join_words(struct ir_builder *b, ir_value low, ir_value high);

@@ -127,9 +127,6 @@ bool ir_is_speculable(const struct ir_instr *instr);
 
 bool ir_has_effect(const struct ir_instr *instr);
 
-/* A copy that lives in `arena` and refers to nothing outside it. */
-struct ir_program ir_clone(struct arena *arena, const struct ir_program *program);
-
 /* The value of an IR_FOLDS operation. `source_bits` is the width of the last source. */
 uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t imm, const uint64_t *sources);
 
