@@ -39,6 +39,10 @@ libdl = cc.find_library('dl', required: false)
 subdir('src')
 subdir('icd')
 
+# Nothing links to the libraries, so they stay out of the linker's search path. The driver looks for the back end
+# beside itself.
+library_dir = get_option('libdir') / 'tuff'
+
 # The back end is a library of its own, opened at the first compile.
 backend = shared_library('tuff_llvm', backend_sources,
   c_args: isa_arguments['avx2'],
@@ -46,6 +50,8 @@ backend = shared_library('tuff_llvm', backend_sources,
   dependencies: [core, llvm],
   link_language: 'cpp',
   link_args: ['-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic'],
+  install: true,
+  install_dir: library_dir,
 )
 
 # Beside icd.json's library_path.
@@ -59,8 +65,19 @@ driver = shared_library('vulkan_tuff',
   link_with: core_libraries,
   dependencies: [threads, libm, libdl] + icd_dependencies,
   link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id'],
+  install: true,
+  install_dir: library_dir,
 )
 
+# A manifest and a tuff-run for the driver in this build directory.
+configure_file(input: 'icd.json', output: 'icd.json', command: ['sed', 's|"./build/|"./|', '@INPUT@'], capture: true)
+tuff_run = configure_file(
+  input: 'packaging/tuff-run.in',
+  output: 'tuff-run',
+  configuration: {'MANIFEST': 'icd.json', 'VERSION': meson.project_version()},
+)
+
+subdir('packaging')
 subdir('examples')
 subdir('bench')
 subdir('tests')
