@@ -45,6 +45,21 @@ void *object_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystem
     return object;
 }
 
+static bool continues_utf8_character(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
+void object_set_name(struct object *object, const char *name)
+{
+    name = name ? name : "";
+    size_t length = strnlen(name, sizeof object->name - 1);
+    while (length && continues_utf8_character(name[length]))
+        length--;
+    memcpy(object->name, name, length);
+    object->name[length] = '\0';
+}
+
 struct output_array output_begin(void *items, uint32_t *count, size_t item_size)
 {
     struct output_array output = {items, count, items ? *count : UINT32_MAX, item_size, VK_SUCCESS};

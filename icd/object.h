@@ -9,11 +9,23 @@
 
 struct private_datum;
 
+#define OBJECT_NAME_BYTES 80
+
 /* The first member of every object. */
 struct object {
     VK_LOADER_DATA loader; /* the loader's own in a dispatchable object */
     struct private_datum *private_data;
+    char name[OBJECT_NAME_BYTES]; /* in place, so that a rename never frees what another thread is printing */
 };
+
+/* The application's debug name for the object, or `unnamed`. It lasts as long as the object. */
+static inline const char *object_name(const struct object *object, const char *unnamed)
+{
+    return *object->name ? object->name : unnamed;
+}
+
+/* NULL removes the name. A long one is cut between two characters. */
+void object_set_name(struct object *object, const char *name);
 
 /* Defines NAME_from_handle() and NAME_to_handle() for `struct NAME`. A handle is the object's address. */
 #define DEFINE_HANDLE(name, handle_type)                                                  \
