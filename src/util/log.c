@@ -3,6 +3,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+static log_listener *_Atomic current_listener;
+
+void log_set_listener(log_listener *listener)
+{
+    current_listener = listener;
+}
+
 void log_line(const char *format, ...)
 {
     char line[1024];
@@ -11,6 +18,9 @@ void log_line(const char *format, ...)
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     fprintf(stderr, "tuff: %s\n", line);
+    log_listener *listener = current_listener;
+    if (listener)
+        listener(line);
 }
 
 void log_dump(const char *title, const char *text)
