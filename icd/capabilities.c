@@ -49,6 +49,7 @@ const struct extensions offered_extensions = {
     .EXT_depth_clip_control = true,
     .EXT_depth_clip_enable = true,
     .EXT_depth_range_unrestricted = true,
+    .EXT_descriptor_heap = true,
     .EXT_descriptor_indexing = true,
     .EXT_dynamic_rendering_unused_attachments = true,
     .EXT_extended_dynamic_state = true,
@@ -179,6 +180,7 @@ const struct extensions offered_extensions = {
     .KHR_shader_subgroup_extended_types = true,
     .KHR_shader_subgroup_rotate = true,
     .KHR_shader_terminate_invocation = true,
+    .KHR_shader_untyped_pointers = true,
     .KHR_spirv_1_4 = true,
     .KHR_storage_buffer_storage_class = true,
     .KHR_swapchain = true,
@@ -347,6 +349,7 @@ const struct features offered_features = {
     .inheritedConditionalRendering = true,
     .customBorderColors = true,
     .customBorderColorWithoutFormat = true,
+    .descriptorHeap = true,
     .formatA4B4G4R4 = true,
     .formatA4R4G4B4 = true,
     .image2DViewOf3D = true,
@@ -465,6 +468,7 @@ const struct features offered_features = {
     .shaderQuadControl = true,
     .shaderRelaxedExtendedInstruction = true,
     .shaderReplicatedComposites = true,
+    .shaderUntypedPointers = true,
     .workgroupMemoryExplicitLayout = true,
     .workgroupMemoryExplicitLayout16BitAccess = true,
     .workgroupMemoryExplicitLayout8BitAccess = true,
@@ -630,6 +634,7 @@ static const struct properties fixed_properties = {
     .graphicsPipelineLibraryFastLinking = true,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = true,
     .pipelineBinaryInternalCache = true,
+    .pipelineBinaryInternalCacheControl = true,
 
     /* Robustness */
     .robustBufferAccessUpdateAfterBind = true,
@@ -672,6 +677,21 @@ static const struct properties fixed_properties = {
     .maxInlineUniformTotalSize = MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
     .maxPushDescriptors = 32,
     .maxCombinedImageSamplerDescriptorCount = 1,
+
+    /* Descriptor heaps */
+    .samplerHeapAlignment = sizeof(struct sampler_descriptor),
+    .resourceHeapAlignment = sizeof(struct image_descriptor),
+    .maxSamplerHeapSize = MAX_SET_DESCRIPTORS * sizeof(struct sampler_descriptor),
+    .maxResourceHeapSize = MAX_BUFFER_RANGE / 8,
+    .samplerDescriptorSize = sizeof(struct sampler_descriptor),
+    .imageDescriptorSize = sizeof(struct image_descriptor),
+    .bufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .samplerDescriptorAlignment = sizeof(struct sampler_descriptor),
+    .imageDescriptorAlignment = sizeof(struct image_descriptor),
+    .bufferDescriptorAlignment = sizeof(struct buffer_descriptor),
+    .maxPushDataSize = MAX_PUSH_CONSTANT_BYTES,
+    .maxDescriptorHeapEmbeddedSamplers = 4096,
+    .samplerYcbcrConversionCount = 1,
 
     /* Resources */
     .storageTexelBufferOffsetAlignmentBytes = 16,

@@ -1,6 +1,7 @@
 #include "command_buffer.h"
 
 #include "buffer.h"
+#include "descriptor_heap.h"
 
 void command_buffer_fail(struct command_buffer *commands, VkResult error)
 {
@@ -54,8 +55,10 @@ VkResult tuff_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBe
     struct command_buffer *commands = command_buffer_from_handle(handle);
     command_buffer_reset(commands, false);
     command_state_reset(&commands->state);
-    if (commands->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
-        (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT))
+    if (commands->level == VK_COMMAND_BUFFER_LEVEL_PRIMARY || !info->pInheritanceInfo)
+        return VK_SUCCESS;
+    inherit_heaps(commands, info->pInheritanceInfo);
+    if (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT)
         rendering_inherit(commands, info->pInheritanceInfo);
     return VK_SUCCESS;
 }

@@ -10,6 +10,8 @@ void command_state_reset(struct command_state *state)
 {
     *state = (struct command_state){.stale = ~0U};
     graphics_state_init(&state->graphics);
+    for (unsigned heap = 0; heap < HEAP_COUNT; heap++)
+        state->graphics_bindings.heaps[heap].bytes = state->compute_bindings.heaps[heap].bytes = (uint8_t *)zeros;
 }
 
 struct shader_bindings *command_state_edit_bindings(struct command_state *state, VkPipelineBindPoint bind_point)

@@ -78,7 +78,9 @@ static VkResult start_device(struct device *device, const struct instance *insta
         return result;
 
     device->pool = pool_create(options_get()->threads);
-    device->compiler = device->pool ? compiler_create(device->pool) : NULL;
+    const VkDevicePipelineBinaryInternalCacheControlKHR *control =
+        FIND_IN_CHAIN(info, VkDevicePipelineBinaryInternalCacheControlKHR);
+    device->compiler = device->pool ? compiler_create(device->pool, !control || !control->disableInternalCache) : NULL;
     return device->compiler ? create_queues(device, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 

@@ -6,6 +6,7 @@
 #include "decode.h"
 #include "device.h"
 #include "device_memory.h"
+#include "image_view.h"
 #include "wsi/swapchain.h"
 
 static void image_init(struct image *image, const VkImageCreateInfo *info)
@@ -129,8 +130,10 @@ static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *
 VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
 {
     VkResult overall = VK_SUCCESS;
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         memory_report_binding(infos[i].pNext, bind_memory(device_from_handle(device), &infos[i]), &overall);
+        describe_image_planes(image_from_handle(infos[i].image));
+    }
     return overall;
 }
 

@@ -1,6 +1,7 @@
 /* VkImage. */
 #pragma once
 
+#include "descriptor.h"
 #include "image/layout.h"
 #include "image/transfer.h"
 #include "object.h"
@@ -15,7 +16,8 @@ struct image {
     uint32_t padding; /* bytes that the memory must have after the texels */
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
-    struct image_watch *watch; /* NULL for most images; see decode.h */
+    struct image_descriptor plane_descriptors[MAX_PLANES]; /* of a planar format */
+    struct image_watch *watch;                             /* NULL for most images; see decode.h */
 };
 
 DEFINE_HANDLE(image, VkImage)

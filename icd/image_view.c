@@ -57,7 +57,7 @@ static struct image_descriptor describe_plane(const struct image_view *view, uns
     struct surface surface = plane_surface(view, plane, format);
     struct image_descriptor descriptor = {
         .texels = surface.texels,
-        .levels = views_blocks(view) ? &view->level_in_blocks : &view->image->layout.planes[plane].levels[view->level],
+        .levels = &view->image->layout.planes[plane].levels[view->level],
         .width = surface.width,
         .height = surface.height,
         .slices = surface.slices,
@@ -81,8 +81,16 @@ static unsigned channel_count(const struct format *format)
     return count;
 }
 
-/* Also fills view->planes, if the view has several. */
-static struct image_descriptor describe_first_level(struct image_view *view)
+void describe_image_planes(struct image *image)
+{
+    const struct format *format = image->layout.format;
+    struct image_view whole = {.image = image, .format = format, .slices = image->layer_count};
+    for (unsigned plane = 0; format->encoding == ENCODING_PLANAR && plane < format->plane_count; plane++)
+        if (image->planes[plane])
+            image->plane_descriptors[plane] = describe_plane(&whole, plane, format_get(format->planes[plane].format));
+}
+
+static struct image_descriptor describe_first_level(const struct image_view *view)
 {
     const struct image_layout *layout = &view->image->layout;
     const struct format *format = view->format;
@@ -98,10 +106,9 @@ static struct image_descriptor describe_first_level(struct image_view *view)
         return descriptor;
     }
     if (format->encoding == ENCODING_PLANAR) {
-        for (unsigned plane = 0; plane < format->plane_count; plane++)
-            view->planes[plane] = describe_plane(view, plane, format_get(format->planes[plane].format));
+
         struct image_descriptor descriptor = describe_plane(view, 0, format);
-        descriptor.planes = view->planes;
+        descriptor.planes = view->image->plane_descriptors;
         return descriptor;
     }
     return describe_plane(view, format_plane_of_aspect(layout->format, view->aspects), format);
@@ -137,7 +144,7 @@ static void keep_slices(struct image_descriptor *storage, const VkImageViewSlice
     storage->slices = MIN(sliced->sliceCount, storage->slices - skipped);
 }
 
-static void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
+static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info)
 {
     const struct image *image = image_from_handle(info->image);
     const VkImageSubresourceRange *range = &info->subresourceRange;
@@ -156,9 +163,7 @@ static void image_view_init(struct image_view *view, const VkImageViewCreateInfo
         view->slices = MIN(view->slices, range->layerCount);
 
     view->sampled = view->storage = describe_first_level(view);
-    view->level_in_blocks = *level;
-    view->level_in_blocks.width = view->storage.width;
-    view->level_in_blocks.height = view->storage.height;
+
     add_sampling_state(&view->sampled, image, info);
 
     const VkImageViewSlicedCreateInfoEXT *sliced = FIND_IN_CHAIN(info, VkImageViewSlicedCreateInfoEXT);
@@ -166,24 +171,30 @@ static void image_view_init(struct image_view *view, const VkImageViewCreateInfo
         keep_slices(&view->storage, sliced);
 }
 
-VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *info,
-                              const VkAllocationCallbacks *allocator, VkImageView *handle)
+VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
 {
     const struct image_layout *layout = &image_from_handle(info->image)->layout;
     const VkImageSubresourceRange *range = &info->subresourceRange;
     if (!format_get(info->format)->aspects)
-        return REFUSE(VK_ERROR_UNKNOWN, "vkCreateImageView: format %d is not supported", info->format);
+        return REFUSE(VK_ERROR_UNKNOWN, "an image view cannot have format %d", info->format);
     if (range->baseMipLevel >= layout->level_count ||
         range->baseArrayLayer >= layout->planes[0].levels[range->baseMipLevel].slices)
-        return REFUSE(VK_ERROR_UNKNOWN, "vkCreateImageView: the image has no level %u with a layer %u",
-                      range->baseMipLevel, range->baseArrayLayer);
-
-    struct image_view *view = object_create(device_from_handle(device), allocator, sizeof *view);
-    if (!view)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    image_view_init(view, info);
-    *handle = image_view_to_handle(view);
+        return REFUSE(VK_ERROR_UNKNOWN, "a view's image has no level %u with a layer %u", range->baseMipLevel,
+                      range->baseArrayLayer);
+    fill_view(view, info);
     return VK_SUCCESS;
+}
+
+VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *info,
+                              const VkAllocationCallbacks *allocator, VkImageView *handle)
+{
+    struct image_view *view = object_create(device_from_handle(device), allocator, sizeof *view);
+    VkResult result = view ? image_view_init(view, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result == VK_SUCCESS)
+        *handle = image_view_to_handle(view);
+    else
+        object_destroy(device_from_handle(device), allocator, view);
+    return result;
 }
 
 void tuff_DestroyImageView(VkDevice device, VkImageView view, const VkAllocationCallbacks *allocator)

@@ -13,12 +13,16 @@ struct image_view {
     uint32_t level, first_slice, slices;
 
     struct image_descriptor sampled;
-    struct image_descriptor storage;            /* also for input attachments */
-    struct image_descriptor planes[MAX_PLANES]; /* what sampled.planes points at */
-    struct level_layout level_in_blocks;        /* what the descriptors of a block-texel view point at */
+    struct image_descriptor storage; /* also for input attachments */
 };
 
 DEFINE_HANDLE(image_view, VkImageView)
+
+/* The descriptors point at nothing in the view, and so outlast it. */
+VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
+
+/* Fills in `plane_descriptors`, once memory is bound. */
+void describe_image_planes(struct image *image);
 
 /* The view's first level as an attachment. Depth and stencil are there whatever the view's aspect mask says. */
 struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect);

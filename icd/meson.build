@@ -14,6 +14,7 @@ icd_sources = files(
   'copy.c',
   'decode.c',
   'descriptor_binding.c',
+  'descriptor_heap.c',
   'descriptor_pool.c',
   'descriptor_set.c',
   'descriptor_set_layout.c',

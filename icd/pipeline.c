@@ -1,11 +1,31 @@
 #include "pipeline.h"
 
+#include <stdlib.h>
+
 #include "command_buffer.h"
+#include "descriptor_heap.h"
 #include "pipeline_binary.h"
 #include "pipeline_cache.h"
 #include "pipeline_layout.h"
 #include "shader_module.h"
 #include "util/cpu.h"
+
+static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
+                           struct spirv_source *source)
+{
+    struct given_stage *given = &build->stages[source->stage];
+    if (!build->binaries || !binaries_name_shader(build->binaries, source->stage, &given->shader_name)) {
+        struct hash module;
+        VkResult result = read_stage_info(info, source, &module);
+        if (result != VK_SUCCESS)
+            return result;
+        given->shader_name = shader_name(source, module, build->request.quick);
+    }
+    if (build->only_names)
+        return VK_SUCCESS;
+    return shader_acquire(build->device->compiler, given->shader_name, source, &build->request,
+                          &build->pipeline->shaders[source->stage]);
+}
 
 VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
                             VkPipelineLayout layout)
@@ -13,23 +33,21 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
     enum stage stage = stage_from_bit(info->stage);
     if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
         return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
-    struct given_stage *given = &build->stages[stage];
-    *given = (struct given_stage){.is_there = true, .index = index};
+    build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
 
+    bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
+    uint32_t mapping_count = uses_heaps ? count_heap_mappings(info->pNext) : 0;
+    struct heap_mapping *mappings = mapping_count ? calloc(mapping_count, sizeof *mappings) : NULL;
+    if (mappings)
+        read_heap_mappings(info->pNext, mappings);
+    else if (mapping_count)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
-    struct spirv_source source = {.stage = stage, .sets = sets};
-    if (!build->binaries || !binaries_name_shader(build->binaries, stage, &given->shader_name)) {
-        struct hash module;
-        VkResult result = read_stage_info(info, &source, &module);
-        if (result != VK_SUCCESS)
-            return result;
-        pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
-        given->shader_name = shader_name(&source, module, build->request.quick);
-    }
-    if (build->only_names)
-        return VK_SUCCESS;
-    return shader_acquire(build->device->compiler, given->shader_name, &source, &build->request,
-                          &build->pipeline->shaders[stage]);
+    pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
+    VkResult result = add_shader(
+        build, info, &(struct spirv_source){.stage = stage, .sets = sets, .mappings = {mapping_count, mappings}});
+    free(mappings);
+    return result;
 }
 
 static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)

@@ -5,6 +5,7 @@
 #include "image/texel.h"
 #include "image_view.h"
 #include "render_pass.h"
+#include "state_values.h"
 
 format_id attachment_format_id(unsigned attachment, VkFormat vk_format)
 {
@@ -126,6 +127,9 @@ void rendering_inherit(struct command_buffer *commands, const VkCommandBufferInh
         enter_pass(commands,
                    rendering_targets(formats->viewMask, formats->pColorAttachmentFormats, formats->colorAttachmentCount,
                                      formats->depthAttachmentFormat, formats->stencilAttachmentFormat));
+    const VkRenderingAttachmentLocationInfo *locations = FIND_IN_CHAIN(info, VkRenderingAttachmentLocationInfo);
+    if (locations)
+        state_set_color_locations(&commands->state.graphics, locations);
 }
 
 /* A suspended pass is stored as it is, and loaded again when it resumes. */

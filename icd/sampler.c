@@ -32,7 +32,27 @@ static union sampler_key sampler_key(const VkSamplerCreateInfo *info)
     key.unnormalized = info->unnormalizedCoordinates != 0;
     key.non_seamless_cube = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
     key.first_level_only = info->maxLod <= (key.mip_linear ? 0 : 0.5F);
- return key;
+    return key;
+}
+
+/* NaN gives `low`. */
+static int16_t in_steps(float value, float low, float high)
+{
+    float steps = CLAMP(value, low, high) / SAMPLER_STEP;
+    return (int16_t)(steps < 0 ? steps - 0.5F : steps + 0.5F);
+}
+
+struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info)
+{
+    union sampler_key key = sampler_key(info);
+    return (struct sampler_descriptor){
+        .border = border_color(info),
+        .key = key,
+        .min_lod = info->minLod,
+        .max_lod = info->maxLod,
+        .lod_bias = in_steps(info->mipLodBias, -MAX_LOD_BIAS, MAX_LOD_BIAS),
+        .max_anisotropy = in_steps(key.anisotropic ? info->maxAnisotropy : 1, 1, MAX_ANISOTROPY),
+    };
 }
 
 VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info, const VkAllocationCallbacks *allocator,
@@ -41,15 +61,7 @@ VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
     struct sampler *sampler = object_create(device_from_handle(device), allocator, sizeof *sampler);
     if (!sampler)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    union sampler_key key = sampler_key(info);
-    sampler->descriptor = (struct sampler_descriptor){
-        .border = border_color(info),
-        .key = key,
-        .lod_bias = CLAMP(info->mipLodBias, -MAX_LOD_BIAS, MAX_LOD_BIAS),
-        .min_lod = info->minLod,
-        .max_lod = info->maxLod,
-        .max_anisotropy = key.anisotropic ? MIN(info->maxAnisotropy, MAX_ANISOTROPY) : 1,
-    };
+    sampler->descriptor = describe_sampler(info);
     *handle = sampler_to_handle(sampler);
     return VK_SUCCESS;
 }

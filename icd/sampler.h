@@ -10,3 +10,5 @@ struct sampler {
 };
 
 DEFINE_HANDLE(sampler, VkSampler)
+
+struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info);

@@ -1,8 +1,9 @@
 /*
  * VkShaderEXT. Its programs depend on the state of each draw, so its binary holds what the shader is made from:
- * the SPIR-V, the specialization and the entry point.
+ * the SPIR-V, the specialization, the entry point and the heap mappings.
  */
 #include "command_buffer.h"
+#include "descriptor_heap.h"
 #include "descriptor_set_layout.h"
 #include "pipeline_layout.h"
 #include "shader_module.h"
@@ -10,7 +11,7 @@
 struct binary_header {
     struct hash seal;
     uint32_t stage, entry_count;
-    uint64_t code_size, data_size, name_size;
+    uint64_t mapping_count, code_size, data_size, name_size;
 };
 
 struct shader_object {
@@ -18,7 +19,7 @@ struct shader_object {
     struct shader *shader;
     struct program *compute_program;
     size_t binary_size;
-    struct binary_header header; /* then the specialization's entries, the code, the specialization's data, the name */
+    struct binary_header header; /* then the specialization's entries, the mappings, the code, its data, the name */
 };
 
 DEFINE_HANDLE(shader_object, VkShaderEXT)
@@ -36,18 +37,24 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
                                                const VkAllocationCallbacks *allocator)
 {
     VkSpecializationInfo constants = info->pSpecializationInfo ? *info->pSpecializationInfo : (VkSpecializationInfo){0};
-    const void *pieces[] = {constants.pMapEntries, info->pCode, constants.pData, info->pName};
-    size_t sizes[] = {constants.mapEntryCount * sizeof *constants.pMapEntries, info->codeSize, constants.dataSize,
+    const void *pieces[] = {constants.pMapEntries, NULL, info->pCode, constants.pData, info->pName};
+    uint32_t mapping_count =
+        info->flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT ? count_heap_mappings(info->pNext) : 0;
+    size_t sizes[] = {constants.mapEntryCount * sizeof *constants.pMapEntries,
+                      mapping_count * sizeof(struct heap_mapping), info->codeSize, constants.dataSize,
                       strlen(info->pName) + 1};
-    struct shader_object *object =
-        create_with_binary(device, allocator, sizeof object->header + sizes[0] + sizes[1] + sizes[2] + sizes[3]);
+    struct shader_object *object = create_with_binary(
+        device, allocator, sizeof object->header + sizes[0] + sizes[1] + sizes[2] + sizes[3] + sizes[4]);
     if (!object)
         return NULL;
 
-    object->header = (struct binary_header){{0, 0}, info->stage, constants.mapEntryCount, sizes[1], sizes[2], sizes[3]};
+    object->header = (struct binary_header){{0, 0},   info->stage, constants.mapEntryCount, mapping_count, sizes[2],
+                                            sizes[3], sizes[4]};
     char *next = (char *)(&object->header + 1);
+    if (mapping_count)
+        read_heap_mappings(info->pNext, (struct heap_mapping *)(next + sizes[0]));
     for (size_t i = 0; i < ARRAY_SIZE(pieces); next += sizes[i++])
-        if (sizes[i])
+        if (pieces[i])
             memcpy(next, pieces[i], sizes[i]);
     seal(&object->header, object->binary_size);
     return object;
@@ -66,7 +73,8 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
 {
     const struct binary_header *header = &object->header;
     const VkSpecializationMapEntry *entries = (const VkSpecializationMapEntry *)(header + 1);
-    const char *code = (const char *)(entries + header->entry_count), *data = code + header->code_size;
+    const struct heap_mapping *mappings = (const struct heap_mapping *)(entries + header->entry_count);
+    const char *code = (const char *)(mappings + header->mapping_count), *data = code + header->code_size;
     VkSpecializationInfo constants = {header->entry_count, entries, header->data_size, data};
 
     struct pipeline_layout layout = {0};
@@ -80,7 +88,8 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   stage_from_bit(info->stage),
                                   data + header->data_size,
                                   &constants,
-                                  sets};
+                                  sets,
+                                  {(uint32_t)header->mapping_count, mappings}};
     struct compile_request request = {0};
     struct hash name = shader_name(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);

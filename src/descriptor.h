@@ -39,7 +39,7 @@ struct image_descriptor {
     uint8_t *texels; /* the first slice of the first level of the view */
     union {
         const struct level_layout *levels;     /* from the view's first level on */
-        const struct image_descriptor *planes; /* a view of all planes of a planar format: one for each */
+        const struct image_descriptor *planes; /* of a planar format: one for each, with all of the image's layers */
     };
     union image_key key;
     uint32_t width, height, slices; /* of the first level; a cube has 6 slices, and unused dimensions are 1 */
@@ -57,7 +57,7 @@ union sampler_key {
         uint32_t compare_op : 3;
         uint32_t reduction : 2; /* VkSamplerReductionMode */
         uint32_t unnormalized : 1, non_seamless_cube : 1;
- uint32_t first_level_only : 1; /* its LOD range reaches no other */
+        uint32_t first_level_only : 1; /* its LOD range reaches no other */
     };
     uint32_t bits;
 };
@@ -65,9 +65,11 @@ union sampler_key {
 struct sampler_descriptor {
     VkClearColorValue border;
     union sampler_key key;
-    float lod_bias, min_lod, max_lod, max_anisotropy;
-    uint32_t unused[3];
+    float min_lod, max_lod;
+    int16_t lod_bias, max_anisotropy; /* in SAMPLER_STEPs: descriptor heaps allow a sampler no more than 32 bytes */
 };
+
+#define SAMPLER_STEP 0x1p-10F
 
 struct combined_descriptor {
     struct image_descriptor image;
@@ -79,8 +81,11 @@ struct bound_set {
     const struct buffer_descriptor *dynamic_buffers; /* with the dynamic offsets applied */
 };
 
-/* Everything that a shader reaches through its pipeline layout. */
+enum heap { HEAP_RESOURCES, HEAP_SAMPLERS, HEAP_COUNT };
+
+/* Everything that a shader reaches through its pipeline layout or through descriptor heaps. */
 struct shader_bindings {
     struct bound_set sets[MAX_DESCRIPTOR_SETS];
+    struct buffer_descriptor heaps[HEAP_COUNT]; /* a descriptor can always be read at the start of each */
     uint8_t push_constants[MAX_PUSH_CONSTANT_BYTES];
 };

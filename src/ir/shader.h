@@ -71,7 +71,14 @@ union ir_slot {
     uint64_t imm;
 };
 
-enum ir_region { REGION_SET, REGION_DYNAMIC_BUFFERS, REGION_PUSH_CONSTANTS, REGION_WORKGROUP, REGION_PRIVATE };
+enum ir_region {
+    REGION_SET,
+    REGION_DYNAMIC_BUFFERS,
+    REGION_PUSH_CONSTANTS,
+    REGION_WORKGROUP,
+    REGION_PRIVATE,
+    REGION_HEAPS
+};
 
 /* The imm of `address_of`. Workgroup memory is a window; private memory belongs to the subgroup. */
 union ir_place {

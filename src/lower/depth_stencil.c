@@ -82,7 +82,8 @@ static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value teste
     }
     ir_value changes = ir_xor(b, ir_select(b, is_front_facing(f), updated[0], updated[1]), stored);
     if (!ir_equals(b, changes, 0))
-        store_attachment(f, STENCIL_ATTACHMENT, sample, 0, stored, ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
+        store_attachment(f, STENCIL_ATTACHMENT, sample, 0, stored,
+                         ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
     return ir_select(b, is_front_facing(f), passes[0], passes[1]);
 }
 
@@ -94,7 +95,8 @@ void test_depth_and_stencil(struct fragment *f, bool writes)
         return;
 
     struct sample_loop samples = begin_samples(f);
-    ir_value passes = covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE, stored = IR_NONE;
+    ir_value passes = covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE,
+             stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
         stored = load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
         depth = fragment_depth(f, samples.sample);

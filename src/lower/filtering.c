@@ -158,7 +158,6 @@ static ir_value fixed_position(const struct taps *taps, unsigned axis, ir_value 
     ir_value linear = ir_ffma(b, x, ir_fmul_imm(b, scale, ONE_TEXEL), ir_f32(b, -0.5F * ONE_TEXEL));
     ir_value position = ir_select(b, taps->footprint->linear, linear, nearest);
 
-    
     position = ir_f2i_round(b, repeats ? position : ir_fmin(b, position, ceiling));
     ir_value offset = a->sources[IMAGE_OFFSET + axis];
     return offset ? ir_iadd(b, position, ir_imul_imm(b, offset, ONE_TEXEL)) : position;
@@ -174,14 +173,16 @@ static struct span find_span(const struct taps *taps, unsigned axis)
 
     /* Past the edge the weight is 0, and any finite texel will do as the second. */
     ir_value position;
-    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !taps->footprint->face && !a->sources[IMAGE_OFFSET + axis] && a->op.action == IMAGE_SAMPLE) {
+    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !taps->footprint->face && !a->sources[IMAGE_OFFSET + axis] &&
+        a->op.action == IMAGE_SAMPLE) {
         ir_value scale = ir_fmul_imm(b, ir_i2f(b, size), ONE_TEXEL);
         position = ir_smax_imm(b, fixed_position(taps, axis, ir_fsub_imm(b, scale, ONE_TEXEL)), 0);
         span.index[0] = ir_ushr_imm(b, position, SUBTEXEL_BITS);
         span.index[1] = ir_ushr_imm(b, ir_iadd_imm(b, position, ONE_TEXEL - 1), SUBTEXEL_BITS);
         span.is_pair = a->format->numeric < NUMERIC_SFLOAT || a->sources[IMAGE_REFERENCE];
         if (!span.is_pair && axis == 0)
-            span.index[1] = ir_smin(b, ir_iadd(b, span.index[0], ir_uresize(b, taps->footprint->linear, 32)), ir_isub_imm(b, size, 1));
+            span.index[1] = ir_smin(b, ir_iadd(b, span.index[0], ir_uresize(b, taps->footprint->linear, 32)),
+                                    ir_isub_imm(b, size, 1));
     } else {
         /* What is too large to convert would come out negative. */
         position = fixed_position(taps, axis, ir_f32(b, 0x1p30F));

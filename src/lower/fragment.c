@@ -88,7 +88,8 @@ struct words load_attachment(struct fragment *f, unsigned attachment, ir_value s
     return words;
 }
 
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored, ir_value value, ir_value condition)
+void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
+                      ir_value value, ir_value condition)
 {
     /* The quads of one triangle are all different, so the vector can be merged as a whole. */
     if (f->key->one_triangle) {
@@ -241,7 +242,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     if (info->early_tests)
         count_samples(f, samples_passed);
     f->centre_w = find_centre_w(f);
-inline_shader(&f->stage);
+    inline_shader(&f->stage);
     apply_shader_coverage(f);
     if (!tests_first)
         test_depth_and_stencil(f, true);
@@ -260,7 +261,7 @@ void lower_fragment(struct stage_context *stage)
 
     declare_level_memories(&f.stage);
 
-struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
+    struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);
     struct ir_for samples = ir_begin_for(b, ir_u32(b, f.key->per_sample ? f.key->samples : 1), 1);
     f.sample = f.key->per_sample ? samples.index : IR_NONE;

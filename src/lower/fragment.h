@@ -22,7 +22,7 @@ struct fragment {
     ir_value triangles[MAX_QUADS]; /* addresses */
     ir_value places[MAX_QUADS];    /* offsets in a plane, 64 bits */
     struct point centre;
- ir_value centre_w;
+    ir_value centre_w;
 
     ir_value sample;   /* under sample shading, which one; else IR_NONE */
     ir_value covered;  /* what the rasterizer found */
@@ -44,7 +44,8 @@ ir_value covers_sample(struct fragment *f, ir_value sample);
 ir_value covers_any(struct fragment *f);
 void keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);
 struct words load_attachment(struct fragment *f, unsigned attachment, ir_value sample);
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored, ir_value value, ir_value condition);
+void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
+                      ir_value value, ir_value condition);
 
 /* interpolation.c */
 ir_value triangle_word(struct fragment *f, size_t offset);

@@ -95,9 +95,13 @@ ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point)
 ir_value find_centre_w(struct fragment *f)
 {
     struct ir_builder *b = f->b;
-    ir_value slopes = ir_or(b, triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])), triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
-    ir_value found = ir_begin_either(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
-    ir_break_with(b, found, 1, (ir_value[]){ir_fdiv(b, ir_f32(b, 1), triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
+    ir_value slopes = ir_or(b, triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])),
+                            triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
+    ir_value found =
+        ir_begin_either(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
+    ir_break_with(
+        b, found, 1,
+        (ir_value[]){ir_fdiv(b, ir_f32(b, 1), triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
     ir_end(b);
     ir_break_with(b, found, 1, (ir_value[]){ir_fdiv(b, ir_f32(b, 1), evaluate_plane(f, PLANE_INVERSE_W, f->centre))});
     ir_end(b);
@@ -109,7 +113,8 @@ static ir_value weight_of(struct fragment *f, unsigned corner, enum interpolatio
     enum { INVERSE_W = offsetof(struct screen_vertex, inverse_w) / 4 };
     struct ir_builder *b = f->b;
     bool is_linear = interpolation == INTERPOLATE_LINEAR, is_centre = point.x == f->centre.x && point.y == f->centre.y;
-    ir_value inverse_w = is_linear ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W) : evaluate_plane(f, PLANE_INVERSE_W, point);
+    ir_value inverse_w = is_linear ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W)
+                                   : evaluate_plane(f, PLANE_INVERSE_W, point);
     ir_value w = is_centre && !is_linear && f->centre_w ? f->centre_w : ir_fdiv(b, ir_f32(b, 1), inverse_w);
     return ir_fmul(b, evaluate_plane(f, PLANE_WEIGHT_1 + corner - 1, point), w);
 }

@@ -20,12 +20,18 @@ static ir_value half_log2(struct ir_builder *b, ir_value x, ir_value bias)
     return ir_fadd(b, ir_ffma(b, slope, mantissa, straight), bias);
 }
 
+static ir_value in_sampler_steps(struct ir_builder *b, ir_value steps)
+{
+    return ir_fmul_imm(b, ir_i2f(b, ir_sresize(b, steps, 32)), SAMPLER_STEP);
+}
+
 static bool is_anisotropic(const struct image_access *a)
 {
     return a->sampler.anisotropic && !a->op.integer && a->op.dimension != DIMENSION_3D && !a->sampler.reduction;
 }
 
-static ir_value squared_length(const struct image_access *a, const struct cube_projection *cube, unsigned axes, ir_value gradient[3])
+static ir_value squared_length(const struct image_access *a, const struct cube_projection *cube, unsigned axes,
+                               ir_value gradient[3])
 {
     struct ir_builder *b = a->b;
     struct level base = find_level(a, IR_NONE);
@@ -40,20 +46,23 @@ static ir_value squared_length(const struct image_access *a, const struct cube_p
 }
 
 /* The gradients along x and y, and their squared lengths in texels. */
-static void measure_gradients(const struct image_access *a, unsigned axes, const struct cube_projection *cube, ir_value gradients[2][3], ir_value squares[2])
+static void measure_gradients(const struct image_access *a, unsigned axes, const struct cube_projection *cube,
+                              ir_value gradients[2][3], ir_value squares[2])
 {
     struct ir_builder *b = a->b;
     const ir_value *s = a->sources;
     if (s[IMAGE_DX] || cube) {
         for (unsigned along = 0; along < 2; along++) {
             for (unsigned axis = 0; axis < (cube ? 3 : axes); axis++)
-                gradients[along][axis] = s[IMAGE_DX] ? s[(along ? IMAGE_DY : IMAGE_DX) + axis] : ir_derivative(b, s[IMAGE_COORDINATE + axis], along, false);
+                gradients[along][axis] = s[IMAGE_DX] ? s[(along ? IMAGE_DY : IMAGE_DX) + axis]
+                                                     : ir_derivative(b, s[IMAGE_COORDINATE + axis], along, false);
             squares[along] = squared_length(a, cube, axes, gradients[along]);
         }
         return;
     }
 
-    /* From a quad's first lane, its second is a step along x and its third a step along y: both are worked on at once. */
+    /* From a quad's first lane, its second is a step along x and its third a step along y: both are worked on at once.
+     */
     ir_value steps[3];
     for (unsigned axis = 0; axis < axes; axis++)
         steps[axis] = ir_fsub(b, s[IMAGE_COORDINATE + axis], ir_quad_lane(b, s[IMAGE_COORDINATE + axis], 0));
@@ -65,7 +74,8 @@ static void measure_gradients(const struct image_access *a, unsigned axes, const
     }
 }
 
-static struct detail detail_from_gradients(const struct image_access *a, unsigned axes, const struct cube_projection *cube, ir_value bias)
+static struct detail detail_from_gradients(const struct image_access *a, unsigned axes,
+                                           const struct cube_projection *cube, ir_value bias)
 {
     struct ir_builder *b = a->b;
     ir_value gradients[2][3] = {0}, squares[2];
@@ -76,7 +86,8 @@ static struct detail detail_from_gradients(const struct image_access *a, unsigne
     if (is_anisotropic(a)) {
         /* Taps less than a texel apart add nothing, and a ratio just past a whole number does not earn another. */
         ir_value shorter = ir_fmax_imm(b, ir_fmin(b, squares[0], squares[1]), 1);
-        ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1), SAMPLER_FIELD(a, max_anisotropy));
+        ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1),
+                                   in_sampler_steps(b, SAMPLER_FIELD(a, max_anisotropy)));
         detail.tap_count = ir_ffloor(b, ir_fadd_imm(b, ratio, 0.75));
         for (unsigned axis = 0; axis < axes; axis++)
             detail.axis[axis] = ir_select(b, ir_flt(b, squares[0], squares[1]), gradients[1][axis], gradients[0][axis]);
@@ -91,11 +102,12 @@ static struct detail find_detail(const struct image_access *a, unsigned axes, co
 {
     struct ir_builder *b = a->b;
     const ir_value *s = a->sources;
-    
-    ir_value bias = SAMPLER_FIELD(a, lod_bias);
+
+    ir_value bias = in_sampler_steps(b, SAMPLER_FIELD(a, lod_bias));
     if (s[IMAGE_BIAS])
         bias = ir_fclamp(b, ir_fadd(b, bias, s[IMAGE_BIAS]), ir_f32(b, -MAX_LOD_BIAS), ir_f32(b, MAX_LOD_BIAS));
-    return s[IMAGE_LOD] ? (struct detail){.lod = ir_fadd(b, s[IMAGE_LOD], bias)} : detail_from_gradients(a, axes, cube, bias);
+    return s[IMAGE_LOD] ? (struct detail){.lod = ir_fadd(b, s[IMAGE_LOD], bias)}
+                        : detail_from_gradients(a, axes, cube, bias);
 }
 
 static ir_value clamp_lod(const struct image_access *a, ir_value lod)
@@ -107,7 +119,8 @@ static ir_value clamp_lod(const struct image_access *a, ir_value lod)
     return a->image.has_min_lod ? ir_fmax(a->b, lod, IMAGE_FIELD(a, min_lod)) : lod;
 }
 
-/* The level before it is cut to a whole one. Clamping the bounds rather than the value leaves less to do in each lane. */
+/* The level before it is cut to a whole one. Clamping the bounds rather than the value leaves less to do in each lane.
+ */
 static ir_value choose_level(const struct image_access *a, ir_value lod)
 {
     struct ir_builder *b = a->b;
@@ -168,7 +181,8 @@ static void recall_levels(const struct image_access *a, ir_value number, unsigne
     struct ir_builder *b = a->b;
     const struct level_memory *memory = a->memory;
     ir_value *values = (ir_value *)levels, last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
-    ir_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true), IR_BRANCH_UNLIKELY);
+    ir_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true),
+          IR_BRANCH_UNLIKELY);
     for (unsigned i = 0; i < count; i++)
         levels[i] = find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
     for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
@@ -264,16 +278,17 @@ struct texel sample_image(const struct image_access *a)
                                : find_detail(a, footprint.axes, a->op.dimension == DIMENSION_CUBE ? &cube : NULL);
     ir_value lod = clamp_lod(a, detail.lod), level = choose_level(a, detail.lod);
     if (a->op.action == IMAGE_QUERY_LOD)
-        return (struct texel){{a->sampler.mip_linear && !a->op.integer ? level : ir_ffloor(b, level), detail.lod, ir_u32(b, 0), ir_u32(b, 0)}};
+        return (struct texel){{a->sampler.mip_linear && !a->op.integer ? level : ir_ffloor(b, level), detail.lod,
+                               ir_u32(b, 0), ir_u32(b, 0)}};
 
     footprint.linear = a->op.integer ? ir_bool(b, false)
                                      : ir_select(b, ir_fle_imm(b, lod, 0), ir_bool(b, a->sampler.mag_linear),
                                                  ir_bool(b, a->sampler.min_linear));
     if (!a->image.has_mips || (a->sampler.first_level_only && !a->image.has_min_lod))
- return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
+        return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
     if (a->sampler.mip_linear && !a->op.integer)
         return swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
     struct level found;
- recall_levels(a, ir_f2i(b, level), 1, &found);
- return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
+    recall_levels(a, ir_f2i(b, level), 1, &found);
+    return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
 }

@@ -31,7 +31,7 @@ struct image_access {
     union image_key image;
     union sampler_key sampler;
     const struct format *format;
- const struct level_memory *memory; /* optional */
+    const struct level_memory *memory; /* optional */
     unsigned width_shift; /* the descriptor's width counts this much finer texels: the chroma of a 4:2:2 row */
 };
 

@@ -27,6 +27,7 @@ static ir_value address_of(struct stage_context *stage, union ir_place place)
     switch (place.region) {
     case REGION_SET: return IR_FIELD(b, set, struct bound_set, descriptors);
     case REGION_DYNAMIC_BUFFERS: return IR_FIELD(b, set, struct bound_set, dynamic_buffers);
+    case REGION_HEAPS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, heaps));
     case REGION_PUSH_CONSTANTS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, push_constants));
     case REGION_WORKGROUP: return SHADER_FIELD(stage, memory.workgroup_window);
     default: break;

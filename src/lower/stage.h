@@ -18,10 +18,10 @@ struct stage_context {
     const struct stage_key *key;
     stage_hook *hook;
     ir_value call;
-    ir_value subgroup;            /* in a stage with workgroups */
-    ir_value pixel[2];            /* in the fragment stage */
+    ir_value subgroup;                          /* in a stage with workgroups */
+    ir_value pixel[2];                          /* in the fragment stage */
     const struct level_memory **level_memories; /* by instruction of the shader */
-ir_value outputs[SLOT_COUNT]; /* variables; unless there are none, `set_output` goes here */
+    ir_value outputs[SLOT_COUNT];               /* variables; unless there are none, `set_output` goes here */
 };
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)

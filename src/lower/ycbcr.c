@@ -10,7 +10,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     ir_value sources[IMAGE_SOURCE_COUNT];
     memcpy(sources, plane.sources, sizeof sources);
     plane.sources = sources;
- plane.memory = NULL;
+    plane.memory = NULL;
     plane.image = (union image_key){.swizzle = SWIZZLE_IDENTITY};
 
     /* A cosited sample lies half a luma texel before the middle of its chroma texel. */
@@ -29,15 +29,22 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
 
 static struct texel sample_planar(const struct image_access *a)
 {
+    struct ir_builder *b = a->b;
+    ir_value sources[IMAGE_SOURCE_COUNT], layer = a->sources[IMAGE_LAYER] ? a->sources[IMAGE_LAYER] : ir_f32(b, 0);
+    memcpy(sources, a->sources, sizeof sources);
+    layer = ir_fclamp(b, ir_fround(b, layer), ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, slices), 1)));
+    sources[IMAGE_LAYER] = ir_fadd(b, layer, ir_i2f(b, IMAGE_FIELD(a, first_slice)));
+
     struct texel planes[MAX_PLANES];
     for (unsigned i = 0; i < a->format->plane_count; i++) {
         struct image_access plane = *a;
-        plane.descriptor = ir_iadd_imm(a->b, IMAGE_FIELD(a, planes), i * sizeof(struct image_descriptor));
+        plane.sources = sources;
+        plane.descriptor = ir_iadd_imm(b, IMAGE_FIELD(a, planes), i * sizeof(struct image_descriptor));
         plane.format = format_get(a->format->planes[i].format);
         planes[i] = sample_plane(plane, a->format->planes[i], a);
     }
     ir_value cr = a->format->plane_count == 2 ? planes[1].channel[1] : planes[2].channel[0];
-    return (struct texel){{[CR] = cr, [LUMA] = planes[0].channel[0], [CB] = planes[1].channel[0], ir_f32(a->b, 1)}};
+    return (struct texel){{[CR] = cr, [LUMA] = planes[0].channel[0], [CB] = planes[1].channel[0], ir_f32(b, 1)}};
 }
 
 /* A row of 4:2:2 blocks is read twice: as half blocks for luma, and as whole ones for chroma. */

@@ -71,8 +71,9 @@ static VkResult stop_interpreting(struct code *code, const struct compile_reques
 {
     struct claim claim = {.name = code->name};
     claim_take(code->compiler, &claim);
-    VkResult result =
-        code->machine_code.bytes ? VK_SUCCESS : obtain_product(&machine_code_kind, code->name, code, request);
+    VkResult result = code->machine_code.bytes
+                          ? VK_SUCCESS
+                          : obtain_product(code->compiler, &machine_code_kind, code->name, code, request);
     claim_drop(code->compiler, &claim);
     return result;
 }
@@ -116,13 +117,13 @@ VkResult code_prepare(struct code *code, const struct compile_request *request, 
 
     /* An application that passes a cache wants machine code in it. */
     if (may_interpret && !wants_machine_code() && (!request->cache || request->never_compiles)) {
-        result = obtain_product(&machine_code_kind, code->name, code,
+        result = obtain_product(code->compiler, &machine_code_kind, code->name, code,
                                 &(struct compile_request){.cache = request->cache, .never_compiles = true});
         if (result == VK_PIPELINE_COMPILE_REQUIRED)
             result = run_guarded(make_bytecode, code);
     }
     if (result == VK_PIPELINE_COMPILE_REQUIRED)
-        result = obtain_product(&machine_code_kind, code->name, code, request);
+        result = obtain_product(code->compiler, &machine_code_kind, code->name, code, request);
     if (!code->bytecode)
         code->frame_bytes = code->machine_code.frame_bytes;
     return result;

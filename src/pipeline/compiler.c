@@ -103,7 +103,7 @@ struct hash shader_name(const struct spirv_source *source, struct hash module, b
     for (unsigned set = 0; set < MAX_DESCRIPTOR_SETS; set++)
         name = hash_append(name, source->sets[set].bindings,
                            source->sets[set].binding_count * sizeof(struct binding_layout));
-    return name;
+    return hash_append(name, source->mappings.items, source->mappings.count * sizeof(struct heap_mapping));
 }
 
 /* Gives the shader of this name with one more reference. `fresh` becomes that shader if there is none. */
@@ -126,7 +126,7 @@ static VkResult add_missing(struct compiler *compiler, struct hash name, const s
     if (!fresh)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     fresh->is_quick = request->quick;
-    VkResult result = obtain_product(&shader_kind, name, &(struct translation){source, fresh}, request);
+    VkResult result = obtain_product(compiler, &shader_kind, name, &(struct translation){source, fresh}, request);
     if (result == VK_SUCCESS)
         *shader = find_or_add(compiler, name, fresh);
     if (*shader != fresh)
@@ -185,7 +185,7 @@ struct shader *empty_fragment_shader(struct compiler *compiler)
     return compiler->empty_fragment;
 }
 
-struct compiler *compiler_create(struct pool *pool)
+struct compiler *compiler_create(struct pool *pool, bool uses_disk)
 {
     static struct ir_instr no_code = {.op = IR_NOP};
     struct compiler *compiler = malloc(sizeof *compiler);
@@ -197,6 +197,7 @@ struct compiler *compiler_create(struct pool *pool)
     }
     empty->ir = (struct shader_ir){.program.code = {&no_code, 1, 1}, .info.stage = STAGE_FRAGMENT};
     *compiler = (struct compiler){.pool = pool,
+                                  .uses_disk = uses_disk,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .claim_dropped = PTHREAD_COND_INITIALIZER,
                                   .routine_lock = PTHREAD_MUTEX_INITIALIZER,

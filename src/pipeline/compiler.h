@@ -11,7 +11,7 @@
 struct compiler;
 
 /* NULL when out of memory. */
-struct compiler *compiler_create(struct pool *pool);
+struct compiler *compiler_create(struct pool *pool, bool uses_disk);
 void compiler_destroy(struct compiler *compiler);
 
 /* True once a running shader has had to do without an image routine. */

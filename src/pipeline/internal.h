@@ -15,6 +15,7 @@ struct claim {
 
 struct compiler {
     struct pool *pool;
+    bool uses_disk;
     pthread_mutex_t lock;
     struct map shaders;
     struct shader *empty_fragment;
@@ -46,8 +47,8 @@ struct product_kind {
 };
 
 /* Completes `product` from the request's cache, from the disk, or by making it. */
-VkResult obtain_product(const struct product_kind *kind, struct hash name, void *product,
-                        const struct compile_request *request);
+VkResult obtain_product(const struct compiler *compiler, const struct product_kind *kind, struct hash name,
+                        void *product, const struct compile_request *request);
 
 /* Reports whether the request's cache has the product, and adds it if not. */
 VkResult offer_product(const struct product_kind *kind, struct hash name, void *product, enum stage stage,

@@ -36,6 +36,7 @@ struct search {
     struct hash name;
     void *product;
     const struct compile_request *request;
+    bool uses_disk;
 };
 
 /* What is made goes through its packed form too, so that cold and warm runs cannot differ. */
@@ -44,20 +45,22 @@ static VkResult find_or_make(struct arena *arena, void *context)
     const struct search *search = context;
     struct code_cache *cache = search->request->cache;
     struct blob packed;
-    if (!(cache && code_cache_find(cache, search->name, &packed)) && !disk_cache_find(arena, search->name, &packed)) {
+    if (!(cache && code_cache_find(cache, search->name, &packed)) &&
+        !(search->uses_disk && disk_cache_find(arena, search->name, &packed))) {
         VkResult result = search->request->never_compiles ? VK_PIPELINE_COMPILE_REQUIRED
                                                           : search->kind->make(arena, search->product, &packed);
         if (result != VK_SUCCESS)
             return result;
-        disk_cache_add(search->name, packed);
+        if (search->uses_disk)
+            disk_cache_add(search->name, packed);
     }
     return search->kind->unpack(arena, search->product, packed);
 }
 
-VkResult obtain_product(const struct product_kind *kind, struct hash name, void *product,
-                        const struct compile_request *request)
+VkResult obtain_product(const struct compiler *compiler, const struct product_kind *kind, struct hash name,
+                        void *product, const struct compile_request *request)
 {
-    return run_guarded(find_or_make, &(struct search){kind, name, product, request});
+    return run_guarded(find_or_make, &(struct search){kind, name, product, request, compiler->uses_disk});
 }
 
 static VkResult pack_and_add(struct arena *arena, void *context)
@@ -77,5 +80,5 @@ VkResult offer_product(const struct product_kind *kind, struct hash name, void *
         return VK_SUCCESS;
     }
     request->stages[stage].cache_misses++;
-    return run_guarded(pack_and_add, &(struct search){kind, name, product, request});
+    return run_guarded(pack_and_add, &(struct search){kind, name, product, request, false});
 }

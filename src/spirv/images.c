@@ -178,9 +178,13 @@ static void write(struct translator *t, const struct instruction *in)
 
 static void point_at_texel(struct translator *t, const struct instruction *in)
 {
-    struct image_call call = begin_call_on(t, load_value(t, pointer_operand(t, in, 0), 0), IMAGE_ATOMIC);
-    set_coordinates(t, &call, operand(t, in, 1));
-    call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, 2), 0);
+    /* The untyped form names the image's type first. */
+    uint32_t first = in->op == SpvOpUntypedImageTexelPointerEXT;
+    const struct value *image =
+        first ? pointer_operand_to(t, in, 1, type_at(t, word(t, in, 0))) : pointer_operand(t, in, 0);
+    struct image_call call = begin_call_on(t, load_value(t, image, 0), IMAGE_ATOMIC);
+    set_coordinates(t, &call, operand(t, in, first + 1));
+    call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, first + 2), 0);
     call.op.storage = true;
     struct value *pointer = null_value(t, type_at(t, in->type_id));
     pointer->texel = arena_copy(t->arena, call.sources, sizeof call.sources);
@@ -233,7 +237,8 @@ bool translate_image(struct translator *t, const struct instruction *in)
     case SpvOpImageQueryLevels: read_or_query(t, in, IMAGE_QUERY_LEVELS); return true;
     case SpvOpImageQuerySamples: read_or_query(t, in, IMAGE_QUERY_SAMPLES); return true;
     case SpvOpImageWrite: write(t, in); return true;
-    case SpvOpImageTexelPointer: point_at_texel(t, in); return true;
+    case SpvOpImageTexelPointer:
+    case SpvOpUntypedImageTexelPointerEXT: point_at_texel(t, in); return true;
     default: return false;
     }
 }

@@ -93,6 +93,8 @@ static void assign_built_in(struct translator *t, struct assignment *a, uint32_t
 {
     int row = built_in_row(t, name, a->interface->is_output);
     uint32_t component = a->built_in_component++;
+    /* The entry point's interface lists it, which counts as static use. */
+    t->info->per_sample |= name == SpvBuiltInSampleId || name == SpvBuiltInSamplePosition;
     part->is_built_in = row < 0 || component >= built_in_slots[row].count;
     part->built_in = (union ir_built_in){.name = name, .component = component};
     if (!part->is_built_in)
@@ -204,7 +206,7 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
     uint32_t name = part->built_in.name;
     if (name == SpvBuiltInHelperInvocation)
         return ir_nullary(b, IR_IS_HELPER, 1, 0);
-    t->info->per_sample |= name == SpvBuiltInSampleId || name == SpvBuiltInSamplePosition;
+
     ir_value value = subgroup_built_in(t, part->built_in);
     return value ? value : ir_nullary(b, IR_BUILT_IN, 32, part->built_in.imm);
 }

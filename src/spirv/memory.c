@@ -16,8 +16,7 @@ static struct ir_address address_at(struct translator *t, const struct value *po
     ir_value position = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), offset),
              limit = part(t, pointer, POINTER_LIMIT);
     if (pointer->type->storage == SpvStorageClassWorkgroup)
-        return (struct ir_address){ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = REGION_WORKGROUP}.imm),
-                                   IR_EMIT(b, IR_WINDOW, 32, 0, position), IR_NONE,
+        return (struct ir_address){address_of(b, REGION_WORKGROUP, 0), IR_EMIT(b, IR_WINDOW, 32, 0, position), IR_NONE,
                                    flags | IR_ACCESS_SAFE | IR_ACCESS_OWNED};
     if (ir_is_const(b, position) && ir_is_const(b, limit) && ir_def(b, position)->imm + bytes <= ir_def(b, limit)->imm)
         limit = IR_NONE;
@@ -52,7 +51,7 @@ static void transfer_run(struct translator *t, const struct transfer *transfer, 
 static void transfer_type(struct translator *t, const struct transfer *transfer, const struct type *type,
                           uint32_t offset, ir_value *parts)
 {
-    if (type->kind > TYPE_STRUCT && type->part_count != 1)
+    if (type->kind > TYPE_POINTER || (type->kind == TYPE_POINTER && type->part_count != 1))
         reject(t, "a value of type %%%u cannot lie in memory", type->id);
     if (is_scalar(type) || type->kind > TYPE_STRUCT ||
         (type->kind == TYPE_VECTOR && type->stride == type->element->size)) {
@@ -80,10 +79,12 @@ static void load_opaque(struct translator *t, const struct value *pointer, struc
 {
     if (result->type->kind < TYPE_IMAGE)
         reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
-    ir_value image = part(t, pointer, POINTER_BASE),
-             sampler = ir_add_offset(t->b, image, part(t, pointer, POINTER_OFFSET));
-    result->parts[0] = result->type->kind == TYPE_SAMPLER ? sampler : image;
-    result->parts[1] = sampler;
+    if (!pointer->sampler) {
+        result->parts[0] = descriptor_in_heap(t, pointer, result->type->size);
+        return;
+    }
+    result->parts[0] = result->type->kind == TYPE_SAMPLER ? pointer->sampler : part(t, pointer, POINTER_BASE);
+    result->parts[1] = pointer->sampler;
 }
 
 struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags)
@@ -94,7 +95,8 @@ struct value *load_value(struct translator *t, const struct value *pointer, unsi
         reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
     if (pointer->interface) {
         load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
-    } else if (pointer->type->storage == SpvStorageClassUniformConstant) {
+    } else if (pointer->in_heap ? result->type->kind >= TYPE_IMAGE
+                                : pointer->type->storage == SpvStorageClassUniformConstant) {
         load_opaque(t, pointer, result);
     } else if (is_variable(t, pointer)) {
         const uint8_t *widths = part_widths(t, result->type);
@@ -140,13 +142,47 @@ static void load(struct translator *t, const struct instruction *in)
 {
     const uint32_t fresh =
         SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask | SpvMemoryAccessNonPrivatePointerMask;
-    struct value *result =
-        load_value(t, pointer_operand(t, in, 0), in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
+    struct value *result = load_value(t, pointer_operand_to(t, in, 0, type_at(t, in->type_id)),
+                                      in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
 
     /* The value leaves the layout of its memory behind. */
     require_parts(t, result, type_at(t, in->type_id)->part_count);
     result->type = type_at(t, in->type_id);
     id_at(t, in->result_id)->value = result;
+}
+
+static void copy_memory(struct translator *t, const struct instruction *in)
+{
+    const struct value *target = pointer_operand(t, in, 0), *source = pointer_operand(t, in, 1);
+    const struct type *type = target->type->is_untyped ? source->pointee : target->pointee;
+    store_value(t, pointer_operand_to(t, in, 0, type), load_value(t, pointer_operand_to(t, in, 1, type), 0));
+}
+
+static struct ir_address address_past(struct translator *t, const struct value *pointer, ir_value bytes)
+{
+    if (pointer->binding || pointer->texel || pointer->interface || is_variable(t, pointer))
+        reject(t, "an OpCopyMemorySized needs memory that has a layout");
+    ir_value parts[POINTER_PARTS] = {0};
+    struct value moved = *pointer;
+    moved.parts = memcpy(parts, pointer->parts, pointer->type->part_count * sizeof *parts);
+    ir_value *position = &parts[pointer->type->part_count == 1 ? POINTER_BASE : POINTER_OFFSET];
+    *position = ir_iadd(t->b, *position, ir_uresize(t->b, bytes, ir_bits(t->b, *position)));
+    return address_at(t, &moved, 0, sizeof(uint32_t), 0);
+}
+
+static void copy_bytes(struct translator *t, const struct instruction *in)
+{
+    struct ir_builder *b = t->b;
+    ir_value size = ir_uresize(b, scalar_operand(t, in, 2), 32);
+    unsigned step = ir_is_const(b, size) && ir_def(b, size)->imm % sizeof(uint32_t) == 0 ? sizeof(uint32_t) : 1;
+    begin_visible_write(t);
+    ir_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
+    struct ir_for loop = ir_begin_for(b, size, step);
+    ir_value piece = ir_load(b, address_past(t, pointer_operand(t, in, 1), loop.index), 8 * step);
+    ir_store(b, address_past(t, pointer_operand(t, in, 0), loop.index), piece);
+    ir_end_for(b, &loop);
+    ir_end(b);
+    ir_end(b);
 }
 
 /* x86 orders all that acquire and release ask for; the fence only holds the compiler back. */
@@ -193,7 +229,8 @@ static bool atomic_for(SpvOp op, enum ir_atomic *atomic)
 static ir_value atomic_result(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *pointer = pointer_operand(t, in, 0);
+    const struct value *pointer =
+        pointer_operand_to(t, in, 0, in->type_id ? type_at(t, in->type_id) : operand(t, in, 3)->type);
     unsigned bits = MAX(pointer->pointee->bits, 8);
     enum ir_atomic atomic;
     switch (in->op) {
@@ -233,10 +270,11 @@ bool translate_memory(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpLoad: load(t, in); return true;
-    case SpvOpStore: store_value(t, pointer_operand(t, in, 0), operand(t, in, 1)); return true;
-    case SpvOpCopyMemory:
-        store_value(t, pointer_operand(t, in, 0), load_value(t, pointer_operand(t, in, 1), 0));
+    case SpvOpStore:
+        store_value(t, pointer_operand_to(t, in, 0, operand(t, in, 1)->type), operand(t, in, 1));
         return true;
+    case SpvOpCopyMemory: copy_memory(t, in); return true;
+    case SpvOpCopyMemorySized: copy_bytes(t, in); return true;
     case SpvOpAtomicLoad ... SpvOpAtomicXor:
     case SpvOpAtomicFAddEXT:
     case SpvOpAtomicFMinEXT:

@@ -166,11 +166,14 @@ static const uint32_t *read_preamble(struct translator *t)
             t->has_feedback |= is_own_mode(t, &in) && word(t, &in, 1) == SpvExecutionModeXfb;
             break;
         case SpvOpDecorate:
+        case SpvOpDecorateId:
         case SpvOpMemberDecorate:
+        case SpvOpMemberDecorateIdEXT:
         case SpvOpGroupDecorate:
         case SpvOpGroupMemberDecorate: add_decorations(t, &in); break;
-        case SpvOpTypeVoid ... SpvOpTypeForwardPointer: return at;
-        default: break;
+        default:
+            if (defines_type(in.op))
+                return at;
         }
     }
     return at;
@@ -180,7 +183,7 @@ static void read_globals(struct translator *t, const uint32_t *at)
 {
     const struct value *workgroup_size = NULL;
     for (struct instruction in = decode(t, at); in.op != SpvOpFunction; in = decode(t, in.next)) {
-        if (in.op >= SpvOpTypeVoid && in.op <= SpvOpTypeForwardPointer) {
+        if (defines_type(in.op)) {
             define_type(t, &in);
         } else if (translate_constant(t, &in)) {
             if (decoration_or(t, in.result_id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax) ==

@@ -1,17 +1,13 @@
 /*
  * Variables and access chains. A pointer is a base, an offset and a limit:
  *
- *     buffers, push constants, workgroup     an address, bytes, and the size
+ *     buffers, push constants, heaps         an address, bytes, and the size
+ *     workgroup memory                       1, and bytes
  *     function and private variables         an IR variable, and the number of a scalar
  *     inputs and outputs                     the vertex, and the number of a scalar
  *     descriptors                            the number of an element, until the arrays are passed; then an address
  */
 #include "spirv/translator.h"
-
-static ir_value address_of(struct ir_builder *b, enum ir_region region, uint32_t set)
-{
-    return ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = region, .set = set}.imm);
-}
 
 static struct value *new_pointer(struct translator *t, const struct type *type)
 {
@@ -41,91 +37,26 @@ const struct value *pointer_operand(struct translator *t, const struct instructi
     return pointer;
 }
 
-static bool is_dynamic_buffer(VkDescriptorType type)
+const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
+                                       const struct type *pointee)
 {
-    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+    /* If it already points at that type, it may know more: the layout of a matrix. */
+    const struct value *pointer = pointer_operand(t, in, index);
+    if (!pointer->type->is_untyped || pointer->pointee->id == pointee->id)
+        return pointer;
+    struct value *copy = copy_pointer(t, pointer, pointer->type);
+    copy->pointee = pointee;
+    settle_descriptor(t, copy);
+    return copy;
 }
 
-/* What a binding that the layout lacks or leaves empty gets: a null descriptor. */
-static const struct combined_descriptor null_descriptor;
-static const struct binding_layout missing_binding;
-
-static ir_value descriptor_address(struct translator *t, const struct value *pointer)
+/* An untyped variable names its type, if it has one, ahead of its initializer. */
+static struct value *new_variable_pointer(struct translator *t, const struct instruction *in)
 {
-    struct ir_builder *b = t->b;
-    const struct binding_layout *binding = pointer->binding;
-    if (!binding->count)
-        return ir_data(b, &null_descriptor, sizeof null_descriptor);
-
-    ir_value set = address_of(b, is_dynamic_buffer(binding->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, pointer->set);
-    ir_value index = ir_umin_imm(b, pointer->parts[POINTER_OFFSET], binding->count - 1);
-    if (binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT && !ir_equals(b, index, 0))
-        index = ir_umin(b, index, ir_isub_imm(b, ir_umax_imm(b, ir_load_fixed(b, set, ir_u32(b, 0), 32), 1), 1));
-    return ir_iadd_imm(b, ir_add_offset(b, set, ir_imul_imm(b, index, binding->stride)), binding->offset);
-}
-
-/* Once an access chain has passed the arrays of a binding, the pointer moves on to what the descriptor describes. */
-static void settle_descriptor(struct translator *t, struct value *pointer)
-{
-    struct ir_builder *b = t->b;
-    const struct binding_layout *binding = pointer->binding;
-    if (!binding || pointer->pointee->kind == TYPE_ARRAY)
-        return;
-
-    ir_value descriptor = descriptor_address(t, pointer), *parts = pointer->parts;
-    parts[POINTER_OFFSET] = ir_u32(b, 0);
-    if (pointer->type->storage == SpvStorageClassUniformConstant) {
-        bool is_combined = binding->type != VK_DESCRIPTOR_TYPE_SAMPLER;
-        parts[POINTER_BASE] = descriptor;
-        parts[POINTER_OFFSET] = ir_u32(b, is_combined ? offsetof(struct combined_descriptor, sampler) : 0);
-    } else if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
-        parts[POINTER_BASE] = descriptor;
-        parts[POINTER_LIMIT] = binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT
-                                   ? ir_load_fixed(b, address_of(b, REGION_SET, pointer->set), ir_u32(b, 0), 32)
-                                   : ir_u32(b, binding->count);
-    } else {
-        parts[POINTER_BASE] = IR_FIELD(b, descriptor, struct buffer_descriptor, bytes);
-        parts[POINTER_LIMIT] = IR_FIELD(b, descriptor, struct buffer_descriptor, size);
-    }
-    pointer->binding = NULL;
-}
-
-static bool is_read_only(const struct translator *t, uint32_t variable, const struct value *pointer)
-{
-    const struct type *block = pointer->pointee;
-    while (block->kind == TYPE_ARRAY)
-        block = block->element;
-    if (pointer->type->storage == SpvStorageClassUniform &&
-        !has_decoration(t, block->id, NO_MEMBER, SpvDecorationBufferBlock))
-        return true;
-
-    /* A buffer that this shader only reads may still change under it through another binding, if it says so. */
-    static const SpvDecoration changing[] = {SpvDecorationAliased, SpvDecorationCoherent, SpvDecorationVolatile};
-    bool all_read_only = true;
-    for (uint32_t member = NO_MEMBER; member == NO_MEMBER || member < block->length; member++) {
-        uint32_t id = member == NO_MEMBER ? variable : block->id;
-        for (size_t i = 0; i < ARRAY_SIZE(changing); i++)
-            if (has_decoration(t, id, member, changing[i]))
-                return false;
-        all_read_only &= member == NO_MEMBER || has_decoration(t, id, member, SpvDecorationNonWritable);
-    }
-    return all_read_only || has_decoration(t, variable, NO_MEMBER, SpvDecorationNonWritable);
-}
-
-static void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
-{
-    pointer->set = decoration_or(t, id, NO_MEMBER, SpvDecorationDescriptorSet, 0);
-    uint32_t number = decoration_or(t, id, NO_MEMBER, SpvDecorationBinding, 0);
-    if (pointer->set < MAX_DESCRIPTOR_SETS)
-        pointer->binding = set_layout_find(&t->source->sets[pointer->set], number);
-    if (!pointer->binding)
-        pointer->binding = &missing_binding;
-
-    /* A partially bound descriptor may be stale, so nothing is read through it early. */
-    if (is_read_only(t, id, pointer))
-        pointer->access_flags =
-            pointer->binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED;
-    settle_descriptor(t, pointer);
+    struct value *pointer = new_pointer(t, type_at(t, in->type_id));
+    if (in->op == SpvOpUntypedVariableKHR && in->count > 1)
+        pointer->pointee = type_at(t, in->operands[1]);
+    return pointer;
 }
 
 /* Variables get their place at first use. Blocks with an explicit layout all start at 0. */
@@ -137,7 +68,7 @@ static void point_at_workgroup(struct translator *t, const struct instruction *i
     if (offset + type->size > MAX_WORKGROUP_BYTES)
         reject(t, "it needs more than %u bytes of workgroup memory", MAX_WORKGROUP_BYTES);
     t->workgroup_bytes = MAX(t->workgroup_bytes, (uint32_t)offset + type->size);
-    t->zeroes_workgroup |= in->count > 1;
+    t->zeroes_workgroup |= in->count > (in->op == SpvOpVariable ? 1 : 2);
 
     /* One workgroup memory serves all pointers, so the base only has to differ from a null pointer's. */
     pointer->parts[POINTER_BASE] = ir_const(t->b, 64, 1);
@@ -148,7 +79,13 @@ static void point_at_workgroup(struct translator *t, const struct instruction *i
 const struct value *point_at_global(struct translator *t, uint32_t id)
 {
     struct instruction in = decode(t, id_at(t, id)->definition);
-    struct value *pointer = new_pointer(t, type_at(t, in.type_id));
+    struct value *pointer = new_variable_pointer(t, &in);
+    uint32_t built_in = decoration_or(t, id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax);
+    if ((built_in == SpvBuiltInResourceHeapEXT || built_in == SpvBuiltInSamplerHeapEXT) &&
+        pointer->type->part_count == POINTER_PARTS) {
+        point_at_heap(t, pointer, built_in == SpvBuiltInResourceHeapEXT ? HEAP_RESOURCES : HEAP_SAMPLERS);
+        return pointer;
+    }
     switch (pointer->type->storage) {
     case SpvStorageClassUniformConstant:
     case SpvStorageClassUniform:
@@ -239,33 +176,62 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     }
 }
 
-/* From one element to the next, for a pointer into an array. */
+/* What OpPtrDiff counts in. */
 static uint32_t pointer_stride(const struct value *pointer)
 {
-    return pointer->type->stride ? pointer->type->stride : pointer->pointee->size;
+    return pointer->type->stride ? pointer->type->stride : pointer->type->is_untyped ? 1 : pointer->pointee->size;
 }
 
-static void access_chain(struct translator *t, const struct instruction *in)
+/* The untyped forms of these instructions name the type first. Moves `*next` past the pointer. */
+static const struct value *base_operand(struct translator *t, const struct instruction *in, uint32_t *next)
 {
-    const struct value *base = pointer_operand(t, in, 0);
+    bool is_untyped = in->op >= SpvOpUntypedAccessChainKHR;
+    *next = 1 + is_untyped;
+    return is_untyped ? pointer_operand_to(t, in, 1, type_at(t, word(t, in, 0))) : pointer_operand(t, in, 0);
+}
+
+static void access_chain(struct translator *t, const struct instruction *in, bool has_element)
+{
+    uint32_t next;
+    const struct value *base = base_operand(t, in, &next);
     struct value *pointer = copy_pointer(t, base, type_at(t, in->type_id));
-    uint32_t next = 1;
-    if (in->op == SpvOpPtrAccessChain || in->op == SpvOpInBoundsPtrAccessChain)
-        advance(t, pointer, scalar_operand(t, in, next++), pointer_stride(base));
+    if (has_element)
+        advance(t, pointer, scalar_operand(t, in, next++),
+                base->type->stride ? base->type->stride : base->pointee->size);
     for (; next < in->count; next++)
         step_into(t, pointer, in->operands[next]);
+    id_at(t, in->result_id)->value = pointer;
+}
+
+static void cast_pointer(struct translator *t, const struct instruction *in)
+{
+    struct value *pointer = copy_pointer(t, pointer_operand(t, in, 0), type_at(t, in->type_id));
+    if (counts_scalars(pointer))
+        reject(t, "%%%u casts a pointer to memory that has no layout", in->result_id);
+    pointer->pointee = pointer->type->element;
+    id_at(t, in->result_id)->value = pointer;
+}
+
+static void point_at_heap_buffer(struct translator *t, const struct instruction *in)
+{
+    struct value *pointer = new_pointer(t, type_at(t, in->type_id));
+    if (pointer->type->storage != SpvStorageClassUniform && pointer->type->storage != SpvStorageClassStorageBuffer)
+        reject(t, "an OpBufferPointerEXT must give a pointer into a buffer");
+    point_into_buffer(t, pointer, descriptor_in_heap(t, pointer_operand(t, in, 0), sizeof(struct buffer_descriptor)));
+    pointer->access_flags = pointer->type->storage == SpvStorageClassUniform ? IR_ACCESS_CONSTANT : 0;
     id_at(t, in->result_id)->value = pointer;
 }
 
 static void array_length(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *pointer = pointer_operand(t, in, 0);
-    uint32_t unused = 0;
-    const struct type *array = child_type(t, pointer->pointee, word(t, in, 1), &unused);
+    uint32_t next, unused = 0;
+    const struct value *pointer = base_operand(t, in, &next);
+    uint32_t member = word(t, in, next);
+    const struct type *array = child_type(t, pointer->pointee, member, &unused);
     if (pointer->pointee->kind != TYPE_STRUCT)
         reject(t, "an OpArrayLength needs a struct");
-    ir_value start = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), pointer->pointee->members[word(t, in, 1)].offset);
+    ir_value start = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), pointer->pointee->members[member].offset);
     ir_value bytes = ir_isub(b, ir_umax(b, part(t, pointer, POINTER_LIMIT), start), start);
     struct value *result = define_result(t, in);
     result->parts[0] = ir_uresize(b, ir_udiv_imm(b, bytes, array->stride), MAX(result->type->bits, 8));
@@ -295,12 +261,26 @@ bool translate_pointer(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpVariable: define_variable(t, in); return true;
+    case SpvOpUntypedVariableKHR: /* only in storage classes that wait for point_at_global() */
+    case SpvOpUntypedPrefetchKHR: return true;
     case SpvOpAccessChain:
     case SpvOpInBoundsAccessChain:
+    case SpvOpUntypedAccessChainKHR:
+    case SpvOpUntypedInBoundsAccessChainKHR: access_chain(t, in, false); return true;
     case SpvOpPtrAccessChain:
-    case SpvOpInBoundsPtrAccessChain: access_chain(t, in); return true;
-    case SpvOpArrayLength: array_length(t, in); return true;
+    case SpvOpInBoundsPtrAccessChain:
+    case SpvOpUntypedPtrAccessChainKHR:
+    case SpvOpUntypedInBoundsPtrAccessChainKHR: access_chain(t, in, true); return true;
+    case SpvOpArrayLength:
+    case SpvOpUntypedArrayLengthKHR: array_length(t, in); return true;
     case SpvOpPtrEqual ... SpvOpPtrDiff: compare_pointers(t, in); return true;
+    case SpvOpBufferPointerEXT: point_at_heap_buffer(t, in); return true;
+    case SpvOpBitcast:
+        /* A physical pointer is cast as the number that it is. */
+        if (type_at(t, in->type_id)->kind != TYPE_POINTER || type_at(t, in->type_id)->part_count == 1)
+            return false;
+        cast_pointer(t, in);
+        return true;
     default: return false;
     }
 }

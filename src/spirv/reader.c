@@ -106,8 +106,9 @@ static void decorate(struct translator *t, uint32_t id, uint32_t member, SpvDeco
 void add_decorations(struct translator *t, const struct instruction *in)
 {
     uint32_t first = word(t, in, 0);
-    bool of_member = in->op == SpvOpMemberDecorate || in->op == SpvOpGroupMemberDecorate;
-    if (in->op == SpvOpDecorate || in->op == SpvOpMemberDecorate) {
+    bool of_member =
+        in->op == SpvOpMemberDecorate || in->op == SpvOpMemberDecorateIdEXT || in->op == SpvOpGroupMemberDecorate;
+    if (in->op != SpvOpGroupDecorate && in->op != SpvOpGroupMemberDecorate) {
         uint32_t operand = in->count > 2U + of_member ? in->operands[2 + of_member] : 0;
         decorate(t, first, of_member ? word(t, in, 1) : NO_MEMBER, word(t, in, 1 + of_member), operand);
         return;

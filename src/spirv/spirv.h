@@ -1,6 +1,7 @@
 /* SPIR-V to IR. Calls are inlined, composites split into scalars, and descriptors turned into addresses. */
 #pragma once
 
+#include "heap_mapping.h"
 #include "ir/shader.h"
 #include "set_layout.h"
 
@@ -11,6 +12,7 @@ struct spirv_source {
     const char *entry_point;
     const VkSpecializationInfo *specialization; /* optional */
     const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
+    struct heap_mappings mappings;              /* these come before the sets */
 };
 
 /* What spirv_translate() passes to the arena's `on_failure`, after a line that says what is wrong with the module. */

@@ -28,6 +28,7 @@ enum type_kind {
     TYPE_IMAGE,
     TYPE_SAMPLER,
     TYPE_SAMPLED_IMAGE,
+    TYPE_BUFFER, /* a descriptor in a heap */
 };
 
 struct member {
@@ -52,12 +53,20 @@ struct type {
     uint32_t stride, size, alignment;
 
     SpvStorageClass storage;
+    bool is_untyped;
     SpvDim dimension;
     bool arrayed, is_storage_image;
 };
 
 /* The parts of a pointer. One to physical memory has only the first. */
 enum { POINTER_BASE, POINTER_OFFSET, POINTER_LIMIT, POINTER_PARTS };
+
+/* A variable's descriptors: in a set, or mapped to a heap. */
+struct binding {
+    uint32_t set, number;
+    const struct binding_layout *layout;
+    const struct heap_mapping *mapping;
+};
 
 struct value {
     const struct type *type;
@@ -69,8 +78,9 @@ struct value {
     /* What is known of a pointer beyond its type. */
     const struct type *pointee;
     unsigned access_flags;
-    const struct binding_layout *binding; /* while it still points into an array of descriptors */
-    uint32_t set;
+    const struct binding *binding; /* while it still points into an array of descriptors */
+    ir_value sampler;              /* the address of the sampler that goes with the descriptor that it points at */
+    bool in_heap;
     const struct interface *interface;
     bool before_vertex;    /* it points at an array with an element for each vertex */
     uint32_t step;         /* what its run-time offset is a multiple of; 0 if there is none */
@@ -152,6 +162,7 @@ uint32_t decoration_or(const struct translator *t, uint32_t id, uint32_t member,
                        uint32_t otherwise);
 
 /* types.c */
+bool defines_type(SpvOp op);
 void define_type(struct translator *t, const struct instruction *in);
 const struct type *type_at(const struct translator *t, uint32_t id);
 const struct type *child_type(const struct translator *t, const struct type *type, uint32_t index,
@@ -204,7 +215,29 @@ ir_value subgroup_built_in(struct translator *t, union ir_built_in built_in);
 void define_variable(struct translator *t, const struct instruction *in);
 const struct value *point_at_global(struct translator *t, uint32_t id);
 const struct value *pointer_operand(struct translator *t, const struct instruction *in, uint32_t index);
+/* The same, but an untyped pointer comes back pointing at this type. */
+const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
+                                       const struct type *pointee);
 bool translate_pointer(struct translator *t, const struct instruction *in);
+
+static inline ir_value address_of(struct ir_builder *b, enum ir_region region, uint32_t set)
+{
+    return ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = region, .set = set}.imm);
+}
+
+/* descriptors.c */
+void point_at_binding(struct translator *t, uint32_t id, struct value *pointer);
+/* Once an access chain has passed the arrays of a binding, the pointer moves on to what the descriptor describes. */
+void settle_descriptor(struct translator *t, struct value *pointer);
+void point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);
+
+/* heaps.c */
+const struct heap_mapping *find_mapping(const struct translator *t, const struct binding *binding,
+                                        VkSpirvResourceTypeFlagsEXT type);
+void settle_mapping(struct translator *t, struct value *pointer);
+void point_at_heap(struct translator *t, struct value *pointer, enum heap heap);
+/* The descriptor that a pointer into a heap points at, or the heap's last if it points past the end. */
+ir_value descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes);
 
 /* memory.c */
 struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags);

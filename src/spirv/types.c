@@ -3,6 +3,15 @@
 
 enum { MAX_TYPE_DEPTH = 300, MAX_PARTS = 1 << 22 };
 
+/* What an untyped pointer points at until an instruction says more. */
+static const struct type no_type = {.kind = TYPE_VOID, .alignment = 1};
+
+bool defines_type(SpvOp op)
+{
+    return (op >= SpvOpTypeVoid && op <= SpvOpTypeForwardPointer) || op == SpvOpTypeUntypedPointerKHR ||
+           op == SpvOpTypeBufferEXT;
+}
+
 const struct type *type_at(const struct translator *t, uint32_t id)
 {
     if (!id_at(t, id)->type)
@@ -13,6 +22,14 @@ const struct type *type_at(const struct translator *t, uint32_t id)
 static uint32_t saturate(uint64_t value)
 {
     return (uint32_t)MIN(value, UINT32_MAX);
+}
+
+/* A stride or offset is a literal or, in a descriptor heap, a constant. */
+static uint32_t distance_or(struct translator *t, uint32_t id, uint32_t member, SpvDecoration literal,
+                            SpvDecoration by_id, uint32_t otherwise)
+{
+    uint32_t constant = decoration_or(t, id, member, by_id, 0);
+    return constant ? saturate(constant_at(t, constant)) : decoration_or(t, id, member, literal, otherwise);
 }
 
 static void set_scalar(struct translator *t, struct type *type, enum type_kind kind, uint32_t bits)
@@ -75,8 +92,8 @@ static void set_struct(struct translator *t, struct type *type, const struct ins
         if (matrix_stride)
             member =
                 with_matrix_layout(t, member, matrix_stride, has_decoration(t, type->id, i, SpvDecorationRowMajor));
-        uint32_t offset =
-            decoration_or(t, type->id, i, SpvDecorationOffset, saturate(align_up(type->size, member->alignment)));
+        uint32_t offset = distance_or(t, type->id, i, SpvDecorationOffset, SpvDecorationOffsetIdEXT,
+                                      saturate(align_up(type->size, member->alignment)));
         type->members[i] = (struct member){member, offset, type->part_count};
         type->part_count = saturate((uint64_t)type->part_count + member->part_count);
         type->size = MAX(type->size, saturate((uint64_t)offset + member->size));
@@ -102,6 +119,9 @@ static void set_opaque(struct type *type, enum type_kind kind, const struct type
     type->element = element;
     type->bits = 64;
     type->part_count = kind == TYPE_SAMPLED_IMAGE ? 2 : 1;
+    type->size = type->alignment = kind == TYPE_BUFFER    ? sizeof(struct buffer_descriptor)
+                                   : kind == TYPE_SAMPLER ? sizeof(struct sampler_descriptor)
+                                                          : sizeof(struct image_descriptor);
 }
 
 static const struct type *element_of_kind(const struct translator *t, const struct instruction *in,
@@ -124,14 +144,15 @@ void define_type(struct translator *t, const struct instruction *in)
 {
     uint32_t id = in->op == SpvOpTypeForwardPointer ? word(t, in, 0) : in->result_id;
     struct type *type = id_at(t, id)->type;
-    if (type && (in->op != SpvOpTypePointer || word(t, in, 0) != type->storage))
+    if (type &&
+        ((in->op != SpvOpTypePointer && in->op != SpvOpTypeUntypedPointerKHR) || word(t, in, 0) != type->storage))
         reject(t, "%%%u is declared as a pointer and defined as something else", id);
     if (!type) {
         type = ARENA_NEW(t->arena, struct type, 1);
         *type = (struct type){.id = id, .alignment = 1};
     }
 
-    uint32_t array_stride = decoration_or(t, id, NO_MEMBER, SpvDecorationArrayStride, 0);
+    uint32_t array_stride = distance_or(t, id, NO_MEMBER, SpvDecorationArrayStride, SpvDecorationArrayStrideIdEXT, 0);
     switch (in->op) {
     case SpvOpTypeBool: set_scalar(t, type, TYPE_BOOL, 1); break;
     case SpvOpTypeInt:
@@ -156,6 +177,12 @@ void define_type(struct translator *t, const struct instruction *in)
         set_pointer(t, type, word(t, in, 0));
         type->element = type_at(t, word(t, in, 1));
         break;
+    case SpvOpTypeUntypedPointerKHR:
+        set_pointer(t, type, word(t, in, 0));
+        type->element = &no_type;
+        type->is_untyped = true;
+        break;
+    case SpvOpTypeBufferEXT: set_opaque(type, TYPE_BUFFER, NULL); break;
     case SpvOpTypeImage:
         set_opaque(type, TYPE_IMAGE, type_at(t, word(t, in, 0)));
         type->dimension = word(t, in, 1);

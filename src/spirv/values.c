@@ -33,7 +33,8 @@ const struct value *value_at(struct translator *t, uint32_t id)
     const struct id *entry = id_at(t, id);
     if (entry->value)
         return entry->value;
-    if (!entry->definition || decode(t, entry->definition).op != SpvOpVariable)
+    SpvOp op = entry->definition ? decode(t, entry->definition).op : SpvOpNop;
+    if (op != SpvOpVariable && op != SpvOpUntypedVariableKHR)
         reject(t, "%%%u is used where it has no value", id);
     return point_at_global(t, id);
 }
@@ -109,6 +110,8 @@ static void define_scalar(struct translator *t, const struct instruction *in)
     uint64_t value = in->op == SpvOpConstantTrue || in->op == SpvOpSpecConstantTrue;
     if (in->op == SpvOpConstant || in->op == SpvOpSpecConstant)
         value = word(t, in, 0) | (result->type->bits == 64 ? (uint64_t)word(t, in, 1) << 32 : 0);
+    if (in->op == SpvOpConstantSizeOfEXT)
+        value = type_at(t, word(t, in, 0))->size;
     value = specialize(t, in->result_id, value);
     result->parts[0] = ir_const(t->b, result->type->bits, result->type->bits == 1 ? value != 0 : value);
 }
@@ -132,6 +135,7 @@ bool translate_constant(struct translator *t, const struct instruction *in)
     case SpvOpConstantTrue:
     case SpvOpConstantFalse:
     case SpvOpConstant:
+    case SpvOpConstantSizeOfEXT:
     case SpvOpSpecConstantTrue:
     case SpvOpSpecConstantFalse:
     case SpvOpSpecConstant: define_scalar(t, in); return true;

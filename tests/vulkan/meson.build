@@ -57,7 +57,7 @@ test('processes',
 )
 
 # These need extensions and devices of their own, so they are a program apart from the cases above.
-pipeline_groups = ['pipeline_binaries', 'pipeline_caches', 'pipeline_creation', 'pipeline_disk']
+pipeline_groups = ['pipeline_binaries', 'pipeline_caches', 'pipeline_creation', 'pipeline_disk', 'pipeline_heaps']
 pipeline_sources = files('harness.c', 'pipeline_recipes.c')
 foreach group : pipeline_groups
   pipeline_sources += files(group + '.c')

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#define TEXEL 0xFF804000U
 #define SIDE 8
 
 static struct {
@@ -13,14 +12,22 @@ static struct {
     VkPipelineLayout layout;
 } shared;
 
+static void *with_first_feature(void *structure)
+{
+    *(VkBool32 *)((VkBaseOutStructure *)structure + 1) = VK_TRUE;
+    return structure;
+}
+
 static void replace_device(void)
 {
     static const char *const extensions[] = {
+        "VK_EXT_descriptor_heap",
         "VK_EXT_extended_dynamic_state",
         "VK_EXT_graphics_pipeline_library",
         "VK_EXT_pipeline_creation_cache_control",
         "VK_EXT_pipeline_creation_feedback",
         "VK_EXT_shader_module_identifier",
+        "VK_KHR_buffer_device_address",
         "VK_KHR_create_renderpass2",
         "VK_KHR_depth_stencil_resolve",
         "VK_KHR_dynamic_rendering",
@@ -29,15 +36,15 @@ static void replace_device(void)
         "VK_KHR_pipeline_executable_properties",
         "VK_KHR_pipeline_library",
     };
-#define FEATURE(type, name, next)                               \
-    &(VkPhysicalDevice##type)                                   \
-    {                                                           \
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##name, next, VK_TRUE \
-    }
+    /* Each structure's first feature is turned on. */
+#define FEATURE(type, name, next) \
+    with_first_feature(&(VkPhysicalDevice##type){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##name, .pNext = (next)})
     void *chain = FEATURE(ExtendedDynamicStateFeaturesEXT, EXTENDED_DYNAMIC_STATE_FEATURES_EXT, NULL);
     chain = FEATURE(GraphicsPipelineLibraryFeaturesEXT, GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT, chain);
     chain = FEATURE(PipelineCreationCacheControlFeatures, PIPELINE_CREATION_CACHE_CONTROL_FEATURES, chain);
     chain = FEATURE(ShaderModuleIdentifierFeaturesEXT, SHADER_MODULE_IDENTIFIER_FEATURES_EXT, chain);
+    chain = FEATURE(DescriptorHeapFeaturesEXT, DESCRIPTOR_HEAP_FEATURES_EXT, chain);
+    chain = FEATURE(BufferDeviceAddressFeatures, BUFFER_DEVICE_ADDRESS_FEATURES, chain);
     chain = FEATURE(Maintenance5Features, MAINTENANCE_5_FEATURES, chain);
     chain = FEATURE(PipelineBinaryFeaturesKHR, PIPELINE_BINARY_FEATURES_KHR, chain);
     chain = FEATURE(PipelineExecutablePropertiesFeaturesKHR, PIPELINE_EXECUTABLE_PROPERTIES_FEATURES_KHR, chain);
@@ -207,12 +214,15 @@ static void dispatch(VkPipeline handle, uint32_t *words)
     memcpy(words, shared.outputs.data, shared.outputs.size);
 }
 
-static void draw(VkPipeline handle, uint32_t *words)
+static void draw(const struct recipe *recipe, VkPipeline handle, uint32_t *words)
 {
     VkCommandBuffer commands = commands_begin();
     pass_begin(commands, &shared.pass);
     DEVICE_FUNCTION(vkCmdSetDepthTestEnableEXT)(commands, VK_FALSE);
-    draw_fullscreen(commands, &(struct pipeline){handle, shared.layout, VK_PIPELINE_BIND_POINT_GRAPHICS}, &shared.set);
+    if (recipe->bind_heaps)
+        recipe->bind_heaps(commands);
+    draw_fullscreen(commands, &(struct pipeline){handle, shared.layout, VK_PIPELINE_BIND_POINT_GRAPHICS},
+                    recipe->bind_heaps ? NULL : &shared.set);
     pass_end(commands);
     commands_run(commands);
     memcpy(words, image_read(&shared.target, 0, sizeof *words), sizeof *words * RESULT_WORDS);
@@ -221,7 +231,10 @@ static void draw(VkPipeline handle, uint32_t *words)
 const uint32_t *check_pipeline(const struct recipe *recipe, VkPipeline pipeline)
 {
     uint32_t *words = case_memory(sizeof *words * RESULT_WORDS);
-    (recipe->compute.sType ? dispatch : draw)(pipeline, words);
+    if (recipe->compute.sType)
+        dispatch(pipeline, words);
+    else
+        draw(recipe, pipeline, words);
     for (uint32_t i = 0; i < RESULT_WORDS; i += 2)
         assert_int_equal(words[i], (recipe->compute.sType ? 3 * i / 2 : TEXEL) + recipe->variant);
     digest_results(words, sizeof *words * RESULT_WORDS);

@@ -8,6 +8,9 @@
 #define ACCELERATED VK_PIPELINE_CREATION_FEEDBACK_BASE_PIPELINE_ACCELERATION_BIT
 #define VALID VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT
 
+/* What the fragment shader must sample. */
+#define TEXEL 0xFF804000U
+
 /* Replaces the device with one that has compiled nothing. All owned objects go, case_memory() too. */
 void start_afresh(void);
 
@@ -33,6 +36,7 @@ struct recipe {
     VkPipelineColorBlendStateCreateInfo blend;
     VkDynamicState dynamic_states[3];
     VkPipelineDynamicStateCreateInfo dynamic;
+    void (*bind_heaps)(VkCommandBuffer commands); /* if set, a draw calls it and binds no set */
 };
 
 /* In case_memory(). Variants are below 256. */

@@ -131,11 +131,12 @@ int main(int argc, char **argv)
         COMPLAINT(an_unknown_debug_flag, "TUFF_DEBUG=loud", "help", "spirv", "asm", "perf"),
         SAME_BYTES(with_2_threads, "TUFF_THREADS=2 TUFF_ISA=avx2"),
         SAME_BYTES(with_7_threads, "TUFF_THREADS=7"),
-        SAME_BYTES(on_avx512, "TUFF_THREADS=1 TUFF_ISA=avx512"),
-        SAME_BYTES(with_16_lanes_at_once_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=wide"),
+        SAME_BYTES(compiled_for_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=compile"),
+        SAME_BYTES(compiled_for_avx512, "TUFF_THREADS=1 TUFF_ISA=avx512 TUFF_DEBUG=compile"),
+        SAME_BYTES(with_16_lanes_at_once_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=wide,compile,quick"),
         SAME_BYTES(with_sampling_inlined, "TUFF_DEBUG=hot"),
         SAME_BYTES(with_sampling_inlined_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=hot"),
-        SAME_BYTES(with_the_ir_checked, "TUFF_DEBUG=check"),
+        SAME_BYTES(interpreted_with_the_ir_checked, "TUFF_DEBUG=interpret,check"),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -71,7 +71,8 @@ LLVMValueRef lane_addresses(struct emitter *e, const struct access *access)
 
 struct lane_pointers linear_pointers(struct emitter *e, const struct access *access)
 {
-    return (struct lane_pointers){byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR)), NULL, access->stride};
+    return (struct lane_pointers){byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR)), NULL,
+                                  access->stride};
 }
 
 struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets)

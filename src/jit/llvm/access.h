@@ -37,7 +37,8 @@ struct lane_pointers {
 
 struct lane_pointers linear_pointers(struct emitter *e, const struct access *access);
 struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets);
-LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane, uint64_t displacement);
+LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane,
+                          uint64_t displacement);
 
 /* Puts a vector on the stack, from where unspill() picks single lanes faster than shuffles do. */
 LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector);

@@ -13,8 +13,8 @@ enum form { AS_SCALAR = 0, AS_VECTOR = 1, AS_FLOAT = 2 };
 
 struct emitted {
     LLVMValueRef value;
-    LLVMValueRef vector;      /* of a scalar that a deeper loop has wanted as a vector */
-    LLVMBasicBlockRef block;  /* where it is defined */
+    LLVMValueRef vector;     /* of a scalar that a deeper loop has wanted as a vector */
+    LLVMBasicBlockRef block; /* where it is defined */
     uint32_t loop_depth;
     LLVMValueRef *components; /* of a load */
     LLVMValueRef slot;        /* of a result or param: the stack slot that jumps write to */

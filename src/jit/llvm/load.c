@@ -35,7 +35,8 @@ static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, 
     LLVMValueRef halves[2];
     halves[0] = halves[1] = LLVMGetPoison(LLVMVectorType(type_in_form(e, 64, AS_FLOAT), e->width / 2));
     for (unsigned lane = 0; lane < e->width; lane++)
-        halves[lane >> 1 & 1] = insert_load(e, halves[lane >> 1 & 1], lane / 4 * 2 + lane % 2, lane_pointer(e, pointers, lane, 0));
+        halves[lane >> 1 & 1] =
+            insert_load(e, halves[lane >> 1 & 1], lane / 4 * 2 + lane % 2, lane_pointer(e, pointers, lane, 0));
     for (unsigned half = 0; half < 2; half++)
         halves[half] = LLVMBuildBitCast(e->builder, halves[half], type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
     for (unsigned word = 0; word < 2; word++) {
@@ -51,13 +52,15 @@ static void load_rows(struct emitter *e, const struct lane_pointers *pointers, L
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
         for (unsigned quad = 0; quad < e->width / 4; quad++)
-            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4), lane_pointer(e, pointers, 4 * quad + row, 0));
+            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4),
+                                         lane_pointer(e, pointers, 4 * quad + row, 0));
         values[row] = concatenate(e, quads, e->width / 4);
     }
     transpose_quads(e, values);
 }
 
-static void load_lanes(struct emitter *e, const struct access *access, const struct lane_pointers *pointers, LLVMValueRef *values)
+static void load_lanes(struct emitter *e, const struct access *access, const struct lane_pointers *pointers,
+                       LLVMValueRef *values)
 {
     if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
@@ -67,7 +70,8 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
         for (uint64_t i = 0; i < access->components; i++) {
             values[i] = LLVMGetPoison(type_in_form(e, access->bits, AS_VECTOR));
             for (unsigned lane = 0; lane < e->width; lane++)
-                values[i] = insert_load(e, values[i], lane, lane_pointer(e, pointers, lane, i * access->component_bytes));
+                values[i] =
+                    insert_load(e, values[i], lane, lane_pointer(e, pointers, lane, i * access->component_bytes));
         }
     }
     for (unsigned i = 0; i < access->components; i++)
@@ -124,7 +128,8 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
     } else {
         LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : and_active(e, starts_inside);
         LLVMValueRef nowhere = splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
-        pointers = scattered_pointers(e, NULL, LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""));
+        pointers = scattered_pointers(
+            e, NULL, LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""));
     }
     load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)

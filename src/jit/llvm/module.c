@@ -132,7 +132,7 @@ struct backend_result tuff_backend_compile(const struct backend_request *request
         .module = LLVMModuleCreateWithNameInContext("", context),
         .builder = LLVMCreateBuilderInContext(context),
         .entry_builder = LLVMCreateBuilderInContext(context),
-.side_builder = LLVMCreateBuilderInContext(context),
+        .side_builder = LLVMCreateBuilderInContext(context),
         .i8 = LLVMInt8TypeInContext(context),
         .i32 = LLVMInt32TypeInContext(context),
         .i64 = LLVMInt64TypeInContext(context),
@@ -150,7 +150,7 @@ struct backend_result tuff_backend_compile(const struct backend_request *request
 
     LLVMDisposeBuilder(e.builder);
     LLVMDisposeBuilder(e.entry_builder);
-LLVMDisposeBuilder(e.side_builder);
+    LLVMDisposeBuilder(e.side_builder);
     LLVMContextDispose(context);
     LLVMDisposeTargetMachine(machine);
     return result;

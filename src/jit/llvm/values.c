@@ -90,7 +90,8 @@ LLVMValueRef operand(struct emitter *e, ir_value value, unsigned form)
         result = fetch_from_home(e, value);
 
     if (form & AS_VECTOR && !is_vector(result))
-        result = result == emitted->value && emitted->loop_depth < e->loop_depth ? spread_at_definition(e, value, form) : spread(e, value, result, form);
+        result = result == emitted->value && emitted->loop_depth < e->loop_depth ? spread_at_definition(e, value, form)
+                                                                                 : spread(e, value, result, form);
     return LLVMBuildBitCast(e->builder, result, type_in_form(e, instr->bits, form), "");
 }
 

@@ -1,0 +1,128 @@
+/* From a variable's set and binding to its descriptors, and on to what they describe. */
+#include "spirv/translator.h"
+
+static bool is_dynamic_buffer(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
+/* What a binding that the layout lacks or leaves empty gets: a null descriptor. */
+static const struct combined_descriptor null_descriptor;
+static const struct binding_layout missing_binding;
+
+static ir_value descriptor_in_set(struct translator *t, const struct value *pointer)
+{
+    struct ir_builder *b = t->b;
+    const struct binding_layout *layout = pointer->binding->layout;
+    if (!layout->count)
+        return ir_data(b, &null_descriptor, sizeof null_descriptor);
+    ir_value set =
+        address_of(b, is_dynamic_buffer(layout->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, pointer->binding->set);
+    ir_value index = ir_umin_imm(b, pointer->parts[POINTER_OFFSET], layout->count - 1);
+    if (layout->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT && !ir_equals(b, index, 0))
+        index = ir_umin(b, index, ir_isub_imm(b, ir_umax_imm(b, ir_load_fixed(b, set, ir_u32(b, 0), 32), 1), 1));
+    return ir_iadd_imm(b, ir_add_offset(b, set, ir_imul_imm(b, index, layout->stride)), layout->offset);
+}
+
+void point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor)
+{
+    pointer->parts[POINTER_BASE] = IR_FIELD(t->b, descriptor, struct buffer_descriptor, bytes);
+    pointer->parts[POINTER_LIMIT] = IR_FIELD(t->b, descriptor, struct buffer_descriptor, size);
+}
+
+static void settle_in_set(struct translator *t, struct value *pointer)
+{
+    struct ir_builder *b = t->b;
+    const struct binding_layout *layout = pointer->binding->layout;
+    ir_value descriptor = descriptor_in_set(t, pointer), *parts = pointer->parts;
+    if (pointer->type->storage == SpvStorageClassUniformConstant) {
+        bool is_combined = layout->type != VK_DESCRIPTOR_TYPE_SAMPLER;
+        parts[POINTER_BASE] = descriptor;
+        pointer->sampler = ir_iadd_imm(b, descriptor, is_combined ? offsetof(struct combined_descriptor, sampler) : 0);
+    } else if (layout->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
+        parts[POINTER_BASE] = descriptor;
+        parts[POINTER_LIMIT] =
+            layout->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT
+                ? ir_load_fixed(b, address_of(b, REGION_SET, pointer->binding->set), ir_u32(b, 0), 32)
+                : ir_u32(b, layout->count);
+    } else {
+        point_into_buffer(t, pointer, descriptor);
+    }
+}
+
+void settle_descriptor(struct translator *t, struct value *pointer)
+{
+    if (!pointer->binding || pointer->pointee->kind == TYPE_ARRAY)
+        return;
+    if (pointer->binding->mapping)
+        settle_mapping(t, pointer);
+    else
+        settle_in_set(t, pointer);
+    pointer->parts[POINTER_OFFSET] = ir_u32(t->b, 0);
+    pointer->binding = NULL;
+}
+
+/* On the variable, or on each member of its block. */
+static bool is_non_writable(const struct translator *t, uint32_t variable, const struct type *element)
+{
+    bool all_members = element->kind == TYPE_STRUCT;
+    for (uint32_t member = 0; all_members && member < element->length; member++)
+        all_members = has_decoration(t, element->id, member, SpvDecorationNonWritable);
+    return all_members || has_decoration(t, variable, NO_MEMBER, SpvDecorationNonWritable);
+}
+
+static VkSpirvResourceTypeFlagsEXT resource_type(const struct translator *t, uint32_t variable, SpvStorageClass storage,
+                                                 const struct type *element)
+{
+    bool only_reads = is_non_writable(t, variable, element);
+    switch (element->kind) {
+    case TYPE_SAMPLER: return VK_SPIRV_RESOURCE_TYPE_SAMPLER_BIT_EXT;
+    case TYPE_SAMPLED_IMAGE: return VK_SPIRV_RESOURCE_TYPE_COMBINED_SAMPLED_IMAGE_BIT_EXT;
+    case TYPE_IMAGE:
+        if (!element->is_storage_image)
+            return VK_SPIRV_RESOURCE_TYPE_SAMPLED_IMAGE_BIT_EXT;
+        return only_reads ? VK_SPIRV_RESOURCE_TYPE_READ_ONLY_IMAGE_BIT_EXT
+                          : VK_SPIRV_RESOURCE_TYPE_READ_WRITE_IMAGE_BIT_EXT;
+    default:
+        if (storage == SpvStorageClassUniform && !has_decoration(t, element->id, NO_MEMBER, SpvDecorationBufferBlock))
+            return VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT;
+        return only_reads ? VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT
+                          : VK_SPIRV_RESOURCE_TYPE_READ_WRITE_STORAGE_BUFFER_BIT_EXT;
+    }
+}
+
+/* A buffer that this shader only reads may still change under it through another binding, if it says so. */
+static bool may_change(const struct translator *t, uint32_t variable, const struct type *block)
+{
+    static const SpvDecoration changing[] = {SpvDecorationAliased, SpvDecorationCoherent, SpvDecorationVolatile};
+    for (uint32_t member = NO_MEMBER; member == NO_MEMBER || member < block->length; member++)
+        for (size_t i = 0; i < ARRAY_SIZE(changing); i++)
+            if (has_decoration(t, member == NO_MEMBER ? variable : block->id, member, changing[i]))
+                return true;
+    return false;
+}
+
+void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
+{
+    const struct type *element = pointer->pointee;
+    while (element->kind == TYPE_ARRAY)
+        element = element->element;
+    VkSpirvResourceTypeFlagsEXT type = resource_type(t, id, pointer->type->storage, element);
+
+    struct binding *binding = ARENA_NEW(t->arena, struct binding, 1);
+    binding->set = decoration_or(t, id, NO_MEMBER, SpvDecorationDescriptorSet, 0);
+    binding->number = decoration_or(t, id, NO_MEMBER, SpvDecorationBinding, 0);
+    binding->mapping = find_mapping(t, binding, type);
+    if (binding->set < MAX_DESCRIPTOR_SETS)
+        binding->layout = set_layout_find(&t->source->sets[binding->set], binding->number);
+    if (!binding->layout)
+        binding->layout = &missing_binding;
+    pointer->binding = binding;
+
+    /* Nothing is read early through a descriptor that may be stale. */
+    bool may_be_stale = binding->mapping || binding->layout->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+    if (type == VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT ||
+        (type == VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT && !may_change(t, id, element)))
+        pointer->access_flags = may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED;
+    settle_descriptor(t, pointer);
+}
