@@ -1,9 +1,10 @@
 # The installed files find each other by relative paths, so the tree works wherever it is put.
 relative_path = [python, '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]), end="")']
 prefix = get_option('prefix')
+script_dir = get_option('bindir')
 manifest_dir = get_option('datadir') / 'vulkan/icd.d'
 manifest_to_libraries = run_command(relative_path, prefix / library_dir, prefix / manifest_dir, check: true).stdout()
-script_to_manifest = run_command(relative_path, prefix / manifest_dir, prefix / get_option('bindir'), check: true).stdout()
+script_to_manifest = run_command(relative_path, prefix / manifest_dir, prefix / script_dir, check: true).stdout()
 manifest_name = 'tuff_icd.@0@.json'.format(host_machine.cpu())
 
 configure_file(
@@ -18,7 +19,7 @@ configure_file(
   input: 'tuff-run.in',
   output: 'tuff-run',
   configuration: {'MANIFEST': script_to_manifest / manifest_name, 'VERSION': meson.project_version()},
-  install_dir: get_option('bindir'),
+  install_dir: script_dir,
 )
 
 manual = custom_target(
