@@ -1,53 +1,43 @@
 #include "backing.h"
 
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "capabilities.h"
 #include "image/layout.h"
+#include "util/blocks.h"
 
-/* Below this, clearing a heap block costs less than a mapping's system calls and page faults. */
-enum { SMALLEST_MAPPING = 64 * 1024, HUGE_PAGE_BYTES = 2 << 20 };
+_Static_assert(MEMORY_ALIGNMENT <= BLOCK_ALIGNMENT && OVERREAD_BYTES <= BLOCK_ALIGNMENT,
+               "blocks serve as device memory");
 
 static uint8_t *align_pointer(void *pointer, size_t alignment)
 {
     return (uint8_t *)pointer + (align_up((uintptr_t)pointer, alignment) - (uintptr_t)pointer);
 }
 
-static bool map_zeros(struct backing *backing, uint64_t size, size_t alignment)
+static bool map_zeros(struct backing *backing, uint64_t size)
 {
-    size_t mapping_size = align_up(size + OVERREAD_BYTES, PAGE_BYTES) + alignment - PAGE_BYTES;
-    void *mapping =
-        mmap(NULL, mapping_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    size_t padded = align_up(size + OVERREAD_BYTES, PAGE_BYTES);
+    void *mapping = mmap(NULL, padded, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (mapping == MAP_FAILED)
         return false;
-    *backing = (struct backing){align_pointer(mapping, alignment), NULL, mapping, mapping_size, -1};
+    *backing = (struct backing){.bytes = mapping, .mapping = mapping, .mapping_size = padded, .fd = -1};
     return true;
 }
 
 bool backing_create(struct backing *backing, uint64_t size)
 {
-    if (size < SMALLEST_MAPPING) {
-        void *block = calloc(1, size + MEMORY_ALIGNMENT + OVERREAD_BYTES);
-        *backing = (struct backing){.heap_block = block, .fd = -1};
-        backing->bytes = block ? align_pointer(block, MEMORY_ALIGNMENT) : NULL;
-        return block;
-    }
-    if (size < HUGE_PAGE_BYTES)
-        return map_zeros(backing, size, PAGE_BYTES);
-    if (!map_zeros(backing, size, HUGE_PAGE_BYTES))
-        return false;
-    madvise(backing->bytes, size, MADV_HUGEPAGE);
-    return true;
+    uint8_t *block = block_take_zeroed(size);
+    *backing = (struct backing){.bytes = block, .block = block, .block_size = size, .fd = -1};
+    return block;
 }
 
 bool backing_import_fd(struct backing *backing, int fd, uint64_t size)
 {
     /* An access beyond the end of the file would raise SIGBUS. */
     struct stat status;
-    if (fstat(fd, &status) != 0 || (uint64_t)status.st_size < size || !map_zeros(backing, size, PAGE_BYTES))
+    if (fstat(fd, &status) != 0 || (uint64_t)status.st_size < size || !map_zeros(backing, size))
         return false;
     if (mmap(backing->bytes, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED) {
         backing_free(backing);
@@ -83,7 +73,8 @@ void backing_import_pointer(struct backing *backing, void *pointer, uint64_t siz
 
 void backing_free(struct backing *backing)
 {
-    free(backing->heap_block);
+    if (backing->block)
+        block_give_back(backing->block, backing->block_size);
     if (backing->mapping)
         munmap(backing->mapping, backing->mapping_size);
     if (backing->fd >= 0)

@@ -5,9 +5,8 @@
 
 struct backing {
     uint8_t *bytes;
-    void *heap_block; /* what to free, or NULL */
-    void *mapping;    /* what to unmap, or NULL */
-    size_t mapping_size;
+    void *block, *mapping; /* what to give back and what to unmap, or NULL */
+    size_t block_size, mapping_size;
     int fd; /* of shared memory, else -1 */
 };
 

@@ -13,7 +13,8 @@ static uint32_t bin_count(const struct bins *bins)
 bool bins_begin_pass(struct bins *bins, const struct pass *pass)
 {
     for (uint64_t size = LARGEST_REGION; !bins->region.bytes && size >= SMALLEST_REGION; size /= 2)
-        pages_reserve(&bins->region, size);
+        if (pages_reserve(&bins->region, size))
+            pages_prefer_huge(&bins->region);
 
     bins->area =
         box_overlap(box_of_rect(pass->area), (struct box2d){0, 0, MAX_FRAMEBUFFER_SIZE - 1, MAX_FRAMEBUFFER_SIZE - 1});

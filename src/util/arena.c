@@ -1,8 +1,7 @@
 #include "util/arena.h"
+#include "util/blocks.h"
 
-#include <stdlib.h>
-
-enum { SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 1 << 20 };
+enum { SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 1 << 19 };
 
 struct arena_block {
     struct arena_block *next;
@@ -25,13 +24,13 @@ static struct arena_block *take_spare_block(struct arena *arena, size_t size)
 static struct arena_block *allocate_block(const struct arena *arena, size_t size)
 {
     const VkAllocationCallbacks *allocator = arena->allocator;
-    size = MAX(size, CLAMP(arena->capacity, SMALLEST_BLOCK, LARGEST_BLOCK));
-    size_t total = sizeof(struct arena_block) + size;
+    size_t total = CLAMP(arena->capacity, SMALLEST_BLOCK, LARGEST_BLOCK), needed = sizeof(struct arena_block) + size;
+    total = needed > LARGEST_BLOCK ? needed : UINT64_C(2) << (63 - __builtin_clzll(MAX(total, needed) - 1));
     struct arena_block *block =
         allocator ? allocator->pfnAllocation(allocator->pUserData, total, 16, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT)
-                  : malloc(total);
+                  : block_take(total);
     if (block)
-        block->size = size;
+        block->size = total - sizeof *block;
     return block;
 }
 
@@ -72,7 +71,7 @@ void *arena_grow(struct arena *arena, void *array, uint32_t count, uint32_t *cap
     if (count < *capacity)
         return array;
     uint32_t new_capacity = MAX(2 * count, 16);
-    char *grown = arena_zalloc(arena, new_capacity * element_size);
+    char *grown = arena_alloc(arena, new_capacity * element_size);
     if (!grown)
         return NULL;
     if (array)
@@ -102,6 +101,6 @@ void arena_free(struct arena *arena)
         if (arena->allocator)
             arena->allocator->pfnFree(arena->allocator->pUserData, block);
         else
-            free(block);
+            block_give_back(block, sizeof *block + block->size);
     }
 }

@@ -9,9 +9,9 @@
 
 struct arena_block;
 
-/* All zeros is an empty arena on the C heap. */
+/* All zeros is an empty arena. */
 struct arena {
-    const VkAllocationCallbacks *allocator; /* NULL: the C heap */
+    const VkAllocationCallbacks *allocator; /* NULL: blocks.h */
     jmp_buf *on_failure;                    /* if set, a failed allocation jumps there instead of returning NULL */
     struct arena_block *blocks, *spare_blocks;
     char *next, *end;
@@ -36,7 +36,7 @@ void *arena_copy(struct arena *arena, const void *data, size_t size);
 /* `count` zeroed elements. */
 #define ARENA_NEW(arena, type, count) ((type *)arena_zalloc(arena, sizeof(type) * (size_t)(count)))
 
-/* Makes room for element number `count` of a growing array. New elements are zero. */
+/* Makes room for element number `count` of a growing array.  */
 void *arena_grow(struct arena *arena, void *array, uint32_t count, uint32_t *capacity, size_t element_size);
 
 /* A growing array in an arena that has `on_failure` set. All zeros is an empty list. */

@@ -18,3 +18,8 @@ void pages_free(struct pages *pages)
         munmap(pages->bytes, pages->size);
     *pages = (struct pages){0};
 }
+
+void pages_prefer_huge(const struct pages *pages)
+{
+    madvise(pages->bytes, pages->size, MADV_HUGEPAGE);
+}

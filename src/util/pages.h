@@ -18,3 +18,6 @@ static inline bool pages_reserve(struct pages *pages, size_t size)
 }
 
 void pages_free(struct pages *pages);
+
+/* For memory that fills from its start. */
+void pages_prefer_huge(const struct pages *pages);

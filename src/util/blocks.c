@@ -1,0 +1,126 @@
+/* Large blocks are mappings of their own. The others come from a buddy allocator whose regions are huge pages. */
+#include "util/blocks.h"
+
+#include <pthread.h>
+#include <sys/mman.h>
+
+enum {
+    UNIT = BLOCK_ALIGNMENT,
+    REGION_ORDER = 9,
+    REGION_BYTES = UNIT << REGION_ORDER,
+    LARGEST_CUT = REGION_BYTES / 2,
+    SPARE_REGIONS = 8,
+};
+
+struct free_block {
+    struct free_block *next, **link;
+};
+
+static struct {
+    pthread_mutex_t lock;
+    struct free_block *lists[REGION_ORDER + 1];
+    size_t taken, spare_regions;
+} heap = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+/* A tail that is worth a huge page gets one. */
+static size_t mapped_size(size_t size)
+{
+    return align_up(size, size % REGION_BYTES > REGION_BYTES / 8 ? REGION_BYTES : UNIT) + UNIT;
+}
+
+static uint8_t *map_huge(size_t size)
+{
+    size = mapped_size(size);
+    uint8_t *mapping =
+        mmap(NULL, size + REGION_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED)
+        return NULL;
+    size_t head = -(uintptr_t)mapping % REGION_BYTES;
+    if (head)
+        munmap(mapping, head);
+    munmap(mapping + head + size, REGION_BYTES - head);
+    madvise(mapping + head, size, MADV_HUGEPAGE);
+    return mapping + head;
+}
+
+/* The page after a region has a byte for each unit: 1 + the order of the free block that starts there, or 0. */
+static uint8_t *mark_of(void *block)
+{
+    size_t offset = (uintptr_t)block % REGION_BYTES;
+    return (uint8_t *)block - offset + REGION_BYTES + UNIT / 2 + offset / UNIT;
+}
+
+static void list_as_free(struct free_block *block, unsigned order)
+{
+    *block = (struct free_block){heap.lists[order], &heap.lists[order]};
+    if (block->next)
+        block->next->link = &block->next;
+    heap.lists[order] = block;
+    heap.spare_regions += order == REGION_ORDER;
+    *mark_of(block) = order + 1;
+}
+
+static uint8_t *unlist(struct free_block *block, unsigned order)
+{
+    *block->link = block->next;
+    if (block->next)
+        block->next->link = block->link;
+    heap.spare_regions -= order == REGION_ORDER;
+    *mark_of(block) = 0;
+    return (uint8_t *)block;
+}
+
+static unsigned order_of(size_t size)
+{
+    return size <= UNIT ? 0 : 64 - __builtin_clzll((size - 1) / UNIT);
+}
+
+void *block_take(size_t size)
+{
+    if (size > LARGEST_CUT)
+        return size < SIZE_MAX / 2 ? map_huge(size) : NULL;
+
+    pthread_mutex_lock(&heap.lock);
+    unsigned wanted = order_of(size), order = wanted;
+    while (order < REGION_ORDER && !heap.lists[order])
+        order++;
+    uint8_t *block = heap.lists[order] ? unlist(heap.lists[order], order) : map_huge(REGION_BYTES);
+    while (block && order-- > wanted)
+        list_as_free((struct free_block *)(block + ((size_t)UNIT << order)), order);
+    heap.taken += block != NULL;
+    pthread_mutex_unlock(&heap.lock);
+    return block;
+}
+
+void *block_take_zeroed(size_t size)
+{
+    void *block = block_take(size);
+    return block && size <= LARGEST_CUT ? memset(block, 0, size) : block;
+}
+
+void block_give_back(void *block, size_t size)
+{
+    if (size > LARGEST_CUT) {
+        munmap(block, mapped_size(size));
+        return;
+    }
+
+    pthread_mutex_lock(&heap.lock);
+    unsigned order = order_of(size);
+    for (; order < REGION_ORDER; order++) {
+        size_t bytes = (size_t)UNIT << order;
+        bool is_upper = (uintptr_t)block & bytes;
+        void *buddy = is_upper ? (uint8_t *)block - bytes : (uint8_t *)block + bytes;
+        if (*mark_of(buddy) != order + 1)
+            break;
+        unlist(buddy, order);
+        block = is_upper ? buddy : block;
+    }
+    list_as_free(block, order);
+
+    /* With the last block all regions go, so the driver can be unloaded. */
+    heap.taken--;
+    while (heap.spare_regions > (heap.taken ? SPARE_REGIONS : 0))
+        munmap(unlist(heap.lists[REGION_ORDER], REGION_ORDER), mapped_size(REGION_BYTES));
+    pthread_mutex_unlock(&heap.lock);
+}
