@@ -4,6 +4,7 @@
 
 #include "descriptor.h"
 #include "util/build_id.h"
+#include "util/options.h"
 
 /* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
 #define UNREGISTERED_ID 0x54554646
@@ -796,6 +797,11 @@ void offered_core_properties(VkPhysicalDeviceProperties *properties)
 void offered_properties(struct properties *properties)
 {
     *properties = fixed_properties;
+
+    /* Zeros unless the user asks for more: Tuff has no certification, but some programs hide such a driver. */
+    const uint8_t *conformance = options_get()->conformance_version;
+    properties->conformanceVersion =
+        (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};
     properties->maxMemoryAllocationSize = properties->maxBufferSize = offered_heap_bytes();
     make_uuid(properties->deviceUUID, "Tuff device", 0);
     make_uuid(properties->driverUUID, "Tuff driver " TUFF_VERSION, 0);

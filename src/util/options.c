@@ -1,5 +1,7 @@
 #include "util/options.h"
 
+#include <ctype.h>
+#include <errno.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -129,6 +131,86 @@ static void find_cache_directory(char directory[PATH_MAX])
     }
 }
 
+/* Unlike strtoull(), it takes no sign and no space. Moves `*text` past the digits. */
+static bool take_number(const char **text, uint64_t *number)
+{
+    if (!isdigit((unsigned char)**text))
+        return false;
+    char *end;
+    errno = 0;
+    *number = strtoull(*text, &end, 10);
+    *text = end;
+    return !errno;
+}
+
+static bool take_character(const char **text, char character)
+{
+    if (**text != character)
+        return false;
+    ++*text;
+    return true;
+}
+
+static bool parse_frame_range(const char *text, struct frame_range *range)
+{
+    if (!take_number(&text, &range->first))
+        return false;
+    range->last = range->first;
+    if (take_character(&text, '-')) {
+        range->last = UINT64_MAX;
+        if (*text && !take_number(&text, &range->last))
+            return false;
+    }
+    return !*text && range->first <= range->last;
+}
+
+static struct frame_range parse_capture_frames(const char *text)
+{
+    struct frame_range range;
+    if (text && *text) {
+        if (parse_frame_range(text, &range))
+            return range;
+        log_line("TUFF_CAPTURE_FRAMES=%s is ignored: valid values are N, N-M and N-, as in 0, 10-19 and 100-", text);
+    }
+    return (struct frame_range){0, UINT64_MAX};
+}
+
+/* The path is made absolute because the program may change its directory. */
+static void find_capture_directory(char directory[PATH_MAX])
+{
+    const char *chosen = secure_getenv("TUFF_CAPTURE");
+    if (!chosen || !*chosen)
+        return;
+    char current[PATH_MAX];
+    int length = PATH_MAX;
+    if (*chosen == '/')
+        length = snprintf(directory, PATH_MAX, "%s", chosen);
+    else if (getcwd(current, sizeof current))
+        length = snprintf(directory, PATH_MAX, "%s/%s", current, chosen);
+    if (length >= PATH_MAX) {
+        log_line("TUFF_CAPTURE is ignored: valid values are directories whose full path is under %d bytes", PATH_MAX);
+        *directory = '\0';
+    }
+}
+
+static void parse_conformance_version(const char *text, uint8_t version[4])
+{
+    if (!text || !*text)
+        return;
+    const char *rest = text;
+    bool is_valid = true;
+    for (unsigned i = 0; i < 4 && is_valid; i++) {
+        uint64_t part = 0;
+        is_valid = take_number(&rest, &part) && part <= UINT8_MAX && take_character(&rest, i < 3 ? '.' : '\0');
+        version[i] = (uint8_t)part;
+    }
+    if (!is_valid) {
+        log_line("TUFF_CONFORMANCE_VERSION=%s is ignored: valid values are four numbers up to 255, as in 1.4.0.0",
+                 text);
+        memset(version, 0, 4);
+    }
+}
+
 static void read_options(void)
 {
     options.threads = parse_threads(getenv("TUFF_THREADS"));
@@ -137,6 +219,9 @@ static void read_options(void)
     options.cache_bytes = parse_cache_size(getenv("TUFF_CACHE_SIZE"));
     if (!(options.debug & BYPASSES_CACHE))
         find_cache_directory(options.cache_directory);
+    find_capture_directory(options.capture_directory);
+    options.capture_frames = parse_capture_frames(getenv("TUFF_CAPTURE_FRAMES"));
+    parse_conformance_version(getenv("TUFF_CONFORMANCE_VERSION"), options.conformance_version);
 }
 
 const struct options *options_get(void)

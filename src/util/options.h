@@ -27,12 +27,19 @@ enum debug_flag {
 #undef FLAG
 };
 
+struct frame_range {
+    uint64_t first, last;
+};
+
 struct options {
     unsigned threads;
     enum isa isa; /* ISA_NONE: this CPU cannot run the driver */
     uint32_t debug;
     char cache_directory[PATH_MAX]; /* absolute; empty: no cache on disk */
     uint64_t cache_bytes;
+    char capture_directory[PATH_MAX]; /* absolute; empty: no frame is captured */
+    struct frame_range capture_frames;
+    uint8_t conformance_version[4];
 };
 
 /* Read at the first call. A bad value gets a line that names the valid ones, and the default. */
