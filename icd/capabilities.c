@@ -22,6 +22,7 @@ const struct extensions offered_extensions = {
     .VERSION_1_4 = true,
 
     /* Instance */
+    .EXT_debug_utils = true,
     .EXT_headless_surface = true,
     .KHR_device_group_creation = true,
     .KHR_external_fence_capabilities = true,

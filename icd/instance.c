@@ -1,6 +1,7 @@
 #include "instance.h"
 
 #include "capabilities.h"
+#include "debug_utils.h"
 #include "registry_tables.h"
 #include "util/options.h"
 
@@ -22,34 +23,45 @@ VkResult tuff_EnumerateInstanceExtensionProperties(const char *layer, uint32_t *
     return layer ? VK_ERROR_LAYER_NOT_PRESENT : extensions_list(&offered_extensions, false, count, properties);
 }
 
+static VkResult start_instance(struct instance *instance, const VkInstanceCreateInfo *info)
+{
+    instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : VK_API_VERSION_1_0;
+    set_loader_magic_value(&instance->physical_device);
+    if (options_get()->isa == ISA_NONE)
+        log_line("no device: this CPU lacks AVX2, FMA or another part of x86-64-v3");
+    return extensions_enable(&instance->extensions, &offered_extensions, false, info->ppEnabledExtensionNames,
+                             info->enabledExtensionCount);
+}
+
 VkResult tuff_CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
-    struct extensions extensions = {0};
-    VkResult result = extensions_enable(&extensions, &offered_extensions, false, info->ppEnabledExtensionNames,
-                                        info->enabledExtensionCount);
-    if (result != VK_SUCCESS)
-        return result;
-
     allocator = allocator_or(allocator, &heap_allocator);
     struct instance *instance = object_alloc(allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     instance->allocator = *allocator;
-    instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : VK_API_VERSION_1_0;
-    instance->extensions = extensions;
-    set_loader_magic_value(&instance->physical_device);
-    if (options_get()->isa == ISA_NONE)
-        log_line("no device: this CPU lacks AVX2, FMA or another part of x86-64-v3");
-    *handle = instance_to_handle(instance);
-    return VK_SUCCESS;
+
+    VkResult result = chained_messengers_create(instance, info);
+    if (result == VK_SUCCESS) {
+        chained_messengers_switch(instance, true);
+        result = start_instance(instance, info);
+        chained_messengers_switch(instance, false);
+    }
+    if (result == VK_SUCCESS)
+        *handle = instance_to_handle(instance);
+    else
+        tuff_DestroyInstance(instance_to_handle(instance), allocator);
+    return result;
 }
 
 void tuff_DestroyInstance(VkInstance handle, const VkAllocationCallbacks *allocator)
 {
     struct instance *instance = instance_from_handle(handle);
-    if (instance)
-        host_free(allocator_or(allocator, &instance->allocator), instance);
+    if (!instance)
+        return;
+    chained_messengers_destroy(instance);
+    host_free(allocator_or(allocator, &instance->allocator), instance);
 }
 
 VkResult tuff_EnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *devices)

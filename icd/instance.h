@@ -13,6 +13,8 @@ struct instance {
     uint32_t api_version;         /* the application's */
     struct extensions extensions; /* the enabled instance extensions */
     struct physical_device physical_device;
+    struct messenger *chained_messengers; /* see debug_utils.h */
+    uint32_t chained_messenger_count;
 };
 
 DEFINE_HANDLE(instance, VkInstance)

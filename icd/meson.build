@@ -12,6 +12,7 @@ icd_sources = files(
   'command_pool.c',
   'command_state.c',
   'copy.c',
+  'debug_utils.c',
   'decode.c',
   'descriptor_binding.c',
   'descriptor_heap.c',
