@@ -24,6 +24,8 @@ const struct extensions offered_extensions = {
     /* Instance */
     .EXT_debug_utils = true,
     .EXT_headless_surface = true,
+    .EXT_surface_maintenance1 = true,
+    .EXT_swapchain_colorspace = true,
     .KHR_device_group_creation = true,
     .KHR_external_fence_capabilities = true,
     .KHR_external_memory_capabilities = true,
@@ -31,9 +33,16 @@ const struct extensions offered_extensions = {
     .KHR_get_physical_device_properties2 = true,
     .KHR_get_surface_capabilities2 = true,
     .KHR_surface = true,
+    .KHR_surface_maintenance1 = true,
     .KHR_surface_protected_capabilities = true,
-#ifdef VK_USE_PLATFORM_XCB_KHR
+#ifdef HAVE_WAYLAND
+    .KHR_wayland_surface = true,
+#endif
+#ifdef HAVE_XCB
     .KHR_xcb_surface = true,
+#endif
+#ifdef HAVE_XLIB
+    .KHR_xlib_surface = true,
 #endif
 
     /* Device */
@@ -62,6 +71,7 @@ const struct extensions offered_extensions = {
     .EXT_global_priority = true,
     .EXT_global_priority_query = true,
     .EXT_graphics_pipeline_library = true,
+    .EXT_hdr_metadata = true,
     .EXT_host_image_copy = true,
     .EXT_host_query_reset = true,
     .EXT_image_2d_view_of_3d = true,
@@ -108,6 +118,7 @@ const struct extensions offered_extensions = {
     .EXT_shader_subgroup_vote = true,
     .EXT_shader_viewport_index_layer = true,
     .EXT_subgroup_size_control = true,
+    .EXT_swapchain_maintenance1 = true,
     .EXT_texel_buffer_alignment = true,
     .EXT_tooling_info = true,
     .EXT_transform_feedback = true,
@@ -143,6 +154,7 @@ const struct extensions offered_extensions = {
     .KHR_global_priority = true,
     .KHR_image_format_list = true,
     .KHR_imageless_framebuffer = true,
+    .KHR_incremental_present = true,
     .KHR_index_type_uint8 = true,
     .KHR_line_rasterization = true,
     .KHR_load_store_op_none = true,
@@ -161,6 +173,10 @@ const struct extensions offered_extensions = {
     .KHR_pipeline_binary = true,
     .KHR_pipeline_executable_properties = true,
     .KHR_pipeline_library = true,
+    .KHR_present_id = true,
+    .KHR_present_id2 = true,
+    .KHR_present_wait = true,
+    .KHR_present_wait2 = true,
     .KHR_push_descriptor = true,
     .KHR_relaxed_block_layout = true,
     .KHR_robustness2 = true,
@@ -186,6 +202,8 @@ const struct extensions offered_extensions = {
     .KHR_spirv_1_4 = true,
     .KHR_storage_buffer_storage_class = true,
     .KHR_swapchain = true,
+    .KHR_swapchain_maintenance1 = true,
+    .KHR_swapchain_mutable_format = true,
     .KHR_synchronization2 = true,
     .KHR_timeline_semaphore = true,
     .KHR_unified_image_layouts = true,
@@ -436,6 +454,13 @@ const struct features offered_features = {
     .shaderModuleIdentifier = true,
     .shaderObject = true,
     .vertexInputDynamicState = true,
+
+    /* Extensions: presentation */
+    .presentId = true,
+    .presentId2 = true,
+    .presentWait = true,
+    .presentWait2 = true,
+    .swapchainMaintenance1 = true,
 
     /* Extensions: shaders */
     .computeDerivativeGroupLinear = true,

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 BANNER = "/* Generated from vk.xml by generate.py. */"
-PLATFORM_GUARDS = {None: "", "xcb": "VK_USE_PLATFORM_XCB_KHR"}
+PLATFORMS = ("xcb", "xlib", "wayland")
+PLATFORM_GUARDS = {None: ""} | {name: f"VK_USE_PLATFORM_{name.upper()}_KHR" for name in PLATFORMS}
 LEVELS = {
     "VkInstance": "INSTANCE",
     "VkPhysicalDevice": "PHYSICAL_DEVICE",
@@ -250,7 +251,10 @@ def number_condition(conditions: list[str], numbers: dict[str, int]) -> int:
 
 
 def source_lines(registry: Registry, flats: dict[str, list[Structure]]) -> Iterator[str]:
-    yield from (BANNER, '#include "registry_tables.h"')
+    yield BANNER
+    # Only the files that need a platform's types switch it on, since Xlib.h defines names such as None and Status.
+    yield from (f"#ifdef HAVE_{name.upper()}\n#define {PLATFORM_GUARDS[name]}\n#endif" for name in PLATFORMS)
+    yield '#include "registry_tables.h"'
     condition_numbers: dict[str, int] = {}
 
     yield "const struct extension_row extension_rows[EXTENSION_COUNT] = {"

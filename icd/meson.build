@@ -59,8 +59,6 @@ icd_sources = files(
   'sparse.c',
   'state_values.c',
   'transfer_legacy.c',
-  'wsi/surface.c',
-  'wsi/swapchain.c',
   'ycbcr_conversion.c',
 )
 
@@ -75,16 +73,11 @@ icd_arguments = [
   '-DTUFF_VERSION_NUMBER=VK_MAKE_API_VERSION(0,@0@)'.format(','.join(meson.project_version().split('.'))),
 ]
 
-# Only the headers: the libraries are opened at run time.
-xcb_headers = dependency('xcb-shm', required: false).partial_dependency(compile_args: true, includes: true)
-if xcb_headers.found()
-  icd_sources += files('wsi/xcb_surface.c')
-  icd_arguments += '-DVK_USE_PLATFORM_XCB_KHR'
-endif
+subdir('wsi')
 
 icd_dependencies = []
 icd_exports = meson.current_source_dir() / 'exports.map'
-icd_library = static_library('icd', icd_sources, icd_registry,
+icd_library = static_library('icd', icd_sources, wsi_sources, icd_registry,
   c_args: icd_arguments,
-  dependencies: [core, xcb_headers],
+  dependencies: [core, wsi_headers],
 )

@@ -3,15 +3,23 @@
 #include "capabilities.h"
 #include "instance.h"
 
-/* Windows take only the first WINDOW_FORMAT_COUNT, which X servers read as they are. */
+/* Windows take only the first WINDOW_FORMAT_COUNT, which X servers and compositors read as they are. */
 static const VkFormat surface_formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
                                            VK_FORMAT_R8G8B8A8_UNORM};
 enum { WINDOW_FORMAT_COUNT = 2 };
 
+static const VkPresentModeKHR present_modes[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
+                                                 VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
+
 void *window_surface_create(VkInstance instance, const VkAllocationCallbacks *allocator, size_t size)
 {
-    return object_alloc(allocator_or(allocator, &instance_from_handle(instance)->allocator), size,
-                        VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    struct window_surface *surface = object_alloc(allocator_or(allocator, &instance_from_handle(instance)->allocator),
+                                                  size, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    if (surface) {
+        surface->is_supported = true;
+        surface->alpha_modes = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
+    }
+    return surface;
 }
 
 VkResult tuff_CreateHeadlessSurfaceEXT(VkInstance instance, UNUSED const VkHeadlessSurfaceCreateInfoEXT *info,
@@ -35,14 +43,19 @@ void tuff_DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR handle, const VkAl
 VkResult tuff_GetPhysicalDeviceSurfaceSupportKHR(UNUSED VkPhysicalDevice device, UNUSED uint32_t family,
                                                  VkSurfaceKHR handle, VkBool32 *supported)
 {
-    struct window_surface *surface = window_surface_from_handle(handle);
-    *supported = !surface->system || surface->system->is_supported(surface);
+    *supported = window_surface_from_handle(handle)->is_supported;
     return VK_SUCCESS;
+}
+
+static bool has_own_size(const struct window_surface *surface)
+{
+    return surface->system && surface->system->get_size;
 }
 
 VkResult tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
                                                       VkSurfaceCapabilitiesKHR *capabilities)
 {
+    struct window_surface *surface = window_surface_from_handle(handle);
     *capabilities = (VkSurfaceCapabilitiesKHR){
         .minImageCount = 2,
         .currentExtent = {UINT32_MAX, UINT32_MAX},
@@ -51,27 +64,60 @@ VkResult tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(UNUSED VkPhysicalDevice de
         .maxImageArrayLayers = 1,
         .supportedTransforms = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
         .currentTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
-        .supportedCompositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR,
+        .supportedCompositeAlpha = surface->alpha_modes,
         .supportedUsageFlags = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
                                VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
                                VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
     };
-    struct window_surface *surface = window_surface_from_handle(handle);
-    if (!surface->system)
+    if (!has_own_size(surface))
         return VK_SUCCESS;
     VkResult result = surface->system->get_size(surface, &capabilities->currentExtent);
     capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
     return result;
 }
 
+/* A swapchain can change between all modes. The one asked about comes first, since even a short list must have it. */
+static void list_compatible_modes(const VkSurfacePresentModeKHR *asked, VkSurfacePresentModeCompatibilityKHR *list)
+{
+    VkPresentModeKHR modes[ARRAY_SIZE(present_modes)];
+    memcpy(modes, present_modes, sizeof modes);
+    uint32_t count = 0;
+    for (uint32_t i = 0; asked && i < ARRAY_SIZE(modes); i++) {
+        if (present_modes[i] == asked->presentMode) {
+            modes[i] = modes[0];
+            modes[0] = asked->presentMode;
+            count = ARRAY_SIZE(modes);
+        }
+    }
+    output_all(list->pPresentModes, &list->presentModeCount, modes, count, sizeof *modes);
+}
+
 VkResult tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice device,
                                                        const VkPhysicalDeviceSurfaceInfo2KHR *info,
                                                        VkSurfaceCapabilities2KHR *capabilities)
 {
+    VkSurfaceCapabilitiesKHR *basic = &capabilities->surfaceCapabilities;
+    VkResult result = tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(device, info->surface, basic);
+
     VkSurfaceProtectedCapabilitiesKHR *protection = FIND_IN_CHAIN(capabilities, VkSurfaceProtectedCapabilitiesKHR);
     if (protection)
         protection->supportsProtected = false;
-    return tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(device, info->surface, &capabilities->surfaceCapabilities);
+    VkSurfaceCapabilitiesPresentId2KHR *ids = FIND_IN_CHAIN(capabilities, VkSurfaceCapabilitiesPresentId2KHR);
+    if (ids)
+        ids->presentId2Supported = true;
+    VkSurfaceCapabilitiesPresentWait2KHR *waits = FIND_IN_CHAIN(capabilities, VkSurfaceCapabilitiesPresentWait2KHR);
+    if (waits)
+        waits->presentWait2Supported = true;
+    VkSurfacePresentModeCompatibilityKHR *modes = FIND_IN_CHAIN(capabilities, VkSurfacePresentModeCompatibilityKHR);
+    if (modes)
+        list_compatible_modes(FIND_IN_CHAIN(info, VkSurfacePresentModeKHR), modes);
+    VkSurfacePresentScalingCapabilitiesKHR *scaling =
+        FIND_IN_CHAIN(capabilities, VkSurfacePresentScalingCapabilitiesKHR);
+    if (scaling)
+        *scaling = (VkSurfacePresentScalingCapabilitiesKHR){scaling->sType, scaling->pNext,
+                                                            .minScaledImageExtent = basic->minImageExtent,
+                                                            .maxScaledImageExtent = basic->maxImageExtent};
+    return result;
 }
 
 static uint32_t format_count(const struct window_surface *surface)
@@ -113,13 +159,10 @@ VkResult tuff_GetPhysicalDeviceSurfaceFormats2KHR(UNUSED VkPhysicalDevice device
                         offsetof(VkSurfaceFormat2KHR, surfaceFormat));
 }
 
-/* There is no vertical blank to wait for, so in every mode an image is shown as soon as it is ready. */
 VkResult tuff_GetPhysicalDeviceSurfacePresentModesKHR(UNUSED VkPhysicalDevice device, UNUSED VkSurfaceKHR surface,
                                                       uint32_t *count, VkPresentModeKHR *modes)
 {
-    static const VkPresentModeKHR offered[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
-                                               VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
-    return output_all(modes, count, offered, ARRAY_SIZE(offered), sizeof *offered);
+    return output_all(modes, count, present_modes, ARRAY_SIZE(present_modes), sizeof *present_modes);
 }
 
 VkResult tuff_GetPhysicalDevicePresentRectanglesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
@@ -127,7 +170,7 @@ VkResult tuff_GetPhysicalDevicePresentRectanglesKHR(UNUSED VkPhysicalDevice devi
 {
     struct window_surface *surface = window_surface_from_handle(handle);
     VkRect2D whole = {.extent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE}};
-    bool is_lost = surface->system && surface->system->get_size(surface, &whole.extent) != VK_SUCCESS;
+    bool is_lost = has_own_size(surface) && surface->system->get_size(surface, &whole.extent) != VK_SUCCESS;
     return output_all(rectangles, count, &whole, !is_lost, sizeof whole);
 }
 

@@ -6,40 +6,42 @@
 #include "fence.h"
 #include "image.h"
 #include "semaphore.h"
-#include "wsi/surface.h"
-
-struct swapchain_image {
-    struct swapchain *swapchain;
-    VkImage image;
-    struct picture picture;
-    bool is_acquired;
-    atomic_bool is_being_shown; /* a queue has yet to return from show_image() */
-    uint64_t last_present;      /* in the swapchain's count */
-    struct timeline shown;      /* reaches `last_present` when the image is free again */
-};
-
-struct swapchain {
-    struct object object;
-    struct window_surface *surface;
-    VkExtent2D size;
-    _Atomic VkResult status; /* an error, once a present has found the window resized or gone */
-    uint64_t present_count;
-    uint32_t image_count;
-    struct swapchain_image images[];
-};
-
-DEFINE_HANDLE(swapchain, VkSwapchainKHR)
+#include "util/cpu.h"
 
 uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index)
 {
     return swapchain_from_handle(handle)->images[index].picture.backing.bytes;
 }
 
+struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, uint32_t index, const char *call)
+{
+    if (index < swapchain->image_count && swapchain->images[index].is_acquired)
+        return &swapchain->images[index];
+    log_line("%s: image %u of %s has not been acquired", call, index, object_name(&swapchain->object, "the swapchain"));
+    return NULL;
+}
+
+/* The window system reads the very memory that is rendered to. */
+static VkResult create_picture(struct window_surface *surface, struct image *image, struct picture *picture)
+{
+    bool is_shared = surface->system && backing_create_shared(&picture->backing, image->layout.size);
+    if (!is_shared && !backing_create(&picture->backing, image->layout.size))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    image_bind(image, picture->backing.bytes);
+    picture->surface = image_level(image, 0, 0);
+    VkResult result = surface->system ? surface->system->attach(surface, picture) : VK_SUCCESS;
+    if (result != VK_SUCCESS)
+        backing_free(&picture->backing);
+    return result;
+}
+
 static VkResult add_image(VkDevice device, struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
                           const VkAllocationCallbacks *allocator)
 {
+    bool is_mutable = info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
     VkImageCreateInfo image_info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0,
         .imageType = VK_IMAGE_TYPE_2D,
         .format = info->imageFormat,
         .extent = {info->imageExtent.width, info->imageExtent.height, 1},
@@ -54,31 +56,43 @@ static VkResult add_image(VkDevice device, struct swapchain *swapchain, const Vk
     if (result != VK_SUCCESS)
         return result;
 
-    struct image *image = image_from_handle(added->image);
-    struct picture *picture = &added->picture;
-    const struct window_system *system = swapchain->surface->system;
-    bool is_shared = system && backing_create_shared(&picture->backing, image->layout.size);
-    if (!is_shared && !backing_create(&picture->backing, image->layout.size)) {
-        tuff_DestroyImage(device, added->image, allocator);
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    }
-    image_bind(image, picture->backing.bytes);
-    picture->surface = image_level(image, 0, 0);
-    if (is_shared)
-        system->attach(swapchain->surface, picture);
     added->swapchain = swapchain;
-    swapchain->image_count++;
+    added->picture.has_alpha = info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR;
+    result = create_picture(swapchain->surface, image_from_handle(added->image), &added->picture);
+    if (result == VK_SUCCESS)
+        swapchain->image_count++;
+    else
+        tuff_DestroyImage(device, added->image, allocator);
+    return result;
+}
+
+static void retire(struct swapchain *swapchain)
+{
+    atomic_compare_exchange_strong(&swapchain->surface->owner, &(struct swapchain *){swapchain}, NULL);
+}
+
+static VkResult check_surface(const struct window_surface *surface, VkFormat format)
+{
+    if (!window_surface_has_format(surface, format))
+        return REFUSE(VK_ERROR_INITIALIZATION_FAILED, "the surface does not take format %d", format);
+    if (!surface->is_supported)
+        return REFUSE(VK_ERROR_SURFACE_LOST_KHR, "the window is gone, or its depth is not 24 or 32 bits");
+    if (surface->system && surface->owner)
+        return REFUSE(VK_ERROR_NATIVE_WINDOW_IN_USE_KHR,
+                      "the window has a swapchain that is not given as oldSwapchain");
     return VK_SUCCESS;
 }
 
 VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
                                  const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
 {
+    /* The spec has it retired even if the new one cannot be made. */
+    if (info->oldSwapchain)
+        retire(swapchain_from_handle(info->oldSwapchain));
     struct window_surface *surface = window_surface_from_handle(info->surface);
-    if (!window_surface_has_format(surface, info->imageFormat))
-        return REFUSE(VK_ERROR_INITIALIZATION_FAILED, "the surface does not take format %d", info->imageFormat);
-    if (surface->system && !surface->system->is_supported(surface))
-        return REFUSE(VK_ERROR_SURFACE_LOST_KHR, "the window is gone, or its depth is not 24 or 32 bits");
+    VkResult result = check_surface(surface, info->imageFormat);
+    if (result != VK_SUCCESS)
+        return result;
 
     uint32_t count = MAX(info->minImageCount, 1);
     struct swapchain *swapchain =
@@ -86,9 +100,11 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     if (!swapchain)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     swapchain->surface = surface;
+    swapchain->format = info->imageFormat;
     swapchain->size = info->imageExtent;
+    swapchain->mode = info->presentMode;
+    surface->owner = swapchain;
 
-    VkResult result = VK_SUCCESS;
     while (result == VK_SUCCESS && swapchain->image_count < count)
         result = add_image(device, swapchain, info, allocator);
     if (result == VK_SUCCESS)
@@ -98,23 +114,27 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     return result;
 }
 
-static VkResult wait_until_shown(VkDevice device, struct swapchain_image *image, uint64_t timeout)
+static VkResult wait_until_shown(VkDevice device, struct swapchain *swapchain, uint64_t present_number,
+                                 uint64_t timeout)
 {
-    struct timeline_point shown = {&image->shown, image->last_present};
+    struct timeline_point shown = {&swapchain->shown, present_number};
     return timeline_wait(&device_from_handle(device)->timelines, &shown, 1, false, timeout);
 }
 
 void tuff_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAllocationCallbacks *allocator)
 {
     struct swapchain *swapchain = swapchain_from_handle(handle);
-    for (uint32_t i = 0; swapchain && i < swapchain->image_count; i++) {
-        struct swapchain_image *image = &swapchain->images[i];
-        wait_until_shown(device, image, UINT64_MAX);
+    if (!swapchain)
+        return;
+    wait_until_shown(device, swapchain, swapchain->present_count, UINT64_MAX);
 
-        /* A lost device ends the wait at once, but its queues still finish the presents that they hold. */
-        while (image->is_being_shown)
-            sched_yield();
-        if (image->picture.segment)
+    /* A lost device ends the wait at once, but its queues still finish the presents that they hold. */
+    while (swapchain->unfinished_shows)
+        sched_yield();
+    retire(swapchain);
+    for (uint32_t i = 0; i < swapchain->image_count; i++) {
+        struct swapchain_image *image = &swapchain->images[i];
+        if (swapchain->surface->system)
             swapchain->surface->system->detach(swapchain->surface, &image->picture);
         backing_free(&image->picture.backing);
         tuff_DestroyImage(device, image->image, allocator);
@@ -134,30 +154,68 @@ VkResult tuff_GetSwapchainImagesKHR(UNUSED VkDevice device, VkSwapchainKHR handl
     return output.result;
 }
 
-/* NULL if the application holds them all. */
-static struct swapchain_image *longest_presented_image(struct swapchain *swapchain)
+static bool is_free_sooner(const struct swapchain_image *image, const struct swapchain_image *other)
 {
-    struct swapchain_image *oldest = NULL;
+    bool is_held = image->picture.is_held;
+    return is_held == other->picture.is_held ? image->present_number < other->present_number : !is_held;
+}
+
+/* NULL if the application holds them all. */
+static struct swapchain_image *soonest_free_image(struct swapchain *swapchain)
+{
+    struct swapchain_image *soonest = NULL;
     for (struct swapchain_image *image = swapchain->images; image < swapchain->images + swapchain->image_count; image++)
-        if (!image->is_acquired && (!oldest || image->last_present < oldest->last_present))
-            oldest = image;
-    return oldest;
+        if (!image->is_acquired && (!soonest || is_free_sooner(image, soonest)))
+            soonest = image;
+    return soonest;
+}
+
+static uint64_t time_left(uint64_t start, uint64_t timeout)
+{
+    uint64_t passed = cpu_nanoseconds() - start;
+    return timeout - MIN(passed, timeout);
+}
+
+static VkResult wait_for_free_image(VkDevice device, struct swapchain *swapchain, uint64_t timeout,
+                                    struct swapchain_image **found)
+{
+    uint64_t start = cpu_nanoseconds();
+    for (bool has_asked = false;; has_asked = true) {
+        struct swapchain_image *image = *found = soonest_free_image(swapchain);
+        if (!image)
+            return VK_TIMEOUT;
+        VkResult result = wait_until_shown(device, swapchain, image->present_number, time_left(start, timeout));
+        if (result != VK_SUCCESS || !image->picture.is_held)
+            return result;
+        uint64_t left = time_left(start, timeout);
+        if (has_asked && !left)
+            return VK_TIMEOUT;
+        result = swapchain->surface->system->await_release(swapchain->surface, &image->picture, left);
+        if (result != VK_SUCCESS)
+            return result;
+    }
 }
 
 VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64_t timeout, VkSemaphore semaphore,
                                   VkFence fence, uint32_t *index)
 {
     struct swapchain *swapchain = swapchain_from_handle(handle);
-    if (swapchain->status != VK_SUCCESS)
-        return swapchain->status;
-    struct swapchain_image *image = longest_presented_image(swapchain);
-    VkResult result = image ? wait_until_shown(device, image, timeout) : VK_TIMEOUT;
+    struct timeline_domain *timelines = &device_from_handle(device)->timelines;
+    struct swapchain_image *image;
+    VkResult result = swapchain->status;
+    if (result == VK_SUCCESS)
+        result = wait_for_free_image(device, swapchain, timeout, &image);
+
+    /* No present will follow to end the waits for an ID. */
+    if (result == VK_ERROR_SURFACE_LOST_KHR) {
+        swapchain->status = result;
+        timeline_set(timelines, (struct timeline_point){&swapchain->ended, 1});
+    }
     if (result != VK_SUCCESS)
         return result == VK_TIMEOUT && !timeout ? VK_NOT_READY : result;
 
     image->is_acquired = true;
     *index = (uint32_t)(image - swapchain->images);
-    struct timeline_domain *timelines = &device_from_handle(device)->timelines;
     if (semaphore)
         timeline_set(timelines, semaphore_signal_point(semaphore_from_handle(semaphore), 0));
     if (fence)
@@ -170,59 +228,22 @@ VkResult tuff_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfo
     return tuff_AcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
 }
 
-/* Runs on the queue's thread. */
-static void show_image(void *context)
+VkResult tuff_ReleaseSwapchainImagesKHR(UNUSED VkDevice device, const VkReleaseSwapchainImagesInfoKHR *info)
 {
-    struct swapchain_image *image = context;
-    struct swapchain *swapchain = image->swapchain;
-    const struct window_system *system = swapchain->surface->system;
-    system->show(swapchain->surface, &image->picture);
-
-    VkExtent2D size;
-    VkResult result = system->get_size(swapchain->surface, &size);
-    if (result != VK_SUCCESS)
-        swapchain->status = result;
-    else if (size.width != swapchain->size.width || size.height != swapchain->size.height)
-        swapchain->status = VK_ERROR_OUT_OF_DATE_KHR;
-    image->is_being_shown = false;
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < info->imageIndexCount; i++) {
+        struct swapchain_image *image = swapchain_acquired_image(swapchain_from_handle(info->swapchain),
+                                                                 info->pImageIndices[i], "vkReleaseSwapchainImagesKHR");
+        if (image)
+            image->is_acquired = false;
+        else
+            result = VK_ERROR_UNKNOWN;
+    }
+    return result;
 }
 
-static VkResult present(struct device_queue *queue, struct swapchain *swapchain, uint32_t index)
+/* The spec leaves the use of the metadata open. Surfaces offer only sRGB, on which it has no bearing. */
+void tuff_SetHdrMetadataEXT(UNUSED VkDevice device, UNUSED uint32_t count, UNUSED const VkSwapchainKHR *swapchains,
+                            UNUSED const VkHdrMetadataEXT *metadata)
 {
-    if (index >= swapchain->image_count || !swapchain->images[index].is_acquired)
-        return REFUSE(VK_ERROR_UNKNOWN, "vkQueuePresentKHR: image %u has not been acquired", index);
-    struct swapchain_image *image = &swapchain->images[index];
-    struct timeline_point shown = {&image->shown, swapchain->present_count + 1};
-    struct submission submission = {
-        .signals = &shown,
-        .signal_count = 1,
-        .finish = swapchain->surface->system ? show_image : NULL,
-        .finish_context = image,
-    };
-    image->is_being_shown = submission.finish != NULL;
-    VkResult result = queue_submit(queue->queue, &submission);
-    if (result != VK_SUCCESS) {
-        image->is_being_shown = false;
-        return result;
-    }
-    image->last_present = ++swapchain->present_count;
-    image->is_acquired = false;
-    return swapchain->status;
-}
-
-VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
-{
-    struct device_queue *queue = device_queue_from_handle(handle);
-    VkResult waited = device_queue_wait_for(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
-    VkResult overall = VK_SUCCESS;
-    for (uint32_t i = 0; i < info->swapchainCount; i++) {
-        VkResult result = waited;
-        if (waited == VK_SUCCESS)
-            result = present(queue, swapchain_from_handle(info->pSwapchains[i]), info->pImageIndices[i]);
-        if (info->pResults)
-            info->pResults[i] = result;
-        if (overall == VK_SUCCESS)
-            overall = result;
-    }
-    return overall;
 }

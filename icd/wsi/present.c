@@ -1,0 +1,201 @@
+/* vkQueuePresentKHR, and the waits for its presents. */
+#include "device.h"
+#include "fence.h"
+#include "wsi/capture.h"
+#include "wsi/swapchain.h"
+
+/* What a VkPresentInfoKHR and its chain say about one swapchain. */
+struct present {
+    struct swapchain *swapchain;
+    uint32_t image_index;
+    VkPresentModeKHR mode;
+    uint64_t id;                      /* 0: none */
+    VkFence fence;                    /* optional */
+    const VkPresentRegionKHR *region; /* NULL: everything has changed */
+};
+
+static struct present read_present(const VkPresentInfoKHR *info, uint32_t i)
+{
+    const VkSwapchainPresentModeInfoKHR *modes = FIND_IN_CHAIN(info, VkSwapchainPresentModeInfoKHR);
+    const VkSwapchainPresentFenceInfoKHR *fences = FIND_IN_CHAIN(info, VkSwapchainPresentFenceInfoKHR);
+    const VkPresentRegionsKHR *regions = FIND_IN_CHAIN(info, VkPresentRegionsKHR);
+    const VkPresentIdKHR *ids = FIND_IN_CHAIN(info, VkPresentIdKHR);
+    const VkPresentId2KHR *ids_2 = FIND_IN_CHAIN(info, VkPresentId2KHR);
+
+    struct present present = {swapchain_from_handle(info->pSwapchains[i]), .image_index = info->pImageIndices[i]};
+    present.mode = modes ? modes->pPresentModes[i] : present.swapchain->mode;
+    present.fence = fences ? fences->pFences[i] : VK_NULL_HANDLE;
+    if (ids && ids->pPresentIds)
+        present.id = ids->pPresentIds[i];
+    if (ids_2 && ids_2->pPresentIds)
+        present.id = ids_2->pPresentIds[i];
+    if (regions && regions->pRegions && regions->pRegions[i].rectangleCount && regions->pRegions[i].pRectangles)
+        present.region = &regions->pRegions[i];
+    return present;
+}
+
+static VkRect2D rectangle_between(int64_t left, int64_t top, int64_t right, int64_t bottom)
+{
+    return (VkRect2D){{(int32_t)left, (int32_t)top}, {(uint32_t)(right - left), (uint32_t)(bottom - top)}};
+}
+
+/* When the list is full, its last rectangle grows to hold the new one. */
+static void add_damage(struct showing *showing, VkRectLayerKHR added, VkExtent2D size)
+{
+    int64_t left = MAX(added.offset.x, 0), right = MIN((int64_t)added.offset.x + added.extent.width, size.width);
+    int64_t top = MAX(added.offset.y, 0), bottom = MIN((int64_t)added.offset.y + added.extent.height, size.height);
+    if (left >= right || top >= bottom)
+        return;
+    if (showing->damage_count == MAX_DAMAGE_RECTANGLES) {
+        VkRect2D last = showing->damage[--showing->damage_count];
+        left = MIN(left, last.offset.x);
+        top = MIN(top, last.offset.y);
+        right = MAX(right, (int64_t)last.offset.x + last.extent.width);
+        bottom = MAX(bottom, (int64_t)last.offset.y + last.extent.height);
+    }
+    showing->damage[showing->damage_count++] = rectangle_between(left, top, right, bottom);
+}
+
+static void plan_showing(struct showing *showing, const struct present *present)
+{
+    struct swapchain *swapchain = present->swapchain;
+    showing->is_paced = present->mode == VK_PRESENT_MODE_FIFO_KHR || present->mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
+    showing->is_confirmed = present->id != 0;
+    showing->damage_count = 0;
+
+    /* A region is relative to the swapchain's previous image, so it helps only while the window shows that. */
+    bool shows_previous = atomic_exchange(&swapchain->surface->last_presenter, swapchain) == swapchain;
+    if (present->region && shows_previous && swapchain->present_count)
+        for (uint32_t i = 0; i < present->region->rectangleCount; i++)
+            add_damage(showing, present->region->pRectangles[i], swapchain->size);
+    else
+        add_damage(showing, (VkRectLayerKHR){.extent = swapchain->size}, swapchain->size);
+}
+
+static void check_window_size(struct swapchain *swapchain)
+{
+    const struct window_system *system = swapchain->surface->system;
+    if (!system || !system->get_size)
+        return;
+    VkExtent2D size;
+    VkResult result = system->get_size(swapchain->surface, &size);
+    if (result != VK_SUCCESS)
+        swapchain->status = result;
+    else if (size.width != swapchain->size.width || size.height != swapchain->size.height)
+        swapchain->status = VK_ERROR_OUT_OF_DATE_KHR;
+}
+
+static void show_image(void *context)
+{
+    struct swapchain_image *image = context;
+    struct swapchain *swapchain = image->swapchain;
+    struct window_surface *surface = swapchain->surface;
+    capture_frame(image->frame, &image->picture.surface, swapchain->format);
+    VkResult result = surface->system ? surface->system->show(surface, &image->picture, &image->showing) : VK_SUCCESS;
+    if (result != VK_SUCCESS)
+        swapchain->status = result;
+    swapchain->unfinished_shows--;
+}
+
+/* `to_show` is NULL if that has been done. Waiting for the previous present keeps the order across queues. */
+static VkResult submit_present(struct device_queue *queue, const struct present *present,
+                               struct swapchain_image *to_show)
+{
+    struct swapchain *swapchain = present->swapchain;
+    struct timeline_point previous = {&swapchain->shown, swapchain->present_count}, signals[4];
+    uint32_t count = 0;
+    if (present->id)
+        signals[count++] = (struct timeline_point){&swapchain->shown_id, present->id};
+    if (swapchain->status != VK_SUCCESS)
+        signals[count++] = (struct timeline_point){&swapchain->ended, 1};
+
+    /* The swapchain may be destroyed as soon as this one is reached. */
+    signals[count++] = (struct timeline_point){&swapchain->shown, previous.value + 1};
+    if (present->fence)
+        signals[count++] = fence_point(fence_from_handle(present->fence));
+    struct submission submission = {
+        .waits = &previous,
+        .wait_count = 1,
+        .signals = signals,
+        .signal_count = count,
+        .finish = to_show ? show_image : NULL,
+        .finish_context = to_show,
+    };
+    return queue_submit(queue->queue, &submission);
+}
+
+static VkResult show_and_submit(struct device_queue *queue, const struct present *present,
+                                struct swapchain_image *image)
+{
+    struct swapchain *swapchain = present->swapchain;
+    const struct window_system *system = swapchain->surface->system;
+    bool shows_now = system && system->shows_inside_present;
+    swapchain->unfinished_shows++;
+    VkResult result = shows_now ? queue_wait_idle(queue->queue) : submit_present(queue, present, image);
+    if (result != VK_SUCCESS) {
+        swapchain->unfinished_shows--;
+    } else if (shows_now) {
+        show_image(image);
+        result = submit_present(queue, present, NULL);
+    }
+    return result;
+}
+
+/* An image for a resized or lost window takes the same way, since its fence and its ID must still be signalled. */
+static VkResult present_image(struct device_queue *queue, const struct present *present)
+{
+    struct swapchain *swapchain = present->swapchain;
+    struct swapchain_image *image = swapchain_acquired_image(swapchain, present->image_index, "vkQueuePresentKHR");
+    if (!image)
+        return VK_ERROR_UNKNOWN;
+    check_window_size(swapchain);
+    plan_showing(&image->showing, present);
+    image->frame = capture_count_frame();
+    image->picture.is_held = swapchain->surface->system != NULL;
+    VkResult result = show_and_submit(queue, present, image);
+    if (result != VK_SUCCESS)
+        return result;
+    swapchain->mode = present->mode;
+    image->present_number = ++swapchain->present_count;
+    image->is_acquired = false;
+    return swapchain->status;
+}
+
+/* Of the results for several swapchains, the spec has the gravest returned. */
+static unsigned gravity_of(VkResult result)
+{
+    static const VkResult mildest_first[] = {VK_SUCCESS, VK_ERROR_OUT_OF_DATE_KHR, VK_ERROR_SURFACE_LOST_KHR};
+    unsigned gravity = 0;
+    while (gravity < ARRAY_SIZE(mildest_first) && mildest_first[gravity] != result)
+        gravity++;
+    return gravity + (result == VK_ERROR_DEVICE_LOST);
+}
+
+VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
+{
+    struct device_queue *queue = device_queue_from_handle(handle);
+    VkResult waited = device_queue_wait_for(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
+    VkResult overall = VK_SUCCESS;
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        struct present present = read_present(info, i);
+        VkResult result = waited == VK_SUCCESS ? present_image(queue, &present) : waited;
+        if (info->pResults)
+            info->pResults[i] = result;
+        if (gravity_of(result) > gravity_of(overall))
+            overall = result;
+    }
+    return overall;
+}
+
+VkResult tuff_WaitForPresentKHR(VkDevice device, VkSwapchainKHR handle, uint64_t id, uint64_t timeout)
+{
+    struct swapchain *swapchain = swapchain_from_handle(handle);
+    struct timeline_point points[] = {{&swapchain->shown_id, id}, {&swapchain->ended, 1}};
+    VkResult result = timeline_wait(&device_from_handle(device)->timelines, points, ARRAY_SIZE(points), true, timeout);
+    return result == VK_SUCCESS && swapchain->shown_id.value < id ? swapchain->status : result;
+}
+
+VkResult tuff_WaitForPresent2KHR(VkDevice device, VkSwapchainKHR swapchain, const VkPresentWait2InfoKHR *info)
+{
+    return tuff_WaitForPresentKHR(device, swapchain, info->presentId, info->timeout);
+}
