@@ -6,7 +6,7 @@
 
 #include "interpreter/interpreter.h"
 
-#define LANE_COUNT IR_MAX_WIDTH
+#define LANE_COUNT SUBGROUP_SIZE
 
 /* A register of 32-bit lanes. One of 64-bit lanes takes two. */
 union cell {

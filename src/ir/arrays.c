@@ -64,7 +64,7 @@ static void place(struct arena *arena, struct array *array, uint32_t *private_by
             memcpy((char *)array->table + i * array->element_bytes, &array->constants[i], array->element_bytes);
         return;
     }
-    uint64_t end = *private_bytes + (uint64_t)array->length * array->element_bytes * IR_MAX_WIDTH;
+    uint64_t end = *private_bytes + (uint64_t)array->length * array->element_bytes * SUBGROUP_SIZE;
     if (end > MAX_PRIVATE_BYTES)
         longjmp(*arena->on_failure, IR_TOO_LARGE);
     array->offset = *private_bytes;
@@ -79,7 +79,7 @@ static struct ir_address element_address(struct ir_builder *b, const struct arra
                                    ir_imul_imm(b, index, array->element_bytes), IR_NONE, IR_ACCESS_FIXED};
 
     ir_value memory = ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = REGION_PRIVATE}.imm);
-    ir_value element = ir_iadd(b, ir_imul_imm(b, index, IR_MAX_WIDTH), ir_lane(b));
+    ir_value element = ir_iadd(b, ir_imul_imm(b, index, SUBGROUP_SIZE), ir_lane(b));
     return (struct ir_address){memory, ir_iadd_imm(b, ir_imul_imm(b, element, array->element_bytes), array->offset),
                                IR_NONE, IR_ACCESS_SAFE | IR_ACCESS_OWNED};
 }

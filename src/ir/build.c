@@ -81,8 +81,8 @@ ir_value ir_compare(struct ir_builder *b, VkCompareOp op, bool is_float, ir_valu
 ir_value ir_swizzle(struct ir_builder *b, ir_value x, unsigned keep, unsigned flip)
 {
     uint64_t nibbles = 0;
-    for (unsigned lane = 0; lane < IR_MAX_WIDTH; lane++)
-        nibbles |= (uint64_t)(((lane & keep) ^ flip) % IR_MAX_WIDTH) << 4 * lane;
+    for (unsigned lane = 0; lane < SUBGROUP_SIZE; lane++)
+        nibbles |= (uint64_t)(((lane & keep) ^ flip) % SUBGROUP_SIZE) << 4 * lane;
     return IR_EMIT(b, IR_SWIZZLE, ir_bits(b, x), nibbles, x);
 }
 
@@ -134,6 +134,7 @@ static uint64_t access_imm(unsigned flags, unsigned components, enum ir_atomic a
 {
     union ir_access access = {.imm = 0};
     access.flags = flags;
+    access.rows = flags >> 8;
     access.components = components;
     access.atomic = atomic;
     return access.imm;

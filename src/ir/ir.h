@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "bounds.h"
 #include "ir/opcodes.h"
 #include "util/arena.h"
 
@@ -11,7 +12,8 @@
 typedef uint32_t ir_value;
 #define IR_NONE 0
 
-#define IR_MAX_WIDTH 16
+/* Two subgroups side by side. Only the LLVM back end runs that many, and only what has no shuffle, call or array. */
+#define IR_MAX_WIDTH (2 * SUBGROUP_SIZE)
 
 struct ir_instr {
     uint8_t op;
@@ -30,7 +32,7 @@ struct ir_table {
 struct ir_program {
     LIST(struct ir_instr) code; /* number 0 is a nop */
     LIST(struct ir_table) tables;
-    unsigned width; /* lanes that run at once, 8 or 16; 0 in a shader, which suits either */
+    unsigned width; /* lanes that run at once, 8, 16 or 32; 0 in a shader, which suits any */
 };
 
 enum ir_branch_hint {
@@ -50,6 +52,13 @@ enum ir_access_flag {
     IR_ACCESS_WHOLE = 1 << 6,     /* if one component is past the limit, all are */
     IR_ACCESS_FIXED = IR_ACCESS_CONSTANT | IR_ACCESS_SAFE,
 };
+
+/*
+ * A hint among the flags of a safe load of words: the lanes may well read rows of neighbouring texels of 1, 2 or 4
+ * words. A row is eight lanes in a run or, with `in_quads`, the upper or lower lanes of four quads.
+ */
+#define IR_ROWS_IN_QUADS 8
+#define IR_ACCESS_ROWS(texel_words, in_quads) (((texel_words) | ((in_quads) ? IR_ROWS_IN_QUADS : 0)) << 8)
 
 enum ir_atomic {
     IR_ATOMIC_ADD,
@@ -74,6 +83,7 @@ union ir_access {
         uint8_t flags;
         uint8_t components;    /* consecutive, each as wide as the instruction; a load's come as `result`s if several */
         uint8_t atomic;        /* enum ir_atomic */
+        uint8_t rows;          /* the upper byte of IR_ACCESS_ROWS() */
         uint32_t displacement; /* added to the address; only without a limit */
     };
     uint64_t imm;
@@ -87,7 +97,7 @@ enum { IR_BASE, IR_OFFSET, IR_LIMIT, IR_OPERAND, IR_COMPARAND };
  */
 #define IR_WINDOW_STRIDE 4096 /* the largest that stays linear */
 #define IR_WINDOW_REACH 65536 /* the largest constant that moves outside */
-#define IR_WINDOW_BIAS (IR_WINDOW_REACH + IR_MAX_WIDTH * IR_WINDOW_STRIDE)
+#define IR_WINDOW_BIAS (IR_WINDOW_REACH + SUBGROUP_SIZE * IR_WINDOW_STRIDE)
 #define IR_WINDOW_BYTES (3 * IR_WINDOW_BIAS + 4096)
 
 #define ir_for_each(value, program) for (ir_value value = 1; (value) < (program)->code.count; (value)++)

@@ -114,7 +114,7 @@ enum ir_opcode_flag {
     OP(BALLOT,        ballot,         1,            IR_PURE)  /* a bit a lane */ \
     OP(READ_LANE,     read_lane,      2,            IR_PURE)  /* value, lane; the lane is the same for all */ \
     OP(SHUFFLE,       shuffle,        2,            IR_PURE)  /* value, lane */ \
-    OP(SWIZZLE,       swizzle,        1,            IR_PURE)  /* imm: a nibble a lane, the lane that it reads */ \
+    OP(SWIZZLE,       swizzle,        1,            IR_PURE)  /* imm: a nibble a lane, the lane of its subgroup to read */ \
     \
     /* Memory. Sources begin with a 64-bit base, an unsigned 32-bit offset and an optional limit. imm: ir_access */ \
     OP(LOAD,          load,           3,            0)  /* a component past the limit is 0 */ \

@@ -41,9 +41,10 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
 
     info->image_op_count++;
     struct image_site site;
-    if (image_site_of(&shader->program, instr, &site) && shader_find_site(info, &site) < 0 &&
-        info->site_count < MAX_IMAGE_SITES)
+    bool is_fixed = image_site_of(&shader->program, instr, &site);
+    if (is_fixed && shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
         info->sites[info->site_count++] = site;
+    info->has_siteless_images |= !is_fixed || shader_find_site(info, &site) < 0;
 }
 
 static void note_input(struct shader_info *info, union ir_slot input)

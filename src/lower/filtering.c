@@ -233,7 +233,7 @@ static ir_value corner_offset(const struct taps *taps, unsigned corner, bool may
 static struct words load_at(const struct taps *taps, ir_value offset, unsigned texels)
 {
     const struct image_access *a = taps->a;
-    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, IR_ACCESS_FIXED};
+    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
     return load_words(a->b, address, texels * a->format->block_bytes);
 }
 

@@ -134,6 +134,20 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
     }
 }
 
+/* Each lane gets the entry of its quad. */
+static ir_value quad_entries(struct ir_builder *b, ir_value quads)
+{
+    const uint64_t lane_to_quad = 0x3333222211110000;
+    ir_value entries = IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, load_lane_words(b, quads, ir_u32(b, 0)));
+    if (b->program.width <= SUBGROUP_SIZE)
+        return entries;
+    /* A swizzle stays within a subgroup, so the second reads from where entry 4 lands in its first lane. */
+    ir_value shifted =
+        load_lane_words(b, ir_isub_imm(b, quads, (SUBGROUP_SIZE - 4) * sizeof(struct quad)), ir_u32(b, 0));
+    return ir_select(b, ir_ult_imm(b, ir_lane(b), SUBGROUP_SIZE), entries,
+                     IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, shifted));
+}
+
 /* Finds the triangles, places and pixels of the quads from number `first` on. */
 static void enter_quads(struct fragment *f, ir_value first)
 {
@@ -147,9 +161,7 @@ static void enter_quads(struct fragment *f, ir_value first)
             f->triangles[i] = ir_add_offset(b, f->triangles[i], IR_FIELD(b, quad, struct quad, triangle));
     }
 
-    const uint64_t lane_to_quad = 0x3333222211110000;
-    ir_value place = IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, load_lane_words(b, quads, ir_u32(b, 0))),
-             lane = ir_lane(b);
+    ir_value place = quad_entries(b, quads), lane = ir_lane(b);
     ir_value local[2];
     for (unsigned axis = 0; axis < 2; axis++) {
         unsigned shift = __builtin_ctz(QUAD_BYTES) + axis * (TILE_SHIFT - 1);

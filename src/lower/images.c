@@ -52,7 +52,7 @@ static struct texel fetch(const struct image_access *a)
 {
     ir_value inside, offset = locate_texel(a, a->format->block_bytes, &inside);
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
-    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, flags};
+    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, flags | a->row_hint};
     return swizzle_texel(a,
                          decode_texel(a, zero_unless(a->b, inside, load_words(a->b, address, a->format->block_bytes))));
 }
@@ -84,8 +84,14 @@ static struct texel write(const struct image_access *a)
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
 }
 
+/* What a hot program knows about one of its operations. */
+struct inlining {
+    const struct level_memory *memory;
+    unsigned row_hint;
+};
+
 static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key,
-                            const struct level_memory *memory)
+                            struct inlining inlining)
 {
     struct image_access a = {
         .b = b,
@@ -95,7 +101,8 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         .image = key.image,
         .sampler = key.sampler,
         .format = format_from_id(key.image.format),
-        .memory = memory,
+        .memory = inlining.memory,
+        .row_hint = inlining.row_hint,
     };
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
     bool is_plain =
@@ -133,10 +140,10 @@ struct ir_program lower_image_routine(struct arena *arena, union image_op op, st
 
     if (op.action == IMAGE_STORE) {
         ir_if(b, ir_ine_imm(b, ir_load(b, MAILBOX_VECTOR(b, mailbox, active), 32), 0), IR_BRANCH_LIKELY);
-        perform(b, op, sources, key, NULL);
+        perform(b, op, sources, key, (struct inlining){0});
         ir_end(b);
     } else {
-        struct texel texel = perform(b, op, sources, key, NULL);
+        struct texel texel = perform(b, op, sources, key, (struct inlining){0});
         for (unsigned i = 0; i < 4; i++)
             ir_store(b, MAILBOX_VECTOR(b, mailbox, results[i]), texel.channel[i]);
     }
@@ -205,6 +212,21 @@ static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_
     op->subpass = false;
 }
 
+/* An image that is read without its mip levels is often read one texel to a pixel, or to an invocation. */
+static struct inlining inlining_of(const struct stage_context *stage, const struct ir_instr *instr, struct site_key key)
+{
+    enum stage kind = stage->shader->info.stage;
+    union image_op op = image_op_of(instr);
+    unsigned bytes = format_from_id(key.image.format)->block_bytes;
+    bool fills_rows = kind == STAGE_COMPUTE || (kind == STAGE_FRAGMENT && stage->key->fragment.one_triangle);
+    bool keeps_scale = op.action == IMAGE_FETCH || !key.image.has_mips || key.sampler.first_level_only;
+    bool is_plain = op.dimension != DIMENSION_CUBE && !key.image.ycbcr && (bytes == 4 || bytes == 8 || bytes == 16);
+    return (struct inlining){
+        stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL,
+        fills_rows && keeps_scale && is_plain ? IR_ACCESS_ROWS(bytes / 4, kind == STAGE_FRAGMENT) : 0,
+    };
+}
+
 void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *given,
                           ir_value results[4])
 {
@@ -217,13 +239,12 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     struct image_site site;
     bool is_fixed = image_site_of(&stage->shader->program, instr, &site);
     int number = is_fixed && stage->key->inlines_images ? shader_find_site(&stage->shader->info, &site) : -1;
-    struct texel texel =
-        !image_op_is_keyed(op) ? perform(stage->b, op, sources, (struct site_key){0}, NULL)
-        : number >= 0
-            ? perform(stage->b, op, sources, stage->key->sites[number],
-                      stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL)
-        : is_fixed ? call_routine(stage, op, sources)
-                   : call_for_each_descriptor(stage, op, sources);
+    struct texel texel = !image_op_is_keyed(op)
+                             ? perform(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
+                         : number >= 0 ? perform(stage->b, op, sources, stage->key->sites[number],
+                                                 inlining_of(stage, instr, stage->key->sites[number]))
+                         : is_fixed    ? call_routine(stage, op, sources)
+                                       : call_for_each_descriptor(stage, op, sources);
     memcpy(results, texel.channel, sizeof texel.channel);
 }
 

@@ -32,6 +32,7 @@ struct image_access {
     union sampler_key sampler;
     const struct format *format;
     const struct level_memory *memory; /* optional */
+    unsigned row_hint;                 /* IR_ACCESS_ROWS(), or 0 */
     unsigned width_shift; /* the descriptor's width counts this much finer texels: the chroma of a 4:2:2 row */
 };
 

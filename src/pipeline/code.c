@@ -12,7 +12,7 @@ enum {
     STEPS_PER_INSTRUCTION = 8000,
 
     /* At most a vector of 64 bits for the value and one for the slot that jumps write to. */
-    FRAME_BYTES_PER_INSTRUCTION = 2 * sizeof(uint64_t) * IR_MAX_WIDTH,
+    FRAME_BYTES_PER_INSTRUCTION = 2 * sizeof(uint64_t) * SUBGROUP_SIZE,
 };
 
 static struct ir_program optimized(struct arena *arena, const struct code *code)

@@ -5,7 +5,7 @@
 #include "util/options.h"
 
 /* In invocations: about where the time saved has paid for the compile. */
-enum { LEAST_HEAT = 1 << 20, HEAT_PER_INSTRUCTION = 2000, MAX_INLINED_IMAGE_OPS = 40 };
+enum { LEAST_HEAT = 1 << 20, HEAT_PER_INSTRUCTION = 2000, MAX_INLINED_IMAGE_OPS = 40, MAX_WIDE_IMAGE_OPS = 2 };
 
 static uint32_t sites_to_inline(const struct shader_info *info)
 {
@@ -60,6 +60,22 @@ static struct hot_variant *find_variant(struct program *program, const struct si
     return variant;
 }
 
+/*
+ * A large triangle fills any number of lanes. With two registers side by side, each hides the other's latency.
+ * Many samples from two levels each hide it by themselves, and would run out of registers.
+ */
+static uint32_t large_triangle_width(const struct shader_info *info, const struct site_key *sites)
+{
+    bool mixes_levels = false;
+    for (uint32_t i = 0; i < sites_to_inline(info); i++)
+        mixes_levels |= sites[i].image.has_mips && sites[i].sampler.mip_linear;
+    bool calls_routines = info->has_siteless_images || (info->image_op_count && !sites_to_inline(info));
+    bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines ||
+                              debug_enabled(DEBUG_INTERPRET);
+    bool gains = options_get()->isa == ISA_AVX512 && !(mixes_levels && info->image_op_count > MAX_WIDE_IMAGE_OPS);
+    return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
+}
+
 /* If the compile fails, the plain program goes on serving. */
 static void heat_up(struct program *program, struct hot_variant *variant)
 {
@@ -71,8 +87,7 @@ static void heat_up(struct program *program, struct hot_variant *variant)
         orders[1] = orders[0];
         orders[1].key.fragment.one_triangle = true;
 
-        /* A large triangle fills all lanes. On AVX2 the two halves hide each other's latency. */
-        orders[1].key.width = SUBGROUP_SIZE;
+        orders[1].key.width = large_triangle_width(info, variant->sites);
     }
     bool compiled = find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
 

@@ -13,6 +13,7 @@ struct access describe_access(const struct emitter *e, const struct ir_instr *in
         .component_bytes = bits / 8,
         .bytes = imm.components * bits / 8,
         .displacement = imm.displacement,
+        .rows = imm.rows,
     };
     struct ir_lanes offset = e->lanes[access.offset];
     access.has_uniform_base = ir_is_uniform(e->lanes[access.base]) && ir_is_uniform(e->lanes[access.limit]);

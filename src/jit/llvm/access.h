@@ -5,7 +5,7 @@
 
 struct access {
     ir_value base, offset, limit;
-    unsigned flags, bits, components, component_bytes, bytes, displacement;
+    unsigned flags, bits, components, component_bytes, bytes, displacement, rows;
     bool has_uniform_base; /* and limit */
     bool is_uniform, is_linear;
     int32_t stride;

@@ -104,9 +104,9 @@ static LLVMValueRef as_pieces(struct emitter *e, LLVMValueRef words, unsigned bi
 static LLVMValueRef native(struct emitter *e, const char *avx2_name, const char *avx512_name, LLVMValueRef x,
                            LLVMValueRef y)
 {
-    bool wide = e->has_mask_registers && e->width == 16;
-    unsigned registers = wide ? 1 : e->width / 8, length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
-    LLVMValueRef results[2];
+    bool wide = e->has_mask_registers && e->width >= 16;
+    unsigned registers = e->width / (wide ? 16 : 8), length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
+    LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < registers; i++) {
         LLVMValueRef arguments[] = {slice(e, x, i * length, length), slice(e, y, i * length, length)};
         results[i] = call_intrinsic(e, wide ? avx512_name : avx2_name, NULL, 0, arguments, 2);
@@ -290,6 +290,6 @@ LLVMValueRef emit_cross_lane(struct emitter *e, const struct ir_instr *instr)
 
     unsigned indices[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++)
-        indices[lane] = instr->imm >> 4 * lane & (e->width - 1);
+        indices[lane] = ((lane & SUBGROUP_SIZE) | (instr->imm >> 4 * (lane % SUBGROUP_SIZE) & 15)) & (e->width - 1);
     return shuffle(e, vector, NULL, indices, e->width);
 }

@@ -47,7 +47,7 @@ static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, 
     }
 }
 
-static void load_rows(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
+static void load_fours(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
@@ -65,7 +65,7 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
     if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
-        load_rows(e, pointers, values);
+        load_fours(e, pointers, values);
     } else {
         for (uint64_t i = 0; i < access->components; i++) {
             values[i] = LLVMGetPoison(type_in_form(e, access->bits, AS_VECTOR));
@@ -181,6 +181,62 @@ static void probe_offsets(struct emitter *e, const struct access *access, struct
     end_attempt(e, access, attempts, values);
 }
 
+/* Where a lane lies among rows of texels. A row's number is that of its first lane. */
+struct row_place {
+    unsigned row, column;
+};
+
+static struct row_place place_in_rows(const struct access *access, unsigned lane)
+{
+    if (access->rows & IR_ROWS_IN_QUADS)
+        return (struct row_place){lane & (SUBGROUP_SIZE | 2), lane % SUBGROUP_SIZE / 4 * 2 + lane % 2};
+    return (struct row_place){lane & ~7U, lane % 8};
+}
+
+/* The word `first` of each lane's texel, and the words after it that the load wants and the texel has. */
+static void load_from_rows(struct emitter *e, const struct access *access, LLVMValueRef offsets, unsigned first,
+                           LLVMValueRef *values)
+{
+    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, columns = place_in_rows(access, e->width - 1).column + 1;
+    LLVMValueRef base = byte_offset(e, base_pointer(e, access), constant(e->i64, first * sizeof(uint32_t))),
+                 rows[IR_MAX_WIDTH / 8];
+    unsigned row_count = 0, starts[IR_MAX_WIDTH], indices[IR_MAX_WIDTH];
+    for (unsigned lane = 0; lane < e->width; lane++) {
+        if (place_in_rows(access, lane).column)
+            continue;
+        starts[lane] = row_count * columns * texel_words;
+        rows[row_count++] = load_unaligned(e, LLVMVectorType(e->i32, columns * texel_words),
+                                           byte_offset(e, base, lane_of(e, offsets, lane)));
+    }
+    LLVMValueRef words = concatenate(e, rows, row_count);
+    for (unsigned word = 0; word < texel_words && first + word < access->components; word++) {
+        for (unsigned lane = 0; lane < e->width; lane++) {
+            struct row_place place = place_in_rows(access, lane);
+            indices[lane] = starts[place.row] + place.column * texel_words + word;
+        }
+        values[first + word] = shuffle(e, words, NULL, indices, e->width);
+    }
+}
+
+static void probe_rows(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
+{
+    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, row_starts[IR_MAX_WIDTH];
+    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR), distances[IR_MAX_WIDTH];
+    for (unsigned lane = 0; lane < e->width; lane++) {
+        struct row_place place = place_in_rows(access, lane);
+        row_starts[lane] = place.row;
+        distances[lane] = constant(e->i32, (uint64_t)place.column * texel_words * sizeof(uint32_t));
+    }
+    LLVMValueRef expected = LLVMBuildAdd(e->builder, shuffle(e, offsets, NULL, row_starts, e->width),
+                                         LLVMConstVector(distances, e->width), "");
+    begin_attempt(e, attempts,
+                  every_lane(e, boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
+                  IR_BRANCH_ANY);
+    for (unsigned first = 0; first < access->components; first += texel_words)
+        load_from_rows(e, access, offsets, first, values);
+    end_attempt(e, access, attempts, values);
+}
+
 static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     bool is_safe = !access->limit && access->flags & IR_ACCESS_SAFE;
@@ -189,7 +245,7 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
         return;
     }
     if (e->compact || !access->has_uniform_base || !(is_safe || access->limit) ||
-        !(access->is_linear || access->flags & IR_ACCESS_PROBE)) {
+        !(access->is_linear || access->flags & IR_ACCESS_PROBE || access->rows)) {
         load_scattered(e, access, values);
         return;
     }
@@ -201,6 +257,8 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
                       IR_BRANCH_LIKELY);
         load_linear(e, access, values);
         end_attempt(e, access, &attempts, values);
+    } else if (access->rows) {
+        probe_rows(e, access, &attempts, values);
     } else {
         probe_offsets(e, access, &attempts, values);
     }

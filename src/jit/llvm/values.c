@@ -171,7 +171,7 @@ LLVMValueRef boolean_of(struct emitter *e, LLVMValueRef predicate)
 LLVMValueRef lane_bits(struct emitter *e, LLVMValueRef boolean)
 {
     LLVMValueRef bits = LLVMBuildBitCast(e->builder, predicate_of(e, boolean), int_type(e, e->width), "");
-    return LLVMBuildZExt(e->builder, bits, e->i32, "");
+    return LLVMBuildZExtOrBitCast(e->builder, bits, e->i32, "");
 }
 
 LLVMValueRef any_lane(struct emitter *e, LLVMValueRef boolean)
