@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "scene.h"
 #include "support/timing.h"
@@ -39,6 +40,9 @@ static void run_scene(const struct scene *scene, double seconds, const char *pic
     gpu_open();
     const struct image *output = scene->create();
     printf("%.3f ms on %s\n", time_frames(scene->record_frame, seconds), gpu.properties.deviceName);
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("peak memory: %.1f MiB\n", (double)usage.ru_maxrss / 1024);
     if (picture_path)
         picture_save(output ? picture_of_image(output) : scene->read_picture(), picture_path);
     gpu_close();

@@ -24,7 +24,8 @@ executable('agreement', 'agreement.c', dependencies: vulkan_support)
 executable('compile', 'compile.c', dependencies: vulkan_support)
 
 creation_shaders = files(
-  'creation/effect.frag', 'creation/material.frag', 'creation/material.vert', 'creation/triangle.frag',
+  'creation/effect.frag', 'creation/material.frag', 'creation/material.vert', 'creation/speck.vert',
+  'creation/triangle.frag',
 )
 executable('creation_bench',
   files('creation/main.c', 'creation/pipelines.c'),

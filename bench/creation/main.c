@@ -1,4 +1,4 @@
-/* Times what a program waits for only once: its pipelines, and its first triangle. The caller prepares the caches. */
+/* Times pipelines, the first triangle, and the fixed costs of draws and submits. The caller prepares the caches. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -74,6 +74,34 @@ static void time_pipelines(const char *picture_path)
     report(start, output, picture_path);
 }
 
+/* Each draw is one small triangle with a push constant of its own. The first round warms up, and is not timed. */
+static void time_specks(uint32_t submits, uint32_t draws, const char *picture_path)
+{
+    gpu_open();
+    struct image output = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 512, 512, VK_SAMPLE_COUNT_1_BIT);
+    struct pass clearing = pass_create((struct pass_info){.colors = {&output}});
+    struct pass pass = pass_create((struct pass_info){.colors = {&output}, .load = true});
+    struct pipeline pipeline =
+        pipeline_create((struct pipeline_info){.pass = &pass, .vertex = "speck.vert", .fragment = "triangle.frag"});
+    double start = 0;
+    for (uint32_t round = 0, number = 0; round < 2; round++) {
+        start = milliseconds_now();
+        for (uint32_t submit = 0; submit < submits; submit++) {
+            VkCommandBuffer commands = commands_begin();
+            pass_begin(commands, number ? &pass : &clearing);
+            pipeline_bind(commands, &pipeline, NULL);
+            for (uint32_t draw = 0; draw < draws; draw++, number++) {
+                float corner[] = {(float)(number % 317) / 317, (float)(number % 331) / 331};
+                pipeline_push(commands, &pipeline, corner, sizeof corner);
+                vkCmdDraw(commands, 3, 1, 0, 0);
+            }
+            pass_end(commands);
+            commands_run(commands);
+        }
+    }
+    report(start, &output, picture_path);
+}
+
 int main(int argc, char **argv)
 {
     const char *task = argc == 2 || argc == 3 ? argv[1] : "";
@@ -81,8 +109,12 @@ int main(int argc, char **argv)
         time_first_triangle(argv[2]);
     } else if (strcmp(task, "pipelines") == 0) {
         time_pipelines(argv[2]);
+    } else if (strcmp(task, "draws") == 0) {
+        time_specks(1, 100000, argv[2]);
+    } else if (strcmp(task, "submits") == 0) {
+        time_specks(10000, 1, argv[2]);
     } else {
-        fprintf(stderr, "usage: creation_bench pipelines|triangle [PICTURE.png]\n");
+        fprintf(stderr, "usage: creation_bench pipelines|triangle|draws|submits [PICTURE.png]\n");
         return 2;
     }
     return 0;
