@@ -140,7 +140,7 @@ VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImag
 VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset)
 {
     VkBindImageMemoryInfo info = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, NULL, image, memory, offset};
-    return bind_memory(device_from_handle(device), &info);
+    return tuff_BindImageMemory2(device, 1, &info);
 }
 
 static void describe_subresource(const struct image *image, const VkImageSubresource *subresource,

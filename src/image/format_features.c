@@ -32,9 +32,11 @@ static bool shaders_can_read(const struct format *format)
     return !has_64_bit_channels(format) || has_atomics(format);
 }
 
+/* SPIR-V has no image format with a signed integer of two bits. */
 static bool shaders_can_write(const struct format *format)
 {
-    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB;
+    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB &&
+           !(format->numeric == NUMERIC_SINT && format->channels[3].bits == 2);
 }
 
 static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)

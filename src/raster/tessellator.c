@@ -32,10 +32,16 @@ static struct division divide(enum tessellation_spacing spacing, float level)
     return (struct division){segments, is_odd || is_even ? level : (float)segments};
 }
 
-/* Where other levels ask for more than one primitive, an inner level of 1 counts as a little above 1. */
+/*
+ * Where other levels ask for more than one primitive, an inner level of 1 counts as a little above 1. With odd spacing
+ * that little is nothing: the short segments have no length.
+ */
 static struct division divide_inner(enum tessellation_spacing spacing, float level)
 {
-    return divide(spacing, MAX(level, 1 + 0x1p-16F));
+    struct division division = divide(spacing, MAX(level, 1 + 0x1p-16F));
+    if (spacing == SPACING_FRACTIONAL_ODD && !(level > 1))
+        division.level = 1;
+    return division;
 }
 
 /* The two shorter segments of a fractional level lie beside the middle. */
@@ -94,7 +100,8 @@ static void add_triangle_ring(struct mesh *mesh, const struct division divisions
                               struct side sides[3])
 {
     if (2 * ring == divisions[0].segments) {
-        sides[0] = (struct side){0, {add_point(mesh, 1.0F / 3, 1.0F / 3, 1.0F / 3)}};
+        const float third = floorf(GRID / 3) / GRID;
+        sides[0] = (struct side){0, {add_point(mesh, third, third, 1 - 2 * third)}};
         sides[1] = sides[2] = sides[0];
         return;
     }
@@ -167,9 +174,12 @@ static void tessellate_quad(struct mesh *mesh, const float levels[6])
     for (uint32_t row = 0; row < rows; row++) {
         for (uint32_t column = 0; column < columns; column++) {
             uint32_t point = add_point(mesh, place(across, column + 1), place(down, row + 1), 0);
+            /* Diagonals point to the middle, so that the mesh is as symmetric as the patch. */
+            const uint32_t cell[] = {point - columns - 1, point - columns, point, point - 1};
+            unsigned turn = (2 * row < rows) != (2 * column < columns);
             if (row && column) {
-                add_triangle(mesh, point - columns - 1, point - columns, point);
-                add_triangle(mesh, point - columns - 1, point, point - 1);
+                add_triangle(mesh, cell[turn], cell[turn + 1], cell[turn + 2]);
+                add_triangle(mesh, cell[turn], cell[turn + 2], cell[(turn + 3) % 4]);
             }
         }
     }
