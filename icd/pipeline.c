@@ -44,8 +44,13 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
     pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
-    VkResult result = add_shader(
-        build, info, &(struct spirv_source){.stage = stage, .sets = sets, .mappings = {mapping_count, mappings}});
+    struct spirv_source source = {
+        .stage = stage,
+        .sets = sets,
+        .mappings = {mapping_count, mappings},
+        .view_is_device_index = build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
+    };
+    VkResult result = add_shader(build, info, &source);
     free(mappings);
     return result;
 }

@@ -89,7 +89,8 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   data + header->data_size,
                                   &constants,
                                   sets,
-                                  {(uint32_t)header->mapping_count, mappings}};
+                                  {(uint32_t)header->mapping_count, mappings},
+                                  false};
     struct compile_request request = {0};
     struct hash name = shader_name(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);

@@ -105,7 +105,7 @@ VkFormatFeatureFlags2 format_buffer_features(const struct format *format)
     if (!is_one_texel || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT || format_is_ycbcr(format))
         return 0;
 
-    VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER);
+    VkFormatFeatureFlags2 features = format->numeric == NUMERIC_SRGB ? 0 : FEATURE(VERTEX_BUFFER);
     if (shaders_can_read(format))
         features |= FEATURE(UNIFORM_TEXEL_BUFFER);
     if (shaders_can_write(format))

@@ -92,7 +92,8 @@ static const struct product_kind shader_kind = {translate, unpack, pack};
 struct hash shader_name(const struct spirv_source *source, struct hash module, bool quick)
 {
     struct hash name = hash_append(module, &source->stage, sizeof source->stage);
-    name = hash_append(name, &quick, sizeof quick);
+    const bool flags[] = {quick, source->view_is_device_index};
+    name = hash_append(name, flags, sizeof flags);
     name = hash_append(name, source->entry_point, strlen(source->entry_point));
     const VkSpecializationInfo *specialization = source->specialization;
     if (specialization) {

@@ -65,7 +65,9 @@ void deliver(struct geometry_worker *worker, struct primitives *primitives, unsi
         return;
     worker->counters[COUNTER_CLIPPER_INPUTS] += primitives->count;
     worker->counters[COUNTER_CLIPPER_OUTPUTS] += primitives->count;
-    if (worker->state->codes[STAGE_FRAGMENT] && primitives->count)
+    /* A program for one sample does not look at the sample mask. */
+    bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
+    if (worker->state->codes[STAGE_FRAGMENT] && has_samples && primitives->count)
         bin_primitives(worker, primitives);
 }
 

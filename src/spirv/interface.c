@@ -204,6 +204,8 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
 {
     struct ir_builder *b = t->b;
     uint32_t name = part->built_in.name;
+    if (name == SpvBuiltInViewIndex && t->source->view_is_device_index)
+        return ir_u32(b, 0);
     if (name == SpvBuiltInHelperInvocation)
         return ir_nullary(b, IR_IS_HELPER, 1, 0);
 

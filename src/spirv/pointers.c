@@ -37,17 +37,30 @@ const struct value *pointer_operand(struct translator *t, const struct instructi
     return pointer;
 }
 
-const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
-                                       const struct type *pointee)
+static bool counts_scalars(const struct value *pointer)
 {
-    /* If it already points at that type, it may know more: the layout of a matrix. */
-    const struct value *pointer = pointer_operand(t, in, index);
-    if (!pointer->type->is_untyped || pointer->pointee->id == pointee->id)
+    return pointer->interface || pointer->type->storage == SpvStorageClassFunction ||
+           pointer->type->storage == SpvStorageClassPrivate;
+}
+
+/* If it already points at that type, it may know more: the layout of a matrix. */
+static const struct value *retyped(struct translator *t, const struct value *pointer, const struct type *pointee)
+{
+    if (pointer->pointee->id == pointee->id)
         return pointer;
+    if (counts_scalars(pointer))
+        reject(t, "memory that has no layout is read as the type %%%u", pointee->id);
     struct value *copy = copy_pointer(t, pointer, pointer->type);
     copy->pointee = pointee;
     settle_descriptor(t, copy);
     return copy;
+}
+
+const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
+                                       const struct type *pointee)
+{
+    const struct value *pointer = pointer_operand(t, in, index);
+    return pointer->type->is_untyped ? retyped(t, pointer, pointee) : pointer;
 }
 
 /* An untyped variable names its type, if it has one, ahead of its initializer. */
@@ -59,12 +72,13 @@ static struct value *new_variable_pointer(struct translator *t, const struct ins
     return pointer;
 }
 
-/* Variables get their place at first use. Blocks with an explicit layout all start at 0. */
+/* Variables get their place at first use. Aliased blocks all start at 0. */
 static void point_at_workgroup(struct translator *t, const struct instruction *in, struct value *pointer)
 {
     const struct type *type = pointer->pointee;
-    bool is_block = has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock);
-    uint64_t offset = is_block ? 0 : align_up(t->workgroup_bytes, type->alignment);
+    bool overlaps = has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock) &&
+                    has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationAliased);
+    uint64_t offset = overlaps ? 0 : align_up(t->workgroup_bytes, type->alignment);
     if (offset + type->size > MAX_WORKGROUP_BYTES)
         reject(t, "it needs more than %u bytes of workgroup memory", MAX_WORKGROUP_BYTES);
     t->workgroup_bytes = MAX(t->workgroup_bytes, (uint32_t)offset + type->size);
@@ -129,12 +143,6 @@ void define_variable(struct translator *t, const struct instruction *in)
         store_value(t, pointer, operand(t, in, 1));
 }
 
-static bool counts_scalars(const struct value *pointer)
-{
-    return pointer->interface || pointer->type->storage == SpvStorageClassFunction ||
-           pointer->type->storage == SpvStorageClassPrivate;
-}
-
 static uint32_t common_divisor(uint32_t a, uint32_t b)
 {
     return b ? common_divisor(b, a % b) : a;
@@ -187,7 +195,8 @@ static const struct value *base_operand(struct translator *t, const struct instr
 {
     bool is_untyped = in->op >= SpvOpUntypedAccessChainKHR;
     *next = 1 + is_untyped;
-    return is_untyped ? pointer_operand_to(t, in, 1, type_at(t, word(t, in, 0))) : pointer_operand(t, in, 0);
+    const struct value *base = pointer_operand(t, in, is_untyped);
+    return is_untyped ? retyped(t, base, type_at(t, word(t, in, 0))) : base;
 }
 
 static void access_chain(struct translator *t, const struct instruction *in, bool has_element)
@@ -205,11 +214,8 @@ static void access_chain(struct translator *t, const struct instruction *in, boo
 
 static void cast_pointer(struct translator *t, const struct instruction *in)
 {
-    struct value *pointer = copy_pointer(t, pointer_operand(t, in, 0), type_at(t, in->type_id));
-    if (counts_scalars(pointer))
-        reject(t, "%%%u casts a pointer to memory that has no layout", in->result_id);
-    pointer->pointee = pointer->type->element;
-    id_at(t, in->result_id)->value = pointer;
+    const struct value *pointer = copy_pointer(t, pointer_operand(t, in, 0), type_at(t, in->type_id));
+    id_at(t, in->result_id)->value = pointer->type->is_untyped ? pointer : retyped(t, pointer, pointer->type->element);
 }
 
 static void point_at_heap_buffer(struct translator *t, const struct instruction *in)

@@ -13,6 +13,7 @@ struct spirv_source {
     const VkSpecializationInfo *specialization; /* optional */
     const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
     struct heap_mappings mappings;              /* these come before the sets */
+    bool view_is_device_index;
 };
 
 /* What spirv_translate() passes to the arena's `on_failure`, after a line that says what is wrong with the module. */
