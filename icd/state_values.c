@@ -46,7 +46,8 @@ struct depth_bias depth_bias_from(float constant, float clamp, float slope, cons
 {
     const VkDepthBiasRepresentationInfoEXT *meaning =
         chain_find(chain, VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT);
-    return (struct depth_bias){constant, clamp, slope, meaning ? meaning->depthBiasRepresentation : 0};
+    return (struct depth_bias){constant, clamp, slope, meaning ? meaning->depthBiasRepresentation : 0,
+                               meaning && meaning->depthBiasExact};
 }
 
 struct blend_equations equations_from(const VkColorBlendEquationEXT *e)

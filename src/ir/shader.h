@@ -120,7 +120,7 @@ enum image_source {
     IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
 };
 
-/* The imm of `image`. Its results are four words; a 64-bit texel is the first two, and its alpha the other two. */
+/* The imm of `image`. Its results are four words; a 64-bit red is the first two, and its alpha the last. */
 union image_op {
     struct {
         uint32_t action : 4;

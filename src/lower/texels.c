@@ -115,7 +115,7 @@ static ir_value unpack_shared_exponent(struct ir_builder *b, ir_value word, unsi
 struct texel unpack_texel(struct ir_builder *b, const struct format *format, struct words words)
 {
     if (format->channels[0].bits == 64)
-        return (struct texel){{words.word[0], words.word[1], ir_u32(b, 1), ir_u32(b, 0)}};
+        return (struct texel){{words.word[0], words.word[1], ir_u32(b, 0), ir_u32(b, 1)}};
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = !format->channels[i].bits                      ? absent_channel(b, format, i)

@@ -10,7 +10,7 @@ struct words {
     unsigned count;
 };
 
-/* Floats, or integers for an integer format. A 64-bit channel takes the first two, and alpha the other two. */
+/* Floats, or integers for an integer format. A 64-bit red takes the first two; its alpha is still the last. */
 struct texel {
     ir_value channel[4];
 };

@@ -26,7 +26,8 @@ struct linkage {
 
 struct depth_bias {
     float constant, clamp, slope;
-    uint32_t representation; /* VkDepthBiasRepresentationEXT */
+    uint16_t representation; /* VkDepthBiasRepresentationEXT */
+    uint16_t is_exact;
 };
 
 struct viewport {

@@ -29,7 +29,11 @@ static struct division divide(enum tessellation_spacing spacing, float level)
     level = CLAMP(level, is_even ? 2.0F : 1.0F, (float)(MAX_TESSELLATION_LEVEL - is_odd));
     uint32_t segments = (uint32_t)ceilf(level);
     segments += is_odd ? 1 - segments % 2 : is_even ? segments % 2 : 0;
-    return (struct division){segments, is_odd || is_even ? level : (float)segments};
+    if (!(is_odd || is_even) || segments <= 2)
+        return (struct division){segments, (float)segments};
+    /* The points move evenly from where they are with two segments fewer. */
+    float growth = (level - (float)(segments - 2)) / 2;
+    return (struct division){segments, 1 / ((1 - growth) / (float)(segments - 2) + growth / (float)segments)};
 }
 
 /*
@@ -164,8 +168,8 @@ static void tessellate_quad(struct mesh *mesh, const float levels[6])
     struct side outer[4];
     if (add_quad_edge(mesh, levels, outer) && divide(mesh->spacing, levels[4]).segments == 1 &&
         divide(mesh->spacing, levels[5]).segments == 1) {
-        add_triangle(mesh, 0, 1, 2);
-        add_triangle(mesh, 0, 2, 3);
+        add_triangle(mesh, 1, 2, 3);
+        add_triangle(mesh, 1, 3, 0);
         return;
     }
 
@@ -176,7 +180,7 @@ static void tessellate_quad(struct mesh *mesh, const float levels[6])
             uint32_t point = add_point(mesh, place(across, column + 1), place(down, row + 1), 0);
             /* Diagonals point to the middle, so that the mesh is as symmetric as the patch. */
             const uint32_t cell[] = {point - columns - 1, point - columns, point, point - 1};
-            unsigned turn = (2 * row < rows) != (2 * column < columns);
+            unsigned turn = (2 * row <= rows) != (2 * column < columns);
             if (row && column) {
                 add_triangle(mesh, cell[turn], cell[turn + 1], cell[turn + 2]);
                 add_triangle(mesh, cell[turn], cell[turn + 2], cell[(turn + 3) % 4]);

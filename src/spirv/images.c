@@ -106,9 +106,9 @@ static ir_value result_part(struct translator *t, ir_value image, bool wide, con
         reject(t, "an image instruction cannot make a value of type %%%u", type->id);
     if (wide && (index == 1 || index == 2))
         return ir_const(b, type->bits, 0);
-    ir_value word = ir_result(b, image, wide && index ? 2 : index, 32);
-    if (wide)
-        word = ir_join_words(b, word, ir_result(b, image, index ? 3 : 1, 32));
+    ir_value word = ir_result(b, image, index, 32);
+    if (wide && index == 0)
+        word = ir_join_words(b, word, ir_result(b, image, 1, 32));
     return type->is_float ? ir_fresize(b, word, type->bits) : ir_uresize(b, word, type->bits);
 }
 
