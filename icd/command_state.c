@@ -96,7 +96,7 @@ const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
         struct draw_setup setup = state->setup ? *state->setup : (struct draw_setup){0};
         if (state->stale & STALE_PROGRAMS)
             setup.linked = snapshot_programs(commands);
-        if (state->stale & (STALE_PROGRAMS | STALE_ATTRIBUTES) && commands->result == VK_SUCCESS)
+        if (state->stale & (STALE_PROGRAMS | STALE_ATTRIBUTES) && setup.linked && commands->result == VK_SUCCESS)
             setup.attributes = snapshot_attributes(commands, setup.linked->programs[STAGE_VERTEX]);
         if (state->stale & STALE_RASTER)
             setup.raster = snapshot_raster(commands);

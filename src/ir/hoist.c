@@ -56,8 +56,9 @@ static struct motion *plan(struct arena *arena, const struct ir_program *program
             open.count--;
         } else if (ir_is_speculable(instr) && !ir_is_literal(instr)) {
             ir_value ready = ready_at(program, motions, instr), loop = IR_NONE;
-            for (uint32_t i = open.count; i-- > 0 && open.items[i] > ready && repeats(ir_at(program, open.items[i]));)
-                loop = open.items[i];
+            for (uint32_t i = open.count; i && open.items[i - 1] > ready && repeats(ir_at(program, open.items[i - 1]));
+                 i--)
+                loop = open.items[i - 1];
             if (loop)
                 move_before(motions, value, loop);
         }

@@ -99,7 +99,7 @@ const char *ir_validate(struct arena *arena, const struct ir_program *program)
         v.after_jump = ir_is_jump(instr) || (instr->op == IR_END && ir_at(program, instr->link)->op == IR_LOOP);
         if (ir_has_flag(instr, IR_OPENS))
             LIST_PUSH(arena, v.open, value);
-        v.open.count -= instr->op == IR_END;
+        v.open.count -= instr->op == IR_END && v.open.count;
     }
     return v.open.count ? "a construct has no end" : NULL;
 }

@@ -4,7 +4,7 @@
 
 #include "lower/stage.h"
 
-void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources,
+void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *given,
                           ir_value results[4]);
 
 /* Optional, before the loop over the work. */

@@ -35,7 +35,7 @@ static struct texel sample_planar(const struct image_access *a)
     layer = ir_fclamp(b, ir_fround(b, layer), ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, slices), 1)));
     sources[IMAGE_LAYER] = ir_fadd(b, layer, ir_i2f(b, IMAGE_FIELD(a, first_slice)));
 
-    struct texel planes[MAX_PLANES];
+    struct texel planes[MAX_PLANES] = {0};
     for (unsigned i = 0; i < a->format->plane_count; i++) {
         struct image_access plane = *a;
         plane.sources = sources;

@@ -109,7 +109,7 @@ bool prepare_call(struct geometry_worker *worker, enum stage stage, struct shade
 
 /* amplification.c */
 void run_tessellation(struct geometry_worker *worker, struct primitives *patches);
-void run_geometry_shader(struct geometry_worker *worker, struct primitives *primitives);
+void run_geometry_shader(struct geometry_worker *worker, struct primitives *in);
 
 /* tessellator.c. `levels` has the outer ones, then the inner ones. The corners are left out in point mode. */
 void tessellate(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],

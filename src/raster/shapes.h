@@ -28,5 +28,5 @@ static inline float slot_or(const struct shape *shape, const float *record, unsi
 }
 
 void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count);
-void draw_line(const struct shape *shape, const struct spot *from, const struct spot *to);
+void draw_line(const struct shape *line, const struct spot *from, const struct spot *to);
 void draw_point(const struct shape *shape, const struct spot *spot, float size);

@@ -58,7 +58,7 @@ enum tile_finish {
 };
 
 /* tile.c */
-void run_tile(struct tile *tile, uint32_t bin, enum tile_finish finish);
+void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish);
 
 /* Runs the waiting quads. With `only`, they all belong to that triangle. */
 void shade_quads(struct tile *tile, const struct triangle *only);

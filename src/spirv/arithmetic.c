@@ -62,7 +62,7 @@ static ir_value emit_direct(struct ir_builder *b, struct direct direct, unsigned
     return direct.shape & ON_FLOATS && bits != 1 ? ir_fresize(b, result, bits) : result;
 }
 
-static bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties)
+bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties)
 {
     uint32_t mode = decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPFastMathMode,
                                   ~t->denied_liberties & ~SpvFPFastMathModeFastMask);

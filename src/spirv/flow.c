@@ -163,13 +163,14 @@ static void emit_chain(struct translator *t, uint32_t header, const struct switc
     struct ir_builder *b = t->b;
     LIST(const struct switch_case *) chain = {0};
     ir_value any_taken = ir_bool(b, false);
-    for (const struct switch_case *c = first; c; c = c->falls_to) {
-        LIST_PUSH(t->arena, chain, c);
-        any_taken = ir_or(b, any_taken, c->taken);
-    }
+    const struct switch_case *link = first;
+    do {
+        LIST_PUSH(t->arena, chain, link);
+        any_taken = ir_or(b, any_taken, link->taken);
+    } while ((link = link->falls_to));
     ir_if(b, any_taken, IR_BRANCH_ANY);
-    for (uint32_t i = chain.count - 1; i > 0; i--)
-        open_target(t, chain.items[i]->label);
+    for (uint32_t i = chain.count; i > 1; i--)
+        open_target(t, chain.items[i - 1]->label);
     for (uint32_t i = 1; i < chain.count; i++) {
         ir_if(b, chain.items[i]->taken, IR_BRANCH_ANY);
         follow(t, header, chain.items[i]->label);

@@ -12,6 +12,7 @@ struct call {
     enum GLSLstd450 function;
     const struct value *arguments[3];
     struct value *result;
+    bool orders_zeros;
 };
 
 static const uint8_t elementary_functions[GLSLstd450Count] = {
@@ -263,11 +264,16 @@ static ir_value of_integers(const struct call *call, uint32_t i)
     }
 }
 
-/* As on GPUs, a NaN loses against a constant. */
-static ir_value min_or_max(struct ir_builder *b, enum ir_op op, ir_value x, ir_value y)
+/* As on GPUs, a NaN loses against a constant. Where signed zeros count, -0 is less than +0. */
+static ir_value min_or_max(const struct call *call, enum ir_op op, ir_value x, ir_value y, bool avoids_nan)
 {
+    struct ir_builder *b = call->b;
     bool swap = ir_is_const(b, x);
-    return IR_EMIT(b, op, ir_bits(b, x), 0, swap ? y : x, swap ? x : y);
+    ir_value extreme =
+        avoids_nan ? nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, swap ? y : x, swap ? x : y);
+    if (!call->orders_zeros)
+        return extreme;
+    return ir_select(b, ir_feq(b, x, y), op == IR_FMIN ? ir_or(b, x, y) : ir_and(b, x, y), extreme);
 }
 
 static ir_value smooth_step(struct ir_builder *b, ir_value low, ir_value high, ir_value x)
@@ -295,15 +301,17 @@ static ir_value of_floats(const struct call *call, uint32_t i)
     case GLSLstd450Floor: return ir_ffloor(b, x);
     case GLSLstd450Ceil: return ir_fceil(b, x);
     case GLSLstd450Fract: return ir_fsub(b, x, ir_ffloor(b, x));
-    case GLSLstd450Radians: return ir_fmul_imm(b, x, M_PI / 180);
-    case GLSLstd450Degrees: return ir_fmul_imm(b, x, 180 / M_PI);
+    case GLSLstd450Radians:
+        return ir_fmul_imm(b, x, M_PI / 180);
+        /* The spec has the constant in the precision of the result. */
+    case GLSLstd450Degrees: return ir_fmul(b, x, widen(b, ir_float(b, MAX(call->result->type->bits, 16), 180 / M_PI)));
     case GLSLstd450Sqrt: return ir_fsqrt(b, x);
     case GLSLstd450InverseSqrt: return ir_fdiv(b, one, ir_fsqrt(b, x));
-    case GLSLstd450FMin: return min_or_max(b, IR_FMIN, x, arg(call, 1, i));
-    case GLSLstd450FMax: return min_or_max(b, IR_FMAX, x, arg(call, 1, i));
+    case GLSLstd450FMin: return min_or_max(call, IR_FMIN, x, arg(call, 1, i), false);
+    case GLSLstd450FMax: return min_or_max(call, IR_FMAX, x, arg(call, 1, i), false);
     case GLSLstd450FClamp: return ir_fclamp(b, x, arg(call, 1, i), arg(call, 2, i));
-    case GLSLstd450NMin: return nan_avoiding(b, IR_FMIN, x, arg(call, 1, i));
-    case GLSLstd450NMax: return nan_avoiding(b, IR_FMAX, x, arg(call, 1, i));
+    case GLSLstd450NMin: return min_or_max(call, IR_FMIN, x, arg(call, 1, i), true);
+    case GLSLstd450NMax: return min_or_max(call, IR_FMAX, x, arg(call, 1, i), true);
     case GLSLstd450NClamp:
         return nan_avoiding(b, IR_FMIN, nan_avoiding(b, IR_FMAX, x, arg(call, 1, i)), arg(call, 2, i));
     case GLSLstd450FMix:
@@ -350,6 +358,7 @@ static void interpolate(const struct call *call)
 void translate_glsl(struct translator *t, const struct instruction *in)
 {
     struct call call = {.t = t, .b = t->b, .function = word(t, in, 1)};
+    call.orders_zeros = !allows(t, in, SpvFPFastMathModeNSZMask);
     if (call.function >= GLSLstd450Count)
         reject(t, "GLSL.std.450 has no instruction %u", call.function);
     for (uint32_t i = 0; i < ARRAY_SIZE(call.arguments) && 2 + i < in->count; i++)

@@ -161,6 +161,7 @@ static void advance(struct translator *t, struct value *pointer, ir_value index,
 static void step_into(struct translator *t, struct value *pointer, uint32_t index_id)
 {
     const struct type *type = pointer->pointee;
+    pointer->array_stride = type->kind == TYPE_ARRAY ? type->stride : 0;
     if (type->kind == TYPE_STRUCT) {
         uint32_t member = (uint32_t)constant_at(t, index_id), first_part = 0;
         pointer->pointee = child_type(t, type, member, &first_part);
@@ -184,10 +185,12 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     }
 }
 
-/* What OpPtrDiff counts in. */
+/* From one element to the next. In workgroup memory the array has the last word, since its layout may be implicit. */
 static uint32_t pointer_stride(const struct value *pointer)
 {
-    return pointer->type->stride ? pointer->type->stride : pointer->type->is_untyped ? 1 : pointer->pointee->size;
+    if (pointer->type->storage == SpvStorageClassWorkgroup && !pointer->type->is_untyped && pointer->array_stride)
+        return pointer->array_stride;
+    return pointer->type->stride ? pointer->type->stride : pointer->pointee->size;
 }
 
 /* The untyped forms of these instructions name the type first. Moves `*next` past the pointer. */
@@ -205,8 +208,7 @@ static void access_chain(struct translator *t, const struct instruction *in, boo
     const struct value *base = base_operand(t, in, &next);
     struct value *pointer = copy_pointer(t, base, type_at(t, in->type_id));
     if (has_element)
-        advance(t, pointer, scalar_operand(t, in, next++),
-                base->type->stride ? base->type->stride : base->pointee->size);
+        advance(t, pointer, scalar_operand(t, in, next++), pointer_stride(base));
     for (; next < in->count; next++)
         step_into(t, pointer, in->operands[next]);
     id_at(t, in->result_id)->value = pointer;
@@ -258,8 +260,9 @@ static void compare_pointers(struct translator *t, const struct instruction *in)
         result->parts[0] = IR_EMIT(b, in->op == SpvOpPtrEqual ? IR_IEQ : IR_INE, 1, 0, addresses[0], addresses[1]);
         return;
     }
+    bool counts_bytes = pointers[0]->type->is_untyped && !pointers[0]->type->stride;
     ir_value distance = IR_EMIT(b, IR_SDIV, 64, 0, ir_isub(b, addresses[0], addresses[1]),
-                                ir_const(b, 64, pointer_stride(pointers[0])));
+                                ir_const(b, 64, counts_bytes ? 1 : pointer_stride(pointers[0])));
     result->parts[0] = ir_sresize(b, distance, MAX(result->type->bits, 8));
 }
 

@@ -83,6 +83,7 @@ struct value {
     bool in_heap;
     const struct interface *interface;
     bool before_vertex;    /* it points at an array with an element for each vertex */
+    uint32_t array_stride; /* of the array whose element it points at, if that is known */
     uint32_t step;         /* what its run-time offset is a multiple of; 0 if there is none */
     const ir_value *texel; /* the sources of an image atomic */
     union image_op texel_op;
@@ -202,6 +203,7 @@ static inline ir_value widen(struct ir_builder *b, ir_value x)
 
 /* arithmetic.c, glsl.c, images.c, subgroups.c. Those that return bool say whether the instruction was theirs. */
 bool translate_arithmetic(struct translator *t, const struct instruction *in);
+bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties);
 ir_value dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused);
 ir_value nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y);
 void translate_glsl(struct translator *t, const struct instruction *in);
