@@ -2,6 +2,8 @@
 #include "command_buffer.h"
 #include "decode.h"
 #include "event.h"
+#include "poison.h"
+#include "util/options.h"
 
 /* In a pass, later fragments may read, from memory, what earlier ones have left in the tile buffers. */
 static void record_barrier(struct command_buffer *commands, bool covers_all_memory)
@@ -13,8 +15,10 @@ static void record_barrier(struct command_buffer *commands, bool covers_all_memo
 }
 
 static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
-                                 VkImageLayout old_layout)
+                                 VkImageLayout old_layout, VkImageLayout new_layout)
 {
+    if (old_layout == VK_IMAGE_LAYOUT_UNDEFINED && new_layout != old_layout && debug_enabled(DEBUG_POISON))
+        poison_range(commands, image_from_handle(image), range);
     decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
 }
 
@@ -24,7 +28,8 @@ void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *de
     record_barrier(commands, dependency->memoryBarrierCount > 0);
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
         const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
-        record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout);
+        record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout,
+                             barrier->newLayout);
     }
 }
 
@@ -37,7 +42,8 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags
     struct command_buffer *commands = command_buffer_from_handle(handle);
     record_barrier(commands, memory_count > 0);
     for (uint32_t i = 0; i < image_count; i++)
-        record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout);
+        record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout,
+                             images[i].newLayout);
 }
 
 static void record_waits(VkCommandBuffer commands, uint32_t count, const VkEvent *events)

@@ -3,6 +3,7 @@
 #include "capabilities.h"
 #include "device.h"
 #include "device_memory.h"
+#include "util/options.h"
 
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
                            VkBuffer *handle)
@@ -17,9 +18,12 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
     return VK_SUCCESS;
 }
 
-void tuff_DestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks *allocator)
+void tuff_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks *allocator)
 {
-    object_destroy(device_from_handle(device), allocator, buffer_from_handle(buffer));
+    struct buffer *buffer = buffer_from_handle(handle);
+    if (buffer && buffer->range.link)
+        compiler_unlist_range(device_from_handle(device)->compiler, &buffer->range);
+    object_destroy(device_from_handle(device), allocator, buffer);
 }
 
 void tuff_GetDeviceBufferMemoryRequirements(UNUSED VkDevice device, const VkDeviceBufferMemoryRequirements *info,
@@ -41,10 +45,15 @@ void tuff_GetBufferMemoryRequirements(UNUSED VkDevice device, VkBuffer buffer, V
     *requirements = result.memoryRequirements;
 }
 
-VkResult tuff_BindBufferMemory(UNUSED VkDevice device, VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset)
+VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset)
 {
     struct buffer *buffer = buffer_from_handle(handle);
     buffer->bytes = memory_bind_address(memory, offset, buffer->size);
+    if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
+        buffer->range =
+            (struct addressed_range){.start = (uintptr_t)buffer->bytes, .end = (uintptr_t)buffer->bytes + buffer->size};
+        compiler_list_range(device_from_handle(device)->compiler, &buffer->range);
+    }
     return buffer->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 

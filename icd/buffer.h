@@ -2,11 +2,13 @@
 #pragma once
 
 #include "object.h"
+#include "pipeline/compiler.h"
 
 struct buffer {
     struct object object;
     uint8_t *bytes;
     uint64_t size;
+    struct addressed_range range;
 };
 
 DEFINE_HANDLE(buffer, VkBuffer)

@@ -20,18 +20,23 @@ void record_clear(struct command_buffer *commands, struct surface target, struct
     RECORD_COMMAND(commands, CLEAR, clear);
 }
 
+void record_image_clear(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
+                        const VkImageSubresourceRange *range)
+{
+    for_each_bit(bit, range->aspectMask & image->layout.format->aspects) {
+        for (uint32_t i = 0; i < image_level_count(image, range); i++) {
+            struct surface level = image_aspect_level(image, 1U << bit, range->baseMipLevel + i);
+            record_clear(commands, level, image_range_box(image, &level, range),
+                         clear_value_of_aspect(value, 1U << bit));
+        }
+    }
+}
+
 static void clear_image(VkCommandBuffer handle, const struct image *image, const VkClearValue *value, uint32_t count,
                         const VkImageSubresourceRange *ranges)
 {
-    for (const VkImageSubresourceRange *range = ranges; range < ranges + count; range++) {
-        for_each_bit(bit, range->aspectMask & image->layout.format->aspects) {
-            for (uint32_t i = 0; i < image_level_count(image, range); i++) {
-                struct surface level = image_aspect_level(image, 1U << bit, range->baseMipLevel + i);
-                record_clear(command_buffer_from_handle(handle), level, image_range_box(image, &level, range),
-                             clear_value_of_aspect(value, 1U << bit));
-            }
-        }
-    }
+    for (uint32_t i = 0; i < count; i++)
+        record_image_clear(command_buffer_from_handle(handle), image, value, &ranges[i]);
 }
 
 void tuff_CmdClearColorImage(VkCommandBuffer handle, VkImage image, UNUSED VkImageLayout layout,

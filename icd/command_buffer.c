@@ -42,6 +42,7 @@ void command_buffer_reset(struct command_buffer *commands, bool release)
     commands->last_link = &commands->first;
     memset(commands->pushed_sets, 0, sizeof commands->pushed_sets);
     commands->rendering = (struct rendering){0};
+    commands->label = NULL;
 }
 
 VkResult tuff_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "command_state.h"
+#include "debug_names.h"
 #include "exec/command.h"
 #include "list.h"
 #include "object.h"
@@ -27,6 +28,7 @@ struct command_buffer {
 
     struct pushed_set pushed_sets[2]; /* by VkPipelineBindPoint */
     struct rendering rendering;
+    const struct open_label *label;
     struct command_state state;
 };
 

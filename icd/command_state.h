@@ -31,6 +31,8 @@ struct command_state {
     struct program *compute_program;
     struct shader_bindings compute_bindings;
     const struct shader_bindings *compute_snapshot; /* NULL if stale */
+
+    const struct object *named_objects[2]; /* by VkPipelineBindPoint; see debug_names.h */
 };
 
 struct command_buffer;

@@ -160,14 +160,6 @@ void tuff_QueueInsertDebugUtilsLabelEXT(UNUSED VkQueue queue, UNUSED const VkDeb
 {
 }
 
-void tuff_CmdBeginDebugUtilsLabelEXT(UNUSED VkCommandBuffer commands, UNUSED const VkDebugUtilsLabelEXT *label)
-{
-}
-
-void tuff_CmdEndDebugUtilsLabelEXT(UNUSED VkCommandBuffer commands)
-{
-}
-
 void tuff_CmdInsertDebugUtilsLabelEXT(UNUSED VkCommandBuffer commands, UNUSED const VkDebugUtilsLabelEXT *label)
 {
 }

@@ -1,11 +1,14 @@
 #include "device.h"
 
+#include <stdio.h>
+
 #include "capabilities.h"
 #include "instance.h"
 #include "pipeline/compiler.h"
 #include "private_data.h"
 #include "registry_tables.h"
 #include "util/options.h"
+#include "util/trace.h"
 
 void *object_create(struct device *device, const VkAllocationCallbacks *allocator, size_t size)
 {
@@ -54,7 +57,7 @@ static VkResult create_queues(struct device *device, const VkDeviceCreateInfo *i
                 .device = device,
                 .family = info->pQueueCreateInfos[i].queueFamilyIndex,
                 .index = index,
-                .queue = queue_create(device->pool, &device->timelines),
+                .queue = queue_create(device->pool, &device->timelines, compiler_stop_signal(device->compiler)),
                 .scratch.allocator = &device->allocator,
             };
             if (!queue->queue)
@@ -125,6 +128,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         compiler_destroy(device->compiler);
     if (device->pool)
         pool_destroy(device->pool);
+    trace_flush();
     pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
@@ -155,4 +159,14 @@ VkResult tuff_DeviceWaitIdle(VkDevice handle)
     for (uint32_t i = 0; i < device->queue_count && result == VK_SUCCESS; i++)
         result = queue_wait_idle(device->queues[i].queue);
     return result;
+}
+
+VkResult tuff_GetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT *counts, VkDeviceFaultInfoEXT *info)
+{
+    counts->addressInfoCount = counts->vendorInfoCount = 0;
+    counts->vendorBinarySize = 0;
+    const struct timeline_domain *domain = &device_from_handle(device)->timelines;
+    if (info)
+        snprintf(info->description, sizeof info->description, "%s", domain->lost ? domain->reason : "");
+    return VK_SUCCESS;
 }

@@ -6,6 +6,8 @@
 #include "capabilities.h"
 #include "decode.h"
 #include "device.h"
+#include "util/options.h"
+#include "util/poison.h"
 
 #define ALL_MEMORY_TYPES 1
 
@@ -69,8 +71,13 @@ static VkResult create_backing(struct backing *backing, const VkMemoryAllocateIn
 
     const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
     bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
-    return (is_shared ? backing_create_shared : backing_create)(backing, size) ? VK_SUCCESS
-                                                                               : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (!(is_shared ? backing_create_shared : backing_create)(backing, size))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, VkMemoryAllocateFlagsInfo);
+    if (debug_enabled(DEBUG_POISON) && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+        poison_bytes(backing->bytes, size);
+    return VK_SUCCESS;
 }
 
 VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo *info,

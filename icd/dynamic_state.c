@@ -175,12 +175,3 @@ void tuff_CmdSetRenderingInputAttachmentIndices(VkCommandBuffer commands UNUSED,
 void tuff_CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands UNUSED, VkImageAspectFlags aspects UNUSED)
 {
 }
-
-/* The dynamic state and shader object extensions bring commands for features that the device does not offer. */
-#define UNOFFERED(command, ...)                                             \
-    void tuff_CmdSet##command(VkCommandBuffer commands UNUSED, __VA_ARGS__) \
-    {                                                                       \
-    }
-
-UNOFFERED(ConservativeRasterizationModeEXT, VkConservativeRasterizationModeEXT mode UNUSED)
-UNOFFERED(ExtraPrimitiveOverestimationSizeEXT, float size UNUSED)

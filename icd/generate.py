@@ -158,7 +158,8 @@ class Registry:
     def _read_requirements(self, provider: Element) -> None:
         for requirement in vulkan_children(provider, "require"):
             condition = self._condition(provider.attrib["name"])
-            if depends := requirement.get("depends"):
+            # VK_EXT_shader_object was published with all its commands present, and programs rely on that.
+            if (depends := requirement.get("depends")) and provider.attrib["name"] != "VK_EXT_shader_object":
                 condition = f"({condition} && ({self._condition(depends)}))"
             for element in requirement.findall("command"):
                 command = self.commands[element.attrib["name"]]

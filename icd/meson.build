@@ -1,5 +1,6 @@
 # Built for plain x86-64: it runs before the CPU has been checked.
 icd_sources = files(
+  'absent_state.c',
   'backing.c',
   'barriers.c',
   'blit.c',
@@ -14,6 +15,7 @@ icd_sources = files(
   'copy.c',
   'debug_utils.c',
   'decode.c',
+  'debug_names.c',
   'descriptor_binding.c',
   'descriptor_heap.c',
   'descriptor_pool.c',
@@ -45,6 +47,7 @@ icd_sources = files(
   'pipeline_feedback.c',
   'pipeline_layout.c',
   'pipeline_state.c',
+  'poison.c',
   'private_data.c',
   'query_pool.c',
   'registry_tables.c',

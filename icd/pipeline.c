@@ -246,6 +246,8 @@ void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_poi
 {
     struct command_state *state = &command_buffer_from_handle(commands)->state;
     const struct pipeline *pipeline = pipeline_from_handle(handle);
+    name_bind_point(command_buffer_from_handle(commands), bind_point == VK_PIPELINE_BIND_POINT_COMPUTE,
+                    &pipeline->object);
     if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
         state->compute_program = pipeline->programs[STAGE_COMPUTE];
         return;

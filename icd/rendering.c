@@ -4,8 +4,10 @@
 #include "command_buffer.h"
 #include "image/texel.h"
 #include "image_view.h"
+#include "poison.h"
 #include "render_pass.h"
 #include "state_values.h"
+#include "util/options.h"
 
 format_id attachment_format_id(unsigned attachment, VkFormat vk_format)
 {
@@ -94,6 +96,10 @@ static void enter_pass(struct command_buffer *commands, struct render_targets ta
 
 void rendering_begin(struct command_buffer *commands, const struct rendering_setup *setup)
 {
+    commands->rendering.poisoned = debug_enabled(DEBUG_POISON) ? poison_loads(commands, setup) : NULL;
+    if (commands->rendering.poisoned)
+        setup = commands->rendering.poisoned;
+
     struct pass pass = {.area = setup->area, .layers = setup->layers, .view_mask = setup->view_mask};
     struct render_targets targets = {.view_mask = setup->view_mask};
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
@@ -105,6 +111,7 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         if (!fits(&attachment->surface, &pass) || !fits(&attachment->resolve, &pass))
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "the render area is larger than attachment %u", i));
     }
+    pass.name = commands->label ? commands->label->text : NULL;
     RECORD_COMMAND(commands, BEGIN_PASS, pass);
     enter_pass(commands, targets);
 }
@@ -112,6 +119,8 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
 void rendering_end(struct command_buffer *commands)
 {
     APPEND_COMMAND(commands, END_PASS);
+    if (commands->rendering.poisoned)
+        poison_stores(commands, commands->rendering.poisoned);
     commands->rendering = (struct rendering){.instance = commands->rendering.instance};
 }
 

@@ -13,7 +13,8 @@ struct render_pass_instance;
 struct rendering {
     bool active;
     struct render_targets targets;
-    struct render_pass_instance *instance; /* between vkCmdBeginRenderPass and vkCmdEndRenderPass */
+    struct render_pass_instance *instance;  /* between vkCmdBeginRenderPass and vkCmdEndRenderPass */
+    const struct rendering_setup *poisoned; /* with TUFF_DEBUG=poison */
 };
 
 /* One aspect of an image view as an attachment. */

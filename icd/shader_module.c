@@ -56,6 +56,7 @@ VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spi
     *hash = (struct hash){0, 0};
     if (module) {
         source->words = module->words;
+        source->name = object_name(&module->object, NULL);
         source->word_count = module->word_count;
         *hash = module->hash;
     } else if (inline_module) {

@@ -90,7 +90,8 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   &constants,
                                   sets,
                                   {(uint32_t)header->mapping_count, mappings},
-                                  false};
+                                  false,
+                                  NULL};
     struct compile_request request = {0};
     struct hash name = shader_name(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);
@@ -159,6 +160,8 @@ void tuff_CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkSh
     for (uint32_t i = 0; i < count; i++) {
         const struct shader_object *object = handles ? shader_object_from_handle(handles[i]) : NULL;
         enum stage stage = stage_from_bit(stages[i]);
+        if (object)
+            name_bind_point(command_buffer_from_handle(commands), stage == STAGE_COMPUTE, &object->object);
         if (stage == STAGE_COMPUTE)
             state->compute_program = object ? object->compute_program : NULL;
         if (stage >= GRAPHICS_STAGE_COUNT)

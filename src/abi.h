@@ -3,6 +3,7 @@
 
 #include "descriptor.h"
 #include "slots.h"
+#include <stdatomic.h>
 
 struct runner;
 typedef void program_function(const void *call, struct runner *runner);
@@ -14,6 +15,13 @@ struct runner {
 
 /* The routine for an image operation (a union image_op) on descriptors with these keys, run `width` lanes wide. */
 typedef struct runner *routine_finder(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width);
+
+/* TUFF_DEBUG=bounds: called for an access that is out of bounds, and for any through a device address.
+ * Returns whether it strays. */
+struct shader_call;
+struct stray_place;
+typedef bool stray_reporter(const struct shader_call *call, const struct stray_place *place, uint64_t where,
+                            uint64_t limit);
 
 /* What an image routine is called with. */
 #define MAILBOX_VECTORS 32
@@ -36,8 +44,11 @@ struct shader_call {
     const struct shader_bindings *bindings;
     struct shader_memory memory;
     routine_finder *find_routine;
-    void *routine_context;
+    stray_reporter *report_stray;
+    void *context; /* of those two */
+    const atomic_bool *is_stopped;
     uint32_t view;
+    uint32_t has_left_loop; /* a result: it was stopped in a loop of the shader's */
 };
 
 /* A row of workgroups. */

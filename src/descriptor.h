@@ -88,4 +88,5 @@ struct shader_bindings {
     struct bound_set sets[MAX_DESCRIPTOR_SETS];
     struct buffer_descriptor heaps[HEAP_COUNT]; /* a descriptor can always be read at the start of each */
     uint8_t push_constants[MAX_PUSH_CONSTANT_BYTES];
+    const char *name; /* of the pipeline and the open label, if a trace or a check wants it; else NULL */
 };

@@ -42,7 +42,11 @@ void *gpu_host_memory(size_t size)
 static void choose_physical_device(void)
 {
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
-    VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
+    VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                 .pApplicationInfo = &application,
+                                 .enabledExtensionCount = 1,
+                                 .ppEnabledExtensionNames = &(const char *){VK_EXT_DEBUG_UTILS_EXTENSION_NAME},
+                                 /* the loader has it */};
     CHECK(vkCreateInstance(&info, NULL, &gpu.instance));
     uint32_t count = 1;
     if (vkEnumeratePhysicalDevices(gpu.instance, &count, &gpu.physical_device) < 0 || count == 0)
@@ -102,10 +106,12 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
         .sType = FEATURES_TYPE(BLEND_OPERATION_ADVANCED_FEATURES_EXT)};
     VkPhysicalDeviceTimelineSemaphoreFeatures timelines = {.sType = FEATURES_TYPE(TIMELINE_SEMAPHORE_FEATURES)};
     VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback = {.sType = FEATURES_TYPE(TRANSFORM_FEEDBACK_FEATURES_EXT)};
+    VkPhysicalDeviceFaultFeaturesEXT faults = {.sType = FEATURES_TYPE(FAULT_FEATURES_EXT)};
     struct device_request request = {.features = {.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview}};
     gpu.has_advanced_blending = request_extension(&request, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME, &blending);
     gpu.has_timeline_semaphores = request_extension(&request, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &timelines);
     gpu.has_transform_feedback = request_extension(&request, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, &feedback);
+    request_extension(&request, VK_EXT_DEVICE_FAULT_EXTENSION_NAME, &faults);
 
     vkGetPhysicalDeviceFeatures2(gpu.physical_device, &request.features);
     request.features.features.robustBufferAccess = VK_FALSE; /* it would slow some drivers down */
@@ -167,7 +173,9 @@ void gpu_own(gpu_destructor *destroy, void *handle)
 
 void gpu_release_objects(void)
 {
-    CHECK(vkDeviceWaitIdle(gpu.device));
+    VkResult idle = vkDeviceWaitIdle(gpu.device);
+    if (idle != VK_ERROR_DEVICE_LOST)
+        gpu_check(idle, "vkDeviceWaitIdle");
     while (newest_object) {
         struct owned_object *object = newest_object;
         newest_object = object->older;

@@ -1,15 +1,17 @@
 /* Spreads the workgroups of a dispatch over the pool. */
 #include "exec/executor.h"
 #include "pipeline/hot.h"
+#include "util/poison.h"
+#include "util/trace.h"
 
 /* Many tasks balance uneven work; each one is still long enough to hide the cost of taking it. */
-enum { WANTED_TASKS = 512, LEAST_INVOCATIONS = 64, MOST_INVOCATIONS = 16384 };
+enum { WANTED_TASKS = 512, MOST_TASKS = 1 << 20, LEAST_INVOCATIONS = 64, MOST_INVOCATIONS = 16384 };
 
 struct dispatch {
     const struct dispatch_command *command;
     const struct program_code *code;
     struct pages *memories;
-    uint32_t grid[3], zeroed_bytes;
+    uint32_t grid[3];
     uint64_t group_count, groups_per_task;
     atomic_bool has_failed;
 };
@@ -18,30 +20,35 @@ static void run_groups(void *context, uint32_t task, unsigned thread)
 {
     struct dispatch *dispatch = context;
     const uint32_t *grid = dispatch->grid, *base = dispatch->command->base;
+    const struct shader_info *info = &dispatch->command->program->shader->ir.info;
+    bool fills_memory = info->zeroes_workgroup || debug_enabled(DEBUG_POISON);
     struct compute_call call = {.grid = {grid[0], grid[1], grid[2]}};
     if (!program_prepare_call(&call.shader, dispatch->code, dispatch->command->bindings, &dispatch->memories[thread])) {
         dispatch->has_failed = true;
         return;
     }
-    uint64_t end = MIN((task + UINT64_C(1)) * dispatch->groups_per_task, dispatch->group_count);
-    for (uint64_t group = task * dispatch->groups_per_task; group < end; group += call.group_count) {
+    uint64_t start = trace_begin(), end = MIN((task + UINT64_C(1)) * dispatch->groups_per_task, dispatch->group_count);
+    for (uint64_t group = task * dispatch->groups_per_task; group < end && !*call.shader.is_stopped;
+         group += call.group_count) {
         uint32_t x = (uint32_t)(group % grid[0]);
         call.first_group[0] = base[0] + x;
         call.first_group[1] = base[1] + (uint32_t)(group / grid[0] % grid[1]);
         call.first_group[2] = base[2] + (uint32_t)(group / grid[0] / grid[1]);
-        call.group_count = dispatch->zeroed_bytes ? 1 : (uint32_t)MIN(end - group, grid[0] - x);
-        memset(call.shader.memory.workgroup_window + IR_WINDOW_BIAS, 0, dispatch->zeroed_bytes);
+        call.group_count = fills_memory ? 1 : (uint32_t)MIN(end - group, grid[0] - x);
+        if (info->zeroes_workgroup)
+            memset(call.shader.memory.workgroup_window + IR_WINDOW_BIAS, 0, info->workgroup_bytes);
+        else if (fills_memory)
+            poison_bytes(call.shader.memory.workgroup_window + IR_WINDOW_BIAS, info->workgroup_bytes);
         program_run(dispatch->code, &call);
     }
+    trace_end(start, "dispatch's workgroups", call.shader.bindings->name);
 }
 
 void execute_dispatch(struct executor *executor, const struct dispatch_command *command)
 {
     const struct shader *shader = command->program->shader;
     const uint32_t *size = shader->ir.info.workgroup_size;
-    struct dispatch dispatch = {.command = command,
-                                .memories = executor->shader_memories,
-                                .zeroed_bytes = shader->ir.info.zeroed_workgroup_bytes};
+    struct dispatch dispatch = {.command = command, .memories = executor->shader_memories};
     memcpy(dispatch.grid, command->indirect_grid ? command->indirect_grid : command->grid, sizeof dispatch.grid);
     dispatch.group_count = (uint64_t)dispatch.grid[0] * dispatch.grid[1] * dispatch.grid[2];
     if (executor->skips_work || !dispatch.group_count)
@@ -56,7 +63,7 @@ void execute_dispatch(struct executor *executor, const struct dispatch_command *
 
     dispatch.groups_per_task =
         divide_up(CLAMP(invocations / WANTED_TASKS, LEAST_INVOCATIONS, MOST_INVOCATIONS), group_size);
-    dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, INT32_MAX));
+    dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, MOST_TASKS));
     pool_run(executor->pool, (uint32_t)divide_up(dispatch.group_count, dispatch.groups_per_task), run_groups,
              &dispatch);
     executor->has_failed |= dispatch.has_failed || compiler_has_failed(shader->compiler);

@@ -1,15 +1,17 @@
 #include "exec/executor.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
-#include "util/log.h"
+#include "util/trace.h"
 
-struct executor *executor_create(struct pool *pool, struct timeline_domain *domain)
+struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
 {
     struct executor *executor = calloc(1, sizeof *executor + pool_size(pool) * sizeof(struct pages));
     if (executor) {
         executor->pool = pool;
         executor->domain = domain;
+        watchdog_init(&executor->watchdog, stop);
         executor->shader_memories = (struct pages *)(executor + 1);
     }
     return executor;
@@ -20,6 +22,7 @@ void executor_destroy(struct executor *executor)
     for (unsigned i = 0; i < pool_size(executor->pool); i++)
         pages_free(&executor->shader_memories[i]);
     raster_destroy(executor->raster);
+    watchdog_finish(&executor->watchdog);
     free(executor);
 }
 
@@ -30,6 +33,8 @@ static void begin_pass(struct executor *executor, const struct pass *pass)
     executor->in_pass = executor->raster != NULL;
     executor->has_failed |= !executor->raster;
     executor->last_setup = NULL;
+    executor->pass_start = trace_begin();
+    executor->pass_name = pass->name;
     if (executor->raster)
         raster_begin_pass(executor->raster, pass);
 }
@@ -40,6 +45,7 @@ static void finish_tiles(struct executor *executor, bool ends_pass)
     executor->in_pass = !ends_pass;
     executor->has_failed |= raster_has_failed(executor->raster);
     release_late_queries(executor);
+    trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass_name);
 }
 
 static void run_in_pass(struct executor *executor, const struct command *command)
@@ -57,6 +63,14 @@ static void run_in_pass(struct executor *executor, const struct command *command
         if (!executor->skips_work)
             execute_draw(executor, &command->draw);
     }
+}
+
+/* The time that the host takes to set an event is no shader's. */
+static void wait_for_event(struct executor *executor, const struct timeline_point *event)
+{
+    watchdog_stop_clock(&executor->watchdog);
+    timeline_wait(executor->domain, event, 1, false, UINT64_MAX);
+    watchdog_start_clock(&executor->watchdog);
 }
 
 static void run(struct executor *executor, const struct command *c)
@@ -77,7 +91,7 @@ static void run(struct executor *executor, const struct command *c)
         transfer_fill_words(pool, c->fill_words.target, c->fill_words.word, c->fill_words.size);
         break;
     case COMMAND_SET_EVENT: timeline_set(executor->domain, c->set_event); break;
-    case COMMAND_WAIT_EVENT: timeline_wait(executor->domain, &c->wait_event, 1, false, UINT64_MAX); break;
+    case COMMAND_WAIT_EVENT: wait_for_event(executor, &c->wait_event); break;
     case COMMAND_RESET_QUERIES: query_reset(c->reset_queries.first, c->reset_queries.count); break;
     case COMMAND_BEGIN_QUERY: execute_begin_query(executor, &c->begin_query); break;
     case COMMAND_END_QUERY: execute_end_query(executor, &c->end_query); break;
@@ -95,13 +109,38 @@ static void run(struct executor *executor, const struct command *c)
     }
 }
 
+static void lose_to_timeout(const struct executor *executor)
+{
+    const struct stop_signal *stop = executor->watchdog.stop;
+    char reason[sizeof executor->domain->reason];
+    int length = snprintf(reason, sizeof reason, "a submission ran past TUFF_TIMEOUT=%g",
+                          (double)options_get()->timeout_nanoseconds / 1e9);
+    if (stop->stage)
+        snprintf(reason + length, sizeof reason - length, ", in a loop of the %s shader of %s", stop->stage,
+                 stop->pipeline ? stop->pipeline : "a pipeline");
+    timeline_domain_lose(executor->domain, reason);
+}
+
+/* The commands that take time outside a pass. */
+static const char *span_kind(enum command_type type)
+{
+    return type == COMMAND_DISPATCH                             ? "dispatch"
+           : type >= COMMAND_COPY && type <= COMMAND_FILL_WORDS ? "transfer"
+                                                                : NULL;
+}
+
 void executor_run(struct executor *executor, const struct command *commands)
 {
+    bool is_traced = trace_is_on();
     for (const struct command *command = commands; command && !executor->domain->lost; command = command->next) {
+        uint64_t start = is_traced && span_kind(command->type) ? trace_begin() : 0;
         run(executor, command);
-        if (executor->has_failed) {
-            log_line("the device is lost: there is no memory to run its commands with");
-            timeline_domain_lose(executor->domain);
-        }
+        if (start)
+            trace_end(start, span_kind(command->type),
+                      command->type == COMMAND_DISPATCH ? command->dispatch.bindings->name : NULL);
+        if (executor->watchdog.stop->is_set)
+            lose_to_timeout(executor);
+        else if (executor->has_failed)
+            timeline_domain_lose(executor->domain, "there is no memory to run its commands with");
     }
 }

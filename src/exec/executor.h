@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/command.h"
+#include "exec/watchdog.h"
 #include "raster/raster.h"
 
 /* Queries that have ended, or timestamps, which wait for the tiles of the open pass. */
@@ -15,7 +16,10 @@ struct executor {
     struct timeline_domain *domain;
     struct raster *raster;         /* made at the first pass */
     struct pages *shader_memories; /* for dispatches, one for each thread */
+    struct watchdog watchdog;
     bool has_failed, in_pass, skips_work;
+    uint64_t pass_start; /* for the trace */
+    const char *pass_name;
 
     const struct draw_setup *last_setup;
     struct draw_state draw_state;
@@ -26,7 +30,7 @@ struct executor {
     uint32_t late_query_count;
 };
 
-struct executor *executor_create(struct pool *pool, struct timeline_domain *domain);
+struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop);
 void executor_destroy(struct executor *executor);
 
 /* A suspended pass stays open from one list to the next. A command that cannot be run loses the device. */

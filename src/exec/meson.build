@@ -1,5 +1,5 @@
 core_libraries += static_library('exec',
-  files('counting.c', 'dispatch.c', 'draw.c', 'executor.c', 'query.c', 'queue.c', 'timeline.c'),
+  files('counting.c', 'dispatch.c', 'draw.c', 'executor.c', 'query.c', 'queue.c', 'timeline.c', 'watchdog.c'),
   c_args: isa_arguments['avx2'],
   dependencies: core,
 )

@@ -4,6 +4,7 @@
 
 #include "exec/executor.h"
 #include "util/log.h"
+#include "util/trace.h"
 
 /* A submission with its arrays behind it. */
 struct pending {
@@ -46,8 +47,13 @@ static struct pending *take_next(struct queue *queue)
 static void run(struct queue *queue, const struct submission *submission)
 {
     timeline_wait(queue->domain, submission->waits, submission->wait_count, false, UINT64_MAX);
+    uint64_t start = trace_begin();
+    watchdog_start_clock(&queue->executor->watchdog);
     for (uint32_t i = 0; i < submission->command_list_count; i++)
         executor_run(queue->executor, submission->command_lists[i]);
+    watchdog_stop_clock(&queue->executor->watchdog);
+    trace_end(start, "submission", NULL);
+    trace_flush();
     if (submission->finish)
         submission->finish(submission->finish_context);
     for (uint32_t i = 0; i < submission->signal_count && !queue->domain->lost; i++)
@@ -126,12 +132,12 @@ VkResult queue_wait_idle(struct queue *queue)
     return timeline_wait(queue->domain, &idle, 1, false, UINT64_MAX);
 }
 
-struct queue *queue_create(struct pool *pool, struct timeline_domain *domain)
+struct queue *queue_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
 {
     struct queue *queue = calloc(1, sizeof *queue);
     if (!queue)
         return NULL;
-    queue->executor = executor_create(pool, domain);
+    queue->executor = executor_create(pool, domain, stop);
     if (!queue->executor) {
         free(queue);
         return NULL;

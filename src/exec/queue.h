@@ -4,6 +4,7 @@
 #include "exec/command.h"
 
 struct queue;
+struct stop_signal;
 
 /* The queue copies the arrays. */
 struct submission {
@@ -17,7 +18,7 @@ struct submission {
 };
 
 /* NULL when out of memory. The thread starts at the first submission. */
-struct queue *queue_create(struct pool *pool, struct timeline_domain *domain);
+struct queue *queue_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop);
 
 /* Waits for the work that was submitted. */
 void queue_destroy(struct queue *queue);

@@ -1,8 +1,10 @@
 #include "exec/timeline.h"
 
 #include <errno.h>
+#include <stdio.h>
 
 #include "util/cpu.h"
+#include "util/log.h"
 #include "util/pool.h"
 
 void timeline_domain_init(struct timeline_domain *domain)
@@ -30,10 +32,16 @@ static void wake_waiters(struct timeline_domain *domain)
     pthread_cond_broadcast(&domain->changed);
 }
 
-void timeline_domain_lose(struct timeline_domain *domain)
+void timeline_domain_lose(struct timeline_domain *domain, const char *reason)
 {
+    pthread_mutex_lock(&domain->lock);
+    if (!domain->lost) {
+        snprintf(domain->reason, sizeof domain->reason, "%s", reason);
+        log_line("the device is lost: %s", reason);
+    }
     domain->lost = true;
-    wake_waiters(domain);
+    pthread_mutex_unlock(&domain->lock);
+    pthread_cond_broadcast(&domain->changed);
 }
 
 void timeline_set(struct timeline_domain *domain, struct timeline_point point)

@@ -22,13 +22,14 @@ struct timeline_domain {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     atomic_bool lost;
+    char reason[256]; /* once it is lost */
 };
 
 void timeline_domain_init(struct timeline_domain *domain);
 void timeline_domain_finish(struct timeline_domain *domain);
 
-/* Ends all present and future waits with VK_ERROR_DEVICE_LOST. */
-void timeline_domain_lose(struct timeline_domain *domain);
+/* Ends all present and future waits with VK_ERROR_DEVICE_LOST. The first reason is logged and kept. */
+void timeline_domain_lose(struct timeline_domain *domain, const char *reason);
 
 /* Stores the value, which may also be lower than before, and wakes the waiters. */
 void timeline_set(struct timeline_domain *domain, struct timeline_point point);

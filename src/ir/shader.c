@@ -69,6 +69,7 @@ void shader_gather_info(struct shader_ir *shader)
         case IR_IMAGE: note_image(shader, instr); break;
         case IR_STORE:
         case IR_ATOMIC: info->writes_memory |= !(ir_access_of(instr).flags & IR_ACCESS_OWNED); break;
+        case IR_STRAY: info->writes_memory = true; break;
         case IR_BARRIER: info->has_barrier = true; break;
         case IR_DEMOTE: info->demotes = true; break;
         default: break;

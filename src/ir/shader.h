@@ -176,7 +176,8 @@ struct shader_info {
 
     /* Compute. */
     uint32_t workgroup_size[3];
-    uint32_t zeroed_workgroup_bytes;
+    uint32_t workgroup_bytes;
+    bool zeroes_workgroup;
     bool quads_are_squares; /* for derivatives */
 
     /* Fragment. */

@@ -157,7 +157,7 @@ static struct texel call_routine(struct stage_context *stage, union image_op op,
     ir_value mailbox = SHADER_FIELD(stage, memory.mailbox), sampler = sources[IMAGE_SAMPLER];
     ir_value sampler_key = sampler ? IR_FIELD(b, sampler, struct sampler_descriptor, key) : ir_u32(b, 0);
     ir_value routine =
-        IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, routine_context),
+        IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
                 ir_const(b, 64, op.imm), IR_FIELD(b, sources[IMAGE_DESCRIPTOR], struct image_descriptor, key),
                 ir_join_words(b, sampler_key, ir_u32(b, b->program.width)));
     for_each_bit(i, op.sources)

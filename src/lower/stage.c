@@ -5,6 +5,7 @@
 #include "ir/rewrite.h"
 #include "lower/elementary.h"
 #include "lower/images.h"
+#include "util/options.h"
 
 static uint32_t workgroup_invocations(const struct shader_info *info)
 {
@@ -43,6 +44,9 @@ static ir_value expand(struct stage_context *stage, const struct ir_instr *instr
     unsigned slot = (union ir_slot){.imm = instr->imm}.slot;
     if (instr->op == IR_MATH)
         return lower_math(stage->b, (enum ir_math)instr->imm, sources[0], sources[1]);
+    if (instr->op == IR_STRAY)
+        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_FIELD(stage, report_stray), stage->call, sources[0], sources[1],
+                       sources[2]);
     if (instr->op == IR_ADDRESS_OF)
         return address_of(stage, (union ir_place){.imm = instr->imm});
     if (instr->op == IR_BUILT_IN && (union ir_built_in){.imm = instr->imm}.name == SpvBuiltInViewIndex)
@@ -54,6 +58,17 @@ static ir_value expand(struct stage_context *stage, const struct ir_instr *instr
     return stage->hook(stage, instr, sources);
 }
 
+static void leave_if_stopped(struct stage_context *stage, ir_value exit)
+{
+    struct ir_builder *b = stage->b;
+    ir_value is_stopped =
+        ir_load(b, (struct ir_address){SHADER_FIELD(stage, is_stopped), ir_u32(b, 0), IR_NONE, IR_ACCESS_VOLATILE}, 8);
+    ir_if(b, ir_ine_imm(b, is_stopped, 0), IR_BRANCH_UNLIKELY);
+    ir_store(b, (struct ir_address){stage->call, ir_u32(b, offsetof(struct shader_call, has_left_loop)), IR_NONE, 0},
+             ir_u32(b, 1));
+    ir_end_block(b, exit);
+}
+
 void inline_shader(struct stage_context *stage)
 {
     struct ir_builder *b = stage->b;
@@ -61,8 +76,11 @@ void inline_shader(struct stage_context *stage)
     ir_value **texels = ARENA_NEW(b->arena, ir_value *, program->code.count);
     struct ir_rewrite rewrite;
     ir_rewrite_init(&rewrite, b, program);
+    ir_value exit = ir_block(b);
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
+        if (instr->op == IR_CONTINUE && options_get()->timeout_nanoseconds)
+            leave_if_stopped(stage, exit);
         if (instr->op == IR_IMAGE) {
             texels[value] = ARENA_NEW(b->arena, ir_value, 4);
             lower_image_in_stage(stage, instr, ir_rewritten_sources(&rewrite, value), texels[value]);
@@ -75,6 +93,7 @@ void inline_shader(struct stage_context *stage)
             ir_copy(&rewrite, value);
         }
     }
+    ir_end_block(b, exit);
 }
 
 void declare_outputs(struct stage_context *stage)

@@ -5,6 +5,7 @@
 #include "pipeline/packing.h"
 #include "util/log.h"
 #include "util/options.h"
+#include "util/trace.h"
 
 enum {
     /* The time of a compile, in steps of the interpreter. */
@@ -34,6 +35,7 @@ static VkResult compile_and_list(struct arena *arena, const struct code *code, s
     if (debug_enabled(DEBUG_TIME))
         log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", label.text, program.code.count,
                  (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
+    trace_end(trace_is_on() ? start : 0, "compile", label.text);
     *packed = pack_code(arena, &compiled);
     return VK_SUCCESS;
 }
@@ -91,6 +93,7 @@ static void interpret_and_count(const void *call, struct runner *runner)
 static VkResult make_bytecode(struct arena *arena, void *context)
 {
     struct code *code = context;
+    uint64_t start = trace_begin();
     struct ir_program program = optimized(arena, code);
     code->arena.on_failure = arena->on_failure;
     code->bytecode = bytecode_create(&code->arena, arena, &program, code->subgroups);
@@ -102,6 +105,7 @@ static VkResult make_bytecode(struct arena *arena, void *context)
                            ? INT64_MAX
                            : STEPS_PER_COMPILE + (int64_t)STEPS_PER_INSTRUCTION * program.code.count;
     code->runner.function = interpret_and_count;
+    trace_end(start, "lower", start ? code->source->label(code).text : NULL);
     return VK_SUCCESS;
 }
 

@@ -7,6 +7,7 @@
 #include "pipeline/packing.h"
 #include "util/log.h"
 #include "util/options.h"
+#include "util/trace.h"
 
 static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct arena *arena, void *context), void *context)
 {
@@ -63,12 +64,16 @@ static VkResult translate(struct arena *arena, void *context, struct blob *packe
     const struct spirv_source *source = ((const struct translation *)context)->source;
     if (!source->words)
         return VK_PIPELINE_COMPILE_REQUIRED;
+    if (debug_enabled(DEBUG_VALIDATE))
+        spirv_validate(source);
     if (debug_enabled(DEBUG_SPIRV))
         log_dump(stage_name(source->stage), spirv_print(arena, source->words, source->word_count));
+    uint64_t start = trace_begin();
     struct shader_ir ir = spirv_translate(arena, source);
     ir.program = ir_optimize_shader(arena, &ir.program, &ir.info.private_bytes);
     shader_gather_info(&ir);
     *packed = pack_shader(arena, &ir);
+    trace_end(start, "translate", source->name ? source->name : stage_name(source->stage));
     return VK_SUCCESS;
 }
 
@@ -181,6 +186,11 @@ void shader_release(struct shader *shader)
         shader_free(shader);
 }
 
+struct stop_signal *compiler_stop_signal(struct compiler *compiler)
+{
+    return &compiler->stop;
+}
+
 struct shader *empty_fragment_shader(struct compiler *compiler)
 {
     return compiler->empty_fragment;
@@ -212,6 +222,7 @@ void compiler_destroy(struct compiler *compiler)
         return;
     map_free(&compiler->shaders, shader_free);
     map_free(&compiler->routines, routine_free);
+    forget_strays(compiler);
     shader_free(compiler->empty_fragment);
     pthread_mutex_destroy(&compiler->lock);
     pthread_cond_destroy(&compiler->claim_dropped);

@@ -17,6 +17,17 @@ void compiler_destroy(struct compiler *compiler);
 /* True once a running shader has had to do without an image routine. */
 bool compiler_has_failed(const struct compiler *compiler);
 
+struct stop_signal *compiler_stop_signal(struct compiler *compiler);
+
+/* Memory that TUFF_DEBUG=bounds lets device addresses reach, for as long as it is listed. */
+struct addressed_range {
+    struct addressed_range *next, **link;
+    uintptr_t start, end;
+};
+
+void compiler_list_range(struct compiler *compiler, struct addressed_range *range);
+void compiler_unlist_range(struct compiler *compiler, struct addressed_range *range);
+
 /* Optimised IR, with the programs that have been made of it. */
 struct shader {
     struct compiler *compiler;

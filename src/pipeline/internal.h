@@ -30,6 +30,12 @@ struct compiler {
     struct map routines;
     atomic_bool has_failed;
     struct routine *_Atomic recent_routines[RECENT_ROUTINES];
+
+    struct stop_signal stop;
+
+    /* TUFF_DEBUG=bounds, under `lock`. */
+    struct map reported_places;
+    struct addressed_range *ranges;
 };
 
 /* Runs `work` in the driver's floating-point state, with an arena whose failures become the result. */
@@ -57,3 +63,5 @@ VkResult offer_product(const struct product_kind *kind, struct hash name, void *
 void program_free(void *pointer);
 void routine_free(void *pointer);
 routine_finder find_routine;
+stray_reporter report_stray;
+void forget_strays(struct compiler *compiler);

@@ -101,7 +101,10 @@ static void finish_program(struct program *program)
         .frame_bytes = info->has_barrier ? subgroups * program->body.frame_bytes : 0,
         .private_bytes = subgroups * info->private_bytes,
         .find_routine = find_routine,
-        .routine_context = program->shader->compiler,
+        .report_stray = report_stray,
+        .context = program->shader->compiler,
+        .stop = &program->shader->compiler->stop,
+        .stage_name = stage_name(info->stage),
     };
     hot_prepare(program);
 }

@@ -19,6 +19,7 @@ struct pass {
     uint32_t layers; /* ignored under a view mask */
     uint32_t view_mask;
     struct attachment attachments[ATTACHMENT_COUNT];
+    const char *name; /* for the trace; optional */
 };
 
 /* One aspect of one rectangle of vkCmdClearAttachments. */

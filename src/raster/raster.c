@@ -6,6 +6,7 @@
 #include "raster/geometry.h"
 #include "raster/tile.h"
 #include "util/options.h"
+#include "util/trace.h"
 
 enum {
     MAX_BATCHES = 8192,
@@ -40,7 +41,7 @@ struct raster {
     _Alignas(CACHE_LINE) _Atomic uint32_t next_chunk;
 
     enum tile_finish finish;
-    bool visits_all_tiles;
+    bool visits_all_tiles, is_traced;
 };
 
 /* A worker's pages are not touched before its thread has work. */
@@ -61,8 +62,10 @@ static struct worker *worker_for(struct raster *raster, unsigned thread)
 static void tile_task(void *context, uint32_t index, unsigned thread)
 {
     struct raster *raster = context;
+    uint64_t start = trace_begin();
     run_tile(&worker_for(raster, thread)->tile, raster->visits_all_tiles ? index : raster->bins.touched[index],
              raster->finish);
+    trace_end(start, "tile", NULL);
 }
 
 static void run_tiles(struct raster *raster, enum tile_finish finish, bool visits_all)
@@ -90,8 +93,12 @@ static void geometry_task(void *context, uint32_t index UNUSED, unsigned thread)
         if (chunk >= raster->chunk_count)
             return;
         worker->binner.segment.number = (raster->chunks_before + chunk) << 32;
-        for (uint32_t i = chunk ? raster->chunk_ends[chunk - 1] : 0; i < raster->chunk_ends[chunk]; i++)
-            run_batch(worker, &raster->batches[i]);
+        for (uint32_t i = chunk ? raster->chunk_ends[chunk - 1] : 0; i < raster->chunk_ends[chunk]; i++) {
+            const struct batch *batch = &raster->batches[i];
+            uint64_t start = raster->is_traced && batch->state ? trace_begin() : 0;
+            run_batch(worker, batch);
+            trace_end(start, "draw's geometry", start ? batch->state->bindings->name : NULL);
+        }
     }
 }
 
@@ -229,7 +236,7 @@ struct raster *raster_create(struct pool *pool)
     struct raster *raster = aligned_alloc(_Alignof(struct raster), sizeof *raster);
     if (!raster)
         return NULL;
-    *raster = (struct raster){.pool = pool};
+    *raster = (struct raster){.pool = pool, .is_traced = trace_is_on()};
     if (!pages_reserve(&raster->worker_memory, pool_size(pool) * sizeof(struct worker)) ||
         !pages_reserve(&raster->batch_memory, MAX_BATCHES * sizeof(struct batch))) {
         pages_free(&raster->worker_memory);

@@ -1,5 +1,6 @@
 /* Takes a tile through its segments, in the order of the commands. */
 #include "raster/tile.h"
+#include "util/trace.h"
 
 #include <stdlib.h>
 
@@ -89,6 +90,17 @@ static bool run_segment(struct tile *tile, const struct segment *segment)
     return true;
 }
 
+/* Quads that are left waiting would count for the next draw. */
+static bool run_traced_segment(struct tile *tile, const struct segment *segment)
+{
+    uint64_t start = trace_begin();
+    bool has_run = run_segment(tile, segment);
+    shade_quads(tile, NULL);
+    if (segment->entry_count)
+        trace_end(start, "draw's fragments", segment->state->bindings->name);
+    return has_run;
+}
+
 struct numbered_segment {
     uint64_t number;
     const struct segment *segment;
@@ -135,8 +147,8 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->state = NULL;
     tile->depth.order = 0;
     tile->depth.stale_quads = 0;
-    while (count--)
-        if (!run_segment(tile, list[count].segment))
+    for (bool is_traced = trace_is_on(); count--;)
+        if (!(is_traced ? run_traced_segment : run_segment)(tile, list[count].segment))
             return false;
     shade_quads(tile, NULL);
     return true;

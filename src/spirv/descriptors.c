@@ -117,7 +117,7 @@ void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
         binding->layout = set_layout_find(&t->source->sets[binding->set], binding->number);
     if (!binding->layout)
         binding->layout = &missing_binding;
-    pointer->binding = binding;
+    pointer->origin = pointer->binding = binding;
 
     /* Nothing is read early through a descriptor that may be stale. */
     bool may_be_stale = binding->mapping || binding->layout->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;

@@ -1,9 +1,11 @@
 /* Image instructions, brought into the one form of the IR's `image`. */
 #include "spirv/translator.h"
+#include "util/options.h"
 
 struct image_call {
     union image_op op;
     ir_value sources[IMAGE_SOURCE_COUNT];
+    const struct value *image;
     const struct type *type;
     unsigned axes;
     const struct value *offsets; /* four, for a gather */
@@ -31,6 +33,7 @@ static struct image_call begin_call(struct translator *t, const struct type *typ
 static struct image_call begin_call_on(struct translator *t, const struct value *image, enum image_action action)
 {
     struct image_call call = begin_call(t, image->type, action);
+    call.image = image;
     call.sources[IMAGE_DESCRIPTOR] = part(t, image, 0);
     if (action <= IMAGE_QUERY_LOD)
         call.sources[IMAGE_SAMPLER] = part(t, image, 1);
@@ -96,6 +99,24 @@ static ir_value emit_call(struct translator *t, union image_op op, const ir_valu
     for (unsigned i = 0; i < IMAGE_SOURCE_COUNT; i++)
         op.sources |= (uint32_t)(sources[i] != IR_NONE) << i;
     return ir_emit(t->b, IR_IMAGE, 32, op.imm, IMAGE_SOURCE_COUNT, sources);
+}
+
+/* For an operation on integer coordinates. */
+static void check_texel(struct translator *t, const struct image_call *call)
+{
+    if (!debug_enabled(DEBUG_BOUNDS) || call->op.subpass)
+        return;
+    const ir_value *s = call->sources;
+    union image_op query = {
+        .action = IMAGE_QUERY_SIZE, .dimension = call->op.dimension, .arrayed = s[IMAGE_LAYER] != IR_NONE};
+    ir_value size = emit_call(
+        t, query, (ir_value[IMAGE_SOURCE_COUNT]){[IMAGE_DESCRIPTOR] = s[IMAGE_DESCRIPTOR], [IMAGE_LOD] = s[IMAGE_LOD]});
+    for (unsigned axis = 0; axis < call->axes + query.arrayed; axis++) {
+        ir_value coordinate = axis < call->axes ? s[IMAGE_COORDINATE + axis] : s[IMAGE_LAYER];
+        if (axis < call->axes && s[IMAGE_OFFSET + axis])
+            coordinate = ir_iadd(t->b, coordinate, s[IMAGE_OFFSET + axis]);
+        check_coordinate(t, call->image, coordinate, ir_result(t->b, size, axis, 32));
+    }
 }
 
 /* A 64-bit texel has only R; G and B are 0. */
@@ -171,6 +192,7 @@ static void write(struct translator *t, const struct instruction *in)
                                            : as_word(t, texel, i);
     if (call.op.wide)
         set_words(t, &call.sources[IMAGE_DATA], part(t, texel, 0));
+    check_texel(t, &call);
     begin_visible_write(t);
     emit_call(t, call.op, call.sources);
     ir_end(t->b);
@@ -186,6 +208,7 @@ static void point_at_texel(struct translator *t, const struct instruction *in)
     set_coordinates(t, &call, operand(t, in, first + 1));
     call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, first + 2), 0);
     call.op.storage = true;
+    check_texel(t, &call);
     struct value *pointer = null_value(t, type_at(t, in->type_id));
     pointer->texel = arena_copy(t->arena, call.sources, sizeof call.sources);
     pointer->texel_op = call.op;
@@ -215,6 +238,8 @@ static void read_or_query(struct translator *t, const struct instruction *in, en
     } else if (in->op == SpvOpImageQuerySizeLod) {
         call.sources[IMAGE_LOD] = as_word(t, operand(t, in, 1), 0);
     }
+    if (action == IMAGE_FETCH)
+        check_texel(t, &call);
     finish_call(t, &call, in);
 }
 
@@ -222,8 +247,10 @@ bool translate_image(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpImage: {
-        ir_value image = scalar_operand(t, in, 0);
-        define_result(t, in)->parts[0] = image;
+        const struct value *combined = operand(t, in, 0);
+        struct value *image = define_result(t, in);
+        image->parts[0] = part(t, combined, 0);
+        image->origin = combined->origin;
         return true;
     }
     case SpvOpImageSampleImplicitLod ... SpvOpImageSampleProjDrefExplicitLod:

@@ -1,9 +1,8 @@
 /* Loads, stores, atomics and barriers. */
 #include "spirv/translator.h"
 
-/* The address `offset` bytes past a pointer into memory. */
-static struct ir_address address_at(struct translator *t, const struct value *pointer, uint32_t offset, uint32_t bytes,
-                                    unsigned flags)
+static struct ir_address unchecked_address(struct translator *t, const struct value *pointer, uint32_t offset,
+                                           uint32_t bytes, unsigned flags)
 {
     struct ir_builder *b = t->b;
     ir_value base = part(t, pointer, POINTER_BASE);
@@ -21,6 +20,15 @@ static struct ir_address address_at(struct translator *t, const struct value *po
     if (ir_is_const(b, position) && ir_is_const(b, limit) && ir_def(b, position)->imm + bytes <= ir_def(b, limit)->imm)
         limit = IR_NONE;
     return (struct ir_address){base, position, limit, flags};
+}
+
+/* The address `offset` bytes past a pointer into memory. */
+static struct ir_address address_at(struct translator *t, const struct value *pointer, uint32_t offset, uint32_t bytes,
+                                    unsigned flags)
+{
+    struct ir_address address = unchecked_address(t, pointer, offset, bytes, flags);
+    check_access(t, pointer, &address, bytes);
+    return address;
 }
 
 struct transfer {
@@ -79,6 +87,7 @@ static void load_opaque(struct translator *t, const struct value *pointer, struc
 {
     if (result->type->kind < TYPE_IMAGE)
         reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
+    result->origin = pointer->origin;
     if (!pointer->sampler) {
         result->parts[0] = descriptor_in_heap(t, pointer, result->type->size);
         return;
@@ -158,7 +167,7 @@ static void copy_memory(struct translator *t, const struct instruction *in)
     store_value(t, pointer_operand_to(t, in, 0, type), load_value(t, pointer_operand_to(t, in, 1, type), 0));
 }
 
-static struct ir_address address_past(struct translator *t, const struct value *pointer, ir_value bytes)
+static struct ir_address address_past(struct translator *t, const struct value *pointer, ir_value bytes, uint32_t size)
 {
     if (pointer->binding || pointer->texel || pointer->interface || is_variable(t, pointer))
         reject(t, "an OpCopyMemorySized needs memory that has a layout");
@@ -167,7 +176,7 @@ static struct ir_address address_past(struct translator *t, const struct value *
     moved.parts = memcpy(parts, pointer->parts, pointer->type->part_count * sizeof *parts);
     ir_value *position = &parts[pointer->type->part_count == 1 ? POINTER_BASE : POINTER_OFFSET];
     *position = ir_iadd(t->b, *position, ir_uresize(t->b, bytes, ir_bits(t->b, *position)));
-    return address_at(t, &moved, 0, sizeof(uint32_t), 0);
+    return address_at(t, &moved, 0, size, 0);
 }
 
 static void copy_bytes(struct translator *t, const struct instruction *in)
@@ -178,8 +187,8 @@ static void copy_bytes(struct translator *t, const struct instruction *in)
     begin_visible_write(t);
     ir_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
     struct ir_for loop = ir_begin_for(b, size, step);
-    ir_value piece = ir_load(b, address_past(t, pointer_operand(t, in, 1), loop.index), 8 * step);
-    ir_store(b, address_past(t, pointer_operand(t, in, 0), loop.index), piece);
+    ir_value piece = ir_load(b, address_past(t, pointer_operand(t, in, 1), loop.index, step), 8 * step);
+    ir_store(b, address_past(t, pointer_operand(t, in, 0), loop.index, step), piece);
     ir_end_for(b, &loop);
     ir_end(b);
     ir_end(b);

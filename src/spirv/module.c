@@ -27,6 +27,8 @@ static void extended_instruction(struct translator *t, const struct instruction 
     const char *name = string_operand(t, &set, 0);
     if (strcmp(name, "GLSL.std.450") == 0)
         translate_glsl(t, in);
+    else if (strcmp(name, "NonSemantic.Shader.DebugInfo.100") == 0)
+        note_source_line(t, in);
     else if (strncmp(name, "NonSemantic.", strlen("NonSemantic.")) != 0 && !strstr(name, "DebugInfo"))
         reject(t, "the instruction set %.64s is not supported", name);
 }
@@ -57,10 +59,11 @@ static void read_clock(struct translator *t, const struct instruction *in)
 
 void translate_instruction(struct translator *t, const struct instruction *in)
 {
+    t->instruction = in->operands - 1 - (in->type_id != 0) - (in->result_id != 0);
     switch (in->op) {
-    case SpvOpNop:
     case SpvOpLine:
-    case SpvOpNoLine:
+    case SpvOpNoLine: note_source_line(t, in); break;
+    case SpvOpNop:
     case SpvOpAssumeTrueKHR:
     case SpvOpLifetimeStart:
     case SpvOpLifetimeStop: break;
@@ -226,7 +229,8 @@ struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source 
         flush_outputs(&t, 0);
 
     shader.program = b.program;
-    shader.info.zeroed_workgroup_bytes = t.zeroes_workgroup ? t.workgroup_bytes : 0;
+    shader.info.workgroup_bytes = t.workgroup_bytes;
+    shader.info.zeroes_workgroup = t.zeroes_workgroup;
     shader.info.captures = t.captures.items;
     shader.info.capture_count = t.captures.count;
     return shader;

@@ -172,6 +172,7 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
         reject(t, "an access chain goes past the type %%%u", type->id);
 
     ir_value index = part(t, value_at(t, index_id), 0);
+    check_index(t, pointer, index, pointer->binding && !type->length ? pointer->binding->layout->count : type->length);
     pointer->pointee = type->element;
     if (pointer->before_vertex) {
         pointer->parts[POINTER_BASE] = ir_sresize(t->b, index, 32);

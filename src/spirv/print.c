@@ -3,7 +3,7 @@
 
 #include "spirv/translator.h"
 
-enum { HEADER_WORDS = 5, BYTES_PER_WORD = 12, BYTES_PER_NAME = 96 };
+enum { BYTES_PER_WORD = 12, BYTES_PER_NAME = 96 };
 
 static bool is_whole(const uint32_t *words, size_t word_count, size_t at)
 {

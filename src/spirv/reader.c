@@ -5,7 +5,7 @@
 #include "spirv/translator.h"
 #include "util/log.h"
 
-enum { HEADER_WORDS = 5, MAX_ID_BOUND = 1 << 22 };
+enum { MAX_ID_BOUND = 1 << 22 };
 
 /* SPIRV-Headers defines these inline; this is their one external definition. */
 extern inline void SpvHasResultAndType(SpvOp opcode, bool *hasResult, bool *hasResultType);
@@ -20,7 +20,10 @@ void reject(const struct translator *t, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(reason, sizeof reason, format, arguments);
     va_end(arguments);
-    log_line("cannot use the shader: %s", reason);
+    if (t->source->name)
+        log_line("cannot use the shader \"%s\": %s", t->source->name, reason);
+    else
+        log_line("cannot use the shader: %s", reason);
     longjmp(*t->arena->on_failure, SPIRV_REJECTED);
 }
 

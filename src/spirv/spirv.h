@@ -14,6 +14,7 @@ struct spirv_source {
     const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
     struct heap_mappings mappings;              /* these come before the sets */
     bool view_is_device_index;
+    const char *name; /* the module's debug name, or NULL */
 };
 
 /* What spirv_translate() passes to the arena's `on_failure`, after a line that says what is wrong with the module. */
@@ -21,6 +22,9 @@ struct spirv_source {
 
 /* The shader lives in `arena` and is not yet optimised. */
 struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source *source);
+
+/* Prints what SPIRV-Tools finds wrong with the module. */
+void spirv_validate(const struct spirv_source *source);
 
 const char *stage_name(enum stage stage);
 

@@ -7,6 +7,8 @@
 #include "ir/build.h"
 #include "spirv/spirv.h"
 
+#define HEADER_WORDS 5
+
 struct instruction {
     SpvOp op;
     uint32_t count;           /* of operands */
@@ -79,6 +81,7 @@ struct value {
     const struct type *pointee;
     unsigned access_flags;
     const struct binding *binding; /* while it still points into an array of descriptors */
+    const struct binding *origin;  /* also of an image: where it came from, for messages */
     ir_value sampler;              /* the address of the sampler that goes with the descriptor that it points at */
     bool in_heap;
     const struct interface *interface;
@@ -146,6 +149,8 @@ struct translator {
 
     ir_value shader_exit, function_exit;
     const struct type *return_type;
+    const uint32_t *instruction; /* the one at hand; these three are for TUFF_DEBUG=bounds */
+    uint32_t file_id, line;
     uint32_t nesting, visit;
     uint64_t translated;
 };
@@ -248,6 +253,13 @@ bool translate_memory(struct translator *t, const struct instruction *in);
 
 /* Around a write that others can see: helper invocations must skip it. */
 void begin_visible_write(struct translator *t);
+
+/* checks.c. All but check_coordinate() ask for TUFF_DEBUG=bounds themselves. */
+void note_source_line(struct translator *t, const struct instruction *in);
+void check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length);
+void check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size);
+/* May change the address, so that a stray access through a device address does no harm. */
+void check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes);
 
 /* interface.c */
 void define_interface(struct translator *t, uint32_t id, struct value *pointer);

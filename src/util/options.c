@@ -18,8 +18,9 @@ static const struct {
 };
 
 /* These flags show, check or change what a compile does, so it must take place. */
-#define BYPASSES_CACHE \
-    (1U << DEBUG_SPIRV | 1U << DEBUG_IR | 1U << DEBUG_LLVM | 1U << DEBUG_ASM | 1U << DEBUG_CHECK | 1U << DEBUG_QUICK)
+#define BYPASSES_CACHE                                                                                                 \
+    (1U << DEBUG_SPIRV | 1U << DEBUG_IR | 1U << DEBUG_LLVM | 1U << DEBUG_ASM | 1U << DEBUG_CHECK | 1U << DEBUG_QUICK | \
+     1U << DEBUG_VALIDATE)
 
 enum { DEFAULT_CACHE_BYTES = 256 << 20 };
 
@@ -176,21 +177,40 @@ static struct frame_range parse_capture_frames(const char *text)
 }
 
 /* The path is made absolute because the program may change its directory. */
-static void find_capture_directory(char directory[PATH_MAX])
+static void find_output_path(const char *variable, char path[PATH_MAX])
 {
-    const char *chosen = secure_getenv("TUFF_CAPTURE");
+    const char *chosen = secure_getenv(variable);
     if (!chosen || !*chosen)
         return;
     char current[PATH_MAX];
     int length = PATH_MAX;
     if (*chosen == '/')
-        length = snprintf(directory, PATH_MAX, "%s", chosen);
+        length = snprintf(path, PATH_MAX, "%s", chosen);
     else if (getcwd(current, sizeof current))
-        length = snprintf(directory, PATH_MAX, "%s/%s", current, chosen);
+        length = snprintf(path, PATH_MAX, "%s/%s", current, chosen);
     if (length >= PATH_MAX) {
-        log_line("TUFF_CAPTURE is ignored: valid values are directories whose full path is under %d bytes", PATH_MAX);
-        *directory = '\0';
+        log_line("%s is ignored: valid values are paths that are under %d bytes in full", variable, PATH_MAX);
+        *path = '\0';
     }
+}
+
+/* Not strtod(), whose decimal point depends on the program's locale. */
+static uint64_t parse_timeout(const char *text)
+{
+    if (!text || !*text)
+        return 0;
+    const char *rest = text;
+    uint64_t seconds, nanoseconds = 0, place = 1000000000;
+    if (take_number(&rest, &seconds) && seconds <= INT_MAX) {
+        nanoseconds = seconds * place;
+        if (take_character(&rest, '.'))
+            for (; isdigit((unsigned char)*rest); rest++)
+                nanoseconds += (uint64_t)(*rest - '0') * (place /= 10);
+    }
+    if (nanoseconds && !*rest)
+        return nanoseconds;
+    log_line("TUFF_TIMEOUT=%s is ignored: valid values are seconds above 0, as in 30 and 0.5", text);
+    return 0;
 }
 
 static void parse_conformance_version(const char *text, uint8_t version[4])
@@ -219,7 +239,9 @@ static void read_options(void)
     options.cache_bytes = parse_cache_size(getenv("TUFF_CACHE_SIZE"));
     if (!(options.debug & BYPASSES_CACHE))
         find_cache_directory(options.cache_directory);
-    find_capture_directory(options.capture_directory);
+    find_output_path("TUFF_TRACE", options.trace_path);
+    options.timeout_nanoseconds = parse_timeout(getenv("TUFF_TIMEOUT"));
+    find_output_path("TUFF_CAPTURE", options.capture_directory);
     options.capture_frames = parse_capture_frames(getenv("TUFF_CAPTURE_FRAMES"));
     parse_conformance_version(getenv("TUFF_CONFORMANCE_VERSION"), options.conformance_version);
 }

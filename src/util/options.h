@@ -8,6 +8,9 @@
 #define MAX_THREADS 256
 
 #define DEBUG_FLAGS(FLAG)                                                       \
+    FLAG(BOUNDS, "bounds", "report shader accesses that are out of bounds")     \
+    FLAG(POISON, "poison", "fill undefined contents with a loud pattern")       \
+    FLAG(VALIDATE, "validate", "run spirv-val on each shader's module")         \
     FLAG(SPIRV, "spirv", "print each shader's SPIR-V")                          \
     FLAG(IR, "ir", "print each program's IR as the back end receives it")       \
     FLAG(LLVM, "llvm", "print each program's LLVM IR")                          \
@@ -40,6 +43,8 @@ struct options {
     char capture_directory[PATH_MAX]; /* absolute; empty: no frame is captured */
     struct frame_range capture_frames;
     uint8_t conformance_version[4];
+    char trace_path[PATH_MAX];    /* absolute; empty: no trace */
+    uint64_t timeout_nanoseconds; /* 0: none */
 };
 
 /* Read at the first call. A bad value gets a line that names the valid ones, and the default. */

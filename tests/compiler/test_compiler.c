@@ -35,7 +35,7 @@ static bool translate(const uint32_t *words, size_t count, const char *entry_poi
     if (setjmp(on_failure))
         return false;
     *shader = spirv_translate(
-        &arena, &(struct spirv_source){words, count, STAGE_FRAGMENT, entry_point, NULL, sets, {0}, false});
+        &arena, &(struct spirv_source){words, count, STAGE_FRAGMENT, entry_point, NULL, sets, {0}, false, NULL});
     shader->program = ir_optimize_shader(&arena, &shader->program, &shader->info.private_bytes);
     shader_gather_info(shader);
     return true;

@@ -75,3 +75,24 @@ pipeline_cases = executable('pipeline_cases',
 foreach group : pipeline_groups
   test(group, pipeline_cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
+
+debugging = executable('debugging', 'debugging.c', 'dispatch.c', 'harness.c',
+  custom_target(
+    output: 'debugging_shaders.c',
+    input: glsl.process('shaders/careless.comp', 'shaders/endless.comp'),
+    command: embed_shaders,
+  ),
+  dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
+)
+debugging_cases = [
+  ['timeout', 'an_endless_shader_loses_the_device', {'TUFF_TIMEOUT': '0.2', 'TUFF_DEBUG': 'compile'}],
+  ['timeout_interpreted', 'an_endless_shader_loses_the_device', {'TUFF_TIMEOUT': '0.2', 'TUFF_DEBUG': 'interpret'}],
+  ['bounds', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,compile'}],
+  ['bounds_interpreted', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,interpret'}],
+  ['trace', 'the_trace_has_compiles_and_dispatches_by_name', {'TUFF_TRACE': meson.current_build_dir() / 'trace.json'}],
+  ['poison', 'undefined_contents_are_poisoned', {'TUFF_DEBUG': 'poison'}],
+  ['validate', 'the_validator_speaks_only_of_a_bad_module', {'TUFF_DEBUG': 'validate'}],
+]
+foreach case : debugging_cases
+  test(case[0], debugging, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
+endforeach

@@ -127,6 +127,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(debug_help_lists_the_dumps_and_the_perf_map),
         COMPLAINT(a_thread_count_of_zero, "TUFF_THREADS=0", "valid", "1 to "),
         COMPLAINT(a_thread_count_in_words, "TUFF_THREADS=many", "valid", "1 to "),
+        COMPLAINT(a_timeout_with_a_unit, "TUFF_TIMEOUT=5s", "valid", "seconds"),
         COMPLAINT(an_unknown_instruction_set, "TUFF_ISA=sse2", "avx2", "avx512"),
         COMPLAINT(an_unknown_debug_flag, "TUFF_DEBUG=loud", "help", "spirv", "asm", "perf"),
         SAME_BYTES(with_2_threads, "TUFF_THREADS=2 TUFF_ISA=avx2"),
@@ -136,6 +137,7 @@ int main(int argc, char **argv)
         SAME_BYTES(with_16_lanes_at_once_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=wide,compile,quick"),
         SAME_BYTES(with_sampling_inlined, "TUFF_DEBUG=hot"),
         SAME_BYTES(with_sampling_inlined_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=hot"),
+        SAME_BYTES(with_poison_and_a_timeout, "TUFF_DEBUG=poison TUFF_TIMEOUT=600"),
         SAME_BYTES(interpreted_with_the_ir_checked, "TUFF_DEBUG=interpret,check"),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,14 @@
+/* TUFF_DEBUG=poison for images: contents that Vulkan leaves undefined are cleared to a loud value. */
+#pragma once
+
+#include "image.h"
+#include "rendering.h"
+
+/* The setup with clears for its DONT_CARE loads. It lasts as long as the commands. NULL when out of memory. */
+const struct rendering_setup *poison_loads(struct command_buffer *commands, const struct rendering_setup *setup);
+
+/* After the pass. */
+void poison_stores(struct command_buffer *commands, const struct rendering_setup *setup);
+
+/* For a transition from the undefined layout. */
+void poison_range(struct command_buffer *commands, const struct image *image, const VkImageSubresourceRange *range);

@@ -1,0 +1,21 @@
+/* A place in a shader whose accesses TUFF_DEBUG=bounds checks. It is a table of the shader's, without pointers. */
+#pragma once
+
+#include <stdint.h>
+
+enum stray_kind {
+    STRAY_OFFSET,     /* in bytes, against the size of a buffer */
+    STRAY_ADDRESS,    /* against all buffers of the device */
+    STRAY_INDEX,      /* against the length of an array */
+    STRAY_COORDINATE, /* against the size of an image */
+};
+
+#define NO_BINDING UINT32_MAX
+
+struct stray_place {
+    uint32_t kind, stage, bytes;
+    uint32_t set, binding;
+    uint32_t instruction; /* its offset in the module, in words */
+    uint32_t line;        /* 0: unknown */
+    char file[100];
+};

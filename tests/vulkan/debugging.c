@@ -1,0 +1,153 @@
+/* The debugging options. Each case runs in a process of its own, with the option that meson.build gives it. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "dispatch.h"
+
+#define LANES 32 /* the workgroup size of these shaders */
+#define POISON 0xFFFF00FF
+
+static FILE *caught_errors;
+static int real_errors;
+
+static void catch_errors(void)
+{
+    caught_errors = tmpfile();
+    assert_non_null(caught_errors);
+    real_errors = dup(STDERR_FILENO);
+    dup2(fileno(caught_errors), STDERR_FILENO);
+}
+
+static char *read_and_close(FILE *file)
+{
+    const size_t most = 1 << 16;
+    char *text = case_memory(most + 1);
+    assert_non_null(file);
+    assert_true(pread(fileno(file), text, most, 0) >= 0);
+    fclose(file);
+    return text;
+}
+
+static char *errors_caught(void)
+{
+    dup2(real_errors, STDERR_FILENO);
+    close(real_errors);
+    return read_and_close(caught_errors);
+}
+
+static void check_mentions(const char *text, const char *words)
+{
+    if (!strstr(text, words))
+        fail_case("'%s' is missing from: %s", words, text);
+}
+
+static VkCommandBuffer record_named_kernel(const char *shader, uint32_t variant, size_t input_words)
+{
+    struct buffer inputs = zero_words(input_words), outputs = zero_words(LANES);
+    struct kernel kernel = kernel_create(shader, variant, &inputs, &outputs);
+    VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
+                                          VK_OBJECT_TYPE_PIPELINE, (uintptr_t)kernel.pipeline.handle, "mill"};
+    CHECK(DEVICE_FUNCTION(vkSetDebugUtilsObjectNameEXT)(gpu.device, &name));
+    VkCommandBuffer commands = commands_begin();
+    kernel_record(commands, &kernel, 100);
+    return commands;
+}
+
+TEST(an_endless_shader_loses_the_device)
+{
+    VkCommandBuffer commands = record_named_kernel("endless.comp", 0, 2);
+    CHECK(vkEndCommandBuffer(commands));
+    VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+    catch_errors();
+    VkResult submitted = vkQueueSubmit(gpu.queue, 1, &submit, VK_NULL_HANDLE), waited = vkQueueWaitIdle(gpu.queue);
+    const char *errors = errors_caught();
+    assert_int_equal(submitted, VK_SUCCESS);
+    assert_int_equal(waited, VK_ERROR_DEVICE_LOST);
+    check_mentions(errors, "TUFF_TIMEOUT=0.2, in a loop of the compute shader of \"mill\"");
+
+    VkDeviceFaultCountsEXT counts = {.sType = VK_STRUCTURE_TYPE_DEVICE_FAULT_COUNTS_EXT};
+    VkDeviceFaultInfoEXT fault = {.sType = VK_STRUCTURE_TYPE_DEVICE_FAULT_INFO_EXT};
+    CHECK(DEVICE_FUNCTION(vkGetDeviceFaultInfoEXT)(gpu.device, &counts, &fault));
+    check_mentions(fault.description, "mill");
+    check_mentions(errors, fault.description);
+}
+
+TEST(a_stray_access_is_reported_once)
+{
+    catch_errors();
+    commands_run(record_named_kernel("careless.comp", 0, LANES));
+    commands_run(record_named_kernel("careless.comp", 0, LANES - 1));
+    const char *errors = errors_caught();
+    check_mentions(errors, "out of bounds in the compute shader of \"mill\"");
+    check_mentions(errors, "set 0, binding 0: 4 bytes at offset 124 of 124\n");
+    assert_ptr_equal(strchr(errors, '\n'), strrchr(errors, '\n'));
+
+    struct buffer index = buffer_create(sizeof(uint32_t), &(uint32_t){LANES});
+    catch_errors();
+    run_kernel("careless.comp", 1, &index, LANES, 1);
+    check_mentions(errors_caught(), "index 32 of 32");
+}
+
+TEST(the_trace_has_compiles_and_dispatches_by_name)
+{
+    commands_run(record_named_kernel("careless.comp", 0, LANES));
+    const char *trace = read_and_close(fopen(getenv("TUFF_TRACE"), "r"));
+    check_mentions(trace, "translate");
+    check_mentions(trace, "dispatch");
+    check_mentions(trace, "\"dispatch: 'mill'\"");
+}
+
+static void check_first_word(const struct image *image, uint32_t expected)
+{
+    check_words(image_read(image, 0, sizeof expected), &expected, 1);
+}
+
+TEST(undefined_contents_are_poisoned)
+{
+    struct buffer fresh = buffer_create(sizeof(uint32_t), NULL), index = zero_words(1);
+    assert_int_equal(*(uint32_t *)fresh.data, POISON);
+    check_words(run_kernel("careless.comp", 1, &index, LANES, 2), (uint32_t[]){7, POISON}, 2);
+
+    struct image color = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 8, 8, 1);
+    struct image depth = attachment_create(VK_FORMAT_D32_SFLOAT, 8, 8, 1);
+    struct pass pass = pass_create((struct pass_info){.colors = {&color}, .depth = &depth});
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    pass_end(commands);
+    commands_run(commands);
+    check_first_word(&color, 0);
+    check_first_word(&depth, 0x3E800000); /* 0.25, since the pass does not store its depth of 1 */
+
+    VkImageMemoryBarrier discard = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                    .image = color.handle, .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    commands = commands_begin();
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
+                         0, NULL, 1, &discard);
+    commands_run(commands);
+    check_first_word(&color, POISON);
+}
+
+/* The bound on IDs is the header's fourth word. */
+TEST(the_validator_speaks_only_of_a_bad_module)
+{
+    struct buffer words = zero_words(LANES);
+    catch_errors();
+    struct kernel kernel = kernel_create("careless.comp", 0, &words, &words);
+    assert_string_equal(errors_caught(), "");
+
+    const struct embedded_shader *shader = embedded_shaders;
+    uint32_t *damaged = memcpy(case_memory(shader->size), shader->words, shader->size);
+    damaged[3] = 2;
+    VkShaderModuleCreateInfo code = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = shader->size,
+                                     .pCode = damaged};
+    VkComputePipelineCreateInfo info = {VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                                        .layout = kernel.pipeline.layout,
+                                        .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, &code, 0,
+                                                  VK_SHADER_STAGE_COMPUTE_BIT, .pName = "main"}};
+    catch_errors();
+    VkResult result = vkCreateComputePipelines(gpu.device, VK_NULL_HANDLE, 1, &info, NULL, &(VkPipeline){0});
+    check_mentions(errors_caught(), "spirv-val on the module compute: error: ");
+    assert_true(result < 0);
+}

@@ -1,0 +1,20 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "words.glsl"
+
+layout(local_size_x = 32) in;
+
+shared uint table[32];
+
+void main()
+{
+    uint lane = gl_LocalInvocationIndex;
+    if (VARIANT == 0) {
+        outputs[lane] = inputs[lane];
+    } else {
+        if (lane == 0)
+            table[inputs[0]] = 7;
+        barrier();
+        outputs[lane] = table[lane];
+    }
+}
