@@ -96,3 +96,18 @@ debugging_cases = [
 foreach case : debugging_cases
   test(case[0], debugging, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
 endforeach
+
+large_shaders = files('shaders/bent_grid.tese', 'shaders/levels.tesc', 'shaders/ones.frag', 'shaders/specks.vert')
+large_passes = executable('large_passes', 'large_passes.c', 'harness.c', 'targets.c',
+  custom_target(output: 'large_shaders.c', input: glsl.process(support_shaders, large_shaders), command: embed_shaders),
+  dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
+)
+foreach case : ['fifty_million_triangles', 'a_million_draws', 'tessellation_at_level_64']
+  test(case, large_passes,
+    args: case,
+    env: on_tuff + {'TUFF_THREADS': '2'},
+    depends: [driver, backend],
+    suite: 'vulkan',
+    timeout: 120,
+  )
+endforeach
