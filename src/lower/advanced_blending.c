@@ -355,13 +355,17 @@ static ir_value shared_area(struct ir_builder *b, VkBlendOverlapEXT overlap, ir_
 /* Sums the regions' colours by their areas: the spec's p0, and its p1 and p2, which are what p0 leaves of each alpha.
  */
 static struct texel blend_regions(struct ir_builder *b, const struct operation *operation, VkBlendOverlapEXT overlap,
-                                  struct texel s, struct texel d)
+                                  struct texel s, struct texel d, double target_error)
 {
     ir_value shared = shared_area(b, overlap, s.channel[ALPHA], d.channel[ALPHA]);
     const ir_value areas[] = {shared, ir_fsub(b, s.channel[ALPHA], shared), ir_fsub(b, d.channel[ALPHA], shared)};
     struct texel colors[] = {operation->whole_color ? operation->whole_color(b, s, d) : s, s, d}, sum;
-    for (unsigned i = 0; i < ALPHA && operation->each_channel; i++)
-        colors[BOTH].channel[i] = operation->each_channel(b, s.channel[i], d.channel[i]);
+    for (unsigned i = 0; i < ALPHA && operation->each_channel; i++) {
+        /* Hard mix jumps at a sum of 1, which must not be missed only because the target was rounded. */
+        ir_value target = operation->each_channel == hard_mix ? ir_fadd(b, d.channel[i], ir_f32(b, (float)target_error))
+                                                              : d.channel[i];
+        colors[BOTH].channel[i] = operation->each_channel(b, s.channel[i], target);
+    }
 
     for (unsigned i = 0; i < 4; i++) {
         sum.channel[i] = ir_f32(b, 0);
@@ -384,8 +388,10 @@ static struct texel blend_additional(struct ir_builder *b, const struct operatio
     return result;
 }
 
-struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, struct texel source, struct texel target)
+struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, const struct format *format,
+                            struct texel source, struct texel target)
 {
+    double target_error = format->numeric == NUMERIC_UNORM ? 0.5 / ((1 << format->channels[0].bits) - 1) : 0;
     const struct operation *operation = &operations[(key->advanced_op - 1U) % ARRAY_SIZE(operations)];
     struct texel result;
     if (operation->additional)
@@ -393,6 +399,6 @@ struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, s
                                   key->target_premultiplied ? target : times_alpha(b, target));
     else
         result = blend_regions(b, operation, key->overlap, key->source_premultiplied ? over_alpha(b, source) : source,
-                               key->target_premultiplied ? over_alpha(b, target) : target);
+                               key->target_premultiplied ? over_alpha(b, target) : target, target_error);
     return key->target_premultiplied ? result : over_alpha(b, result);
 }

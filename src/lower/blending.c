@@ -86,7 +86,7 @@ static struct words blend(struct fragment *f, const struct color_key *key, const
         .target = unpack_texel(b, format, stored),
     };
     if (key->advanced_op)
-        return pack_texel(b, format, blend_advanced(b, key, in.source, in.target));
+        return pack_texel(b, format, blend_advanced(b, key, format, in.source, in.target));
     for (unsigned i = 0; i < 4; i++)
         in.constant.channel[i] = clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
 

@@ -64,5 +64,5 @@ void test_depth_and_stencil(struct fragment *f, bool writes);
 void write_colors(struct fragment *f);
 
 /* advanced_blending.c */
-struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, struct texel source,
-                            struct texel target);
+struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, const struct format *format,
+                            struct texel source, struct texel target);

@@ -1,4 +1,5 @@
 /* VK_EXT_blend_operation_advanced: an operation of each kind, with every overlap and form of colour. */
+#include "shapes.h"
 #include "targets.h"
 
 #define SIZE 16
@@ -132,4 +133,17 @@ TEST(a_compositing_blend_drops_a_region)
 TEST(an_additional_blend_works_on_premultiplied_colors)
 {
     check_operation(VK_BLEND_OP_PLUS_DARKER_EXT, true);
+}
+
+/* Eight bits round 0.75 down. */
+TEST(a_hard_mix_that_sums_to_one_survives_rounding)
+{
+    VkPipelineColorBlendAttachmentState blend = blend_add;
+    blend.colorBlendOp = blend.alphaBlendOp = VK_BLEND_OP_HARDMIX_EXT;
+    struct canvas *canvas = canvas_begin((struct canvas_info){.clear_color = {0.75F, 0.75F, 0.75F, 1}});
+    struct brush brush = brush_create(canvas, SHADING_FLAT, (struct pipeline_info){.blend = &blend});
+    brush_bind(&brush, rectangle(WHOLE_CANVAS, 0, (vec4){0.25F, 0.24F, 0.26F, 1}), 6);
+    vkCmdDraw(canvas->commands, 6, 1, 0, 0);
+    canvas_finish(canvas);
+    check_words(image_read(&canvas->color, 0, sizeof(uint32_t)), &(uint32_t){0xFFFF00FF}, 1);
 }
