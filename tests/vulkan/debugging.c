@@ -15,8 +15,9 @@ static int real_errors;
 static void catch_errors(void)
 {
     caught_errors = tmpfile();
-    assert_non_null(caught_errors);
     real_errors = dup(STDERR_FILENO);
+    if (!caught_errors || real_errors < 0)
+        fail_case("standard error cannot be redirected");
     dup2(fileno(caught_errors), STDERR_FILENO);
 }
 
@@ -24,7 +25,8 @@ static char *read_and_close(FILE *file)
 {
     const size_t most = 1 << 16;
     char *text = case_memory(most + 1);
-    assert_non_null(file);
+    if (!file)
+        fail_case("the file did not open");
     assert_true(pread(fileno(file), text, most, 0) >= 0);
     fclose(file);
     return text;
@@ -93,7 +95,10 @@ TEST(a_stray_access_is_reported_once)
 TEST(the_trace_has_compiles_and_dispatches_by_name)
 {
     commands_run(record_named_kernel("careless.comp", 0, LANES));
-    const char *trace = read_and_close(fopen(getenv("TUFF_TRACE"), "r"));
+    const char *path = getenv("TUFF_TRACE");
+    if (!path)
+        fail_case("TUFF_TRACE is not set");
+    const char *trace = read_and_close(fopen(path, "r"));
     check_mentions(trace, "translate");
     check_mentions(trace, "dispatch");
     check_mentions(trace, "\"dispatch: 'mill'\"");
