@@ -104,3 +104,8 @@ static inline bool format_is_integer(const struct format *format)
 {
     return format->numeric == NUMERIC_UINT || format->numeric == NUMERIC_SINT;
 }
+
+static inline bool format_has_64_bit_channels(const struct format *format)
+{
+    return format->channels[0].bits == 64;
+}

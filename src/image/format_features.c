@@ -11,11 +11,6 @@
      FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) |              \
      FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER))
 
-static bool has_64_bit_channels(const struct format *format)
-{
-    return format->channels[0].bits == 64;
-}
-
 static bool has_only_red(const struct format *format)
 {
     return format->channels[0].bits && !format->channels[1].bits;
@@ -23,19 +18,20 @@ static bool has_only_red(const struct format *format)
 
 static bool has_atomics(const struct format *format)
 {
-    return has_only_red(format) && (has_64_bit_channels(format) ? format_is_integer(format) : format->block_bytes == 4);
+    return has_only_red(format) &&
+           (format_has_64_bit_channels(format) ? format_is_integer(format) : format->block_bytes == 4);
 }
 
-/* SPIR-V's only 64-bit image formats are R64ui and R64i. */
+/* An image type of SPIR-V holds no 64-bit floats. */
 static bool shaders_can_read(const struct format *format)
 {
-    return !has_64_bit_channels(format) || has_atomics(format);
+    return !format_has_64_bit_channels(format) || format_is_integer(format);
 }
 
 /* SPIR-V has no image format with a signed integer of two bits. */
 static bool shaders_can_write(const struct format *format)
 {
-    return shaders_can_read(format) && format->numeric != NUMERIC_SRGB &&
+    return shaders_can_read(format) && (format->numeric != NUMERIC_SRGB || format->block_bytes == 4) &&
            !(format->numeric == NUMERIC_SINT && format->channels[3].bits == 2);
 }
 
@@ -44,6 +40,7 @@ static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
     VkFormatFeatureFlags2 features = FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | CHROMA_OPTIONS;
     if (format->encoding == ENCODING_PLANAR)
         features |= FEATURE(DISJOINT);
+
     return features;
 }
 
@@ -66,7 +63,7 @@ static VkFormatFeatureFlags2 color_features(const struct format *format)
         features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
     if (has_atomics(format))
         features |= FEATURE(STORAGE_IMAGE_ATOMIC);
-    if (has_64_bit_channels(format))
+    if (format_has_64_bit_channels(format))
         return features;
 
     features |= BLITTED | FEATURE(COLOR_ATTACHMENT);
@@ -95,7 +92,7 @@ VkFormatFeatureFlags2 format_image_features(const struct format *format, VkImage
      * the transfer features no such image can be filled, and they remain what they are meant as: vertex formats.
      */
     if (format_is_scaled(format))
-        return BLITTED;
+        return BLITTED | FEATURE(HOST_IMAGE_TRANSFER);
     return COPIED | color_features(format);
 }
 

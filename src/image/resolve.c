@@ -155,7 +155,7 @@ void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uin
     size_t size = (size_t)count * format->block_bytes;
     if (mode == VK_RESOLVE_MODE_MIN_BIT || mode == VK_RESOLVE_MODE_MAX_BIT)
         resolve_general(format, mode, all, target, count);
-    else if (mode != VK_RESOLVE_MODE_AVERAGE_BIT || format_is_integer(format) || format->channels[0].bits == 64)
+    else if (mode != VK_RESOLVE_MODE_AVERAGE_BIT || format_is_integer(format) || format_has_64_bit_channels(format))
         memmove(target, source, size);
     else if (format->numeric == NUMERIC_UNORM && format_is_array_of(format, 8))
         average_bytes(all, target, size);

@@ -6,7 +6,7 @@
 
 void texel_pack(const struct format *format, const VkClearColorValue *value, void *texel)
 {
-    if (format->channels[0].bits == 64 || !format->block_bytes) {
+    if (format_has_64_bit_channels(format) || !format->block_bytes) {
         memset(texel, 0, format->block_bytes);
         memcpy(texel, value, MIN(format->block_bytes, sizeof *value));
         return;
@@ -32,7 +32,7 @@ void texel_pack_clear(const struct format *format, const VkClearColorValue *valu
 VkClearColorValue texel_unpack(const struct format *format, const void *texel)
 {
     VkClearColorValue value = {0};
-    if (format->channels[0].bits == 64 || !format->block_bytes) {
+    if (format_has_64_bit_channels(format) || !format->block_bytes) {
         memcpy(&value, texel, MIN(format->block_bytes, sizeof value));
         return value;
     }

@@ -120,18 +120,21 @@ enum image_source {
     IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
 };
 
-/* The imm of `image`. Its results are four words; a 64-bit red is the first two, and its alpha the last. */
+/* The imm of `image`. Its results are four words. Channels of 64 bits take one for the low words and one for the high.
+ */
 union image_op {
     struct {
         uint32_t action : 4;
         uint32_t dimension : 2;
         uint32_t component : 2; /* to gather */
         uint32_t atomic : 4;
-        uint32_t storage : 1;           /* shaders may write to the image */
-        uint32_t subpass : 1;           /* an input attachment: the coordinates are relative to the fragment */
-        uint32_t arrayed : 1;           /* sizes include the layer count */
-        uint32_t integer : 1, wide : 1; /* of the result; wide: 64 bits */
-        uint32_t : 15;
+        uint32_t storage : 1; /* shaders may write to the image */
+        uint32_t subpass : 1; /* an input attachment: the coordinates are relative to the fragment */
+        uint32_t arrayed : 1; /* sizes include the layer count */
+        uint32_t integer : 1; /* of the result */
+        uint32_t wide : 1;    /* values of 64 bits; an atomic's take two words each */
+        uint32_t high_words : 1;
+        uint32_t : 14;
         uint32_t sources; /* a bit for each that is present */
     };
     uint64_t imm;

@@ -68,7 +68,7 @@ static bool has_channel(const struct image_access *a, unsigned channel)
 
 static struct texel fill_absent_channels(const struct image_access *a, struct texel texel)
 {
-    for (unsigned i = 0; i < 4 && a->format->channels[0].bits != 64; i++)
+    for (unsigned i = 0; i < 4; i++)
         if (!has_channel(a, i))
             texel.channel[i] = absent_channel(a->b, a->format, i);
     return texel;
@@ -81,7 +81,7 @@ struct texel decode_texel(const struct image_access *a, struct words words)
 
 struct texel swizzle_texel(const struct image_access *a, struct texel texel)
 {
-    if (a->op.wide || a->sources[IMAGE_REFERENCE])
+    if (a->sources[IMAGE_REFERENCE])
         return texel;
     struct texel swizzled;
     for (unsigned i = 0; i < 4; i++) {
@@ -285,6 +285,14 @@ static void load_corners(const struct taps *taps, struct words corners[8])
         corners[i / corners[0].count].word[i % corners[0].count] = ir_result(b, loaded, i, 32);
 }
 
+static ir_value border_channel(const struct image_access *a, unsigned index)
+{
+    ir_value value = SAMPLER_FIELD(a, border.uint32[index]);
+    if (a->op.high_words)
+        return format_is_signed(a->format) ? ir_sshr_imm(a->b, value, 31) : ir_u32(a->b, 0);
+    return clamp_to_format(a->b, a->format, value);
+}
+
 /* A texel as the filter sees it: the border in its place, and compared with the reference. */
 static struct texel corner_texel(const struct taps *taps, unsigned corner, struct words words)
 {
@@ -296,8 +304,7 @@ static struct texel corner_texel(const struct taps *taps, unsigned corner, struc
         inside = ir_and(b, inside, taps->spans[axis].inside[corner >> axis & 1]);
     for (unsigned i = 0; i < 4; i++)
         if (has_channel(a, i))
-            texel.channel[i] = ir_select(b, inside, texel.channel[i],
-                                         clamp_to_format(b, a->format, SAMPLER_FIELD(a, border.uint32[i])));
+            texel.channel[i] = ir_select(b, inside, texel.channel[i], border_channel(a, i));
 
     ir_value reference = a->sources[IMAGE_REFERENCE];
     if (!reference)

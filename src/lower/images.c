@@ -63,6 +63,22 @@ static ir_value data_value(const struct image_access *a, unsigned first)
     return words[0] && a->op.wide ? ir_join_words(a->b, words[0], words[1]) : words[0];
 }
 
+static void store_texel(const struct image_access *a, struct ir_address address)
+{
+    const ir_value *data = &a->sources[IMAGE_DATA];
+    if (a->op.wide && a->format->channels[0].bits == 32) {
+        for (unsigned i = 0; i < 4 && a->format->channels[i].bits; i++) {
+            struct ir_address word = address;
+            word.base = ir_iadd_imm(a->b, address.base, a->format->channels[i].shift / 8);
+            ir_store(a->b, word, data[i]);
+        }
+        return;
+    }
+    address.flags = IR_ACCESS_PROBE;
+    store_words(a->b, address, a->format->block_bytes,
+                pack_texel(a->b, a->format, (struct texel){{data[0], data[1], data[2], data[3]}}));
+}
+
 static struct texel write(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
@@ -74,14 +90,27 @@ static struct texel write(const struct image_access *a)
     if (is_atomic) {
         ir_set(b, old, ir_uresize(b, ir_atomic(b, a->op.atomic, address, data_value(a, 0), data_value(a, 2)), 64));
     } else {
-        const ir_value *data = &a->sources[IMAGE_DATA];
-        address.flags = IR_ACCESS_PROBE;
-        store_words(b, address, a->format->block_bytes,
-                    pack_texel(b, a->format, (struct texel){{data[0], data[1], data[2], data[3]}}));
+        store_texel(a, address);
     }
     ir_end(b);
     old = ir_get(b, old, 64);
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
+}
+
+/* One word of each 64-bit channel is a channel of 32 bits. The high word of a constant 1 is 0. */
+static void narrow_channels(struct image_access *a, struct format *narrow)
+{
+    *narrow = *a->format;
+    a->format = narrow;
+    unsigned swizzle = 0;
+    for (unsigned i = 0; i < 4; i++) {
+        if (narrow->channels[i].bits)
+            narrow->channels[i] = (struct format_channel){narrow->channels[i].shift + 32 * a->op.high_words, 32};
+        unsigned pick = a->image.swizzle >> i * SWIZZLE_BITS & low_bits(SWIZZLE_BITS);
+        bool is_constant = pick > SWIZZLE_A || !narrow->channels[pick].bits;
+        swizzle |= (is_constant && a->op.high_words ? SWIZZLE_ZERO : pick) << i * SWIZZLE_BITS;
+    }
+    a->image.swizzle = swizzle;
 }
 
 /* What a hot program knows about one of its operations. */
@@ -105,8 +134,15 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         .row_hint = inlining.row_hint,
     };
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
-    bool is_plain =
-        a.format->block_bytes && a.format->block_bytes <= 16 && a.format->encoding <= ENCODING_SHARED_EXPONENT;
+    /* Programs reach 64-bit texels through views of two words too. */
+    if (op.wide && a.format->block_bytes == 8 && !format_has_64_bit_channels(a.format))
+        a.format = format_get(VK_FORMAT_R64_UINT);
+    struct format narrow;
+    if (format_has_64_bit_channels(a.format))
+        narrow_channels(&a, &narrow);
+    else if (op.high_words)
+        return zeros;
+    bool is_plain = a.format->block_bytes && a.format->encoding <= ENCODING_SHARED_EXPONENT;
     switch (op.action) {
     case IMAGE_QUERY_SIZE: return query_size(&a);
     case IMAGE_QUERY_LEVELS: zeros.channel[0] = IMAGE_FIELD(&a, level_count); return zeros;

@@ -114,8 +114,7 @@ static ir_value unpack_shared_exponent(struct ir_builder *b, ir_value word, unsi
 
 struct texel unpack_texel(struct ir_builder *b, const struct format *format, struct words words)
 {
-    if (format->channels[0].bits == 64)
-        return (struct texel){{words.word[0], words.word[1], ir_u32(b, 0), ir_u32(b, 1)}};
+
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = !format->channels[i].bits                      ? absent_channel(b, format, i)
@@ -211,8 +210,7 @@ static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *form
 
 struct words pack_texel(struct ir_builder *b, const struct format *format, struct texel texel)
 {
-    if (format->channels[0].bits == 64)
-        return (struct words){{texel.channel[0], texel.channel[1]}, 2};
+
     if (format->encoding == ENCODING_SHARED_EXPONENT)
         return (struct words){{pack_shared_exponent(b, texel)}, 1};
     if (has_four_bytes(format))

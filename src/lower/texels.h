@@ -10,7 +10,7 @@ struct words {
     unsigned count;
 };
 
-/* Floats, or integers for an integer format. A 64-bit red takes the first two; its alpha is still the last. */
+/* Floats, or integers for an integer format. No channel has more than 32 bits. */
 struct texel {
     ir_value channel[4];
 };

@@ -45,7 +45,7 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
     struct ir_address address = {IR_FIELD(b, attribute, struct vertex_attribute, bytes), offset, IR_NONE,
                                  IR_ACCESS_FIXED};
     struct words words = zero_unless(b, inside, load_words(b, address, format->block_bytes));
-    if (format->channels[0].bits == 64)
+    if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;
     return unpack_texel(b, format, words).channel[component];
 }

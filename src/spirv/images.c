@@ -26,7 +26,8 @@ static struct image_call begin_call(struct translator *t, const struct type *typ
     call.op.storage = call.type->is_storage_image && !call.op.subpass && action <= IMAGE_ATOMIC;
     call.op.arrayed = call.type->arrayed;
     call.op.integer = call.type->element->kind == TYPE_INT;
-    call.op.wide = call.type->element->bits == 64;
+    call.op.wide = call.type->element->bits == 64 && action <= IMAGE_STORE && action != IMAGE_QUERY_LOD;
+
     return call;
 }
 
@@ -119,34 +120,41 @@ static void check_texel(struct translator *t, const struct image_call *call)
     }
 }
 
-/* A 64-bit texel has only R; G and B are 0. */
-static ir_value result_part(struct translator *t, ir_value image, bool wide, const struct type *type, uint32_t index)
+static ir_value result_part(struct translator *t, ir_value word, const struct type *type)
 {
-    struct ir_builder *b = t->b;
-    if (type->bits < 8 || index >= 4)
+    if (type->bits < 8)
         reject(t, "an image instruction cannot make a value of type %%%u", type->id);
-    if (wide && (index == 1 || index == 2))
-        return ir_const(b, type->bits, 0);
-    ir_value word = ir_result(b, image, index, 32);
-    if (wide && index == 0)
-        word = ir_join_words(b, word, ir_result(b, image, 1, 32));
-    return type->is_float ? ir_fresize(b, word, type->bits) : ir_uresize(b, word, type->bits);
+    return type->is_float ? ir_fresize(t->b, word, type->bits) : ir_uresize(t->b, word, type->bits);
 }
 
-static void finish_call(struct translator *t, struct image_call *call, const struct instruction *in)
+static void emit_words(struct translator *t, struct image_call *call, unsigned count, ir_value words[4])
 {
     enum { TEXEL_AT_ORIGIN = 3 }; /* of the four that a gather returns */
-    struct value *result = define_result(t, in);
-    bool wide = call->op.wide && call->op.action == IMAGE_FETCH;
     ir_value image = call->offsets ? IR_NONE : emit_call(t, call->op, call->sources);
-    for (uint32_t i = 0; i < result->type->part_count; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         if (call->offsets) {
             for (unsigned axis = 0; axis < 2; axis++)
                 call->sources[IMAGE_OFFSET + axis] = as_word(t, call->offsets, 2 * i + axis);
             image = emit_call(t, call->op, call->sources);
         }
-        result->parts[i] = result_part(t, image, wide, result->type, call->offsets ? TEXEL_AT_ORIGIN : i);
+        words[i] = ir_result(t->b, image, call->offsets ? TEXEL_AT_ORIGIN : i, 32);
     }
+}
+
+static void finish_call(struct translator *t, struct image_call *call, const struct instruction *in)
+{
+    struct value *result = define_result(t, in);
+    uint32_t count = result->type->part_count;
+    if (count > 4)
+        reject(t, "an image instruction cannot make a value of type %%%u", result->type->id);
+    ir_value low[4], high[4];
+    emit_words(t, call, count, low);
+    call->op.high_words = call->op.wide;
+    if (call->op.high_words)
+        emit_words(t, call, count, high);
+    for (uint32_t i = 0; i < count; i++)
+        result->parts[i] =
+            result_part(t, call->op.high_words ? ir_join_words(t->b, low[i], high[i]) : low[i], result->type);
 }
 
 static void sample(struct translator *t, const struct instruction *in)
@@ -190,11 +198,16 @@ static void write(struct translator *t, const struct instruction *in)
                                        : zero_extends && !texel->type->is_float
                                            ? ir_uresize(t->b, part(t, texel, i), 32)
                                            : as_word(t, texel, i);
-    if (call.op.wide)
-        set_words(t, &call.sources[IMAGE_DATA], part(t, texel, 0));
+
     check_texel(t, &call);
     begin_visible_write(t);
     emit_call(t, call.op, call.sources);
+    if (call.op.wide && texel->type->bits == 64) {
+        for (uint32_t i = 0; i < MIN(texel->type->part_count, 4); i++)
+            call.sources[IMAGE_DATA + i] = ir_word_of(t->b, part(t, texel, i), 1);
+        call.op.high_words = true;
+        emit_call(t, call.op, call.sources);
+    }
     ir_end(t->b);
 }
 
@@ -226,7 +239,8 @@ ir_value emit_image_atomic(struct translator *t, const struct value *pointer, en
     set_words(t, &sources[IMAGE_DATA], operand);
     if (comparand)
         set_words(t, &sources[IMAGE_DATA + 2], comparand);
-    return result_part(t, emit_call(t, op, sources), op.wide, pointer->pointee, 0);
+    ir_value image = emit_call(t, op, sources), old = ir_result(t->b, image, 0, 32);
+    return result_part(t, op.wide ? ir_join_words(t->b, old, ir_result(t->b, image, 1, 32)) : old, pointer->pointee);
 }
 
 static void read_or_query(struct translator *t, const struct instruction *in, enum image_action action)

@@ -2,7 +2,7 @@
 case_groups = [
   'advanced_blending', 'blending', 'clears', 'clipping', 'compressed', 'compute', 'coverage', 'cubes', 'depth_stencil',
   'draws', 'identity', 'interpolation', 'known_faults', 'layers', 'multisampling', 'points_lines', 'queries',
-  'sampling', 'subgroups', 'synchronization', 'tessellation', 'transfers', 'transform_feedback',
+  'sampling', 'storage_images', 'subgroups', 'synchronization', 'tessellation', 'transfers', 'transform_feedback',
 ]
 
 case_shaders = files(
@@ -16,6 +16,7 @@ case_shaders = files(
   'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag', 'shaders/sort.comp',
   'shaders/store_blocks.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp',
   'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
+  'shaders/fill_image.comp', 'shaders/wide_texels.comp',
 )
 
 case_sources = files(
