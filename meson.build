@@ -10,6 +10,13 @@ python = find_program('python3')
 
 # The C compiler never places an FMA: results must not depend on it or on the instruction set.
 add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', language: 'c')
+is_sanitized = get_option('b_sanitize') != 'none'
+if is_sanitized
+  add_project_arguments('-fno-sanitize-recover=all', language: 'c')
+endif
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
 
 # Khronos' headers: the system's if new enough, else those that tools/setup unpacked, else the pinned wraps.
 if cc.compiles(files('tools/khronos_probe.h')[0], name: 'recent Khronos headers')
@@ -49,7 +56,10 @@ backend = shared_library('tuff_llvm', backend_sources,
   link_with: [ir_library, image_libraries, util_library],
   dependencies: [core, llvm],
   link_language: 'cpp',
-  link_args: ['-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic'],
+  link_args: [
+    '-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic',
+    '-Wl,--wrap=__cxa_atexit',
+  ],
   install: true,
   install_dir: library_dir,
 )

@@ -5,7 +5,7 @@ bench_shaders = files(
   'shaders/terrain.frag', 'shaders/terrain.tesc', 'shaders/terrain.tese', 'shaders/terrain.vert',
 )
 
-executable('bench',
+bench = executable('bench',
   files(
     'main.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c',
     'scenes/particles.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/terrain.c', 'scenes/transfer.c',

@@ -4,13 +4,11 @@
 loader = declare_dependency(link_args: '-l:libvulkan.so.1', dependencies: khronos_headers)
 support_dependencies = [loader, dependency('libpng'), libm]
 
-support_library = static_library('support',
-  files(
-    'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
-    'support/pipeline.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c', 'support/vectors.c',
-  ),
-  dependencies: support_dependencies,
+support_sources = files(
+  'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
+  'support/pipeline.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c', 'support/vectors.c',
 )
+support_library = static_library('support', support_sources, dependencies: support_dependencies)
 vulkan_support = declare_dependency(
   link_with: support_library,
   include_directories: include_directories('.'),
@@ -18,7 +16,8 @@ vulkan_support = declare_dependency(
 )
 
 # A program passes its shaders through `glsl`, and the results through `embed_shaders`.
-glsl = generator(find_program('glslangValidator'),
+glslang = find_program('glslangValidator')
+glsl = generator(glslang,
   output: '@PLAINNAME@.spv',
   depfile: '@PLAINNAME@.d',
   arguments: [
@@ -37,7 +36,7 @@ courtyard_shaders = files(
   'courtyard/forward.frag', 'courtyard/object.vert', 'courtyard/shadow.vert', 'courtyard/sky.frag',
 )
 
-executable('demo',
+demo = executable('demo',
   'demo.c',
   custom_target(output: 'shaders.c', input: glsl.process(support_shaders, courtyard_shaders), command: embed_shaders),
   link_with: courtyard_library,

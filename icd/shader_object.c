@@ -66,7 +66,12 @@ static bool is_own_binary(const VkShaderCreateInfoEXT *info)
     if (info->codeSize < sizeof header)
         return false;
     memcpy(&header, info->pCode, sizeof header);
-    return header.stage == info->stage && is_sealed(info->pCode, info->codeSize);
+    uint64_t largest = MAX(MAX(header.mapping_count, header.code_size), MAX(header.data_size, header.name_size));
+    uint64_t size = sizeof header + header.entry_count * sizeof(VkSpecializationMapEntry) +
+                    header.mapping_count * sizeof(struct heap_mapping) + header.code_size + header.data_size +
+                    header.name_size;
+    return header.stage == info->stage && largest < info->codeSize && size == info->codeSize && header.name_size &&
+           !((const char *)info->pCode)[size - 1] && is_sealed(info->pCode, info->codeSize);
 }
 
 static VkResult make_shader(struct device *device, struct shader_object *object, const VkShaderCreateInfoEXT *info)

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct gpu gpu;
+GPU_STORAGE struct gpu gpu;
 
-static struct owned_object {
+static GPU_STORAGE struct owned_object {
     gpu_destructor *destroy;
     void *handle;
     struct owned_object *older;
@@ -27,8 +27,10 @@ void gpu_fail(const char *format, ...)
 
 void gpu_check(VkResult result, const char *call)
 {
-    if (result != VK_SUCCESS)
-        gpu_fail("%s returned %d", call, result);
+    if (result == VK_SUCCESS)
+        return;
+    gpu.last_failure = result;
+    gpu_fail("%s returned %d", call, result);
 }
 
 void *gpu_host_memory(size_t size)
@@ -213,13 +215,18 @@ void commands_barrier(VkCommandBuffer commands)
                          NULL);
 }
 
-void commands_run(VkCommandBuffer commands)
+void commands_submit(VkCommandBuffer commands)
 {
     commands_barrier(commands);
     CHECK(vkEndCommandBuffer(commands));
     VkSubmitInfo submit = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
     CHECK(vkQueueSubmit(gpu.queue, 1, &submit, VK_NULL_HANDLE));
+}
+
+void commands_run(VkCommandBuffer commands)
+{
+    commands_submit(commands);
     CHECK(vkQueueWaitIdle(gpu.queue));
     vkFreeCommandBuffers(gpu.device, gpu.command_pool, 1, &commands);
 }

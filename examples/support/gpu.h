@@ -22,10 +22,16 @@ struct gpu {
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;
+    VkResult last_failure;
     void (*on_failure)(void); /* may jump away; otherwise a failure ends the process */
 };
 
-extern struct gpu gpu;
+/* A build that sets this to _Thread_local gives each thread a device of its own. */
+#ifndef GPU_STORAGE
+#define GPU_STORAGE
+#endif
+
+extern GPU_STORAGE struct gpu gpu;
 
 /* Opens the first device that the loader lists. */
 void gpu_open(void);
@@ -58,5 +64,8 @@ VkCommandBuffer commands_begin(void);
 /* Orders everything before it, and its writes, ahead of everything after it, the host's reads included. */
 void commands_barrier(VkCommandBuffer commands);
 
-/* Ends, submits, waits for and frees the command buffer. */
+/* Ends and submits the command buffer. */
+void commands_submit(VkCommandBuffer commands);
+
+/* Also waits for and frees the command buffer. */
 void commands_run(VkCommandBuffer commands);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "exec/executor.h"
+#include "util/host_sanitizer.h"
 #include "util/log.h"
 #include "util/trace.h"
 
@@ -64,11 +65,13 @@ static void *queue_main(void *argument)
 {
     struct queue *queue = argument;
     struct pending *pending;
+    host_sanitizer_look_away();
     while ((pending = take_next(queue))) {
         run(queue, &pending->submission);
         free(pending);
         timeline_set(queue->domain, (struct timeline_point){&queue->completed, queue->completed.value + 1});
     }
+    host_sanitizer_look_back();
     return NULL;
 }
 

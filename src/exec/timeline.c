@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "util/cpu.h"
+#include "util/host_sanitizer.h"
 #include "util/log.h"
 #include "util/pool.h"
 
@@ -46,6 +47,7 @@ void timeline_domain_lose(struct timeline_domain *domain, const char *reason)
 
 void timeline_set(struct timeline_domain *domain, struct timeline_point point)
 {
+    host_sanitizer_release(point.timeline);
     point.timeline->value = point.value;
     wake_waiters(domain);
 }
@@ -54,8 +56,12 @@ static VkResult status(const struct timeline_domain *domain, const struct timeli
                        bool any)
 {
     uint32_t reached = 0;
-    for (uint32_t i = 0; i < count; i++)
-        reached += points[i].timeline->value >= points[i].value;
+    for (uint32_t i = 0; i < count; i++) {
+        if (points[i].timeline->value >= points[i].value) {
+            host_sanitizer_acquire(points[i].timeline);
+            reached++;
+        }
+    }
     if (domain->lost)
         return VK_ERROR_DEVICE_LOST;
     return reached == count || (any && reached) ? VK_SUCCESS : VK_TIMEOUT;

@@ -145,3 +145,6 @@ char *ir_print(struct arena *arena, const struct ir_program *program);
 
 /* NULL, or a line in `arena` that says what is wrong. */
 const char *ir_validate(struct arena *arena, const struct ir_program *program);
+
+/* The same before the first pass, when values may be used after the end of their construct. */
+const char *ir_validate_fresh(struct arena *arena, const struct ir_program *program);

@@ -6,9 +6,9 @@
 
 enum { MAX_UNROLL_ROUNDS = 3 };
 
-static void require_valid(struct arena *arena, const struct ir_program *program, const char *whose_fault)
+static void require_valid(struct arena *arena, const struct ir_program *program, const char *fault,
+                          const char *whose_fault)
 {
-    const char *fault = ir_validate(arena, program);
     if (!fault)
         return;
     if (debug_enabled(DEBUG_CHECK))
@@ -20,7 +20,7 @@ static void require_valid(struct arena *arena, const struct ir_program *program,
 static struct ir_program checked(struct arena *arena, const char *pass, struct ir_program program)
 {
     if (debug_enabled(DEBUG_CHECK))
-        require_valid(arena, &program, pass);
+        require_valid(arena, &program, ir_validate(arena, &program), pass);
     return program;
 }
 
@@ -29,11 +29,11 @@ static struct ir_program checked(struct arena *arena, const char *pass, struct i
 struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes)
 {
     struct ir_program current = *program;
+    require_valid(arena, program, ir_validate_fresh(arena, program), "cannot use the shader: its types do not agree");
     bool unrolled = true;
     for (unsigned round = 0; unrolled; round++) {
         RUN(ir_promote_variables);
-        if (round == 0)
-            require_valid(arena, &current, "cannot use the shader: its types do not agree");
+
         RUN(ir_remove_dead_code);
         unrolled = false;
         if (round < MAX_UNROLL_ROUNDS)
@@ -47,6 +47,8 @@ struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_progra
 struct ir_program ir_optimize_program(struct arena *arena, const struct ir_program *program)
 {
     struct ir_program current = *program;
+    require_valid(arena, program, ir_validate_fresh(arena, program),
+                  "cannot use the shader: it does not fit its stage");
     RUN(ir_promote_variables);
     RUN(ir_remove_dead_code);
     RUN(ir_flatten_branches);

@@ -2,41 +2,38 @@
 #include <stdio.h>
 
 #include "ir/passes.h"
+#include "ir/types.h"
 
 struct validator {
     const struct ir_program *program;
     ir_value *visible_until;
     LIST(ir_value) open;
-    bool after_jump;
+    ir_value *first_jumps; /* to each block */
+    bool after_jump, allows_escapes;
 };
 
-static unsigned source_bits(const struct ir_program *program, const struct ir_instr *instr, unsigned index)
+static bool same_widths(const struct ir_program *program, const struct ir_instr *a, const struct ir_instr *b)
 {
-    return ir_at(program, instr->sources[index])->bits;
+    bool same = a->source_count == b->source_count;
+    for (uint32_t i = 0; same && i < a->source_count; i++)
+        same = a->sources[i] && ir_at(program, a->sources[i])->bits == ir_at(program, b->sources[i])->bits;
+    return same;
 }
 
-static bool is_conversion(enum ir_op op)
+/* All breaks to a block, and its results, agree on the widths. */
+static const char *check_results(const struct validator *v, ir_value value)
 {
-    return op >= IR_ZEXT && op <= IR_F2I_ROUND;
-}
-
-static const char *check_widths(const struct ir_program *program, const struct ir_instr *instr)
-{
-    if ((instr->op == IR_IF || instr->op == IR_SELECT || instr->op == IR_BALLOT) && source_bits(program, instr, 0) != 1)
-        return "the condition is not 1 bit wide";
-    if (instr->op == IR_LOAD || instr->op == IR_STORE || instr->op == IR_ATOMIC)
-        if (source_bits(program, instr, IR_BASE) != 64 || source_bits(program, instr, IR_OFFSET) != 32)
-            return "an address needs a base of 64 bits and an offset of 32";
-    if (!ir_has_flag(instr, IR_FOLDS) || is_conversion(instr->op))
+    const struct ir_instr *instr = ir_at(v->program, value);
+    if (instr->op == IR_BREAK) {
+        ir_value *first = &v->first_jumps[instr->link];
+        *first = *first ? *first : value;
+        return same_widths(v->program, instr, ir_at(v->program, *first)) ? NULL : "the breaks to a block differ";
+    }
+    if (instr->op != IR_RESULT || ir_at(v->program, instr->sources[0])->op != IR_BLOCK)
         return NULL;
-
-    unsigned bits = source_bits(program, instr, instr->source_count - 1);
-    for (uint32_t i = instr->op == IR_SELECT; i < instr->source_count; i++)
-        if (source_bits(program, instr, i) != bits)
-            return "the sources differ in width";
-    if (instr->bits != 1 && instr->bits != bits)
-        return "the result differs in width from the sources";
-    return ir_has_flag(instr, IR_FLOAT) && bits < 32 ? "float arithmetic needs 32 or 64 bits" : NULL;
+    const struct ir_instr *jump = ir_at(v->program, v->first_jumps[instr->sources[0]]);
+    bool fits = instr->imm < jump->source_count && ir_at(v->program, jump->sources[instr->imm])->bits == instr->bits;
+    return fits ? NULL : "a result that does not fit its block";
 }
 
 static const char *check_structure(const struct validator *v, ir_value value)
@@ -52,12 +49,12 @@ static const char *check_structure(const struct validator *v, ir_value value)
     if (v->after_jump)
         return "unreachable code";
     if (instr->op == IR_CONTINUE && (instr->link != innermost || ir_at(v->program, innermost)->op != IR_LOOP ||
-                                     instr->source_count != ir_at(v->program, innermost)->source_count))
+                                     !same_widths(v->program, instr, ir_at(v->program, innermost))))
         return "a continue that does not fit the loop around it";
     const struct ir_instr *target = ir_at(v->program, instr->link);
     if (instr->op == IR_BREAK && (target->op != IR_BLOCK || target->link < value))
         return "a break outside its block";
-    return NULL;
+    return check_results(v, value);
 }
 
 static const char *check_instr(const struct validator *v, ir_value value)
@@ -68,16 +65,21 @@ static const char *check_instr(const struct validator *v, ir_value value)
         return "wrong number of sources";
     for (uint32_t i = 0; i < instr->source_count; i++) {
         ir_value source = instr->sources[i];
-        if (source && (source >= value || v->visible_until[source] < value))
+        if (source && (source >= value || (v->visible_until[source] < value && !v->allows_escapes)))
             return "a source is not visible here";
     }
     const char *fault = check_structure(v, value);
-    return fault ? fault : check_widths(v->program, instr);
+    return fault ? fault : ir_check_types(v->program, instr);
 }
 
-const char *ir_validate(struct arena *arena, const struct ir_program *program)
+static const char *validate(struct arena *arena, const struct ir_program *program, bool allows_escapes)
 {
-    struct validator v = {.program = program, .visible_until = ARENA_NEW(arena, ir_value, program->code.count)};
+    struct validator v = {
+        .program = program,
+        .visible_until = ARENA_NEW(arena, ir_value, program->code.count),
+        .first_jumps = ARENA_NEW(arena, ir_value, program->code.count),
+        .allows_escapes = allows_escapes,
+    };
     uint32_t line = 0;
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
@@ -102,4 +104,14 @@ const char *ir_validate(struct arena *arena, const struct ir_program *program)
         v.open.count -= instr->op == IR_END && v.open.count;
     }
     return v.open.count ? "a construct has no end" : NULL;
+}
+
+const char *ir_validate(struct arena *arena, const struct ir_program *program)
+{
+    return validate(arena, program, false);
+}
+
+const char *ir_validate_fresh(struct arena *arena, const struct ir_program *program)
+{
+    return validate(arena, program, true);
 }

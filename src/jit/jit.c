@@ -7,18 +7,29 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "jit/backend.h"
 #include "jit/link.h"
 #include "util/log.h"
 #include "util/options.h"
+#include "util/pages.h"
 
 /* Above this, LLVM's optimising register allocator and scheduler take more than linear time. */
 enum { MAX_OPTIMIZED_INSTRUCTIONS = 20000 };
 
+enum { COMPILE_BYTES = 128 << 20, BYTES_PER_INSTRUCTION = 16 << 10 };
+
 static char backend_path[PATH_MAX];
+static ino_t backend_file;
 static backend_compile *backend;
+
+static ino_t file_at(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 ? status.st_ino : 0;
+}
 
 /* At load time, since the driver's own path may be relative to a directory that the program later leaves. */
 __attribute__((constructor)) static void find_backend(void)
@@ -29,20 +40,39 @@ __attribute__((constructor)) static void find_backend(void)
     snprintf(backend_path, sizeof backend_path, "%.*s" BACKEND_LIBRARY, slash ? (int)(slash + 1 - path) : 0,
              slash ? path : "");
     free(path);
+    backend_file = file_at(backend_path);
 }
 
 /* LLVM cannot be shut down and started again, so the library stays for the life of the process. */
 static void open_backend(void)
 {
+    if (file_at(backend_path) != backend_file) {
+        log_line("cannot load the compiler: %s was replaced while this program ran", backend_path);
+        return;
+    }
     void *library = dlopen(backend_path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
     backend = library ? (backend_compile *)dlsym(library, BACKEND_ENTRY) : NULL;
     if (!backend)
         log_line("cannot load the compiler: %s", dlerror());
 }
 
+/* LLVM aborts when an allocation fails, so it only starts with several times the room that it is likely to need. */
+static bool has_room_to_compile(const struct ir_program *program)
+{
+    size_t size = COMPILE_BYTES + (size_t)program->code.count * BYTES_PER_INSTRUCTION;
+    struct pages probe = {0};
+    bool has_room = pages_reserve(&probe, size);
+    pages_free(&probe);
+    return has_room;
+}
+
 bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_order order,
                  struct machine_code *code)
 {
+    if (!has_room_to_compile(program)) {
+        log_line("cannot compile the %s: out of memory", order.name);
+        longjmp(*arena->on_failure, 1);
+    }
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, open_backend);
     if (!backend)

@@ -16,7 +16,7 @@ llvm = declare_dependency(
 )
 
 backend_sources = files(
-  'llvm/access.c', 'llvm/arithmetic.c', 'llvm/barriers.c', 'llvm/control.c', 'llvm/function.c', 'llvm/load.c',
-  'llvm/module.c', 'llvm/store.c', 'llvm/values.c', '../../packaging/arc4random.c',
+  'llvm/access.c', 'llvm/arithmetic.c', 'llvm/barriers.c', 'llvm/control.c', 'llvm/function.c', 'llvm/immortal.c',
+  'llvm/load.c', 'llvm/module.c', 'llvm/store.c', 'llvm/values.c', '../../packaging/arc4random.c',
 )
 backend_exports = meson.current_source_dir() / 'llvm/exports.map'

@@ -50,10 +50,10 @@ static VkResult compile(struct arena *arena, void *code, struct blob *packed)
     return compile_and_list(arena, code, NULL, packed);
 }
 
-static VkResult load(struct arena *arena UNUSED, void *context, struct blob packed)
+static VkResult load(struct arena *arena, void *context, struct blob packed)
 {
     struct code *code = context;
-    struct machine_code loaded = unpack_code(packed);
+    struct machine_code loaded = unpack_code(arena, packed);
     loaded.bytes = (const uint8_t *)jit_load(&loaded, code->source->label(code).text);
     if (!loaded.bytes)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

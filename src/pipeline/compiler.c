@@ -5,8 +5,10 @@
 #include "ir/passes.h"
 #include "pipeline/internal.h"
 #include "pipeline/packing.h"
+#include "util/host_sanitizer.h"
 #include "util/log.h"
 #include "util/options.h"
+#include "util/stack.h"
 #include "util/trace.h"
 
 static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct arena *arena, void *context), void *context)
@@ -24,14 +26,31 @@ static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct aren
     }
 }
 
-VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context)
+struct guarded_work {
+    VkResult (*work)(struct arena *arena, void *context);
+    void *context;
+    VkResult result;
+};
+
+static void *run_in_own_state(void *argument)
 {
+    struct guarded_work *guarded = argument;
     struct arena arena = {0};
     uint32_t callers_state = cpu_enter_float_state();
-    VkResult result = catch_failures(&arena, work, context);
-    cpu_restore_float_state(callers_state);
+    host_sanitizer_look_away();
+    guarded->result = catch_failures(&arena, guarded->work, guarded->context);
     arena_free(&arena);
-    return result;
+    host_sanitizer_look_back();
+    cpu_restore_float_state(callers_state);
+    return NULL;
+}
+
+VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context)
+{
+    struct guarded_work guarded = {work, context, VK_ERROR_OUT_OF_HOST_MEMORY};
+    if (!run_on_deep_stack(run_in_own_state, &guarded))
+        log_line("cannot compile: the caller's stack is small, and no thread can start");
+    return guarded.result;
 }
 
 static struct shader *shader_new(struct compiler *compiler, struct hash name)

@@ -38,7 +38,7 @@ struct compiler {
     struct addressed_range *ranges;
 };
 
-/* Runs `work` in the driver's floating-point state, with an arena whose failures become the result. */
+/* Runs `work` on a deep stack, in the driver's floating-point state, with an arena whose failures become the result. */
 VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
 
 /* Waits until no other thread has a claim of the same name. A thread holds one claim at most. */

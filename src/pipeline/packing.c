@@ -1,5 +1,8 @@
 #include "pipeline/packing.h"
 
+#include "ir/builder.h"
+#include "util/log.h"
+
 /* Without `bytes`, it only measures. */
 struct writer {
     uint8_t *bytes;
@@ -13,16 +16,34 @@ static void put(struct writer *writer, const void *data, size_t size)
     writer->size += size;
 }
 
-static void get(const uint8_t **next, void *data, size_t size)
+struct reader {
+    struct arena *arena;
+    struct blob rest;
+};
+
+static void require(const struct reader *reader, uint64_t size)
 {
-    memcpy(data, *next, size);
-    *next += size;
+    if (size <= reader->rest.size)
+        return;
+    log_line("a cached shader is cut short");
+    longjmp(*reader->arena->on_failure, IR_INVALID);
 }
 
-static const void *get_array(struct arena *arena, const uint8_t **next, size_t size)
+static const void *take(struct reader *reader, uint64_t size)
 {
-    *next += size;
-    return arena_copy(arena, *next - size, size);
+    require(reader, size);
+    reader->rest = (struct blob){reader->rest.bytes + size, reader->rest.size - size};
+    return reader->rest.bytes - size;
+}
+
+static void get(struct reader *reader, void *data, size_t size)
+{
+    memcpy(data, take(reader, size), size);
+}
+
+static const void *get_array(struct reader *reader, size_t size)
+{
+    return arena_copy(reader->arena, take(reader, size), size);
 }
 
 /* An `ir_instr` without its pointer and its padding. Its sources follow it. */
@@ -69,30 +90,32 @@ struct blob pack_shader(struct arena *arena, const struct shader_ir *shader)
 
 struct shader_ir unpack_shader(struct arena *arena, struct blob packed)
 {
-    const uint8_t *next = packed.bytes;
+    struct reader reader = {arena, packed};
     struct shader_ir shader = {0};
     struct ir_program *program = &shader.program;
-    get(&next, &shader.info, sizeof shader.info);
-    shader.info.captures = get_array(arena, &next, shader.info.capture_count * sizeof *shader.info.captures);
+    get(&reader, &shader.info, sizeof shader.info);
+    shader.info.captures = get_array(&reader, shader.info.capture_count * sizeof *shader.info.captures);
 
-    get(&next, &program->code.count, sizeof program->code.count);
+    get(&reader, &program->code.count, sizeof program->code.count);
+    require(&reader, program->code.count * sizeof(struct packed_instr));
     program->code.capacity = program->code.count;
     program->code.items = ARENA_NEW(arena, struct ir_instr, program->code.count);
     for (ir_value value = 0; value < program->code.count; value++) {
         struct packed_instr instr;
-        get(&next, &instr, sizeof instr);
-        const ir_value *sources = get_array(arena, &next, instr.source_count * sizeof *sources);
+        get(&reader, &instr, sizeof instr);
+        const ir_value *sources = get_array(&reader, instr.source_count * sizeof *sources);
         program->code.items[value] =
             (struct ir_instr){instr.op, instr.bits, instr.link, instr.source_count, sources, instr.imm};
     }
 
-    get(&next, &program->tables.count, sizeof program->tables.count);
+    get(&reader, &program->tables.count, sizeof program->tables.count);
+    require(&reader, program->tables.count * sizeof(uint32_t));
     program->tables.capacity = program->tables.count;
     program->tables.items = ARENA_NEW(arena, struct ir_table, program->tables.count);
     for (uint32_t i = 0; i < program->tables.count; i++) {
         struct ir_table *table = &program->tables.items[i];
-        get(&next, &table->size, sizeof table->size);
-        table->bytes = get_array(arena, &next, table->size);
+        get(&reader, &table->size, sizeof table->size);
+        table->bytes = get_array(&reader, table->size);
     }
     return shader;
 }
@@ -105,9 +128,10 @@ struct blob pack_code(struct arena *arena, const struct machine_code *code)
     return (struct blob){writer.bytes, writer.size};
 }
 
-struct machine_code unpack_code(struct blob packed)
+struct machine_code unpack_code(struct arena *arena, struct blob packed)
 {
-    struct machine_code code = {.bytes = packed.bytes, .size = (uint32_t)(packed.size - sizeof code.frame_bytes)};
-    get(&code.bytes, &code.frame_bytes, sizeof code.frame_bytes);
-    return code;
+    struct reader reader = {arena, packed};
+    uint32_t frame_bytes;
+    get(&reader, &frame_bytes, sizeof frame_bytes);
+    return (struct machine_code){reader.rest.bytes, (uint32_t)reader.rest.size, frame_bytes};
 }

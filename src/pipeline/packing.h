@@ -11,4 +11,4 @@ struct shader_ir unpack_shader(struct arena *arena, struct blob packed);
 struct blob pack_code(struct arena *arena, const struct machine_code *code);
 
 /* The result points into `packed`. */
-struct machine_code unpack_code(struct blob packed);
+struct machine_code unpack_code(struct arena *arena, struct blob packed);

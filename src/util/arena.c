@@ -44,6 +44,7 @@ void *arena_alloc_in_new_block(struct arena *arena, size_t size)
             longjmp(*arena->on_failure, 1);
         return NULL;
     }
+    ARENA_CLOSE(block->bytes, block->size);
     block->next = arena->blocks;
     arena->blocks = block;
     arena->capacity += block->size;
@@ -85,6 +86,7 @@ void arena_reset(struct arena *arena)
     while (arena->blocks) {
         struct arena_block *block = arena->blocks;
         arena->blocks = block->next;
+        ARENA_CLOSE(block->bytes, block->size);
         block->next = arena->spare_blocks;
         arena->spare_blocks = block;
     }
@@ -98,6 +100,7 @@ void arena_free(struct arena *arena)
     while (arena->spare_blocks) {
         struct arena_block *block = arena->spare_blocks;
         arena->spare_blocks = block->next;
+        ARENA_OPEN(block->bytes, block->size);
         if (arena->allocator)
             arena->allocator->pfnFree(arena->allocator->pUserData, block);
         else

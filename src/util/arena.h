@@ -7,6 +7,19 @@
 
 #include "util/macros.h"
 
+/* AddressSanitizer is told of each piece, and gets a gap between them. */
+
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+#include <sanitizer/asan_interface.h>
+#define ARENA_GAP 16
+#define ARENA_OPEN(bytes, size) __asan_unpoison_memory_region(bytes, size)
+#define ARENA_CLOSE(bytes, size) __asan_poison_memory_region(bytes, size)
+#else
+#define ARENA_GAP 0
+#define ARENA_OPEN(bytes, size) ((void)0)
+#define ARENA_CLOSE(bytes, size) ((void)0)
+#endif
+
 struct arena_block;
 
 /* All zeros is an empty arena. */
@@ -23,11 +36,14 @@ void *arena_alloc_in_new_block(struct arena *arena, size_t size);
 /* Uninitialised, aligned to 16 bytes. */
 static inline void *arena_alloc(struct arena *arena, size_t size)
 {
-    size = (size + 15) & ~(size_t)15;
-    if (UNLIKELY(size >= (size_t)(arena->end - arena->next)))
-        return arena_alloc_in_new_block(arena, size);
-    arena->next += size;
-    return arena->next - size;
+    size_t taken = (size + ARENA_GAP + 15) & ~(size_t)15;
+    char *piece = arena->next;
+    if (UNLIKELY(taken >= (size_t)(arena->end - arena->next)))
+        piece = arena_alloc_in_new_block(arena, taken);
+    else
+        arena->next += taken;
+    ARENA_OPEN(piece, piece ? size : 0);
+    return piece;
 }
 
 void *arena_zalloc(struct arena *arena, size_t size);

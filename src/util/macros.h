@@ -19,6 +19,10 @@
 
 #define CACHE_LINE 64
 
+#ifndef __has_feature
+#define __has_feature(name) 0 /* NOLINT(bugprone-reserved-identifier): GCC has it from version 14 */
+#endif
+
 /* Visits the numbers of the set bits of a mask, lowest first. */
 #define for_each_bit(bit, mask)                                                                        \
     for (uint64_t bit##_left = (mask), bit; bit##_left && ((bit) = __builtin_ctzll(bit##_left), true); \

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "util/cpu.h"
+#include "util/host_sanitizer.h"
 
 enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20 };
 
@@ -101,6 +102,7 @@ static void *worker_main(void *argument)
 {
     struct worker *worker = argument;
     struct pool *pool = worker->pool;
+    host_sanitizer_look_away();
     pthread_mutex_lock(&pool->lock);
     while (!pool->stopping) {
         struct job *job = open_job(pool);
@@ -116,6 +118,7 @@ static void *worker_main(void *argument)
             pthread_cond_broadcast(&pool->helper_left);
     }
     pthread_mutex_unlock(&pool->lock);
+    host_sanitizer_look_back();
     return NULL;
 }
 

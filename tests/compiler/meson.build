@@ -1,7 +1,7 @@
 busy_shader = custom_target(
   input: 'busy.frag',
   output: 'busy.spv',
-  command: [find_program('glslangValidator'), '--quiet', '--target-env', 'vulkan1.1', '@INPUT@', '-o', '@OUTPUT@'],
+  command: [glslang, '--quiet', '--target-env', 'vulkan1.1', '@INPUT@', '-o', '@OUTPUT@'],
 )
 
 test('compiler',

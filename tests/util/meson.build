@@ -1,4 +1,4 @@
-test('blocks',
-  executable('test_blocks', 'test_blocks.c', link_with: util_library, dependencies: [core, cmocka]),
-  suite: 'util',
-)
+foreach name : ['blocks', 'cgroup', 'watchdog']
+  program = executable('test_' + name, 'test_' + name + '.c', link_with: core_libraries, dependencies: [core, cmocka])
+  test(name, program, suite: 'util')
+endforeach

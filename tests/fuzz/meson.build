@@ -1,0 +1,46 @@
+# tools/fuzz builds the targets with libFuzzer. Other builds replay the seeds and the finds.
+own_seeds = files('seeds/arithmetic.comp', 'seeds/images.frag', 'seeds/lanes.comp', 'seeds/pointers.comp')
+seed_modules = []
+foreach seed : case_shaders + own_seeds
+  seed_modules += custom_target(
+    input: seed,
+    output: '@PLAINNAME@.spv',
+    command: [glslang, '--quiet', '--target-env', 'vulkan1.1', '@INPUT@', '-o', '@OUTPUT@'],
+  )
+endforeach
+
+stored_kernel = custom_target(
+  input: 'seeds/stored.comp',
+  output: 'stored_kernel.h',
+  command: [glslang, '--quiet', '-V', '--variable-name', 'kernel', '@INPUT@', '-o', '@OUTPUT@'],
+)
+
+# The compiler looks for its back end beside the program that it is linked into.
+nearby_backend = custom_target(input: backend, output: 'libtuff_llvm.so', command: ['ln', '-srf', '@INPUT@', '@OUTPUT@'])
+
+engine = get_option('fuzzers') ? [] : ['replay.c']
+fuzz_sources = {
+  'blocks': ['blocks.c'],
+  'spirv': ['spirv.c', get_option('fuzzers') ? ['spirv_mutator.c'] : []],
+  'stored': ['stored.c', stored_kernel, icd_registry[0]],
+}
+fuzz_targets = {}
+foreach name, sources : fuzz_sources
+  fuzz_targets += {
+    name: executable('fuzz_' + name, sources, engine,
+      include_directories: include_directories('../../icd'),
+      link_with: [icd_library] + core_libraries,
+      link_args: get_option('fuzzers') ? ['-fsanitize=fuzzer'] : [],
+      dependencies: [core, libdl] + icd_dependencies,
+    ),
+  }
+endforeach
+alias_target('fuzzers', fuzz_targets['blocks'], fuzz_targets['spirv'], fuzz_targets['stored'], nearby_backend, seed_modules)
+
+test('fuzz_finds', fuzz_targets['spirv'],
+  args: [run_command('find', meson.current_source_dir() / 'finds', '-type', 'f', check: true).stdout().split(), seed_modules],
+  env: {'TUFF_DEBUG': 'check,compile'},
+  depends: nearby_backend,
+  suite: 'compiler',
+  timeout: 300,
+)

@@ -1,0 +1,81 @@
+/* Ways to leave, or to start another program, while the driver is busy. */
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "host.h"
+
+enum { PAINTINGS = 8, LAST_DESCRIPTOR = 64 };
+
+static struct painting paintings[PAINTINGS];
+
+/* Each one is large enough to be compiled while it runs. */
+static void start_painting(void)
+{
+    gpu_open();
+    for (uint32_t i = 0; i < PAINTINGS; i++)
+        paintings[i] = painting_create(i, 1024);
+    paint(&paintings[0], 0);
+    for (uint32_t i = 1; i < PAINTINGS; i++)
+        commands_submit(painting_record(&paintings[i], i));
+}
+
+static void finish_painting(void)
+{
+    CHECK(vkDeviceWaitIdle(gpu.device));
+    for (uint32_t i = 0; i < PAINTINGS; i++)
+        painting_check(&paintings[i], i);
+    gpu_close();
+}
+
+static void linger(void)
+{
+    usleep(300000);
+}
+
+/* Handlers run newest first, so these run after any that the driver's libraries have. */
+SCENARIO(exit_with_work_in_flight)
+{
+    atexit(linger);
+    start_painting();
+}
+
+SCENARIO(destroy_from_a_static_destructor)
+{
+    atexit(finish_painting);
+    start_painting();
+}
+
+SCENARIO(fork_and_exec_while_rendering)
+{
+    for (int file = STDERR_FILENO + 1; file < LAST_DESCRIPTOR; file++)
+        close(file);
+    start_painting();
+    for (int i = 0; i < 20; i++) {
+        pid_t child = fork();
+        if (child == 0) {
+            /* The fourth is that of the listing. */
+            execl("/bin/sh", "sh", "-c", "test $(ls /proc/self/fd | wc -l) = 4", NULL);
+            _exit(EXIT_FAILURE);
+        }
+        int status;
+        REQUIRE(waitpid(child, &status, 0) == child && status == 0);
+    }
+    finish_painting();
+}
+
+/* Its symbols come first for everything that is loaded later, and it is used before and after. */
+SCENARIO(beside_another_llvm)
+{
+    void *llvm = dlopen(getenv("OTHER_LLVM"), RTLD_NOW | RTLD_GLOBAL);
+    REQUIRE(llvm);
+    void (*add_target)(void) = dlsym(llvm, "LLVMInitializeAArch64TargetInfo");
+    void *(*find_target)(const char *name) = dlsym(llvm, "LLVMGetTargetFromName");
+    add_target();
+    start_painting();
+    finish_painting();
+    REQUIRE(find_target("aarch64") && !find_target("x86-64"));
+    void *backend = dlopen("libtuff_llvm.so", RTLD_LAZY | RTLD_NOLOAD);
+    REQUIRE(backend);
+}

@@ -1,0 +1,50 @@
+host_shaders = custom_target(
+  output: 'shaders.c',
+  input: glsl.process(support_shaders, files('paint.frag')),
+  command: embed_shaders,
+)
+host_sources = [files('endurance.c', 'host.c'), support_sources, host_shaders]
+host_options = {
+  'c_args': '-DGPU_STORAGE=_Thread_local',
+  'include_directories': include_directories('../../examples'),
+  'dependencies': support_dependencies + [threads, libdl],
+}
+host_environment = on_tuff + {'TUFF_THREADS': '3'}
+host_environment += {'OTHER_LLVM': run_command(llvm_config, '--link-shared', '--libfiles', check: false).stdout().strip()}
+
+host = executable('host', host_sources, 'endings.c', 'large_shaders.c', is_sanitized ? [] : 'shortages.c', kwargs: host_options)
+scenarios = ['a_little_on_eight_threads', 'destroy_from_a_static_destructor', 'fork_and_exec_while_rendering']
+if host_environment['OTHER_LLVM'] != ''
+  scenarios += 'beside_another_llvm'
+endif
+
+# A sanitizer would upset what these count or limit.
+if not is_sanitized
+  scenarios += [
+    'a_hundred_thousand_frames', 'a_thousand_devices', 'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
+    'code_that_cannot_be_mapped', 'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
+    'large_shaders_from_a_small_stack', 'one_core_gets_no_workers', 'out_of_memory_at_any_point',
+    'threads_that_cannot_start', 'twenty_thousand_pipelines',
+  ]
+endif
+foreach scenario : scenarios
+  test(scenario, host, args: scenario, env: host_environment, depends: [driver, backend], suite: 'host', timeout: 300)
+endforeach
+
+# Sanitized hosts on the plain driver. Older runtimes cannot start with the randomisation of newer kernels.
+foreach sanitizer : is_sanitized ? [] : ['address', 'leak', 'thread']
+  flag = '-fsanitize=' + sanitizer
+  if cc.links('int main(void) { return 0; }', args: flag, name: flag)
+    program = executable('host_' + sanitizer, host_sources,
+      link_args: flag,
+      kwargs: host_options + {'c_args': [host_options['c_args'], flag]},
+    )
+    test('host_with_' + sanitizer + '_sanitizer', find_program('unrandomized'),
+      args: [program, 'a_little_on_eight_threads'],
+      env: host_environment,
+      depends: [driver, backend],
+      suite: 'host',
+      timeout: 300,
+    )
+  endif
+endforeach

@@ -1,0 +1,98 @@
+/*
+ * A driver that passes every call on to the one in REAL_DRIVER, with rounding toward +infinity, denormals flushed and
+ * traps on, and checks that the call leaves all that alone. The program itself keeps its usual state, so its scenes
+ * stay the same.
+ */
+#include <dlfcn.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <xmmintrin.h>
+
+#include <vulkan/vulkan_core.h>
+
+#define TRAPS (_MM_MASK_INVALID | _MM_MASK_DIV_ZERO | _MM_MASK_OVERFLOW)
+#define DENORMALS_ARE_ZERO 0x40
+#define HOSTILE (_MM_ROUND_UP | _MM_FLUSH_ZERO_ON | DENORMALS_ARE_ZERO | (_MM_MASK_MASK & ~TRAPS))
+
+/* In the x86-64 calling convention, this carries the arguments of any Vulkan command. */
+#define PARAMETERS \
+    long a, long b, long c, long d, long e, long f, long g, long h, long i, long j, long k, double x, double y, double z
+#define ARGUMENTS a, b, c, d, e, f, g, h, i, j, k, x, y, z
+typedef long command(PARAMETERS);
+
+static command *real_commands[01000];
+
+static __attribute__((noinline)) long call_real(command *real, PARAMETERS)
+{
+    unsigned usual = _mm_getcsr();
+    _mm_setcsr(HOSTILE);
+    long result = real(ARGUMENTS);
+    if ((_mm_getcsr() & ~_MM_EXCEPT_MASK) != HOSTILE)
+        abort();
+    _mm_setcsr(usual);
+    return result;
+}
+
+#define TIMES_8(each, n) each(n##0) each(n##1) each(n##2) each(n##3) each(n##4) each(n##5) each(n##6) each(n##7)
+#define TIMES_64(each, n)                                                                               \
+    TIMES_8(each, n##0)                                                                                 \
+    TIMES_8(each, n##1) TIMES_8(each, n##2) TIMES_8(each, n##3) TIMES_8(each, n##4) TIMES_8(each, n##5) \
+        TIMES_8(each, n##6) TIMES_8(each, n##7)
+#define TIMES_512(each)                                                                                               \
+    TIMES_64(each, 00)                                                                                                \
+    TIMES_64(each, 01) TIMES_64(each, 02) TIMES_64(each, 03) TIMES_64(each, 04) TIMES_64(each, 05) TIMES_64(each, 06) \
+        TIMES_64(each, 07)
+#define DEFINE(n)                                      \
+    static long wrapper_##n(PARAMETERS)                \
+    {                                                  \
+        return call_real(real_commands[n], ARGUMENTS); \
+    }
+#define LIST(n) wrapper_##n,
+
+TIMES_512(DEFINE)
+
+static command *const wrappers[] = {TIMES_512(LIST)};
+static PFN_vkGetDeviceProcAddr real_device_lookup;
+
+static PFN_vkVoidFunction look_up_in_device(VkDevice device, const char *name);
+
+static PFN_vkVoidFunction wrap(PFN_vkVoidFunction real, const char *name)
+{
+    if (real && strcmp(name, "vkGetDeviceProcAddr") == 0) {
+        real_device_lookup = (PFN_vkGetDeviceProcAddr)real;
+        return (PFN_vkVoidFunction)look_up_in_device;
+    }
+    for (size_t n = 0; real; n++) {
+        if (n == sizeof wrappers / sizeof *wrappers)
+            abort();
+        if (!real_commands[n])
+            real_commands[n] = (command *)real;
+        if (real_commands[n] == (command *)real)
+            return (PFN_vkVoidFunction)wrappers[n];
+    }
+    return NULL;
+}
+
+static PFN_vkVoidFunction look_up_in_device(VkDevice device, const char *name)
+{
+    return wrap(real_device_lookup(device, name), name);
+}
+
+static void *real_export(const char *name)
+{
+    return dlsym(dlopen(getenv("REAL_DRIVER"), RTLD_NOW), name);
+}
+
+PFN_vkVoidFunction look_up(VkInstance instance, const char *name) __asm__("vk_icdGetInstanceProcAddr");
+VkResult negotiate(uint32_t *version) __asm__("vk_icdNegotiateLoaderICDInterfaceVersion");
+
+PFN_vkVoidFunction look_up(VkInstance instance, const char *name)
+{
+    return wrap(((PFN_vkGetInstanceProcAddr)real_export("vk_icdGetInstanceProcAddr"))(instance, name), name);
+}
+
+VkResult negotiate(uint32_t *version)
+{
+    return ((__typeof__(&negotiate))real_export("vk_icdNegotiateLoaderICDInterfaceVersion"))(version);
+}
