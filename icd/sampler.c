@@ -35,11 +35,11 @@ static union sampler_key sampler_key(const VkSamplerCreateInfo *info)
     return key;
 }
 
-/* NaN gives `low`. */
+/* NaN gives `low`. Each step is exact, so the caller's rounding mode does not matter. */
 static int16_t in_steps(float value, float low, float high)
 {
-    float steps = CLAMP(value, low, high) / SAMPLER_STEP;
-    return (int16_t)(steps < 0 ? steps - 0.5F : steps + 0.5F);
+    int half_steps = (int)(CLAMP(value, low, high) * (2 / SAMPLER_STEP));
+    return (int16_t)((half_steps + (half_steps < 0 ? -1 : 1)) / 2);
 }
 
 struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info)

@@ -17,9 +17,11 @@ static const uint8_t standard_locations[] = {
     0x75, 0x5a, 0xc7, 0x36, 0xad, 0xdb, 0xb3, 0x6e, 0x81, 0x42, 0x2c, 0x08, 0xf4, 0xef, 0x10,
 };
 
+/* Each step is exact, so the caller's rounding mode does not matter. */
 static float from_centre(float sixteenths)
 {
-    return floorf(CLAMP(sixteenths + 0.5F, 0, 15)) / 16 - 0.5F;
+    int nearest = ((int)CLAMP(2 * sixteenths, 0, 30) + 1) / 2;
+    return (float)(nearest - 8) / 16;
 }
 
 static void snapshot_fragment_values(const struct graphics_state *state, struct fragment_values *values)
