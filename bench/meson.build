@@ -3,13 +3,14 @@ bench_shaders = files(
   'shaders/lamp.vert', 'shaders/matrix.comp', 'shaders/mesh.frag', 'shaders/mesh.vert', 'shaders/particle.vert',
   'shaders/raymarch.frag', 'shaders/scan.comp', 'shaders/sun.frag', 'shaders/tinted_texture.frag', 'shaders/ui.vert',
   'shaders/terrain.frag', 'shaders/terrain.tesc', 'shaders/terrain.tese', 'shaders/terrain.vert',
+  'shaders/stone.frag',
 )
 
 bench = executable('bench',
   files(
     'main.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c',
     'scenes/particles.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/terrain.c', 'scenes/transfer.c',
-    'scenes/ui.c',
+    'scenes/overdraw.c', 'scenes/ui.c',
   ),
   custom_target(
     output: 'shaders.c',

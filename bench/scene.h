@@ -23,6 +23,7 @@ static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
     SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")        \
     SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")   \
     SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling") \
+    SCENE(overdraw, "3,000 opaque, lit blocks that hide one another, in no order")     \
     SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")
 
 struct scene {

@@ -7,6 +7,7 @@
 #include "pipeline/compiler.h"
 #include "private_data.h"
 #include "registry_tables.h"
+#include "util/blocks.h"
 #include "util/options.h"
 #include "util/trace.h"
 
@@ -102,6 +103,7 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->allocator = *allocator;
+    blocks_hold();
     timeline_domain_init(&device->timelines);
     pthread_mutex_init(&device->private_data_lock, NULL);
     pthread_mutex_init(&device->watched_images_lock, NULL);
@@ -132,6 +134,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
+    blocks_let_go();
     object_destroy(device, allocator, device);
 }
 

@@ -56,9 +56,28 @@ static void note_input(struct shader_info *info, union ir_slot input)
         slots_add(&info->linear_inputs, input.slot, 1);
 }
 
+/* A loop counts as a few rounds. */
+static uint32_t estimate_cost(const struct ir_program *program)
+{
+    static const uint8_t extra_costs[IR_OP_COUNT] = {
+        [IR_INPUT] = 2, [IR_FDIV] = 4, [IR_FSQRT] = 4, [IR_MATH] = 16, [IR_IMAGE] = 60};
+    enum { ROUNDS = 4, HIGHEST_COST = 1 << 16 };
+    uint32_t cost = 0;
+    ir_value end_of_loop = 0;
+    ir_for_each(value, program) {
+        const struct ir_instr *instr = ir_at(program, value);
+        if (instr->op == IR_LOOP)
+            end_of_loop = MAX(end_of_loop, instr->link);
+        if (instr->op != IR_NOP && !ir_is_literal(instr))
+            cost += (1 + extra_costs[instr->op]) * (value < end_of_loop ? ROUNDS : 1);
+    }
+    return MIN(cost, HIGHEST_COST);
+}
+
 void shader_gather_info(struct shader_ir *shader)
 {
     struct shader_info *info = &shader->info;
+    info->cost = estimate_cost(&shader->program);
     ir_for_each(value, &shader->program) {
         const struct ir_instr *instr = ir_at(&shader->program, value);
         union ir_slot slot = {.imm = instr->imm};

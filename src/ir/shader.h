@@ -173,6 +173,7 @@ struct shader_info {
     bool uses_subgroups; /* it can tell how many lanes run at once */
     bool has_barrier, writes_memory;
     uint32_t private_bytes; /* of a subgroup */
+    uint32_t cost;          /* of a run, roughly, in instructions */
     uint32_t image_op_count, site_count;
     bool has_siteless_images;
     struct image_site sites[MAX_IMAGE_SITES];

@@ -98,6 +98,31 @@ static void describe_fragments(const struct shader_info *info, const struct frag
     linkage->linear = info->linear_inputs;
 }
 
+static bool replaces_color(const struct fragment_key *key, unsigned index)
+{
+    const struct color_key *color = &key->colors[index];
+    bool replaces = !color->blends && !key->has_logic_op;
+    for (unsigned i = 0; i < 4; i++)
+        replaces &= !format_from_id(key->formats[index])->channels[i].bits || color->write_mask >> i & 1;
+    return replaces;
+}
+
+static void describe_opacity(const struct shader_info *info, const struct stage_key *stage_key, struct linkage *linkage)
+{
+    const struct fragment_key *key = &stage_key->fragment;
+    bool drops = info->demotes || slots_have(&info->outputs, SLOT_SAMPLE_MASK) || key->alpha_to_coverage;
+    bool does_more =
+        info->writes_memory || info->reads_attachments || info->uses_subgroups || (info->early_tests && drops);
+    linkage->overwrites = linkage->depth_order && key->depth_compare != VK_COMPARE_OP_EQUAL &&
+                          linkage->may_skip_hidden && !key->tests_stencil && !key->tests_bounds && !does_more;
+    for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        linkage->overwrites &= !key->formats[i] || replaces_color(key, i);
+    linkage->occludes = linkage->overwrites && key->writes_depth && !drops &&
+                        !slots_in_range(&stage_key->inputs, SLOT_CLIP_DISTANCE, MAX_CLIP_DISTANCES) &&
+                        !slots_have(&stage_key->inputs, SLOT_LINE_EDGE);
+    linkage->shading_cost = info->cost * (key->per_sample ? key->samples : 1);
+}
+
 /* What the fixed function after the last geometry stage reads, besides the position. */
 static struct slot_set wanted_by_rasterizer(const struct shader_info *last, const struct shader_info *fragment)
 {
@@ -188,6 +213,7 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
     key_fragment(fragment, state, targets, &orders[STAGE_FRAGMENT].key.fragment);
     describe_fragments(fragment, &orders[STAGE_FRAGMENT].key.fragment, linkage);
     lay_out_records(orders, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
+    describe_opacity(fragment, &orders[STAGE_FRAGMENT].key, linkage);
     linkage->reads_own_writes =
         fragment->reads_attachments && (state->orders_color_access || state->orders_depth_access);
     if (shaders[STAGE_TESS_CONTROL])

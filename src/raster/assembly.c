@@ -178,6 +178,36 @@ static uint32_t find_distinct(struct geometry_worker *w, uint32_t corner_count)
     return count;
 }
 
+/* The same for indices that lie close together, as in most meshes. No step waits for the one before. 0 if they do not.
+ */
+static uint32_t find_distinct_in_range(struct geometry_worker *w, uint32_t corner_count)
+{
+    uint32_t lowest = UINT32_MAX, highest = 0, count = 0;
+    for (size_t i = 0; i < corner_count; i++) {
+        lowest = MIN(lowest, w->corners[i]);
+        highest = MAX(highest, w->corners[i]);
+    }
+    if (highest - lowest >= corner_count)
+        return 0;
+
+    uint32_t range = highest - lowest + 1;
+    memset(w->index_table, 0, range * sizeof *w->index_table);
+    for (size_t i = 0; i < corner_count; i++)
+        w->corners[i] -= lowest;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < corner_count; i++)
+        w->index_table[w->corners[i]] = 1;
+    for (uint32_t i = 0; i < range; i++) {
+        uint32_t is_used = w->index_table[i];
+        w->index_table[i] = count;
+        w->vertex_indices[count] = lowest + i;
+        count += is_used;
+    }
+    for (size_t i = 0; count < range && i < corner_count; i++)
+        w->corners[i] = w->index_table[w->corners[i]];
+    return count;
+}
+
 static uint32_t take_all_as_distinct(struct geometry_worker *w, uint32_t corner_count)
 {
     for (uint32_t i = 0; i < corner_count; i++) {
@@ -233,7 +263,10 @@ struct primitives assemble(struct geometry_worker *w)
         p.count += strip.count;
     }
     bool may_repeat = batch->draw.indices.index_size || shape.overlap;
-    p.vertex_count = (may_repeat ? find_distinct : take_all_as_distinct)(w, p.count * p.corner_count);
+    uint32_t corner_count = p.count * p.corner_count;
+    p.vertex_count = (may_repeat ? find_distinct_in_range : take_all_as_distinct)(w, corner_count);
+    if (!p.vertex_count)
+        p.vertex_count = find_distinct(w, corner_count);
     repeat_for_instances(w, &p);
     return p;
 }

@@ -2,57 +2,90 @@
  * Hierarchical Z: the farthest depth in each block, read off the tile buffer from time to time. While all writes pass
  * tests of one order, depths only come nearer, so old bounds stay true.
  */
+#include <immintrin.h>
+
 #include "raster/tile.h"
 
-/* As an integer that orders as the float does. It is its own inverse. */
-static ALWAYS_INLINE int32_t ordered(int32_t bits)
+enum extreme { GREATEST_INTEGER, LEAST_INTEGER, GREATEST_FLOAT };
+
+static ALWAYS_INLINE __m256 pick(enum extreme extreme, __m256 a, __m256 b)
 {
-    return bits ^ (bits >> 31 & INT32_MAX);
+    return extreme == GREATEST_FLOAT     ? _mm256_max_ps(a, b)
+           : extreme == GREATEST_INTEGER ? (__m256)_mm256_max_epi32((__m256i)a, (__m256i)b)
+                                         : (__m256)_mm256_min_epi32((__m256i)a, (__m256i)b);
 }
 
-/* `flip` is -1 to find the least instead of the greatest. */
-static int32_t farthest_in_block(const uint8_t *planes, uint32_t samples, unsigned block, int32_t flip)
+/* A lane for each block of a row. */
+static ALWAYS_INLINE __m256 extremes_in_row(const void *planes, size_t samples, size_t row, enum extreme extreme)
 {
-    enum { WORDS_ACROSS = BLOCK_SIZE * 2, ROW_WORDS = 2 * TILE_SIZE };
-    int32_t lanes[WORDS_ACROSS];
-    for (unsigned i = 0; i < WORDS_ACROSS; i++)
-        lanes[i] = INT32_MIN;
-    for (size_t sample = 0; sample < samples; sample++) {
-        const int32_t *depths = (const int32_t *)(planes + sample * PLANE_BYTES) +
-                                (size_t)block / BLOCKS_ACROSS * (BLOCK_SIZE / 2) * ROW_WORDS +
-                                (size_t)block % BLOCKS_ACROSS * WORDS_ACROSS;
-        for (size_t row = 0; row < BLOCK_SIZE / 2; row++)
-            for (size_t i = 0; i < WORDS_ACROSS; i++)
-                lanes[i] = MAX(lanes[i], ordered(depths[row * ROW_WORDS + i]) ^ flip);
+    enum { ROWS_OF_QUADS = BLOCK_SIZE / 2, VECTORS_ACROSS = 2 * BLOCKS_ACROSS };
+    const __m256 *first = (const __m256 *)planes + row * ROWS_OF_QUADS * VECTORS_ACROSS;
+    __m256 v[BLOCKS_ACROSS];
+    for (size_t block = 0; block < BLOCKS_ACROSS; block++)
+        v[block] = first[2 * block];
+    for (size_t sample = 0; sample < samples; sample++)
+        for (size_t i = 0; i < ROWS_OF_QUADS; i++) {
+            const __m256 *quads = first + sample * (PLANE_BYTES / sizeof *first) + i * VECTORS_ACROSS;
+            for (size_t block = 0; block < BLOCKS_ACROSS; block++)
+                v[block] = pick(extreme, v[block], pick(extreme, quads[2 * block], quads[2 * block + 1]));
+        }
+    for (size_t count = BLOCKS_ACROSS / 2; count > 1; count /= 2)
+        for (size_t i = 0; i < count; i++)
+            v[i] = pick(extreme, _mm256_shuffle_ps(v[2 * i], v[2 * i + 1], 0x88),
+                        _mm256_shuffle_ps(v[2 * i], v[2 * i + 1], 0xdd));
+    return pick(extreme, _mm256_permute2f128_ps(v[0], v[1], 0x20), _mm256_permute2f128_ps(v[0], v[1], 0x31));
+}
+
+/* An integer depth stands for all that round to it; four steps cover that and the error of the conversion. */
+float depth_rounding(const struct tile *tile)
+{
+    const struct format *format = tile->pass->attachments[DEPTH_ATTACHMENT].surface.format;
+    return format->numeric == NUMERIC_SFLOAT ? 0 : 4 / (float)low_bits(format->channels[0].bits);
+}
+
+/* Floats order as their bits do unless they are negative, and those get a bound that is merely safe. */
+static void read_depth_buffer(struct tile *tile, int order)
+{
+    const uint8_t *planes = tile->call.planes[DEPTH_ATTACHMENT];
+    uint32_t samples = tile->pass->attachments[DEPTH_ATTACHMENT].surface.samples;
+    float rounding = depth_rounding(tile);
+    for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
+        __m256 stored = order > 0 ? extremes_in_row(planes, samples, row, GREATEST_INTEGER)
+                                  : extremes_in_row(planes, samples, row, LEAST_INTEGER);
+        __m256 depths = rounding > 0
+                            ? (__m256)((_mm256_cvtepi32_ps((__m256i)stored) * ((float)order / 4) + 1) * rounding)
+                            : _mm256_blendv_ps(stored * (float)order, _mm256_set1_ps(order > 0 ? 0 : INFINITY), stored);
+        _mm256_storeu_ps(&tile->depth.farthest[row * BLOCKS_ACROSS], _mm256_min_ps(depths, _mm256_set1_ps(INFINITY)));
     }
-    int32_t farthest = INT32_MIN;
-    for (unsigned i = 0; i < WORDS_ACROSS; i++)
-        farthest = MAX(farthest, lanes[i]);
-    return ordered(farthest ^ flip);
+}
+
+/* The depth buffer will come at least this near once the deferred quads have run. */
+static void read_deferred_depths(struct tile *tile)
+{
+    for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
+        float *farthest = &tile->depth.farthest[row * BLOCKS_ACROSS];
+        _mm256_storeu_ps(farthest, _mm256_min_ps(extremes_in_row(tile->deferral.nearest, 1, row, GREATEST_FLOAT),
+                                                 _mm256_loadu_ps(farthest)));
+    }
 }
 
 void refresh_depth_bounds(struct tile *tile, int order)
 {
     struct depth_bounds *bounds = &tile->depth;
-    const struct surface *surface = &tile->pass->attachments[DEPTH_ATTACHMENT].surface;
     bounds->stale_quads = 0;
     if (!(tile->resident >> DEPTH_ATTACHMENT & 1))
         return;
     bounds->order = order;
-
-    /* An integer depth stands for all that round to it; four steps cover that and the error of the conversion. */
-    bool is_float = surface->format->numeric == NUMERIC_SFLOAT;
-    float step = 1.0F / (float)low_bits(surface->format->channels[0].bits);
-    for (unsigned block = 0; block < ARRAY_SIZE(bounds->farthest); block++) {
-        int32_t stored =
-            farthest_in_block(tile->call.planes[DEPTH_ATTACHMENT], surface->samples, block, order < 0 ? -1 : 0);
-        float depth = is_float ? (float)order * float_from_bits(stored) : ((float)order * (float)stored + 4) * step;
-        bounds->farthest[block] = isnan(depth) ? INFINITY : depth;
-    }
-    for (unsigned block = 0; block < ARRAY_SIZE(bounds->farthest); block++) {
-        const float *here = &bounds->farthest[block];
-        size_t right = block % BLOCKS_ACROSS + 1 < BLOCKS_ACROSS,
-               below = block / BLOCKS_ACROSS + 1 < BLOCKS_ACROSS ? BLOCKS_ACROSS : 0;
-        bounds->farthest_around[block] = MAX(MAX(here[0], here[right]), MAX(here[below], here[below + right]));
+    if (tile->deferral.is_on)
+        read_deferred_depths(tile);
+    else
+        read_depth_buffer(tile, order);
+    const __m256i to_right = _mm256_setr_epi32(1, 2, 3, 4, 5, 6, 7, 7);
+    for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
+        __m256 both =
+            _mm256_max_ps(_mm256_loadu_ps(&bounds->farthest[row * BLOCKS_ACROSS]),
+                          _mm256_loadu_ps(&bounds->farthest[MIN(row + 1, BLOCKS_ACROSS - 1) * BLOCKS_ACROSS]));
+        _mm256_storeu_ps(&bounds->farthest_around[row * BLOCKS_ACROSS],
+                         _mm256_max_ps(both, _mm256_permutevar8x32_ps(both, to_right)));
     }
 }

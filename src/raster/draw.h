@@ -22,6 +22,11 @@ struct linkage {
     int depth_order;       /* 1 if only smaller or equal depths pass the test, -1 if only greater or equal, else 0 */
     bool reads_own_writes; /* through input attachments, without a barrier */
     bool may_skip_hidden;  /* a fragment that its interpolated depth hides has no effect */
+
+    /* See deferral.c. */
+    bool overwrites;       /* a fragment that passes its depth test replaces its colours whole, and does nothing else */
+    bool occludes;         /* besides, it writes depth, and nothing but that test can stop it */
+    uint32_t shading_cost; /* roughly, in instructions */
 };
 
 struct depth_bias {

@@ -8,8 +8,8 @@ endforeach
 
 raster_library = static_library('raster',
   files(
-    'amplification.c', 'assembly.c', 'binning.c', 'bins.c', 'clipping.c', 'depth_bounds.c', 'geometry.c', 'raster.c',
-    'shapes.c', 'tessellator.c', 'tile.c', 'tile_buffer.c',
+    'amplification.c', 'assembly.c', 'binning.c', 'bins.c', 'clipping.c', 'deferral.c', 'depth_bounds.c', 'geometry.c',
+    'raster.c', 'shapes.c', 'tessellator.c', 'tile.c', 'tile_buffer.c',
   ),
   c_args: isa_arguments['avx2'] + ['-O3'],
   dependencies: core,

@@ -282,21 +282,16 @@ static ALWAYS_INLINE void list_tiny(struct tile *tile, uint32_t word, uint32_t p
     tile->quad_count = count;
 }
 
-static ALWAYS_INLINE bool overlap(uint32_t a, uint32_t b)
-{
-    return ((uint16_t)(a ^ b) < QUAD_BYTES) & ((a & b & (QUAD_BYTES - 1)) != 0);
-}
-
 /* Quads from `first` on are new. If one shares a pixel with an older quad in its vector, they start a vector of their
  * own. */
 static ALWAYS_INLINE void keep_order(struct tile *tile, uint32_t first, uint32_t vector_quads)
 {
     uint32_t *words = quad_words(tile), count = tile->quad_count, start = first & -vector_quads,
              end = start + vector_quads;
-    bool collides = (first != start) & (count > first) & overlap(words[start], words[first]);
+    bool collides = (first != start) & (count > first) & quads_overlap(words[start], words[first]);
     for (uint32_t older = start; vector_quads > 2 && older < first; older++)
         for (uint32_t newer = first; newer < MIN(end, count); newer++)
-            collides |= overlap(words[older], words[newer]);
+            collides |= quads_overlap(words[older], words[newer]);
     if (LIKELY(!collides))
         return;
 
@@ -377,12 +372,16 @@ void FOR_ISA(rasterize)(struct tile *tile, const struct entry *entries, uint32_t
     int order = linkage->may_skip_hidden ? linkage->depth_order : 0;
     struct entry last_entries[LANES];
     for (uint32_t first = 0; first < count; first += LANES) {
-        if (tile->triangle_count + LANES > MAX_WAITING_TRIANGLES) {
-            shade_quads(tile, NULL);
-            tile->triangle_count = 0;
-        }
+        if (tile->triangle_count + LANES > MAX_WAITING_TRIANGLES)
+            shade_triangles(tile);
         if (order && tile->depth.stale_quads >= REFRESH_QUADS)
             refresh_depth_bounds(tile, order);
+
+        /* Another core may have written the records, and a while ago. */
+        for (uint32_t next = first + LANES; next < MIN(first + 2 * LANES, count); next++) {
+            __builtin_prefetch(tile->call.records + entries[next].vertices[0]);
+            __builtin_prefetch(tile->call.records + entries[next].vertices[2]);
+        }
 
         uint32_t taken = MIN(count - first, LANES);
         for (uint32_t lane = 0; taken < LANES && lane < LANES; lane++)

@@ -56,7 +56,7 @@ static ALWAYS_INLINE floats depth_bias_of(const struct tile *tile, const floats 
 }
 
 /* The margin is well above what rounding can do to the fragment program's value anywhere in the tile. */
-static ALWAYS_INLINE void bound_depth(const struct tile *tile, struct setup *setup, const floats z[3], floats bias,
+static ALWAYS_INLINE void bound_depth(struct tile *tile, struct setup *setup, const floats z[3], floats bias,
                                       const floats origin[2], floats per_x, floats per_y)
 {
     float order = (float)tile->depth.order;
@@ -68,6 +68,12 @@ static ALWAYS_INLINE void bound_depth(const struct tile *tile, struct setup *set
     setup->depth_origin =
         (z[0] + bias) * order - setup->depth_per_x * origin[0] - setup->depth_per_y * origin[1] - margin;
     setup->nearest = min_floats(min_floats(z[0] * order, z[1] * order), z[2] * order) + bias * order - margin;
+    if (!tile->deferral.is_on)
+        return;
+    floats to_samples = (abs_floats(per_x) + abs_floats(per_y)) * (tile->state->raster->samples > 1 ? 0.5F : 0);
+    store_columns(&tile->deferral.slabs[tile->triangles - tile->triangle_store + tile->triangle_count],
+                  sizeof(struct depth_slab), (ints)(setup->depth_origin - to_samples), (ints)setup->depth_per_x,
+                  (ints)setup->depth_per_y, (ints)(2 * (margin + to_samples)));
 }
 
 /* Also writes the triangles' planes for the fragment program. The entries past `count` must be readable triangles. */

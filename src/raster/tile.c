@@ -4,15 +4,13 @@
 
 #include <stdlib.h>
 
-void shade_quads(struct tile *tile, const struct triangle *only)
+void run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one)
 {
-    const struct draw_state *state = tile->state;
     if (!tile->quad_count)
         return;
-    const struct program_code *code = only ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
+    const struct program_code *code = is_one ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
     uint32_t count = tile->quad_count;
     for (; count % (code->width / 4); count++) {
-
         tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
         memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
     }
@@ -20,7 +18,7 @@ void shade_quads(struct tile *tile, const struct triangle *only)
 
     struct fragment_call *call = &tile->call;
     call->quad_count = count;
-    call->triangles = only ? only : tile->triangles;
+    call->triangles = triangles;
     program_run(code, call);
     program_add_heat(code, 4 * (uint64_t)count);
     if (state->samples_passed)
@@ -29,6 +27,28 @@ void shade_quads(struct tile *tile, const struct triangle *only)
         atomic_fetch_add_explicit(state->fragment_invocations, call->invocations, memory_order_relaxed);
     if (state->linkage->written_attachments >> DEPTH_ATTACHMENT & 1)
         tile->depth.stale_quads += count;
+}
+
+void shade_quads(struct tile *tile, const struct triangle *only)
+{
+    if (!tile->quad_count)
+        return;
+    if (tile->deferral.is_on)
+        defer_quads(tile, only);
+    else
+        run_quads(tile, tile->state, only ? only : tile->triangles, only);
+}
+
+void shade_triangles(struct tile *tile)
+{
+    shade_quads(tile, NULL);
+    if (tile->deferral.is_on)
+        tile->triangles += tile->triangle_count;
+    tile->triangle_count = 0;
+    if (tile->triangles > tile->triangle_store + (MAX_DEFERRED_TRIANGLES - MAX_WAITING_TRIANGLES)) {
+        run_deferred_quads(tile);
+        tile->triangles = tile->triangle_store;
+    }
 }
 
 static void set_depth_limits(struct tile *tile)
@@ -47,8 +67,9 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
 {
     const struct draw_state *state = segment->state;
     const struct linkage *linkage = state->linkage;
-    shade_quads(tile, NULL);
-    tile->triangle_count = 0;
+    shade_triangles(tile);
+    if (tile->deferral.is_on && !deferral_suits(tile, state))
+        end_deferral(tile);
     bool keeps_viewport = tile->state && tile->state->raster == state->raster && tile->viewport == segment->viewport;
     tile->state = state;
     tile->viewport = segment->viewport;
@@ -73,6 +94,7 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
     tile->changed |= linkage->written_attachments;
     if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->depth.order)
         tile->depth.order = 0;
+    consider_deferral(tile);
     return true;
 }
 
@@ -80,6 +102,7 @@ static bool run_segment(struct tile *tile, const struct segment *segment)
 {
     if (!segment->entry_count) {
         shade_quads(tile, NULL);
+        end_deferral(tile);
         clear_in_tile(tile, segment->clear);
         tile->state = NULL;
         return true;
@@ -147,11 +170,13 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->state = NULL;
     tile->depth.order = 0;
     tile->depth.stale_quads = 0;
-    for (bool is_traced = trace_is_on(); count--;)
-        if (!(is_traced ? run_traced_segment : run_segment)(tile, list[count].segment))
-            return false;
+    tile->triangles = tile->triangle_store;
+    bool has_run = true;
+    for (bool is_traced = trace_is_on(); has_run && count--;)
+        has_run = (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
     shade_quads(tile, NULL);
-    return true;
+    end_deferral(tile);
+    return has_run;
 }
 
 void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish)

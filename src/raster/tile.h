@@ -23,15 +23,48 @@ struct depth_bounds {
     float farthest_around[BLOCKS_ACROSS * BLOCKS_ACROSS]; /* of a block and those to its right and below */
 };
 
+enum { MAX_DEFERRED_TRIANGLES = 2048, MAX_DEFERRED_QUADS = 8192, MAX_PARCELS = 512 };
+
+/* In the order of hierarchical Z. A fragment lies between the plane and `thickness` behind it. */
+struct depth_slab {
+    _Alignas(16) float origin;
+    float per_x, per_y, thickness;
+};
+
+/* The quads of one call of a fragment program. */
+struct parcel {
+    const struct draw_state *state;
+    uint32_t first_triangle, end_quad;
+    float depth_limits[2];
+    uint16_t view;
+    int16_t only; /* see shade_quads(); negative for none */
+};
+
+struct deferral {
+    bool is_on;
+    int order;
+    uint32_t colors; /* the attachments that all its draws write */
+    uint32_t parcel_count, quad_count;
+    int64_t profit; /* of this thread's recent tiles, in instructions for a quad */
+    uint32_t chances;
+
+    _Alignas(
+        CACHE_LINE) float nearest[TILE_SIZE * TILE_SIZE]; /* laid out as a plane; nothing farther can stay visible */
+    struct parcel parcels[MAX_PARCELS];
+    struct depth_slab slabs[MAX_DEFERRED_TRIANGLES];
+    struct quad quads[MAX_DEFERRED_QUADS];
+    uint32_t sample_coverage[MAX_DEFERRED_QUADS][4];
+};
+
 struct tile;
 
 typedef void triangle_rasterizer(struct tile *tile, const struct entry *entries, uint32_t count);
 triangle_rasterizer rasterize_avx2, rasterize_avx512;
 
 struct tile {
-    _Alignas(CACHE_LINE) struct triangle triangles[MAX_WAITING_TRIANGLES];
-    struct quad quads[QUAD_LIST_SIZE];
+    _Alignas(CACHE_LINE) struct quad quads[QUAD_LIST_SIZE];
     uint32_t sample_coverage[QUAD_LIST_SIZE][4];
+    struct triangle *triangles; /* those that the waiting quads count from */
     uint32_t triangle_count, quad_count;
     struct depth_bounds depth;
 
@@ -50,6 +83,9 @@ struct tile {
     unsigned viewport;
     struct projection projection; /* with its pixels from the tile's corner */
     struct fragment_call call;
+
+    _Alignas(CACHE_LINE) struct triangle triangle_store[MAX_DEFERRED_TRIANGLES];
+    struct deferral deferral;
 };
 
 enum tile_finish {
@@ -60,8 +96,19 @@ enum tile_finish {
 /* tile.c */
 void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish);
 
-/* Runs the waiting quads. With `only`, they all belong to that triangle. */
+/* Runs or defers the waiting quads. With `only`, they all belong to that triangle. */
 void shade_quads(struct tile *tile, const struct triangle *only);
+void run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one);
+
+/* Also makes room for MAX_WAITING_TRIANGLES new triangles. */
+void shade_triangles(struct tile *tile);
+
+/* deferral.c. No quads may be waiting, except for defer_quads(). */
+bool deferral_suits(const struct tile *tile, const struct draw_state *state);
+void consider_deferral(struct tile *tile);
+void defer_quads(struct tile *tile, const struct triangle *only);
+void run_deferred_quads(struct tile *tile);
+void end_deferral(struct tile *tile);
 
 /* tile_buffer.c */
 bool lay_out_tile_buffer(struct tile *tile);
@@ -72,3 +119,12 @@ void finish_attachments(struct tile *tile, enum tile_finish finish);
 
 /* depth_bounds.c */
 void refresh_depth_bounds(struct tile *tile, int order);
+
+/* How far apart two depths must be for the attachment to keep their order. */
+float depth_rounding(const struct tile *tile);
+
+/* Of two quads' places. */
+static ALWAYS_INLINE bool quads_overlap(uint32_t a, uint32_t b)
+{
+    return ((uint16_t)(a ^ b) < QUAD_BYTES) & ((a & b & (QUAD_BYTES - 1)) != 0);
+}

@@ -98,6 +98,14 @@ void *block_take_zeroed(size_t size)
     return block && size <= LARGEST_CUT ? memset(block, 0, size) : block;
 }
 
+/* With the last block all regions go, so the driver can be unloaded. */
+static void count_one_less(void)
+{
+    heap.taken--;
+    while (heap.spare_regions > (heap.taken ? SPARE_REGIONS : 0))
+        munmap(unlist(heap.lists[REGION_ORDER], REGION_ORDER), mapped_size(REGION_BYTES));
+}
+
 void block_give_back(void *block, size_t size)
 {
     if (size > LARGEST_CUT) {
@@ -118,9 +126,20 @@ void block_give_back(void *block, size_t size)
     }
     list_as_free(block, order);
 
-    /* With the last block all regions go, so the driver can be unloaded. */
-    heap.taken--;
-    while (heap.spare_regions > (heap.taken ? SPARE_REGIONS : 0))
-        munmap(unlist(heap.lists[REGION_ORDER], REGION_ORDER), mapped_size(REGION_BYTES));
+    count_one_less();
+    pthread_mutex_unlock(&heap.lock);
+}
+
+void blocks_hold(void)
+{
+    pthread_mutex_lock(&heap.lock);
+    heap.taken++;
+    pthread_mutex_unlock(&heap.lock);
+}
+
+void blocks_let_go(void)
+{
+    pthread_mutex_lock(&heap.lock);
+    count_one_less();
     pthread_mutex_unlock(&heap.lock);
 }

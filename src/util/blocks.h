@@ -16,3 +16,7 @@ void *block_take_zeroed(size_t size);
 
 /* With the size that it was taken with. */
 void block_give_back(void *block, size_t size);
+
+/* Between these, a few free regions stay mapped even while no block is out. */
+void blocks_hold(void);
+void blocks_let_go(void);

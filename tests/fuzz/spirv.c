@@ -61,12 +61,18 @@ static struct stage_key key_for(const struct shader *shader, uint32_t choices)
             .depth_compare = VK_COMPARE_OP_LESS,
             .colors = {{.write_mask = choices & 1 ? 15 : 3}},
         };
-    key.inlines_images = choices >> 2 & 1;
+    key.inlines_images = (choices >> 2) % 32 == 1; /* seldom, since it always goes through LLVM */
     for (unsigned i = 0; i < MAX_IMAGE_SITES && key.inlines_images; i++)
         key.sites[i] =
             (struct site_key){.image = {.format = format, .swizzle = SWIZZLE_IDENTITY, .has_mips = choices & 1},
                               .sampler = {.mag_linear = true, .min_linear = true}};
     return key;
+}
+
+__attribute__((constructor)) static void start(void)
+{
+    blocks_hold();
+    log_set_listener(check_line);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -77,11 +83,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     size_t count = size / sizeof *words;
     struct spirv_source source = {
         words, count, stage_of(words, count), "main", &constants, sets, .mappings = {ARRAY_SIZE(mappings), mappings}};
-    log_set_listener(check_line);
-
-    /* While one block is out, the others are not unmapped after each input. */
-    static void *held;
-    held = held ? held : block_take(1);
 
     struct compiler *compiler = compiler_create(NULL, false);
     struct compile_request request = {0};

@@ -35,6 +35,58 @@ static void draw_layers(const struct brush *brush)
     }
 }
 
+static struct brush costly_brush(struct canvas *canvas, enum shading shading, VkCompareOp op, bool write,
+                                 const VkPipelineColorBlendAttachmentState *blend)
+{
+    return brush_create(canvas, shading,
+                        (struct pipeline_info){.fragment = "costly.frag",
+                                               .variant = shading == SHADING_HOLES,
+                                               .depth = depth_state(op, write),
+                                               .blend = blend});
+}
+
+static void check_deferred_shading(VkFormat format, bool multisampled, VkCompareOp op, VkCompareOp or_equal)
+{
+    static const VkPipelineColorBlendAttachmentState only_red = {.colorWriteMask = VK_COLOR_COMPONENT_R_BIT};
+    float farthest = op == VK_COMPARE_OP_LESS;
+    struct canvas *canvas = canvas_begin(
+        (struct canvas_info){.depth_format = format, .multisampled = multisampled, .clear_depth = farthest});
+    const struct brush brushes[] = {
+        costly_brush(canvas, SHADING_FLAT, op, true, NULL),
+        costly_brush(canvas, SHADING_FLAT, or_equal, true, NULL),
+        costly_brush(canvas, SHADING_HOLES, op, true, NULL),
+        costly_brush(canvas, SHADING_FLAT, op, false, NULL),
+        costly_brush(canvas, SHADING_FLAT, op, true, &blend_over),
+        costly_brush(canvas, SHADING_FLAT, op, true, &only_red),
+    };
+
+    /* Layers from back to front make deferring pay. The rest hides some of itself. */
+    for (int layer = 1; layer < 8; layer++)
+        brush_draw(&brushes[0], rectangle(WHOLE_CANVAS, fabsf(farthest - (float)layer / 1024), any_color()), 6);
+    draw_any_triangles(&brushes[1], 20000, 3);
+    for (int round = 0; round < 60; round++) {
+        const struct brush *brush = &brushes[any_below(round < 30 ? 4 : COUNT_OF(brushes))];
+        uint32_t size = 6 << round % 5, count = 1 + 600 / size;
+        struct vertex *triangles = any_triangles(count, (float)size);
+        if (round % 2)
+            tilt_triangles(triangles, 3 * count);
+        brush_draw(brush, triangles, 3 * count);
+        if (round == 20)
+            canvas_clear(canvas, any_area(), any_color(), farthest);
+    }
+    canvas_check(canvas, 3 * LSB);
+}
+
+TEST(shading_that_waits_for_later_draws_changes_nothing)
+{
+    for (int round = 0; round < 6; round++) {
+        describe_round("%d", round);
+        check_deferred_shading(round / 2 == 1 ? VK_FORMAT_D16_UNORM : VK_FORMAT_D32_SFLOAT, round / 2 == 2,
+                               round % 2 ? VK_COMPARE_OP_GREATER : VK_COMPARE_OP_LESS,
+                               round % 2 ? VK_COMPARE_OP_GREATER_OR_EQUAL : VK_COMPARE_OP_LESS_OR_EQUAL);
+    }
+}
+
 static void check_every_compare_op(VkFormat format)
 {
     for (VkCompareOp op = VK_COMPARE_OP_NEVER; op < COMPARE_OP_COUNT; op++) {
