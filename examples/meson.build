@@ -22,7 +22,7 @@ glsl = generator(glslang,
   depfile: '@PLAINNAME@.d',
   arguments: [
     '--quiet', '--target-env', 'vulkan1.1', '-I' + meson.current_source_dir(),
-    '--depfile', '@DEPFILE@', '-o', '@OUTPUT@', '@INPUT@',
+    '--depfile', '@DEPFILE@', '-o', '@OUTPUT@', '@EXTRA_ARGS@', '@INPUT@',
   ],
 )
 embed_shaders = [python, files('support/embed_shaders.py'), '@OUTPUT@', '@INPUT@']

@@ -18,7 +18,7 @@ static void record_image_barrier(struct command_buffer *commands, VkImage image,
                                  VkImageLayout old_layout, VkImageLayout new_layout)
 {
     if (old_layout == VK_IMAGE_LAYOUT_UNDEFINED && new_layout != old_layout && debug_enabled(DEBUG_POISON))
-        poison_range(commands, image_from_handle(image), range);
+        poison_range(commands->device, commands, image_from_handle(image), range);
     decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
 }
 

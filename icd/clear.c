@@ -20,8 +20,8 @@ void record_clear(struct command_buffer *commands, struct surface target, struct
     RECORD_COMMAND(commands, CLEAR, clear);
 }
 
-void record_image_clear(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
-                        const VkImageSubresourceRange *range)
+static void record_image_clear(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
+                               const VkImageSubresourceRange *range)
 {
     for_each_bit(bit, range->aspectMask & image->layout.format->aspects) {
         for (uint32_t i = 0; i < image_level_count(image, range); i++) {

@@ -4,11 +4,8 @@
 #include "image/transfer.h"
 
 struct command_buffer;
-struct image;
 
 /* One aspect of a clear value, as texel_pack_clear() takes it. */
 VkClearColorValue clear_value_of_aspect(const VkClearValue *value, VkImageAspectFlags aspect);
 
 void record_clear(struct command_buffer *commands, struct surface target, struct box box, VkClearColorValue value);
-void record_image_clear(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
-                        const VkImageSubresourceRange *range);

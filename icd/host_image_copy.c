@@ -2,6 +2,8 @@
 #include "copy.h"
 #include "decode.h"
 #include "device.h"
+#include "poison.h"
+#include "util/options.h"
 
 /* For a VkMemoryToImageCopy or a VkImageToMemoryCopy. */
 #define AS_BUFFER_REGION(region)                         \
@@ -41,10 +43,14 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *in
     return VK_SUCCESS;
 }
 
-VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t count, const VkHostImageLayoutTransitionInfo *transitions)
+VkResult tuff_TransitionImageLayout(VkDevice handle, uint32_t count, const VkHostImageLayoutTransitionInfo *transitions)
 {
-    for (uint32_t i = 0; i < count; i++)
-        decode_at_barrier(device_from_handle(device), NULL, image_from_handle(transitions[i].image),
-                          &transitions[i].subresourceRange, transitions[i].oldLayout);
+    struct device *device = device_from_handle(handle);
+    for (const VkHostImageLayoutTransitionInfo *change = transitions; change < transitions + count; change++) {
+        const struct image *image = image_from_handle(change->image);
+        if (change->oldLayout == VK_IMAGE_LAYOUT_UNDEFINED && debug_enabled(DEBUG_POISON))
+            poison_range(device, NULL, image, &change->subresourceRange);
+        decode_at_barrier(device, NULL, image, &change->subresourceRange, change->oldLayout);
+    }
     return VK_SUCCESS;
 }

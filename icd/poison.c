@@ -2,7 +2,11 @@
 
 #include "clear.h"
 #include "command_buffer.h"
+#include "decode.h"
+#include "device.h"
+#include "image/texel.h"
 #include "image_view.h"
+#include "util/poison.h"
 
 #define LOUD_INTEGER 0xA5A5A5A5
 
@@ -42,13 +46,41 @@ void poison_stores(struct command_buffer *commands, const struct rendering_setup
     }
 }
 
-void poison_range(struct command_buffer *commands, const struct image *image, const VkImageSubresourceRange *range)
+/* Blocks get a pattern of bytes, since no value clears them. */
+static void pack_loud_texel(const struct image *image, struct transfer_clear *clear)
 {
-    /* Clears take neither blocks nor planes, and cover all slices where maintenance 9 lets a barrier name some. */
-    const struct format *format = image->layout.format;
-    bool is_ycbcr = format->plane_count > 1 && !(format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT);
-    if (format->block_width > 1 || is_ycbcr || (image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT))
-        return;
+    const struct format *format = clear->target.format;
     VkClearValue value = loud_value(image);
-    record_image_clear(commands, image, &value, range);
+    VkClearColorValue color = clear_value_of_aspect(&value, format->aspects);
+    if (format->block_width > 1)
+        poison_bytes(clear->texel, format->block_bytes);
+    else
+        texel_pack_clear(format, &color, clear->texel);
+}
+
+void poison_range(struct device *device, struct command_buffer *commands, const struct image *image,
+                  const VkImageSubresourceRange *range)
+{
+    const struct format *format = image->layout.format;
+    uint32_t planes = range->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT ? low_bits(format->plane_count) : 0;
+    for_each_bit(bit, range->aspectMask)
+        planes |= 1U << format_plane_of_aspect(format, 1U << bit);
+    bool names_slices = image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT && device->features.maintenance9;
+
+    for_each_bit(plane, planes) {
+        for (uint32_t i = 0, level = range->baseMipLevel; i < image_level_count(image, range); i++, level++) {
+            struct transfer_clear clear = {.target = image_level(image, plane, level)};
+            clear.box = image_range_box(image, &clear.target, range);
+            if (names_slices) {
+                clear.box.offset.z = (int32_t)MIN(range->baseArrayLayer, clear.target.slices);
+                clear.box.extent.depth = MIN(range->layerCount, clear.target.slices - clear.box.offset.z);
+            }
+            pack_loud_texel(image, &clear);
+            if (commands)
+                RECORD_COMMAND(commands, CLEAR, clear);
+            else
+                transfer_clear(NULL, &clear);
+            decode_box(device, commands, image, level, clear.box);
+        }
+    }
 }

@@ -4,11 +4,14 @@
 #include "image.h"
 #include "rendering.h"
 
+struct device;
+
 /* The setup with clears for its DONT_CARE loads. It lasts as long as the commands. NULL when out of memory. */
 const struct rendering_setup *poison_loads(struct command_buffer *commands, const struct rendering_setup *setup);
 
 /* After the pass. */
 void poison_stores(struct command_buffer *commands, const struct rendering_setup *setup);
 
-/* For a transition from the undefined layout. */
-void poison_range(struct command_buffer *commands, const struct image *image, const VkImageSubresourceRange *range);
+/* For a transition from the undefined layout. The work is recorded or, with `commands` NULL, done at once. */
+void poison_range(struct device *device, struct command_buffer *commands, const struct image *image,
+                  const VkImageSubresourceRange *range);

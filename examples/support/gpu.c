@@ -111,12 +111,14 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
     VkPhysicalDeviceFaultFeaturesEXT faults = {.sType = FEATURES_TYPE(FAULT_FEATURES_EXT)};
     VkPhysicalDeviceShaderImageAtomicInt64FeaturesEXT wide_images = {
         .sType = FEATURES_TYPE(SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT)};
+    VkPhysicalDeviceBufferDeviceAddressFeatures addresses = {.sType = FEATURES_TYPE(BUFFER_DEVICE_ADDRESS_FEATURES)};
     struct device_request request = {.features = {.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview}};
     gpu.has_advanced_blending = request_extension(&request, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME, &blending);
     gpu.has_timeline_semaphores = request_extension(&request, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &timelines);
     gpu.has_transform_feedback = request_extension(&request, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, &feedback);
     request_extension(&request, VK_EXT_DEVICE_FAULT_EXTENSION_NAME, &faults);
     request_extension(&request, VK_EXT_SHADER_IMAGE_ATOMIC_INT64_EXTENSION_NAME, &wide_images);
+    gpu.has_device_addresses = request_extension(&request, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, &addresses);
 
     vkGetPhysicalDeviceFeatures2(gpu.physical_device, &request.features);
     request.features.features.robustBufferAccess = VK_FALSE; /* it would slow some drivers down */

@@ -52,7 +52,9 @@ struct pass pass_create(struct pass_info info)
     const struct image *first = info.colors[0] ? info.colors[0] : info.depth;
     struct pass pass = {.extent = {first->width, first->height}, .samples = first->samples, .clear_depth.depth = 1};
 
-    VkAttachmentLoadOp load = info.load ? VK_ATTACHMENT_LOAD_OP_LOAD : VK_ATTACHMENT_LOAD_OP_CLEAR;
+    VkAttachmentLoadOp load = info.load      ? VK_ATTACHMENT_LOAD_OP_LOAD
+                              : info.discard ? VK_ATTACHMENT_LOAD_OP_DONT_CARE
+                                             : VK_ATTACHMENT_LOAD_OP_CLEAR;
     struct attachment_list list = {0};
     for (int i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
         add_attachment(&list, info.colors[i], load, !info.resolve);

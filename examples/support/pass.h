@@ -9,7 +9,7 @@ struct pass_info {
     const struct image *colors[MAX_COLOR_ATTACHMENTS];
     const struct image *resolve; /* of colors[0], which is then not stored */
     const struct image *depth;
-    bool load; /* instead of clearing */
+    bool load, discard; /* instead of clearing */
     bool store_depth;
     uint32_t view_mask; /* if 0, the framebuffer has all layers of the images */
 };

@@ -92,6 +92,37 @@ TEST(a_stray_access_is_reported_once)
     check_mentions(errors_caught(), "index 32 of 32");
 }
 
+TEST(a_stray_device_address_is_reported_with_its_line)
+{
+    VkBuffer buffer;
+    VkDeviceMemory memory;
+    uint32_t *words, expected[LANES] = {0};
+    VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = sizeof(uint32_t[LANES - 1]),
+                               .usage = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+    VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                       .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    CHECK(vkAllocateMemory(gpu.device, &(VkMemoryAllocateInfo){VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &flags, 4096, 0},
+                           NULL, &memory));
+    OWN(vkFreeMemory, memory);
+    CHECK(vkCreateBuffer(gpu.device, &info, NULL, &buffer));
+    OWN(vkDestroyBuffer, buffer);
+    CHECK(vkBindBufferMemory(gpu.device, buffer, memory, 0));
+    CHECK(vkMapMemory(gpu.device, memory, 0, VK_WHOLE_SIZE, 0, (void **)&words));
+    memset(words, 0, sizeof expected);
+
+    VkDeviceAddress address = DEVICE_FUNCTION(vkGetBufferDeviceAddressKHR)(
+        gpu.device, &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, buffer});
+    struct buffer inputs = buffer_create(sizeof address, &address);
+    catch_errors();
+    run_kernel("addressed.comp", 0, &inputs, 1, 3);
+    const char *errors = errors_caught();
+    check_mentions(errors, "at wheel.comp:77: 4 bytes at address 0x");
+    assert_ptr_equal(strchr(errors, '\n'), strrchr(errors, '\n'));
+    for (uint32_t i = 0; i < LANES - 1; i++)
+        expected[i] = 5;
+    check_words(words, expected, LANES);
+}
+
 TEST(the_trace_has_compiles_and_dispatches_by_name)
 {
     commands_run(record_named_kernel("careless.comp", 0, LANES));
@@ -107,6 +138,20 @@ TEST(the_trace_has_compiles_and_dispatches_by_name)
 static void check_first_word(const struct image *image, uint32_t expected)
 {
     check_words(image_read(image, 0, sizeof expected), &expected, 1);
+}
+
+static void check_discarding_barrier(VkFormat format)
+{
+    struct image image = image_create((struct image){format, 4, 4, .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
+    image_write(&image, 0, (uint32_t[16]){0}, sizeof(uint32_t));
+    check_first_word(&image, 0);
+    VkImageMemoryBarrier discard = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                    .image = image.handle, .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    VkCommandBuffer commands = commands_begin();
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
+                         0, NULL, 1, &discard);
+    commands_run(commands);
+    check_first_word(&image, POISON);
 }
 
 TEST(undefined_contents_are_poisoned)
@@ -125,13 +170,15 @@ TEST(undefined_contents_are_poisoned)
     check_first_word(&color, 0);
     check_first_word(&depth, 0x3E800000); /* 0.25, since the pass does not store its depth of 1 */
 
-    VkImageMemoryBarrier discard = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, .newLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                    .image = color.handle, .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    pass = pass_create((struct pass_info){.colors = {&color}, .discard = true});
     commands = commands_begin();
-    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
-                         0, NULL, 1, &discard);
+    pass_begin(commands, &pass);
+    pass_end(commands);
     commands_run(commands);
     check_first_word(&color, POISON);
+
+    check_discarding_barrier(VK_FORMAT_R8G8B8A8_UNORM);
+    check_discarding_barrier(VK_FORMAT_BC1_RGB_UNORM_BLOCK);
 }
 
 /* The bound on IDs is the header's fourth word. */

@@ -80,7 +80,10 @@ endforeach
 debugging = executable('debugging', 'debugging.c', 'dispatch.c', 'harness.c',
   custom_target(
     output: 'debugging_shaders.c',
-    input: glsl.process('shaders/careless.comp', 'shaders/endless.comp'),
+    input: [
+      glsl.process('shaders/careless.comp', 'shaders/endless.comp'),
+      glsl.process('shaders/addressed.comp', extra_args: '-g'),
+    ],
     command: embed_shaders,
   ),
   dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
@@ -90,6 +93,7 @@ debugging_cases = [
   ['timeout_interpreted', 'an_endless_shader_loses_the_device', {'TUFF_TIMEOUT': '0.2', 'TUFF_DEBUG': 'interpret'}],
   ['bounds', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,compile'}],
   ['bounds_interpreted', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,interpret'}],
+  ['bounds_of_addresses', 'a_stray_device_address_is_reported_with_its_line', {'TUFF_DEBUG': 'bounds'}],
   ['trace', 'the_trace_has_compiles_and_dispatches_by_name', {'TUFF_TRACE': meson.current_build_dir() / 'trace.json'}],
   ['poison', 'undefined_contents_are_poisoned', {'TUFF_DEBUG': 'poison'}],
   ['validate', 'the_validator_speaks_only_of_a_bad_module', {'TUFF_DEBUG': 'validate'}],
