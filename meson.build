@@ -12,7 +12,8 @@ python = find_program('python3')
 add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', language: 'c')
 is_sanitized = get_option('b_sanitize') != 'none'
 if is_sanitized
-  add_project_arguments('-fno-sanitize-recover=all', language: 'c')
+  # Generated code has no mark of its type, and calls C functions with plain words.
+  add_project_arguments('-fno-sanitize-recover=all', cc.get_supported_arguments('-fno-sanitize=function'), language: 'c')
 endif
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')

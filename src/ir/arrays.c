@@ -79,7 +79,7 @@ static struct ir_address element_address(struct ir_builder *b, const struct arra
                                    ir_imul_imm(b, index, array->element_bytes), IR_NONE, IR_ACCESS_FIXED};
 
     ir_value memory = ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = REGION_PRIVATE}.imm);
-    ir_value element = ir_iadd(b, ir_imul_imm(b, index, SUBGROUP_SIZE), ir_lane(b));
+    ir_value lane = ir_lane(b), element = ir_iadd(b, ir_imul_imm(b, index, SUBGROUP_SIZE), lane);
     return (struct ir_address){memory, ir_iadd_imm(b, ir_imul_imm(b, element, array->element_bytes), array->offset),
                                IR_NONE, IR_ACCESS_SAFE | IR_ACCESS_OWNED};
 }

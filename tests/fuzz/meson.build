@@ -9,6 +9,14 @@ foreach seed : case_shaders + own_seeds
   )
 endforeach
 
+foreach find : ['boolean_returned_as_a_number', 'variable_as_a_number', 'variable_as_an_index']
+  seed_modules += custom_target(
+    input: 'finds' / find + '.spvasm',
+    output: find + '.spv',
+    command: [find_program('spirv-as'), '--target-env', 'vulkan1.1', '@INPUT@', '-o', '@OUTPUT@'],
+  )
+endforeach
+
 stored_kernel = custom_target(
   input: 'seeds/stored.comp',
   output: 'stored_kernel.h',
@@ -38,7 +46,7 @@ endforeach
 alias_target('fuzzers', fuzz_targets['blocks'], fuzz_targets['spirv'], fuzz_targets['stored'], nearby_backend, seed_modules)
 
 test('fuzz_finds', fuzz_targets['spirv'],
-  args: [run_command('find', meson.current_source_dir() / 'finds', '-type', 'f', check: true).stdout().split(), seed_modules],
+  args: seed_modules,
   env: {'TUFF_DEBUG': 'check,compile'},
   depends: nearby_backend,
   suite: 'compiler',
