@@ -10,6 +10,7 @@
 #include "jit/link.h"
 #include "lower/lower.h"
 #include "spirv/spirv.h"
+#include "util/log.h"
 
 #include <cmocka.h>
 
@@ -25,6 +26,13 @@ static const struct binding_layout bindings[] = {
     {1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 0, 1, sizeof(struct combined_descriptor), sizeof(struct buffer_descriptor)},
 };
 static const struct set_layout sets[MAX_DESCRIPTOR_SETS] = {{ARRAY_SIZE(bindings), bindings}};
+
+static char last_line[256];
+
+static void keep_line(const char *line)
+{
+    snprintf(last_line, sizeof last_line, "%s", line);
+}
 
 /* False if the module is refused. */
 static bool translate(const uint32_t *words, size_t count, const char *entry_point, struct shader_ir *shader)
@@ -47,6 +55,15 @@ static bool accepts(const uint32_t *words, size_t count)
     return translate(words, count, "main", &shader);
 }
 
+static void check_refusal(const uint32_t *words, size_t count, const char *entry_point, const char *cause)
+{
+    struct shader_ir shader;
+    *last_line = '\0';
+    assert_false(translate(words, count, entry_point, &shader));
+    if (!strstr(last_line, cause))
+        fail_msg("'%s' is missing from: %s", cause, last_line);
+}
+
 static void every_truncation_is_refused(void **state UNUSED)
 {
     assert_true(accepts(module, module_words));
@@ -66,16 +83,17 @@ static void a_byte_swapped_module_gives_the_same_shader(void **state UNUSED)
     assert_int_equal(shader.program.code.count, instructions);
 }
 
-static void text_a_missing_entry_point_and_an_unknown_capability_are_refused(void **state UNUSED)
+static void each_refusal_names_its_cause(void **state UNUSED)
 {
-    struct shader_ir shader;
     uint32_t words[MAX_WORDS] = {0};
-    assert_false(translate(module, module_words, "other", &shader));
+    check_refusal(module, 0, "main", "0 bytes are too few");
+    check_refusal(module, module_words - 1, "main", "cut short");
+    check_refusal(module, module_words, "other", "no fragment entry point named \"other\"");
     snprintf((char *)words, sizeof words, "#version 450\nvoid main() {}\n");
-    assert_false(accepts(words, 8));
+    check_refusal(words, 8, "main", "it is not SPIR-V");
     memcpy(words, module, sizeof words);
     words[HEADER_WORDS + 1] = 999999;
-    assert_false(accepts(words, module_words));
+    check_refusal(words, module_words, "main", "unknown capability 999999");
 }
 
 /* Either answer is fine; a crash or an invalid program is not. */
@@ -156,11 +174,12 @@ int main(int argc, char **argv)
         return 2;
     }
     backend = (backend_compile *)dlsym(library, BACKEND_ENTRY);
+    log_set_listener(keep_line);
 
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_truncation_is_refused),
         cmocka_unit_test(a_byte_swapped_module_gives_the_same_shader),
-        cmocka_unit_test(text_a_missing_entry_point_and_an_unknown_capability_are_refused),
+        cmocka_unit_test(each_refusal_names_its_cause),
         cmocka_unit_test(a_damaged_word_gives_a_refusal_or_a_valid_program),
         cmocka_unit_test(avx2_code_is_self_contained_and_has_no_estimates),
         cmocka_unit_test(avx512_code_is_self_contained_and_has_no_estimates),

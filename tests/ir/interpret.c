@@ -172,12 +172,12 @@ static ir_value step(struct machine *m, ir_value value)
     }
 }
 
-const char *interpret(struct arena *arena, const struct ir_program *program, const struct ir_lanes *claims,
-                      struct memory *memory)
+const char *evaluate_lanes(struct arena *arena, const struct ir_program *program, const struct ir_lanes *claims,
+                           unsigned lane_count, struct memory *memory)
 {
     struct machine m = {.arena = arena, .program = program, .claims = claims, .memory = memory};
     m.nodes = ARENA_NEW(arena, struct node, program->code.count);
-    for (; m.lane < LANE_COUNT && !m.fault; m.lane++) {
+    for (; m.lane < lane_count && !m.fault; m.lane++) {
         ir_for_each(value, program) {
             const struct ir_instr *instr = ir_at(program, value);
             m.nodes[value].value = instr->op == IR_CONST ? instr->imm : UNDEFINED & low_bits(instr->bits);
@@ -188,4 +188,12 @@ const char *interpret(struct arena *arena, const struct ir_program *program, con
                 report(&m, value, "the program does not end");
     }
     return m.fault;
+}
+
+struct memory first_memory(uint32_t seed)
+{
+    struct memory memory = {0};
+    for (uint32_t i = 0; i < INPUT_WORDS; i++)
+        memory.inputs[i] = (seed + i) * 0x9e3779b9 >> 7;
+    return memory;
 }

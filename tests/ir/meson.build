@@ -22,3 +22,13 @@ test('ir_random',
   suite: 'ir',
   timeout: 300,
 )
+
+test('ir_back_ends',
+  executable('test_back_ends', files('generate.c', 'interpret.c', 'test_back_ends.c'),
+    link_with: [interpreter_library, jit_library] + ir_test_libraries,
+    dependencies: [core, cmocka, libdl],
+  ),
+  args: backend,
+  suite: 'ir',
+  timeout: 300,
+)

@@ -5,22 +5,16 @@
 #include "interpret.h"
 #include "support.h"
 
-static uint32_t program_count = 1000;
+enum { LANE_COUNT = 5 };
 
-static struct memory first_memory(uint32_t seed)
-{
-    struct memory memory = {0};
-    for (uint32_t i = 0; i < INPUT_WORDS; i++)
-        memory.inputs[i] = (seed + i) * 0x9e3779b9 >> 7;
-    return memory;
-}
+static uint32_t program_count = 1000;
 
 static const char *find_fault(const struct ir_program *program, uint32_t seed, const struct memory *expected)
 {
     struct memory memory = first_memory(seed);
     const char *fault = ir_validate(&test_arena, program);
     if (!fault)
-        fault = interpret(&test_arena, program, ir_analyze_lanes(&test_arena, program), &memory);
+        fault = evaluate_lanes(&test_arena, program, ir_analyze_lanes(&test_arena, program), LANE_COUNT, &memory);
     return fault || memcmp(&memory, expected, sizeof memory) == 0 ? fault : "the stores differ";
 }
 
@@ -28,7 +22,7 @@ static void check_program(uint32_t seed, const char *const *passes)
 {
     struct ir_program program = parse_or_fail(generate_program(&test_arena, seed));
     struct memory expected = first_memory(seed);
-    assert_null(interpret(&test_arena, &program, NULL, &expected));
+    assert_null(evaluate_lanes(&test_arena, &program, NULL, LANE_COUNT, &expected));
 
     /* Passes only ever see what a builder has made. */
     program = find_pass("copy")(&test_arena, &program);
