@@ -80,7 +80,8 @@ static ALWAYS_INLINE const struct step *load_lanes(struct machine *m, const stru
     return step + 1;
 }
 
-static const struct step *load(struct machine *m, const struct step *step)
+/* What inactive lanes read may be changing on another thread, and is not used. */
+__attribute__((no_sanitize("thread"))) static const struct step *load(struct machine *m, const struct step *step)
 {
     return step->result.bits == 32 ? load_lanes(m, step, 32) : load_lanes(m, step, step->result.bits);
 }

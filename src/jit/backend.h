@@ -8,7 +8,7 @@
 #define BACKEND_ENTRY "tuff_backend_compile"
 
 struct backend_request {
-    struct arena *arena; /* for the results; `on_failure` must not be set */
+    struct arena *arena; /* for the results */
     const struct ir_program *program;
     const struct ir_lanes *lanes;
     enum isa isa;
@@ -23,3 +23,6 @@ struct backend_result {
 };
 
 typedef struct backend_result backend_compile(const struct backend_request *request);
+
+/* The only way to call it. */
+struct backend_result backend_call(backend_compile *backend, const struct backend_request *request);

@@ -89,11 +89,7 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, struct j
         .wants_llvm_text = order.listing || debug_enabled(DEBUG_LLVM),
         .wants_assembly = order.listing || debug_enabled(DEBUG_ASM),
     };
-    jmp_buf *on_failure = arena->on_failure;
-    arena->on_failure = NULL;
-    struct backend_result result = backend(&request);
-    arena->on_failure = on_failure;
-
+    struct backend_result result = backend_call(backend, &request);
     if (result.llvm_text && debug_enabled(DEBUG_LLVM))
         log_dump(order.name, result.llvm_text);
     if (result.assembly && debug_enabled(DEBUG_ASM))

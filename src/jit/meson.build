@@ -1,5 +1,5 @@
 # Built for plain x86-64: once Tuff is installed, the constructor in jit.c runs in every Vulkan program, on any CPU.
-jit_library = static_library('jit', files('jit.c', 'link.c'), dependencies: [core, libdl])
+jit_library = static_library('jit', files('backend.c', 'jit.c', 'link.c'), dependencies: [core, libdl])
 core_libraries += jit_library
 
 # LLVM is linked statically and hidden, so that it cannot clash with a copy in the host program.

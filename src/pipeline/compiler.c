@@ -37,10 +37,10 @@ static void *run_in_own_state(void *argument)
     struct guarded_work *guarded = argument;
     struct arena arena = {0};
     uint32_t callers_state = cpu_enter_float_state();
-    host_sanitizer_look_away();
+    host_sanitizer_look_away(DRIVER_CODE);
     guarded->result = catch_failures(&arena, guarded->work, guarded->context);
     arena_free(&arena);
-    host_sanitizer_look_back();
+    host_sanitizer_look_back(DRIVER_CODE);
     cpu_restore_float_state(callers_state);
     return NULL;
 }

@@ -9,36 +9,38 @@ extern void ignore_end(const char *file, int line) OF_RUNTIME("AnnotateIgnoreRea
 extern void release(void *address) OF_RUNTIME("__tsan_release");
 extern void acquire(void *address) OF_RUNTIME("__tsan_acquire");
 
-static bool is_watched(void)
-{
 #if defined(__SANITIZE_THREAD__) || __has_feature(thread_sanitizer)
-    return false;
+#define FIRST_UNSEEN LLVM_CODE
 #else
-    return release && acquire && ignore_begin && ignore_end;
+#define FIRST_UNSEEN DRIVER_CODE
 #endif
+
+static bool is_half_seen(int code)
+{
+    return code >= FIRST_UNSEEN && release && acquire && ignore_begin && ignore_end;
 }
 
 /* The runtime has one switch for reads and writes. */
-void host_sanitizer_look_away(void)
+void host_sanitizer_look_away(enum unseen_code code)
 {
-    if (is_watched())
+    if (is_half_seen(code))
         ignore_begin(__FILE__, __LINE__);
 }
 
-void host_sanitizer_look_back(void)
+void host_sanitizer_look_back(enum unseen_code code)
 {
-    if (is_watched())
+    if (is_half_seen(code))
         ignore_end(__FILE__, __LINE__);
 }
 
 void host_sanitizer_release(void *address)
 {
-    if (is_watched())
+    if (is_half_seen(DRIVER_CODE))
         release(address);
 }
 
 void host_sanitizer_acquire(void *address)
 {
-    if (is_watched())
+    if (is_half_seen(DRIVER_CODE))
         acquire(address);
 }

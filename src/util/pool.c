@@ -102,7 +102,7 @@ static void *worker_main(void *argument)
 {
     struct worker *worker = argument;
     struct pool *pool = worker->pool;
-    host_sanitizer_look_away();
+    host_sanitizer_look_away(DRIVER_CODE);
     pthread_mutex_lock(&pool->lock);
     while (!pool->stopping) {
         struct job *job = open_job(pool);
@@ -118,7 +118,7 @@ static void *worker_main(void *argument)
             pthread_cond_broadcast(&pool->helper_left);
     }
     pthread_mutex_unlock(&pool->lock);
-    host_sanitizer_look_back();
+    host_sanitizer_look_back(DRIVER_CODE);
     return NULL;
 }
 

@@ -136,11 +136,12 @@ static void check_code(enum isa isa, const char *widest_register, VkFormat textu
     program = ir_optimize_program(&arena, &program);
     assert_null(ir_validate(&arena, &program));
 
-    struct backend_result result = backend(&(struct backend_request){.arena = &arena,
-                                                                     .program = &program,
-                                                                     .lanes = ir_analyze_lanes(&arena, &program),
-                                                                     .isa = isa,
-                                                                     .wants_assembly = true});
+    struct backend_result result =
+        backend_call(backend, &(struct backend_request){.arena = &arena,
+                                                        .program = &program,
+                                                        .lanes = ir_analyze_lanes(&arena, &program),
+                                                        .isa = isa,
+                                                        .wants_assembly = true});
     struct machine_code code;
     assert_non_null(result.object);
     assert_null(link_object(&arena, result.object, &code));

@@ -59,10 +59,7 @@ static void run_machine_code(const struct ir_program *program, enum isa isa, boo
 {
     struct backend_request request = {&test_arena, program, ir_analyze_lanes(&test_arena, program), isa,
                                       .quick = !optimizes};
-    jmp_buf *on_failure = test_arena.on_failure;
-    test_arena.on_failure = NULL;
-    struct backend_result result = backend(&request);
-    test_arena.on_failure = on_failure;
+    struct backend_result result = backend_call(backend, &request);
     struct machine_code code;
     assert_non_null(result.object);
     assert_null(link_object(&test_arena, result.object, &code));
