@@ -1,4 +1,5 @@
 /* The cache on disk, and counts of compiles. Each case runs cases of this program in new processes. */
+#include <dlfcn.h>
 #include <limits.h>
 #include <linux/capability.h>
 #include <stdio.h>
@@ -202,8 +203,11 @@ TEST(a_read_only_cache_is_read_and_left_alone)
 TEST(a_place_that_takes_no_files_does_no_harm)
 {
     make_directory();
-    const char *output = shell("touch file; run TUFF_DEBUG= TUFF_CACHE=file/cache; ulimit -f 0; run TUFF_DEBUG=");
-    assert_null(strstr(output, "tuff:"));
+    assert_null(strstr(shell("touch file; run TUFF_DEBUG= TUFF_CACHE=file/cache"), "tuff:"));
+
+    /* ThreadSanitizer writes a file of its own at the start. */
+    if (!dlsym(RTLD_DEFAULT, "__tsan_init"))
+        assert_null(strstr(shell("ulimit -f 0; run TUFF_DEBUG="), "tuff:"));
 }
 
 TEST(processes_fill_one_cache_at_once)

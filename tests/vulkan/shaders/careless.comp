@@ -8,13 +8,15 @@ shared uint table[32];
 
 void main()
 {
-    uint lane = gl_LocalInvocationIndex;
+    uint lane = gl_LocalInvocationIndex, word;
     if (VARIANT == 0) {
-        outputs[lane] = inputs[lane];
+        word = inputs[lane];
     } else {
         if (lane == 0)
             table[inputs[0]] = 7;
         barrier();
-        outputs[lane] = table[lane];
+        word = table[lane];
     }
+    if (gl_WorkGroupID.x == gl_NumWorkGroups.x - 1)
+        outputs[lane] = word;
 }
