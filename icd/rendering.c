@@ -46,20 +46,28 @@ void rendering_clear_ahead(struct command_buffer *commands, const struct renderi
     }
 }
 
-static struct attachment make_attachment(struct command_buffer *commands, const struct rendering_setup *setup,
-                                         unsigned index)
+static struct memory_range memory_of(const struct image *image)
+{
+    struct memory_range range = {image->planes[0], image->planes[0]};
+    for (unsigned plane = 0; plane < image->layout.plane_count; plane++) {
+        range.start = MIN(range.start, image->planes[plane]);
+        range.end = MAX(range.end, image->planes[plane] + image->layout.planes[plane].size);
+    }
+    return range;
+}
+
+static struct attachment make_attachment(const struct rendering_setup *setup, unsigned index)
 {
     const struct attachment_use *use = &setup->attachments[index];
     VkImageAspectFlags aspect = attachment_aspect(index);
     struct attachment attachment = {
         .surface = image_view_surface(use->view, aspect), .load = use->load, .store = use->store};
 
-    if (use->load == VK_ATTACHMENT_LOAD_OP_CLEAR && use->read_by_shaders) {
-        rendering_clear_ahead(commands, setup, use->view, aspect, setup->view_mask, &use->clear_value);
-        attachment.load = VK_ATTACHMENT_LOAD_OP_LOAD;
-    } else if (use->load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
+    if (use->load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         VkClearColorValue value = clear_value_of_aspect(&use->clear_value, aspect);
         texel_pack_clear(attachment.surface.format, &value, attachment.clear_texel);
+        if (use->read_by_shaders)
+            attachment.exposed = memory_of(use->view->image);
     }
 
     /* The store that this adds must not disturb what neither operation was to touch. */
@@ -106,7 +114,7 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         if (!view_has(setup->attachments[i].view, attachment_aspect(i)))
             continue;
         struct attachment *attachment = &pass.attachments[i];
-        *attachment = make_attachment(commands, setup, i);
+        *attachment = make_attachment(setup, i);
         targets.formats[i] = format_id_of(attachment->surface.format);
         if (!fits(&attachment->surface, &pass) || !fits(&attachment->resolve, &pass))
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "the render area is larger than attachment %u", i));

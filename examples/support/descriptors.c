@@ -28,11 +28,16 @@ struct binding storage_buffer(const struct buffer *buffer)
     return (struct binding){VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = {buffer->handle, 0, VK_WHOLE_SIZE}};
 }
 
+static VkShaderStageFlags stages_for(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
+}
+
 static VkDescriptorSetLayout create_layout(const struct binding *bindings, uint32_t count)
 {
     VkDescriptorSetLayoutBinding slots[MAX_BINDINGS];
     for (uint32_t i = 0; i < count; i++)
-        slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1, VK_SHADER_STAGE_ALL, NULL};
+        slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1, stages_for(bindings[i].type), NULL};
     VkDescriptorSetLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
         .bindingCount = count,

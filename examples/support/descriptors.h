@@ -21,6 +21,6 @@ struct set {
     VkDescriptorSet handle;
 };
 
-/* The bindings are numbered from 0, and visible to all stages. */
+/* The bindings are numbered from 0, and visible to all stages that may have them. */
 struct set set_create(const struct binding *bindings, uint32_t count);
 #define SET_OF(...) set_create((struct binding[]){__VA_ARGS__}, COUNT_OF(((struct binding[]){__VA_ARGS__})))

@@ -60,6 +60,10 @@ struct pass pass_create(struct pass_info info)
         add_attachment(&list, info.colors[i], load, !info.resolve);
     pass.color_count = list.count;
     VkSubpassDescription subpass = {.colorAttachmentCount = pass.color_count, .pColorAttachments = list.references};
+    if (info.reads_color)
+        list.references[0].layout = VK_IMAGE_LAYOUT_GENERAL;
+    subpass.inputAttachmentCount = info.reads_color;
+    subpass.pInputAttachments = list.references;
     subpass.pDepthStencilAttachment = add_attachment(&list, info.depth, load, info.store_depth);
     subpass.pResolveAttachments = add_attachment(&list, info.resolve, VK_ATTACHMENT_LOAD_OP_DONT_CARE, true);
 

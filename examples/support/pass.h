@@ -11,6 +11,7 @@ struct pass_info {
     const struct image *depth;
     bool load, discard; /* instead of clearing */
     bool store_depth;
+    bool reads_color;   /* colors[0] is an input attachment too */
     uint32_t view_mask; /* if 0, the framebuffer has all layers of the images */
 };
 

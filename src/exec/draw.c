@@ -2,6 +2,32 @@
 #include "exec/executor.h"
 #include "pipeline/hot.h"
 
+static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
+{
+    bool reads = info->reads_attachments || info->has_siteless_images || info->writes_memory;
+    for (const struct image_site *site = info->sites; site < info->sites + info->site_count; site++) {
+        const uint8_t *set = bindings->sets[site->image_set].descriptors;
+        const uint8_t *texels = set ? ((const struct image_descriptor *)(set + site->image_offset))->texels : NULL;
+        reads |= texels >= range.start && texels < range.end;
+    }
+    return reads;
+}
+
+/* Clears wait in the tiles until a draw comes that could see them in memory. */
+static void store_exposed_clears(struct executor *executor, const struct draw_setup *setup)
+{
+    bool are_seen = false;
+    for_each_bit(attachment, executor->exposed_clears) {
+        for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+            const struct program *program = setup->linked->programs[stage];
+            are_seen |= program && may_read(&program->shader->ir.info, setup->bindings,
+                                            executor->pass->attachments[attachment].exposed);
+        }
+    }
+    if (are_seen)
+        executor_finish_tiles(executor, false);
+}
+
 static void choose_code(struct executor *executor, const struct draw_setup *setup)
 {
     const struct draw_setup *last = executor->last_setup;
@@ -42,8 +68,10 @@ static void read_arguments(const uint8_t *arguments, struct draw *draw)
 
 void execute_draw(struct executor *executor, const struct draw_command *command)
 {
-    if (command->setup != executor->last_setup)
+    if (command->setup != executor->last_setup) {
+        store_exposed_clears(executor, command->setup);
         choose_code(executor, command->setup);
+    }
 
     const struct indirect_draws *indirect = command->indirect;
     struct draw draw = command->draw;

@@ -34,25 +34,29 @@ static void begin_pass(struct executor *executor, const struct pass *pass)
     executor->has_failed |= !executor->raster;
     executor->last_setup = NULL;
     executor->pass_start = trace_begin();
-    executor->pass_name = pass->name;
+    executor->pass = pass;
+    executor->exposed_clears = 0;
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
+        executor->exposed_clears |= pass->attachments[i].exposed.start ? 1U << i : 0;
     if (executor->raster)
         raster_begin_pass(executor->raster, pass);
 }
 
-static void finish_tiles(struct executor *executor, bool ends_pass)
+void executor_finish_tiles(struct executor *executor, bool ends_pass)
 {
     (ends_pass ? raster_end_pass : raster_flush)(executor->raster);
     executor->in_pass = !ends_pass;
+    executor->exposed_clears = 0;
     executor->has_failed |= raster_has_failed(executor->raster);
     release_late_queries(executor);
-    trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass_name);
+    trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass->name);
 }
 
 static void run_in_pass(struct executor *executor, const struct command *command)
 {
     switch (command->type) {
     case COMMAND_FLUSH_PASS:
-    case COMMAND_END_PASS: finish_tiles(executor, command->type == COMMAND_END_PASS); break;
+    case COMMAND_END_PASS: executor_finish_tiles(executor, command->type == COMMAND_END_PASS); break;
     case COMMAND_BEGIN_FEEDBACK: execute_feedback(executor, &command->begin_feedback, true); break;
     case COMMAND_END_FEEDBACK: execute_feedback(executor, &command->end_feedback, false); break;
     case COMMAND_CLEAR_ATTACHMENT:

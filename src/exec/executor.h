@@ -18,8 +18,9 @@ struct executor {
     struct pages *shader_memories; /* for dispatches, one for each thread */
     struct watchdog watchdog;
     bool has_failed, in_pass, skips_work;
-    uint64_t pass_start; /* for the trace */
-    const char *pass_name;
+    const struct pass *pass;
+    uint32_t exposed_clears; /* a mask of attachments whose clears have not reached memory, where shaders may look */
+    uint64_t pass_start;     /* for the trace */
 
     const struct draw_setup *last_setup;
     struct draw_state draw_state;
@@ -35,6 +36,9 @@ void executor_destroy(struct executor *executor);
 
 /* A suspended pass stays open from one list to the next. A command that cannot be run loses the device. */
 void executor_run(struct executor *executor, const struct command *commands);
+
+/* Runs the tiles of the open pass, and stores them. */
+void executor_finish_tiles(struct executor *executor, bool ends_pass);
 
 /* draw.c */
 void execute_draw(struct executor *executor, const struct draw_command *command);

@@ -4,14 +4,19 @@
 #include "bounds.h"
 #include "image/layout.h"
 
+struct memory_range {
+    const uint8_t *start, *end;
+};
+
 struct attachment {
     struct surface surface; /* from the view's first layer; texels == NULL: unused */
     VkAttachmentLoadOp load;
     VkAttachmentStoreOp store;
     uint8_t clear_texel[16]; /* from texel_pack() */
     VkResolveModeFlagBits resolve_mode;
-    struct surface resolve; /* with the format of `surface` */
-    bool resolve_raw;       /* average sRGB codes as they are, not as linear values */
+    struct surface resolve;      /* with the format of `surface` */
+    bool resolve_raw;            /* average sRGB codes as they are, not as linear values */
+    struct memory_range exposed; /* its whole image, if it is cleared and shaders may read it in the pass; else empty */
 };
 
 struct pass {

@@ -41,17 +41,14 @@ static VkImageView make_attachment(void)
 }
 
 /* Two subpasses draw to one attachment, which is cleared and then discarded. */
-static void record_two_subpasses(uint32_t first_views, uint32_t second_views, uint32_t input_count)
+static void record_two_subpasses(uint32_t first_views, uint32_t second_views)
 {
     const uint32_t view_masks[] = {first_views, second_views};
     VkRenderPassMultiviewCreateInfo multiview = {VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO, .subpassCount = 2,
                                                  .pViewMasks = view_masks};
     VkAttachmentDescription attachment = {
         .format = FORMAT, .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR, .storeOp = VK_ATTACHMENT_STORE_OP_DONT_CARE};
-    VkSubpassDescription subpass = {.inputAttachmentCount = input_count,
-                                    .pInputAttachments = &only_attachment,
-                                    .colorAttachmentCount = 1,
-                                    .pColorAttachments = &only_attachment};
+    VkSubpassDescription subpass = {.colorAttachmentCount = 1, .pColorAttachments = &only_attachment};
     const VkSubpassDescription subpasses[] = {subpass, subpass};
     VkRenderPassCreateInfo pass = {.pNext = &multiview,
                                    .attachmentCount = 1,
@@ -75,26 +72,19 @@ static void record_two_subpasses(uint32_t first_views, uint32_t second_views, ui
 
 static void the_first_use_loads_and_the_last_stores(UNUSED void **state)
 {
-    record_two_subpasses(0, 0, 0);
+    record_two_subpasses(0, 0);
     expect_pass(VK_ATTACHMENT_LOAD_OP_CLEAR, VK_ATTACHMENT_STORE_OP_STORE);
     expect_pass(VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_DONT_CARE);
 }
 
 static void each_view_is_cleared_at_its_first_use(UNUSED void **state)
 {
-    record_two_subpasses(1, 3, 0);
+    record_two_subpasses(1, 3);
     expect_pass(VK_ATTACHMENT_LOAD_OP_CLEAR, VK_ATTACHMENT_STORE_OP_STORE);
     struct box cleared = expect_command(COMMAND_CLEAR)->clear.box;
     assert_int_equal(cleared.offset.z, 1);
     assert_int_equal(cleared.extent.depth, 1);
     expect_pass(VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_DONT_CARE);
-}
-
-static void an_attachment_that_is_also_an_input_is_cleared_in_memory(UNUSED void **state)
-{
-    record_two_subpasses(0, 0, 1);
-    expect_command(COMMAND_CLEAR);
-    expect_pass(VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_STORE);
 }
 
 static void begin_rendering(VkImageView view, VkRenderingFlags flags, VkRect2D area)
@@ -144,7 +134,7 @@ int run_render_pass_tests(void)
     const struct CMUnitTest tests[] = {
         API_TEST(the_first_use_loads_and_the_last_stores),
         API_TEST(each_view_is_cleared_at_its_first_use),
-        API_TEST(an_attachment_that_is_also_an_input_is_cleared_in_memory),
+
         API_TEST(a_suspended_pass_keeps_its_contents),
         API_TEST(only_a_barrier_inside_a_pass_is_recorded),
         API_TEST(an_area_beyond_the_attachment_fails_the_recording),

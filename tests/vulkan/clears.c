@@ -65,3 +65,28 @@ TEST(a_pass_leaves_pixels_outside_its_render_area)
     draw_any_triangles(&brush, 10, 200);
     canvas_check(canvas, EXACT);
 }
+
+TEST(an_input_attachment_shows_the_clear_of_its_own_pass)
+{
+    enum { SIDE = 100 };
+    struct image image = image_create(
+        (struct image){VK_FORMAT_R8G8B8A8_UNORM, SIDE, SIDE,
+                       .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT});
+    image_write(&image, 0, any_words((size_t)SIDE * SIDE).data, sizeof(uint32_t));
+    struct pass pass = pass_create((struct pass_info){.colors = {&image}, .reads_color = true});
+    pass.clear_color = (VkClearColorValue){{0.2f, 0, 0.4f, 1}};
+    struct binding input = storage_image(&image);
+    input.type = VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
+    struct set set = SET_OF(input);
+    struct pipeline pipeline =
+        pipeline_create((struct pipeline_info){&pass, "fullscreen.vert", "doubled.frag", .sets = {&set}});
+
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    draw_fullscreen(commands, &pipeline, &set);
+    pass_end(commands);
+    commands_run(commands);
+    const uint32_t *pixels = image_read(&image, 0, sizeof *pixels);
+    for (int i = 0; i < SIDE * SIDE; i++)
+        assert_int_equal(pixels[i], 0xFFCC0066);
+}
