@@ -29,7 +29,7 @@ nearby_backend = custom_target(input: backend, output: 'libtuff_llvm.so', comman
 engine = get_option('fuzzers') ? [] : ['replay.c']
 fuzz_sources = {
   'blocks': ['blocks.c'],
-  'spirv': ['spirv.c', get_option('fuzzers') ? ['spirv_mutator.c'] : []],
+  'spirv': ['spirv.c', 'spirv_mutator.c'],
   'stored': ['stored.c', stored_kernel, icd_registry[0]],
 }
 fuzz_targets = {}

@@ -3,7 +3,8 @@
 
 enum { HEADER_WORDS = 5, ID_BOUND = 3, MAX_INSTRUCTIONS = 1 << 14, MAX_COPIED_WORDS = 64, COMMON_OPCODES = 404 };
 
-size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
+/* Weak, since a build that only replays has no libFuzzer and never mutates. */
+__attribute__((weak)) size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed);
 
 static size_t length_of(const uint32_t *instruction)

@@ -19,6 +19,7 @@ enum { EXIT_REFUSED = 9, MIB = 1 << 20, LARGE = 1024 };
 static atomic_int threads_left = INT32_MAX, refusals;
 static bool forbids_code;
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved. */
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*main)(void *), void *argument)
 {
     __typeof__(pthread_create) *create = dlsym(RTLD_NEXT, "pthread_create");
@@ -36,6 +37,7 @@ int mprotect(void *address, size_t size, int protection)
     errno = EACCES;
     return -1;
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 static void paint_until_hot(void)
 {

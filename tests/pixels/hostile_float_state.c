@@ -34,15 +34,14 @@ static __attribute__((noinline)) long call_real(command *real, PARAMETERS)
     return result;
 }
 
-#define TIMES_8(each, n) each(n##0) each(n##1) each(n##2) each(n##3) each(n##4) each(n##5) each(n##6) each(n##7)
-#define TIMES_64(each, n)                                                                               \
-    TIMES_8(each, n##0)                                                                                 \
-    TIMES_8(each, n##1) TIMES_8(each, n##2) TIMES_8(each, n##3) TIMES_8(each, n##4) TIMES_8(each, n##5) \
-        TIMES_8(each, n##6) TIMES_8(each, n##7)
-#define TIMES_512(each)                                                                                               \
-    TIMES_64(each, 00)                                                                                                \
-    TIMES_64(each, 01) TIMES_64(each, 02) TIMES_64(each, 03) TIMES_64(each, 04) TIMES_64(each, 05) TIMES_64(each, 06) \
-        TIMES_64(each, 07)
+/* The numbers are octal. */
+/* clang-format off */
+#define TIMES_8(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7)
+#define TIMES_64(f, n) TIMES_8(f, n##0) TIMES_8(f, n##1) TIMES_8(f, n##2) TIMES_8(f, n##3) \
+                       TIMES_8(f, n##4) TIMES_8(f, n##5) TIMES_8(f, n##6) TIMES_8(f, n##7)
+#define TIMES_512(f) TIMES_64(f, 00) TIMES_64(f, 01) TIMES_64(f, 02) TIMES_64(f, 03) \
+                     TIMES_64(f, 04) TIMES_64(f, 05) TIMES_64(f, 06) TIMES_64(f, 07)
+/* clang-format on */
 #define DEFINE(n)                                      \
     static long wrapper_##n(PARAMETERS)                \
     {                                                  \
