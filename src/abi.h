@@ -29,7 +29,8 @@ typedef bool stray_reporter(const struct shader_call *call, const struct stray_p
 struct mailbox {
     _Alignas(CACHE_LINE) uint32_t sources[MAILBOX_VECTORS][SUBGROUP_SIZE]; /* by enum image_source */
     uint32_t active[SUBGROUP_SIZE], results[4][SUBGROUP_SIZE];
-    const void *descriptors[2]; /* image, sampler */
+    const void *descriptors[2];                          /* image, sampler */
+    const struct runner *last_routines[MAX_IMAGE_SITES]; /* of roaming sites */
 };
 
 /* A thread's working memory. */

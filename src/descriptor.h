@@ -5,6 +5,7 @@
 
 #define MAX_DESCRIPTOR_SETS 8
 #define MAX_PUSH_CONSTANT_BYTES 256
+#define MAX_IMAGE_SITES 16 /* see struct image_site */
 
 struct buffer_descriptor {
     uint8_t *bytes;

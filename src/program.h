@@ -5,6 +5,7 @@
 
 #include "abi.h"
 #include "ir/ir.h"
+#include "site_polls.h"
 #include "util/pages.h"
 
 /* Ends all shaders of a device. Loops look at it only if a timeout is set. */
@@ -22,7 +23,8 @@ struct program_code {
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
-    _Atomic uint64_t *heat; /* if set, those who run the program add how many invocations they ran */
+    _Atomic uint64_t *heat;   /* if set, those who run the program add how many invocations they ran */
+    struct site_polls *polls; /* if set, each run votes */
 };
 
 /* Fills in a call's first member, and grows the thread's memory if need be. False when out of memory or stopped. */
@@ -46,8 +48,17 @@ static inline bool program_prepare_call(struct shader_call *call, const struct p
 
 static inline void program_run(const struct program_code *code, const void *call)
 {
-    atomic_load_explicit(&code->runner->function, memory_order_acquire)(call, code->runner);
     const struct shader_call *shader = call;
+    const struct runner **routines = shader->memory.mailbox->last_routines;
+    uint32_t polled_sites = code->polls ? code->polls->open : 0;
+    for_each_bit(site, polled_sites)
+        routines[site] = NULL;
+
+    atomic_load_explicit(&code->runner->function, memory_order_acquire)(call, code->runner);
+
+    for_each_bit(site, polled_sites)
+        if (routines[site])
+            site_polls_vote(code->polls, site, routines[site]);
     if (UNLIKELY(shader->has_left_loop) && !atomic_exchange(&code->stop->is_blamed, true)) {
         code->stop->stage = code->stage_name;
         code->stop->pipeline = shader->bindings->name;

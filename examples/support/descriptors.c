@@ -28,6 +28,12 @@ struct binding storage_buffer(const struct buffer *buffer)
     return (struct binding){VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = {buffer->handle, 0, VK_WHOLE_SIZE}};
 }
 
+struct binding next_element(struct binding binding)
+{
+    binding.is_next_element = true;
+    return binding;
+}
+
 static VkShaderStageFlags stages_for(VkDescriptorType type)
 {
     return type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
@@ -36,11 +42,19 @@ static VkShaderStageFlags stages_for(VkDescriptorType type)
 static VkDescriptorSetLayout create_layout(const struct binding *bindings, uint32_t count)
 {
     VkDescriptorSetLayoutBinding slots[MAX_BINDINGS];
-    for (uint32_t i = 0; i < count; i++)
-        slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1, stages_for(bindings[i].type), NULL};
+    uint32_t slot_count = 0;
+    for (const struct binding *binding = bindings; binding < bindings + count; binding++) {
+        if (binding->is_next_element && slot_count) {
+            slots[slot_count - 1].descriptorCount++;
+        } else {
+            slots[slot_count] =
+                (VkDescriptorSetLayoutBinding){slot_count, binding->type, 1, stages_for(binding->type), NULL};
+            slot_count++;
+        }
+    }
     VkDescriptorSetLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-        .bindingCount = count,
+        .bindingCount = slot_count,
         .pBindings = slots,
     };
     VkDescriptorSetLayout layout;
@@ -78,11 +92,14 @@ struct set set_create(const struct binding *bindings, uint32_t count)
         .pSetLayouts = &set.layout,
     };
     CHECK(vkAllocateDescriptorSets(gpu.device, &allocation, &set.handle));
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0, number = 0, element = 0; i < count; i++) {
+        element = bindings[i].is_next_element ? element + 1 : 0;
+        number += i && !element;
         VkWriteDescriptorSet write = {
             .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
             .dstSet = set.handle,
-            .dstBinding = i,
+            .dstBinding = number,
+            .dstArrayElement = element,
             .descriptorCount = 1,
             .descriptorType = bindings[i].type,
             .pImageInfo = &bindings[i].image,

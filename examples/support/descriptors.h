@@ -7,6 +7,7 @@ struct binding {
     VkDescriptorType type;
     VkDescriptorImageInfo image;
     VkDescriptorBufferInfo buffer;
+    bool is_next_element; /* of the array that the one before is in */
 };
 
 struct binding sampled_image(const struct image *image, VkSampler sampler);
@@ -14,6 +15,7 @@ struct binding storage_image(const struct image *image);
 struct binding uniform_buffer(const struct buffer *buffer);
 struct binding dynamic_uniform_buffer(const struct buffer *buffer, VkDeviceSize range);
 struct binding storage_buffer(const struct buffer *buffer);
+struct binding next_element(struct binding binding);
 
 /* Sets with the same types of bindings can stand in for each other. */
 struct set {

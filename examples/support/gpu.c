@@ -83,7 +83,7 @@ static bool device_has_extension(const char *name)
 
 struct device_request {
     VkPhysicalDeviceFeatures2 features;
-    const char *extensions[8];
+    const char *extensions[12];
     uint32_t extension_count;
 };
 
@@ -112,12 +112,14 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
     VkPhysicalDeviceShaderImageAtomicInt64FeaturesEXT wide_images = {
         .sType = FEATURES_TYPE(SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT)};
     VkPhysicalDeviceBufferDeviceAddressFeatures addresses = {.sType = FEATURES_TYPE(BUFFER_DEVICE_ADDRESS_FEATURES)};
+    VkPhysicalDeviceDescriptorIndexingFeatures indexing = {.sType = FEATURES_TYPE(DESCRIPTOR_INDEXING_FEATURES)};
     struct device_request request = {.features = {.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview}};
     gpu.has_advanced_blending = request_extension(&request, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME, &blending);
     gpu.has_timeline_semaphores = request_extension(&request, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &timelines);
     gpu.has_transform_feedback = request_extension(&request, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, &feedback);
     request_extension(&request, VK_EXT_DEVICE_FAULT_EXTENSION_NAME, &faults);
     request_extension(&request, VK_EXT_SHADER_IMAGE_ATOMIC_INT64_EXTENSION_NAME, &wide_images);
+    request_extension(&request, VK_EXT_DESCRIPTOR_INDEXING_EXTENSION_NAME, &indexing);
     gpu.has_device_addresses = request_extension(&request, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, &addresses);
 
     vkGetPhysicalDeviceFeatures2(gpu.physical_device, &request.features);

@@ -4,13 +4,15 @@
 
 static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
 {
-    bool reads = info->reads_attachments || info->has_siteless_images || info->writes_memory;
+    if (info->reads_attachments || info->has_unforeseen_images || info->writes_memory)
+        return true;
     for (const struct image_site *site = info->sites; site < info->sites + info->site_count; site++) {
         const uint8_t *set = bindings->sets[site->image_set].descriptors;
         const uint8_t *texels = set ? ((const struct image_descriptor *)(set + site->image_offset))->texels : NULL;
-        reads |= texels >= range.start && texels < range.end;
+        if (texels >= range.start && texels < range.end)
+            return true;
     }
-    return reads;
+    return false;
 }
 
 /* Clears wait in the tiles until a draw comes that could see them in memory. */

@@ -14,12 +14,13 @@ static bool fixed_descriptor(const struct ir_program *program, ir_value address,
     return instr->op == IR_ADDRESS_OF && place.region == REGION_SET;
 }
 
-bool image_site_of(const struct ir_program *program, const struct ir_instr *instr, struct image_site *site)
+struct image_site image_site_of(const struct ir_program *program, const struct ir_instr *instr)
 {
-    *site = (struct image_site){.sampler_set = NO_SAMPLER};
-    ir_value sampler = instr->sources[IMAGE_SAMPLER];
-    return fixed_descriptor(program, instr->sources[IMAGE_DESCRIPTOR], &site->image_set, &site->image_offset) &&
-           (!sampler || fixed_descriptor(program, sampler, &site->sampler_set, &site->sampler_offset));
+    struct image_site site = {.sampler_set = NO_SAMPLER};
+    ir_value image = instr->sources[IMAGE_DESCRIPTOR], sampler = instr->sources[IMAGE_SAMPLER];
+    bool is_fixed = fixed_descriptor(program, image, &site.image_set, &site.image_offset) &&
+                    (!sampler || fixed_descriptor(program, sampler, &site.sampler_set, &site.sampler_offset));
+    return is_fixed ? site : (struct image_site){ROAMING_SET, image, ROAMING_SET, sampler};
 }
 
 int shader_find_site(const struct shader_info *info, const struct image_site *site)
@@ -40,11 +41,10 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
         return;
 
     info->image_op_count++;
-    struct image_site site;
-    bool is_fixed = image_site_of(&shader->program, instr, &site);
-    if (is_fixed && shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
+    struct image_site site = image_site_of(&shader->program, instr);
+    if (shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
         info->sites[info->site_count++] = site;
-    info->has_siteless_images |= !is_fixed || shader_find_site(info, &site) < 0;
+    info->has_unforeseen_images |= site_roams(&site) || shader_find_site(info, &site) < 0;
 }
 
 static void note_input(struct shader_info *info, union ir_slot input)

@@ -156,14 +156,17 @@ static inline bool image_op_is_keyed(union image_op op)
     return op.action < IMAGE_ATOMIC;
 }
 
-/* Image operations whose descriptors lie at a fixed place: a draw can look at them and pick specialised code. */
+/*
+ * Image operations with the same descriptors. Where those lie at a fixed place, a draw can look at them and pick
+ * specialised code. Those of a roaming site are chosen at run time, and its offsets are the values that address them.
+ */
 struct image_site {
     uint32_t image_set, image_offset;
     uint32_t sampler_set, sampler_offset; /* set: NO_SAMPLER if there is none */
 };
 
 #define NO_SAMPLER UINT32_MAX
-#define MAX_IMAGE_SITES 16
+#define ROAMING_SET UINT32_MAX
 
 struct shader_info {
     enum stage stage;
@@ -175,7 +178,7 @@ struct shader_info {
     uint32_t private_bytes; /* of a subgroup */
     uint32_t cost;          /* of a run, roughly, in instructions */
     uint32_t image_op_count, site_count;
-    bool has_siteless_images;
+    bool has_unforeseen_images; /* at a roaming site, or at none */
     struct image_site sites[MAX_IMAGE_SITES];
 
     /* Compute. */
@@ -202,8 +205,12 @@ struct shader_ir {
 /* Fills in what follows from the code. Call it after dead code is gone. */
 void shader_gather_info(struct shader_ir *shader);
 
-/* False if the operation's descriptors are chosen at run time. */
-bool image_site_of(const struct ir_program *program, const struct ir_instr *instr, struct image_site *site);
+struct image_site image_site_of(const struct ir_program *program, const struct ir_instr *instr);
+
+static inline bool site_roams(const struct image_site *site)
+{
+    return site->image_set == ROAMING_SET;
+}
 
 /* Its number among the shader's sites, or -1. */
 int shader_find_site(const struct shader_info *info, const struct image_site *site);

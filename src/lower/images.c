@@ -157,6 +157,11 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
     }
 }
 
+static struct ir_address mailbox_scalar(struct ir_builder *b, ir_value mailbox, size_t offset)
+{
+    return (struct ir_address){mailbox, ir_u32(b, offset), IR_NONE, 0};
+}
+
 static struct ir_address mailbox_vector(struct ir_builder *b, ir_value mailbox, size_t offset)
 {
     return (struct ir_address){mailbox, ir_iadd_imm(b, ir_imul_imm(b, ir_lane(b), sizeof(uint32_t)), offset), IR_NONE,
@@ -186,21 +191,31 @@ struct ir_program lower_image_routine(struct arena *arena, union image_op op, st
     return b->program;
 }
 
-/* The descriptors' addresses must be uniform. */
-static struct texel call_routine(struct stage_context *stage, union image_op op, const ir_value *sources)
+static ir_value image_key_of(struct ir_builder *b, const ir_value *sources)
+{
+    return IR_FIELD(b, sources[IMAGE_DESCRIPTOR], struct image_descriptor, key);
+}
+
+static ir_value sampler_key_of(struct ir_builder *b, const ir_value *sources)
+{
+    return sources[IMAGE_SAMPLER] ? IR_FIELD(b, sources[IMAGE_SAMPLER], struct sampler_descriptor, key) : ir_u32(b, 0);
+}
+
+/* The descriptors' addresses must be uniform. `polled_site` is -1 for none. */
+static struct texel call_routine(struct stage_context *stage, union image_op op, const ir_value *sources,
+                                 int polled_site)
 {
     struct ir_builder *b = stage->b;
-    ir_value mailbox = SHADER_FIELD(stage, memory.mailbox), sampler = sources[IMAGE_SAMPLER];
-    ir_value sampler_key = sampler ? IR_FIELD(b, sampler, struct sampler_descriptor, key) : ir_u32(b, 0);
-    ir_value routine =
-        IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
-                ir_const(b, 64, op.imm), IR_FIELD(b, sources[IMAGE_DESCRIPTOR], struct image_descriptor, key),
-                ir_join_words(b, sampler_key, ir_u32(b, b->program.width)));
+    ir_value mailbox = SHADER_FIELD(stage, memory.mailbox);
+    ir_value routine = IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
+                               ir_const(b, 64, op.imm), image_key_of(b, sources),
+                               ir_join_words(b, sampler_key_of(b, sources), ir_u32(b, b->program.width)));
+    if (polled_site >= 0)
+        ir_store(b, mailbox_scalar(b, mailbox, offsetof(struct mailbox, last_routines[polled_site])), routine);
     for_each_bit(i, op.sources)
         ir_store(b,
-                 i < IMAGE_COORDINATE
-                     ? (struct ir_address){mailbox, ir_u32(b, offsetof(struct mailbox, descriptors[i])), IR_NONE, 0}
-                     : MAILBOX_VECTOR(b, mailbox, sources[i]),
+                 i < IMAGE_COORDINATE ? mailbox_scalar(b, mailbox, offsetof(struct mailbox, descriptors[i]))
+                                      : MAILBOX_VECTOR(b, mailbox, sources[i]),
                  sources[i]);
     if (op.action == IMAGE_STORE)
         ir_store(b, MAILBOX_VECTOR(b, mailbox, active), ir_sresize(b, ir_nullary(b, IR_ACTIVE, 1, 0), 32));
@@ -211,29 +226,6 @@ static struct texel call_routine(struct stage_context *stage, union image_op op,
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = ir_load(b, MAILBOX_VECTOR(b, mailbox, results[i]), 32);
-    return texel;
-}
-
-/* Serves the lanes that share the first active lane's descriptors, until none is left. */
-static struct texel call_for_each_descriptor(struct stage_context *stage, union image_op op, ir_value *sources)
-{
-    struct ir_builder *b = stage->b;
-    ir_value served = ir_block(b), same = ir_bool(b, true);
-    ir_loop(b, 0, NULL);
-    for (unsigned i = IMAGE_DESCRIPTOR; i <= IMAGE_SAMPLER && sources[i]; i++) {
-        ir_value first = ir_read_first(b, sources[i]);
-        same = ir_and(b, same, ir_ieq(b, sources[i], first));
-        sources[i] = first;
-    }
-    ir_if(b, same, IR_BRANCH_LIKELY);
-    struct texel texel = call_routine(stage, op, sources);
-    ir_break_with(b, served, 4, texel.channel);
-    ir_end(b);
-    ir_continue_with(b, 0, NULL);
-    ir_end(b);
-    ir_end(b);
-    for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_result(b, served, i, 32);
     return texel;
 }
 
@@ -249,18 +241,61 @@ static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_
 }
 
 /* An image that is read without its mip levels is often read one texel to a pixel, or to an invocation. */
-static struct inlining inlining_of(const struct stage_context *stage, const struct ir_instr *instr, struct site_key key)
+static unsigned row_hint_of(const struct stage_context *stage, union image_op op, struct site_key key)
 {
     enum stage kind = stage->shader->info.stage;
-    union image_op op = image_op_of(instr);
     unsigned bytes = format_from_id(key.image.format)->block_bytes;
     bool fills_rows = kind == STAGE_COMPUTE || (kind == STAGE_FRAGMENT && stage->key->fragment.one_triangle);
     bool keeps_scale = op.action == IMAGE_FETCH || !key.image.has_mips || key.sampler.first_level_only;
     bool is_plain = op.dimension != DIMENSION_CUBE && !key.image.ycbcr && (bytes == 4 || bytes == 8 || bytes == 16);
-    return (struct inlining){
-        stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL,
-        fills_rows && keeps_scale && is_plain ? IR_ACCESS_ROWS(bytes / 4, kind == STAGE_FRAGMENT) : 0,
-    };
+    return fills_rows && keeps_scale && is_plain ? IR_ACCESS_ROWS(bytes / 4, kind == STAGE_FRAGMENT) : 0;
+}
+
+static struct texel perform_at_fixed_site(struct stage_context *stage, const struct ir_instr *instr, union image_op op,
+                                          const ir_value *sources, int site)
+{
+    if (site < 0 || !stage->key->inlines_images)
+        return call_routine(stage, op, sources, -1);
+    struct site_key key = stage->key->sites[site];
+    const struct level_memory *memory =
+        stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL;
+    return perform(stage->b, op, sources, key, (struct inlining){memory, row_hint_of(stage, op, key)});
+}
+
+/*
+ * Serves the lanes that share the first active lane's descriptors, until none is left. Those depend on the active mask,
+ * so no pass lifts the inlined loads above the test of the keys.
+ */
+static struct texel perform_at_roaming_site(struct stage_context *stage, union image_op op, ir_value *sources, int site)
+{
+    struct ir_builder *b = stage->b;
+    struct site_key likely = site >= 0 && stage->key->inlines_images ? stage->key->sites[site] : (struct site_key){0};
+    ir_value served = ir_block(b), same = ir_bool(b, true);
+    ir_loop(b, 0, NULL);
+    for (unsigned i = IMAGE_DESCRIPTOR; i <= IMAGE_SAMPLER && sources[i]; i++) {
+        ir_value first = ir_read_first(b, sources[i]);
+        same = ir_and(b, same, ir_ieq(b, sources[i], first));
+        sources[i] = first;
+    }
+    ir_if(b, same, IR_BRANCH_LIKELY);
+    if (likely.image.bits) {
+        ir_if(b,
+              ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
+                     ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
+              IR_BRANCH_LIKELY);
+        struct texel texel = perform(b, op, sources, likely, (struct inlining){NULL, row_hint_of(stage, op, likely)});
+        ir_break_with(b, served, 4, texel.channel);
+        ir_end(b);
+    }
+    struct texel texel = call_routine(stage, op, sources, likely.image.bits ? -1 : site);
+    ir_break_with(b, served, 4, texel.channel);
+    ir_end(b);
+    ir_continue_with(b, 0, NULL);
+    ir_end(b);
+    ir_end(b);
+    for (unsigned i = 0; i < 4; i++)
+        texel.channel[i] = ir_result(b, served, i, 32);
+    return texel;
 }
 
 void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *given,
@@ -272,15 +307,12 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     if (op.subpass && op.action == IMAGE_FETCH && stage->pixel[0])
         aim_at_fragment(stage, &op, sources);
 
-    struct image_site site;
-    bool is_fixed = image_site_of(&stage->shader->program, instr, &site);
-    int number = is_fixed && stage->key->inlines_images ? shader_find_site(&stage->shader->info, &site) : -1;
+    struct image_site site = image_site_of(&stage->shader->program, instr);
+    int number = shader_find_site(&stage->shader->info, &site);
     struct texel texel = !image_op_is_keyed(op)
                              ? perform(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
-                         : number >= 0 ? perform(stage->b, op, sources, stage->key->sites[number],
-                                                 inlining_of(stage, instr, stage->key->sites[number]))
-                         : is_fixed    ? call_routine(stage, op, sources)
-                                       : call_for_each_descriptor(stage, op, sources);
+                         : site_roams(&site) ? perform_at_roaming_site(stage, op, sources, number)
+                                             : perform_at_fixed_site(stage, instr, op, sources, number);
     memcpy(results, texel.channel, sizeof texel.channel);
 }
 

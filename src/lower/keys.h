@@ -56,7 +56,8 @@ struct stage_key {
         uint32_t patch_size; /* of a control shader's output */
     };
 
-    /* With `inlines_images`, the descriptors at the shader's sites are known to have these keys. */
+    /* With `inlines_images`, the descriptors at the shader's sites have these keys: surely, or at a roaming site,
+     * probably. */
     uint32_t inlines_images, width;
     struct site_key sites[MAX_IMAGE_SITES];
 };

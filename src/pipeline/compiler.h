@@ -51,6 +51,7 @@ struct program {
     /* See hot.h. */
     _Atomic uint64_t heat;
     uint64_t hot_heat;
+    struct site_polls polls;
     struct map variants; /* under the shader's lock */
     struct hot_variant *_Atomic last_variant;
 };

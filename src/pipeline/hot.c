@@ -2,10 +2,14 @@
 
 #include <stdlib.h>
 
+#include "pipeline/internal.h"
 #include "util/options.h"
 
 /* In invocations: about where the time saved has paid for the compile. */
 enum { LEAST_HEAT = 1 << 20, HEAT_PER_INSTRUCTION = 2000, MAX_INLINED_IMAGE_OPS = 40, MAX_WIDE_IMAGE_OPS = 2 };
+
+/* In calls. A site without a clear majority never gets there. */
+enum { WINNING_LEAD = 64 };
 
 static uint32_t sites_to_inline(const struct shader_info *info)
 {
@@ -22,12 +26,22 @@ void hot_prepare(struct program *program)
     program->code.heat = &program->heat;
     program->hot_heat =
         debug_enabled(DEBUG_HOT) ? 0 : LEAST_HEAT + (uint64_t)HEAT_PER_INSTRUCTION * ir->program.code.count;
+
+    for (uint32_t i = 0; i < sites_to_inline(&ir->info); i++)
+        program->polls.open |= (uint32_t)site_roams(&ir->info.sites[i]) << i;
+    program->polls.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : WINNING_LEAD;
+    program->code.polls = program->polls.open ? &program->polls : NULL;
 }
 
-static void read_sites(const struct shader_info *info, const struct shader_bindings *bindings, struct site_key *keys)
+static void read_sites(const struct program *program, const struct shader_bindings *bindings, struct site_key *keys)
 {
+    const struct shader_info *info = &program->shader->ir.info;
     for (uint32_t i = 0; i < sites_to_inline(info); i++) {
         const struct image_site *site = &info->sites[i];
+        if (site_roams(site)) {
+            keys[i] = routine_site_key(program->polls.sites[i].winner);
+            continue;
+        }
         const uint8_t *images = bindings->sets[site->image_set].descriptors;
         const uint8_t *samplers =
             site->sampler_set == NO_SAMPLER ? NULL : bindings->sets[site->sampler_set].descriptors;
@@ -69,11 +83,21 @@ static uint32_t large_triangle_width(const struct shader_info *info, const struc
     bool mixes_levels = false;
     for (uint32_t i = 0; i < sites_to_inline(info); i++)
         mixes_levels |= sites[i].image.has_mips && sites[i].sampler.mip_linear;
-    bool calls_routines = info->has_siteless_images || (info->image_op_count && !sites_to_inline(info));
+    bool calls_routines = info->has_unforeseen_images || (info->image_op_count && !sites_to_inline(info));
     bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines ||
                               debug_enabled(DEBUG_INTERPRET);
     bool gains = options_get()->isa == ISA_AVX512 && !(mixes_levels && info->image_op_count > MAX_WIDE_IMAGE_OPS);
     return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
+}
+
+/* A poll that is still open goes on in the variant. */
+static const struct program_code *settle(struct program_code *code, const struct program *made,
+                                         const struct program *plain)
+{
+    *code = made->code;
+    code->heat = NULL;
+    code->polls = plain->code.polls;
+    return code;
 }
 
 /* If the compile fails, the plain program goes on serving. */
@@ -93,10 +117,10 @@ static void heat_up(struct program *program, struct hot_variant *variant)
 
     pthread_mutex_lock(&program->shader->lock);
     if (!variant->is_hot) {
-        variant->settled = compiled ? orders[0].program->code : program->code;
-        variant->settled.heat = NULL;
-        variant->hot.code = &variant->settled;
-        variant->hot.large_triangle_code = compiled && orders[1].program ? &orders[1].program->code : NULL;
+        variant->hot.code = settle(&variant->settled, compiled ? orders[0].program : program, program);
+        if (compiled && orders[1].program)
+            variant->hot.large_triangle_code =
+                settle(&variant->settled_for_large_triangles, orders[1].program, program);
         variant->is_hot = true;
     }
     pthread_mutex_unlock(&program->shader->lock);
@@ -109,7 +133,7 @@ struct hot_code hot_choose(struct program *program, const struct shader_bindings
 
     struct site_key keys[MAX_IMAGE_SITES];
     size_t size = sites_to_inline(&program->shader->ir.info) * sizeof *keys;
-    read_sites(&program->shader->ir.info, bindings, keys);
+    read_sites(program, bindings, keys);
     struct hot_variant *variant = program->last_variant;
     if (!variant || memcmp(variant->sites, keys, size) != 0)
         program->last_variant = variant = find_variant(program, keys, size);

@@ -1,6 +1,7 @@
 /*
  * Programs that have done much work earn variants: with their image operations inlined for the descriptors at hand,
- * and for fragments, one that takes a single large triangle. All give the same bits.
+ * and for fragments, one that takes a single large triangle. All give the same bits. A roaming site is inlined for the
+ * keys that it has mostly met, and calls a routine for others.
  */
 #pragma once
 
@@ -13,8 +14,8 @@ struct hot_code {
 struct hot_variant {
     struct site_key sites[MAX_IMAGE_SITES];
     _Atomic uint64_t heat;
-    struct program_code cold;    /* the plain program, heating this variant */
-    struct program_code settled; /* the final program, which counts no more */
+    struct program_code cold;                                 /* the plain program, heating this variant */
+    struct program_code settled, settled_for_large_triangles; /* the final programs, which count no more */
     struct hot_code hot;
     atomic_bool is_hot;
 };

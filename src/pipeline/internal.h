@@ -63,5 +63,6 @@ VkResult offer_product(const struct product_kind *kind, struct hash name, void *
 void program_free(void *pointer);
 void routine_free(void *pointer);
 routine_finder find_routine;
+struct site_key routine_site_key(const struct runner *runner); /* of what find_routine() gave; zeros for NULL */
 stray_reporter report_stray;
 void forget_strays(struct compiler *compiler);

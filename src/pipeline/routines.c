@@ -62,6 +62,14 @@ static void do_nothing(const void *mailbox UNUSED, struct runner *runner UNUSED)
 {
 }
 
+static struct runner idle = {do_nothing};
+
+struct site_key routine_site_key(const struct runner *runner)
+{
+    return runner && runner != &idle ? site_of(CONTAINER_OF(runner, struct routine, code.runner))
+                                     : (struct site_key){0};
+}
+
 struct runner *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
 {
     struct compiler *compiler = context;
@@ -75,7 +83,6 @@ struct runner *find_routine(void *context, uint64_t op, uint64_t image_key, uint
     }
     if (routine && routine->code.runner.function)
         return &routine->code.runner;
-    static struct runner idle = {do_nothing};
     compiler->has_failed = true;
     return &idle;
 }

@@ -16,7 +16,8 @@ case_shaders = files(
   'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag', 'shaders/sort.comp',
   'shaders/store_blocks.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp',
   'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
-  'shaders/costly.frag', 'shaders/doubled.frag', 'shaders/fill_image.comp', 'shaders/wide_texels.comp',
+  'shaders/bindless.frag', 'shaders/costly.frag', 'shaders/doubled.frag', 'shaders/fill_image.comp',
+  'shaders/wide_texels.comp',
 )
 
 case_sources = files(

@@ -300,3 +300,48 @@ TEST(a_pass_samples_what_the_one_before_rendered)
     struct lookup unchanged = {.across = {texel, 0}, .down = {0, texel}};
     check_pixels(&target, 0, expected_samples(&source, &sampler, 0, unchanged, TARGET_SIZE), EXACT);
 }
+
+/* The first round teaches a driver to expect image 0. Image 1 has its format and sampler, and the others differ. */
+TEST(an_array_of_images_indexed_by_quad_samples_like_single_images)
+{
+    enum { COUNT = 4 };
+    const VkFormat formats[COUNT] = {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
+                                     VK_FORMAT_R8G8B8A8_UNORM};
+    struct {
+        struct lookup lookup;
+        uint32_t first, step;
+    } constants = {.lookup = minified(2.6f, 1.7f, 0)};
+    struct binding elements[COUNT];
+    const uint32_t *singles[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++) {
+        struct texture texture = make_texture(formats[i], 128 >> i % 2, 128, 4, noise);
+        VkSamplerCreateInfo sampler =
+            sampler_info(i == 3 ? VK_FILTER_NEAREST : VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT, 1);
+        struct image single = render(&texture, sampler, LOD_IMPLICIT, constants.lookup, TARGET_SIZE);
+        singles[i] = image_read(&single, 0, sizeof(uint32_t));
+        struct binding binding = sampled_image(&texture.image, sampler_create(sampler));
+        elements[i] = i ? next_element(binding) : binding;
+    }
+    struct image target = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, TARGET_SIZE, TARGET_SIZE, VK_SAMPLE_COUNT_1_BIT);
+    struct pass pass = pass_create((struct pass_info){.colors = {&target}});
+    struct set set = set_create(elements, COUNT);
+    struct pipeline pipeline = pipeline_create((struct pipeline_info){
+        .pass = &pass, .vertex = "fullscreen.vert", .fragment = "bindless.frag", .sets = {&set}});
+
+    uint32_t *expected = case_memory(sizeof *expected * TARGET_SIZE * TARGET_SIZE);
+    for (uint32_t round = 0; round < 2 * COUNT; round++) {
+        constants.first = round % COUNT;
+        constants.step = round / COUNT;
+        describe_round("first %u, step %u", constants.first, constants.step);
+        VkCommandBuffer commands = commands_begin();
+        pass_begin(commands, &pass);
+        pipeline_push(commands, &pipeline, &constants, sizeof constants);
+        draw_fullscreen(commands, &pipeline, &set);
+        pass_end(commands);
+        commands_run(commands);
+        for (uint32_t i = 0; i < TARGET_SIZE * TARGET_SIZE; i++)
+            expected[i] =
+                singles[(constants.first + constants.step * (i % TARGET_SIZE / 2 + i / TARGET_SIZE / 2)) % COUNT][i];
+        check_words(image_read(&target, 0, sizeof(uint32_t)), expected, TARGET_SIZE * TARGET_SIZE);
+    }
+}
