@@ -35,14 +35,19 @@ const struct rendering_setup *poison_loads(struct command_buffer *commands, cons
     return copy;
 }
 
+void poison_attachment(struct command_buffer *commands, const struct rendering_setup *setup,
+                       const struct image_view *view, VkImageAspectFlags aspects, uint32_t views)
+{
+    VkClearValue value = loud_value(view->image);
+    rendering_clear_ahead(commands, setup, view, aspects, views, &value);
+}
+
 void poison_stores(struct command_buffer *commands, const struct rendering_setup *setup)
 {
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
         const struct attachment_use *use = &setup->attachments[i];
-        if (!use->view || use->store != VK_ATTACHMENT_STORE_OP_DONT_CARE || use->used_later)
-            continue;
-        VkClearValue value = loud_value(use->view->image);
-        rendering_clear_ahead(commands, setup, use->view, attachment_aspect(i), setup->view_mask, &value);
+        if (use->view && use->store == VK_ATTACHMENT_STORE_OP_DONT_CARE && !use->used_later)
+            poison_attachment(commands, setup, use->view, attachment_aspect(i), setup->view_mask);
     }
 }
 

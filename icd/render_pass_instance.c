@@ -3,7 +3,9 @@
 #include "decode.h"
 #include "framebuffer.h"
 #include "image_view.h"
+#include "poison.h"
 #include "render_pass.h"
+#include "util/options.h"
 
 struct bound_attachment {
     const struct image_view *view;
@@ -24,11 +26,15 @@ static bool pass_does_load(const struct subpass *subpass, const struct subpass_u
     return usage->drawn && usage->first_views == subpass_views(subpass);
 }
 
-static VkImageAspectFlags cleared_aspects(const VkAttachmentDescription *description)
+static VkImageAspectFlags aspects_if(bool color_and_depth, bool stencil)
 {
-    const VkImageAspectFlags color_and_depth = VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT;
-    return (description->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR ? color_and_depth : 0) |
-           (description->stencilLoadOp == VK_ATTACHMENT_LOAD_OP_CLEAR ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+    return (color_and_depth ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+}
+
+static VkImageAspectFlags aspects_loaded_by(const VkAttachmentDescription *description, VkAttachmentLoadOp load)
+{
+    return aspects_if(description->loadOp == load, description->stencilLoadOp == load);
 }
 
 static void clear_other_first_uses(struct command_buffer *commands, const struct render_pass_instance *instance,
@@ -41,11 +47,15 @@ static void clear_other_first_uses(struct command_buffer *commands, const struct
             continue;
 
         /* A colour resolve overwrites the whole render area. */
-        VkImageAspectFlags aspects = cleared_aspects(&pass->attachments[i]);
+        VkImageAspectFlags aspects = aspects_loaded_by(&pass->attachments[i], VK_ATTACHMENT_LOAD_OP_CLEAR);
         if (usage->resolved && !usage->read)
             aspects &= ~VK_IMAGE_ASPECT_COLOR_BIT;
         rendering_clear_ahead(commands, setup, instance->attachments[i].view, aspects, usage->first_views,
                               &instance->attachments[i].clear_value);
+        if (debug_enabled(DEBUG_POISON))
+            poison_attachment(commands, setup, instance->attachments[i].view,
+                              aspects_loaded_by(&pass->attachments[i], VK_ATTACHMENT_LOAD_OP_DONT_CARE),
+                              usage->first_views);
     }
 }
 
@@ -95,6 +105,29 @@ static void begin_subpass(struct command_buffer *commands, const struct render_p
     rendering_begin(commands, &setup);
 }
 
+/* The pass itself poisons only what it draws to. */
+static void poison_other_last_uses(struct command_buffer *commands, const struct render_pass_instance *instance,
+                                   const struct rendering_setup *setup)
+{
+    for (uint32_t i = 0; i < instance->pass->attachment_count; i++) {
+        const struct subpass_usage *usage = render_pass_usage(instance->pass, instance->subpass, i);
+        const VkAttachmentDescription *description = &instance->pass->attachments[i];
+        VkImageAspectFlags aspects = aspects_if(description->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE,
+                                                description->stencilStoreOp == VK_ATTACHMENT_STORE_OP_DONT_CARE);
+        if ((usage->resolved || usage->read) && !usage->drawn && !usage->used_later)
+            poison_attachment(commands, setup, instance->attachments[i].view, aspects, setup->view_mask);
+    }
+}
+
+static void end_subpass(struct command_buffer *commands, const struct render_pass_instance *instance)
+{
+    const struct rendering_setup *poisoned = commands->rendering.poisoned;
+    rendering_end(commands);
+    if (poisoned && instance)
+        poison_other_last_uses(commands, instance, poisoned);
+    decode_at_global_barrier(commands);
+}
+
 void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
                               UNUSED const VkSubpassBeginInfo *begin)
 {
@@ -117,7 +150,8 @@ void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInf
         (struct render_pass_instance){pass, 0, rendering_area(info->renderArea, info->pNext), framebuffer->layers};
     for (uint32_t i = 0; i < pass->attachment_count; i++) {
         instance->attachments[i] = (struct bound_attachment){.view = image_view_from_handle(views[i])};
-        if (i < info->clearValueCount && cleared_aspects(&pass->attachments[i]) && info->pClearValues)
+        if (i < info->clearValueCount && aspects_loaded_by(&pass->attachments[i], VK_ATTACHMENT_LOAD_OP_CLEAR) &&
+            info->pClearValues)
             instance->attachments[i].clear_value = info->pClearValues[i];
     }
     commands->rendering.instance = instance;
@@ -132,8 +166,7 @@ void tuff_CmdNextSubpass2(VkCommandBuffer handle, UNUSED const VkSubpassBeginInf
     struct render_pass_instance *instance = commands->rendering.instance;
     if (!instance || instance->subpass + 1 >= instance->pass->subpass_count)
         return;
-    rendering_end(commands);
-    decode_at_global_barrier(commands);
+    end_subpass(commands, instance);
     instance->subpass++;
     begin_subpass(commands, instance);
 }
@@ -141,7 +174,6 @@ void tuff_CmdNextSubpass2(VkCommandBuffer handle, UNUSED const VkSubpassBeginInf
 void tuff_CmdEndRenderPass2(VkCommandBuffer handle, UNUSED const VkSubpassEndInfo *end)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
+    end_subpass(commands, commands->rendering.instance);
     commands->rendering.instance = NULL;
-    rendering_end(commands);
-    decode_at_global_barrier(commands);
 }

@@ -65,7 +65,8 @@ struct pass pass_create(struct pass_info info)
     subpass.inputAttachmentCount = info.reads_color;
     subpass.pInputAttachments = list.references;
     subpass.pDepthStencilAttachment = add_attachment(&list, info.depth, load, info.store_depth);
-    subpass.pResolveAttachments = add_attachment(&list, info.resolve, VK_ATTACHMENT_LOAD_OP_DONT_CARE, true);
+    subpass.pResolveAttachments =
+        add_attachment(&list, info.resolve, VK_ATTACHMENT_LOAD_OP_DONT_CARE, !info.discard_resolve);
 
     VkSubpassDependency dependencies[] = {full_dependency(VK_SUBPASS_EXTERNAL, 0),
                                           full_dependency(0, VK_SUBPASS_EXTERNAL)};

@@ -10,7 +10,7 @@ struct pass_info {
     const struct image *resolve; /* of colors[0], which is then not stored */
     const struct image *depth;
     bool load, discard; /* instead of clearing */
-    bool store_depth;
+    bool store_depth, discard_resolve;
     bool reads_color;   /* colors[0] is an input attachment too */
     uint32_t view_mask; /* if 0, the framebuffer has all layers of the images */
 };

@@ -154,6 +154,15 @@ static void check_discarding_barrier(VkFormat format)
     check_first_word(&image, POISON);
 }
 
+static void run_empty_pass(struct pass_info info)
+{
+    struct pass pass = pass_create(info);
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    pass_end(commands);
+    commands_run(commands);
+}
+
 TEST(undefined_contents_are_poisoned)
 {
     struct buffer fresh = buffer_create(sizeof(uint32_t), NULL), index = zero_words(1);
@@ -162,19 +171,16 @@ TEST(undefined_contents_are_poisoned)
 
     struct image color = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 8, 8, 1);
     struct image depth = attachment_create(VK_FORMAT_D32_SFLOAT, 8, 8, 1);
-    struct pass pass = pass_create((struct pass_info){.colors = {&color}, .depth = &depth});
-    VkCommandBuffer commands = commands_begin();
-    pass_begin(commands, &pass);
-    pass_end(commands);
-    commands_run(commands);
+    run_empty_pass((struct pass_info){.colors = {&color}, .depth = &depth});
     check_first_word(&color, 0);
     check_first_word(&depth, 0x3E800000); /* 0.25, since the pass does not store its depth of 1 */
+    run_empty_pass((struct pass_info){.colors = {&color}, .discard = true});
+    check_first_word(&color, POISON);
 
-    pass = pass_create((struct pass_info){.colors = {&color}, .discard = true});
-    commands = commands_begin();
-    pass_begin(commands, &pass);
-    pass_end(commands);
-    commands_run(commands);
+    struct image samples = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 8, 8, VK_SAMPLE_COUNT_4_BIT);
+    run_empty_pass((struct pass_info){.colors = {&samples}, .resolve = &color});
+    check_first_word(&color, 0);
+    run_empty_pass((struct pass_info){.colors = {&samples}, .resolve = &color, .discard_resolve = true});
     check_first_word(&color, POISON);
 
     check_discarding_barrier(VK_FORMAT_R8G8B8A8_UNORM);
