@@ -38,6 +38,12 @@ static void worsen(struct analysis *a, struct ir_lanes *lanes, struct ir_lanes o
     lanes->stride = met.stride;
 }
 
+/* Whether the mask clears only bits below the stride's lowest, in which all lanes agree. */
+static bool keeps_stride(uint32_t mask, uint32_t stride)
+{
+    return ~mask < (stride & -stride);
+}
+
 static struct ir_lanes of_linear_sources(const struct analysis *a, const struct ir_instr *instr)
 {
     struct ir_lanes x = a->lanes[instr->sources[0]];
@@ -52,6 +58,7 @@ static struct ir_lanes of_linear_sources(const struct analysis *a, const struct 
     case IR_IADD: return linear((uint32_t)x.stride + (uint32_t)y.stride);
     case IR_ISUB: return linear((uint32_t)x.stride - (uint32_t)y.stride);
     case IR_IMUL: return factor->op == IR_CONST ? linear((uint32_t)x.stride * (uint32_t)factor->imm) : varying;
+    case IR_AND: return factor->op == IR_CONST && keeps_stride((uint32_t)factor->imm, x.stride) ? x : varying;
     case IR_SELECT: return meet(y, a->lanes[instr->sources[2]]);
     default: return varying;
     }

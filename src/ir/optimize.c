@@ -4,7 +4,7 @@
 #include "util/log.h"
 #include "util/options.h"
 
-enum { MAX_UNROLL_ROUNDS = 3 };
+enum { MAX_UNROLL_ROUNDS = 6 };
 
 static void require_valid(struct arena *arena, const struct ir_program *program, const char *fault,
                           const char *whose_fault)

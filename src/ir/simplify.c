@@ -55,6 +55,11 @@ static ir_value simplify_product(struct ir_builder *b, ir_value x, uint64_t fact
         return ir_imul_imm(b, inner, constant * factor);
     if (match_constant(b, x, IR_IADD, &inner, &constant))
         return ir_iadd_imm(b, ir_imul_imm(b, inner, factor), constant * factor);
+
+    /* An index that was divided to address wider elements: a mask keeps the offset lane-linear, and a shift does not.
+     */
+    if (match_constant(b, x, IR_USHR, &inner, &constant) && constant < ir_bits(b, x) && !(factor & low_bits(constant)))
+        return ir_imul_imm(b, ir_and_imm(b, inner, ~low_bits(constant)), factor >> constant);
     return IR_NONE;
 }
 

@@ -208,14 +208,15 @@ static void emit_switch(struct translator *t, uint32_t header, const struct inst
     ir_break(b, id_at(t, merge)->break_target);
 }
 
-/* Emits one side in an `if`, a mere break if there is one, and returns the side that goes on. */
+/* Emits one side in an `if`, and returns the side that goes on. The `if` gets a mere break, and of two the farther. */
 static uint32_t emit_conditional(struct translator *t, uint32_t label, const struct instruction *in)
 {
     ir_value condition = scalar_operand(t, in, 0);
     uint32_t if_true = word(t, in, 1), if_false = word(t, in, 2);
     if (if_true == if_false)
         return if_true;
-    bool inverted = id_at(t, if_false)->break_target && !id_at(t, if_true)->break_target &&
+    ir_value true_block = id_at(t, if_true)->break_target, false_block = id_at(t, if_false)->break_target;
+    bool inverted = false_block && (!true_block || false_block < true_block) &&
                     end_of_block(t, label).merge.op != SpvOpSelectionMerge;
     ir_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
     follow(t, label, inverted ? if_false : if_true);

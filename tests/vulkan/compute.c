@@ -178,3 +178,31 @@ TEST(maths_functions_give_their_values)
             fail_case("function %zu of %g is %g, not %g", i % COUNT_OF(functions), argument, results[i], expected);
     }
 }
+
+/* The patterns of strides.comp: runs of several strides, known or found at run time, neighbourhoods, and none. */
+TEST(narrow_and_wide_elements_are_read_at_any_stride)
+{
+    enum { COUNT = 96, PATTERNS = 8, RESULT_WORDS = 8 };
+    if (!gpu.has_16_bit_storage)
+        skip();
+    struct buffer inputs = any_words(2 * 3 * COUNT);
+    const uint32_t *words = inputs.data;
+    for (uint32_t pattern = 0; pattern < PATTERNS; pattern++) {
+        describe_round("pattern %u", pattern);
+        uint32_t expected[COUNT][RESULT_WORDS];
+        for (uint32_t id = 0; id < COUNT; id++) {
+            uint32_t places[PATTERNS] = {id, 2 * id, 3 * id, id + 1, id, id / 4 * 9 + id % 4, id ^ 5, id * id % 251};
+            uint32_t place = places[pattern], low = words[2 * place], high = words[2 * place + 1], word = words[place];
+            uint32_t result[RESULT_WORDS] = {high << 16 | high >> 16,
+                                             low << 16 | low >> 16,
+                                             low,
+                                             high,
+                                             word << 16 | word >> 16,
+                                             word,
+                                             words[place / 2] >> place % 2 * 16 & 0xffff};
+            memcpy(expected[id], result, sizeof result);
+        }
+        check_words(run_kernel("strides.comp", pattern, &inputs, COUNT * RESULT_WORDS, COUNT / 32), *expected,
+                    COUNT * RESULT_WORDS);
+    }
+}

@@ -17,7 +17,7 @@ case_shaders = files(
   'shaders/store_blocks.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp',
   'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
   'shaders/bindless.frag', 'shaders/costly.frag', 'shaders/doubled.frag', 'shaders/fill_image.comp',
-  'shaders/wide_texels.comp',
+  'shaders/strides.comp', 'shaders/wide_texels.comp',
 )
 
 case_sources = files(

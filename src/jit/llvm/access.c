@@ -23,6 +23,15 @@ struct access describe_access(const struct emitter *e, const struct ir_instr *in
     return access;
 }
 
+struct access as_words(const struct access *access)
+{
+    struct access words = *access;
+    words.bits = 32;
+    words.component_bytes = 4;
+    words.components = access->bytes / 4;
+    return words;
+}
+
 LLVMValueRef base_pointer(struct emitter *e, const struct access *access)
 {
     LLVMValueRef base = LLVMBuildIntToPtr(e->builder, operand(e, access->base, AS_SCALAR), e->pointer, "");

@@ -13,6 +13,14 @@ struct access {
 
 struct access describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits);
 
+/* Narrow components that fill whole words move as words. */
+static inline bool packs_into_words(const struct access *access)
+{
+    return access->bits < 32 && access->bytes % 4 == 0;
+}
+
+struct access as_words(const struct access *access);
+
 /* A uniform base, with the displacement. */
 LLVMValueRef base_pointer(struct emitter *e, const struct access *access);
 

@@ -59,10 +59,24 @@ static void load_fours(struct emitter *e, const struct lane_pointers *pointers, 
     transpose_quads(e, values);
 }
 
+static void split_words(struct emitter *e, const struct access *access, const LLVMValueRef *words, LLVMValueRef *values)
+{
+    for (uint64_t i = 0; i < access->components; i++) {
+        LLVMValueRef word = words[i * access->bits / 32];
+        word = LLVMBuildLShr(e->builder, word, constant(LLVMTypeOf(word), i * access->bits % 32), "");
+        values[i] = LLVMBuildTruncOrBitCast(e->builder, word, type_in_form(e, access->bits, AS_VECTOR), "");
+    }
+}
+
 static void load_lanes(struct emitter *e, const struct access *access, const struct lane_pointers *pointers,
                        LLVMValueRef *values)
 {
-    if (access->bits == 32 && access->components == 2) {
+    if (packs_into_words(access)) {
+        struct access wide = as_words(access);
+        LLVMValueRef words[IR_MAX_COMPONENTS];
+        load_lanes(e, &wide, pointers, words);
+        split_words(e, access, words, values);
+    } else if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
         load_fours(e, pointers, values);
@@ -78,11 +92,39 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
         values[i] = LLVMBuildBitCast(e->builder, values[i], type_in_form(e, access->bits, AS_VECTOR), "");
 }
 
+/* Loads a whole stride for each lane. */
+static void load_run(struct emitter *e, const struct access *access, LLVMValueRef pointer, unsigned stride,
+                     LLVMValueRef *values)
+{
+    if (packs_into_words(access)) {
+        struct access wide = as_words(access);
+        LLVMValueRef words[IR_MAX_COMPONENTS];
+        load_run(e, &wide, pointer, stride, words);
+        split_words(e, access, words, values);
+        return;
+    }
+    unsigned step = stride / access->component_bytes, indices[IR_MAX_WIDTH];
+    LLVMValueRef run = load_unaligned(e, LLVMVectorType(int_type(e, access->bits), e->width * step), pointer);
+    for (unsigned i = 0; i < access->components; i++) {
+        for (unsigned lane = 0; lane < e->width; lane++)
+            indices[lane] = lane * step + i;
+        values[i] = step == 1 ? run : shuffle(e, run, NULL, indices, e->width);
+    }
+}
+
+/* Whether the lanes of a linear access lie so close that a few shuffles sort them. */
+static bool is_run(const struct access *access)
+{
+    enum { LONGEST_STEP = 4 };
+    unsigned unit = packs_into_words(access) ? 4 : access->component_bytes, stride = access->stride;
+    return stride >= access->bytes && stride % unit == 0 && stride <= LONGEST_STEP * unit;
+}
+
 static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     struct lane_pointers pointers = linear_pointers(e, access);
-    if (access->components == 1 && access->stride == (int32_t)access->bytes)
-        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR), pointers.base);
+    if (is_run(access))
+        load_run(e, access, pointers.base, access->stride, values);
     else
         load_lanes(e, access, &pointers, values);
 }
@@ -164,14 +206,38 @@ static void end_attempt(struct emitter *e, const struct access *access, struct a
     attempts->next = attempts->done;
 }
 
+/* Lanes that read from the two vectors after lane 0's word get theirs by one permute. */
+static void probe_neighbourhood(struct emitter *e, const struct access *access, struct attempts *attempts,
+                                LLVMValueRef *values)
+{
+    enum { VECTOR_BYTES = 64, REACH = 2 * VECTOR_BYTES };
+    LLVMBuilderRef b = e->builder;
+    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR);
+    LLVMTypeRef type = LLVMTypeOf(offsets);
+    LLVMValueRef start = LLVMBuildAnd(b, lane_of(e, offsets, 0), constant(e->i32, ~3U), "");
+    LLVMValueRef distances = LLVMBuildSub(b, offsets, splat(e, start), "");
+    LLVMValueRef misfits = LLVMBuildAnd(b, distances, constant(type, ~(REACH - access->bytes)), "");
+    LLVMValueRef are_near = every_lane(e, boolean_of(e, LLVMBuildIsNull(b, misfits, "")));
+    begin_attempt(e, attempts, LLVMBuildAnd(b, are_near, span_fits(e, access, start, REACH), ""), IR_BRANCH_ANY);
+
+    LLVMValueRef pointer = byte_offset(e, base_pointer(e, access), start);
+    LLVMValueRef arguments[] = {load_unaligned(e, type, pointer), LLVMBuildLShr(b, distances, constant(type, 2), ""),
+                                load_unaligned(e, type, byte_offset(e, pointer, constant(e->i64, VECTOR_BYTES)))};
+    LLVMValueRef word = call_intrinsic(e, "llvm.x86.avx512.vpermi2var.d.512", NULL, 0, arguments, 3);
+    if (access->bytes < 4)
+        word = LLVMBuildLShr(
+            b, word, LLVMBuildShl(b, LLVMBuildAnd(b, distances, constant(type, 3), ""), constant(type, 3), ""), "");
+    split_words(e, access, &word, values);
+    end_attempt(e, access, attempts, values);
+}
+
 static void probe_offsets(struct emitter *e, const struct access *access, struct attempts *attempts,
                           LLVMValueRef *values)
 {
     LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR);
-    if (access->components == 1) {
+    if (access->components == 1 || access->bytes <= 8) {
         begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
-        values[0] = load_unaligned(e, type_in_form(e, access->bits, AS_VECTOR),
-                                   byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0)));
+        load_run(e, access, byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0)), access->bytes, values);
         end_attempt(e, access, attempts, values);
     }
     begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
@@ -179,6 +245,8 @@ static void probe_offsets(struct emitter *e, const struct access *access, struct
     for (unsigned i = 0; i < access->components; i++)
         values[i] = splat(e, load_unaligned(e, int_type(e, access->bits), component_pointer(e, access, pointer, i)));
     end_attempt(e, access, attempts, values);
+    if (e->has_mask_registers && e->width == SUBGROUP_SIZE && access->bytes <= 4 && is_power_of_two(access->bytes))
+        probe_neighbourhood(e, access, attempts, values);
 }
 
 /* Where a lane lies among rows of texels. A row's number is that of its first lane. */
@@ -252,7 +320,8 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
 
     struct attempts attempts = {.done = new_block(e)};
     if (access->is_linear) {
-        uint64_t span = (uint64_t)(e->width - 1) * access->stride + access->bytes;
+        uint64_t span =
+            (uint64_t)(e->width - 1) * access->stride + (is_run(access) ? (unsigned)access->stride : access->bytes);
         begin_attempt(e, &attempts, span_fits(e, access, operand(e, access->offset, AS_SCALAR), span),
                       IR_BRANCH_LIKELY);
         load_linear(e, access, values);

@@ -135,6 +135,29 @@ static bool store_quickly(struct emitter *e, const struct access *access, const 
     return otherwise != NULL;
 }
 
+static void join_words(struct emitter *e, const struct access *access, const LLVMValueRef *values, LLVMValueRef *words)
+{
+    LLVMTypeRef type = type_in_form(e, 32, AS_VECTOR);
+    for (uint64_t i = 0; i < access->components; i++) {
+        uint64_t place = i * access->bits;
+        LLVMValueRef part =
+            LLVMBuildShl(e->builder, LLVMBuildZExt(e->builder, values[i], type, ""), constant(type, place % 32), "");
+        words[place / 32] = place % 32 ? LLVMBuildOr(e->builder, words[place / 32], part, "") : part;
+    }
+}
+
+/* The quick paths store all of a lane's components or none, so they can take them as words. */
+static bool store_words_quickly(struct emitter *e, const struct access *access, const LLVMValueRef *values,
+                                LLVMBasicBlockRef done)
+{
+    if (!packs_into_words(access))
+        return store_quickly(e, access, values, done);
+    struct access wide = as_words(access);
+    LLVMValueRef words[IR_MAX_COMPONENTS] = {0};
+    join_words(e, access, values, words);
+    return store_quickly(e, &wide, words, done);
+}
+
 /* When all lanes aim at one place, the last active one wins, as it would in the loop. */
 static void store_scalars(struct emitter *e, const struct access *access, const ir_value *sources,
                           LLVMBasicBlockRef done)
@@ -168,7 +191,7 @@ void emit_store(struct emitter *e, const struct ir_instr *instr)
         for (unsigned i = 0; i < access.components; i++)
             values[i] = operand(e, sources[i], AS_VECTOR);
         bool is_short = access.is_linear && !access.limit;
-        if (!access.has_uniform_base || (e->compact && !is_short) || store_quickly(e, &access, values, done))
+        if (!access.has_uniform_base || (e->compact && !is_short) || store_words_quickly(e, &access, values, done))
             store_lane_by_lane(e, &access, values);
     }
     if (!LLVMGetFirstUse(LLVMBasicBlockAsValue(done))) {
