@@ -74,5 +74,5 @@ static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned threa
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)
 {
     struct word_fill job = {target, size, pattern_of(&word, sizeof word)};
-    pool_run(pool, (uint32_t)divide_up(size, PIECE_BYTES), fill_word_piece, &job);
+    pool_run_apart(pool, (uint32_t)divide_up(size, PIECE_BYTES), fill_word_piece, &job);
 }

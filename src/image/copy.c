@@ -46,5 +46,5 @@ static void copy_byte_piece(void *context, uint32_t index, UNUSED unsigned threa
 void transfer_copy_bytes(struct pool *pool, void *target, const void *source, uint64_t size)
 {
     struct byte_copy copy = {target, source, size};
-    pool_run(pool, (uint32_t)divide_up(size, PIECE_BYTES), copy_byte_piece, &copy);
+    pool_run_apart(pool, (uint32_t)divide_up(size, PIECE_BYTES), copy_byte_piece, &copy);
 }

@@ -38,7 +38,7 @@ void run_in_pieces(struct pool *pool, struct box whole, uint32_t max_width, uint
     grid.rows = (uint32_t)divide_up(extent.height, grid.step.height);
     uint32_t count = grid.columns * grid.rows * (uint32_t)divide_up(extent.depth, grid.step.depth);
     bool is_small = (uint64_t)extent.width * extent.height * extent.depth <= size;
-    pool_run(is_small ? NULL : pool, count, run_piece, &grid);
+    pool_run_apart(is_small ? NULL : pool, count, run_piece, &grid);
 }
 
 struct box box_in_blocks(const struct format *format, struct box texels)

@@ -74,8 +74,8 @@ static void run_tiles(struct raster *raster, enum tile_finish finish, bool visit
     raster->finish = finish;
     raster->visits_all_tiles = visits_all;
     if (!bins->failed)
-        pool_run(raster->pool, visits_all ? bins->columns * bins->rows * bins->layers : bins->touched_count, tile_task,
-                 raster);
+        pool_run_apart(raster->pool, visits_all ? bins->columns * bins->rows * bins->layers : bins->touched_count,
+                       tile_task, raster);
     bins_empty(bins);
     for (unsigned i = 0; i < pool_size(raster->pool); i++)
         if (raster->workers[i].tile.bins)

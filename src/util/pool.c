@@ -8,15 +8,22 @@
 #include "util/cpu.h"
 #include "util/host_sanitizer.h"
 
-enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20 };
+enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20, MAX_SHARES = 16 };
+
+/* A stretch of a job's indices. */
+struct share {
+    _Alignas(2 * CACHE_LINE) atomic_uint_fast64_t next;
+    uint32_t end;
+};
 
 struct job {
     pool_task *task;
     void *context;
-    uint32_t count;
+    uint32_t count, share_count;
+    struct share *shares;
     struct job *next;
     atomic_uint helpers; /* workers that are inside the job */
-    _Alignas(CACHE_LINE) atomic_uint_fast64_t next_index;
+    atomic_bool is_handed_out;
 };
 
 struct worker {
@@ -73,15 +80,19 @@ bool thread_keep_spinning(uint64_t *since)
 
 static void work_on(struct job *job, unsigned thread)
 {
-    uint64_t index;
-    while ((index = atomic_fetch_add_explicit(&job->next_index, 1, memory_order_relaxed)) < job->count)
-        job->task(job->context, (uint32_t)index, thread);
+    for (uint32_t i = 0; i < job->share_count; i++) {
+        struct share *share = &job->shares[(thread + i) % job->share_count];
+        uint64_t index;
+        while ((index = atomic_fetch_add_explicit(&share->next, 1, memory_order_relaxed)) < share->end)
+            job->task(job->context, (uint32_t)index, thread);
+    }
+    atomic_store_explicit(&job->is_handed_out, true, memory_order_relaxed);
 }
 
 static struct job *open_job(const struct pool *pool)
 {
     struct job *job = pool->jobs;
-    while (job && atomic_load_explicit(&job->next_index, memory_order_relaxed) >= job->count)
+    while (job && atomic_load_explicit(&job->is_handed_out, memory_order_relaxed))
         job = job->next;
     return job;
 }
@@ -168,15 +179,30 @@ static void retire(struct pool *pool, struct job *job)
     pthread_mutex_unlock(&pool->lock);
 }
 
-void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
+static void run_in_shares(struct pool *pool, uint32_t count, uint32_t share_count, pool_task *task, void *context)
 {
-    struct job job = {.task = task, .context = context, .count = count};
+    struct share shares[MAX_SHARES];
+    for (uint64_t i = 0; i < share_count; i++) {
+        atomic_init(&shares[i].next, i * count / share_count);
+        shares[i].end = (uint32_t)((i + 1) * count / share_count);
+    }
+    struct job job = {.task = task, .context = context, .count = count, .share_count = share_count, .shares = shares};
     bool shared = pool && pool->size > 1 && count > 1;
     if (shared)
         post(pool, &job);
     work_on(&job, 0);
     if (shared)
         retire(pool, &job);
+}
+
+void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
+{
+    run_in_shares(pool, count, 1, task, context);
+}
+
+void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *context)
+{
+    run_in_shares(pool, count, MIN(pool_size(pool), MAX_SHARES), task, context);
 }
 
 struct pool *pool_create(unsigned size)

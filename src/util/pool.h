@@ -21,6 +21,12 @@ unsigned pool_size(const struct pool *pool);
  */
 void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context);
 
+/*
+ * The same in no order. Each thread starts on its own stretch of the indices, the same from job to job, and then helps
+ * the others. Memory that goes with an index thus stays in one core's caches, and out of its neighbour's prefetches.
+ */
+void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *context);
+
 /* Starts a thread with signals blocked, a stack that holds any shader, and the driver's floating-point state. */
 bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument);
 
