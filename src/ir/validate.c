@@ -57,6 +57,13 @@ static const char *check_structure(const struct validator *v, ir_value value)
     return check_results(v, value);
 }
 
+/* Promotion carries a value out of its construct, but never a variable. */
+static bool is_visible(const struct validator *v, ir_value source, ir_value use)
+{
+    return source < use &&
+           (v->visible_until[source] >= use || (v->allows_escapes && ir_at(v->program, source)->op != IR_VARIABLE));
+}
+
 static const char *check_instr(const struct validator *v, ir_value value)
 {
     const struct ir_instr *instr = ir_at(v->program, value);
@@ -65,7 +72,7 @@ static const char *check_instr(const struct validator *v, ir_value value)
         return "wrong number of sources";
     for (uint32_t i = 0; i < instr->source_count; i++) {
         ir_value source = instr->sources[i];
-        if (source && (source >= value || (v->visible_until[source] < value && !v->allows_escapes)))
+        if (source && !is_visible(v, source, value))
             return "a source is not visible here";
     }
     const char *fault = check_structure(v, value);

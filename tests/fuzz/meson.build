@@ -9,7 +9,8 @@ foreach seed : case_shaders + own_seeds
   )
 endforeach
 
-foreach find : ['boolean_returned_as_a_number', 'variable_as_a_number', 'variable_as_an_index']
+finds = ['boolean_returned_as_a_number', 'variable_after_its_branch', 'variable_as_a_number', 'variable_as_an_index']
+foreach find : finds
   seed_modules += custom_target(
     input: 'finds' / find + '.spvasm',
     output: find + '.spv',
