@@ -66,6 +66,17 @@ static inline unsigned slots_in_range(const struct slot_set *set, unsigned first
     return slots_before(set, first + count) - slots_before(set, first);
 }
 
+struct word_range {
+    unsigned first, end;
+};
+
+/* Where a record has its clip distances, and after them its cull distances. */
+static inline struct word_range distance_words(const struct slot_set *set)
+{
+    return (struct word_range){slots_before(set, SLOT_CLIP_DISTANCE),
+                               slots_before(set, SLOT_CULL_DISTANCE + MAX_CLIP_DISTANCES)};
+}
+
 static inline unsigned slots_record_bytes(const struct slot_set *set)
 {
     return (slots_before(set, SLOT_COUNT) + 3) / 4 * 16;

@@ -177,20 +177,6 @@ static void enter_quads(struct fragment *f, ir_value first)
                                     : ir_ieq(b, ir_and(b, place, own_bit), own_bit);
 }
 
-static void apply_clip_distances(struct fragment *f)
-{
-    struct ir_builder *b = f->b;
-    if (!slots_in_range(&f->stage.key->inputs, SLOT_CLIP_DISTANCE, MAX_CLIP_DISTANCES))
-        return;
-    struct sample_loop samples = begin_samples(f);
-    for (unsigned slot = SLOT_CLIP_DISTANCE; slot < SLOT_CLIP_DISTANCE + MAX_CLIP_DISTANCES; slot++)
-        if (slots_have(&f->stage.key->inputs, slot))
-            keep_sample_if(
-                f, samples.sample,
-                ir_fle(b, ir_f32(b, 0), interpolate_slot(f, slot, INTERPOLATE_SMOOTH, at_sample(f, samples.sample))));
-    end_samples(f, &samples);
-}
-
 static bool changes_coverage(const struct fragment *f)
 {
     const struct shader_info *info = &f->stage.shader->info;
@@ -239,7 +225,6 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     if (is_multisampled(f))
         keep_samples(f, f->sample ? ir_and(b, VALUES_FIELD(f, sample_mask), sample_bit(f, f->sample))
                                   : VALUES_FIELD(f, sample_mask));
-    apply_clip_distances(f);
     f->sample_mask = ir_uresize(b, get_coverage(f), 32);
     if (tests_first || (may_go_first && !f->key->tests_stencil))
         test_depth_and_stencil(f, tests_first);

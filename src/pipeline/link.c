@@ -117,9 +117,8 @@ static void describe_opacity(const struct shader_info *info, const struct stage_
                           linkage->may_skip_hidden && !key->tests_stencil && !key->tests_bounds && !does_more;
     for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
         linkage->overwrites &= !key->formats[i] || replaces_color(key, i);
-    linkage->occludes = linkage->overwrites && key->writes_depth && !drops &&
-                        !slots_in_range(&stage_key->inputs, SLOT_CLIP_DISTANCE, MAX_CLIP_DISTANCES) &&
-                        !slots_have(&stage_key->inputs, SLOT_LINE_EDGE);
+    linkage->occludes =
+        linkage->overwrites && key->writes_depth && !drops && !slots_have(&stage_key->inputs, SLOT_LINE_EDGE);
     linkage->shading_cost = info->cost * (key->per_sample ? key->samples : 1);
 }
 
@@ -170,7 +169,7 @@ static void lay_out_records(struct program_order *orders, const struct shader_in
 
     /* The fragment program needs no word that lies after all that it reads. */
     struct slot_set *inputs = &orders[STAGE_FRAGMENT].key.inputs;
-    for (unsigned slot = SLOT_COUNT - 1; slot >= SLOT_CULL_DISTANCE && !slots_have(&fragment->inputs, slot); slot--)
+    for (unsigned slot = SLOT_COUNT - 1; slot >= SLOT_CLIP_DISTANCE && !slots_have(&fragment->inputs, slot); slot--)
         inputs->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
 }
 

@@ -107,6 +107,14 @@ static uint32_t keep_vertices(struct binner *binner, const struct primitives *p,
     return start;
 }
 
+static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *projected)
+{
+    struct word_range distances = distance_words(layout);
+    for (unsigned word = distances.first; word < distances.end; word++)
+        for (size_t i = 0; i < p->vertex_count; i++)
+            projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
+}
+
 static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
 {
     coded_vertex *projected =
@@ -114,6 +122,7 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
     if (!projected)
         return;
     worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
+    mark_shader_planes(final_layout(worker->state->linkage), p, projected);
     memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
 
     const size_t lead = worker->state->raster->provokes_last ? 2 : 0, second = (lead + 1) % 3, third = (lead + 2) % 3;
@@ -150,8 +159,7 @@ void bin_primitives(struct geometry_worker *worker, struct primitives *p)
     worker->projection = projection_for(state, 0, binner->bins->area);
 
     bool is_plain = p->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL &&
-                    !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT) &&
-                    !slots_in_range(layout, SLOT_CULL_DISTANCE, MAX_CLIP_DISTANCES);
+                    !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT);
     if (is_plain)
         bin_triangles(worker, p);
     for (uint32_t i = 0; i < p->count && !is_plain; i++)

@@ -1,24 +1,41 @@
 /*
  * The general path for one primitive: its viewport and layer, cull distances, clipping, facing and polygon mode.
- * The scissor does the work of the side planes, so only the guard band is cut along. Clip distances are applied to
- * fragments.
+ * The scissor does the work of the side planes, so only the guard band is cut along.
  */
+#include <float.h>
+
 #include "raster/depth_bias.h"
 #include "raster/shapes.h"
-
-enum { MAX_PLANES_TO_CLIP = 7, MAX_POLYGON = 3 + MAX_PLANES_TO_CLIP };
 
 struct clip_vertex {
     double position[4], weights[3];
     int corner; /* which of the primitive's it is, or -1 */
 };
 
+/* Given in clip coordinates, or by the distances of the primitive's corners. */
 struct clip_plane {
-    double normal[4], offset;
+    double normal[4], offset, at_corners[3];
 };
 
-static unsigned find_planes(const struct projection *p, const struct clip_vertex *vertices, unsigned count,
-                            struct clip_plane planes[MAX_PLANES_TO_CLIP])
+/* Those that cut something off. A NaN is as far outside as can be. */
+static unsigned find_shader_planes(const struct shape *shape, struct clip_plane *planes)
+{
+    unsigned first = slots_before(shape->layout, SLOT_CLIP_DISTANCE), plane_count = 0;
+    for (unsigned word = first; word < slots_before(shape->layout, SLOT_CULL_DISTANCE); word++) {
+        struct clip_plane plane = {0};
+        bool cuts = false;
+        for (unsigned corner = 0; corner < shape->corner_count; corner++) {
+            plane.at_corners[corner] = fminf(fmaxf(shape->records[corner][word], -FLT_MAX), FLT_MAX);
+            cuts |= plane.at_corners[corner] < 0;
+        }
+        if (cuts)
+            planes[plane_count++] = plane;
+    }
+    return plane_count;
+}
+
+static unsigned find_view_planes(const struct projection *p, const struct clip_vertex *vertices, unsigned count,
+                                 struct clip_plane *planes)
 {
     /* Far below the primitive's own scale, yet far above the error of a crossing. */
     double largest_w = 0;
@@ -26,8 +43,8 @@ static unsigned find_planes(const struct projection *p, const struct clip_vertex
         largest_w = MAX(largest_w, fabs(vertices[i].position[3]));
     unsigned plane_count = 0;
     if (p->clips_depth) {
-        planes[plane_count++] = (struct clip_plane){{0, 0, 1, -p->near}, 0};
-        planes[plane_count++] = (struct clip_plane){{0, 0, -1, 1}, 0};
+        planes[plane_count++] = (struct clip_plane){.normal = {0, 0, 1, -p->near}};
+        planes[plane_count++] = (struct clip_plane){.normal = {0, 0, -1, 1}};
     }
     for (unsigned axis = 0; axis < 2; axis++) {
         for (int side = -1; side <= 1; side += 2) {
@@ -37,7 +54,7 @@ static unsigned find_planes(const struct projection *p, const struct clip_vertex
             plane->normal[axis] = side * (double)p->scale[axis];
         }
     }
-    planes[plane_count++] = (struct clip_plane){{0, 0, 0, 1}, -MAX(largest_w * 0x1p-48, W_TINY)};
+    planes[plane_count++] = (struct clip_plane){.normal[3] = 1, .offset = -MAX(largest_w * 0x1p-48, W_TINY)};
     return plane_count;
 }
 
@@ -46,6 +63,8 @@ static double distance_to(const struct clip_plane *plane, const struct clip_vert
     double sum = plane->offset;
     for (unsigned i = 0; i < 4; i++)
         sum += plane->normal[i] * v->position[i];
+    for (unsigned i = 0; i < 3; i++)
+        sum += plane->at_corners[i] * v->weights[i];
     return sum;
 }
 
@@ -106,19 +125,10 @@ static struct spot project_vertex(const struct shape *shape, const struct clip_v
     return spot;
 }
 
-static bool is_point_visible(const struct shape *shape, const float *record)
-{
-    if (!(fabsf(record[0]) <= record[3] && fabsf(record[1]) <= record[3]))
-        return false;
-    for (unsigned i = 0; i < MAX_CLIP_DISTANCES; i++)
-        if (slot_or(shape, record, SLOT_CLIP_DISTANCE + i, 0) < 0)
-            return false;
-    return true;
-}
-
 static void draw_corner_as_point(const struct shape *shape, const struct clip_vertex *vertex, const struct spot *spot)
 {
-    if (vertex->corner >= 0 && is_point_visible(shape, shape->records[vertex->corner]))
+    const double *position = vertex->position;
+    if (vertex->corner >= 0 && fabs(position[0]) <= position[3] && fabs(position[1]) <= position[3])
         draw_point(shape, spot, slot_or(shape, shape->records[vertex->corner], SLOT_POINT_SIZE, 1));
 }
 
@@ -185,10 +195,11 @@ static bool is_culled(const struct shape *shape)
         for (unsigned i = 0; i < 4; i++)
             if (!isfinite(shape->records[corner][i]))
                 return true;
-    for (unsigned slot = SLOT_CULL_DISTANCE; slot < SLOT_CULL_DISTANCE + MAX_CLIP_DISTANCES; slot++) {
+    struct word_range distances = distance_words(shape->layout);
+    for (unsigned word = distances.first; word < distances.end; word++) {
         bool all_outside = true;
         for (unsigned corner = 0; corner < shape->corner_count; corner++)
-            all_outside &= slot_or(shape, shape->records[corner], slot, 0) < 0;
+            all_outside &= shape->records[corner][word] < 0;
         if (all_outside)
             return true;
     }
@@ -240,7 +251,8 @@ void clip_and_bin(struct geometry_worker *worker, const struct primitives *p, ui
         return;
 
     struct clip_plane planes[MAX_PLANES_TO_CLIP];
-    unsigned count = p->corner_count, plane_count = find_planes(&worker->projection, vertices, count, planes);
+    unsigned count = p->corner_count, plane_count = find_shader_planes(&shape, planes);
+    plane_count += find_view_planes(&worker->projection, vertices, count, &planes[plane_count]);
     for (unsigned i = 0; i < plane_count; i++)
         count = clip_to_plane(&planes[i], vertices, count, p->corner_count == 3);
     if (count < p->corner_count)

@@ -11,7 +11,8 @@ enum outcode {
     OUTSIDE_BOTTOM = 1 << 3,
     OUTSIDE_NEAR = 1 << 4,
     OUTSIDE_FAR = 1 << 5,
-    OUTSIDE_EYE = 1 << 6, /* w is not positive, or something is not finite */
+    OUTSIDE_EYE = 1 << 6,          /* w is not positive, or something is not finite */
+    OUTSIDE_SHADER_PLANE = 1 << 7, /* any of them, so it says nothing when all corners share it */
 };
 
 #define OUTCODE_BITS 8

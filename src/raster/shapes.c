@@ -1,7 +1,5 @@
 #include "raster/shapes.h"
 
-enum { MAX_SPOTS = 16 };
-
 static float mix_slot(const struct shape *shape, unsigned word, const double *weights)
 {
     double sum = 0;
@@ -65,7 +63,7 @@ static bool find_tiles(const struct projection *projection, const struct screen_
 
 void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count)
 {
-    uint32_t kept[MAX_SPOTS] = {0};
+    uint32_t kept[MAX_POLYGON] = {0};
     for (unsigned i = 2; i < count; i++) {
         const unsigned corners[] = {0, i - 1, i};
         const struct screen_vertex positions[] = {snap(&spots[0]), snap(&spots[i - 1]), snap(&spots[i])};

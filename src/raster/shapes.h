@@ -6,6 +6,9 @@
 /* The slots that the rasterizer fills itself, from SLOT_POINT_COORD on. */
 #define GENERATED_SLOTS (SLOT_CLIP_DISTANCE - SLOT_POINT_COORD)
 
+/* Near and far, the four of the guard band, the eye's and the shader's. Each can add a corner. */
+enum { MAX_PLANES_TO_CLIP = 7 + MAX_CLIP_DISTANCES, MAX_POLYGON = 3 + MAX_PLANES_TO_CLIP };
+
 /* A point of a primitive, as a mix of its corners. */
 struct spot {
     double x, y; /* subpixels */

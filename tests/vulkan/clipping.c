@@ -1,4 +1,6 @@
-/* The near and far planes, and the viewport. */
+/* The near and far planes, those of the shader, and the viewport. */
+#include <math.h>
+
 #include "shapes.h"
 
 /* Fills the viewport, from in front of the near plane to beyond the far one. Its colour is linear across all of it. */
@@ -64,6 +66,51 @@ TEST(a_floor_that_passes_behind_the_eye_is_clipped)
         }
     }
     canvas_check(canvas, LSB);
+}
+
+static const vec4 color_inside_planes = {0.2f, 0.4f, 0, 0.4f};
+
+/* The windows tile an area, and their edges pass through pixel centres, where the top-left rule must decide. */
+TEST(windows_cut_by_clip_distances_leave_no_gap_and_no_overlap)
+{
+    const int left = 7, top = 11, width = 31, height = 23, columns = 4, rows = 3;
+    struct canvas *canvas = canvas_begin((struct canvas_info){0});
+    struct brush brush =
+        brush_create(canvas, SHADING_FLAT, (struct pipeline_info){.vertex = "planes.vert", .blend = &blend_add});
+    for (int window = 0; window < columns * rows; window++) {
+        struct vertex *wall = rectangle((VkRect2D){.extent = {VIEWPORT_SIZE, VIEWPORT_SIZE}}, 0, (vec4){0});
+        int x0 = left + window % columns * width, y0 = top + window / columns * height;
+        for (int i = 0; i < 6; i++) {
+            vec4 inside = (wall[i].position + 1) * (VIEWPORT_SIZE / 2.0f) - (vec4){(float)x0, (float)y0} - 0.5f;
+            wall[i].color = (vec4){inside[0], (float)width - inside[0], inside[1], (float)height - inside[1]};
+        }
+        brush_bind(&brush, wall, 6);
+        vkCmdDraw(canvas->commands, 6, 1, 0, 0);
+    }
+    brush_expect(&brush, rectangle((VkRect2D){{left, top}, {columns * width, rows * height}}, 0, color_inside_planes),
+                 6);
+    canvas_check(canvas, EXACT);
+}
+
+TEST(triangles_stay_at_a_clip_distance_of_zero_or_infinity_and_go_below_or_at_nan)
+{
+    enum { COUNT = 200 };
+    const float distances[] = {0, INFINITY, 1, -1e-30f, -INFINITY, NAN};
+    struct canvas *canvas = canvas_begin((struct canvas_info){0});
+    struct brush brush = brush_create(canvas, SHADING_FLAT, (struct pipeline_info){.vertex = "planes.vert"});
+    struct vertex *vertices = any_triangles(COUNT, 30);
+    for (size_t i = 0; i < COUNT; i++) {
+        struct vertex *corners = &vertices[3 * i];
+        float distance = distances[i % COUNT_OF(distances)];
+        corners[0].color = corners[1].color = corners[2].color = color_inside_planes;
+        if (distance >= 0)
+            brush_expect(&brush, corners, 3);
+        for (int corner = 0; corner < 3; corner++)
+            corners[corner].color[i / COUNT_OF(distances) % 4] = distance;
+    }
+    brush_bind(&brush, vertices, 3 * COUNT);
+    vkCmdDraw(canvas->commands, 3 * COUNT, 1, 0, 0);
+    canvas_check(canvas, EXACT);
 }
 
 TEST(the_viewport_places_flips_and_bounds_a_triangle)

@@ -7,17 +7,17 @@ case_groups = [
 
 case_shaders = files(
   'shaders/alpha_depth.frag', 'shaders/atomics.comp', 'shaders/bars.geom', 'shaders/bent_grid.tese',
-  'shaders/captured.vert', 'shaders/control_flow.comp', 'shaders/cube.frag', 'shaders/exchange.comp',
-  'shaders/facing.frag', 'shaders/fetch.frag', 'shaders/flat.frag', 'shaders/frag_coord.frag',
-  'shaders/guarded_division.comp', 'shaders/guarded_index.comp', 'shaders/half_storage.comp', 'shaders/held.comp',
-  'shaders/holes.frag', 'shaders/instanced.vert', 'shaders/invocation_ids.comp', 'shaders/last_words.comp',
-  'shaders/levels.tesc', 'shaders/linear.frag', 'shaders/long_loop.comp', 'shaders/maths.comp', 'shaders/ones.frag',
-  'shaders/plain.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/quad_points.tese', 'shaders/relay.comp',
+  'shaders/bindless.frag', 'shaders/captured.vert', 'shaders/control_flow.comp', 'shaders/costly.frag',
+  'shaders/cube.frag', 'shaders/doubled.frag', 'shaders/exchange.comp', 'shaders/facing.frag', 'shaders/fetch.frag',
+  'shaders/fill_image.comp', 'shaders/flat.frag', 'shaders/frag_coord.frag', 'shaders/guarded_division.comp',
+  'shaders/guarded_index.comp', 'shaders/half_storage.comp', 'shaders/held.comp', 'shaders/holes.frag',
+  'shaders/instanced.vert', 'shaders/invocation_ids.comp', 'shaders/last_words.comp', 'shaders/levels.tesc',
+  'shaders/linear.frag', 'shaders/long_loop.comp', 'shaders/maths.comp', 'shaders/ones.frag', 'shaders/plain.vert',
+  'shaders/planes.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/quad_points.tese', 'shaders/relay.comp',
   'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag', 'shaders/sort.comp',
-  'shaders/store_blocks.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp',
-  'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
-  'shaders/bindless.frag', 'shaders/costly.frag', 'shaders/doubled.frag', 'shaders/fill_image.comp',
-  'shaders/strides.comp', 'shaders/wide_texels.comp',
+  'shaders/store_blocks.comp', 'shaders/strides.comp', 'shaders/subgroups.comp', 'shaders/triangle_points.tese',
+  'shaders/turn_image.comp', 'shaders/uniform.frag', 'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert',
+  'shaders/wide_texels.comp',
 )
 
 case_sources = files(
