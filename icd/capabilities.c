@@ -655,8 +655,6 @@ static const struct properties fixed_properties = {
     .shaderSignedZeroInfNanPreserveFloat32 = true,
     .shaderSignedZeroInfNanPreserveFloat64 = true,
     .shaderDenormPreserveFloat16 = true,
-    .shaderDenormPreserveFloat32 = true,
-    .shaderDenormPreserveFloat64 = true,
     .shaderRoundingModeRTEFloat16 = true,
     .shaderRoundingModeRTEFloat32 = true,
     .shaderRoundingModeRTEFloat64 = true,
@@ -831,6 +829,7 @@ void offered_properties(struct properties *properties)
     const uint8_t *conformance = options_get()->conformance_version;
     properties->conformanceVersion =
         (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};
+    properties->shaderDenormPreserveFloat32 = properties->shaderDenormPreserveFloat64 = !debug_enabled(DEBUG_FLUSH);
     properties->maxMemoryAllocationSize = properties->maxBufferSize = offered_heap_bytes();
     make_uuid(properties->deviceUUID, "Tuff device", 0);
     make_uuid(properties->driverUUID, "Tuff driver " TUFF_VERSION, 0);

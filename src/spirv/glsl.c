@@ -77,14 +77,6 @@ static ir_value scale_by_power(struct ir_builder *b, ir_value x, ir_value expone
     return x;
 }
 
-/* Ldexp may give zero on underflow, and OpenGL programs count on it. */
-static ir_value flush_denormal(struct translator *t, ir_value x)
-{
-    if (t->preserves_denormals || ir_bits(t->b, x) != 32)
-        return x;
-    return ir_select(t->b, ir_flt_imm(t->b, ir_fabs(t->b, x), 0x1p-126), ir_and_imm(t->b, x, 1U << 31), x);
-}
-
 static ir_value split_exponent(struct ir_builder *b, ir_value x, ir_value *exponent)
 {
     enum { BOOST = 64 };
@@ -327,7 +319,7 @@ static ir_value of_floats(const struct call *call, uint32_t i)
     case GLSLstd450Step: return ir_select(b, ir_flt(b, arg(call, 1, i), x), zero, one);
     case GLSLstd450SmoothStep: return smooth_step(b, x, arg(call, 1, i), arg(call, 2, i));
     case GLSLstd450Fma: return ir_ffma(b, x, arg(call, 1, i), arg(call, 2, i));
-    case GLSLstd450Ldexp: return flush_denormal(call->t, scale_by_power(b, x, arg(call, 1, i)));
+    case GLSLstd450Ldexp: return scale_by_power(b, x, arg(call, 1, i));
     case GLSLstd450Determinant:
     case GLSLstd450MatrixInverse: return of_matrix(call, i);
     case GLSLstd450Length ... GLSLstd450Refract: return geometric(call, i);

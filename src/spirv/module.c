@@ -137,7 +137,6 @@ static void apply_mode(struct translator *t, const struct instruction *in)
     case SpvExecutionModeEarlyFragmentTests: t->info->early_tests = true; break;
     case SpvExecutionModePostDepthCoverage: t->info->post_depth_coverage = true; break;
     case SpvExecutionModeFPFastMathDefault: t->denied_liberties |= ~(uint32_t)constant_at(t, word(t, in, 3)); break;
-    case SpvExecutionModeDenormPreserve: t->preserves_denormals = true; break;
     case SpvExecutionModeContractionOff: t->denied_liberties |= SpvFPFastMathModeAllowContractMask; break;
     case SpvExecutionModeSignedZeroInfNanPreserve: t->denied_liberties |= FINITE_LIBERTIES; break;
     default: apply_geometry_mode(t, in, mode); break;

@@ -142,7 +142,7 @@ struct translator {
     struct instruction entry_point;
     uint32_t denied_liberties; /* SpvFPFastMathModeMask: what execution modes take from the default */
     uint32_t workgroup_bytes;
-    bool zeroes_workgroup, preserves_denormals;
+    bool zeroes_workgroup;
     LIST(const struct interface *) outputs;
     LIST(struct capture) captures;
     bool has_feedback;

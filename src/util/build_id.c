@@ -12,7 +12,7 @@ struct hash code_identity(void)
     const uint8_t *base = (const uint8_t *)&own_header;
     const ElfW(Phdr) *segments = (const ElfW(Phdr) *)(base + own_header.e_phoff);
     uint32_t choices[] = {options_get()->isa, debug_enabled(DEBUG_WIDE), debug_enabled(DEBUG_BOUNDS),
-                          options_get()->timeout_nanoseconds != 0};
+                          debug_enabled(DEBUG_FLUSH), options_get()->timeout_nanoseconds != 0};
     struct hash identity = hash_bytes(choices, sizeof choices);
 
     /* The notes include the build ID, which is a hash of the whole library. */

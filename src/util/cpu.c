@@ -1,11 +1,11 @@
 #include "util/cpu.h"
 
 #include <sched.h>
-
 #include <time.h>
 #include <xmmintrin.h>
 
 #include "util/cgroup.h"
+#include "util/options.h"
 
 const char *isa_name(enum isa isa)
 {
@@ -42,7 +42,7 @@ uint64_t cpu_nanoseconds(void)
 uint32_t cpu_enter_float_state(void)
 {
     uint32_t state = _mm_getcsr();
-    _mm_setcsr(_MM_MASK_MASK);
+    _mm_setcsr(_MM_MASK_MASK | (debug_enabled(DEBUG_FLUSH) ? _MM_FLUSH_ZERO_ON : 0));
     return state;
 }
 

@@ -16,6 +16,6 @@ unsigned cpu_allowance(void);
 /* CLOCK_MONOTONIC. */
 uint64_t cpu_nanoseconds(void);
 
-/* Selects round-to-nearest with denormals and no traps, and returns the state to restore. */
+/* Selects round-to-nearest, no traps and, without TUFF_DEBUG=flush, denormals. Returns the state to restore. */
 uint32_t cpu_enter_float_state(void);
 void cpu_restore_float_state(uint32_t state);

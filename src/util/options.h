@@ -10,6 +10,7 @@
 #define DEBUG_FLAGS(FLAG)                                                       \
     FLAG(BOUNDS, "bounds", "report shader accesses that are out of bounds")     \
     FLAG(POISON, "poison", "fill undefined contents with a loud pattern")       \
+    FLAG(FLUSH, "flush", "flush denormal results to zero, as most GPUs do")     \
     FLAG(VALIDATE, "validate", "run spirv-val on each shader's module")         \
     FLAG(SPIRV, "spirv", "print each shader's SPIR-V")                          \
     FLAG(IR, "ir", "print each program's IR as the back end receives it")       \

@@ -187,6 +187,31 @@ TEST(undefined_contents_are_poisoned)
     check_discarding_barrier(VK_FORMAT_BC1_RGB_UNORM_BLOCK);
 }
 
+/* Takes a quarter of 2^-124, 2^-125, -2^-126 and 1. */
+static void check_quarters(const uint32_t expected[4], bool offers_denormals)
+{
+    struct buffer inputs = buffer_create(sizeof(float[4]), (float[]){0x1p-124f, 0x1p-125f, -0x1p-126f, 1});
+    check_words(run_kernel("quarter.comp", 0, &inputs, 4, 1), expected, 4);
+
+    VkPhysicalDeviceFloatControlsProperties controls = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FLOAT_CONTROLS_PROPERTIES};
+    vkGetPhysicalDeviceProperties2(
+        gpu.physical_device,
+        &(VkPhysicalDeviceProperties2){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &controls});
+    assert_int_equal(controls.shaderDenormPreserveFloat32, offers_denormals);
+    assert_int_equal(controls.shaderDenormPreserveFloat64, offers_denormals);
+}
+
+TEST(denormal_results_are_flushed)
+{
+    check_quarters((uint32_t[]){0x00800000, 0, 0x80000000, 0x3E800000}, false);
+}
+
+TEST(denormal_results_are_kept)
+{
+    check_quarters((uint32_t[]){0x00800000, 0x00400000, 0x80200000, 0x3E800000}, true);
+}
+
 /* The bound on IDs is the header's fourth word. */
 TEST(the_validator_speaks_only_of_a_bad_module)
 {

@@ -82,7 +82,7 @@ debugging = executable('debugging', 'debugging.c', 'dispatch.c', 'harness.c',
   custom_target(
     output: 'debugging_shaders.c',
     input: [
-      glsl.process('shaders/careless.comp', 'shaders/endless.comp'),
+      glsl.process('shaders/careless.comp', 'shaders/endless.comp', 'shaders/quarter.comp'),
       glsl.process('shaders/addressed.comp', extra_args: '-g'),
     ],
     command: embed_shaders,
@@ -97,6 +97,9 @@ debugging_cases = [
   ['bounds_of_addresses', 'a_stray_device_address_is_reported_with_its_line', {'TUFF_DEBUG': 'bounds'}],
   ['trace', 'the_trace_has_compiles_and_dispatches_by_name', {'TUFF_TRACE': meson.current_build_dir() / 'trace.json'}],
   ['poison', 'undefined_contents_are_poisoned', {'TUFF_DEBUG': 'poison'}],
+  ['flush', 'denormal_results_are_flushed', {'TUFF_DEBUG': 'flush,compile'}],
+  ['flush_interpreted', 'denormal_results_are_flushed', {'TUFF_DEBUG': 'flush,interpret'}],
+  ['no_flush', 'denormal_results_are_kept', {}],
   ['validate', 'the_validator_speaks_only_of_a_bad_module', {'TUFF_DEBUG': 'validate'}],
 ]
 foreach case : debugging_cases
