@@ -99,7 +99,10 @@ static void close_ring(struct side *sides, unsigned count)
         sides[i].points[sides[i].segments] = sides[(i + 1) % count].points[0];
 }
 
-/* Side s runs from the corner where coordinate s is 1 to the next. Ring 0 is the patch's own edge. */
+/*
+ * Side s runs from the corner where coordinate s is 1 to the next. Ring 0 is the patch's own edge. The order of the
+ * points is open, and shows in point mode: OpenGL programs have come to expect the corner u = 1 last.
+ */
 static void add_triangle_ring(struct mesh *mesh, const struct division divisions[3], uint32_t ring,
                               struct side sides[3])
 {
@@ -109,7 +112,8 @@ static void add_triangle_ring(struct mesh *mesh, const struct division divisions
         sides[1] = sides[2] = sides[0];
         return;
     }
-    for (unsigned s = 0; s < 3; s++) {
+    for (unsigned turn = 1; turn <= 3; turn++) {
+        unsigned s = turn % 3;
         float inset = place(divisions[s], ring) / 3;
         sides[s].segments = divisions[s].segments - 2 * ring;
         for (uint32_t i = 0; i < sides[s].segments; i++) {

@@ -212,9 +212,9 @@ static ir_value unary(struct translator *t, const struct instruction *in, unsign
 
 static ir_value derivative(struct ir_builder *b, SpvOp op, ir_value x)
 {
-    /* The opcodes come in threes (x, y, width): plain, fine, coarse. */
+    /* The opcodes come in threes (x, y, width): plain, fine, coarse. Plain ones must be those of an implicit LOD. */
     unsigned which = (op - SpvOpDPdx) % 3;
-    bool fine = op < SpvOpDPdxCoarse;
+    bool fine = op >= SpvOpDPdxFine && op < SpvOpDPdxCoarse;
     if (which < 2)
         return ir_derivative(b, x, which, fine);
     return ir_fadd(b, ir_fabs(b, ir_derivative(b, x, 0, fine)), ir_fabs(b, ir_derivative(b, x, 1, fine)));

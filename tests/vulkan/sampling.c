@@ -1,5 +1,5 @@
 /* Filters, address modes and levels of detail, against the specification's formulas in double precision. */
-#include "pixels.h"
+#include "targets.h"
 
 #define MAX_LEVELS 8
 #define TARGET_SIZE 96
@@ -265,6 +265,23 @@ TEST(trilinear_filtering_follows_scale_bias_and_clamps)
         check_sampling(&texture, sampler, LOD_IMPLICIT,
                        minified(rounds[i].scale, rounds[i].scale, rounds[i].shader_bias), tolerance);
     }
+}
+
+/* The place is x times y, whose fine and coarse derivatives differ. Blue shows that no level is the last. */
+TEST(plain_derivatives_select_the_level_that_implicit_ones_do)
+{
+    enum { SIZE = 16 };
+    struct texture texture = make_texture(VK_FORMAT_R8G8B8A8_UNORM, 128, 128, 8, level_number);
+    struct set set = SET_OF(sampled_image(
+        &texture.image, sampler_create(sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT, 1))));
+    struct target target = target_create((VkExtent3D){SIZE, SIZE, 1}, NULL, 0);
+    target_draw(&target,
+                (struct pipeline_info){.vertex = "fullscreen.vert", .fragment = "gradients.frag", .sets = {&set}}, 3);
+    color *expected = colors_create((size_t)SIZE * SIZE);
+    for (int y = 0; y < SIZE; y++)
+        for (int x = 0; x < SIZE; x++)
+            expected[y * SIZE + x] = (color){y + 0.5, x + 0.5, 1, 0};
+    check_pixels(&target.image, 0, expected, EXACT);
 }
 
 /* Red and green are stripes of four texels, across u and v, as a box filter leaves them at each level. */

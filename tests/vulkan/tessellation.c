@@ -95,6 +95,23 @@ TEST(triangle_patches_give_the_points_of_their_levels)
     check_point_count("triangle_points.tese", points_of_triangle);
 }
 
+TEST(the_last_point_of_a_whole_triangle_is_the_corner_where_u_is_one)
+{
+    struct buffer buffer = buffer_create(sizeof(struct levels), &(struct levels){{1, 1, 1, 1}, {1, 1}});
+    struct set set = SET_OF(storage_buffer(&buffer));
+    struct target target = target_create((VkExtent3D){1, 1, 1}, NULL, 0);
+    struct pipeline_info state = {
+        .vertex = "fullscreen.vert",
+        .control = "levels.tesc",
+        .evaluation = "stacked_points.tese",
+        .fragment = "smooth.frag",
+        .patch_size = 1,
+        .sets = {&set},
+    };
+    target_draw(&target, state, 1);
+    check_pixels(&target.image, 0, &(color){1, 0, 0, 1}, EXACT);
+}
+
 /* Low inner levels keep the inner vertices far enough from the bent edges that no triangle folds over. */
 TEST(patches_of_different_levels_cover_each_pixel_once)
 {
