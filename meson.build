@@ -16,7 +16,8 @@ if is_sanitized
   add_project_arguments('-fno-sanitize-recover=all', cc.get_supported_arguments('-fno-sanitize=function'), language: 'c')
 endif
 if get_option('fuzzers')
-  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  # Stack depth varies with the layout of the address space, so a fixed run would not repeat.
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=stack-depth', language: 'c')
 endif
 
 # Khronos' headers: the system's if new enough, else those that tools/setup unpacked, else the pinned wraps.
