@@ -255,7 +255,7 @@ def source_lines(registry: Registry, flats: dict[str, list[Structure]]) -> Itera
     yield BANNER
     # Only the files that need a platform's types switch it on, since Xlib.h defines names such as None and Status.
     yield from (f"#ifdef HAVE_{name.upper()}\n#define {PLATFORM_GUARDS[name]}\n#endif" for name in PLATFORMS)
-    yield '#include "registry_tables.h"'
+    yield '#include "icd/device/registry_tables.h"'
     condition_numbers: dict[str, int] = {}
 
     yield "const struct extension_row extension_rows[EXTENSION_COUNT] = {"

@@ -4,13 +4,14 @@ core = declare_dependency(
   dependencies: [khronos_headers, threads, libm],
 )
 
-# icd/ and util/ run before the CPU has been checked, so only they are built for plain x86-64.
+# icd/, os/ and util/ run before the CPU has been checked, so only they are built for plain x86-64.
 isa_arguments = {
   'avx2': ['-march=x86-64-v3'],
   'avx512': ['-march=x86-64-v4'],
 }
 
 core_libraries = []
+subdir('os')
 subdir('util')
 subdir('image')
 subdir('ir')
@@ -18,6 +19,7 @@ subdir('spirv')
 subdir('lower')
 subdir('interpreter')
 subdir('jit')
+subdir('cache')
 subdir('pipeline')
 subdir('raster')
 subdir('exec')

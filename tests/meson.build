@@ -1,11 +1,7 @@
 cmocka = dependency('cmocka')
 
-subdir('image')
-subdir('ir')
-subdir('lower')
-subdir('compiler')
-subdir('api')
-subdir('util')
+subdir('unit')
+subdir('wsi')
 subdir('vulkan')
 subdir('host')
 subdir('pixels')

@@ -1,4 +1,4 @@
-#include "wsi/capture.h"
+#include "icd/wsi/capture.h"
 
 #include <dlfcn.h>
 #include <errno.h>

@@ -1,8 +1,8 @@
 /* vkQueuePresentKHR, and the waits for its presents. */
-#include "device.h"
-#include "fence.h"
-#include "wsi/capture.h"
-#include "wsi/swapchain.h"
+#include "icd/device/device.h"
+#include "icd/sync/fence.h"
+#include "icd/wsi/capture.h"
+#include "icd/wsi/swapchain.h"
 
 /* What a VkPresentInfoKHR and its chain say about one swapchain. */
 struct present {

@@ -1,7 +1,7 @@
-#include "wsi/surface.h"
+#include "icd/wsi/surface.h"
 
-#include "capabilities.h"
-#include "instance.h"
+#include "icd/device/capabilities.h"
+#include "icd/device/instance.h"
 
 /* Windows take only the first WINDOW_FORMAT_COUNT, which X servers and compositors read as they are. */
 static const VkFormat surface_formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,

@@ -3,9 +3,9 @@
 
 #include <stdatomic.h>
 
-#include "backing.h"
+#include "icd/device/object.h"
+#include "icd/resource/backing.h"
 #include "image/layout.h"
-#include "object.h"
 
 #define MAX_DAMAGE_RECTANGLES 16
 

@@ -1,12 +1,12 @@
-#include "wsi/swapchain.h"
+#include "icd/wsi/swapchain.h"
 
 #include <sched.h>
 
-#include "device.h"
-#include "fence.h"
-#include "image.h"
-#include "semaphore.h"
-#include "util/cpu.h"
+#include "icd/device/device.h"
+#include "icd/resource/image.h"
+#include "icd/sync/fence.h"
+#include "icd/sync/semaphore.h"
+#include "os/cpu.h"
 
 uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exec/timeline.h"
-#include "wsi/surface.h"
+#include "icd/wsi/surface.h"
 
 struct swapchain_image {
     struct swapchain *swapchain;

@@ -7,8 +7,8 @@
 
 #include <wayland-client.h>
 
-#include "util/cpu.h"
-#include "wsi/surface.h"
+#include "icd/wsi/surface.h"
+#include "os/cpu.h"
 
 /* The protocol header's inline functions would link to the library, so requests are marshalled here. */
 #define SYMBOLS(SYMBOL)                       \

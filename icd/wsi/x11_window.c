@@ -1,5 +1,5 @@
 /* With MIT-SHM the server reads the swapchain's own memory; without, pixels are sent. */
-#include "wsi/x11_window.h"
+#include "icd/wsi/x11_window.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 
 #include <xcb/shm.h>
 
-#include "wsi/surface.h"
+#include "icd/wsi/surface.h"
 
 #define CORE_SYMBOLS(SYMBOL)                   \
     SYMBOL(xcb_create_gc_checked)              \

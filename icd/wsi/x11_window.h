@@ -3,7 +3,7 @@
 
 #include <xcb/xcb.h>
 
-#include "object.h"
+#include "icd/device/object.h"
 
 VkResult x11_surface_create(VkInstance instance, xcb_connection_t *connection, xcb_window_t window,
                             const VkAllocationCallbacks *allocator, VkSurfaceKHR *handle);

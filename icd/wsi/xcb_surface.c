@@ -1,6 +1,6 @@
 /* VK_KHR_xcb_surface. */
 #define VK_USE_PLATFORM_XCB_KHR
-#include "wsi/x11_window.h"
+#include "icd/wsi/x11_window.h"
 
 VkResult tuff_CreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR *info,
                                   const VkAllocationCallbacks *allocator, VkSurfaceKHR *handle)

@@ -2,7 +2,7 @@
 #define VK_USE_PLATFORM_XLIB_KHR
 #include <dlfcn.h>
 
-#include "wsi/x11_window.h"
+#include "icd/wsi/x11_window.h"
 
 /* NULL, and a line, without the library. The connection belongs to the display. */
 static xcb_connection_t *connection_of(Display *display)

@@ -3,7 +3,7 @@
  * query by the tiles, so a query that ends inside a pass becomes available when they have run.
  */
 #include "exec/executor.h"
-#include "util/cpu.h"
+#include "os/cpu.h"
 
 /* The counters behind a query's values, in order. Returns how many. */
 static unsigned counters_of(const struct query_scope *scope, enum counter counters[MAX_QUERY_VALUES])

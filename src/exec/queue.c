@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "exec/executor.h"
-#include "util/host_sanitizer.h"
+#include "os/host_sanitizer.h"
 #include "util/log.h"
 #include "util/trace.h"
 

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "util/cpu.h"
-#include "util/host_sanitizer.h"
+#include "os/cpu.h"
+#include "os/host_sanitizer.h"
 #include "util/log.h"
 #include "util/pool.h"
 

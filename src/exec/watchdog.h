@@ -3,7 +3,7 @@
 
 #include <pthread.h>
 
-#include "program.h"
+#include "abi/program.h"
 
 struct watchdog {
     struct stop_signal *stop;

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "image/pieces.h"
+#include "image/split.h"
 
 enum { WEIGHT_ONE = 1 << 24 };
 

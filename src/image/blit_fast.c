@@ -1,7 +1,7 @@
 /* Blit loops for the usual formats. Each does the general path's operations, in another arrangement of lanes. */
 #include "image/blit.h"
 
-#include "image/bits.h"
+#include "image/codec/bits.h"
 #include "image/texel.h"
 
 enum rgba_kind { RGBA_CODES, RGBA_UNORM, RGBA_SRGB, RGBA_HALF, RGBA_FLOAT, RGBA_OTHER };

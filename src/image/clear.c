@@ -1,4 +1,4 @@
-#include "image/pieces.h"
+#include "image/split.h"
 #include "image/vector.h"
 
 /* Three vectors hold a whole number of texels of any size. */

@@ -1,4 +1,4 @@
-#include "image/pieces.h"
+#include "image/split.h"
 
 struct byte_copy {
     uint8_t *target;

@@ -1,8 +1,9 @@
 image_libraries = [
   static_library('image_texels',
     files(
-      'astc_sequence.c', 'blit.c', 'blit_fast.c', 'bptc.c', 'clear.c', 'codec_astc.c', 'codec_bc6h.c', 'codec_bc7.c',
-      'codec_etc2.c', 'codec_s3tc.c', 'copy.c', 'decode.c', 'pieces.c', 'resolve.c', 'srgb.c', 'texel.c', 'texel_run.c',
+      'blit.c', 'blit_fast.c', 'clear.c', 'copy.c', 'resolve.c', 'split.c', 'srgb.c', 'texel.c', 'texel_run.c',
+      'codec/astc.c', 'codec/astc_sequence.c', 'codec/bc6h.c', 'codec/bc7.c', 'codec/bptc.c', 'codec/decode.c',
+      'codec/etc2.c', 'codec/s3tc.c',
     ),
     c_args: isa_arguments['avx2'],
     dependencies: core,

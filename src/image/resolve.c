@@ -1,5 +1,5 @@
 /* Averages are taken pair by pair, so that equal samples resolve to themselves. */
-#include "image/pieces.h"
+#include "image/split.h"
 #include "image/texel_run.h"
 
 enum { MAX_SAMPLES_LOG2 = 6, SRGB_SPAN = 16 };

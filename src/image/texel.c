@@ -2,7 +2,7 @@
 #include "image/texel.h"
 
 #include "image/texel_run.h"
-#include "util/cpu.h"
+#include "os/cpu.h"
 
 void texel_pack(const struct format *format, const VkClearColorValue *value, void *texel)
 {

@@ -1,7 +1,7 @@
 /* Two steps each way: texels to vectors of 32-bit words by size, then words to channels by numeric format. */
 #include "image/texel_run.h"
 
-#include "image/bits.h"
+#include "image/codec/bits.h"
 #include "image/texel.h"
 
 enum {

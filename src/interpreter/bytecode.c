@@ -1,6 +1,6 @@
 /* Gives each value a register and each instruction a step. */
 #include "interpreter/machine.h"
-#include "ir/lanes.h"
+#include "ir/divergence.h"
 
 enum { MAX_REGISTER_BYTES = 8 << 20, TABLE_PADDING = 64 };
 

@@ -9,7 +9,7 @@
  *     end
  *     %2 = result %1, 0
  */
-#include "ir/lanes.h"
+#include "ir/divergence.h"
 #include "ir/passes.h"
 #include "ir/rewrite.h"
 

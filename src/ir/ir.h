@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "bounds.h"
+#include "abi/limits.h"
 #include "ir/opcodes.h"
 #include "util/arena.h"
 

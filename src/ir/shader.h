@@ -1,10 +1,10 @@
 /* A shader as the front end leaves it: IR with abstract operations, and what is known of it. */
 #pragma once
 
-#include "bounds.h"
-#include "descriptor.h"
+#include "abi/descriptor.h"
+#include "abi/limits.h"
+#include "abi/slots.h"
 #include "ir/ir.h"
-#include "slots.h"
 
 enum stage {
     STAGE_VERTEX,

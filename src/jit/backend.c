@@ -1,7 +1,7 @@
 #include "jit/backend.h"
 
+#include "os/host_sanitizer.h"
 #include "util/blocks.h"
-#include "util/host_sanitizer.h"
 
 static void *take_block(UNUSED void *context, size_t size, UNUSED size_t alignment,
                         UNUSED VkSystemAllocationScope scope)

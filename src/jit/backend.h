@@ -1,8 +1,8 @@
 /* The door between the driver and the library that holds LLVM. */
 #pragma once
 
-#include "ir/lanes.h"
-#include "util/cpu.h"
+#include "ir/divergence.h"
+#include "os/cpu.h"
 
 #define BACKEND_LIBRARY "libtuff_llvm.so"
 #define BACKEND_ENTRY "tuff_backend_compile"

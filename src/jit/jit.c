@@ -12,9 +12,9 @@
 
 #include "jit/backend.h"
 #include "jit/link.h"
+#include "os/pages.h"
 #include "util/log.h"
 #include "util/options.h"
-#include "util/pages.h"
 
 /* Above this, LLVM's optimising register allocator and scheduler take more than linear time. */
 enum { MAX_OPTIMIZED_INSTRUCTIONS = 20000 };

@@ -1,8 +1,8 @@
 #include "pipeline/code.h"
 
+#include "cache/serialize.h"
 #include "ir/passes.h"
 #include "pipeline/internal.h"
-#include "pipeline/packing.h"
 #include "util/log.h"
 #include "util/options.h"
 #include "util/trace.h"

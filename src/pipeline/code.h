@@ -4,10 +4,10 @@
  */
 #pragma once
 
+#include "abi/program.h"
 #include "interpreter/interpreter.h"
 #include "ir/shader.h"
 #include "jit/jit.h"
-#include "program.h"
 #include "util/map.h"
 
 struct code;

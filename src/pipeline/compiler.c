@@ -1,14 +1,14 @@
 /* The compiler's life, and its shaders. */
 #include <stdlib.h>
 
+#include "cache/serialize.h"
 #include "ir/builder.h"
 #include "ir/passes.h"
+#include "os/host_sanitizer.h"
+#include "os/stack.h"
 #include "pipeline/internal.h"
-#include "pipeline/packing.h"
-#include "util/host_sanitizer.h"
 #include "util/log.h"
 #include "util/options.h"
-#include "util/stack.h"
 #include "util/trace.h"
 
 static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct arena *arena, void *context), void *context)

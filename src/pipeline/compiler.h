@@ -1,10 +1,10 @@
 /* A device's compiler. It makes each shader and each program once, and shares them. Thread-safe. */
 #pragma once
 
+#include "abi/program.h"
+#include "cache/memory_cache.h"
 #include "lower/keys.h"
 #include "pipeline/code.h"
-#include "pipeline/code_cache.h"
-#include "program.h"
 #include "spirv/spirv.h"
 #include "util/pool.h"
 

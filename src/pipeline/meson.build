@@ -1,8 +1,8 @@
-core_libraries += static_library('pipeline',
+pipeline_library = static_library('pipeline',
   files(
-    'code.c', 'code_cache.c', 'compiler.c', 'disk_cache.c', 'entry.c', 'hot.c', 'link.c', 'packing.c', 'program.c',
-    'routines.c', 'state.c', 'storage.c', 'strays.c',
+    'bounds_violations.c', 'code.c', 'compiler.c', 'hot.c', 'link.c', 'program.c', 'routines.c', 'state.c', 'storage.c',
   ),
   c_args: isa_arguments['avx2'],
   dependencies: core,
 )
+core_libraries += pipeline_library

@@ -1,5 +1,5 @@
 /* The way through the caches, which is the same for shaders, programs and image routines. */
-#include "pipeline/disk_cache.h"
+#include "cache/disk_cache.h"
 #include "pipeline/internal.h"
 
 static bool is_claimed(const struct compiler *compiler, struct hash name)

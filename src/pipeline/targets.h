@@ -1,7 +1,7 @@
 /* What fragment code must know of the attachments that it draws to. */
 #pragma once
 
-#include "bounds.h"
+#include "abi/limits.h"
 #include "image/format.h"
 
 struct render_targets {

@@ -1,8 +1,8 @@
 /* A draw, as the rasterizer sees it. */
 #pragma once
 
+#include "abi/program.h"
 #include "ir/shader.h"
-#include "program.h"
 
 #define GRAPHICS_STAGE_COUNT STAGE_COMPUTE
 

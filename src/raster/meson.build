@@ -1,6 +1,6 @@
 raster_kernels = []
 foreach isa, arguments : isa_arguments
-  raster_kernels += static_library('raster_' + isa, files('culling.c', 'rasterize.c'),
+  raster_kernels += static_library('raster_' + isa, files('geometry/culling.c', 'tile/rasterize.c'),
     c_args: arguments + ['-O3'],
     dependencies: core,
   )
@@ -8,8 +8,10 @@ endforeach
 
 raster_library = static_library('raster',
   files(
-    'amplification.c', 'assembly.c', 'binning.c', 'bins.c', 'clipping.c', 'deferral.c', 'depth_bounds.c', 'geometry.c',
-    'raster.c', 'shapes.c', 'tessellator.c', 'tile.c', 'tile_buffer.c',
+    'bins.c', 'raster.c',
+    'geometry/amplification.c', 'geometry/assembly.c', 'geometry/binning.c', 'geometry/clipping.c',
+    'geometry/geometry.c', 'geometry/primitives.c', 'geometry/tessellator.c',
+    'tile/deferral.c', 'tile/hiz.c', 'tile/tile.c', 'tile/tile_buffer.c',
   ),
   c_args: isa_arguments['avx2'] + ['-O3'],
   dependencies: core,

@@ -1,7 +1,7 @@
 /* A render pass instance, as the rasterizer sees it: one dynamic rendering. */
 #pragma once
 
-#include "bounds.h"
+#include "abi/limits.h"
 #include "image/layout.h"
 
 struct memory_range {

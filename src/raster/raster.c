@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "raster/geometry.h"
-#include "raster/tile.h"
+#include "raster/geometry/geometry.h"
+#include "raster/tile/tile.h"
 #include "util/options.h"
 #include "util/trace.h"
 

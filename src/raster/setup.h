@@ -3,7 +3,7 @@
 
 #include "raster/depth_bias.h"
 #include "raster/simd.h"
-#include "raster/tile.h"
+#include "raster/tile/tile.h"
 
 /* Edge functions at the centres of pixels: origin + x * per_x + y * per_y, and a pixel is inside where none is
  * negative. */

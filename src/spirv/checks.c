@@ -2,8 +2,8 @@
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 #include <stdio.h>
 
+#include "abi/bounds_check.h"
 #include "spirv/translator.h"
-#include "stray.h"
 #include "util/options.h"
 
 /* The result of an instruction of this kind, or else an instruction without operands. */

@@ -1,9 +1,9 @@
 /* SPIR-V to IR. Calls are inlined, composites split into scalars, and descriptors turned into addresses. */
 #pragma once
 
-#include "heap_mapping.h"
+#include "abi/heap_mapping.h"
+#include "abi/set_layout.h"
 #include "ir/shader.h"
-#include "set_layout.h"
 
 struct spirv_source {
     const uint32_t *words;

@@ -3,7 +3,7 @@
 
 #include <limits.h>
 
-#include "util/cpu.h"
+#include "os/cpu.h"
 
 #define MAX_THREADS 256
 

@@ -5,8 +5,8 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "util/cpu.h"
-#include "util/host_sanitizer.h"
+#include "os/cpu.h"
+#include "os/host_sanitizer.h"
 
 enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20, MAX_SHARES = 16 };
 

@@ -5,7 +5,7 @@ foreach seed : case_shaders + own_seeds
   seed_modules += custom_target(
     input: seed,
     output: '@PLAINNAME@.spv',
-    command: [glslang, '--quiet', '--target-env', 'vulkan1.1', '@INPUT@', '-o', '@OUTPUT@'],
+    command: [glslang, '--quiet', '--target-env', 'vulkan1.1', shared_glsl, '@INPUT@', '-o', '@OUTPUT@'],
   )
 endforeach
 
@@ -31,16 +31,15 @@ engine = get_option('fuzzers') ? [] : ['replay.c']
 fuzz_sources = {
   'blocks': ['blocks.c'],
   'spirv': ['spirv.c', 'spirv_mutator.c'],
-  'stored': ['stored.c', stored_kernel, icd_registry[0]],
+  'stored': ['stored.c', stored_kernel],
 }
 fuzz_targets = {}
 foreach name, sources : fuzz_sources
   fuzz_targets += {
     name: executable('fuzz_' + name, sources, engine,
-      include_directories: include_directories('../../icd'),
       link_with: [icd_library] + core_libraries,
       link_args: get_option('fuzzers') ? ['-fsanitize=fuzzer'] : [],
-      dependencies: [core, libdl] + icd_dependencies,
+      dependencies: [core, icd_headers, libdl],
     ),
   }
 endforeach

@@ -4,10 +4,10 @@
  * result again, how much to cut off, and then places and bytes. The IR and code inside a sealed entry are trusted, so
  * they are unpacked but not run.
  */
-#include "object.h"
-#include "pipeline/code_cache.h"
-#include "pipeline/packing.h"
-#include "pipeline_binary.h"
+#include "cache/memory_cache.h"
+#include "cache/serialize.h"
+#include "icd/device/object.h"
+#include "icd/pipeline/binary.h"
 #include "stored_kernel.h"
 #include "target.h"
 

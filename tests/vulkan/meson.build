@@ -1,37 +1,33 @@
-# A group is a file of cases, and a test of its own.
-case_groups = [
-  'advanced_blending', 'blending', 'clears', 'clipping', 'compressed', 'compute', 'coverage', 'cubes', 'depth_stencil',
-  'draws', 'identity', 'interpolation', 'known_faults', 'layers', 'multisampling', 'points_lines', 'queries',
-  'sampling', 'storage_images', 'subgroups', 'synchronization', 'tessellation', 'transfers', 'transform_feedback',
+# A group is a file of cases, and a test of its own. Each folder adds its groups and their shaders.
+case_groups = {}
+case_sources = []
+case_shaders = []
+foreach folder : ['harness', 'command', 'device', 'output', 'raster', 'shader', 'texture']
+  subdir(folder)
+endforeach
+
+shared_glsl = '-I' + meson.current_source_dir() / 'harness/shaders'
+case_dependencies = [
+  vulkan_support, cmocka, threads, dependency('libxxhash'),
+  declare_dependency(include_directories: include_directories('.')),
 ]
 
-case_shaders = files(
-  'shaders/alpha_depth.frag', 'shaders/atomics.comp', 'shaders/bars.geom', 'shaders/bent_grid.tese',
-  'shaders/bindless.frag', 'shaders/captured.vert', 'shaders/control_flow.comp', 'shaders/costly.frag',
-  'shaders/cube.frag', 'shaders/doubled.frag', 'shaders/exchange.comp', 'shaders/facing.frag', 'shaders/fetch.frag',
-  'shaders/fill_image.comp', 'shaders/flat.frag', 'shaders/frag_coord.frag', 'shaders/gradients.frag',
-  'shaders/guarded_division.comp', 'shaders/guarded_index.comp', 'shaders/half_storage.comp', 'shaders/held.comp',
-  'shaders/holes.frag', 'shaders/instanced.vert', 'shaders/invocation_ids.comp', 'shaders/last_words.comp',
-  'shaders/levels.tesc', 'shaders/linear.frag', 'shaders/long_loop.comp', 'shaders/maths.comp', 'shaders/ones.frag',
-  'shaders/plain.vert', 'shaders/planes.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/quad_points.tese',
-  'shaders/relay.comp', 'shaders/sample.frag', 'shaders/sized.vert', 'shaders/slopes.frag', 'shaders/smooth.frag',
-  'shaders/sort.comp', 'shaders/stacked_points.tese', 'shaders/store_blocks.comp', 'shaders/strides.comp',
-  'shaders/subgroups.comp', 'shaders/triangle_points.tese', 'shaders/turn_image.comp', 'shaders/uniform.frag',
-  'shaders/uniform.vert', 'shaders/views.frag', 'shaders/views.vert', 'shaders/wide_texels.comp',
-)
-
-case_sources = files(
-  'canvas.c', 'dispatch.c', 'harness.c', 'model.c', 'pixels.c', 'query_pools.c', 'shapes.c', 'submission.c',
-  'targets.c',
-)
-foreach group : case_groups
-  case_sources += files(group + '.c')
+group_names = []
+foreach folder, groups : case_groups
+  foreach group : groups
+    group_names += group
+    case_sources += files(folder / group + '.c')
+  endforeach
 endforeach
 
 cases = executable('cases',
   case_sources,
-  custom_target(output: 'shaders.c', input: glsl.process(support_shaders, case_shaders), command: embed_shaders),
-  dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
+  custom_target(
+    output: 'shaders.c',
+    input: glsl.process(support_shaders, case_shaders, extra_args: shared_glsl),
+    command: embed_shaders,
+  ),
+  dependencies: case_dependencies,
 )
 
 # The checked-in manifest, pointed at this build directory.
@@ -45,12 +41,12 @@ manifest = meson.current_build_dir() / 'icd.json'
 on_tuff = {'VK_DRIVER_FILES': manifest, 'VK_ICD_FILENAMES': manifest, 'VK_LOADER_LAYERS_DISABLE': '~implicit~'}
 on_tuff += {'TUFF_CACHE': 'off'}
 
-foreach group : case_groups
+foreach group : group_names
   test(group, cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
 test('processes',
-  executable('processes', 'processes.c', dependencies: [vulkan_support, cmocka]),
+  executable('processes', 'device/processes.c', dependencies: case_dependencies),
   args: [cases, driver],
   env: on_tuff,
   suite: 'vulkan',
@@ -60,34 +56,37 @@ test('processes',
 
 # These need extensions and devices of their own, so they are a program apart from the cases above.
 pipeline_groups = ['pipeline_binaries', 'pipeline_caches', 'pipeline_creation', 'pipeline_disk', 'pipeline_heaps']
-pipeline_sources = files('harness.c', 'pipeline_recipes.c')
+pipeline_sources = harness_main + files('pipeline/pipeline_recipes.c')
 foreach group : pipeline_groups
-  pipeline_sources += files(group + '.c')
+  pipeline_sources += files('pipeline' / group + '.c')
 endforeach
 
 pipeline_cases = executable('pipeline_cases',
   pipeline_sources,
   custom_target(
     output: 'pipeline_shaders.c',
-    input: glsl.process(support_shaders, files('shaders/pipeline_kernel.comp', 'shaders/pipeline_paint.frag')),
+    input: glsl.process(support_shaders, 'pipeline/shaders/pipeline_kernel.comp', 'pipeline/shaders/pipeline_paint.frag'),
     command: embed_shaders,
   ),
-  dependencies: [vulkan_support, cmocka, threads, dependency('libxxhash')],
+  dependencies: case_dependencies,
 )
 foreach group : pipeline_groups
   test(group, pipeline_cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
-debugging = executable('debugging', 'debugging.c', 'dispatch.c', 'harness.c',
+debugging = executable('debugging', 'device/debugging.c', 'harness/dispatch.c', harness_main,
   custom_target(
     output: 'debugging_shaders.c',
     input: [
-      glsl.process('shaders/careless.comp', 'shaders/endless.comp', 'shaders/quarter.comp'),
-      glsl.process('shaders/addressed.comp', extra_args: '-g'),
+      glsl.process(
+        'device/shaders/careless.comp', 'device/shaders/endless.comp', 'device/shaders/quarter.comp',
+        extra_args: shared_glsl,
+      ),
+      glsl.process('device/shaders/addressed.comp', extra_args: '-g'),
     ],
     command: embed_shaders,
   ),
-  dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
+  dependencies: case_dependencies,
 )
 debugging_cases = [
   ['timeout', 'an_endless_shader_loses_the_device', {'TUFF_TIMEOUT': '0.2', 'TUFF_DEBUG': 'compile'}],
@@ -106,10 +105,12 @@ foreach case : debugging_cases
   test(case[0], debugging, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
 endforeach
 
-large_shaders = files('shaders/bent_grid.tese', 'shaders/levels.tesc', 'shaders/ones.frag', 'shaders/specks.vert')
-large_passes = executable('large_passes', 'large_passes.c', 'harness.c', 'targets.c',
+large_shaders = files(
+  'raster/shaders/bent_grid.tese', 'raster/shaders/levels.tesc', 'harness/shaders/ones.frag', 'raster/shaders/specks.vert',
+)
+large_passes = executable('large_passes', 'raster/large_passes.c', 'harness/targets.c', harness_main,
   custom_target(output: 'large_shaders.c', input: glsl.process(support_shaders, large_shaders), command: embed_shaders),
-  dependencies: [vulkan_support, cmocka, dependency('libxxhash')],
+  dependencies: case_dependencies,
 )
 foreach case : ['fifty_million_triangles', 'a_million_draws', 'tessellation_at_level_64']
   test(case, large_passes,

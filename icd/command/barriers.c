@@ -1,0 +1,71 @@
+/* Pipeline barriers and event waits. Commands run in order and layouts mean nothing, so little is left to do. */
+#include "icd/command/command_buffer.h"
+#include "icd/debug/poison.h"
+#include "icd/resource/decode.h"
+#include "icd/sync/event.h"
+#include "util/options.h"
+
+/* In a pass, later fragments may read, from memory, what earlier ones have left in the tile buffers. */
+static void record_barrier(struct command_buffer *commands, bool covers_all_memory)
+{
+    if (commands->rendering.active)
+        APPEND_COMMAND(commands, FLUSH_PASS);
+    if (covers_all_memory)
+        decode_at_global_barrier(commands);
+}
+
+static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
+                                 VkImageLayout old_layout, VkImageLayout new_layout)
+{
+    if (old_layout == VK_IMAGE_LAYOUT_UNDEFINED && new_layout != old_layout && debug_enabled(DEBUG_POISON))
+        poison_range(commands->device, commands, image_from_handle(image), range);
+    decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
+}
+
+void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *dependency)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    record_barrier(commands, dependency->memoryBarrierCount > 0);
+    for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
+        const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
+        record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout,
+                             barrier->newLayout);
+    }
+}
+
+void tuff_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags before,
+                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags, uint32_t memory_count,
+                             UNUSED const VkMemoryBarrier *memories, UNUSED uint32_t buffer_count,
+                             UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                             const VkImageMemoryBarrier *images)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    record_barrier(commands, memory_count > 0);
+    for (uint32_t i = 0; i < image_count; i++)
+        record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout,
+                             images[i].newLayout);
+}
+
+static void record_waits(VkCommandBuffer commands, uint32_t count, const VkEvent *events)
+{
+    for (uint32_t i = 0; i < count; i++)
+        RECORD_COMMAND(command_buffer_from_handle(commands), WAIT_EVENT, event_point(events[i], true));
+}
+
+void tuff_CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent *events,
+                         const VkDependencyInfo *dependencies)
+{
+    record_waits(commands, count, events);
+    for (uint32_t i = 0; i < count; i++)
+        tuff_CmdPipelineBarrier2(commands, &dependencies[i]);
+}
+
+void tuff_CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent *events, VkPipelineStageFlags before,
+                        VkPipelineStageFlags after, uint32_t memory_count, const VkMemoryBarrier *memories,
+                        uint32_t buffer_count, const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                        const VkImageMemoryBarrier *images)
+{
+    record_waits(commands, count, events);
+    tuff_CmdPipelineBarrier(commands, before, after, 0, memory_count, memories, buffer_count, buffers, image_count,
+                            images);
+}

@@ -1,0 +1,119 @@
+#include "icd/command/command_state.h"
+
+#include "icd/command/command_buffer.h"
+#include "icd/device/device.h"
+
+/* Stands in for what is not bound. */
+static const uint8_t zeros[OVERREAD_BYTES];
+
+void command_state_reset(struct command_state *state)
+{
+    *state = (struct command_state){.stale = ~0U};
+    graphics_state_init(&state->graphics);
+    for (unsigned heap = 0; heap < HEAP_COUNT; heap++)
+        state->graphics_bindings.heaps[heap].bytes = state->compute_bindings.heaps[heap].bytes = (uint8_t *)zeros;
+}
+
+struct shader_bindings *command_state_edit_bindings(struct command_state *state, VkPipelineBindPoint bind_point)
+{
+    if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
+        state->compute_snapshot = NULL;
+        return &state->compute_bindings;
+    }
+    state->stale |= STALE_BINDINGS;
+    return &state->graphics_bindings;
+}
+
+void command_state_set_targets(struct command_state *state, const struct render_targets *targets)
+{
+    state->targets = *targets;
+    for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        state->graphics.color_locations[i] = i;
+    state->stale |= STALE_PROGRAMS;
+}
+
+static void *snapshot(struct command_buffer *commands, const void *data, size_t size)
+{
+    void *copy = command_buffer_alloc(commands, size);
+    return copy ? memcpy(copy, data, size) : NULL;
+}
+
+static const struct linked_programs *snapshot_programs(struct command_buffer *commands)
+{
+    const struct command_state *state = &commands->state;
+    struct linked_programs *linked = command_buffer_alloc(commands, sizeof *linked);
+    VkResult result =
+        linked ? link_programs(state->shaders, &state->graphics, &state->targets, NULL, linked) : VK_SUCCESS;
+    if (result != VK_SUCCESS)
+        command_buffer_fail(commands, result);
+    return linked;
+}
+
+static struct vertex_attribute place_attribute(const struct command_state *state, unsigned location)
+{
+    const struct vertex_input *input = &state->graphics.vertex_input;
+    unsigned binding = input->attributes[location].binding;
+    const struct vertex_buffer *buffer = &state->vertex_buffers[binding];
+    uint64_t offset = input->attributes[location].offset,
+             end = offset + format_from_id(input->attributes[location].format)->block_bytes;
+    uint32_t stride = state->graphics.strides[binding];
+    if (end > buffer->size)
+        return (struct vertex_attribute){.bytes = zeros};
+
+    /* Offsets from the first element have 32 bits. */
+    uint64_t count = stride ? MIN(buffer->size - end, UINT32_MAX) / stride + 1 : UINT32_MAX;
+    return (struct vertex_attribute){buffer->bytes + offset, (uint32_t)MIN(count, UINT32_MAX), stride,
+                                     input->divisors[binding]};
+}
+
+static const struct vertex_attribute *snapshot_attributes(struct command_buffer *commands, const struct program *vertex)
+{
+    unsigned count = MAX_VERTEX_ATTRIBUTES;
+    while (count && !vertex->key.attributes[count - 1].format)
+        count--;
+    struct vertex_attribute *attributes = command_buffer_alloc(commands, MAX(count, 1) * sizeof *attributes);
+    for (unsigned location = 0; attributes && location < count; location++)
+        attributes[location] = place_attribute(&commands->state, location);
+    return attributes;
+}
+
+static const struct raster_state *snapshot_raster(struct command_buffer *commands)
+{
+    const struct command_state *state = &commands->state;
+    struct raster_state *raster = command_buffer_alloc(commands, raster_state_size(&state->graphics));
+    if (raster) {
+        graphics_state_snapshot(&state->graphics, raster);
+        raster->restart_index = state->restart_index;
+        raster->depth_unrestricted = commands->device->extensions.EXT_depth_range_unrestricted;
+    }
+    return raster;
+}
+
+const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
+{
+    struct command_state *state = &commands->state;
+    if (state->stale && commands->result == VK_SUCCESS) {
+        struct draw_setup setup = state->setup ? *state->setup : (struct draw_setup){0};
+        if (state->stale & STALE_PROGRAMS)
+            setup.linked = snapshot_programs(commands);
+        if (state->stale & (STALE_PROGRAMS | STALE_ATTRIBUTES) && setup.linked && commands->result == VK_SUCCESS)
+            setup.attributes = snapshot_attributes(commands, setup.linked->programs[STAGE_VERTEX]);
+        if (state->stale & STALE_RASTER)
+            setup.raster = snapshot_raster(commands);
+        if (state->stale & STALE_BINDINGS)
+            setup.bindings = snapshot(commands, &state->graphics_bindings, sizeof state->graphics_bindings);
+        state->setup = snapshot(commands, &setup, sizeof setup);
+        state->stale = 0;
+    }
+    return commands->result == VK_SUCCESS ? state->setup : NULL;
+}
+
+const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands)
+{
+    struct command_state *state = &commands->state;
+    if (!state->compute_program)
+        command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "a dispatch needs a compute pipeline or shader"));
+    if (!state->compute_snapshot)
+        state->compute_snapshot = snapshot(commands, &state->compute_bindings, sizeof state->compute_bindings);
+    return commands->result == VK_SUCCESS ? state->compute_snapshot : NULL;
+}

@@ -1,0 +1,177 @@
+/* The vkCmdSet* commands for graphics state. */
+#include "icd/command/command_buffer.h"
+#include "icd/pipeline/state_values.h"
+
+static struct graphics_state *change(VkCommandBuffer handle, unsigned stale)
+{
+    struct command_state *state = &command_buffer_from_handle(handle)->state;
+    state->stale |= stale;
+    return &state->graphics;
+}
+
+/* A command that sets one member from its one argument, `value`. Setting what is there already costs nothing later. */
+#define SETTER(command, type, member, expression, stale)                                              \
+    void tuff_CmdSet##command(VkCommandBuffer commands, type value)                                   \
+    {                                                                                                 \
+        __typeof__(change(commands, 0)->member) converted = (expression);                             \
+        change(commands, change(commands, 0)->member == converted ? 0 : (stale))->member = converted; \
+    }
+
+SETTER(LineWidth, float, line_width, value, STALE_RASTER)
+SETTER(CullMode, VkCullModeFlags, cull_mode, value, STALE_RASTER)
+SETTER(FrontFace, VkFrontFace, front_face, value, STALE_RASTER)
+SETTER(PrimitiveTopology, VkPrimitiveTopology, topology, value, STALE_RASTER)
+SETTER(PrimitiveRestartEnable, VkBool32, restarts, value, STALE_RASTER)
+SETTER(PatchControlPointsEXT, uint32_t, patch_size, value, STALE_RASTER)
+SETTER(TessellationDomainOriginEXT, VkTessellationDomainOrigin, domain_starts_low,
+       value == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT, STALE_RASTER)
+SETTER(DepthBiasEnable, VkBool32, biases_depth, value, STALE_RASTER)
+SETTER(DepthClampEnableEXT, VkBool32, clamps_depth, value, STALE_RASTER)
+SETTER(DepthClipEnableEXT, VkBool32, depth_clip, value ? DEPTH_CLIP_ON : DEPTH_CLIP_OFF, STALE_RASTER)
+SETTER(DepthClipNegativeOneToOneEXT, VkBool32, depth_from_minus_one, value, STALE_RASTER)
+SETTER(PolygonModeEXT, VkPolygonMode, polygon_mode, value, STALE_RASTER)
+SETTER(RasterizationStreamEXT, uint32_t, stream, value, STALE_RASTER)
+SETTER(ProvokingVertexModeEXT, VkProvokingVertexModeEXT, provokes_last,
+       value == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT, STALE_RASTER)
+SETTER(LineRasterizationModeEXT, VkLineRasterizationMode, line_mode, value, STALE_RASTER | STALE_PROGRAMS)
+SETTER(LineStippleEnableEXT, VkBool32, stipples, value, STALE_RASTER)
+SETTER(SampleLocationsEnableEXT, VkBool32, has_sample_locations, value, STALE_RASTER)
+SETTER(RasterizerDiscardEnable, VkBool32, discards, value, STALE_PROGRAMS)
+SETTER(DepthTestEnable, VkBool32, tests_depth, value, STALE_PROGRAMS)
+SETTER(DepthWriteEnable, VkBool32, writes_depth, value, STALE_PROGRAMS)
+SETTER(DepthCompareOp, VkCompareOp, depth_compare, value, STALE_PROGRAMS)
+SETTER(DepthBoundsTestEnable, VkBool32, tests_bounds, value, STALE_PROGRAMS)
+SETTER(StencilTestEnable, VkBool32, tests_stencil, value, STALE_PROGRAMS)
+SETTER(AlphaToCoverageEnableEXT, VkBool32, alpha_to_coverage, value, STALE_PROGRAMS)
+SETTER(AlphaToOneEnableEXT, VkBool32, alpha_to_one, value, STALE_PROGRAMS)
+SETTER(LogicOpEnableEXT, VkBool32, has_logic_op, value, STALE_PROGRAMS)
+SETTER(LogicOpEXT, VkLogicOp, logic_op, value, STALE_PROGRAMS)
+
+/* A command that sets a range of an array, each element from its `value`. */
+#define RANGE_SETTER(command, type, member, expression, stale)                                              \
+    void tuff_CmdSet##command(VkCommandBuffer commands, uint32_t first, uint32_t count, const type *values) \
+    {                                                                                                       \
+        struct graphics_state *state = change(commands, stale);                                             \
+        for (uint32_t i = 0; i < fitting(first, count, ARRAY_SIZE(state->member)); i++) {                   \
+            type value = values[i];                                                                         \
+            state->member[first + i] = (expression);                                                        \
+        }                                                                                                   \
+    }
+
+RANGE_SETTER(Viewport, VkViewport, viewports, value, STALE_RASTER)
+RANGE_SETTER(Scissor, VkRect2D, scissors, value, STALE_RASTER)
+RANGE_SETTER(ColorBlendEnableEXT, VkBool32, blends, value, STALE_PROGRAMS)
+RANGE_SETTER(ColorWriteMaskEXT, VkColorComponentFlags, write_masks, value, STALE_PROGRAMS)
+RANGE_SETTER(ColorBlendEquationEXT, VkColorBlendEquationEXT, equations, equations_from(&value), STALE_PROGRAMS)
+RANGE_SETTER(ColorBlendAdvancedEXT, VkColorBlendAdvancedEXT, equations,
+             advanced_equations_from(value.advancedBlendOp, value.srcPremultiplied, value.dstPremultiplied,
+                                     value.blendOverlap),
+             STALE_PROGRAMS)
+
+#define FACE_SETTER(command, member)                                                              \
+    void tuff_CmdSet##command(VkCommandBuffer commands, VkStencilFaceFlags faces, uint32_t value) \
+    {                                                                                             \
+        for_each_bit(face, faces & VK_STENCIL_FACE_FRONT_AND_BACK)                                \
+            change(commands, STALE_RASTER)->member[face] = value;                                 \
+    }
+
+FACE_SETTER(StencilCompareMask, stencil_compare_masks)
+FACE_SETTER(StencilWriteMask, stencil_write_masks)
+FACE_SETTER(StencilReference, stencil_references)
+
+void tuff_CmdSetStencilOp(VkCommandBuffer commands, VkStencilFaceFlags faces, VkStencilOp on_fail, VkStencilOp on_pass,
+                          VkStencilOp on_depth_fail, VkCompareOp compare)
+{
+    for_each_bit(face, faces & VK_STENCIL_FACE_FRONT_AND_BACK)
+        change(commands, STALE_PROGRAMS)->stencil_ops[face] =
+            (struct stencil_key){compare, on_fail, on_depth_fail, on_pass};
+}
+
+void tuff_CmdSetViewportWithCount(VkCommandBuffer commands, uint32_t count, const VkViewport *viewports)
+{
+    change(commands, STALE_RASTER)->viewport_count = MIN(count, MAX_VIEWPORTS);
+    tuff_CmdSetViewport(commands, 0, count, viewports);
+}
+
+void tuff_CmdSetScissorWithCount(VkCommandBuffer commands, uint32_t count, const VkRect2D *scissors)
+{
+    tuff_CmdSetScissor(commands, 0, count, scissors);
+}
+
+void tuff_CmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, float slope)
+{
+    change(commands, STALE_RASTER)->depth_bias = depth_bias_from(constant, clamp, slope, NULL);
+}
+
+void tuff_CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT *info)
+{
+    change(commands, STALE_RASTER)->depth_bias =
+        depth_bias_from(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
+}
+
+void tuff_CmdSetBlendConstants(VkCommandBuffer commands, const float constants[4])
+{
+    memcpy(change(commands, STALE_RASTER)->blend_constants, constants, 4 * sizeof *constants);
+}
+
+void tuff_CmdSetDepthBounds(VkCommandBuffer commands, float low, float high)
+{
+    struct graphics_state *state = change(commands, STALE_RASTER);
+    state->depth_bounds[0] = low;
+    state->depth_bounds[1] = high;
+}
+
+void tuff_CmdSetLineStipple(VkCommandBuffer commands, uint32_t factor, uint16_t pattern)
+{
+    change(commands, STALE_RASTER)->stipple = (struct line_stipple){factor, pattern};
+}
+
+void tuff_CmdSetRasterizationSamplesEXT(VkCommandBuffer commands, VkSampleCountFlagBits samples)
+{
+    state_set_samples(change(commands, STALE_RASTER | STALE_PROGRAMS), samples);
+}
+
+void tuff_CmdSetSampleMaskEXT(VkCommandBuffer commands, VkSampleCountFlagBits samples UNUSED, const VkSampleMask *mask)
+{
+    change(commands, STALE_RASTER)->sample_mask = mask ? *mask : UINT32_MAX;
+}
+
+void tuff_CmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT *info)
+{
+    state_set_sample_locations(change(commands, STALE_RASTER), info);
+}
+
+void tuff_CmdSetColorWriteEnableEXT(VkCommandBuffer commands, uint32_t count, const VkBool32 *enables)
+{
+    for (uint32_t i = 0; i < MIN(count, MAX_COLOR_ATTACHMENTS); i++)
+        change(commands, STALE_PROGRAMS)->writes_color[i] = enables[i];
+}
+
+void tuff_CmdSetRenderingAttachmentLocations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo *info)
+{
+    state_set_color_locations(change(commands, STALE_PROGRAMS), info);
+}
+
+void tuff_CmdSetVertexInputEXT(VkCommandBuffer commands, uint32_t binding_count,
+                               const VkVertexInputBindingDescription2EXT *bindings, uint32_t attribute_count,
+                               const VkVertexInputAttributeDescription2EXT *attributes)
+{
+    struct graphics_state *state = change(commands, STALE_PROGRAMS);
+    state->vertex_input = (struct vertex_input){0};
+    for (uint32_t i = 0; i < binding_count; i++)
+        state_set_binding(state, bindings[i].binding, bindings[i].stride, bindings[i].inputRate, bindings[i].divisor);
+    for (uint32_t i = 0; i < attribute_count; i++)
+        state_set_attribute(state, attributes[i].location, attributes[i].binding, attributes[i].format,
+                            attributes[i].offset);
+}
+
+/* Input attachments are found through their descriptors, whatever their index. */
+void tuff_CmdSetRenderingInputAttachmentIndices(VkCommandBuffer commands UNUSED,
+                                                const VkRenderingInputAttachmentIndexInfo *info UNUSED)
+{
+}
+
+/* Images are never compressed, so a feedback loop needs no preparation. */
+void tuff_CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands UNUSED, VkImageAspectFlags aspects UNUSED)
+{
+}

@@ -1,0 +1,165 @@
+#include "icd/debug/messenger.h"
+
+#include <pthread.h>
+
+#include "icd/device/list.h"
+
+struct messenger {
+    struct object object;
+    struct link link;
+    const struct instance *instance;
+    VkDebugUtilsMessengerCreateInfoEXT info;
+};
+
+DEFINE_HANDLE(messenger, VkDebugUtilsMessengerEXT)
+
+/* A line of the log belongs to no instance, so the messengers of all are in one list. */
+static struct link *listening;
+static pthread_mutex_t listening_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+/* To the messengers of one instance, or of all for NULL. */
+static void deliver(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                    VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
+{
+    pthread_mutex_lock(&listening_lock);
+    for (const struct link *link = listening; link; link = link->next) {
+        const struct messenger *messenger = CONTAINER_OF(link, struct messenger, link);
+        const VkDebugUtilsMessengerCreateInfoEXT *info = &messenger->info;
+        if ((!instance || instance == messenger->instance) && (info->messageSeverity & severity) &&
+            (info->messageType & types))
+            info->pfnUserCallback(severity, types, data, info->pUserData);
+    }
+    pthread_mutex_unlock(&listening_lock);
+}
+
+/* A warning, because many programs abort on an error, and a call that fails says so by its result. */
+static void deliver_line(const char *line)
+{
+    VkDebugUtilsMessengerCallbackDataEXT data = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
+                                                 .pMessageIdName = "tuff", .pMessage = line};
+    deliver(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT, &data);
+}
+
+static void switch_messenger(struct messenger *messenger, bool is_on)
+{
+    pthread_mutex_lock(&listening_lock);
+    if (is_on)
+        list_insert(&listening, &messenger->link);
+    else
+        list_remove(&messenger->link);
+    log_set_listener(listening ? deliver_line : NULL);
+    pthread_mutex_unlock(&listening_lock);
+}
+
+VkResult tuff_CreateDebugUtilsMessengerEXT(VkInstance instance_handle, const VkDebugUtilsMessengerCreateInfoEXT *info,
+                                           const VkAllocationCallbacks *allocator, VkDebugUtilsMessengerEXT *handle)
+{
+    const struct instance *instance = instance_from_handle(instance_handle);
+    struct messenger *messenger = object_alloc(allocator_or(allocator, &instance->allocator), sizeof *messenger,
+                                               VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    if (!messenger)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    messenger->instance = instance;
+    messenger->info = *info;
+    switch_messenger(messenger, true);
+    *handle = messenger_to_handle(messenger);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyDebugUtilsMessengerEXT(VkInstance instance, VkDebugUtilsMessengerEXT handle,
+                                        const VkAllocationCallbacks *allocator)
+{
+    struct messenger *messenger = messenger_from_handle(handle);
+    if (messenger)
+        switch_messenger(messenger, false);
+    host_free(allocator_or(allocator, &instance_from_handle(instance)->allocator), messenger);
+}
+
+static bool is_messenger_info(const VkBaseOutStructure *link)
+{
+    return link->sType == VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT;
+}
+
+VkResult chained_messengers_create(struct instance *instance, const VkInstanceCreateInfo *info)
+{
+    uint32_t count = 0;
+    for_each_in_chain(link, info)
+        count += is_messenger_info(link);
+    if (!count)
+        return VK_SUCCESS;
+    instance->chained_messengers =
+        host_alloc(&instance->allocator, count * sizeof(struct messenger), VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
+    if (!instance->chained_messengers)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for_each_in_chain(link, info)
+        if (is_messenger_info(link))
+            instance->chained_messengers[instance->chained_messenger_count++] =
+                (struct messenger){.instance = instance, .info = *(const VkDebugUtilsMessengerCreateInfoEXT *)link};
+    return VK_SUCCESS;
+}
+
+void chained_messengers_switch(struct instance *instance, bool is_on)
+{
+    for (uint32_t i = 0; i < instance->chained_messenger_count; i++)
+        switch_messenger(&instance->chained_messengers[i], is_on);
+}
+
+void chained_messengers_destroy(struct instance *instance)
+{
+    host_free(&instance->allocator, instance->chained_messengers);
+}
+
+void tuff_SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                                     VkDebugUtilsMessageTypeFlagsEXT types,
+                                     const VkDebugUtilsMessengerCallbackDataEXT *data)
+{
+    deliver(instance_from_handle(instance), severity, types, data);
+}
+
+/* The handles of these types may reach the driver as the loader's or a layer's own, which it must not write to. */
+static bool may_be_foreign(VkObjectType type)
+{
+    switch (type) {
+    case VK_OBJECT_TYPE_UNKNOWN:
+    case VK_OBJECT_TYPE_INSTANCE:
+    case VK_OBJECT_TYPE_PHYSICAL_DEVICE:
+    case VK_OBJECT_TYPE_SURFACE_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_MODE_KHR:
+    case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
+    case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:
+    case VK_OBJECT_TYPE_VALIDATION_CACHE_EXT: return true;
+    default: return false;
+    }
+}
+
+VkResult tuff_SetDebugUtilsObjectNameEXT(UNUSED VkDevice device, const VkDebugUtilsObjectNameInfoEXT *info)
+{
+    struct object *object;
+    memcpy((void *)&object, &info->objectHandle, sizeof info->objectHandle);
+    if (object && !may_be_foreign(info->objectType))
+        object_set_name(object, info->pObjectName);
+    return VK_SUCCESS;
+}
+
+/* Tags and labels are for tools and layers. */
+VkResult tuff_SetDebugUtilsObjectTagEXT(UNUSED VkDevice device, UNUSED const VkDebugUtilsObjectTagInfoEXT *info)
+{
+    return VK_SUCCESS;
+}
+
+void tuff_QueueBeginDebugUtilsLabelEXT(UNUSED VkQueue queue, UNUSED const VkDebugUtilsLabelEXT *label)
+{
+}
+
+void tuff_QueueEndDebugUtilsLabelEXT(UNUSED VkQueue queue)
+{
+}
+
+void tuff_QueueInsertDebugUtilsLabelEXT(UNUSED VkQueue queue, UNUSED const VkDebugUtilsLabelEXT *label)
+{
+}
+
+void tuff_CmdInsertDebugUtilsLabelEXT(UNUSED VkCommandBuffer commands, UNUSED const VkDebugUtilsLabelEXT *label)
+{
+}

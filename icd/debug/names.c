@@ -1,0 +1,63 @@
+#include "icd/debug/names.h"
+
+#include <stdio.h>
+
+#include "icd/command/command_buffer.h"
+#include "util/trace.h"
+
+static bool names_are_wanted(void)
+{
+    return trace_is_on() || options_get()->timeout_nanoseconds || debug_enabled(DEBUG_BOUNDS);
+}
+
+/* An object without a name goes by its handle. */
+static void compose_name(struct command_buffer *commands, VkPipelineBindPoint bind_point)
+{
+    const struct object *object = commands->state.named_objects[bind_point];
+    const char *label = commands->label ? commands->label->text : "";
+    size_t size = OBJECT_NAME_BYTES + strlen(label) + sizeof "\"\" in \"\"";
+    char *name = object ? command_buffer_alloc(commands, size) : NULL;
+    if (!name)
+        return;
+    int length =
+        *object->name ? snprintf(name, size, "\"%s\"", object->name) : snprintf(name, size, "%p", (const void *)object);
+    if (*label)
+        snprintf(name + length, size - length, " in \"%s\"", label);
+    command_state_edit_bindings(&commands->state, bind_point)->name = name;
+}
+
+void name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object)
+{
+    if (!names_are_wanted())
+        return;
+    commands->state.named_objects[bind_point] = object;
+    compose_name(commands, bind_point);
+}
+
+static void set_label(struct command_buffer *commands, const struct open_label *label)
+{
+    commands->label = label;
+    compose_name(commands, VK_PIPELINE_BIND_POINT_GRAPHICS);
+    compose_name(commands, VK_PIPELINE_BIND_POINT_COMPUTE);
+}
+
+void tuff_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer handle, const VkDebugUtilsLabelEXT *info)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    const char *text = info->pLabelName ? info->pLabelName : "";
+    struct open_label *label =
+        names_are_wanted() ? command_buffer_alloc(commands, sizeof *label + strlen(text) + 1) : NULL;
+    if (!label)
+        return;
+    label->outer = commands->label;
+    memcpy(label->text, text, strlen(text) + 1);
+    set_label(commands, label);
+}
+
+/* It may close a label of an earlier command buffer, which is not known here. */
+void tuff_CmdEndDebugUtilsLabelEXT(VkCommandBuffer handle)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    if (commands->label)
+        set_label(commands, commands->label->outer);
+}

@@ -1,0 +1,15 @@
+/* The application's names for pipelines and stretches of commands, as traces and messages give them. */
+#pragma once
+
+#include "icd/device/object.h"
+
+struct command_buffer;
+
+/* The labels that are open in a command buffer, innermost first. */
+struct open_label {
+    const struct open_label *outer;
+    char text[];
+};
+
+/* Does nothing unless an option wants names. `object` is a pipeline or a shader object. */
+void name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object);

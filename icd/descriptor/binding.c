@@ -1,0 +1,136 @@
+/* The commands that bind descriptor sets, push descriptors and push constants. */
+#include "icd/command/command_buffer.h"
+#include "icd/descriptor/pipeline_layout.h"
+#include "icd/descriptor/template.h"
+
+/* A mask with a bit for each VkPipelineBindPoint that has one of the stages. */
+static unsigned bind_points_of(VkShaderStageFlags stages)
+{
+    return (stages & VK_SHADER_STAGE_ALL_GRAPHICS ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS : 0) |
+           (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1U << VK_PIPELINE_BIND_POINT_COMPUTE : 0);
+}
+
+static bool check_target(struct command_buffer *commands, VkPipelineBindPoint bind_point, uint64_t set_count)
+{
+    if (bind_point <= VK_PIPELINE_BIND_POINT_COMPUTE && set_count <= MAX_DESCRIPTOR_SETS)
+        return true;
+    command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "descriptors go to a bind point or set that is not there"));
+    return false;
+}
+
+static const struct buffer_descriptor *apply_dynamic_offsets(struct command_buffer *commands,
+                                                             const struct set_contents *contents,
+                                                             const uint32_t **offsets, uint32_t *offsets_left)
+{
+    uint32_t count = contents->layout->dynamic_count;
+    struct buffer_descriptor *buffers = count ? command_buffer_alloc(commands, count * sizeof *buffers) : NULL;
+    for (uint32_t i = 0; buffers && i < count; i++) {
+        const struct dynamic_buffer *buffer = &contents->dynamic_buffers[i];
+        uint32_t offset = 0;
+        if (*offsets_left) {
+            offset = *(*offsets)++;
+            --*offsets_left;
+        }
+        buffers[i] = buffer->descriptor;
+        if (offset < buffer->bytes_to_end) {
+            buffers[i].bytes += offset;
+            buffers[i].size = (uint32_t)MIN(buffers[i].size, buffer->bytes_to_end - offset);
+        } else {
+            buffers[i].size = 0;
+        }
+    }
+    return buffers;
+}
+
+void tuff_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point, UNUSED VkPipelineLayout layout,
+                                uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
+                                const uint32_t *offsets)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    if (!check_target(commands, bind_point, (uint64_t)first + count))
+        return;
+    struct shader_bindings *bindings = command_state_edit_bindings(&commands->state, bind_point);
+    for (uint32_t i = 0; i < count; i++) {
+        const struct descriptor_set *set = descriptor_set_from_handle(sets[i]);
+        if (set)
+            bindings->sets[first + i] = (struct bound_set){
+                set->contents.descriptors, apply_dynamic_offsets(commands, &set->contents, &offsets, &offset_count)};
+    }
+}
+
+void tuff_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
+{
+    for_each_bit(bind_point, bind_points_of(info->stageFlags))
+        tuff_CmdBindDescriptorSets(handle, bind_point, info->layout, info->firstSet, info->descriptorSetCount,
+                                   info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
+}
+
+/* Binds a copy of the descriptors that were pushed last, for the caller to write to. */
+static bool begin_push(struct command_buffer *commands, VkPipelineBindPoint bind_point, VkPipelineLayout layout,
+                       uint32_t set, struct set_contents *contents)
+{
+    if (!check_target(commands, bind_point, (uint64_t)set + 1))
+        return false;
+    struct descriptor_set_layout *set_layout = pipeline_layout_from_handle(layout)->sets[set];
+    size_t size = set_contents_size(set_layout, 0);
+    *contents = (struct set_contents){.layout = set_layout, .descriptors = command_buffer_alloc(commands, size)};
+    if (!contents->descriptors)
+        return false;
+
+    struct pushed_set *pushed = &commands->pushed_sets[bind_point];
+    if (pushed->descriptors && pushed->size == size)
+        memcpy(contents->descriptors, pushed->descriptors, size);
+    else
+        memset(contents->descriptors, 0, size);
+    set_contents_init(contents);
+    *pushed = (struct pushed_set){contents->descriptors, size};
+    command_state_edit_bindings(&commands->state, bind_point)->sets[set] =
+        (struct bound_set){.descriptors = contents->descriptors};
+    return true;
+}
+
+void tuff_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint bind_point, VkPipelineLayout layout,
+                               uint32_t set, uint32_t count, const VkWriteDescriptorSet *writes)
+{
+    struct set_contents contents;
+    if (begin_push(command_buffer_from_handle(handle), bind_point, layout, set, &contents))
+        set_contents_write(&contents, count, writes);
+}
+
+void tuff_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
+{
+    for_each_bit(bind_point, bind_points_of(info->stageFlags))
+        tuff_CmdPushDescriptorSet(handle, bind_point, info->layout, info->set, info->descriptorWriteCount,
+                                  info->pDescriptorWrites);
+}
+
+void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate template_handle,
+                                           VkPipelineLayout layout, uint32_t set, const void *data)
+{
+    const struct descriptor_template *template = descriptor_template_from_handle(template_handle);
+    struct set_contents contents;
+    if (begin_push(command_buffer_from_handle(handle), template->bind_point, layout, set, &contents))
+        descriptor_template_apply(template, &contents, data);
+}
+
+void tuff_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo *info)
+{
+    tuff_CmdPushDescriptorSetWithTemplate(handle, info->descriptorUpdateTemplate, info->layout, info->set, info->pData);
+}
+
+void tuff_CmdPushConstants(VkCommandBuffer handle, UNUSED VkPipelineLayout layout, VkShaderStageFlags stages,
+                           uint32_t offset, uint32_t size, const void *values)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    if ((uint64_t)offset + size > MAX_PUSH_CONSTANT_BYTES) {
+        command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "push constants reach beyond maxPushConstantsSize"));
+        return;
+    }
+    for_each_bit(bind_point, bind_points_of(stages))
+        memcpy(command_state_edit_bindings(&commands->state, bind_point)->push_constants + offset, values, size);
+}
+
+void tuff_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo *info)
+{
+    tuff_CmdPushConstants(handle, info->layout, info->stageFlags, info->offset, info->size, info->pValues);
+}

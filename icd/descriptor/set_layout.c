@@ -1,0 +1,181 @@
+#include "icd/descriptor/set_layout.h"
+
+#include <stdlib.h>
+
+#include "icd/device/capabilities.h"
+#include "icd/resource/sampler.h"
+
+/* Shaders address a set with 32-bit offsets. */
+#define MAX_SET_BYTES (UINT64_C(1) << 31)
+
+enum { BINDING_ALIGNMENT = 16 };
+
+uint32_t descriptor_stride(VkDescriptorType type)
+{
+    switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER: return sizeof(struct sampler_descriptor);
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+    case VK_DESCRIPTOR_TYPE_MUTABLE_EXT: return sizeof(struct combined_descriptor);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: return sizeof(struct image_descriptor);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: return sizeof(struct buffer_descriptor);
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: return 1;
+    default: return 0;
+    }
+}
+
+static struct binding_layout unplaced_binding(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
+{
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags =
+        FIND_IN_CHAIN(info, VkDescriptorSetLayoutBindingFlagsCreateInfo);
+    const VkDescriptorSetLayoutBinding *binding = &info->pBindings[index];
+    return (struct binding_layout){
+        .number = binding->binding,
+        .type = binding->descriptorType,
+        .flags = flags && index < flags->bindingCount ? flags->pBindingFlags[index] : 0,
+        .count = binding->descriptorCount,
+        .stride = descriptor_stride(binding->descriptorType),
+    };
+}
+
+static bool has_variable_count(const struct binding_layout *binding)
+{
+    return binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT;
+}
+
+static uint64_t binding_bytes(const struct binding_layout *binding)
+{
+    return align_up((uint64_t)binding->count * binding->stride, BINDING_ALIGNMENT);
+}
+
+static bool is_supported(const VkDescriptorSetLayoutCreateInfo *info)
+{
+    uint64_t bytes = VARIABLE_COUNT_BYTES;
+    for (uint32_t i = 0; i < info->bindingCount; i++) {
+        struct binding_layout binding = unplaced_binding(info, i);
+        if (binding.count && !binding.stride)
+            return false;
+        bytes += binding_bytes(&binding);
+    }
+    return bytes <= MAX_SET_BYTES;
+}
+
+void tuff_GetDescriptorSetLayoutSupport(UNUSED VkDevice device, const VkDescriptorSetLayoutCreateInfo *info,
+                                        VkDescriptorSetLayoutSupport *support)
+{
+    support->supported = is_supported(info);
+    VkDescriptorSetVariableDescriptorCountLayoutSupport *variable =
+        FIND_IN_CHAIN(support, VkDescriptorSetVariableDescriptorCountLayoutSupport);
+    if (!variable)
+        return;
+    variable->maxVariableDescriptorCount = 0;
+    for (uint32_t i = 0; i < info->bindingCount; i++) {
+        struct binding_layout binding = unplaced_binding(info, i);
+        bool is_inline = binding.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+        if (has_variable_count(&binding))
+            variable->maxVariableDescriptorCount = is_inline ? MAX_INLINE_BLOCK_BYTES : MAX_SET_DESCRIPTORS;
+    }
+}
+
+/* For any other type, pImmutableSamplers may be a wild pointer. */
+static uint32_t immutable_sampler_count(const VkDescriptorSetLayoutBinding *binding)
+{
+    bool has_samplers = binding->descriptorType == VK_DESCRIPTOR_TYPE_SAMPLER ||
+                        binding->descriptorType == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+    return has_samplers && binding->pImmutableSamplers ? binding->descriptorCount : 0;
+}
+
+static int compare_bindings(const void *a, const void *b)
+{
+    uint32_t first = ((const struct binding_layout *)a)->number, second = ((const struct binding_layout *)b)->number;
+    return (first > second) - (first < second);
+}
+
+static void place_bindings(struct descriptor_set_layout *layout, struct binding_layout *bindings, uint32_t count)
+{
+    qsort(bindings, count, sizeof *bindings, compare_bindings);
+    layout->layout = (struct set_layout){count, bindings};
+    if (count && has_variable_count(&bindings[count - 1])) {
+        layout->variable_binding = &bindings[count - 1];
+        layout->size = VARIABLE_COUNT_BYTES;
+    }
+    for (struct binding_layout *binding = bindings; binding < bindings + count; binding++) {
+        if (descriptor_is_dynamic(binding->type)) {
+            binding->offset = layout->dynamic_count * binding->stride;
+            layout->dynamic_count += binding->count;
+            continue;
+        }
+        binding->offset = layout->size;
+        if (binding != layout->variable_binding)
+            layout->size += (uint32_t)binding_bytes(binding);
+        layout->has_inline_blocks |= binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+    }
+}
+
+static void copy_immutable_samplers(struct descriptor_set_layout *layout, const VkDescriptorSetLayoutCreateInfo *info,
+                                    struct sampler_descriptor *samplers)
+{
+    for (uint32_t i = 0; i < info->bindingCount; i++) {
+        const VkDescriptorSetLayoutBinding *binding = &info->pBindings[i];
+        if (!immutable_sampler_count(binding))
+            continue;
+        layout->has_immutable_samplers = true;
+        layout->immutable_samplers[set_layout_find(&layout->layout, binding->binding) - layout->layout.bindings] =
+            samplers;
+        for (uint32_t element = 0; element < binding->descriptorCount; element++)
+            *samplers++ = sampler_from_handle(binding->pImmutableSamplers[element])->descriptor;
+    }
+}
+
+/* The memory may be freed after vkDestroyDescriptorSetLayout has returned, so it is the device allocator's. */
+VkResult tuff_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateInfo *info,
+                                        UNUSED const VkAllocationCallbacks *allocator, VkDescriptorSetLayout *handle)
+{
+    if (!is_supported(info))
+        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "vkCreateDescriptorSetLayout: too large, or of an unknown type");
+    uint32_t count = info->bindingCount;
+    size_t sampler_count = 0;
+    for (uint32_t i = 0; i < count; i++)
+        sampler_count += immutable_sampler_count(&info->pBindings[i]);
+
+    size_t size = sizeof(struct descriptor_set_layout) + count * (sizeof(void *) + sizeof(struct binding_layout)) +
+                  sampler_count * sizeof(struct sampler_descriptor);
+    struct descriptor_set_layout *layout =
+        object_alloc(&device_from_handle(device)->allocator, size, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!layout)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    layout->references = 1;
+    layout->immutable_samplers = (const struct sampler_descriptor **)(layout + 1);
+    struct binding_layout *bindings = (struct binding_layout *)(layout->immutable_samplers + count);
+    for (uint32_t i = 0; i < count; i++)
+        bindings[i] = unplaced_binding(info, i);
+    place_bindings(layout, bindings, count);
+    copy_immutable_samplers(layout, info, (struct sampler_descriptor *)(bindings + count));
+    *handle = descriptor_set_layout_to_handle(layout);
+    return VK_SUCCESS;
+}
+
+struct descriptor_set_layout *descriptor_set_layout_retain(struct descriptor_set_layout *layout)
+{
+    if (layout)
+        layout->references++;
+    return layout;
+}
+
+void descriptor_set_layout_release(struct device *device, struct descriptor_set_layout *layout)
+{
+    if (layout && --layout->references == 0)
+        object_destroy(device, NULL, layout);
+}
+
+void tuff_DestroyDescriptorSetLayout(VkDevice device, VkDescriptorSetLayout layout,
+                                     UNUSED const VkAllocationCallbacks *allocator)
+{
+    descriptor_set_layout_release(device_from_handle(device), descriptor_set_layout_from_handle(layout));
+}

@@ -1,0 +1,30 @@
+/* What the device offers. */
+#pragma once
+
+#include "abi/limits.h"
+#include "icd/registry.h"
+
+#define API_VERSION VK_MAKE_API_VERSION(0, 1, 4, VK_HEADER_VERSION)
+
+#define MAX_IMAGE_SIZE 16384
+#define MAX_IMAGE_SLICES 2048 /* array layers, and each dimension of a 3D image */
+#define SAMPLE_COUNTS (2 * MAX_SAMPLES - 1)
+#define MAX_TEXEL_BUFFER_ELEMENTS (1U << 27)
+#define MAX_BUFFER_RANGE (1U << 31)
+#define MAX_SET_DESCRIPTORS (1U << 20)
+#define MAX_INLINE_BLOCK_BYTES 4096
+#define MEMORY_ALIGNMENT 64
+#define PAGE_BYTES 4096
+
+#define QUEUE_FAMILY_COUNT 3
+
+/* Instance and device extensions, and the core versions. */
+extern const struct extensions offered_extensions;
+extern const struct features offered_features;
+extern const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT];
+
+/* The size of the only heap, which is the machine's memory. */
+uint64_t offered_heap_bytes(void);
+
+void offered_core_properties(VkPhysicalDeviceProperties *properties);
+void offered_properties(struct properties *properties);

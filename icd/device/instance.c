@@ -1,0 +1,83 @@
+#include "icd/device/instance.h"
+
+#include "icd/debug/messenger.h"
+#include "icd/device/capabilities.h"
+#include "icd/device/registry_tables.h"
+#include "util/options.h"
+
+VkResult tuff_EnumerateInstanceVersion(uint32_t *version)
+{
+    *version = API_VERSION;
+    return VK_SUCCESS;
+}
+
+VkResult tuff_EnumerateInstanceLayerProperties(uint32_t *count, UNUSED VkLayerProperties *properties)
+{
+    *count = 0;
+    return VK_SUCCESS;
+}
+
+VkResult tuff_EnumerateInstanceExtensionProperties(const char *layer, uint32_t *count,
+                                                   VkExtensionProperties *properties)
+{
+    return layer ? VK_ERROR_LAYER_NOT_PRESENT : extensions_list(&offered_extensions, false, count, properties);
+}
+
+static VkResult start_instance(struct instance *instance, const VkInstanceCreateInfo *info)
+{
+    instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : VK_API_VERSION_1_0;
+    set_loader_magic_value(&instance->physical_device);
+    if (options_get()->isa == ISA_NONE)
+        log_line("no device: this CPU lacks AVX2, FMA or another part of x86-64-v3");
+    return extensions_enable(&instance->extensions, &offered_extensions, false, info->ppEnabledExtensionNames,
+                             info->enabledExtensionCount);
+}
+
+VkResult tuff_CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkInstance *handle)
+{
+    allocator = allocator_or(allocator, &heap_allocator);
+    struct instance *instance = object_alloc(allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
+    if (!instance)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    instance->allocator = *allocator;
+
+    VkResult result = chained_messengers_create(instance, info);
+    if (result == VK_SUCCESS) {
+        chained_messengers_switch(instance, true);
+        result = start_instance(instance, info);
+        chained_messengers_switch(instance, false);
+    }
+    if (result == VK_SUCCESS)
+        *handle = instance_to_handle(instance);
+    else
+        tuff_DestroyInstance(instance_to_handle(instance), allocator);
+    return result;
+}
+
+void tuff_DestroyInstance(VkInstance handle, const VkAllocationCallbacks *allocator)
+{
+    struct instance *instance = instance_from_handle(handle);
+    if (!instance)
+        return;
+    chained_messengers_destroy(instance);
+    host_free(allocator_or(allocator, &instance->allocator), instance);
+}
+
+VkResult tuff_EnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *devices)
+{
+    VkPhysicalDevice device = physical_device_to_handle(&instance_from_handle(instance)->physical_device);
+    return output_all(devices, count, &device, options_get()->isa != ISA_NONE, sizeof(VkPhysicalDevice));
+}
+
+VkResult tuff_EnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t *count,
+                                            VkPhysicalDeviceGroupProperties *groups)
+{
+    struct output_array output = output_begin(groups, count, sizeof *groups);
+    VkPhysicalDeviceGroupProperties *group = options_get()->isa != ISA_NONE ? output_next(&output) : NULL;
+    if (group) {
+        *group = (VkPhysicalDeviceGroupProperties){group->sType, group->pNext, .physicalDeviceCount = 1};
+        tuff_EnumeratePhysicalDevices(instance, &group->physicalDeviceCount, group->physicalDevices);
+    }
+    return output.result;
+}

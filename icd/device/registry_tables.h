@@ -1,0 +1,63 @@
+/* The tables that generate.py makes from vk.xml, and the look-ups in them. */
+#pragma once
+
+#include "icd/registry.h"
+#include "util/macros.h"
+
+struct extension_row {
+    const char *name;
+    uint32_t revision;
+    bool is_device;
+};
+
+/* What an entry point's first parameter is. */
+enum entry_level { LEVEL_GLOBAL = 1, LEVEL_INSTANCE = 2, LEVEL_PHYSICAL_DEVICE = 4, LEVEL_DEVICE = 8 };
+
+struct entry_point {
+    const char *name;
+    PFN_vkVoidFunction function;
+    uint16_t level, condition;
+};
+
+/* Where a member of a Vulkan structure lies in `struct features` or `struct properties`. */
+struct flat_member {
+    const char *name; /* features only */
+    uint16_t offset, flat_offset, size;
+};
+
+struct flat_structure {
+    VkStructureType type;
+    uint16_t condition, member_count;
+    const struct flat_member *members;
+};
+
+/* Stands for VkPhysicalDeviceFeatures, which has no structure type. */
+#define UNCHAINED_FEATURES VK_STRUCTURE_TYPE_MAX_ENUM
+
+extern const struct extension_row extension_rows[EXTENSION_COUNT]; /* in the order of extensions.all */
+extern const struct entry_point entry_points[];                    /* sorted by name */
+extern const size_t entry_point_count;
+extern const struct flat_structure structures_of_features[], structures_of_properties[]; /* end with a zero row */
+
+/* Whether these versions and extensions bring the entry point or structure that has this condition. */
+bool condition_holds(uint16_t condition, const struct extensions *has);
+
+/* NULL unless the entry point is of one of the levels and `has` brings it. */
+PFN_vkVoidFunction entry_point_find(const char *name, unsigned levels, const struct extensions *has);
+
+/* Marks the core versions up to `api_version`, and no others. */
+void extensions_set_version(struct extensions *extensions, uint32_t api_version);
+
+/* These two see either the device extensions or the instance extensions. */
+VkResult extensions_list(const struct extensions *offered, bool of_device, uint32_t *count,
+                         VkExtensionProperties *properties);
+VkResult extensions_enable(struct extensions *enabled, const struct extensions *offered, bool of_device,
+                           const char *const *names, uint32_t count);
+
+/* Fills a structure from the flat one. A structure that `offered` does not bring is left alone. */
+void flat_fill(const struct flat_structure *table, const void *flat, const struct extensions *offered,
+               VkStructureType type, void *structure);
+
+/* Adds the features that a structure asks for. Any other kind of structure is ignored. */
+VkResult features_enable(struct features *enabled, const struct features *offered, VkStructureType type,
+                         const void *structure);

@@ -1,0 +1,172 @@
+#include "icd/pass/render_pass.h"
+
+#include "icd/device/device.h"
+#include "icd/pass/rendering.h"
+
+static bool references_are_valid(const VkRenderPassCreateInfo2 *info, const VkAttachmentReference2 *references,
+                                 uint32_t count)
+{
+    for (uint32_t i = 0; references && i < count; i++)
+        if (references[i].attachment != VK_ATTACHMENT_UNUSED && references[i].attachment >= info->attachmentCount)
+            return false;
+    return true;
+}
+
+static bool subpass_is_valid(const VkRenderPassCreateInfo2 *info, const VkSubpassDescription2 *subpass)
+{
+    const VkSubpassDescriptionDepthStencilResolve *resolve =
+        FIND_IN_CHAIN(subpass, VkSubpassDescriptionDepthStencilResolve);
+    return subpass->colorAttachmentCount <= MAX_COLOR_ATTACHMENTS &&
+           references_are_valid(info, subpass->pInputAttachments, subpass->inputAttachmentCount) &&
+           references_are_valid(info, subpass->pColorAttachments, subpass->colorAttachmentCount) &&
+           references_are_valid(info, subpass->pResolveAttachments, subpass->colorAttachmentCount) &&
+           references_are_valid(info, subpass->pDepthStencilAttachment, 1) &&
+           references_are_valid(info, resolve ? resolve->pDepthStencilResolveAttachment : NULL, 1);
+}
+
+/* VK_ATTACHMENT_UNUSED also if the attachment lacks the aspect that the slot is for. */
+static uint32_t attachment_for_slot(const struct render_pass *pass, unsigned slot,
+                                    const VkAttachmentReference2 *reference)
+{
+    bool is_used = reference && reference->attachment != VK_ATTACHMENT_UNUSED &&
+                   attachment_format_id(slot, pass->attachments[reference->attachment].format);
+    return is_used ? reference->attachment : VK_ATTACHMENT_UNUSED;
+}
+
+static void fill_slot(const struct render_pass *pass, struct subpass *subpass, unsigned slot,
+                      const VkAttachmentReference2 *drawn, const VkAttachmentReference2 *resolved,
+                      VkResolveModeFlagBits mode)
+{
+    uint32_t attachment = subpass->attachments[slot] = attachment_for_slot(pass, slot, drawn);
+    bool is_used = attachment != VK_ATTACHMENT_UNUSED;
+    subpass->resolves[slot] = attachment_for_slot(pass, slot, is_used ? resolved : NULL);
+    if (is_used && slot < MAX_COLOR_ATTACHMENTS)
+        mode = color_resolve_mode(format_get(pass->attachments[attachment].format));
+    subpass->resolve_modes[slot] = subpass->resolves[slot] != VK_ATTACHMENT_UNUSED ? mode : VK_RESOLVE_MODE_NONE;
+}
+
+static void read_subpass(const struct render_pass *pass, struct subpass *subpass, const VkSubpassDescription2 *info)
+{
+    subpass->view_mask = info->viewMask;
+    subpass->color_count = info->colorAttachmentCount;
+    subpass->input_count = info->inputAttachmentCount;
+    for (uint32_t i = 0; i < info->inputAttachmentCount; i++)
+        subpass->inputs[i] = info->pInputAttachments[i].attachment;
+    for (unsigned slot = 0; slot < MAX_COLOR_ATTACHMENTS; slot++) {
+        bool exists = slot < info->colorAttachmentCount;
+        fill_slot(pass, subpass, slot, exists ? &info->pColorAttachments[slot] : NULL,
+                  exists && info->pResolveAttachments ? &info->pResolveAttachments[slot] : NULL, VK_RESOLVE_MODE_NONE);
+    }
+
+    static const VkSubpassDescriptionDepthStencilResolve no_resolve;
+    const VkSubpassDescriptionDepthStencilResolve *resolve =
+        FIND_IN_CHAIN(info, VkSubpassDescriptionDepthStencilResolve);
+    resolve = resolve ? resolve : &no_resolve;
+    fill_slot(pass, subpass, DEPTH_ATTACHMENT, info->pDepthStencilAttachment, resolve->pDepthStencilResolveAttachment,
+              resolve->depthResolveMode);
+    fill_slot(pass, subpass, STENCIL_ATTACHMENT, info->pDepthStencilAttachment, resolve->pDepthStencilResolveAttachment,
+              resolve->stencilResolveMode);
+}
+
+static void mark_usages(const struct render_pass *pass, uint32_t index)
+{
+    const struct subpass *subpass = &pass->subpasses[index];
+    for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++) {
+        if (subpass->attachments[slot] != VK_ATTACHMENT_UNUSED)
+            render_pass_usage(pass, index, subpass->attachments[slot])->drawn = true;
+        if (subpass->resolves[slot] != VK_ATTACHMENT_UNUSED)
+            render_pass_usage(pass, index, subpass->resolves[slot])->resolved = true;
+    }
+    for (uint32_t i = 0; i < subpass->input_count; i++)
+        if (subpass->inputs[i] != VK_ATTACHMENT_UNUSED)
+            render_pass_usage(pass, index, subpass->inputs[i])->read = true;
+}
+
+static void find_first_and_last_uses(const struct render_pass *pass, uint32_t attachment)
+{
+    uint32_t used_views = 0;
+    struct subpass_usage *previous = NULL;
+    for (uint32_t i = 0; i < pass->subpass_count; i++) {
+        struct subpass_usage *usage = render_pass_usage(pass, i, attachment);
+        if (!usage->drawn && !usage->resolved && !usage->read)
+            continue;
+        usage->first_views = subpass_views(&pass->subpasses[i]) & ~used_views;
+        used_views |= usage->first_views;
+        if (previous)
+            previous->used_later = true;
+        previous = usage;
+    }
+}
+
+static struct render_pass *allocate_render_pass(struct device *device, const VkRenderPassCreateInfo2 *info,
+                                                const VkAllocationCallbacks *allocator)
+{
+    size_t input_count = 0, usage_count = (size_t)info->subpassCount * info->attachmentCount;
+    for (uint32_t i = 0; i < info->subpassCount; i++)
+        input_count += info->pSubpasses[i].inputAttachmentCount;
+    size_t size = sizeof(struct render_pass) + info->subpassCount * sizeof(struct subpass) +
+                  info->attachmentCount * sizeof(VkAttachmentDescription) + usage_count * sizeof(struct subpass_usage) +
+                  input_count * sizeof(uint32_t);
+    struct render_pass *pass = object_create(device, allocator, size);
+    if (!pass)
+        return NULL;
+    pass->attachment_count = info->attachmentCount;
+    pass->subpass_count = info->subpassCount;
+    pass->subpasses = (struct subpass *)(pass + 1);
+    pass->attachments = (VkAttachmentDescription *)(pass->subpasses + info->subpassCount);
+    pass->usages = (struct subpass_usage *)(pass->attachments + info->attachmentCount);
+    uint32_t *inputs = (uint32_t *)(pass->usages + usage_count);
+    for (uint32_t i = 0; i < info->subpassCount; i++) {
+        pass->subpasses[i].inputs = inputs;
+        inputs += info->pSubpasses[i].inputAttachmentCount;
+    }
+    return pass;
+}
+
+/* Subpasses run one after another, which meets every dependency. */
+VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
+                                const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+{
+    for (uint32_t i = 0; i < info->subpassCount; i++)
+        if (!subpass_is_valid(info, &info->pSubpasses[i]))
+            return REFUSE(VK_ERROR_UNKNOWN, "subpass %u has too many attachments, or one that does not exist", i);
+    struct render_pass *pass = allocate_render_pass(device_from_handle(device), info, allocator);
+    if (!pass)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    for (uint32_t i = 0; i < info->attachmentCount; i++) {
+        const VkAttachmentDescription2 *from = &info->pAttachments[i];
+        pass->attachments[i] = (VkAttachmentDescription){from->flags,          from->format,        from->samples,
+                                                         from->loadOp,         from->storeOp,       from->stencilLoadOp,
+                                                         from->stencilStoreOp, from->initialLayout, from->finalLayout};
+    }
+    for (uint32_t i = 0; i < info->subpassCount; i++) {
+        read_subpass(pass, &pass->subpasses[i], &info->pSubpasses[i]);
+        mark_usages(pass, i);
+    }
+    for (uint32_t i = 0; i < info->attachmentCount; i++)
+        find_first_and_last_uses(pass, i);
+    *handle = render_pass_to_handle(pass);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyRenderPass(VkDevice device, VkRenderPass pass, const VkAllocationCallbacks *allocator)
+{
+    object_destroy(device_from_handle(device), allocator, render_pass_from_handle(pass));
+}
+
+void tuff_GetRenderAreaGranularity(VkDevice device, UNUSED VkRenderPass pass, VkExtent2D *granularity)
+{
+    tuff_GetRenderingAreaGranularity(device, NULL, granularity);
+}
+
+struct render_targets render_pass_targets(const struct render_pass *pass, uint32_t subpass)
+{
+    struct render_targets targets = {.view_mask = pass->subpasses[subpass].view_mask};
+    for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++) {
+        uint32_t attachment = pass->subpasses[subpass].attachments[slot];
+        if (attachment != VK_ATTACHMENT_UNUSED)
+            targets.formats[slot] = attachment_format_id(slot, pass->attachments[attachment].format);
+    }
+    return targets;
+}

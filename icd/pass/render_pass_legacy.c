@@ -1,0 +1,86 @@
+/* The render pass entry points of Vulkan 1.0, in terms of their successors. Only what those read is converted. */
+#include "icd/device/device.h"
+#include "util/arena.h"
+
+static const VkAttachmentReference2 *convert_references(struct arena *arena, const VkAttachmentReference *references,
+                                                        uint32_t count)
+{
+    if (!references)
+        return NULL;
+    VkAttachmentReference2 *converted = ARENA_NEW(arena, VkAttachmentReference2, count);
+    for (uint32_t i = 0; i < count; i++)
+        converted[i].attachment = references[i].attachment;
+    return converted;
+}
+
+static const VkSubpassDescription2 *convert_subpasses(struct arena *arena, const VkRenderPassCreateInfo *info)
+{
+    const VkRenderPassMultiviewCreateInfo *multiview = FIND_IN_CHAIN(info, VkRenderPassMultiviewCreateInfo);
+    VkSubpassDescription2 *converted = ARENA_NEW(arena, VkSubpassDescription2, info->subpassCount);
+    for (uint32_t i = 0; i < info->subpassCount; i++) {
+        const VkSubpassDescription *from = &info->pSubpasses[i];
+        converted[i] = (VkSubpassDescription2){
+            .viewMask = multiview && i < multiview->subpassCount ? multiview->pViewMasks[i] : 0,
+            .inputAttachmentCount = from->inputAttachmentCount,
+            .pInputAttachments = convert_references(arena, from->pInputAttachments, from->inputAttachmentCount),
+            .colorAttachmentCount = from->colorAttachmentCount,
+            .pColorAttachments = convert_references(arena, from->pColorAttachments, from->colorAttachmentCount),
+            .pResolveAttachments = convert_references(arena, from->pResolveAttachments, from->colorAttachmentCount),
+            .pDepthStencilAttachment = convert_references(arena, from->pDepthStencilAttachment, 1),
+        };
+    }
+    return converted;
+}
+
+static const VkAttachmentDescription2 *convert_attachments(struct arena *arena, const VkRenderPassCreateInfo *info)
+{
+    VkAttachmentDescription2 *converted = ARENA_NEW(arena, VkAttachmentDescription2, info->attachmentCount);
+
+    /* The members after sType and pNext are those of the older structure. */
+    for (uint32_t i = 0; i < info->attachmentCount; i++)
+        memcpy((char *)&converted[i] + offsetof(VkAttachmentDescription2, flags), &info->pAttachments[i],
+               sizeof *info->pAttachments);
+    return converted;
+}
+
+static bool convert(struct arena *arena, const VkRenderPassCreateInfo *info, VkRenderPassCreateInfo2 *converted)
+{
+    if (setjmp(*arena->on_failure))
+        return false;
+    *converted = (VkRenderPassCreateInfo2){
+        .attachmentCount = info->attachmentCount,
+        .pAttachments = convert_attachments(arena, info),
+        .subpassCount = info->subpassCount,
+        .pSubpasses = convert_subpasses(arena, info),
+    };
+    return true;
+}
+
+VkResult tuff_CreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+{
+    jmp_buf out_of_memory;
+    struct arena arena = {.allocator = allocator_or(allocator, &device_from_handle(device)->allocator),
+                          .on_failure = &out_of_memory};
+    VkRenderPassCreateInfo2 converted;
+    VkResult result = convert(&arena, info, &converted) ? tuff_CreateRenderPass2(device, &converted, allocator, handle)
+                                                        : VK_ERROR_OUT_OF_HOST_MEMORY;
+    arena_free(&arena);
+    return result;
+}
+
+void tuff_CmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo *info,
+                             UNUSED VkSubpassContents contents)
+{
+    tuff_CmdBeginRenderPass2(commands, info, NULL);
+}
+
+void tuff_CmdNextSubpass(VkCommandBuffer commands, UNUSED VkSubpassContents contents)
+{
+    tuff_CmdNextSubpass2(commands, NULL, NULL);
+}
+
+void tuff_CmdEndRenderPass(VkCommandBuffer commands)
+{
+    tuff_CmdEndRenderPass2(commands, NULL);
+}

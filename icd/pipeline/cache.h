@@ -1,0 +1,12 @@
+/* VkPipelineCache: shaders and machine code. */
+#pragma once
+
+#include "cache/memory_cache.h"
+#include "icd/device/object.h"
+
+struct pipeline_cache {
+    struct object object;
+    struct code_cache code;
+};
+
+DEFINE_HANDLE(pipeline_cache, VkPipelineCache)

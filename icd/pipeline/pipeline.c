@@ -1,0 +1,258 @@
+#include "icd/pipeline/pipeline.h"
+
+#include <stdlib.h>
+
+#include "icd/command/command_buffer.h"
+#include "icd/descriptor/heap.h"
+#include "icd/descriptor/pipeline_layout.h"
+#include "icd/pipeline/binary.h"
+#include "icd/pipeline/cache.h"
+#include "icd/pipeline/shader_module.h"
+#include "os/cpu.h"
+
+static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
+                           struct spirv_source *source)
+{
+    struct given_stage *given = &build->stages[source->stage];
+    if (!build->binaries || !binaries_name_shader(build->binaries, source->stage, &given->shader_name)) {
+        struct hash module;
+        VkResult result = read_stage_info(info, source, &module);
+        if (result != VK_SUCCESS)
+            return result;
+        given->shader_name = shader_name(source, module, build->request.quick);
+    }
+    if (build->only_names)
+        return VK_SUCCESS;
+    return shader_acquire(build->device->compiler, given->shader_name, source, &build->request,
+                          &build->pipeline->shaders[source->stage]);
+}
+
+VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
+                            VkPipelineLayout layout)
+{
+    enum stage stage = stage_from_bit(info->stage);
+    if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
+        return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
+    build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
+
+    bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
+    uint32_t mapping_count = uses_heaps ? count_heap_mappings(info->pNext) : 0;
+    struct heap_mapping *mappings = mapping_count ? calloc(mapping_count, sizeof *mappings) : NULL;
+    if (mappings)
+        read_heap_mappings(info->pNext, mappings);
+    else if (mapping_count)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct set_layout sets[MAX_DESCRIPTOR_SETS];
+    pipeline_layout_get_sets(pipeline_layout_from_handle(layout), sets);
+    struct spirv_source source = {
+        .stage = stage,
+        .sets = sets,
+        .mappings = {mapping_count, mappings},
+        .view_is_device_index = build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
+    };
+    VkResult result = add_shader(build, info, &source);
+    free(mappings);
+    return result;
+}
+
+static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)
+{
+    if (info->stage.stage != VK_SHADER_STAGE_COMPUTE_BIT)
+        return REFUSE(VK_ERROR_UNKNOWN, "a compute pipeline is given the shader stage 0x%x", info->stage.stage);
+    VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
+    if (result != VK_SUCCESS || build->only_names)
+        return result;
+    return find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
+                                &build->pipeline->programs[STAGE_COMPUTE]);
+}
+
+static bool is_compute(const VkBaseInStructure *info)
+{
+    return info->sType == VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO;
+}
+
+#define MEMBER_OF(info, member)                                               \
+    (is_compute(info) ? ((const VkComputePipelineCreateInfo *)(info))->member \
+                      : ((const VkGraphicsPipelineCreateInfo *)(info))->member)
+
+static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
+{
+    const VkPipelineCreateFlags2CreateInfo *newer = FIND_IN_CHAIN(info, VkPipelineCreateFlags2CreateInfo);
+    return newer ? newer->flags : MEMBER_OF(info, flags);
+}
+
+static VkResult build_either_kind(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
+                            : build_graphics_pipeline(build, (const VkGraphicsPipelineCreateInfo *)info);
+}
+
+/* The binaries take the place of the application's cache, which the spec does not allow beside them. */
+static VkResult build_from_binaries(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    struct code_cache contents;
+    code_cache_init(&contents);
+    build->request.cache = &contents;
+    VkResult result =
+        binaries_read(build->binaries, &contents) ? build_either_kind(build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    build->request.cache = NULL;
+    code_cache_finish(&contents);
+    return result;
+}
+
+VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *info)
+{
+    const VkPipelineBinaryInfoKHR *binaries = FIND_IN_CHAIN(info, VkPipelineBinaryInfoKHR);
+    build->binaries = binaries && binaries->binaryCount ? binaries : NULL;
+    build->flags |= flags_of(info);
+    build->request.never_compiles = build->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    build->request.quick = build->flags & VK_PIPELINE_CREATE_2_DISABLE_OPTIMIZATION_BIT;
+    return build->binaries ? build_from_binaries(build, info) : build_either_kind(build, info);
+}
+
+void pipeline_release_shaders(struct pipeline *pipeline)
+{
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
+        shader_release(pipeline->shaders[stage]);
+}
+
+void tuff_DestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
+{
+    struct pipeline *pipeline = pipeline_from_handle(handle);
+    if (pipeline)
+        pipeline_release_shaders(pipeline);
+    object_destroy(device_from_handle(device), allocator, pipeline);
+}
+
+enum { WAVE = 256 };
+
+/* A vkCreate*Pipelines call. Its elements are built in parallel, a wave at a time. */
+struct batch {
+    struct device *device;
+    struct pipeline_cache *cache;
+    const void *infos;
+    size_t info_size;
+    VkPipeline *handles;
+    uint32_t count, wave_start;
+    VkResult results[WAVE];
+};
+
+static const VkBaseInStructure *info_at(const struct batch *batch, uint32_t index)
+{
+    return (const VkBaseInStructure *)((const char *)batch->infos + index * batch->info_size);
+}
+
+/* The earlier element that this one derives from, or its own index. */
+static uint32_t base_index_of(const struct batch *batch, uint32_t index)
+{
+    const VkBaseInStructure *info = info_at(batch, index);
+    uint32_t base = MEMBER_OF(info, basePipelineIndex);
+    bool is_derivative = flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT;
+    return is_derivative && !MEMBER_OF(info, basePipelineHandle) ? MIN(base, index) : index;
+}
+
+static const struct pipeline *base_of(const struct batch *batch, uint32_t index)
+{
+    const VkBaseInStructure *info = info_at(batch, index);
+    if (!(flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT))
+        return NULL;
+    uint32_t base = base_index_of(batch, index);
+    return pipeline_from_handle(base < index ? batch->handles[base] : MEMBER_OF(info, basePipelineHandle));
+}
+
+/*
+ * A child waits for the next wave, and so finds its parent's stages made. Elements that may not compile have waves of
+ * their own: they find what the earlier ones made, and their early return spares the compiles of the later ones.
+ */
+static uint32_t wave_size(const struct batch *batch)
+{
+    uint32_t start = batch->wave_start, end = start + 1;
+    for (; end < batch->count && end - start < WAVE; end++) {
+        uint32_t base = base_index_of(batch, end);
+        VkPipelineCreateFlags2 changed = flags_of(info_at(batch, start)) ^ flags_of(info_at(batch, end));
+        if ((base >= start && base < end) || changed & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
+            break;
+    }
+    return end - start;
+}
+
+static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
+{
+    struct batch *batch = context;
+    uint32_t index = batch->wave_start + place;
+    const VkBaseInStructure *info = info_at(batch, index);
+    struct pipeline_build build = {
+        .device = batch->device,
+        .pipeline = pipeline_from_handle(batch->handles[index]),
+        .base = base_of(batch, index),
+        .request.cache = batch->cache ? &batch->cache->code : NULL,
+    };
+    uint64_t start = cpu_nanoseconds();
+    batch->results[place] = build.pipeline ? pipeline_build(&build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    const VkPipelineCreationFeedbackCreateInfo *feedback = FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo);
+    if (feedback)
+        pipeline_give_feedback(&build, batch->results[place], cpu_nanoseconds() - start, feedback);
+}
+
+/* The application's allocator is only called from its own thread. */
+static VkResult create_pipelines(struct batch *batch, const VkAllocationCallbacks *allocator)
+{
+    VkResult overall = VK_SUCCESS;
+    for (uint32_t i = 0; i < batch->count; i++)
+        batch->handles[i] = VK_NULL_HANDLE;
+
+    for (bool stops = false; batch->wave_start < batch->count && !stops;) {
+        uint32_t size = wave_size(batch);
+        VkPipeline *handles = batch->handles + batch->wave_start;
+        for (uint32_t i = 0; i < size; i++)
+            handles[i] = pipeline_to_handle(object_create(batch->device, allocator, sizeof(struct pipeline)));
+        pool_run(batch->device->pool, size, build_element, batch);
+        for (uint32_t i = 0; i < size; i++) {
+            if (stops || batch->results[i] != VK_SUCCESS) {
+                tuff_DestroyPipeline(device_to_handle(batch->device), handles[i], allocator);
+                handles[i] = VK_NULL_HANDLE;
+            }
+            if (!stops && batch->results[i] != VK_SUCCESS) {
+                overall = overall < VK_SUCCESS ? overall : batch->results[i];
+                stops =
+                    flags_of(info_at(batch, batch->wave_start + i)) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
+            }
+        }
+        batch->wave_start += size;
+    }
+    return overall;
+}
+
+VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                      const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                      VkPipeline *handles)
+{
+    struct batch batch = {
+        device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
+    return create_pipelines(&batch, allocator);
+}
+
+VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                     const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                     VkPipeline *handles)
+{
+    struct batch batch = {
+        device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
+    return create_pipelines(&batch, allocator);
+}
+
+void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_point, VkPipeline handle)
+{
+    struct command_state *state = &command_buffer_from_handle(commands)->state;
+    const struct pipeline *pipeline = pipeline_from_handle(handle);
+    name_bind_point(command_buffer_from_handle(commands), bind_point == VK_PIPELINE_BIND_POINT_COMPUTE,
+                    &pipeline->object);
+    if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
+        state->compute_program = pipeline->programs[STAGE_COMPUTE];
+        return;
+    }
+    memcpy((void *)state->shaders, (const void *)pipeline->shaders, sizeof state->shaders);
+    pipeline_copy_rows(&state->graphics, pipeline);
+    state->stale |= STALE_PROGRAMS | STALE_RASTER;
+}

@@ -1,0 +1,80 @@
+#include "icd/pipeline/shader_module.h"
+
+VkResult tuff_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
+                                 const VkAllocationCallbacks *allocator, VkShaderModule *handle)
+{
+    struct shader_module *module =
+        object_create(device_from_handle(device), allocator, sizeof *module + info->codeSize);
+    if (!module)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    module->hash = hash_bytes(info->pCode, info->codeSize);
+    module->word_count = info->codeSize / sizeof(uint32_t);
+    if (info->codeSize)
+        memcpy(module->words, info->pCode, info->codeSize);
+    *handle = shader_module_to_handle(module);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyShaderModule(VkDevice device, VkShaderModule module, const VkAllocationCallbacks *allocator)
+{
+    object_destroy(device_from_handle(device), allocator, shader_module_from_handle(module));
+}
+
+static void write_identifier(struct hash hash, VkShaderModuleIdentifierEXT *identifier)
+{
+    identifier->identifierSize = sizeof hash;
+    memcpy(identifier->identifier, &hash, sizeof hash);
+}
+
+void tuff_GetShaderModuleIdentifierEXT(VkDevice device UNUSED, VkShaderModule module,
+                                       VkShaderModuleIdentifierEXT *identifier)
+{
+    write_identifier(shader_module_from_handle(module)->hash, identifier);
+}
+
+void tuff_GetShaderModuleCreateInfoIdentifierEXT(VkDevice device UNUSED, const VkShaderModuleCreateInfo *info,
+                                                 VkShaderModuleIdentifierEXT *identifier)
+{
+    write_identifier(hash_bytes(info->pCode, info->codeSize), identifier);
+}
+
+/* The bits are in the order of the stages. */
+enum stage stage_from_bit(VkShaderStageFlagBits bit)
+{
+    return is_power_of_two(bit) && bit <= VK_SHADER_STAGE_COMPUTE_BIT ? (enum stage)__builtin_ctz(bit) : STAGE_COUNT;
+}
+
+VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash)
+{
+    source->entry_point = info->pName;
+    source->specialization = info->pSpecializationInfo;
+
+    const struct shader_module *module = shader_module_from_handle(info->module);
+    const VkShaderModuleCreateInfo *inline_module = FIND_IN_CHAIN(info, VkShaderModuleCreateInfo);
+    const VkPipelineShaderStageModuleIdentifierCreateInfoEXT *named =
+        FIND_IN_CHAIN(info, VkPipelineShaderStageModuleIdentifierCreateInfoEXT);
+    *hash = (struct hash){0, 0};
+    if (module) {
+        source->words = module->words;
+        source->name = object_name(&module->object, NULL);
+        source->word_count = module->word_count;
+        *hash = module->hash;
+    } else if (inline_module) {
+        source->words = inline_module->pCode;
+        source->word_count = inline_module->codeSize / sizeof(uint32_t);
+        *hash = hash_bytes(inline_module->pCode, inline_module->codeSize);
+    } else if (!named) {
+        return REFUSE(VK_ERROR_UNKNOWN, "a %s stage has no shader module", stage_name(source->stage));
+    } else if (named->identifierSize == sizeof *hash) {
+        memcpy(hash, named->pIdentifier, sizeof *hash);
+    }
+    return VK_SUCCESS;
+}
+
+VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)
+{
+    struct program_order order = {.shader = shader, .key = plain_key(shader)};
+    VkResult result = find_programs(&order, 1, request);
+    *program = order.program;
+    return result;
+}

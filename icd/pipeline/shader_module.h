@@ -1,0 +1,22 @@
+/* VkShaderModule, and the shaders that pipelines make of it. */
+#pragma once
+
+#include "icd/device/device.h"
+#include "pipeline/compiler.h"
+
+struct shader_module {
+    struct object object;
+    struct hash hash;
+    size_t word_count;
+    uint32_t words[];
+};
+
+DEFINE_HANDLE(shader_module, VkShaderModule)
+
+/* STAGE_COUNT for a stage that the device does not have. */
+enum stage stage_from_bit(VkShaderStageFlagBits bit);
+
+/* Completes `source` and gives the hash of the SPIR-V, which may be in a module, inline, or only named by that hash. */
+VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash);
+
+VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);

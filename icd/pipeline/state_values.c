@@ -1,0 +1,70 @@
+#include "icd/pipeline/state_values.h"
+
+void state_set_binding(struct graphics_state *state, uint32_t binding, uint32_t stride, VkVertexInputRate rate,
+                       uint32_t divisor)
+{
+    if (binding >= MAX_VERTEX_BINDINGS)
+        return;
+    state->strides[binding] = stride;
+    state->vertex_input.divisors[binding] = divisor;
+    state->vertex_input.instanced_bindings |= rate == VK_VERTEX_INPUT_RATE_INSTANCE ? 1U << binding : 0;
+}
+
+void state_set_attribute(struct graphics_state *state, uint32_t location, uint32_t binding, VkFormat vk_format,
+                         uint32_t offset)
+{
+    const struct format *format = format_get(vk_format);
+    if (location >= MAX_VERTEX_ATTRIBUTES || binding >= MAX_VERTEX_BINDINGS ||
+        format->encoding > ENCODING_SHARED_EXPONENT)
+        return;
+    state->vertex_input.attributes[location].format = format_id_of(format);
+    state->vertex_input.attributes[location].binding = binding;
+    state->vertex_input.attributes[location].offset = offset;
+}
+
+void state_set_samples(struct graphics_state *state, VkSampleCountFlagBits samples)
+{
+    state->samples = is_power_of_two(samples) && samples <= MAX_SAMPLES ? samples : 1;
+}
+
+void state_set_sample_locations(struct graphics_state *state, const VkSampleLocationsInfoEXT *info)
+{
+    for (uint32_t i = 0; i < MIN(info->sampleLocationsCount, MAX_SAMPLES); i++)
+        state->sample_locations[i] = info->pSampleLocations[i];
+}
+
+void state_set_color_locations(struct graphics_state *state, const VkRenderingAttachmentLocationInfo *info)
+{
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
+        uint32_t location =
+            info->pColorAttachmentLocations && i < info->colorAttachmentCount ? info->pColorAttachmentLocations[i] : i;
+        state->color_locations[i] = MIN(location, MAX_COLOR_ATTACHMENTS);
+    }
+}
+
+struct depth_bias depth_bias_from(float constant, float clamp, float slope, const void *chain)
+{
+    const VkDepthBiasRepresentationInfoEXT *meaning =
+        chain_find(chain, VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT);
+    return (struct depth_bias){constant, clamp, slope, meaning ? meaning->depthBiasRepresentation : 0,
+                               meaning && meaning->depthBiasExact};
+}
+
+struct blend_equations equations_from(const VkColorBlendEquationEXT *e)
+{
+    return (struct blend_equations){
+        .color = {e->srcColorBlendFactor, e->dstColorBlendFactor, e->colorBlendOp},
+        .alpha = {e->srcAlphaBlendFactor, e->dstAlphaBlendFactor, e->alphaBlendOp},
+    };
+}
+
+struct blend_equations advanced_equations_from(VkBlendOp op, VkBool32 source_premultiplied,
+                                               VkBool32 target_premultiplied, VkBlendOverlapEXT overlap)
+{
+    return (struct blend_equations){
+        .advanced_op = 1 + op - VK_BLEND_OP_ZERO_EXT,
+        .overlap = overlap,
+        .source_premultiplied = source_premultiplied,
+        .target_premultiplied = target_premultiplied,
+    };
+}

@@ -1,6 +1,0 @@
-/* VkPrivateDataSlot. The values hang on the objects, so that they end with them. */
-#pragma once
-
-#include "device.h"
-
-void private_data_free(struct device *device, struct object *object);

@@ -1,0 +1,46 @@
+#include "icd/resource/buffer_view.h"
+
+#include "icd/device/capabilities.h"
+#include "icd/device/device.h"
+#include "icd/resource/buffer.h"
+#include "image/format_features.h"
+
+VkResult describe_texel_buffer(VkFormat vk_format, uint8_t *bytes, uint64_t size, struct image_descriptor *descriptor)
+{
+    const struct format *format = format_get(vk_format);
+    if (!format_buffer_features(format))
+        return REFUSE(VK_ERROR_UNKNOWN, "a texel buffer cannot have format %d", vk_format);
+    *descriptor = (struct image_descriptor){
+        .width = (uint32_t)MIN(size / format->block_bytes, MAX_TEXEL_BUFFER_ELEMENTS),
+        .height = 1,
+        .slices = 1,
+        .level_count = 1,
+        .samples = 1,
+    };
+    descriptor->texels = bytes;
+    descriptor->key.format = format_id_of(format);
+    descriptor->key.swizzle = SWIZZLE_IDENTITY;
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkBufferView *handle)
+{
+    struct image_descriptor descriptor;
+    VkResult result =
+        describe_texel_buffer(info->format, buffer_address(info->buffer, info->offset),
+                              buffer_range(buffer_from_handle(info->buffer), info->offset, info->range), &descriptor);
+    if (result != VK_SUCCESS)
+        return result;
+    struct buffer_view *view = object_create(device_from_handle(device), allocator, sizeof *view);
+    if (!view)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    view->descriptor = descriptor;
+    *handle = buffer_view_to_handle(view);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyBufferView(VkDevice device, VkBufferView view, const VkAllocationCallbacks *allocator)
+{
+    object_destroy(device_from_handle(device), allocator, buffer_view_from_handle(view));
+}

@@ -1,0 +1,220 @@
+#include "icd/resource/device_memory.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+
+#include "icd/device/capabilities.h"
+#include "icd/device/device.h"
+#include "icd/resource/decode.h"
+#include "util/options.h"
+#include "util/poison.h"
+
+#define ALL_MEMORY_TYPES 1
+
+/* Of all devices, since they share the heap. */
+static _Atomic uint64_t allocated_bytes;
+
+void tuff_GetPhysicalDeviceMemoryProperties(UNUSED VkPhysicalDevice device,
+                                            VkPhysicalDeviceMemoryProperties *properties)
+{
+    *properties = (VkPhysicalDeviceMemoryProperties){
+        .memoryTypeCount = 1,
+        .memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                                        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+        .memoryHeapCount = 1,
+        .memoryHeaps[0] = {offered_heap_bytes(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
+    };
+}
+
+void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties2 *properties)
+{
+    tuff_GetPhysicalDeviceMemoryProperties(device, &properties->memoryProperties);
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
+        FIND_IN_CHAIN(properties, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
+    if (budget) {
+        /* A quarter is left to the rest of the process and of the machine. */
+        uint64_t share = offered_heap_bytes() / 4 * 3;
+        *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){budget->sType, budget->pNext, {share}, {allocated_bytes}};
+    }
+}
+
+VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlags handle_type)
+{
+    const VkExternalMemoryFeatureFlags import = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
+    switch (handle_type) {
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT:
+        return (VkExternalMemoryProperties){import | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, handle_type,
+                                            handle_type};
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT:
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT:
+        return (VkExternalMemoryProperties){import, 0, handle_type};
+    default: return (VkExternalMemoryProperties){0, 0, handle_type};
+    }
+}
+
+static VkResult create_backing(struct backing *backing, const VkMemoryAllocateInfo *info)
+{
+    uint64_t size = info->allocationSize;
+    const VkImportMemoryHostPointerInfoEXT *pointer = FIND_IN_CHAIN(info, VkImportMemoryHostPointerInfoEXT);
+    if (pointer && pointer->handleType) {
+        backing_import_pointer(backing, pointer->pHostPointer, size);
+        return VK_SUCCESS;
+    }
+
+    const VkImportMemoryFdInfoKHR *file = FIND_IN_CHAIN(info, VkImportMemoryFdInfoKHR);
+    if (file && file->handleType) {
+        if (backing_import_fd(backing, file->fd, size))
+            return VK_SUCCESS;
+        return REFUSE(VK_ERROR_INVALID_EXTERNAL_HANDLE, "file descriptor %d is not %" PRIu64 " bytes of memory",
+                      file->fd, size);
+    }
+
+    const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
+    bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+    if (!(is_shared ? backing_create_shared : backing_create)(backing, size))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, VkMemoryAllocateFlagsInfo);
+    if (debug_enabled(DEBUG_POISON) && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+        poison_bytes(backing->bytes, size);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo *info,
+                             const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
+{
+    if (info->allocationSize > offered_heap_bytes())
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    struct device *device = device_from_handle(device_handle);
+    struct device_memory *memory = object_create(device, allocator, sizeof *memory);
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = create_backing(&memory->backing, info);
+    if (result != VK_SUCCESS) {
+        object_destroy(device, allocator, memory);
+        return result;
+    }
+    memory->size = info->allocationSize;
+    allocated_bytes += memory->size;
+    *handle = device_memory_to_handle(memory);
+    return VK_SUCCESS;
+}
+
+void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
+{
+    struct device_memory *memory = device_memory_from_handle(handle);
+    if (!memory)
+        return;
+    forget_watched_images_in(device_from_handle(device), memory);
+    allocated_bytes -= memory->size;
+    backing_free(&memory->backing);
+    object_destroy(device_from_handle(device), allocator, memory);
+}
+
+VkResult tuff_MapMemory(UNUSED VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, UNUSED VkDeviceSize size,
+                        UNUSED VkMemoryMapFlags flags, void **address)
+{
+    *address = device_memory_from_handle(memory)->backing.bytes + offset;
+    return VK_SUCCESS;
+}
+
+VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *info, void **address)
+{
+    return tuff_MapMemory(device, info->memory, info->offset, info->size, info->flags, address);
+}
+
+/* Memory is always mapped, coherent and resident, which leaves these with nothing to do. */
+
+void tuff_UnmapMemory(UNUSED VkDevice device, UNUSED VkDeviceMemory memory)
+{
+}
+
+VkResult tuff_UnmapMemory2(UNUSED VkDevice device, UNUSED const VkMemoryUnmapInfo *info)
+{
+    return VK_SUCCESS;
+}
+
+VkResult tuff_FlushMappedMemoryRanges(UNUSED VkDevice device, UNUSED uint32_t count,
+                                      UNUSED const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+VkResult tuff_InvalidateMappedMemoryRanges(UNUSED VkDevice device, UNUSED uint32_t count,
+                                           UNUSED const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+void tuff_SetDeviceMemoryPriorityEXT(UNUSED VkDevice device, UNUSED VkDeviceMemory memory, UNUSED float priority)
+{
+}
+
+void tuff_GetDeviceMemoryCommitment(UNUSED VkDevice device, VkDeviceMemory memory, VkDeviceSize *size)
+{
+    *size = device_memory_from_handle(memory)->size;
+}
+
+uint64_t tuff_GetDeviceMemoryOpaqueCaptureAddress(UNUSED VkDevice device,
+                                                  UNUSED const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
+{
+    return 0;
+}
+
+void tuff_GetDeviceGroupPeerMemoryFeatures(UNUSED VkDevice device, UNUSED uint32_t heap, UNUSED uint32_t local,
+                                           UNUSED uint32_t remote, VkPeerMemoryFeatureFlags *features)
+{
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+VkResult tuff_GetMemoryFdKHR(UNUSED VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
+{
+    int own = device_memory_from_handle(info->memory)->backing.fd;
+    if (own < 0)
+        return REFUSE(VK_ERROR_UNKNOWN, "vkGetMemoryFdKHR: the memory was not allocated for export");
+    *fd = fcntl(own, F_DUPFD_CLOEXEC, 0);
+    return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
+}
+
+VkResult tuff_GetMemoryFdPropertiesKHR(UNUSED VkDevice device, VkExternalMemoryHandleTypeFlagBits handle_type,
+                                       UNUSED int fd, UNUSED VkMemoryFdPropertiesKHR *properties)
+{
+    /* Opaque descriptors, the only kind that the device takes, may not be asked about. */
+    return REFUSE(VK_ERROR_INVALID_EXTERNAL_HANDLE, "vkGetMemoryFdPropertiesKHR: handle type %#x", handle_type);
+}
+
+VkResult tuff_GetMemoryHostPointerPropertiesEXT(UNUSED VkDevice device,
+                                                UNUSED VkExternalMemoryHandleTypeFlagBits handle_type,
+                                                UNUSED const void *pointer,
+                                                VkMemoryHostPointerPropertiesEXT *properties)
+{
+    properties->memoryTypeBits = ALL_MEMORY_TYPES;
+    return VK_SUCCESS;
+}
+
+void memory_requirements_fill(VkMemoryRequirements2 *requirements, uint64_t size)
+{
+    requirements->memoryRequirements = (VkMemoryRequirements){size, MEMORY_ALIGNMENT, ALL_MEMORY_TYPES};
+    VkMemoryDedicatedRequirements *dedicated = FIND_IN_CHAIN(requirements, VkMemoryDedicatedRequirements);
+    if (dedicated)
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = false;
+}
+
+uint8_t *memory_bind_address(VkDeviceMemory handle, uint64_t offset, uint64_t size)
+{
+    const struct device_memory *memory = device_memory_from_handle(handle);
+    if (!memory || offset > memory->size || size > memory->size - offset)
+        return REFUSE(NULL, "cannot bind %" PRIu64 " bytes at offset %" PRIu64 ": the memory is too small", size,
+                      offset);
+    return memory->backing.bytes + offset;
+}
+
+void memory_report_binding(const void *chain, VkResult result, VkResult *overall)
+{
+    const VkBindMemoryStatus *status = chain_find(chain, VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS);
+    if (status)
+        *status->pResult = result;
+    if (*overall == VK_SUCCESS)
+        *overall = result;
+}

@@ -1,0 +1,56 @@
+/* Copies to and from images on the calling thread. VK_HOST_IMAGE_COPY_MEMCPY_BIT changes nothing. */
+#include "icd/command/copy.h"
+#include "icd/debug/poison.h"
+#include "icd/device/device.h"
+#include "icd/resource/decode.h"
+#include "util/options.h"
+
+/* For a VkMemoryToImageCopy or a VkImageToMemoryCopy. */
+#define AS_BUFFER_REGION(region)                         \
+    (&(VkBufferImageCopy2){                              \
+        .bufferRowLength = (region).memoryRowLength,     \
+        .bufferImageHeight = (region).memoryImageHeight, \
+        .imageSubresource = (region).imageSubresource,   \
+        .imageOffset = (region).imageOffset,             \
+        .imageExtent = (region).imageExtent,             \
+    })
+
+static struct copier host_copier(VkDevice device)
+{
+    return (struct copier){.device = device_from_handle(device)};
+}
+
+VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_bytes_to_image(host_copier(device), info->pRegions[i].pHostPointer, info->dstImage,
+                            AS_BUFFER_REGION(info->pRegions[i]));
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_image_to_bytes(host_copier(device), info->srcImage, info->pRegions[i].pHostPointer,
+                            AS_BUFFER_REGION(info->pRegions[i]));
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_image_to_image(host_copier(device), info->srcImage, info->dstImage, &info->pRegions[i]);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_TransitionImageLayout(VkDevice handle, uint32_t count, const VkHostImageLayoutTransitionInfo *transitions)
+{
+    struct device *device = device_from_handle(handle);
+    for (const VkHostImageLayoutTransitionInfo *change = transitions; change < transitions + count; change++) {
+        const struct image *image = image_from_handle(change->image);
+        if (change->oldLayout == VK_IMAGE_LAYOUT_UNDEFINED && debug_enabled(DEBUG_POISON))
+            poison_range(device, NULL, image, &change->subresourceRange);
+        decode_at_barrier(device, NULL, image, &change->subresourceRange, change->oldLayout);
+    }
+    return VK_SUCCESS;
+}

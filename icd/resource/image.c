@@ -1,0 +1,205 @@
+#include "icd/resource/image.h"
+
+#include <inttypes.h>
+
+#include "icd/device/capabilities.h"
+#include "icd/device/device.h"
+#include "icd/resource/decode.h"
+#include "icd/resource/device_memory.h"
+#include "icd/resource/image_view.h"
+#include "icd/wsi/swapchain.h"
+
+static void image_init(struct image *image, const VkImageCreateInfo *info)
+{
+    const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, VkImageStencilUsageCreateInfo);
+    image->type = info->imageType;
+    image->tiling = info->tiling;
+    image->flags = info->flags;
+    image->usage = info->usage | (stencil ? stencil->stencilUsage : 0);
+    image->layer_count = info->arrayLayers;
+    image_layout_init(&image->layout, info);
+
+    /* An imported host pointer may have nothing readable after its end. */
+    const VkExternalMemoryImageCreateInfo *external = FIND_IN_CHAIN(info, VkExternalMemoryImageCreateInfo);
+    bool on_host_pointer = external && (external->handleTypes & ~VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+    image->padding = on_host_pointer ? OVERREAD_BYTES : 0;
+}
+
+static bool size_is_supported(const VkImageCreateInfo *info)
+{
+    return info->extent.width - 1 < MAX_IMAGE_SIZE && info->extent.height - 1 < MAX_IMAGE_SIZE &&
+           info->extent.depth - 1 < MAX_IMAGE_SLICES && info->arrayLayers - 1 < MAX_IMAGE_SLICES &&
+           info->mipLevels - 1 < MAX_MIP_LEVELS && (info->samples & SAMPLE_COUNTS);
+}
+
+VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const VkAllocationCallbacks *allocator,
+                          VkImage *handle)
+{
+    if (!format_get(info->format)->aspects)
+        return REFUSE(VK_ERROR_UNKNOWN, "vkCreateImage: format %d is not supported", info->format);
+    if (!size_is_supported(info))
+        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "vkCreateImage: a size or count is 0 or beyond the limits");
+    struct image *image = object_create(device_from_handle(device), allocator, sizeof *image);
+    if (!image)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    image_init(image, info);
+    if (image->layout.size > MAX_IMAGE_BYTES) {
+        log_line("vkCreateImage: %" PRIu64 " bytes are more than maxResourceSize", image->layout.size);
+        object_destroy(device_from_handle(device), allocator, image);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    *handle = image_to_handle(image);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallbacks *allocator)
+{
+    struct image *image = image_from_handle(handle);
+    if (image)
+        forget_watched_image(device_from_handle(device), image);
+    object_destroy(device_from_handle(device), allocator, image);
+}
+
+/* Single-plane images may have the flag too, in order to alias a plane of a disjoint one. */
+static bool is_disjoint(const struct image *image)
+{
+    return (image->flags & VK_IMAGE_CREATE_DISJOINT_BIT) && image->layout.format->encoding == ENCODING_PLANAR &&
+           image->layout.format->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
+}
+
+static void fill_requirements(const struct image *image, VkImageAspectFlags plane_aspect,
+                              VkMemoryRequirements2 *requirements)
+{
+    const struct image_layout *layout = &image->layout;
+    uint64_t size =
+        is_disjoint(image) ? layout->planes[format_plane_of_aspect(layout->format, plane_aspect)].size : layout->size;
+    memory_requirements_fill(requirements, size + image->padding);
+}
+
+void tuff_GetImageMemoryRequirements2(UNUSED VkDevice device, const VkImageMemoryRequirementsInfo2 *info,
+                                      VkMemoryRequirements2 *requirements)
+{
+    const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(info, VkImagePlaneMemoryRequirementsInfo);
+    fill_requirements(image_from_handle(info->image), plane ? plane->planeAspect : 0, requirements);
+}
+
+void tuff_GetImageMemoryRequirements(UNUSED VkDevice device, VkImage image, VkMemoryRequirements *requirements)
+{
+    VkMemoryRequirements2 result = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+    fill_requirements(image_from_handle(image), 0, &result);
+    *requirements = result.memoryRequirements;
+}
+
+void tuff_GetDeviceImageMemoryRequirements(UNUSED VkDevice device, const VkDeviceImageMemoryRequirements *info,
+                                           VkMemoryRequirements2 *requirements)
+{
+    struct image image = {0};
+    image_init(&image, info->pCreateInfo);
+    fill_requirements(&image, info->planeAspect, requirements);
+}
+
+void image_bind(struct image *image, uint8_t *bytes)
+{
+    for (unsigned plane = 0; plane < image->layout.plane_count; plane++)
+        image->planes[plane] = bytes + image->layout.planes[plane].offset;
+}
+
+static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *info)
+{
+    struct image *image = image_from_handle(info->image);
+    const VkBindImageMemorySwapchainInfoKHR *shown = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
+    if (shown && shown->swapchain) {
+        image_bind(image, swapchain_image_bytes(shown->swapchain, shown->imageIndex));
+        return VK_SUCCESS;
+    }
+
+    const VkBindImagePlaneMemoryInfo *part = FIND_IN_CHAIN(info, VkBindImagePlaneMemoryInfo);
+    if (part && is_disjoint(image)) {
+        unsigned plane = format_plane_of_aspect(image->layout.format, part->planeAspect);
+        image->planes[plane] = memory_bind_address(info->memory, info->memoryOffset, image->layout.planes[plane].size);
+        return image->planes[plane] ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+
+    uint8_t *bytes = memory_bind_address(info->memory, info->memoryOffset, image->layout.size);
+    if (!bytes)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    image_bind(image, bytes);
+    return watch_image(device, image, device_memory_from_handle(info->memory));
+}
+
+VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
+{
+    VkResult overall = VK_SUCCESS;
+    for (uint32_t i = 0; i < count; i++) {
+        memory_report_binding(infos[i].pNext, bind_memory(device_from_handle(device), &infos[i]), &overall);
+        describe_image_planes(image_from_handle(infos[i].image));
+    }
+    return overall;
+}
+
+VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset)
+{
+    VkBindImageMemoryInfo info = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, NULL, image, memory, offset};
+    return tuff_BindImageMemory2(device, 1, &info);
+}
+
+static void describe_subresource(const struct image *image, const VkImageSubresource *subresource,
+                                 VkSubresourceLayout2 *result)
+{
+    const struct plane_layout *plane =
+        &image->layout.planes[format_plane_of_aspect(image->layout.format, subresource->aspectMask)];
+    const struct level_layout *level = &plane->levels[subresource->mipLevel];
+    uint32_t depth = image->type == VK_IMAGE_TYPE_3D ? level->slices : 1;
+    result->subresourceLayout = (VkSubresourceLayout){
+        .offset =
+            (is_disjoint(image) ? 0 : plane->offset) + level->offset + subresource->arrayLayer * level->slice_pitch,
+        .size = depth * level->slice_pitch,
+        .rowPitch = level->row_pitch,
+        .arrayPitch = level->slice_pitch,
+        .depthPitch = level->slice_pitch,
+    };
+
+    /* A host copy with VK_HOST_IMAGE_COPY_MEMCPY_BIT leaves out the padding of the rows, as any other does. */
+    VkSubresourceHostMemcpySize *packed = FIND_IN_CHAIN(result, VkSubresourceHostMemcpySize);
+    if (packed)
+        packed->size = divide_up(level->width, plane->format->block_width) * plane->format->block_bytes *
+                       divide_up(level->height, plane->format->block_height) * depth * image->layout.samples;
+}
+
+void tuff_GetImageSubresourceLayout2(UNUSED VkDevice device, VkImage image, const VkImageSubresource2 *subresource,
+                                     VkSubresourceLayout2 *layout)
+{
+    describe_subresource(image_from_handle(image), &subresource->imageSubresource, layout);
+}
+
+void tuff_GetImageSubresourceLayout(UNUSED VkDevice device, VkImage image, const VkImageSubresource *subresource,
+                                    VkSubresourceLayout *layout)
+{
+    VkSubresourceLayout2 result = {.sType = VK_STRUCTURE_TYPE_SUBRESOURCE_LAYOUT_2};
+    describe_subresource(image_from_handle(image), subresource, &result);
+    *layout = result.subresourceLayout;
+}
+
+void tuff_GetDeviceImageSubresourceLayout(UNUSED VkDevice device, const VkDeviceImageSubresourceInfo *info,
+                                          VkSubresourceLayout2 *layout)
+{
+    struct image image = {0};
+    image_init(&image, info->pCreateInfo);
+    describe_subresource(&image, &info->pSubresource->imageSubresource, layout);
+}
+
+struct box image_region_box(const struct image *image, const VkImageSubresourceLayers *layers, VkOffset3D offset,
+                            VkExtent3D extent)
+{
+    if (image->type != VK_IMAGE_TYPE_3D) {
+        offset.z = (int32_t)layers->baseArrayLayer;
+        extent.depth = image_layer_count(image, layers->baseArrayLayer, layers->layerCount);
+    }
+    return (struct box){offset, extent};
+}
+
+struct box image_range_box(const struct image *image, const struct surface *level, const VkImageSubresourceRange *range)
+{
+    VkImageSubresourceLayers layers = {.baseArrayLayer = range->baseArrayLayer, .layerCount = range->layerCount};
+    return image_region_box(image, &layers, (VkOffset3D){0}, (VkExtent3D){level->width, level->height, level->slices});
+}

@@ -1,0 +1,14 @@
+/* VkSampler: a ready descriptor. */
+#pragma once
+
+#include "abi/descriptor.h"
+#include "icd/device/object.h"
+
+struct sampler {
+    struct object object;
+    struct sampler_descriptor descriptor;
+};
+
+DEFINE_HANDLE(sampler, VkSampler)
+
+struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info);

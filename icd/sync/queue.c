@@ -1,0 +1,140 @@
+#include "icd/sync/queue.h"
+
+#include "icd/command/command_buffer.h"
+#include "icd/device/device.h"
+#include "icd/resource/decode.h"
+#include "icd/sync/fence.h"
+#include "icd/sync/semaphore.h"
+
+/* A submission that is being put together. */
+struct batch {
+    struct timeline_point *waits, *signals;
+    const struct command **lists;
+    uint32_t wait_count, list_count, signal_count;
+};
+
+/* There is room for one more signal, the fence's. */
+static bool batch_begin(struct batch *batch, struct device_queue *queue, uint32_t waits, uint32_t lists,
+                        uint32_t signals)
+{
+    arena_reset(&queue->scratch);
+    *batch = (struct batch){
+        .waits = ARENA_NEW(&queue->scratch, struct timeline_point, waits),
+        .signals = ARENA_NEW(&queue->scratch, struct timeline_point, (size_t)signals + 1),
+        .lists = ARENA_NEW(&queue->scratch, const struct command *, lists),
+    };
+    return batch->waits && batch->signals && batch->lists;
+}
+
+static void batch_wait(struct batch *batch, VkSemaphore semaphore, uint64_t value)
+{
+    batch->waits[batch->wait_count++] = semaphore_wait_point(semaphore_from_handle(semaphore), value);
+}
+
+static void batch_signal(struct batch *batch, VkSemaphore semaphore, uint64_t value)
+{
+    batch->signals[batch->signal_count++] = semaphore_signal_point(semaphore_from_handle(semaphore), value);
+}
+
+static void batch_run(struct batch *batch, VkCommandBuffer handle)
+{
+    const struct command *first = command_buffer_from_handle(handle)->first;
+    if (first)
+        batch->lists[batch->list_count++] = first;
+}
+
+static VkResult batch_submit(struct batch *batch, struct device_queue *queue, VkFence fence)
+{
+    if (fence)
+        batch->signals[batch->signal_count++] = fence_point(fence_from_handle(fence));
+    struct submission submission = {.waits = batch->waits, .wait_count = batch->wait_count};
+
+    /* An image may be written until the waits are over, so the decode goes between them and the commands. */
+    if (batch->list_count && has_watched_images(queue->device)) {
+        submission.finish = decode_watched_images;
+        submission.finish_context = queue->device;
+        VkResult result = queue_submit(queue->queue, &submission);
+        if (result != VK_SUCCESS)
+            return result;
+        submission = (struct submission){0};
+    }
+    submission.command_lists = batch->lists;
+    submission.command_list_count = batch->list_count;
+    submission.signals = batch->signals;
+    submission.signal_count = batch->signal_count;
+    return queue_submit(queue->queue, &submission);
+}
+
+VkResult device_queue_wait_for(struct device_queue *queue, const VkSemaphore *semaphores, uint32_t count)
+{
+    VkSubmitInfo info = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .waitSemaphoreCount = count, .pWaitSemaphores = semaphores};
+    return count ? tuff_QueueSubmit(device_queue_to_handle(queue), 1, &info, VK_NULL_HANDLE) : VK_SUCCESS;
+}
+
+static VkResult submit_fence_alone(struct device_queue *queue, VkFence fence)
+{
+    if (!fence)
+        return VK_SUCCESS;
+    struct timeline_point point = fence_point(fence_from_handle(fence));
+    return queue_submit(queue->queue, &(struct submission){.signals = &point, .signal_count = 1});
+}
+
+static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info, VkFence fence)
+{
+    static const VkTimelineSemaphoreSubmitInfo no_values;
+    const VkTimelineSemaphoreSubmitInfo *values = FIND_IN_CHAIN(info, VkTimelineSemaphoreSubmitInfo);
+    values = values ? values : &no_values;
+
+    struct batch batch;
+    if (!batch_begin(&batch, queue, info->waitSemaphoreCount, info->commandBufferCount, info->signalSemaphoreCount))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; i < info->waitSemaphoreCount; i++) {
+        bool has_value = i < values->waitSemaphoreValueCount && values->pWaitSemaphoreValues;
+        batch_wait(&batch, info->pWaitSemaphores[i], has_value ? values->pWaitSemaphoreValues[i] : 0);
+    }
+    for (uint32_t i = 0; i < info->commandBufferCount; i++)
+        batch_run(&batch, info->pCommandBuffers[i]);
+    for (uint32_t i = 0; i < info->signalSemaphoreCount; i++) {
+        bool has_value = i < values->signalSemaphoreValueCount && values->pSignalSemaphoreValues;
+        batch_signal(&batch, info->pSignalSemaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
+    }
+    return batch_submit(&batch, queue, fence);
+}
+
+VkResult tuff_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *infos, VkFence fence)
+{
+    struct device_queue *queue = device_queue_from_handle(handle);
+    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
+        result = submit_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
+    return result;
+}
+
+static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *info, VkFence fence)
+{
+    struct batch batch;
+    if (!batch_begin(&batch, queue, info->waitSemaphoreInfoCount, info->commandBufferInfoCount,
+                     info->signalSemaphoreInfoCount))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
+        batch_wait(&batch, info->pWaitSemaphoreInfos[i].semaphore, info->pWaitSemaphoreInfos[i].value);
+    for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
+        batch_run(&batch, info->pCommandBufferInfos[i].commandBuffer);
+    for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
+        batch_signal(&batch, info->pSignalSemaphoreInfos[i].semaphore, info->pSignalSemaphoreInfos[i].value);
+    return batch_submit(&batch, queue, fence);
+}
+
+VkResult tuff_QueueSubmit2(VkQueue handle, uint32_t count, const VkSubmitInfo2 *infos, VkFence fence)
+{
+    struct device_queue *queue = device_queue_from_handle(handle);
+    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
+        result = submit_one_2(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
+    return result;
+}
+
+VkResult tuff_QueueWaitIdle(VkQueue queue)
+{
+    return queue_wait_idle(device_queue_from_handle(queue)->queue);
+}

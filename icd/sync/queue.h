@@ -1,0 +1,21 @@
+/* VkQueue. */
+#pragma once
+
+#include "exec/queue.h"
+#include "icd/device/object.h"
+#include "util/arena.h"
+
+struct device;
+
+struct device_queue {
+    struct object object;
+    struct device *device;
+    uint32_t family, index;
+    struct queue *queue;
+    struct arena scratch; /* the arrays of the submission that is being put together */
+};
+
+DEFINE_HANDLE(device_queue, VkQueue)
+
+/* Has the queue's later submissions wait for binary semaphores. */
+VkResult device_queue_wait_for(struct device_queue *queue, const VkSemaphore *semaphores, uint32_t count);

@@ -1,0 +1,38 @@
+/* Where a shader finds the descriptors of a set. */
+#pragma once
+
+#include "abi/descriptor.h"
+
+/*
+ * Descriptor i lies at offset + i * stride of bound_set.descriptors or, for the dynamic buffer types, of
+ * bound_set.dynamic_buffers. An inline uniform block is `count` bytes at `offset`. In a binding of the mutable type
+ * each element is a combined_descriptor: samplers go to its sampler, everything else to its start.
+ */
+struct binding_layout {
+    uint32_t number;
+    VkDescriptorType type;
+    VkDescriptorBindingFlags flags;
+    uint32_t count, offset, stride;
+};
+
+/* A set whose last binding has a variable count begins with that count, as a uint32_t in this many bytes. */
+#define VARIABLE_COUNT_BYTES 16
+
+struct set_layout {
+    uint32_t binding_count;
+    const struct binding_layout *bindings; /* by rising number */
+};
+
+/* NULL if the set has no such binding. */
+static inline const struct binding_layout *set_layout_find(const struct set_layout *layout, uint32_t number)
+{
+    uint32_t low = 0, high = layout->binding_count;
+    while (low < high) {
+        uint32_t middle = (low + high) / 2;
+        if (layout->bindings[middle].number < number)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < layout->binding_count && layout->bindings[low].number == number ? &layout->bindings[low] : NULL;
+}

@@ -1,0 +1,11 @@
+/* The implicit cache: a directory with a file for each entry, shared by any number of threads and processes. */
+#pragma once
+
+#include "cache/entry.h"
+#include "util/arena.h"
+
+/* The content lives in `arena`. */
+bool disk_cache_find(struct arena *arena, struct hash name, struct blob *content);
+
+/* Whatever goes wrong, the entry is just not there afterwards. */
+void disk_cache_add(struct hash name, struct blob content);

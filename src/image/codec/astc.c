@@ -1,0 +1,353 @@
+/*
+ * ASTC's LDR profile. sRGB texels are exact. UNORM ones, which the spec gives 16 bits, get the nearest 8-bit code,
+ * so that they sample as fast as RGBA8.
+ */
+#include "image/codec/astc_sequence.h"
+#include "image/codec/codec.h"
+
+enum {
+    MAX_PARTITIONS = 4,
+    MAX_WEIGHTS = 64,
+    MIN_WEIGHT_BITS = 24,
+    MAX_WEIGHT_BITS = 96,
+    MAX_COLOR_VALUES = 18,
+    VOID_EXTENT_MARK = 0x1fc,
+    SMALL_BLOCK_TEXELS = 31,
+};
+
+#define ERROR_COLOR 0xffff00ffU
+
+enum endpoint_mode {
+    LUMINANCE = 0,
+    LUMINANCE_OFFSET = 1,
+    LUMINANCE_ALPHA = 4,
+    LUMINANCE_ALPHA_OFFSET = 5,
+    RGB_SCALED = 6,
+    RGB = 8,
+    RGB_OFFSET = 9,
+    RGB_SCALED_ALPHA = 10,
+    RGBA = 12,
+    RGBA_OFFSET = 13,
+};
+
+struct weight_grid {
+    unsigned width, height, planes, range;
+};
+
+struct header {
+    struct weight_grid grid;
+    unsigned partition_count, partition_seed;
+    unsigned endpoint_modes[MAX_PARTITIONS];
+    unsigned color_start, color_count, color_range;
+    unsigned second_plane_channel;
+};
+
+/* Where a row or column of texels lies in the weight grid, in sixteenths. */
+struct grid_position {
+    uint8_t cell, fraction;
+};
+
+static unsigned weight_count(struct weight_grid grid)
+{
+    return grid.width * grid.height * grid.planes;
+}
+
+/* A reserved block mode gives a width of 0. */
+static struct weight_grid read_block_mode(unsigned mode)
+{
+    unsigned a = bit_field(mode, 5, 2), b = bit_field(mode, 7, 2);
+    unsigned is_precise = bit_field(mode, 9, 1), planes = 1 + bit_field(mode, 10, 1);
+    unsigned range = bit_field(mode, mode & 3 ? 0 : 2, 2) * 2 + bit_field(mode, 4, 1) - 2;
+    unsigned precise_range = range + 6 * is_precise;
+    if (mode & 3) {
+        switch (bit_field(mode, 2, 2)) {
+        case 0: return (struct weight_grid){b + 4, a + 2, planes, precise_range};
+        case 1: return (struct weight_grid){b + 8, a + 2, planes, precise_range};
+        case 2: return (struct weight_grid){a + 2, b + 8, planes, precise_range};
+        default: return (struct weight_grid){b & 2 ? b : a + 2, b & 2 ? a + 2 : b + 6, planes, precise_range};
+        }
+    }
+    if (!(mode & 15) || (b == 3 && a >= 2))
+        return (struct weight_grid){0};
+    switch (b) {
+    case 0: return (struct weight_grid){12, a + 2, planes, precise_range};
+    case 1: return (struct weight_grid){a + 2, 12, planes, precise_range};
+    case 2: return (struct weight_grid){a + 6, bit_field(mode, 9, 2) + 6, 1, range};
+    default: return (struct weight_grid){a ? 10 : 6, a ? 6 : 10, planes, precise_range};
+    }
+}
+
+/* Fields that do not fit at the start lie below the weights. Returns where they begin. */
+static unsigned read_endpoint_modes(uint128 block, unsigned weight_start, struct header *header)
+{
+    unsigned count = header->partition_count;
+    unsigned selector = count == 1 ? 0 : bit_field(block, 23, 2),
+             first_bits = bit_field(block, count == 1 ? 13 : 25, 4);
+    unsigned more_bits = selector ? 3 * count - 4 : 0;
+    unsigned fields = first_bits | bit_field(block >> (weight_start - more_bits), 0, more_bits) << 4;
+    for (unsigned i = 0; i < count; i++) {
+        unsigned class = selector - 1 + bit_field(fields, i, 1);
+        header->endpoint_modes[i] = selector ? 4 * class + bit_field(fields, count + 2 * i, 2) : first_bits;
+    }
+    return weight_start - more_bits;
+}
+
+static unsigned color_value_count(unsigned endpoint_mode)
+{
+    return endpoint_mode / 4 * 2 + 2;
+}
+
+/* False for an illegal block. */
+static bool read_header(const struct format *format, uint128 block, struct header *header)
+{
+    struct weight_grid grid = read_block_mode(bit_field(block, 0, 11));
+    unsigned weight_bits = astc_sequence_bits(grid.range, weight_count(grid));
+    *header = (struct header){
+        .grid = grid,
+        .partition_count = bit_field(block, 11, 2) + 1,
+        .partition_seed = bit_field(block, 13, 10),
+    };
+    if (grid.width > format->block_width || grid.height > format->block_height || weight_count(grid) > MAX_WEIGHTS ||
+        weight_bits < MIN_WEIGHT_BITS || weight_bits > MAX_WEIGHT_BITS ||
+        (grid.planes == 2 && header->partition_count == MAX_PARTITIONS))
+        return false;
+
+    unsigned color_end = read_endpoint_modes(block, 128 - weight_bits, header) - 2 * (grid.planes - 1);
+    header->second_plane_channel = bit_field(block >> color_end, 0, 2);
+    header->color_start = header->partition_count == 1 ? 17 : 29;
+    for (unsigned i = 0; i < header->partition_count; i++)
+        header->color_count += color_value_count(header->endpoint_modes[i]);
+    if (header->color_count > MAX_COLOR_VALUES)
+        return false;
+
+    /* The endpoints use the largest range that fits. */
+    for (header->color_range = ASTC_RANGE_COUNT; header->color_range-- > ASTC_SMALLEST_COLOR_RANGE;) {
+        if (header->color_start + astc_sequence_bits(header->color_range, header->color_count) <= color_end)
+            return true;
+    }
+    return false;
+}
+
+static i32x4 contract_blue(i32x4 color)
+{
+    return (i32x4){(color[0] + color[2]) >> 1, (color[1] + color[2]) >> 1, color[2], color[3]};
+}
+
+/* Endpoints stored with the brighter one first have red and green relative to blue. */
+static void order_endpoints(i32x4 pair[2])
+{
+    i32x4 first = pair[0], rise = pair[1] - pair[0];
+    if (rise[0] + rise[1] + rise[2] < 0) {
+        pair[0] = contract_blue(pair[1]);
+        pair[1] = contract_blue(first);
+    }
+}
+
+/* The second value lends its top bit to the first, and is a signed 6-bit offset from it. */
+static void apply_offsets(i32x4 pair[2])
+{
+    pair[0] = pair[0] >> 1 | (pair[1] & 0x80);
+    pair[1] = pair[0] + (((pair[1] >> 1 & 0x3f) ^ 0x20) - 0x20);
+}
+
+static i32x4 gray(int32_t luminance, int32_t alpha)
+{
+    return (i32x4){luminance, luminance, luminance, alpha};
+}
+
+/* The channels are not yet clamped. False for an HDR mode. */
+static bool unpack_endpoints(enum endpoint_mode mode, const uint8_t *v, i32x4 pair[2])
+{
+    switch (mode) {
+    case LUMINANCE:
+    case LUMINANCE_ALPHA:
+    case LUMINANCE_ALPHA_OFFSET:
+        for (unsigned i = 0; i < 2; i++)
+            pair[i] = gray(v[i], mode == LUMINANCE ? 255 : v[2 + i]);
+        if (mode == LUMINANCE_ALPHA_OFFSET)
+            apply_offsets(pair);
+        return true;
+    case LUMINANCE_OFFSET:
+        pair[0] = gray(v[0] >> 2 | (v[1] & 0xc0), 255);
+        pair[1] = pair[0] + gray(v[1] & 0x3f, 0);
+        return true;
+    case RGB_SCALED:
+    case RGB_SCALED_ALPHA:
+        pair[1] = (i32x4){v[0], v[1], v[2], mode == RGB_SCALED ? 255 : v[5]};
+        pair[0] = pair[1] * v[3] >> 8;
+        pair[0][3] = mode == RGB_SCALED ? 255 : v[4];
+        return true;
+    case RGB:
+    case RGB_OFFSET:
+    case RGBA:
+    case RGBA_OFFSET:
+        for (unsigned i = 0; i < 2; i++)
+            pair[i] = (i32x4){v[i], v[2 + i], v[4 + i], mode >= RGBA ? v[6 + i] : 0};
+        if (mode == RGB_OFFSET || mode == RGBA_OFFSET)
+            apply_offsets(pair);
+        if (mode < RGBA)
+            pair[0][3] = pair[1][3] = 255;
+        order_endpoints(pair);
+        return true;
+    default: return false;
+    }
+}
+
+/* In 16 bits. */
+static void read_endpoints(uint128 block, const struct header *header, bool is_srgb, i32x4 endpoints[][2])
+{
+    uint8_t values[MAX_COLOR_VALUES + ASTC_SEQUENCE_SLACK];
+    astc_read_colors(block >> header->color_start, header->color_range, header->color_count, values);
+    const uint8_t *next = values;
+    for (unsigned i = 0; i < header->partition_count; i++) {
+        i32x4 pair[2];
+        bool is_ldr = unpack_endpoints(header->endpoint_modes[i], next, pair);
+        next += color_value_count(header->endpoint_modes[i]);
+        for (unsigned end = 0; end < 2; end++) {
+            i32x4 color = i32x4_from_rgba8(is_ldr ? i32x4_to_rgba8(pair[end]) : ERROR_COLOR);
+            endpoints[i][end] = color << 8 | (is_srgb ? gray(0x80, 0x80) : color);
+        }
+    }
+}
+
+static uint32_t partition_hash(uint32_t value)
+{
+    value ^= value >> 15;
+    value *= 0xeede0891; /* (1 - 2^17) * (1 + 2^7) * (1 + 2^4) */
+    value ^= value >> 5;
+    value *= 0x10001;
+    value ^= value >> 7;
+    value ^= value >> 3;
+    value ^= value << 6;
+    return value ^ value >> 17;
+}
+
+/* Each partition has a sawtooth over the block. A texel belongs to the first of those that are highest there. */
+static void find_partitions(const struct format *format, const struct header *header, uint8_t *partitions)
+{
+    unsigned count = header->partition_count, seed = header->partition_seed;
+    uint32_t hash = partition_hash(seed + (count - 1) * 1024);
+    unsigned shifts[2] = {count == 3 ? 6 : 5, seed & 2 ? 4 : 5};
+    unsigned scale = format->block_width * format->block_height < SMALL_BLOCK_TEXELS ? 2 : 1;
+    const u16x16 columns = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
+
+    u16x16 teeth[MAX_PARTITIONS];
+    uint16_t row_steps[MAX_PARTITIONS];
+    for (unsigned i = 0; i < count; i++) {
+        unsigned x_root = bit_field(hash, 8 * i, 4), y_root = bit_field(hash, 8 * i + 4, 4);
+        teeth[i] =
+            columns * (uint16_t)((x_root * x_root >> shifts[seed & 1]) * scale) + (uint16_t)(hash >> (14 - 4 * i));
+        row_steps[i] = (y_root * y_root >> shifts[~seed & 1]) * scale;
+    }
+    for (unsigned y = 0; y < format->block_height; y++) {
+        u16x16 highest = {0}, owner = {0};
+        for (unsigned i = 0; i < count; i++) {
+            u16x16 height = teeth[i] & 63, wins = (u16x16)(height > highest);
+            highest ^= (highest ^ height) & wins;
+            owner ^= (owner ^ (uint16_t)i) & wins;
+            teeth[i] += row_steps[i];
+        }
+        u8x32 bytes = u8x32_from_u16(owner, owner);
+        memcpy(&partitions[y * format->block_width], &bytes, MAX_BLOCK_SIDE);
+    }
+}
+
+static uint64_t reverse_bits(uint64_t value)
+{
+    value = (value & 0x5555555555555555) << 1 | (value >> 1 & 0x5555555555555555);
+    value = (value & 0x3333333333333333) << 2 | (value >> 2 & 0x3333333333333333);
+    value = (value & 0x0f0f0f0f0f0f0f0f) << 4 | (value >> 4 & 0x0f0f0f0f0f0f0f0f);
+    return __builtin_bswap64(value);
+}
+
+static void place_in_grid(unsigned texel_count, unsigned grid_size, struct grid_position *positions)
+{
+    unsigned step = (1024 + texel_count / 2) / (texel_count - 1);
+    for (unsigned i = 0; i < texel_count; i++) {
+        unsigned position = (step * i * (grid_size - 1) + 32) >> 6;
+        positions[i] = (struct grid_position){position >> 4, position & 15};
+    }
+}
+
+/* The weight of each texel: the first plane's in the low 16 bits, the second's in the high ones. */
+static void read_weights(const struct format *format, uint128 block, struct weight_grid grid, uint32_t *weights)
+{
+    uint8_t stored[MAX_WEIGHTS + ASTC_SEQUENCE_SLACK];
+    uint128 reversed = (uint128)reverse_bits(block) << 64 | reverse_bits(block >> 64);
+    astc_read_weights(reversed, grid.range, weight_count(grid), stored);
+
+    /* The infill reads one row and column past the grid, with a factor of zero. */
+    uint32_t cells[MAX_WEIGHTS + MAX_BLOCK_SIDE + 1];
+    unsigned cell_count = grid.width * grid.height;
+    bool is_complete = grid.width == format->block_width && grid.height == format->block_height;
+    for (unsigned i = 0; i < cell_count; i++)
+        (is_complete ? weights : cells)[i] = stored[i * grid.planes] | stored[(i + 1) * grid.planes - 1] << 16;
+    if (is_complete)
+        return;
+    memset(&cells[cell_count], 0, (MAX_BLOCK_SIDE + 1) * sizeof cells[0]);
+
+    struct grid_position columns[MAX_BLOCK_SIDE], rows[MAX_BLOCK_SIDE];
+    unsigned width = format->block_width, height = format->block_height;
+    place_in_grid(width, grid.width, columns);
+    place_in_grid(height, grid.height, rows);
+    for (unsigned y = 0; y < height; y++) {
+        for (unsigned x = 0; x < width; x++) {
+            const uint32_t *upper = &cells[rows[y].cell * grid.width + columns[x].cell], *lower = upper + grid.width;
+            unsigned right = columns[x].fraction, down = rows[y].fraction, both = (right * down + 8) >> 4;
+            uint32_t sum = upper[0] * (16 + both - right - down) + upper[1] * (right - both) +
+                           lower[0] * (down - both) + lower[1] * both;
+            *weights++ = (sum + 0x00080008) >> 4 & 0x007f007f;
+        }
+    }
+}
+
+static uint32_t narrow(i32x4 color, bool is_srgb)
+{
+    if (is_srgb)
+        return i32x4_to_rgba8(color >> 8);
+
+    /* Divides by 257, to nearest. */
+    i32x4 raised = color + 128;
+    return i32x4_to_rgba8((raised - (raised >> 8)) >> 8);
+}
+
+static uint32_t void_extent_color(uint128 block, bool is_srgb)
+{
+    enum { LDR_AND_RESERVED_BITS = 6, COORDINATE_BITS = 13 };
+    uint64_t extent = (uint64_t)block >> 12;
+    bool is_legal = bit_field(block, 9, 3) == LDR_AND_RESERVED_BITS;
+    for (unsigned low = 0; low < 4 * COORDINATE_BITS && extent != low_bits(4 * COORDINATE_BITS);
+         low += 2 * COORDINATE_BITS)
+        is_legal &= bit_field(extent, low, COORDINATE_BITS) < bit_field(extent, low + COORDINATE_BITS, COORDINATE_BITS);
+    return is_legal ? narrow(__builtin_convertvector((u16x4)(uint64_t)(block >> 64), i32x4), is_srgb) : ERROR_COLOR;
+}
+
+void decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
+{
+    uint128 bits = load_u128(block);
+    unsigned count = format->block_width * format->block_height;
+    bool is_srgb = format->numeric == NUMERIC_SRGB;
+    struct header header;
+    if (!read_header(format, bits, &header)) {
+        uint32_t color = bit_field(bits, 0, 9) == VOID_EXTENT_MARK ? void_extent_color(bits, is_srgb) : ERROR_COLOR;
+        for (unsigned i = 0; i < count; i++)
+            texels->rgba[i] = color;
+        return;
+    }
+
+    i32x4 endpoints[MAX_PARTITIONS][2];
+    read_endpoints(bits, &header, is_srgb, endpoints);
+    uint32_t weights[MAX_BLOCK_TEXELS];
+    read_weights(format, bits, header.grid, weights);
+    uint8_t partitions[MAX_BLOCK_TEXELS] = {0};
+    if (header.partition_count > 1)
+        find_partitions(format, &header, partitions);
+
+    /* With one plane, both halves of a weight are equal and the choice of channel does not matter. */
+    i32x4 plane_shifts = ((i32x4){0, 1, 2, 3} == (int)header.second_plane_channel) & 16;
+    for (unsigned i = 0; i < count; i++) {
+        const i32x4 *pair = endpoints[partitions[i]];
+        i32x4 weight = (int32_t)weights[i] >> plane_shifts & 0xffff;
+        texels->rgba[i] = narrow(pair[0] + (((pair[1] - pair[0]) * weight + 32) >> 6), is_srgb);
+    }
+}

@@ -1,0 +1,53 @@
+#include "image/split.h"
+
+struct grid {
+    struct box whole;
+    VkExtent3D step;
+    uint32_t columns, rows;
+    piece_task *task;
+    const void *job;
+};
+
+static void run_piece(void *context, uint32_t index, UNUSED unsigned thread)
+{
+    const struct grid *grid = context;
+    const struct box *whole = &grid->whole;
+    uint32_t x = index % grid->columns * grid->step.width;
+    uint32_t y = index / grid->columns % grid->rows * grid->step.height;
+    uint32_t z = index / grid->columns / grid->rows * grid->step.depth;
+    struct box piece = {
+        {whole->offset.x + (int32_t)x, whole->offset.y + (int32_t)y, whole->offset.z + (int32_t)z},
+        {MIN(grid->step.width, whole->extent.width - x), MIN(grid->step.height, whole->extent.height - y),
+         MIN(grid->step.depth, whole->extent.depth - z)},
+    };
+    grid->task(grid->job, &piece);
+}
+
+void run_in_pieces(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, piece_task *task,
+                   const void *job)
+{
+    VkExtent3D extent = whole.extent;
+    if (!extent.width || !extent.height || !extent.depth)
+        return;
+
+    struct grid grid = {.whole = whole, .task = task, .job = job};
+    grid.step.width = MIN(extent.width, max_width);
+    grid.step.height = CLAMP(size / grid.step.width, 1, extent.height);
+    grid.step.depth = CLAMP(size / grid.step.width / grid.step.height, 1, extent.depth);
+    grid.columns = (uint32_t)divide_up(extent.width, grid.step.width);
+    grid.rows = (uint32_t)divide_up(extent.height, grid.step.height);
+    uint32_t count = grid.columns * grid.rows * (uint32_t)divide_up(extent.depth, grid.step.depth);
+    bool is_small = (uint64_t)extent.width * extent.height * extent.depth <= size;
+    pool_run_apart(is_small ? NULL : pool, count, run_piece, &grid);
+}
+
+struct box box_in_blocks(const struct format *format, struct box texels)
+{
+    struct box blocks = texels;
+    blocks.offset.x /= format->block_width;
+    blocks.offset.y /= format->block_height;
+    blocks.extent.width = divide_up(texels.offset.x % format->block_width + texels.extent.width, format->block_width);
+    blocks.extent.height =
+        divide_up(texels.offset.y % format->block_height + texels.extent.height, format->block_height);
+    return blocks;
+}

@@ -1,0 +1,142 @@
+/* From the shader's colours to the tile: blending, logic operations and write masks. */
+#include "lower/stage/fragment.h"
+
+struct blend_inputs {
+    struct texel source, second_source, target, constant;
+};
+
+/* IR_NONE stands for a factor of 0. */
+static ir_value blend_factor(struct ir_builder *b, const struct blend_inputs *in, VkBlendFactor factor,
+                             unsigned channel)
+{
+    ir_value one = ir_f32(b, 1);
+    if (factor <= VK_BLEND_FACTOR_ONE)
+        return factor == VK_BLEND_FACTOR_ONE ? one : IR_NONE;
+    if (factor == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE)
+        return channel == 3 ? one : ir_fmin(b, in->source.channel[3], ir_fsub(b, one, in->target.channel[3]));
+
+    /* The rest come in pairs: a value, and one minus it. */
+    const ir_value values[] = {
+        in->source.channel[channel],
+        in->target.channel[channel],
+        in->source.channel[3],
+        in->target.channel[3],
+        in->constant.channel[channel],
+        in->constant.channel[3],
+        in->second_source.channel[channel],
+        in->second_source.channel[3],
+    };
+    unsigned place = factor - VK_BLEND_FACTOR_SRC_COLOR - (factor > VK_BLEND_FACTOR_SRC_ALPHA_SATURATE);
+    ir_value value = values[place / 2 % ARRAY_SIZE(values)];
+    return place % 2 ? ir_fsub(b, one, value) : value;
+}
+
+/* The result is `scale` times the blended value, and `target` comes scaled likewise. */
+static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *in, struct blend_equation equation,
+                              unsigned channel, ir_value target, double scale)
+{
+    ir_value source = in->source.channel[channel];
+    if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX)
+        return (equation.op == VK_BLEND_OP_MIN ? ir_fmin : ir_fmax)(b, ir_fmul_imm(b, source, scale), target);
+    source = equation.op == VK_BLEND_OP_REVERSE_SUBTRACT ? ir_fneg(b, source) : source;
+    target = equation.op == VK_BLEND_OP_SUBTRACT ? ir_fneg(b, target) : target;
+
+    ir_value source_factor = blend_factor(b, in, equation.source, channel),
+             target_factor = blend_factor(b, in, equation.target, channel);
+    ir_value sum = source_factor ? ir_fmul(b, source, ir_fmul_imm(b, source_factor, scale)) : ir_f32(b, 0);
+    return target_factor ? ir_ffma(b, target, target_factor, sum) : sum;
+}
+
+/* The share of the pixel that a smooth line covers. Other primitives have nothing cut off. */
+static ir_value line_coverage(struct fragment *f)
+{
+    struct ir_builder *b = f->b;
+    ir_value coverage = ir_f32(b, 1);
+    for (unsigned edge = SLOT_LINE_EDGE; edge < SLOT_LINE_EDGE + 4 && slots_have(&f->stage.key->inputs, edge); edge++)
+        coverage =
+            ir_fmul(b, coverage,
+                    ir_saturate(b, ir_fsub(b, ir_f32(b, 1), interpolate_slot(f, edge, INTERPOLATE_LINEAR, f->centre))));
+    return coverage;
+}
+
+static struct texel shader_color(struct fragment *f, unsigned first_slot, const struct format *format)
+{
+    struct texel color;
+    for (unsigned i = 0; i < 4; i++)
+        color.channel[i] = output_or(&f->stage, first_slot + i, absent_channel(f->b, format, i));
+    if (!format_is_integer(format))
+        color.channel[3] = ir_fmul(f->b, f->key->alpha_to_one ? ir_f32(f->b, 1) : color.channel[3], line_coverage(f));
+    return color;
+}
+
+static struct texel clamped(struct ir_builder *b, const struct format *format, struct texel texel)
+{
+    for (unsigned i = 0; i < 4; i++)
+        texel.channel[i] = clamp_to_format(b, format, texel.channel[i]);
+    return texel;
+}
+
+static struct words blend(struct fragment *f, const struct color_key *key, const struct format *format,
+                          struct texel color, struct words stored)
+{
+    struct ir_builder *b = f->b;
+    struct blend_inputs in = {
+        .source = clamped(b, format, color),
+        .second_source = clamped(b, format, shader_color(f, SLOT_SECOND_COLOR, format)),
+        .target = unpack_texel(b, format, stored),
+    };
+    if (key->advanced_op)
+        return pack_texel(b, format, blend_advanced(b, key, format, in.source, in.target));
+    for (unsigned i = 0; i < 4; i++)
+        in.constant.channel[i] = clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
+
+    /* Four UNORM bytes are blended as codes, which spares scaling them down and up again. */
+    bool as_codes = has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
+    struct format codes = *format;
+    codes.numeric = NUMERIC_USCALED;
+    struct texel target = as_codes ? unpack_texel(b, &codes, stored) : in.target;
+    for (unsigned i = 0; i < 4; i++)
+        color.channel[i] =
+            blend_channel(b, &in, i < 3 ? key->color : key->alpha, i, target.channel[i], as_codes ? UINT8_MAX : 1);
+    return pack_texel(b, as_codes ? &codes : format, color);
+}
+
+/* The number of a VkLogicOp is its truth table. */
+static ir_value apply_logic_op(struct ir_builder *b, unsigned op, ir_value source, ir_value target)
+{
+    ir_value result = ir_u32(b, 0);
+    for_each_bit(row, op)
+        result =
+            ir_or(b, result, ir_and(b, row & 2 ? ir_not(b, source) : source, row & 1 ? ir_not(b, target) : target));
+    return result;
+}
+
+static void write_color(struct fragment *f, unsigned attachment, ir_value sample)
+{
+    struct ir_builder *b = f->b;
+    const struct color_key *key = &f->key->colors[attachment];
+    const struct format *format = format_from_id(f->key->formats[attachment]);
+    struct words stored = load_attachment(f, attachment, sample);
+    struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
+    struct words words = key->blends ? blend(f, key, format, color, stored) : pack_texel(b, format, color);
+
+    bool takes_logic_op = f->key->has_logic_op && format->numeric < NUMERIC_SRGB;
+    for (unsigned i = 0; i < words.count; i++) {
+        uint32_t mask = channel_bits(format, key->write_mask, i);
+        ir_value word =
+            takes_logic_op ? apply_logic_op(b, f->key->logic_op, words.word[i], stored.word[i]) : words.word[i];
+        if (mask)
+            store_attachment(f, attachment, sample, i, stored.word[i],
+                             ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
+                             covers_sample(f, sample));
+    }
+}
+
+void write_colors(struct fragment *f)
+{
+    struct sample_loop samples = begin_samples(f);
+    for (unsigned attachment = 0; attachment < MAX_COLOR_ATTACHMENTS; attachment++)
+        if (f->key->colors[attachment].write_mask)
+            write_color(f, attachment, samples.sample);
+    end_samples(f, &samples);
+}

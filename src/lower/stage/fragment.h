@@ -1,0 +1,68 @@
+/* The fragment stage: what its parts know about the vector of quads at hand. */
+#pragma once
+
+#include "lower/stage/stage.h"
+#include "lower/texture/texels.h"
+
+#define MAX_QUADS (IR_MAX_WIDTH / 4)
+#define FRAGMENT_FIELD(f, member) IR_FIELD((f)->b, (f)->stage.call, struct fragment_call, member)
+#define VALUES_FIELD(f, member) IR_FIELD((f)->b, FRAGMENT_FIELD(f, values), struct fragment_values, member)
+
+/* A place in the triangle's plane, from its vertex 0, in pixels. */
+struct point {
+    ir_value x, y;
+};
+
+struct fragment {
+    struct stage_context stage;
+    struct ir_builder *b;
+    const struct fragment_key *key;
+    unsigned quad_count;
+
+    ir_value triangles[MAX_QUADS]; /* addresses */
+    ir_value places[MAX_QUADS];    /* offsets in a plane, 64 bits */
+    struct point centre;
+    ir_value centre_w;
+
+    ir_value sample;   /* under sample shading, which one; else IR_NONE */
+    ir_value covered;  /* what the rasterizer found */
+    ir_value coverage; /* variable: what is left of it. A mask of samples, or a boolean if there is only one. */
+    ir_value demoted;  /* variable */
+    ir_value sample_mask, is_helper; /* as the shader starts */
+};
+
+/* The samples that a fragment stands for: a loop, unless there is just one. */
+struct sample_loop {
+    struct ir_for loop;
+    ir_value sample;
+};
+
+/* fragment.c */
+struct sample_loop begin_samples(struct fragment *f);
+void end_samples(struct fragment *f, const struct sample_loop *samples);
+ir_value covers_sample(struct fragment *f, ir_value sample);
+ir_value covers_any(struct fragment *f);
+void keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);
+struct words load_attachment(struct fragment *f, unsigned attachment, ir_value sample);
+void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
+                      ir_value value, ir_value condition);
+
+/* interpolation.c */
+ir_value triangle_word(struct fragment *f, size_t offset);
+ir_value is_front_facing(struct fragment *f);
+ir_value sample_offset(struct fragment *f, ir_value sample, unsigned axis);
+struct point at_sample(struct fragment *f, ir_value sample);
+ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point);
+ir_value find_centre_w(struct fragment *f);
+ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation, struct point point);
+ir_value read_fragment_input(struct fragment *f, union ir_slot input, const ir_value *sources);
+
+/* depth_stencil.c. Without `writes`, only drops the samples that are sure to fail the depth test. */
+void test_depth_and_stencil(struct fragment *f, bool writes);
+
+/* blending.c */
+void write_colors(struct fragment *f);
+
+/* advanced_blending.c */
+struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, const struct format *format,
+                            struct texel source, struct texel target);

@@ -1,0 +1,192 @@
+#include "lower/stage/stage.h"
+
+#include <spirv/unified1/spirv.h>
+
+#include "ir/rewrite.h"
+#include "lower/elementary.h"
+#include "lower/texture/images.h"
+#include "util/options.h"
+
+static uint32_t workgroup_invocations(const struct shader_info *info)
+{
+    if (info->stage == STAGE_TESS_CONTROL)
+        return MAX_PATCH_SIZE;
+    return info->workgroup_size[0] * info->workgroup_size[1] * info->workgroup_size[2];
+}
+
+unsigned lower_subgroup_count(const struct shader_info *info, unsigned width)
+{
+    return info->has_barrier ? (unsigned)divide_up(workgroup_invocations(info), width) : 1;
+}
+
+static ir_value address_of(struct stage_context *stage, union ir_place place)
+{
+    struct ir_builder *b = stage->b;
+    ir_value bindings = SHADER_FIELD(stage, bindings);
+    ir_value set =
+        ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, sets) + place.set * sizeof(struct bound_set));
+    switch (place.region) {
+    case REGION_SET: return IR_FIELD(b, set, struct bound_set, descriptors);
+    case REGION_DYNAMIC_BUFFERS: return IR_FIELD(b, set, struct bound_set, dynamic_buffers);
+    case REGION_HEAPS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, heaps));
+    case REGION_PUSH_CONSTANTS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, push_constants));
+    case REGION_WORKGROUP: return SHADER_FIELD(stage, memory.workgroup_window);
+    default: break;
+    }
+    ir_value memory = SHADER_FIELD(stage, memory.private_memory);
+    if (!stage->shader->info.has_barrier)
+        return memory;
+    return ir_iadd(b, memory, ir_imul_imm(b, ir_uresize(b, stage->subgroup, 64), stage->shader->info.private_bytes));
+}
+
+static ir_value expand(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
+{
+    unsigned slot = (union ir_slot){.imm = instr->imm}.slot;
+    if (instr->op == IR_MATH)
+        return lower_math(stage->b, (enum ir_math)instr->imm, sources[0], sources[1]);
+    if (instr->op == IR_STRAY)
+        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_FIELD(stage, report_stray), stage->call, sources[0], sources[1],
+                       sources[2]);
+    if (instr->op == IR_ADDRESS_OF)
+        return address_of(stage, (union ir_place){.imm = instr->imm});
+    if (instr->op == IR_BUILT_IN && (union ir_built_in){.imm = instr->imm}.name == SpvBuiltInViewIndex)
+        return SHADER_FIELD(stage, view);
+    if (instr->op == IR_SET_OUTPUT && stage->outputs[slot]) {
+        ir_set(stage->b, stage->outputs[slot], sources[1]);
+        return IR_NONE;
+    }
+    return stage->hook(stage, instr, sources);
+}
+
+static void leave_if_stopped(struct stage_context *stage, ir_value exit)
+{
+    struct ir_builder *b = stage->b;
+    ir_value is_stopped =
+        ir_load(b, (struct ir_address){SHADER_FIELD(stage, is_stopped), ir_u32(b, 0), IR_NONE, IR_ACCESS_VOLATILE}, 8);
+    ir_if(b, ir_ine_imm(b, is_stopped, 0), IR_BRANCH_UNLIKELY);
+    ir_store(b, (struct ir_address){stage->call, ir_u32(b, offsetof(struct shader_call, has_left_loop)), IR_NONE, 0},
+             ir_u32(b, 1));
+    ir_end_block(b, exit);
+}
+
+void inline_shader(struct stage_context *stage)
+{
+    struct ir_builder *b = stage->b;
+    const struct ir_program *program = &stage->shader->program;
+    ir_value **texels = ARENA_NEW(b->arena, ir_value *, program->code.count);
+    struct ir_rewrite rewrite;
+    ir_rewrite_init(&rewrite, b, program);
+    ir_value exit = ir_block(b);
+    ir_for_each(value, program) {
+        const struct ir_instr *instr = ir_at(program, value);
+        if (instr->op == IR_CONTINUE && options_get()->timeout_nanoseconds)
+            leave_if_stopped(stage, exit);
+        if (instr->op == IR_IMAGE) {
+            texels[value] = ARENA_NEW(b->arena, ir_value, 4);
+            lower_image_in_stage(stage, instr, ir_rewritten_sources(&rewrite, value), texels[value]);
+        } else if (instr->op == IR_RESULT && texels[instr->sources[0]]) {
+            rewrite.map[value] = texels[instr->sources[0]][instr->imm];
+        } else if (ir_has_flag(instr, IR_ABSTRACT)) {
+            ir_value result = expand(stage, instr, ir_rewritten_sources(&rewrite, value));
+            rewrite.map[value] = result || !instr->bits ? result : ir_const(b, instr->bits, 0);
+        } else {
+            ir_copy(&rewrite, value);
+        }
+    }
+    ir_end_block(b, exit);
+}
+
+void declare_outputs(struct stage_context *stage)
+{
+    for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
+        if (slots_have(&stage->shader->info.outputs, slot))
+            stage->outputs[slot] = ir_variable(stage->b, IR_NONE);
+}
+
+ir_value output_or(struct stage_context *stage, unsigned slot, ir_value otherwise)
+{
+    return stage->outputs[slot] ? ir_get(stage->b, stage->outputs[slot], 32) : otherwise;
+}
+
+void store_record(struct stage_context *stage, struct ir_address address)
+{
+    struct ir_builder *b = stage->b;
+    ir_value words[MAX_RECORD_BYTES / 4];
+    unsigned count = 0;
+    for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
+        if (slots_have(&stage->key->outputs, slot))
+            words[count++] = output_or(stage, slot, ir_u32(b, 0));
+    while (count % 4)
+        words[count++] = ir_u32(b, 0);
+
+    for (unsigned i = 0; i < count; i += 4) {
+        ir_store_vector(b, address, 4, &words[i]);
+        address.base = ir_iadd_imm(b, address.base, 4 * sizeof(uint32_t));
+    }
+}
+
+/* Four words at a time: the neighbours are likely to be wanted too, and share the load. */
+ir_value load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record)
+{
+    if (!slots_have(layout, slot))
+        return ir_u32(b, 0);
+    unsigned word = slots_before(layout, slot), count = record.flags & IR_ACCESS_CONSTANT ? 4 : 1;
+    ir_value words[4];
+    record.base = ir_iadd_imm(b, record.base, (word - word % count) * sizeof(uint32_t));
+    ir_load_vector(b, record, 32, count, words);
+    return words[word % count];
+}
+
+ir_value load_lane_words(struct ir_builder *b, ir_value array, ir_value first)
+{
+    return ir_load_fixed(b, array, ir_imul_imm(b, ir_iadd(b, first, ir_lane(b)), sizeof(uint32_t)), 32);
+}
+
+void begin_real_lanes(struct stage_context *stage, ir_value index, ir_value count)
+{
+    const struct shader_info *info = &stage->shader->info;
+    bool could_tell = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
+    ir_if(stage->b, could_tell ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
+}
+
+ir_value begin_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop)
+{
+    struct ir_builder *b = stage->b;
+    unsigned width = b->program.width;
+    ir_value count = ir_u32(b, (uint32_t)divide_up(invocations, width));
+    if (stage->shader->info.has_barrier) {
+        stage->subgroup = ir_subgroups(b, count, SHADER_FIELD(stage, memory.frames));
+    } else {
+        *loop = ir_begin_for(b, count, 1);
+        stage->subgroup = loop->index;
+    }
+    ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, width), ir_lane(b));
+    ir_if(b, invocations % width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true), IR_BRANCH_KEPT);
+    return index;
+}
+
+void end_workgroup(struct stage_context *stage, const struct ir_for *loop)
+{
+    ir_end(stage->b);
+    if (stage->shader->info.has_barrier)
+        ir_end(stage->b);
+    else
+        ir_end_for(stage->b, loop);
+}
+
+struct ir_program lower_stage(struct arena *arena, const struct shader_ir *shader, const struct stage_key *key)
+{
+    static void (*const lowerings[STAGE_COUNT])(struct stage_context *) = {
+        [STAGE_VERTEX] = lower_vertex,
+        [STAGE_TESS_CONTROL] = lower_control,
+        [STAGE_TESS_EVALUATION] = lower_evaluation,
+        [STAGE_GEOMETRY] = lower_geometry,
+        [STAGE_FRAGMENT] = lower_fragment,
+        [STAGE_COMPUTE] = lower_compute,
+    };
+    struct ir_builder b;
+    ir_builder_init(&b, arena, key->width);
+    struct stage_context stage = {.b = &b, .shader = shader, .key = key, .call = ir_nullary(&b, IR_ARGUMENT, 64, 0)};
+    lowerings[shader->info.stage](&stage);
+    return b.program;
+}

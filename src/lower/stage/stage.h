@@ -1,0 +1,56 @@
+/* Puts a shader's code into a program, and asks the stage around it for what the abstract operations mean. */
+#pragma once
+
+#include "abi/abi.h"
+#include "ir/build.h"
+#include "lower/lower.h"
+
+struct stage_context;
+struct level_memory;
+
+/* Gives the value of an abstract instruction with these new sources. IR_NONE stands for 0. */
+typedef ir_value stage_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources);
+
+/* The first member of each stage's own state. */
+struct stage_context {
+    struct ir_builder *b;
+    const struct shader_ir *shader;
+    const struct stage_key *key;
+    stage_hook *hook;
+    ir_value call;
+    ir_value subgroup;                          /* in a stage with workgroups */
+    ir_value pixel[2];                          /* in the fragment stage */
+    const struct level_memory **level_memories; /* by instruction of the shader */
+    ir_value outputs[SLOT_COUNT];               /* variables; unless there are none, `set_output` goes here */
+};
+
+#define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)
+
+void declare_outputs(struct stage_context *stage);
+void inline_shader(struct stage_context *stage);
+
+/* `otherwise` if the shader never writes the slot. */
+ir_value output_or(struct stage_context *stage, unsigned slot, ir_value otherwise);
+
+/* Writes the outputs as the record that key->outputs describes. */
+void store_record(struct stage_context *stage, struct ir_address address);
+
+/* One word of a record, or 0 if the layout lacks the slot. */
+ir_value load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record);
+
+/* A word for each lane from an array, starting at element `first`. */
+ir_value load_lane_words(struct ir_builder *b, ir_value array, ir_value first);
+
+/* Opens an `if` for the lanes below `count`, if the shader could tell that the others run. */
+void begin_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
+
+/* Opens a loop over the subgroups of a workgroup and an `if` for its invocations. Gives their index. */
+ir_value begin_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
+void end_workgroup(struct stage_context *stage, const struct ir_for *loop);
+
+void lower_vertex(struct stage_context *stage);
+void lower_control(struct stage_context *stage);
+void lower_evaluation(struct stage_context *stage);
+void lower_geometry(struct stage_context *stage);
+void lower_fragment(struct stage_context *stage);
+void lower_compute(struct stage_context *stage);

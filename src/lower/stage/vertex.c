@@ -1,0 +1,89 @@
+/* The vertex stage: fetches attributes, runs the shader and writes records. */
+#include <spirv/unified1/spirv.h>
+
+#include "lower/stage/stage.h"
+#include "lower/texture/texels.h"
+
+#define CALL_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct vertex_call, member)
+
+struct vertex {
+    struct stage_context stage;
+    ir_value vertex_index, instance_index;
+};
+
+static ir_value element_index(struct vertex *v, enum attribute_rate rate, ir_value attribute)
+{
+    struct ir_builder *b = v->stage.b;
+    if (rate != RATE_DIVIDED)
+        return rate == RATE_VERTEX ? v->vertex_index : v->instance_index;
+    ir_value first = CALL_FIELD(&v->stage, base_instance),
+             divisor = IR_FIELD(b, attribute, struct vertex_attribute, divisor);
+    ir_value steps = ir_udiv(b, ir_isub(b, v->instance_index, first), divisor);
+    return ir_select(b, ir_ieq_imm(b, divisor, 0), first, ir_iadd(b, first, steps));
+}
+
+/* An element outside the buffer reads as zeros. Each component asks anew, and the builder shares the work. */
+static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
+{
+    struct ir_builder *b = v->stage.b;
+    const struct attribute_key *keys = v->stage.key->attributes;
+
+    /* Three or four doubles take two locations. */
+    if (!keys[location].format && location && format_from_id(keys[location - 1].format)->block_bytes > 16) {
+        location--;
+        component += 4;
+    }
+    const struct format *format = format_from_id(keys[location].format);
+    if (!format->block_bytes)
+        return IR_NONE;
+
+    ir_value attribute = ir_iadd_imm(b, CALL_FIELD(&v->stage, attributes), location * sizeof(struct vertex_attribute));
+    ir_value index = element_index(v, keys[location].rate, attribute);
+    ir_value inside = ir_ult(b, index, IR_FIELD(b, attribute, struct vertex_attribute, count));
+    ir_value offset =
+        ir_imul(b, ir_select(b, inside, index, ir_u32(b, 0)), IR_FIELD(b, attribute, struct vertex_attribute, stride));
+    struct ir_address address = {IR_FIELD(b, attribute, struct vertex_attribute, bytes), offset, IR_NONE,
+                                 IR_ACCESS_FIXED};
+    struct words words = zero_unless(b, inside, load_words(b, address, format->block_bytes));
+    if (format_has_64_bit_channels(format))
+        return component < words.count ? words.word[component] : IR_NONE;
+    return unpack_texel(b, format, words).channel[component];
+}
+
+static ir_value vertex_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources UNUSED)
+{
+    struct vertex *v = CONTAINER_OF(stage, struct vertex, stage);
+    if (instr->op == IR_INPUT) {
+        unsigned component = (union ir_slot){.imm = instr->imm}.slot - SLOT_LOCATION;
+        if (component >= 4 * MAX_VERTEX_ATTRIBUTES)
+            return IR_NONE;
+        return fetch(v, component / 4, component % 4);
+    }
+    switch (instr->op == IR_BUILT_IN ? (union ir_built_in){.imm = instr->imm}.name : SpvBuiltInMax) {
+    case SpvBuiltInVertexIndex: return v->vertex_index;
+    case SpvBuiltInInstanceIndex: return v->instance_index;
+    case SpvBuiltInBaseVertex: return CALL_FIELD(stage, base_vertex);
+    case SpvBuiltInBaseInstance: return CALL_FIELD(stage, base_instance);
+    case SpvBuiltInDrawIndex: return CALL_FIELD(stage, draw_index);
+    default: return IR_NONE;
+    }
+}
+
+void lower_vertex(struct stage_context *stage)
+{
+    struct ir_builder *b = stage->b;
+    struct vertex v = {.stage = *stage};
+    v.stage.hook = vertex_hook;
+
+    struct ir_for loop = ir_begin_for(b, CALL_FIELD(stage, count), b->program.width);
+    ir_value index = ir_iadd(b, loop.index, ir_lane(b));
+    v.vertex_index = load_lane_words(b, CALL_FIELD(stage, vertex_indices), loop.index);
+    v.instance_index = load_lane_words(b, CALL_FIELD(stage, instance_indices), loop.index);
+    declare_outputs(&v.stage);
+    begin_real_lanes(stage, index, loop.end);
+    inline_shader(&v.stage);
+    ir_end(b);
+    ir_value offset = ir_imul_imm(b, index, slots_record_bytes(&stage->key->outputs));
+    store_record(&v.stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
+    ir_end_for(b, &loop);
+}

@@ -1,0 +1,79 @@
+/*
+ * Reading an image whose format and sampler state are known. Every lane is sampled, active or not, so any coordinate
+ * must lead to a texel inside the image. Each run-time shortcut gives the bits of the general path.
+ */
+#pragma once
+
+#include "ir/shader.h"
+#include "lower/texture/texels.h"
+
+#define CUBE_FACES 6
+
+struct level {
+    ir_value size[3];
+    ir_value offset, row_pitch, slice_pitch;
+};
+
+/*
+ * Variables that keep the levels of one operation from one vector to the next. They rarely change, and a predicted
+ * branch lets addressing start before the level of detail is known.
+ */
+struct level_memory {
+    ir_value number;
+    struct level levels[2];
+};
+
+struct image_access {
+    struct ir_builder *b;
+    union image_op op;
+    const ir_value *sources;
+    ir_value descriptor;
+    union image_key image;
+    union sampler_key sampler;
+    const struct format *format;
+    const struct level_memory *memory; /* optional */
+    unsigned row_hint;                 /* IR_ACCESS_ROWS(), or 0 */
+    unsigned width_shift; /* the descriptor's width counts this much finer texels: the chroma of a 4:2:2 row */
+};
+
+#define IMAGE_FIELD(a, member) IR_FIELD((a)->b, (a)->descriptor, struct image_descriptor, member)
+#define SAMPLER_FIELD(a, member) IR_FIELD((a)->b, (a)->sources[IMAGE_SAMPLER], struct sampler_descriptor, member)
+
+/* Where to filter. A cube has become a face of a 2D array. */
+struct footprint {
+    unsigned axes;
+    ir_value coordinates[3];
+    ir_value slice;  /* IR_NONE without layers or faces */
+    ir_value face;   /* of a seamless cube */
+    ir_value linear; /* whether to filter between texels */
+};
+
+/* sampling.c */
+struct texel sample_image(const struct image_access *a);
+const struct level_memory *declare_level_memory(struct ir_builder *b);
+
+/* filtering.c. A level number of IR_NONE is the view's first. */
+struct level find_level(const struct image_access *a, ir_value number);
+struct texel decode_texel(const struct image_access *a, struct words words);
+struct texel swizzle_texel(const struct image_access *a, struct texel texel);
+struct texel filter_level(const struct image_access *a, const struct footprint *footprint, const struct level *level);
+struct texel gather_level(const struct image_access *a, const struct footprint *footprint, const struct level *level);
+
+/* Mixes by the sampler's reduction mode. A weight of 0 leaves `second` out. */
+struct texel reduce_texels(const struct image_access *a, struct texel first, struct texel second, ir_value weight);
+
+/* cubes.c */
+struct cube_projection {
+    ir_value face;
+    ir_value major_x, major_y, negative; /* how the face was chosen */
+    ir_value on_face[2], inverse_depth;  /* from -1 to 1 */
+};
+
+struct cube_projection project_on_cube(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2]);
+void project_gradient_on_cube(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3]);
+
+/* Moves a texel that is one step off its face to the face next door. */
+void cross_cube_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2]);
+
+/* ycbcr.c */
+struct texel sample_ycbcr(const struct image_access *a);

@@ -1,0 +1,171 @@
+/* Runs the stages that make more geometry than they get, in pieces that keep the memory bounded. */
+#include "raster/geometry/geometry.h"
+
+/* Shaders find their input records by offset. */
+static void corners_to_offsets(struct primitives *p)
+{
+    for (uint32_t i = 0; i < p->count * p->corner_count; i++)
+        p->corners[i] *= p->stride;
+}
+
+static void pass_on(struct geometry_worker *worker, struct primitives *p)
+{
+    if (worker->state->codes[STAGE_GEOMETRY])
+        run_geometry_shader(worker, p);
+    else
+        deliver(worker, p, 0);
+    p->count = p->vertex_count = 0;
+}
+
+static void read_levels(const struct slot_set *layout, const uint8_t *patch_record, float levels[6])
+{
+    for (unsigned i = 0; i < 6; i++) {
+        unsigned slot = i < 4 ? SLOT_OUTER_LEVEL + i : SLOT_INNER_LEVEL + i - 4;
+        levels[i] = slots_have(layout, slot) ? ((const float *)patch_record)[slots_before(layout, slot)] : 0;
+    }
+}
+
+static void append_patch(struct geometry_worker *worker, struct primitives *out, uint32_t id)
+{
+    const struct tessellated *patch = &worker->tessellated;
+    bool as_points = out->corner_count == 1;
+    uint32_t corner_count = as_points ? patch->point_count : patch->corner_count;
+    uint32_t *corners = &out->corners[(size_t)out->count * out->corner_count];
+    for (uint32_t i = 0; i < corner_count; i++)
+        corners[i] = out->vertex_count + (as_points ? i : patch->corners[i]);
+    for (uint32_t i = 0; i < corner_count / out->corner_count; i++)
+        worker->patch_ids[out->count++] = id;
+    out->vertex_count += patch->point_count;
+}
+
+void run_tessellation(struct geometry_worker *worker, struct primitives *patches)
+{
+    const struct draw_state *state = worker->state;
+    const struct linkage *linkage = state->linkage;
+    const struct tessellation_modes *modes = &linkage->tessellation;
+    struct tessellated *patch = &worker->tessellated;
+    struct primitives out = {
+        .stride = slots_record_bytes(&linkage->records[STAGE_TESS_EVALUATION]),
+        .corners = worker->patch_corners,
+        .corner_count = modes->points                      ? 1
+                        : modes->domain == DOMAIN_ISOLINES ? 2
+                                                           : 3,
+        .ids = worker->patch_ids,
+    };
+    uint8_t *control_records =
+        reserve_memory(worker, &worker->records[STAGE_TESS_CONTROL], (size_t)(MAX_PATCH_SIZE + 1) * MAX_RECORD_BYTES);
+    uint8_t *records = reserve_memory(worker, &worker->records[STAGE_TESS_EVALUATION],
+                                      (size_t)PADDED(2 * MAX_PATCH_POINTS) * out.stride);
+    if (!control_records || !records)
+        return;
+    out.records = records;
+    corners_to_offsets(patches);
+
+    struct control_call control = {.inputs = patches->records,
+                                   .corner_count = patches->corner_count,
+                                   .records = control_records + MAX_RECORD_BYTES,
+                                   .patch_record = control_records};
+    struct evaluation_call evaluation = {
+        .inputs = control.records,
+        .patch_record = control.patch_record,
+        .corner_count = modes->patch_size,
+        .coordinates = {patch->coordinates[0], patch->coordinates[1], patch->coordinates[2]}};
+    float levels[6], previous_levels[6];
+    for (uint32_t i = 0; i < patches->count && prepare_call(worker, STAGE_TESS_CONTROL, &control.shader); i++) {
+        control.corners = &patches->corners[(size_t)i * patches->corner_count];
+        control.primitive_id = evaluation.primitive_id = patches->ids[i];
+        program_run(state->codes[STAGE_TESS_CONTROL], &control);
+        worker->counters[COUNTER_PATCHES]++;
+
+        read_levels(&linkage->patch, control.patch_record, levels);
+        if (!i || memcmp((void *)levels, (void *)previous_levels, sizeof levels) != 0)
+            tessellate(modes, state->raster->domain_starts_low, levels, patch);
+        memcpy(previous_levels, levels, sizeof levels);
+        if (!patch->point_count || !prepare_call(worker, STAGE_TESS_EVALUATION, &evaluation.shader))
+            continue;
+
+        evaluation.count = patch->point_count;
+        evaluation.records = records + (size_t)out.vertex_count * out.stride;
+        program_run(state->codes[STAGE_TESS_EVALUATION], &evaluation);
+        program_add_heat(state->codes[STAGE_TESS_EVALUATION], evaluation.count);
+        worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
+        append_patch(worker, &out, patches->ids[i]);
+        if (out.count >= MAX_BATCH_PRIMITIVES / 2 || out.vertex_count >= MAX_BATCH_PRIMITIVES)
+            pass_on(worker, &out);
+    }
+    pass_on(worker, &out);
+}
+
+/* The strips of one stream, as lists. Returns a mask of the streams that have vertices. */
+static uint32_t assemble_stream(struct geometry_worker *worker, const struct geometry_call *call, unsigned stream,
+                                struct primitives *out)
+{
+    const struct geometry_modes *modes = &worker->state->linkage->geometry;
+    bool provokes_last = worker->state->raster->provokes_last;
+    uint32_t streams = 0, recent[3] = {0}, length = 0;
+    out->count = 0;
+    for (uint32_t invocation = 0; invocation < call->invocation_count; invocation++) {
+        for (uint32_t i = 0, vertex = invocation * modes->max_vertices; i < call->vertex_counts[invocation];
+             i++, vertex++) {
+            streams |= 1U << (call->marks[vertex] & MARK_STREAM);
+            if ((call->marks[vertex] & MARK_STREAM) != stream)
+                continue;
+            length = call->marks[vertex] & MARK_STARTS_STRIP ? 1 : length + 1;
+            recent[0] = recent[1];
+            recent[1] = recent[2];
+            recent[2] = vertex;
+            if (length < out->corner_count)
+                continue;
+
+            uint32_t *corners = &out->corners[(size_t)out->count * out->corner_count];
+            memcpy(corners, &recent[3 - out->corner_count], out->corner_count * sizeof *corners);
+            if (out->corner_count == 3 && length % 2 == 0) {
+                corners[1] = recent[provokes_last ? 0 : 2];
+                corners[provokes_last ? 0 : 2] = recent[1];
+            }
+            worker->emitted_ids[out->count++] = call->primitive_ids[invocation / modes->invocations];
+        }
+    }
+    return streams;
+}
+
+void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
+{
+    const struct linkage *linkage = worker->state->linkage;
+    const struct geometry_modes *modes = &linkage->geometry;
+    uint32_t room = MAX(modes->max_vertices, 1) * modes->invocations, step = MAX(MAX_BATCH_PRIMITIVES / room, 1);
+    struct primitives out = {
+        .stride = slots_record_bytes(&linkage->records[STAGE_GEOMETRY]),
+        .corners = worker->emitted_corners,
+        .corner_count = modes->output_corners,
+        .ids = worker->emitted_ids,
+        .are_strips = true,
+    };
+    size_t vertices = PADDED((size_t)step * room);
+    struct geometry_call call = {
+        .inputs = in->records,
+        .corner_count = in->corner_count,
+        .records = reserve_memory(worker, &worker->records[STAGE_GEOMETRY], vertices * out.stride),
+        .marks = (uint32_t *)reserve_memory(worker, &worker->marks, 2 * vertices * sizeof(uint32_t)),
+    };
+    if (!call.records || !call.marks)
+        return;
+    call.vertex_counts = call.marks + vertices;
+    out.records = call.records;
+    corners_to_offsets(in);
+
+    for (uint32_t first = 0; first < in->count && prepare_call(worker, STAGE_GEOMETRY, &call.shader); first += step) {
+        call.corners = &in->corners[(size_t)first * in->corner_count];
+        call.primitive_ids = &in->ids[first];
+        call.invocation_count = MIN(step, in->count - first) * modes->invocations;
+        program_run(worker->state->codes[STAGE_GEOMETRY], &call);
+        worker->counters[COUNTER_GEOMETRY_INVOCATIONS] += call.invocation_count;
+
+        out.vertex_count = call.invocation_count * modes->max_vertices;
+        for (uint32_t stream = 0, streams = 1; streams >> stream; stream++) {
+            streams = assemble_stream(worker, &call, stream, &out);
+            worker->counters[COUNTER_GEOMETRY_PRIMITIVES] += out.count;
+            deliver(worker, &out, stream);
+        }
+    }
+}

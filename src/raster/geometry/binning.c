@@ -1,0 +1,184 @@
+/* Sorts triangles into the bins of the tiles that their bounds touch. */
+#include "raster/geometry/geometry.h"
+
+/* Past this many entries, tiles share one list and each skips what it does not need. */
+#define MAX_PLACEMENTS (1 << 19)
+
+static struct box2d unpack_tiles(uint32_t tiles)
+{
+    return (struct box2d){(uint8_t)tiles, (uint8_t)(tiles >> 8), (uint8_t)(tiles >> 16), (uint8_t)(tiles >> 24)};
+}
+
+static ALWAYS_INLINE bool is_one_tile(uint32_t tiles)
+{
+    return (uint16_t)tiles == tiles >> 16;
+}
+
+static ALWAYS_INLINE void count_in_tile(struct binner *binner, uint16_t tile)
+{
+    if (!binner->tile_counts[tile]++)
+        binner->touched[binner->touched_count++] = tile;
+    binner->placements++;
+}
+
+static ALWAYS_INLINE void add_entry(struct binner *binner, struct entry entry, uint32_t tiles)
+{
+    if (UNLIKELY(binner->count == MAX_BATCH_PRIMITIVES))
+        flush_binner(binner);
+    binner->entries[binner->count] = entry;
+    binner->tiles[binner->count++] = tiles;
+    if (LIKELY(is_one_tile(tiles))) {
+        count_in_tile(binner, (uint16_t)tiles);
+        return;
+    }
+    struct box2d box = unpack_tiles(tiles);
+    for (int32_t y = box.y0; y <= box.y1; y++)
+        for (int32_t x = box.x0; x <= box.x1; x++)
+            count_in_tile(binner, y << 8 | x);
+}
+
+void bin_entry(struct binner *binner, struct entry entry, uint32_t tiles)
+{
+    add_entry(binner, entry, tiles);
+}
+
+/* Each tile's count has become the place of its next entry. */
+static void scatter_entries(struct binner *binner, struct entry *sorted)
+{
+    for (uint32_t i = 0; i < binner->count; i++) {
+        if (LIKELY(is_one_tile(binner->tiles[i]))) {
+            sorted[binner->tile_counts[(uint16_t)binner->tiles[i]]++] = binner->entries[i];
+            continue;
+        }
+        struct box2d box = unpack_tiles(binner->tiles[i]);
+        for (int32_t y = box.y0; y <= box.y1; y++)
+            for (int32_t x = box.x0; x <= box.x1; x++)
+                sorted[binner->tile_counts[y << 8 | x]++] = binner->entries[i];
+    }
+}
+
+void flush_binner(struct binner *binner)
+{
+    struct bins *bins = binner->bins;
+    if (!binner->count)
+        return;
+    bool shares =
+        binner->placements > MAX_PLACEMENTS || binner->placements == (uint64_t)binner->count * binner->touched_count;
+    uint32_t start =
+        bins_alloc(bins, &binner->allocator, (shares ? binner->count : binner->placements) * sizeof(struct entry));
+
+    struct segment segment = binner->segment;
+    for (uint32_t i = 0, next = 0; i < binner->touched_count && start; i++) {
+        uint16_t tile = binner->touched[i];
+        segment.entries = start + next * sizeof(struct entry);
+        segment.entry_count = shares ? binner->count : binner->tile_counts[tile];
+        bins_push(bins, &binner->allocator, (binner->layer * bins->rows + (tile >> 8)) * bins->columns + (uint8_t)tile,
+                  segment);
+        binner->tile_counts[tile] = next;
+        next += shares ? 0 : segment.entry_count;
+    }
+    if (start && shares)
+        memcpy(bins_at(bins, start), binner->entries, binner->count * sizeof(struct entry));
+    else if (start)
+        scatter_entries(binner, bins_at(bins, start));
+
+    for (uint32_t i = 0; i < binner->touched_count; i++)
+        binner->tile_counts[binner->touched[i]] = 0;
+    binner->count = binner->touched_count = 0;
+    binner->placements = 0;
+    binner->segment.number++;
+}
+
+/* Copies the records to the bins, with their positions projected. */
+static uint32_t keep_vertices(struct binner *binner, const struct primitives *p, const coded_vertex *projected)
+{
+    size_t size = (size_t)p->vertex_count * p->stride;
+    uint32_t start = bins_alloc(binner->bins, &binner->allocator, size);
+    if (!start)
+        return 0;
+    uint8_t *records = bins_at(binner->bins, start);
+    if (p->stride > sizeof *projected)
+        memcpy(records, p->records, size);
+    for (size_t i = 0; i < p->vertex_count; i++) {
+        struct screen_vertex *vertex = (struct screen_vertex *)(records + i * p->stride);
+        *vertex = projected[i];
+        vertex->x = projected[i].x >> OUTCODE_BITS;
+    }
+    return start;
+}
+
+static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *projected)
+{
+    struct word_range distances = distance_words(layout);
+    for (unsigned word = distances.first; word < distances.end; word++)
+        for (size_t i = 0; i < p->vertex_count; i++)
+            projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
+}
+
+static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
+{
+    coded_vertex *projected =
+        (coded_vertex *)reserve_memory(worker, &worker->projected, PADDED(p->vertex_count) * sizeof *projected);
+    if (!projected)
+        return;
+    worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
+    mark_shader_planes(final_layout(worker->state->linkage), p, projected);
+    memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
+
+    const size_t lead = worker->state->raster->provokes_last ? 2 : 0, second = (lead + 1) % 3, third = (lead + 2) % 3;
+    uint32_t kept = 0, stride = p->stride;
+    for (uint32_t first = 0; first < p->count; first += MAX_BATCH_PRIMITIVES) {
+        struct culling culling = {&worker->projection, worker->state->raster, projected, &p->corners[3 * (size_t)first],
+                                  MIN(p->count - first, MAX_BATCH_PRIMITIVES)};
+        uint32_t count = worker->kernels->cull(&culling, worker->survivors);
+        for (const struct survivor *survivor = worker->survivors; survivor < worker->survivors + count; survivor++) {
+            uint32_t number = first + (survivor->triangle >> 2), verdict = survivor->triangle & 3;
+            if (UNLIKELY(verdict == VERDICT_CLIP)) {
+                clip_and_bin(worker, p, number);
+                continue;
+            }
+            if (UNLIKELY(!kept))
+                kept = keep_vertices(&worker->binner, p, projected);
+            const uint32_t *corners = &p->corners[3 * (size_t)number];
+            struct entry entry = {{kept + corners[lead] * stride + verdict, kept + corners[second] * stride,
+                                   kept + corners[third] * stride},
+                                  p->ids[number]};
+            add_entry(&worker->binner, entry, survivor->tiles);
+        }
+    }
+}
+
+void bin_primitives(struct geometry_worker *worker, struct primitives *p)
+{
+    struct binner *binner = &worker->binner;
+    const struct raster_state *state = worker->state->raster;
+    const struct slot_set *layout = final_layout(worker->state->linkage);
+    binner->segment.state = worker->state;
+    binner->segment.viewport = 0;
+    binner->segment.view = binner->layer = worker->batch->view;
+    worker->projection = projection_for(state, 0, binner->bins->area);
+
+    bool is_plain = p->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL &&
+                    !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT);
+    if (is_plain)
+        bin_triangles(worker, p);
+    for (uint32_t i = 0; i < p->count && !is_plain; i++)
+        clip_and_bin(worker, p, i);
+    flush_binner(binner);
+}
+
+void bin_clear(struct geometry_worker *worker, const struct attachment_clear *clear)
+{
+    struct binner *binner = &worker->binner;
+    struct bins *bins = binner->bins;
+    struct box2d box = box_overlap(box_of_rect(clear->rect.rect), bins->area);
+    struct segment segment = {.number = binner->segment.number++, .clear = clear};
+    for (uint32_t layer = 0; layer < bins->layers && !box_is_empty(box); layer++) {
+        uint32_t view_mask = worker->pass->view_mask;
+        if (view_mask ? !(view_mask >> layer & 1) : layer - clear->rect.baseArrayLayer >= clear->rect.layerCount)
+            continue;
+        for (int32_t y = box.y0 >> TILE_SHIFT; y <= box.y1 >> TILE_SHIFT; y++)
+            for (int32_t x = box.x0 >> TILE_SHIFT; x <= box.x1 >> TILE_SHIFT; x++)
+                bins_push(bins, &binner->allocator, (layer * bins->rows + y) * bins->columns + x, segment);
+    }
+}

@@ -1,0 +1,116 @@
+/* The order of the geometry stages, and transform feedback at their end. */
+#include "raster/geometry/geometry.h"
+
+uint8_t *reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size)
+{
+    enum { LEAST = 1 << 20 };
+    if (!pages_reserve(pages, MAX(size + OVERREAD_BYTES, LEAST)))
+        worker->binner.bins->failed = true;
+    return pages->bytes;
+}
+
+bool prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call)
+{
+    bool prepared =
+        program_prepare_call(call, worker->state->codes[stage], worker->state->bindings, worker->shader_memory);
+    call->view = worker->batch->view;
+    if (!prepared)
+        worker->binner.bins->failed = true;
+    return prepared;
+}
+
+static void capture_vertex(struct geometry_worker *worker, const uint8_t *record, unsigned stream, uint32_t buffers)
+{
+    const struct linkage *linkage = worker->state->linkage;
+    for (uint32_t i = 0; i < linkage->capture_count; i++) {
+        const struct capture *capture = &linkage->captures[i];
+        const struct feedback_buffer *buffer = &worker->feedback[capture->buffer];
+        if (capture->stream == stream && buffers >> capture->buffer & 1 &&
+            buffer->used + capture->offset + sizeof(uint32_t) <= buffer->size)
+            memcpy(buffer->bytes + buffer->used + capture->offset,
+                   record + slots_before(final_layout(linkage), capture->slot) * sizeof(uint32_t), sizeof(uint32_t));
+    }
+    for_each_bit(i, buffers)
+        worker->feedback[i].used += linkage->capture_strides[i];
+}
+
+/* A primitive is captured whole, to all its stream's buffers, or not at all. */
+static void capture_primitives(struct geometry_worker *worker, const struct primitives *p, unsigned stream)
+{
+    const struct linkage *linkage = worker->state->linkage;
+    uint32_t buffers = 0;
+    for (uint32_t i = 0; i < linkage->capture_count; i++)
+        if (linkage->captures[i].stream == stream && worker->feedback[linkage->captures[i].buffer].bytes)
+            buffers |= 1U << linkage->captures[i].buffer;
+
+    uint64_t count = p->count;
+    for_each_bit(i, buffers) {
+        const struct feedback_buffer *buffer = &worker->feedback[i];
+        uint64_t room = buffer->size - MIN(buffer->used, buffer->size);
+        count = MIN(count, room / MAX((uint64_t)linkage->capture_strides[i] * p->corner_count, 1));
+    }
+    for (uint64_t corner = 0; corner < count * p->corner_count; corner++)
+        capture_vertex(worker, p->records + (size_t)p->corners[corner] * p->stride, stream, buffers);
+    worker->counters[COUNTER_CAPTURED + stream] += count;
+    worker->counters[COUNTER_OFFERED + stream] += p->count;
+}
+
+void deliver(struct geometry_worker *worker, struct primitives *primitives, unsigned stream)
+{
+    const struct raster_state *state = worker->state->raster;
+    worker->counters[COUNTER_GENERATED + stream] += primitives->count;
+    if (worker->feedback)
+        capture_primitives(worker, primitives, stream);
+    if (stream != state->stream || primitives->corner_count > 3)
+        return;
+    worker->counters[COUNTER_CLIPPER_INPUTS] += primitives->count;
+    worker->counters[COUNTER_CLIPPER_OUTPUTS] += primitives->count;
+    /* A program for one sample does not look at the sample mask. */
+    bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
+    if (worker->state->codes[STAGE_FRAGMENT] && has_samples && primitives->count)
+        bin_primitives(worker, primitives);
+}
+
+static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
+{
+    const struct draw *draw = &worker->batch->draw;
+    p->stride = slots_record_bytes(&worker->state->linkage->records[STAGE_VERTEX]);
+    struct vertex_call call = {
+        .attributes = worker->state->attributes,
+        .vertex_indices = worker->vertex_indices,
+        .instance_indices = worker->instance_indices,
+        .count = p->vertex_count,
+        .records = reserve_memory(worker, &worker->records[STAGE_VERTEX], (size_t)PADDED(p->vertex_count) * p->stride),
+        .base_vertex = draw->indices.index_size ? draw->vertex_offset : draw->first,
+        .base_instance = draw->first_instance,
+        .draw_index = draw->draw_index,
+    };
+    if (!call.records || !prepare_call(worker, STAGE_VERTEX, &call.shader))
+        return false;
+    program_run(worker->state->codes[STAGE_VERTEX], &call);
+    program_add_heat(worker->state->codes[STAGE_VERTEX], call.count);
+    worker->counters[COUNTER_VERTEX_INVOCATIONS] += call.count;
+    p->records = call.records;
+    return true;
+}
+
+void run_batch(struct geometry_worker *worker, const struct batch *batch)
+{
+    worker->batch = batch;
+    worker->state = batch->state;
+    if (batch->clear) {
+        bin_clear(worker, batch->clear);
+        return;
+    }
+
+    struct primitives primitives = assemble(worker);
+    worker->counters[COUNTER_PRIMITIVES] += primitives.count;
+    if (!primitives.count || !shade_vertices(worker, &primitives))
+        return;
+    if (batch->state->codes[STAGE_TESS_EVALUATION])
+        run_tessellation(worker, &primitives);
+    else if (batch->state->codes[STAGE_GEOMETRY])
+        run_geometry_shader(worker, &primitives);
+    else
+        deliver(worker, &primitives, 0);
+}

@@ -1,0 +1,125 @@
+/* One thread's way from a batch to the bins: assembly, the shader stages, transform feedback, clipping and binning. */
+#pragma once
+
+#include "raster/geometry/culling.h"
+
+/* Sizes that do not depend on the machine. */
+#define MAX_BATCH_PRIMITIVES 2048
+#define MAX_BATCH_CORNERS (3 * MAX_BATCH_PRIMITIVES)
+#define MAX_TILES (MAX_FRAMEBUFFER_SIZE / TILE_SIZE * (MAX_FRAMEBUFFER_SIZE / TILE_SIZE))
+
+/* The most that one patch can become. */
+#define MAX_PATCH_POINTS ((MAX_TESSELLATION_LEVEL + 1) * (MAX_TESSELLATION_LEVEL + 1))
+#define MAX_PATCH_CORNERS (6 * MAX_PATCH_POINTS)
+
+/* The most that a geometry shader can make of one primitive. */
+#define MAX_EMITTED_VERTICES (MAX_GEOMETRY_INVOCATIONS * MAX_GEOMETRY_VERTICES)
+
+/* Arrays are read and written in whole vectors. */
+#define PADDED(count) ((count) + 3 * SUBGROUP_SIZE)
+
+/* Some primitives of one draw, in one or several of its instances; or a clear. */
+struct batch {
+    const struct draw_state *state;
+    const struct attachment_clear *clear;
+    struct draw draw;
+    uint32_t first_instance, instance_count; /* from the draw's first */
+    uint32_t strip_start, strip_primitive;   /* the element at which the first strip began, and how far it has come */
+    uint32_t primitive_count, first_primitive_id;
+    uint32_t view;
+};
+
+/* What a stage hands to the next. */
+struct primitives {
+    const uint8_t *records;
+    uint32_t stride, vertex_count;
+    uint32_t *corners; /* numbers of vertices, PADDED */
+    uint32_t corner_count, count;
+    const uint32_t *ids;
+    bool are_strips;
+};
+
+/* Triangles that wait to be sorted into bins. They share a layer and a viewport. */
+struct binner {
+    struct bins *bins;
+    struct bin_allocator allocator;
+    struct segment segment; /* all but the entries */
+    uint32_t layer;
+    uint32_t count, touched_count;
+    uint64_t placements;
+    struct entry entries[MAX_BATCH_PRIMITIVES];
+    uint32_t tiles[MAX_BATCH_PRIMITIVES]; /* as in struct survivor */
+    uint32_t tile_counts[MAX_TILES];      /* all zeros between flushes */
+    uint16_t touched[MAX_TILES];
+};
+
+struct tessellated {
+    uint32_t point_count, corner_count;
+    float coordinates[3][PADDED(MAX_PATCH_POINTS)];
+    uint32_t corners[MAX_PATCH_CORNERS];
+};
+
+enum { INDEX_TABLE_SIZE = 1 << 14 };
+
+struct geometry_worker {
+    const struct culling_kernels *kernels;
+    const struct pass *pass;
+    struct feedback_buffer *feedback;
+    struct pages *shader_memory;
+    struct pages records[STAGE_FRAGMENT], projected, marks;
+    uint64_t counters[COUNTER_COUNT];
+
+    const struct batch *batch;
+    const struct draw_state *state;
+    struct projection projection;
+    double stipple_position;
+
+    uint32_t corners[PADDED(MAX_BATCH_CORNERS)], ids[PADDED(MAX_BATCH_PRIMITIVES)];
+    uint32_t vertex_indices[PADDED(MAX_BATCH_CORNERS)], instance_indices[PADDED(MAX_BATCH_CORNERS)];
+    uint16_t index_table[INDEX_TABLE_SIZE];
+    struct survivor survivors[PADDED(MAX_BATCH_PRIMITIVES)];
+    struct binner binner;
+
+    struct tessellated tessellated;
+    uint32_t patch_corners[PADDED(2 * MAX_PATCH_CORNERS)], patch_ids[2 * MAX_PATCH_CORNERS];
+    uint32_t emitted_corners[PADDED(3 * MAX_EMITTED_VERTICES)], emitted_ids[MAX_EMITTED_VERTICES];
+};
+
+static inline const struct slot_set *final_layout(const struct linkage *linkage)
+{
+    return &linkage->records[linkage->last_stage];
+}
+
+/* assembly.c */
+uint32_t corners_per_primitive(const struct draw_state *state);
+
+/* Fills in the primitives of `batch`: up to `limit` from where `cursor` stands, which moves on. */
+void take_primitives(struct batch *batch, struct batch *cursor, uint32_t limit);
+
+/* Fills the worker's indices, corners and ids. */
+struct primitives assemble(struct geometry_worker *worker);
+
+/* geometry.c */
+void run_batch(struct geometry_worker *worker, const struct batch *batch);
+void deliver(struct geometry_worker *worker, struct primitives *primitives, unsigned stream);
+
+/* Each of these is NULL or false when out of memory, which fails the bins. */
+uint8_t *reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
+bool prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call);
+
+/* amplification.c */
+void run_tessellation(struct geometry_worker *worker, struct primitives *patches);
+void run_geometry_shader(struct geometry_worker *worker, struct primitives *in);
+
+/* tessellator.c. `levels` has the outer ones, then the inner ones. The corners are left out in point mode. */
+void tessellate(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
+                struct tessellated *out);
+
+/* binning.c */
+void bin_primitives(struct geometry_worker *worker, struct primitives *primitives);
+void bin_clear(struct geometry_worker *worker, const struct attachment_clear *clear);
+void bin_entry(struct binner *binner, struct entry entry, uint32_t tiles);
+void flush_binner(struct binner *binner);
+
+/* clipping.c: the general path, for any one primitive. */
+void clip_and_bin(struct geometry_worker *worker, const struct primitives *primitives, uint32_t number);

@@ -1,0 +1,209 @@
+/* Takes a tile through its segments, in the order of the commands. */
+#include "raster/tile/tile.h"
+#include "util/trace.h"
+
+#include <stdlib.h>
+
+void run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one)
+{
+    if (!tile->quad_count)
+        return;
+    const struct program_code *code = is_one ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
+    uint32_t count = tile->quad_count;
+    for (; count % (code->width / 4); count++) {
+        tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
+        memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
+    }
+    tile->quad_count = 0;
+
+    struct fragment_call *call = &tile->call;
+    call->quad_count = count;
+    call->triangles = triangles;
+    program_run(code, call);
+    program_add_heat(code, 4 * (uint64_t)count);
+    if (state->samples_passed)
+        atomic_fetch_add_explicit(state->samples_passed, call->samples_passed, memory_order_relaxed);
+    if (state->fragment_invocations)
+        atomic_fetch_add_explicit(state->fragment_invocations, call->invocations, memory_order_relaxed);
+    if (state->linkage->written_attachments >> DEPTH_ATTACHMENT & 1)
+        tile->depth.stale_quads += count;
+}
+
+void shade_quads(struct tile *tile, const struct triangle *only)
+{
+    if (!tile->quad_count)
+        return;
+    if (tile->deferral.is_on)
+        defer_quads(tile, only);
+    else
+        run_quads(tile, tile->state, only ? only : tile->triangles, only);
+}
+
+void shade_triangles(struct tile *tile)
+{
+    shade_quads(tile, NULL);
+    if (tile->deferral.is_on)
+        tile->triangles += tile->triangle_count;
+    tile->triangle_count = 0;
+    if (tile->triangles > tile->triangle_store + (MAX_DEFERRED_TRIANGLES - MAX_WAITING_TRIANGLES)) {
+        run_deferred_quads(tile);
+        tile->triangles = tile->triangle_store;
+    }
+}
+
+static void set_depth_limits(struct tile *tile)
+{
+    const struct raster_state *state = tile->state->raster;
+    const VkViewport *viewport = &state->viewports[tile->viewport].viewport;
+    const struct format *format = tile->pass->attachments[DEPTH_ATTACHMENT].surface.format;
+    float low = state->clamps_depth ? MIN(viewport->minDepth, viewport->maxDepth) : -INFINITY;
+    float high = state->clamps_depth ? MAX(viewport->minDepth, viewport->maxDepth) : INFINITY;
+    bool is_restricted = !state->depth_unrestricted || !format || format->numeric != NUMERIC_SFLOAT;
+    tile->call.depth_limits[0] = is_restricted ? CLAMP(low, 0, 1) : low;
+    tile->call.depth_limits[1] = is_restricted ? CLAMP(high, 0, 1) : high;
+}
+
+static bool enter_state(struct tile *tile, const struct segment *segment)
+{
+    const struct draw_state *state = segment->state;
+    const struct linkage *linkage = state->linkage;
+    shade_triangles(tile);
+    if (tile->deferral.is_on && !deferral_suits(tile, state))
+        end_deferral(tile);
+    bool keeps_viewport = tile->state && tile->state->raster == state->raster && tile->viewport == segment->viewport;
+    tile->state = state;
+    tile->viewport = segment->viewport;
+
+    struct fragment_call *call = &tile->call;
+    if (!program_prepare_call(&call->shader, state->codes[STAGE_FRAGMENT], state->bindings, tile->shader_memory))
+        return false;
+    call->shader.view = segment->view;
+    if (!keeps_viewport) {
+        call->values = &state->raster->fragment;
+        set_depth_limits(tile);
+        tile->projection = projection_for(state->raster, segment->viewport, tile->bins->area);
+        struct box2d pixels = tile->projection.pixels;
+        int32_t x = (int32_t)call->tile_x, y = (int32_t)call->tile_y;
+        tile->projection.pixels =
+            box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
+    }
+
+    make_resident(tile, linkage->used_attachments);
+    if (linkage->reads_own_writes)
+        store_changes(tile, tile->box);
+    tile->changed |= linkage->written_attachments;
+    if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->depth.order)
+        tile->depth.order = 0;
+    consider_deferral(tile);
+    return true;
+}
+
+static bool run_segment(struct tile *tile, const struct segment *segment)
+{
+    if (!segment->entry_count) {
+        shade_quads(tile, NULL);
+        end_deferral(tile);
+        clear_in_tile(tile, segment->clear);
+        tile->state = NULL;
+        return true;
+    }
+    if ((segment->state != tile->state || segment->viewport != tile->viewport) && !enter_state(tile, segment))
+        return false;
+    tile->rasterize(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
+    return true;
+}
+
+/* Quads that are left waiting would count for the next draw. */
+static bool run_traced_segment(struct tile *tile, const struct segment *segment)
+{
+    uint64_t start = trace_begin();
+    bool has_run = run_segment(tile, segment);
+    shade_quads(tile, NULL);
+    if (segment->entry_count)
+        trace_end(start, "draw's fragments", segment->state->bindings->name);
+    return has_run;
+}
+
+struct numbered_segment {
+    uint64_t number;
+    const struct segment *segment;
+};
+
+static int by_falling_number(const void *left, const void *right)
+{
+    const struct numbered_segment *a = left, *b = right;
+    return a->number > b->number ? -1 : a->number < b->number;
+}
+
+/* Threads take chunks in order, so the list is nearly sorted, and insertion is quick unless there are many threads. */
+static void sort_segments(struct numbered_segment *list, size_t count)
+{
+    size_t moves = 0;
+    for (size_t i = 1; i < count; i++) {
+        struct numbered_segment moving = list[i];
+        size_t place = i;
+        for (; place && list[place - 1].number < moving.number; place--)
+            list[place] = list[place - 1];
+        list[place] = moving;
+        moves += i - place;
+        if (moves > 32 * count) {
+            qsort(list, count, sizeof *list, by_falling_number);
+            return;
+        }
+    }
+}
+
+static bool run_segments(struct tile *tile, uint32_t last_segment)
+{
+    const struct bins *bins = tile->bins;
+    if (!pages_reserve(&tile->order,
+                       align_up(bins->used, 64 << 20) / sizeof(struct segment) * sizeof(struct numbered_segment)))
+        return false;
+    struct numbered_segment *list = (struct numbered_segment *)tile->order.bytes;
+    size_t count = 0;
+    for (uint32_t offset = last_segment; offset; offset = list[count++].segment->next) {
+        const struct segment *segment = bins_at(bins, offset);
+        list[count] = (struct numbered_segment){segment->number, segment};
+    }
+    sort_segments(list, count);
+
+    tile->state = NULL;
+    tile->depth.order = 0;
+    tile->depth.stale_quads = 0;
+    tile->triangles = tile->triangle_store;
+    bool has_run = true;
+    for (bool is_traced = trace_is_on(); has_run && count--;)
+        has_run = (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
+    shade_quads(tile, NULL);
+    end_deferral(tile);
+    return has_run;
+}
+
+void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish)
+{
+    struct bins *bins = tile->bins;
+    struct bin *bin = &bins->bins[number];
+    int32_t x = (int32_t)(number % bins->columns) * TILE_SIZE,
+            y = (int32_t)(number / bins->columns % bins->rows) * TILE_SIZE;
+    uint32_t layer = number / bins->columns / bins->rows, view_mask = tile->pass->view_mask;
+    struct box2d area = {bins->area.x0 - x, bins->area.y0 - y, bins->area.x1 - x, bins->area.y1 - y};
+    tile->box = box_overlap(area, (struct box2d){0, 0, TILE_SIZE - 1, TILE_SIZE - 1});
+    if (box_is_empty(tile->box) || (view_mask && !(view_mask >> layer & 1)))
+        return;
+
+    struct fragment_call *call = &tile->call;
+    call->tile_x = x;
+    call->tile_y = y;
+    call->layer = layer;
+    call->quads = tile->quads;
+    call->sample_coverage = tile->sample_coverage[0];
+    call->records = bins->region.bytes;
+    tile->is_started = bin->started;
+    tile->resident = tile->changed = 0;
+    if (bin->last_segment && !(lay_out_tile_buffer(tile) && run_segments(tile, bin->last_segment)))
+        bins->failed = true;
+    else
+        finish_attachments(tile, finish);
+    atomic_store_explicit(&bin->last_segment, 0, memory_order_relaxed);
+    bin->started = true;
+}

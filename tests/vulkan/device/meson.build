@@ -1,0 +1,4 @@
+groups = [
+  'identity',
+]
+case_groups += {'device': groups}
