@@ -41,14 +41,13 @@ void *gpu_host_memory(size_t size)
     return memory;
 }
 
-static void choose_physical_device(void)
+static void choose_physical_device(const struct gpu_recipe *recipe)
 {
-    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
+    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = recipe->api_version};
     VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                  .pApplicationInfo = &application,
-                                 .enabledExtensionCount = 1,
-                                 .ppEnabledExtensionNames = &(const char *){VK_EXT_DEBUG_UTILS_EXTENSION_NAME},
-                                 /* the loader has it */};
+                                 .enabledExtensionCount = recipe->instance_extension_count,
+                                 .ppEnabledExtensionNames = recipe->instance_extensions};
     CHECK(vkCreateInstance(&info, NULL, &gpu.instance));
     uint32_t count = 1;
     if (vkEnumeratePhysicalDevices(gpu.instance, &count, &gpu.physical_device) < 0 || count == 0)
@@ -140,14 +139,20 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
 
 void gpu_open(void)
 {
-    choose_physical_device();
+    const char *debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME; /* the loader has it */
+    gpu_open_with((struct gpu_recipe){VK_API_VERSION_1_1, &debug_utils, 1, create_device});
+}
+
+void gpu_open_with(struct gpu_recipe recipe)
+{
+    choose_physical_device(&recipe);
     VkDeviceQueueCreateInfo queue = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
         .queueFamilyIndex = find_universal_queue_family(),
         .queueCount = 1,
         .pQueuePriorities = &(float){1},
     };
-    create_device(&queue);
+    recipe.create_device(&queue);
     vkGetDeviceQueue(gpu.device, queue.queueFamilyIndex, 0, &gpu.queue);
 
     VkCommandPoolCreateInfo pool = {

@@ -38,6 +38,16 @@ extern GPU_STORAGE struct gpu gpu;
 void gpu_open(void);
 void gpu_close(void);
 
+/* For a program that needs more than gpu_open() enables. */
+struct gpu_recipe {
+    uint32_t api_version;
+    const char *const *instance_extensions;
+    uint32_t instance_extension_count;
+    void (*create_device)(const VkDeviceQueueCreateInfo *queue); /* sets gpu.device, and what it has enabled */
+};
+
+void gpu_open_with(struct gpu_recipe recipe);
+
 _Noreturn void gpu_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void gpu_check(VkResult result, const char *call);
 #define CHECK(call) gpu_check(call, #call)

@@ -1,7 +1,9 @@
 # A group is a file of cases, and a test of its own. Each folder adds its groups and their shaders.
 case_groups = {}
 case_sources = []
-case_shaders = []
+case_shaders = []  # GLSL for Vulkan 1.1, which becomes SPIR-V 1.3
+case_shaders_1_3 = []  # GLSL for Vulkan 1.3, which becomes SPIR-V 1.6
+case_assembly = []  # SPIR-V 1.6 as text. A case knows NAME.comp.spvasm as NAME.comp.
 foreach folder : ['harness', 'command', 'device', 'output', 'raster', 'shader', 'texture']
   subdir(folder)
 endforeach
@@ -20,13 +22,21 @@ foreach folder, groups : case_groups
   endforeach
 endforeach
 
+assembler = generator(find_program('spirv-as'),
+  output: '@BASENAME@.spv',
+  arguments: ['--target-env', 'vulkan1.3', '-o', '@OUTPUT@', '@INPUT@'],
+)
+case_modules = [glsl.process(support_shaders, case_shaders, extra_args: shared_glsl)]
+foreach shader : case_shaders_1_3
+  case_modules += glsl.process(shader, extra_args: [shared_glsl, '--target-env', 'vulkan1.3'])
+endforeach
+foreach shader : case_assembly
+  case_modules += assembler.process(shader)
+endforeach
+
 cases = executable('cases',
   case_sources,
-  custom_target(
-    output: 'shaders.c',
-    input: glsl.process(support_shaders, case_shaders, extra_args: shared_glsl),
-    command: embed_shaders,
-  ),
+  custom_target(output: 'shaders.c', input: case_modules, command: embed_shaders),
   dependencies: case_dependencies,
 )
 

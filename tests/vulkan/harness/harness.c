@@ -9,7 +9,7 @@
 
 #include <xxhash.h>
 
-#define MAX_CASES 512
+#define MAX_CASES 1024
 
 static struct test_case {
     const char *file, *name;
@@ -54,6 +54,24 @@ void fail_case(const char *format, ...)
     va_end(arguments);
     print_error("\n");
     leave_failed_case();
+}
+
+void skip_case(const char *reason)
+{
+    printf("skipped: %s\n", reason);
+    skip();
+    abort();
+}
+
+void need(const char *name)
+{
+    if (device_has(name))
+        return;
+    if (device_is_tuff())
+        fail_case("Tuff does not offer %s", name);
+    char reason[VK_MAX_EXTENSION_NAME_SIZE];
+    snprintf(reason, sizeof reason, "the driver does not offer %s", name);
+    skip_case(reason);
 }
 
 void digest_results(const void *results, size_t size)
@@ -149,8 +167,8 @@ int main(int argc, char **argv)
     if (count == 0)
         gpu_fail("no group or case has such a name");
 
-    gpu_open();
+    full_device_open();
     int failures = _cmocka_run_group_tests("vulkan", selected, count, NULL, NULL);
-    gpu_close();
+    full_device_close();
     return failures != 0;
 }

@@ -8,6 +8,7 @@
 
 #include <cmocka.h>
 
+#include "full_device.h"
 #include "support/pipeline.h"
 #include "support/procedural.h"
 
@@ -26,6 +27,14 @@ void register_case(const char *file, const char *name, void (*run)(void));
 void describe_round(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 _Noreturn void fail_case(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+_Noreturn void skip_case(const char *reason);
+
+/*
+ * The case needs an extension or a feature, such as "VK_EXT_multi_draw" or "depthBounds". Without it the case fails on
+ * Tuff, and is skipped on any other driver.
+ */
+void need(const char *name);
 
 /* Adds results to the digest that the case prints, by which other processes are compared with this one. */
 void digest_results(const void *results, size_t size);

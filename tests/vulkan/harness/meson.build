@@ -1,6 +1,9 @@
-harness_main = files('harness.c')
+harness_main = files('full_device.c', 'harness.c') + [
+  custom_target(input: ['list_features.py', vk_xml], output: 'feature_structures.c', command: [python, '@INPUT@', '@OUTPUT@']),
+]
+case_sources += harness_main
 case_sources += files(
-  'canvas.c', 'dispatch.c', 'harness.c', 'model.c', 'pixels.c', 'query_pools.c', 'shapes.c', 'submission.c',
+  'canvas.c', 'dispatch.c', 'model.c', 'pixels.c', 'query_pools.c', 'shapes.c', 'submission.c',
   'targets.c',
 )
 case_shaders += files(
