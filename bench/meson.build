@@ -1,9 +1,10 @@
-bench_shaders = files(
-  'shaders/blur.frag', 'shaders/city.vert', 'shaders/composite.frag', 'shaders/g_buffer.frag', 'shaders/lamp.frag',
-  'shaders/lamp.vert', 'shaders/matrix.comp', 'shaders/mesh.frag', 'shaders/mesh.vert', 'shaders/particle.vert',
-  'shaders/raymarch.frag', 'shaders/scan.comp', 'shaders/sun.frag', 'shaders/tinted_texture.frag', 'shaders/ui.vert',
-  'shaders/terrain.frag', 'shaders/terrain.tesc', 'shaders/terrain.tese', 'shaders/terrain.vert',
-  'shaders/stone.frag',
+# The scenes' pictures are hashed, so their shaders are checked in as SPIR-V. tools/scene_spirv.py compiles them.
+scene_modules = files(
+  'spirv/blur.frag.spv', 'spirv/city.vert.spv', 'spirv/composite.frag.spv', 'spirv/g_buffer.frag.spv',
+  'spirv/lamp.frag.spv', 'spirv/lamp.vert.spv', 'spirv/matrix.comp.spv', 'spirv/mesh.frag.spv', 'spirv/mesh.vert.spv',
+  'spirv/particle.vert.spv', 'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/stone.frag.spv',
+  'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv', 'spirv/terrain.tese.spv',
+  'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/ui.vert.spv',
 )
 
 bench = executable('bench',
@@ -12,11 +13,7 @@ bench = executable('bench',
     'scenes/particles.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/terrain.c', 'scenes/transfer.c',
     'scenes/overdraw.c', 'scenes/ui.c',
   ),
-  custom_target(
-    output: 'shaders.c',
-    input: glsl.process(support_shaders, courtyard_shaders, bench_shaders),
-    command: embed_shaders,
-  ),
+  custom_target(output: 'shaders.c', input: demo_modules + scene_modules, command: embed_shaders),
   link_with: courtyard_library,
   dependencies: vulkan_support,
 )

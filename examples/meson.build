@@ -6,7 +6,8 @@ support_dependencies = [loader, dependency('libpng'), libm]
 
 support_sources = files(
   'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
-  'support/pipeline.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c', 'support/vectors.c',
+  'support/pipeline.c', 'support/portable_math.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c',
+  'support/vectors.c',
 )
 support_library = static_library('support', support_sources, dependencies: support_dependencies)
 vulkan_support = declare_dependency(
@@ -32,13 +33,16 @@ courtyard_library = static_library('courtyard',
   files('courtyard/courtyard.c', 'courtyard/forward.c', 'courtyard/materials.c'),
   dependencies: vulkan_support,
 )
-courtyard_shaders = files(
-  'courtyard/forward.frag', 'courtyard/object.vert', 'courtyard/shadow.vert', 'courtyard/sky.frag',
+
+# The demo's picture is hashed, so its shaders are checked in as SPIR-V. tools/scene_spirv.py compiles them.
+demo_modules = files(
+  'spirv/forward.frag.spv', 'spirv/fullscreen.vert.spv', 'spirv/object.vert.spv', 'spirv/shadow.vert.spv',
+  'spirv/sky.frag.spv',
 )
 
 demo = executable('demo',
   'demo.c',
-  custom_target(output: 'shaders.c', input: glsl.process(support_shaders, courtyard_shaders), command: embed_shaders),
+  custom_target(output: 'shaders.c', input: demo_modules, command: embed_shaders),
   link_with: courtyard_library,
   dependencies: vulkan_support,
 )

@@ -19,7 +19,7 @@ static vec4 paint_color(float u, float v)
 
 static vec4 paint_bumps(float u, float v)
 {
-    return (vec4){0.5f + 0.2f * sinf(4 * TURN * u), 0.5f + 0.2f * sinf(4 * TURN * v), 1, 0.5f};
+    return (vec4){0.5f + 0.2f * portable_sin(4 * TURN * u), 0.5f + 0.2f * portable_sin(4 * TURN * v), 1, 0.5f};
 }
 
 static void clear_attachments(struct pass_info info)

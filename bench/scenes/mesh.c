@@ -13,7 +13,7 @@ static struct mesh mesh;
 static vec4 carved_knot(float u, float v)
 {
     vec4 skin = knot_surface(u, v), outward = skin - knot_surface(u + 0.5f, v);
-    float strands = fabsf(sinf(TURN * (3 * u + 24 * v))), weathering = fractal_noise(u, 8 * v, 6);
+    float strands = fabsf(portable_sin(TURN * (3 * u + 24 * v))), weathering = fractal_noise(u, 8 * v, 6);
     return skin + outward * (0.07f * strands + 0.08f * weathering);
 }
 

@@ -31,7 +31,7 @@ static struct buffer create_buildings(void)
     uint32_t seed = 1;
     for (uint32_t i = 0; i < BUILDING_COUNT; i++) {
         uint32_t block = i * 1237 % BUILDING_COUNT, column = block % BLOCKS_ACROSS, row = block / BLOCKS_ACROSS;
-        float height = 0.5f + 2.6f * powf(random_between(&seed, 0, 1), 5);
+        float height = 0.5f + 2.6f * portable_pow(random_between(&seed, 0, 1), 5);
         buildings[i].centre = (vec4){2 * (float)column - BLOCKS_ACROSS, height, 2 * (float)row - BLOCKS_ACROSS};
         buildings[i].half_size = (vec4){0, height, 0};
         for (int axis = 0; axis < 3; axis += 2)

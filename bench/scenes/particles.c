@@ -19,7 +19,7 @@ static uint32_t particle_count;
 static vec4 puff(float u, float v)
 {
     float noise = fractal_noise(u, v, 5), shade = 0.55f + 0.7f * noise;
-    return (vec4){shade, shade, shade, smoothstep(0.5f, 0.1f, hypotf(u - 0.5f, v - 0.5f)) * 1.4f * noise};
+    return (vec4){shade, shade, shade, smoothstep(0.5f, 0.1f, portable_hypot(u - 0.5f, v - 0.5f)) * 1.4f * noise};
 }
 
 static struct particle random_particle(uint32_t *seed)
@@ -27,7 +27,8 @@ static struct particle random_particle(uint32_t *seed)
     float radius = random_between(seed, 8, 48), reach = radius * (float)M_SQRT2;
     float x = random_between(seed, -1, 1) * (SCREEN_WIDTH * 0.5f - reach);
     float y = random_between(seed, -1, 1) * (SCREEN_HEIGHT * 0.5f - reach);
-    float distance = hypotf(x, y) / SCREEN_HEIGHT, arm = 0.55f + 0.45f * sinf(2 * atan2f(y, x) + 11 * distance);
+    float distance = portable_hypot(x, y) / SCREEN_HEIGHT;
+    float arm = 0.55f + 0.45f * portable_sin(2 * portable_atan2(y, x) + 11 * distance);
     vec4 color = rainbow(0.12f - 0.6f * distance) * arm + 0.15f;
     color[3] = random_between(seed, 0.4f, 1);
     return (struct particle){x, y, radius, random_between(seed, 0, TURN), pack_unorm8(color)};

@@ -13,7 +13,7 @@ static const struct image *create(void)
     uint32_t(*rows)[SIZE] = upload.data;
     for (int y = 0; y < SIZE; y++)
         for (int x = 0; x < SIZE; x++)
-            rows[y][x] = pack_unorm8(rainbow(hypotf((float)x, (float)y) / 700) * ((x ^ y) & 64 ? 1.0f : 0.6f));
+            rows[y][x] = pack_unorm8(rainbow(portable_hypot((float)x, (float)y) / 700) * ((x ^ y) & 64 ? 1.0f : 0.6f));
     texture = image_create((struct image){VK_FORMAT_R8G8B8A8_UNORM, SIZE, SIZE, .levels = full_mip_chain(SIZE, SIZE),
                                           .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
     sheet = image_create((struct image){.format = texture.format, .width = SIZE + SIZE / 2, .height = SIZE});

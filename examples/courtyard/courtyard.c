@@ -40,8 +40,8 @@ static struct {
 
 static vec4 column_surface(float u, float v)
 {
-    float radius = (1 - 0.18f * v * v) * (1 - 0.07f * fabsf(sinf(8 * TURN * u)));
-    return (vec4){sinf(u * TURN) * radius, 2 * v - 1, cosf(u * TURN) * radius};
+    float radius = (1 - 0.18f * v * v) * (1 - 0.07f * fabsf(portable_sin(8 * TURN * u)));
+    return (vec4){portable_sin(u * TURN) * radius, 2 * v - 1, portable_cos(u * TURN) * radius};
 }
 
 static void add_object(enum shape shape, enum material material, mat4 placement, vec4 tint_and_metalness, vec4 repeats)
@@ -62,11 +62,11 @@ static void add_colonnade(void)
     const float spacing = TURN / 16, radius = 6.5f;
     for (int i = 0; i < COLUMN_COUNT; i++) {
         float angle = TURN / 4 + (float)i * spacing, beam_angle = angle + spacing / 2;
-        vec4 foot = (vec4){sinf(angle), 0, cosf(angle)} * radius;
+        vec4 foot = (vec4){portable_sin(angle), 0, portable_cos(angle)} * radius;
         add_marble(SHAPE_COLUMN, foot + (vec4){0, 2.1f}, (vec4){0.34f, 1.8f, 0.34f}, angle);
         add_marble(SHAPE_CUBE, foot + (vec4){0, 0.15f}, (vec4){0.48f, 0.15f, 0.48f}, angle);
         add_marble(SHAPE_CUBE, foot + (vec4){0, 4}, (vec4){0.42f, 0.1f, 0.42f}, angle);
-        vec4 beam = (vec4){sinf(beam_angle), 0, cosf(beam_angle)} * radius * cosf(spacing / 2);
+        vec4 beam = (vec4){portable_sin(beam_angle), 0, portable_cos(beam_angle)} * radius * portable_cos(spacing / 2);
         if (i + 1 < COLUMN_COUNT)
             add_marble(SHAPE_CUBE, beam + (vec4){0, 4.32f + 0.002f * (float)(i % 2)}, (vec4){1.33f, 0.22f, 0.32f},
                        beam_angle);
@@ -77,7 +77,8 @@ static void add_balls(void)
 {
     for (int i = 0; i < BALL_COUNT; i++) {
         float turns = (float)i / BALL_COUNT, angle = TURN * (turns + 0.02f);
-        mat4 placement = mat4_place((vec4){3.6f * sinf(angle), 0.5f, 3.6f * cosf(angle)}, (vec4){0.5f, 0.5f, 0.5f}, 0);
+        mat4 placement = mat4_place((vec4){3.6f * portable_sin(angle), 0.5f, 3.6f * portable_cos(angle)},
+                                    (vec4){0.5f, 0.5f, 0.5f}, 0);
         vec4 color = rainbow(turns + 0.55f);
         if (i % 3 == 1)
             add_object(SHAPE_SPHERE, MATERIAL_HAMMERED, placement, (vec4){0.9f, 0.9f, 0.92f, 1}, (vec4){2, 1});
@@ -103,7 +104,8 @@ static void place_objects(void)
 static struct buffer create_view_uniforms(float aspect)
 {
     const vec4 eye = {2.2f, 2.7f, 9.8f}, to_sun = normalize3((vec4){-0.78f, 0.5f, 0.36f});
-    const float view_angle = TURN / 9, half_height = tanf(view_angle / 2);
+    const float view_angle = TURN / 9;
+    const float half_height = portable_tan(view_angle / 2);
     mat4 world_to_eye = mat4_look_at(eye, (vec4){0, 1.5f});
     struct view_uniforms uniforms = {
         .world_to_clip = mat4_multiply(mat4_perspective(view_angle, aspect, 0.5f, 300), world_to_eye),

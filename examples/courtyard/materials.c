@@ -44,7 +44,7 @@ static struct finish hammered(float u, float v)
 
 static struct finish glaze(float u, float v)
 {
-    float band = smoothstep(0.1f, 0.12f, distance_to_whole(4 * v + 0.12f * sinf(4 * TURN * u)));
+    float band = smoothstep(0.1f, 0.12f, distance_to_whole(4 * v + 0.12f * portable_sin(4 * TURN * u)));
     return (struct finish){(vec4){1, 1, 1} * (1 - 0.4f * band), band, 0.2f};
 }
 

@@ -53,7 +53,7 @@ vec4 rainbow(float hue)
 {
     vec4 color = {0, 0, 0, 1};
     for (int channel = 0; channel < 3; channel++)
-        color[channel] = 0.5f + 0.5f * cosf(TURN * (hue - (float)channel / 3));
+        color[channel] = 0.5f + 0.5f * portable_cos(TURN * (hue - (float)channel / 3));
     return color;
 }
 

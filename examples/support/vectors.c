@@ -12,9 +12,9 @@ mat4 mat4_multiply(mat4 a, mat4 b)
 mat4 mat4_place(vec4 position, vec4 scale, float yaw)
 {
     return (mat4){{
-        (vec4){cosf(yaw), 0, -sinf(yaw)} * scale[0],
+        (vec4){portable_cos(yaw), 0, -portable_sin(yaw)} * scale[0],
         (vec4){0, 1, 0} * scale[1],
-        (vec4){sinf(yaw), 0, cosf(yaw)} * scale[2],
+        (vec4){portable_sin(yaw), 0, portable_cos(yaw)} * scale[2],
         {position[0], position[1], position[2], 1},
     }};
 }
@@ -32,7 +32,7 @@ mat4 mat4_look_at(vec4 eye, vec4 target)
 
 mat4 mat4_perspective(float vertical_angle, float aspect, float near, float far)
 {
-    float zoom = 1 / tanf(vertical_angle / 2), depth_scale = far / (near - far);
+    float zoom = 1 / portable_tan(vertical_angle / 2), depth_scale = far / (near - far);
     return (mat4){{{zoom / aspect}, {0, -zoom}, {0, 0, depth_scale, -1}, {0, 0, near * depth_scale}}};
 }
 

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "support/portable_math.h"
+
 #define TURN (2 * (float)M_PI)
 
 /* Also holds points, directions and colours. The arithmetic operators work on it. */

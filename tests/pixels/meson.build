@@ -10,3 +10,7 @@ test('same_pixels', python,
   timeout: 900,
   priority: 1,
 )
+
+# The hashes hold on any machine only while the scenes depend on neither its glslang nor its C library.
+test('scene_spirv', python, args: [files('../../tools/scene_spirv.py'), '--check'], suite: 'pixels')
+test('scene_math', python, args: files('exact_math.py'), suite: 'pixels')

@@ -1,14 +1,11 @@
 """Every benchmark scene and the demo must give the checked-in pixels, whatever the options.
 
 Usage: same_pixels.py BUILD_DIRECTORY [--update]
-
-The scenes are built with glslang and libm, so the hashes are compared only with the versions that they name.
 """
 
 import hashlib
 import json
 import os
-import platform
 import struct
 import subprocess
 import sys
@@ -63,18 +60,13 @@ def variations(folder):
 
 
 def main(folder):
-    tools = [output_of("glslangValidator", "--version").splitlines()[0], " ".join(platform.libc_ver())]
     if "--update" in sys.argv:
-        REFERENCE.write_text(json.dumps({"tools": tools, "hashes": render_all(folder, {})}, indent=2) + "\n")
+        REFERENCE.write_text(json.dumps(render_all(folder, {}), indent=2) + "\n")
         return 0
-    reference = json.loads(REFERENCE.read_text())
-    expected = reference["hashes"] if reference["tools"] == tools else None
-    if not expected:
-        print(f"the hashes are for {reference['tools']}, so the runs are compared only with one another")
+    expected = json.loads(REFERENCE.read_text())
     failures = 0
     for options in variations(folder):
         hashes = render_all(folder, options)
-        expected = expected or hashes
         for name in sorted(hashes.keys() | expected.keys()):
             if hashes.get(name) != expected.get(name):
                 print(f"{name} is {hashes.get(name)}, not {expected.get(name)}, with {options}")
