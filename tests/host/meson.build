@@ -16,30 +16,40 @@ host = executable('host', host_sources, 'endings.c', 'large_shaders.c', is_sanit
 scenarios = ['a_little_on_eight_threads', 'destroy_from_a_static_destructor', 'fork_and_exec_while_rendering']
 if host_environment['OTHER_LLVM'] != ''
   scenarios += 'beside_another_llvm'
+else
+  test('beside_another_llvm', skip, args: 'LLVM is not installed as a shared library', suite: 'host')
 endif
 
-# A sanitizer would upset what these count or limit.
-if not is_sanitized
-  scenarios += [
-    'a_hundred_thousand_frames', 'a_thousand_devices', 'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
-    'code_that_cannot_be_mapped', 'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
-    'large_shaders_from_a_small_stack', 'one_core_gets_no_workers', 'out_of_memory_at_any_point',
-    'threads_that_cannot_start', 'twenty_thousand_pipelines',
-  ]
-endif
+foreach scenario : [
+  'a_hundred_thousand_frames', 'a_thousand_devices', 'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
+  'code_that_cannot_be_mapped', 'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
+  'large_shaders_from_a_small_stack', 'one_core_gets_no_workers', 'out_of_memory_at_any_point',
+  'threads_that_cannot_start', 'twenty_thousand_pipelines',
+]
+  if is_sanitized
+    test(scenario, skip, args: 'a sanitizer would upset what this counts or limits', suite: 'host')
+  else
+    scenarios += scenario
+  endif
+endforeach
 foreach scenario : scenarios
   test(scenario, host, args: scenario, env: host_environment, depends: [driver, backend], suite: 'host', timeout: 300)
 endforeach
 
 # Sanitized hosts on the plain driver. Older runtimes cannot start with the randomisation of newer kernels.
-foreach sanitizer : is_sanitized ? [] : ['address', 'leak', 'thread']
+foreach sanitizer : ['address', 'leak', 'thread']
   flag = '-fsanitize=' + sanitizer
-  if cc.links('int main(void) { return 0; }', args: flag, name: flag)
+  name = 'host_with_' + sanitizer + '_sanitizer'
+  if is_sanitized
+    test(name, skip, args: 'this needs a driver that is built without a sanitizer', suite: 'host')
+  elif not cc.links('int main(void) { return 0; }', args: flag, name: flag)
+    test(name, skip, args: 'the compiler has no runtime for ' + flag, suite: 'host')
+  else
     program = executable('host_' + sanitizer, host_sources,
       link_args: flag,
       kwargs: host_options + {'c_args': [host_options['c_args'], flag]},
     )
-    test('host_with_' + sanitizer + '_sanitizer', find_program('unrandomized'),
+    test(name, find_program('unrandomized'),
       args: [program, 'a_little_on_eight_threads'],
       env: host_environment,
       depends: [driver, backend],

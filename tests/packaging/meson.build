@@ -4,10 +4,14 @@ test('tuff_run', python,
   suite: 'packaging',
 )
 
-meson_program = find_program('meson', required: false, disabler: true)
-test('install', python,
-  args: [files('install.py'), meson_program.full_path(), meson.project_build_root(), cases],
-  depends: [driver, backend, manual],
-  suite: 'packaging',
-  timeout: 120,
-)
+meson_program = find_program('meson', required: false)
+if meson_program.found()
+  test('install', python,
+    args: [files('install.py'), meson_program.full_path(), meson.project_build_root(), cases],
+    depends: [driver, backend, manual],
+    suite: 'packaging',
+    timeout: 120,
+  )
+else
+  test('install', skip, args: 'meson is not on the PATH', suite: 'packaging')
+endif

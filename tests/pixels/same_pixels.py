@@ -64,6 +64,8 @@ def main(folder):
         REFERENCE.write_text(json.dumps(render_all(folder, {}), indent=2) + "\n")
         return 0
     expected = json.loads(REFERENCE.read_text())
+    if "avx512bw" not in Path("/proc/cpuinfo").read_text().split():
+        print("skipped: this CPU lacks AVX-512, so every run uses AVX2")
     failures = 0
     for options in variations(folder):
         hashes = render_all(folder, options)

@@ -30,8 +30,10 @@ static int warnings_after(struct watchdog *watchdog, uint64_t seconds, int expec
 
 static void each_long_submission_gets_one_warning_and_goes_on(UNUSED void **state)
 {
-    if (cpu_nanoseconds() < 62 * SECOND)
+    if (cpu_nanoseconds() < 62 * SECOND) {
+        print_message("skipped: the machine started less than 62 seconds ago, so the clock cannot be moved back\n");
         skip();
+    }
     struct stop_signal stop = {0};
     struct watchdog watchdog;
     log_set_listener(count_warning);

@@ -71,8 +71,10 @@ static void run_machine_code(const struct ir_program *program, enum isa isa, boo
 static void check_target(void **state)
 {
     const struct target *target = *state;
-    if (target->isa > cpu_best_isa())
+    if (target->isa > cpu_best_isa()) {
+        print_message("skipped: this CPU lacks the instruction set\n");
         skip();
+    }
     for (uint32_t round = 0; round < 2 * program_count * (target->isa == ISA_NONE ? 10 : 1); round++) {
         uint32_t seed = round / 2 + 100000 * (target->isa + target->width);
         bool optimizes = round % 2;

@@ -42,8 +42,10 @@ static char *run_cases(const char *options, const char *selection)
 static void check_same_output(void **options)
 {
     static char *reference;
-    if (strstr(*options, "avx512") && !__builtin_cpu_supports("avx512bw"))
+    if (strstr(*options, "avx512") && !__builtin_cpu_supports("avx512bw")) {
+        print_message("skipped: this CPU lacks AVX-512\n");
         skip();
+    }
     if (!reference)
         reference = run_cases("TUFF_THREADS=1 TUFF_ISA=avx2", "");
     assert_non_null(strstr(reference, "\ndigest "));

@@ -183,8 +183,7 @@ TEST(maths_functions_give_their_values)
 TEST(narrow_and_wide_elements_are_read_at_any_stride)
 {
     enum { COUNT = 96, PATTERNS = 8, RESULT_WORDS = 8 };
-    if (!gpu.has_16_bit_storage)
-        skip();
+    need("storageBuffer16BitAccess");
     struct buffer inputs = any_words(2 * 3 * COUNT);
     const uint32_t *words = inputs.data;
     for (uint32_t pattern = 0; pattern < PATTERNS; pattern++) {
