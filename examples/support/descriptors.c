@@ -13,6 +13,11 @@ struct binding storage_image(const struct image *image)
     return (struct binding){VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .image = {NULL, image->view, VK_IMAGE_LAYOUT_GENERAL}};
 }
 
+struct binding input_attachment(const struct image *image)
+{
+    return (struct binding){VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .image = {NULL, image->view, VK_IMAGE_LAYOUT_GENERAL}};
+}
+
 struct binding uniform_buffer(const struct buffer *buffer)
 {
     return (struct binding){VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffer = {buffer->handle, 0, VK_WHOLE_SIZE}};

@@ -12,6 +12,7 @@ struct binding {
 
 struct binding sampled_image(const struct image *image, VkSampler sampler);
 struct binding storage_image(const struct image *image);
+struct binding input_attachment(const struct image *image);
 struct binding uniform_buffer(const struct buffer *buffer);
 struct binding dynamic_uniform_buffer(const struct buffer *buffer, VkDeviceSize range);
 struct binding storage_buffer(const struct buffer *buffer);

@@ -18,8 +18,8 @@ struct gpu {
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceFeatures features; /* all that the device has are enabled, except robustBufferAccess */
     bool has_16_bit_storage;
-    bool has_advanced_blending, has_device_addresses, has_timeline_semaphores,
-        has_transform_feedback; /* extensions, enabled if there */
+    bool has_advanced_blending, has_conditional_rendering, has_device_addresses;
+    bool has_timeline_semaphores, has_transform_feedback;
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;

@@ -6,6 +6,8 @@
 #define ALL_CHANNELS \
     (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT | VK_COLOR_COMPONENT_A_BIT)
 
+const VkPushConstantRange push_constant_range = {VK_SHADER_STAGE_ALL, 0, PUSH_CONSTANT_BYTES};
+
 const VkPipelineDepthStencilStateCreateInfo depth_less = {
     .sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
     .depthTestEnable = VK_TRUE,
@@ -51,21 +53,26 @@ static const VkPipelineDynamicStateCreateInfo dynamic_viewport = {
     .pDynamicStates = dynamic_states,
 };
 
-static VkSpecializationInfo specialization(const uint32_t *variant)
+VkSpecializationInfo variant_constant(const uint32_t *variant)
 {
     static const VkSpecializationMapEntry entry = {.size = sizeof *variant};
     return (VkSpecializationInfo){1, &entry, sizeof *variant, variant};
 }
 
-static VkPipelineShaderStageCreateInfo create_stage(VkShaderStageFlagBits stage, const char *name,
-                                                    const VkSpecializationInfo *constants)
+const struct embedded_shader *embedded_shader_named(const char *name)
 {
     const struct embedded_shader *shader = embedded_shaders;
     while (shader->name && strcmp(shader->name, name) != 0)
         shader++;
     if (!shader->name)
         gpu_fail("no shader named %s is built in", name);
+    return shader;
+}
 
+VkPipelineShaderStageCreateInfo stage_of_shader(VkShaderStageFlagBits stage, const char *name,
+                                                const VkSpecializationInfo *constants)
+{
+    const struct embedded_shader *shader = embedded_shader_named(name);
     VkShaderModuleCreateInfo module_info = {
         .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
         .codeSize = shader->size,
@@ -82,14 +89,14 @@ static VkPipelineShaderStageCreateInfo create_stage(VkShaderStageFlagBits stage,
     return info;
 }
 
-static VkPipelineLayout create_layout(const struct set *const sets[MAX_SETS])
+VkPipelineLayout layout_of_sets(const struct set *const sets[MAX_SETS])
 {
     VkDescriptorSetLayout set_layouts[MAX_SETS];
     VkPipelineLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
         .pSetLayouts = set_layouts,
         .pushConstantRangeCount = 1,
-        .pPushConstantRanges = &(VkPushConstantRange){VK_SHADER_STAGE_ALL, 0, PUSH_CONSTANT_BYTES},
+        .pPushConstantRanges = &push_constant_range,
     };
     for (int i = 0; i < MAX_SETS && sets[i]; i++)
         set_layouts[info.setLayoutCount++] = sets[i]->layout;
@@ -158,13 +165,13 @@ static uint32_t create_graphics_stages(const struct pipeline_info *info, const V
     uint32_t count = 0;
     for (uint32_t i = 0; i < GRAPHICS_STAGES; i++)
         if (names[i])
-            stages[count++] = create_stage(1U << i, names[i], constants);
+            stages[count++] = stage_of_shader(1U << i, names[i], constants);
     return count;
 }
 
 struct pipeline pipeline_create(struct pipeline_info info)
 {
-    VkSpecializationInfo constants = specialization(&info.variant);
+    VkSpecializationInfo constants = variant_constant(&info.variant);
     VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGES];
     uint32_t stage_count = create_graphics_stages(&info, &constants, stages);
 
@@ -189,7 +196,7 @@ struct pipeline pipeline_create(struct pipeline_info info)
         .rasterizationSamples = info.pass->samples,
     };
 
-    struct pipeline pipeline = {.layout = create_layout(info.sets), .bind_point = VK_PIPELINE_BIND_POINT_GRAPHICS};
+    struct pipeline pipeline = {.layout = layout_of_sets(info.sets), .bind_point = VK_PIPELINE_BIND_POINT_GRAPHICS};
     VkGraphicsPipelineCreateInfo create_info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .stageCount = stage_count,
@@ -214,11 +221,11 @@ struct pipeline pipeline_create(struct pipeline_info info)
 struct pipeline compute_pipeline_create(const char *shader, uint32_t variant, const struct set *set)
 {
     const struct set *sets[MAX_SETS] = {set};
-    struct pipeline pipeline = {.layout = create_layout(sets), .bind_point = VK_PIPELINE_BIND_POINT_COMPUTE};
-    VkSpecializationInfo constants = specialization(&variant);
+    struct pipeline pipeline = {.layout = layout_of_sets(sets), .bind_point = VK_PIPELINE_BIND_POINT_COMPUTE};
+    VkSpecializationInfo constants = variant_constant(&variant);
     VkComputePipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = create_stage(VK_SHADER_STAGE_COMPUTE_BIT, shader, &constants),
+        .stage = stage_of_shader(VK_SHADER_STAGE_COMPUTE_BIT, shader, &constants),
         .layout = pipeline.layout,
     };
     CHECK(vkCreateComputePipelines(gpu.device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline.handle));

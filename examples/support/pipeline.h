@@ -15,6 +15,14 @@ struct embedded_shader {
     size_t size;
 };
 extern const struct embedded_shader embedded_shaders[];
+const struct embedded_shader *embedded_shader_named(const char *name);
+
+/* The parts of a pipeline, for those that pipeline_create() cannot make. */
+extern const VkPushConstantRange push_constant_range;
+VkSpecializationInfo variant_constant(const uint32_t *variant);
+VkPipelineShaderStageCreateInfo stage_of_shader(VkShaderStageFlagBits stage, const char *name,
+                                                const VkSpecializationInfo *constants);
+VkPipelineLayout layout_of_sets(const struct set *const sets[MAX_SETS]);
 
 /* Zeros give: no vertex input, a triangle list, no culling, no depth test, no blending. */
 struct pipeline_info {

@@ -35,7 +35,10 @@ struct buffer buffer_create(VkDeviceSize size, const void *contents)
                  VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT,
     };
     if (gpu.has_transform_feedback)
-        info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
+        info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT |
+                      VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
+    if (gpu.has_conditional_rendering)
+        info.usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
     struct buffer buffer = {.size = size};
     CHECK(vkCreateBuffer(gpu.device, &info, NULL, &buffer.handle));
     OWN(vkDestroyBuffer, buffer.handle);
@@ -51,11 +54,14 @@ struct buffer buffer_create(VkDeviceSize size, const void *contents)
     return buffer;
 }
 
-static VkImageAspectFlags format_aspects(VkFormat format)
+VkImageAspectFlags image_format_aspects(VkFormat format)
 {
     switch (format) {
     case VK_FORMAT_D16_UNORM:
+    case VK_FORMAT_X8_D24_UNORM_PACK32:
     case VK_FORMAT_D32_SFLOAT: return VK_IMAGE_ASPECT_DEPTH_BIT;
+    case VK_FORMAT_S8_UINT: return VK_IMAGE_ASPECT_STENCIL_BIT;
+    case VK_FORMAT_D16_UNORM_S8_UINT:
     case VK_FORMAT_D24_UNORM_S8_UINT:
     case VK_FORMAT_D32_SFLOAT_S8_UINT: return VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
     default: return VK_IMAGE_ASPECT_COLOR_BIT;
@@ -64,7 +70,7 @@ static VkImageAspectFlags format_aspects(VkFormat format)
 
 static VkImageSubresourceRange all_levels(const struct image *image)
 {
-    return (VkImageSubresourceRange){format_aspects(image->format), 0, image->levels, 0, image->layers};
+    return (VkImageSubresourceRange){image_format_aspects(image->format), 0, image->levels, 0, image->layers};
 }
 
 static void enter_general_layout(const struct image *image)
@@ -90,7 +96,7 @@ static VkImageViewType view_type(const struct image *image)
     return image->layers > 1 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D;
 }
 
-static VkImageView create_view(const struct image *image)
+static VkImageView create_view(const struct image *image, VkImageAspectFlags aspects)
 {
     VkImageViewUsageCreateInfo usage = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, .usage = image->usage};
     VkImageViewCreateInfo info = {
@@ -101,6 +107,7 @@ static VkImageView create_view(const struct image *image)
         .format = image->format,
         .subresourceRange = all_levels(image),
     };
+    info.subresourceRange.aspectMask = aspects;
     VkImageView view;
     CHECK(vkCreateImageView(gpu.device, &info, NULL, &view));
     OWN(vkDestroyImageView, view);
@@ -131,7 +138,7 @@ struct image image_create(struct image image)
     CHECK(vkBindImageMemory(gpu.device, image.handle, allocate_memory(requirements, 0), 0));
     enter_general_layout(&image);
     if (image.usage && !(image.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT))
-        image.view = create_view(&image);
+        image.view = create_view(&image, image_format_aspects(image.format));
     return image;
 }
 
@@ -139,13 +146,19 @@ struct image image_viewed_as(struct image image, VkFormat format, VkImageUsageFl
 {
     image.format = format;
     image.usage = usage;
-    image.view = create_view(&image);
+    image.view = create_view(&image, image_format_aspects(image.format));
+    return image;
+}
+
+struct image image_aspect_viewed(struct image image, VkImageAspectFlags aspect)
+{
+    image.view = create_view(&image, aspect);
     return image;
 }
 
 struct image attachment_create(VkFormat format, uint32_t width, uint32_t height, VkSampleCountFlagBits samples)
 {
-    VkImageAspectFlags aspects = format_aspects(format);
+    VkImageAspectFlags aspects = image_format_aspects(format);
     VkImageUsageFlags usage = aspects == VK_IMAGE_ASPECT_COLOR_BIT ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
                                                                    : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
     if (samples == 1 && !(aspects & VK_IMAGE_ASPECT_STENCIL_BIT))
@@ -178,7 +191,8 @@ VkExtent3D image_level_extent(const struct image *image, uint32_t level)
 VkBufferImageCopy image_level_region(const struct image *image, uint32_t level)
 {
     return (VkBufferImageCopy){
-        .imageSubresource = {format_aspects(image->format) & ~VK_IMAGE_ASPECT_STENCIL_BIT, level, 0, image->layers},
+        .imageSubresource = {image_format_aspects(image->format) & ~VK_IMAGE_ASPECT_STENCIL_BIT, level, 0,
+                             image->layers},
         .imageExtent = image_level_extent(image, level),
     };
 }

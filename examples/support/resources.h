@@ -32,6 +32,11 @@ struct image image_create(struct image image);
 /* The same image with a view in another format or for fewer uses. One with extended usage has no view before. */
 struct image image_viewed_as(struct image image, VkFormat format, VkImageUsageFlags usage);
 
+/* The same image with a view of only its depth or its stencil. */
+struct image image_aspect_viewed(struct image image, VkImageAspectFlags aspect);
+
+VkImageAspectFlags image_format_aspects(VkFormat format);
+
 /* A colour or depth attachment that can be sampled too, unless it is multisampled or has stencil. */
 struct image attachment_create(VkFormat format, uint32_t width, uint32_t height, VkSampleCountFlagBits samples);
 

@@ -97,22 +97,14 @@ static void check_depths(const struct canvas *canvas)
     check_pixels(&canvas->depth, 0, expected, DEPTH_TOLERANCE);
 }
 
-static void check_stencil(const struct canvas *canvas)
+static void check_model_stencil(const struct canvas *canvas)
 {
-    struct buffer values = buffer_create(CANVAS_PIXELS, NULL);
-    VkBufferImageCopy region = image_level_region(&canvas->depth, 0);
-    region.imageSubresource.aspectMask = VK_IMAGE_ASPECT_STENCIL_BIT;
-    VkCommandBuffer commands = commands_begin();
-    vkCmdCopyImageToBuffer(commands, canvas->depth.handle, VK_IMAGE_LAYOUT_GENERAL, values.handle, 1, &region);
-    commands_run(commands);
-    digest_results(values.data, values.size);
+    color *expected = colors_create(CANVAS_PIXELS);
     for (int i = 0; i < CANVAS_PIXELS; i++) {
-        const struct model_sample *expected = &canvas->model.samples[i];
-        uint8_t actual = ((uint8_t *)values.data)[i];
-        if (!expected->is_open && actual != expected->stencil)
-            fail_case("the stencil at (%d, %d) is %d, not %d", i % CANVAS_WIDTH, i / CANVAS_WIDTH, actual,
-                      expected->stencil);
+        const struct model_sample *sample = &canvas->model.samples[i];
+        expected[i][0] = sample->is_open ? NAN : sample->stencil;
     }
+    check_stencil(&canvas->depth, expected);
 }
 
 void canvas_check(struct canvas *canvas, double color_tolerance)
@@ -124,7 +116,7 @@ void canvas_check(struct canvas *canvas, double color_tolerance)
         return;
     check_depths(canvas);
     if (has_stencil(canvas))
-        check_stencil(canvas);
+        check_model_stencil(canvas);
 }
 
 struct brush brush_create(struct canvas *canvas, enum shading shading, struct pipeline_info state)

@@ -98,6 +98,7 @@ static void create_full_device(const VkDeviceQueueCreateInfo *queue)
     }
     gpu.has_16_bit_storage = device_has("storageBuffer16BitAccess");
     gpu.has_advanced_blending = device_has(VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME);
+    gpu.has_conditional_rendering = device_has("conditionalRendering");
     gpu.has_device_addresses = device_has("bufferDeviceAddress");
     gpu.has_timeline_semaphores = device_has("timelineSemaphore");
     gpu.has_transform_feedback = device_has("transformFeedback");

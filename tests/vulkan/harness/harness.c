@@ -63,15 +63,19 @@ void skip_case(const char *reason)
     abort();
 }
 
+bool is_offered(bool offered, const char *what)
+{
+    if (!offered && device_is_tuff())
+        fail_case("Tuff does not offer %s", what);
+    if (!offered)
+        printf("skipped: the driver does not offer %s\n", what);
+    return offered;
+}
+
 void need(const char *name)
 {
-    if (device_has(name))
-        return;
-    if (device_is_tuff())
-        fail_case("Tuff does not offer %s", name);
-    char reason[VK_MAX_EXTENSION_NAME_SIZE];
-    snprintf(reason, sizeof reason, "the driver does not offer %s", name);
-    skip_case(reason);
+    if (!is_offered(device_has(name), name))
+        skip();
 }
 
 void digest_results(const void *results, size_t size)

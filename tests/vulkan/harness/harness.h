@@ -36,6 +36,9 @@ _Noreturn void skip_case(const char *reason);
  */
 void need(const char *name);
 
+/* The same for one round of a case, which the caller leaves out if this returns false. */
+bool is_offered(bool offered, const char *what);
+
 /* Adds results to the digest that the case prints, by which other processes are compared with this one. */
 void digest_results(const void *results, size_t size);
 

@@ -1,5 +1,7 @@
 #include "model.h"
 
+#include "samples.h"
+
 #include <sys/param.h>
 
 /* Interpolated depths this close to a threshold may fall on either side of it. */
@@ -225,10 +227,9 @@ static bool has_one_depth(const struct triangle *triangle)
 static void draw_pixel(struct model *model, enum shading shading, const struct pipeline_info *state,
                        const struct triangle *triangle, int x, int y)
 {
-    static const struct point standard_four[] = {{0.375, 0.125}, {0.875, 0.375}, {0.125, 0.625}, {0.625, 0.875}};
     for (uint32_t i = 0; i < model->sample_count; i++) {
-        struct point offset = model->sample_count == 4 ? standard_four[i] : (struct point){0.5, 0.5};
-        struct point point = {x + offset.x, y + offset.y};
+        VkSampleLocationEXT offset = standard_sample_location(model->sample_count, i);
+        struct point point = {x + (double)offset.x, y + (double)offset.y};
         if (!covers(triangle, point))
             continue;
         struct model_sample *sample = &model_pixel(model, x, y)[i];

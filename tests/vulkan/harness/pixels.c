@@ -13,6 +13,8 @@ static int decode(VkFormat format, const void *texel, color *value)
 {
     switch (format) {
     case VK_FORMAT_D16_UNORM: *value = (color){*(const uint16_t *)texel / 65535.0}; return 1;
+    case VK_FORMAT_X8_D24_UNORM_PACK32:
+    case VK_FORMAT_D24_UNORM_S8_UINT: *value = (color){(*(const uint32_t *)texel & 0xffffff) / 16777215.0}; return 1;
     case VK_FORMAT_D32_SFLOAT:
     case VK_FORMAT_D32_SFLOAT_S8_UINT: *value = (color){*(const float *)texel}; return 1;
     case VK_FORMAT_R32G32B32A32_SFLOAT: *value = TO_COLOR(*(const vec4 *)texel); return 4;
@@ -46,6 +48,24 @@ void check_pixels(const struct image *image, uint32_t level, const color *expect
         fail_case("%zu of %zu pixels are off by more than %g", wrong, count, tolerance);
     if (open * 100 > count * MAX_OPEN_PERCENT)
         fail_case("the test leaves %zu of %zu pixels open", open, count);
+}
+
+void check_stencil(const struct image *image, const color *expected)
+{
+    size_t count = (size_t)image->width * image->height * image->layers;
+    struct buffer staging = buffer_create(count, NULL);
+    VkBufferImageCopy region = image_level_region(image, 0);
+    region.imageSubresource.aspectMask = VK_IMAGE_ASPECT_STENCIL_BIT;
+    VkCommandBuffer commands = commands_begin();
+    vkCmdCopyImageToBuffer(commands, image->handle, VK_IMAGE_LAYOUT_GENERAL, staging.handle, 1, &region);
+    commands_run(commands);
+
+    const uint8_t *values = staging.data;
+    digest_results(values, count);
+    for (size_t i = 0; i < count; i++)
+        if (!isnan(expected[i][0]) && values[i] != expected[i][0])
+            fail_case("the stencil at (%zu, %zu) is %u, not %g", i % image->width, i / image->width, values[i],
+                      expected[i][0]);
 }
 
 color *colors_create(size_t count)

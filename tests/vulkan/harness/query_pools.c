@@ -1,20 +1,25 @@
 #include "query_pools.h"
 
-VkQueryPool query_create(VkQueryType type, VkQueryPipelineStatisticFlags statistics)
+VkQueryPool queries_create(VkQueryType type, VkQueryPipelineStatisticFlags statistics, uint32_t count)
 {
     VkQueryPoolCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
         .queryType = type,
-        .queryCount = 1,
+        .queryCount = count,
         .pipelineStatistics = statistics,
     };
     VkQueryPool pool;
     CHECK(vkCreateQueryPool(gpu.device, &info, NULL, &pool));
     OWN(vkDestroyQueryPool, pool);
     VkCommandBuffer commands = commands_begin();
-    vkCmdResetQueryPool(commands, pool, 0, 1);
+    vkCmdResetQueryPool(commands, pool, 0, count);
     commands_run(commands);
     return pool;
+}
+
+VkQueryPool query_create(VkQueryType type, VkQueryPipelineStatisticFlags statistics)
+{
+    return queries_create(type, statistics, 1);
 }
 
 void check_query(VkQueryPool query, const uint32_t *expected, size_t count)

@@ -75,9 +75,7 @@ TEST(an_input_attachment_shows_the_clear_of_its_own_pass)
     image_write(&image, 0, any_words((size_t)SIDE * SIDE).data, sizeof(uint32_t));
     struct pass pass = pass_create((struct pass_info){.colors = {&image}, .reads_color = true});
     pass.clear_color = (VkClearColorValue){{0.2f, 0, 0.4f, 1}};
-    struct binding input = storage_image(&image);
-    input.type = VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
-    struct set set = SET_OF(input);
+    struct set set = SET_OF(input_attachment(&image));
     struct pipeline pipeline =
         pipeline_create((struct pipeline_info){&pass, "fullscreen.vert", "doubled.frag", .sets = {&set}});
 
