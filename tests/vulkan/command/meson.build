@@ -1,9 +1,11 @@
 groups = [
-  'draws', 'queries', 'synchronization', 'transfers',
+  'command_buffers', 'conditional', 'copy_commands', 'draws', 'events', 'multi_draws', 'queries', 'query_results',
+  'render_passes', 'synchronization', 'transfers', 'vertex_input',
 ]
 case_groups += {'command': groups}
 
 case_shaders += files(
-  'shaders/held.comp', 'shaders/instanced.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp',
-  'shaders/uniform.frag', 'shaders/uniform.vert',
+  'shaders/attribute.vert', 'shaders/held.comp', 'shaders/instanced.vert', 'shaders/parameters.vert',
+  'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp', 'shaders/tally.comp', 'shaders/uniform.frag',
+  'shaders/uniform.vert',
 )

@@ -1,8 +1,12 @@
 groups = [
-  'advanced_blending', 'blending', 'clears', 'depth_stencil',
+  'advanced_blending', 'blending', 'clears', 'color_writes', 'depth_ranges', 'depth_stencil', 'ordered_access',
+  'resolves',
 ]
 case_groups += {'output': groups}
 
 case_shaders += files(
-  'shaders/doubled.frag',
+  'shaders/bytes.frag', 'shaders/doubled.frag', 'shaders/exported.frag', 'shaders/found.frag',
+  'shaders/four_outputs.frag', 'shaders/halved.frag', 'shaders/halved_samples.frag', 'shaders/halved_texel.frag',
+  'shaders/pixel_ordered.frag', 'shaders/pixel_unordered.frag', 'shaders/sample_ordered.frag',
+  'shaders/sample_unordered.frag', 'shaders/two_sources.frag',
 )

@@ -1,0 +1,5 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "domain.glsl"
+
+layout(quads, fractional_even_spacing, ccw) in;
