@@ -271,3 +271,58 @@ TEST(attachments_that_are_not_written_survive_the_ops_of_none)
     paint_area(expected, area, WHITE / 2);
     check_pixels(&frame->depth, 0, expected, EXACT);
 }
+
+/*
+ * The load op of a view belongs to the first subpass that has the view, so subpass 1 clears view 2 but not view 0.
+ * No subpass has view 1.
+ */
+TEST(each_view_is_cleared_by_the_first_subpass_that_uses_it)
+{
+    const uint32_t masks[] = {1, 5};
+    const VkRect2D areas[] = {AREA(1, 2, 9, 8), AREA(6, 7, 20, 13)};
+    struct frame *frame = frame_create((struct frame_info){.layers = 3});
+    const struct image *image = &frame->colors[0];
+    image_write(image, 0, case_memory(sizeof(vec4[3 * FRAME_PIXELS])), sizeof(vec4));
+    VkAttachmentDescription attachment = {
+        0, image->format, 1, VK_ATTACHMENT_LOAD_OP_CLEAR, .initialLayout = GENERAL, GENERAL};
+    VkSubpassDescription subpass = {.colorAttachmentCount = 1, &(VkAttachmentReference){0, GENERAL}};
+    VkRenderPassMultiviewCreateInfo views = {VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO, .subpassCount = 2,
+                                             masks};
+    VkSubpassDependency order = {
+        0, 1, dependency.srcStageMask, dependency.srcStageMask, dependency.srcAccessMask, dependency.srcAccessMask, 0};
+    VkRenderPassCreateInfo info = {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO,  &views, 0,     1, &attachment, 2,
+                                   (VkSubpassDescription[]){subpass, subpass}, 1,      &order};
+    VkRenderPassBeginInfo begin = {VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, .renderArea = WHOLE_FRAME, 1,
+                                   &(VkClearValue){{{7, 7, 7, 7}}}};
+    CHECK(vkCreateRenderPass(gpu.device, &info, NULL, &begin.renderPass));
+    OWN(vkDestroyRenderPass, begin.renderPass);
+    VkFramebufferCreateInfo framebuffer = {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
+                                           NULL,
+                                           0,
+                                           begin.renderPass,
+                                           1,
+                                           &image->view,
+                                           FRAME_SIZE,
+                                           FRAME_SIZE,
+                                           1};
+    CHECK(vkCreateFramebuffer(gpu.device, &framebuffer, NULL, &begin.framebuffer));
+    OWN(vkDestroyFramebuffer, begin.framebuffer);
+
+    vkCmdBeginRenderPass(frame->commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
+    frame->state.fixed.render_pass = begin.renderPass;
+    frame_draw_rectangle(frame, areas[0], 0, WHITE);
+    vkCmdNextSubpass(frame->commands, VK_SUBPASS_CONTENTS_INLINE);
+    frame->state.fixed.subpass = 1;
+    frame_draw_rectangle(frame, areas[1], 0, 2 * WHITE);
+    vkCmdEndRenderPass(frame->commands);
+    frame_finish(frame);
+
+    color *expected = colors_create(3 * FRAME_PIXELS);
+    for (int view = 0; view < 3; view += 2) {
+        paint_area(expected + view * FRAME_PIXELS, WHOLE_FRAME, 7 * WHITE);
+        for (int i = 0; i < 2; i++)
+            if (masks[i] >> view & 1)
+                paint_area(expected + view * FRAME_PIXELS, areas[i], WHITE * (float)(i + 1));
+    }
+    check_pixels(image, 0, expected, EXACT);
+}

@@ -67,8 +67,15 @@ VkPipelineDynamicStateCreateInfo all_dynamic_states(void)
                                               states};
 }
 
+/* `before` may be null, in which case everything differs. */
+static bool differs(const struct draw_state *state, const struct draw_state *before, const void *member, size_t size)
+{
+    ptrdiff_t offset = (const char *)member - (const char *)state;
+    return !before || memcmp(member, (const char *)before + offset, size) != 0;
+}
+
 /* These two speak of the parameters that all functions below have. */
-#define CHANGED(member) (!before || memcmp(&state->member, &before->member, sizeof state->member) != 0)
+#define CHANGED(member) differs(state, before, &state->member, sizeof state->member)
 #define SET(command, ...) DEVICE_FUNCTION(vkCmdSet##command)(commands, __VA_ARGS__)
 
 static void set_vertex_input(VkCommandBuffer commands, const struct input_state *input)
@@ -150,7 +157,7 @@ static void set_blending(VkCommandBuffer commands, const struct draw_state *stat
     /* The six members of the equation follow each other in both structures. */
     VkColorBlendEquationEXT equation;
     memcpy(&equation, &blend->srcColorBlendFactor, sizeof equation);
-    if (before && memcmp(&equation, &before->blend[i].srcColorBlendFactor, sizeof equation) == 0)
+    if (!differs(state, before, &blend->srcColorBlendFactor, sizeof equation))
         return;
     VkColorBlendAdvancedEXT advanced = {blend->colorBlendOp, true, true, VK_BLEND_OVERLAP_UNCORRELATED_EXT, false};
     if (blend->colorBlendOp > VK_BLEND_OP_MAX)
