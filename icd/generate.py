@@ -240,7 +240,7 @@ def flat_table_lines(flat: str, structures: list[Structure], condition_numbers: 
             offsets = f"offsetof({structure.name}, {member.name}), offsetof(struct {flat}, {member.flat_name})"
             yield f"    {{{name}, {offsets}, sizeof({member.type}{member.dimensions})}},"
         yield "};"
-    yield f"const struct flat_structure structures_of_{flat}[] = {{"
+    yield f"const struct flat_structure registry_structures_of_{flat}[] = {{"
     for structure in structures:
         condition = number_condition(structure.conditions, condition_numbers)
         yield f"    {{{structure.structure_type}, {condition}, {len(structure.members)}, members_of_{structure.name}}},"
@@ -258,7 +258,7 @@ def source_lines(registry: Registry, flats: dict[str, list[Structure]]) -> Itera
     yield '#include "icd/device/registry_tables.h"'
     condition_numbers: dict[str, int] = {}
 
-    yield "const struct extension_row extension_rows[EXTENSION_COUNT] = {"
+    yield "const struct extension_row registry_extension_rows[EXTENSION_COUNT] = {"
     yield from (f'    {{"{e.name}", {e.revision}, {int(e.is_device)}}},' for e in registry.extensions)
     yield "};"
 
@@ -266,18 +266,18 @@ def source_lines(registry: Registry, flats: dict[str, list[Structure]]) -> Itera
     for command in registry.functions():
         attributes = '__attribute__((weak, visibility("hidden")))'
         yield guarded(command, f"extern __typeof__({command.function}) {command.function} {attributes};")
-    yield "const struct entry_point entry_points[] = {"
+    yield "const struct api_entry_point registry_entry_points[] = {"
     for command in registry.entry_points():
         condition = number_condition(command.conditions, condition_numbers)
         row = f'"{command.name}", (PFN_vkVoidFunction){command.function}, LEVEL_{command.level}, {condition}'
         yield guarded(command, f"    {{{row}}},")
     yield "};"
-    yield "const size_t entry_point_count = ARRAY_SIZE(entry_points);"
+    yield "const size_t registry_entry_point_count = ARRAY_SIZE(registry_entry_points);"
 
     for flat, structures in flats.items():
         yield from flat_table_lines(flat, structures, condition_numbers)
 
-    yield "bool condition_holds(uint16_t condition, const struct extensions *has)\n{\n    switch (condition) {"
+    yield "bool registry_condition_holds(uint16_t condition, const struct extensions *has)\n{\n    switch (condition) {"
     yield from (f"    case {number}: return {text};" for text, number in condition_numbers.items())
     yield "    default: return false;\n    }\n}"
 

@@ -13,7 +13,7 @@ VkClearColorValue clear_value_of_aspect(const VkClearValue *value, VkImageAspect
     return value->color;
 }
 
-void record_clear(struct command_buffer *commands, struct surface target, struct box box, VkClearColorValue value)
+void clear_record(struct command_buffer *commands, struct surface target, struct box box, VkClearColorValue value)
 {
     struct transfer_clear clear = {.target = target, .box = box};
     texel_pack_clear(target.format, &value, clear.texel);
@@ -26,7 +26,7 @@ static void record_image_clear(struct command_buffer *commands, const struct ima
     for_each_bit(bit, range->aspectMask & image->layout.format->aspects) {
         for (uint32_t i = 0; i < image_level_count(image, range); i++) {
             struct surface level = image_aspect_level(image, 1U << bit, range->baseMipLevel + i);
-            record_clear(commands, level, image_range_box(image, &level, range),
+            clear_record(commands, level, image_range_box(image, &level, range),
                          clear_value_of_aspect(value, 1U << bit));
         }
     }

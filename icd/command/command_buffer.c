@@ -58,7 +58,7 @@ VkResult tuff_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBe
     command_state_reset(&commands->state);
     if (commands->level == VK_COMMAND_BUFFER_LEVEL_PRIMARY || !info->pInheritanceInfo)
         return VK_SUCCESS;
-    inherit_heaps(commands, info->pInheritanceInfo);
+    descriptor_heap_inherit(commands, info->pInheritanceInfo);
     if (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT)
         rendering_inherit(commands, info->pInheritanceInfo);
     return VK_SUCCESS;

@@ -68,7 +68,7 @@ VkResult tuff_AllocateCommandBuffers(VkDevice device_handle, const VkCommandBuff
         }
         commands->device = device;
         commands->level = info->level;
-        commands->arena.allocator = pool->allocator.pfnFree == heap_allocator.pfnFree ? NULL : &pool->allocator;
+        commands->arena.allocator = pool->allocator.pfnFree == host_default_allocator.pfnFree ? NULL : &pool->allocator;
         command_buffer_reset(commands, false);
         list_insert(&pool->command_buffers, &commands->link);
         handles[i] = command_buffer_to_handle(commands);

@@ -80,7 +80,7 @@ static const struct vertex_attribute *snapshot_attributes(struct command_buffer 
 static const struct raster_state *snapshot_raster(struct command_buffer *commands)
 {
     const struct command_state *state = &commands->state;
-    struct raster_state *raster = command_buffer_alloc(commands, raster_state_size(&state->graphics));
+    struct raster_state *raster = command_buffer_alloc(commands, graphics_state_snapshot_size(&state->graphics));
     if (raster) {
         graphics_state_snapshot(&state->graphics, raster);
         raster->restart_index = state->restart_index;

@@ -62,10 +62,10 @@ RANGE_SETTER(Viewport, VkViewport, viewports, value, STALE_RASTER)
 RANGE_SETTER(Scissor, VkRect2D, scissors, value, STALE_RASTER)
 RANGE_SETTER(ColorBlendEnableEXT, VkBool32, blends, value, STALE_PROGRAMS)
 RANGE_SETTER(ColorWriteMaskEXT, VkColorComponentFlags, write_masks, value, STALE_PROGRAMS)
-RANGE_SETTER(ColorBlendEquationEXT, VkColorBlendEquationEXT, equations, equations_from(&value), STALE_PROGRAMS)
+RANGE_SETTER(ColorBlendEquationEXT, VkColorBlendEquationEXT, equations, state_equations(&value), STALE_PROGRAMS)
 RANGE_SETTER(ColorBlendAdvancedEXT, VkColorBlendAdvancedEXT, equations,
-             advanced_equations_from(value.advancedBlendOp, value.srcPremultiplied, value.dstPremultiplied,
-                                     value.blendOverlap),
+             state_advanced_equations(value.advancedBlendOp, value.srcPremultiplied, value.dstPremultiplied,
+                                      value.blendOverlap),
              STALE_PROGRAMS)
 
 #define FACE_SETTER(command, member)                                                              \
@@ -100,13 +100,13 @@ void tuff_CmdSetScissorWithCount(VkCommandBuffer commands, uint32_t count, const
 
 void tuff_CmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, float slope)
 {
-    change(commands, STALE_RASTER)->depth_bias = depth_bias_from(constant, clamp, slope, NULL);
+    change(commands, STALE_RASTER)->depth_bias = state_depth_bias(constant, clamp, slope, NULL);
 }
 
 void tuff_CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT *info)
 {
     change(commands, STALE_RASTER)->depth_bias =
-        depth_bias_from(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
+        state_depth_bias(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
 }
 
 void tuff_CmdSetBlendConstants(VkCommandBuffer commands, const float constants[4])

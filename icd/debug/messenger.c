@@ -80,7 +80,7 @@ static bool is_messenger_info(const VkBaseOutStructure *link)
     return link->sType == VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT;
 }
 
-VkResult chained_messengers_create(struct instance *instance, const VkInstanceCreateInfo *info)
+VkResult debug_chained_messengers_create(struct instance *instance, const VkInstanceCreateInfo *info)
 {
     uint32_t count = 0;
     for_each_in_chain(link, info)
@@ -98,13 +98,13 @@ VkResult chained_messengers_create(struct instance *instance, const VkInstanceCr
     return VK_SUCCESS;
 }
 
-void chained_messengers_switch(struct instance *instance, bool is_on)
+void debug_chained_messengers_switch(struct instance *instance, bool is_on)
 {
     for (uint32_t i = 0; i < instance->chained_messenger_count; i++)
         switch_messenger(&instance->chained_messengers[i], is_on);
 }
 
-void chained_messengers_destroy(struct instance *instance)
+void debug_chained_messengers_destroy(struct instance *instance)
 {
     host_free(&instance->allocator, instance->chained_messengers);
 }

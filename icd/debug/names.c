@@ -26,7 +26,7 @@ static void compose_name(struct command_buffer *commands, VkPipelineBindPoint bi
     command_state_edit_bindings(&commands->state, bind_point)->name = name;
 }
 
-void name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object)
+void debug_name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object)
 {
     if (!names_are_wanted())
         return;

@@ -12,4 +12,5 @@ struct open_label {
 };
 
 /* Does nothing unless an option wants names. `object` is a pipeline or a shader object. */
-void name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object);
+void debug_name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point,
+                           const struct object *object);

@@ -31,7 +31,7 @@ VkResult tuff_WriteSamplerDescriptorsEXT(UNUSED VkDevice device, uint32_t count,
 {
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
-        struct sampler_descriptor descriptor = describe_sampler(&infos[i]);
+        struct sampler_descriptor descriptor = sampler_describe(&infos[i]);
         result = write_descriptor(&places[i], &descriptor, sizeof descriptor);
     }
     return result;
@@ -66,8 +66,8 @@ static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const Vk
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: {
         const VkTexelBufferDescriptorInfoEXT *texels = info->data.pTexelBuffer;
         if (texels)
-            result = describe_texel_buffer(texels->format, bytes_at(texels->addressRange.address),
-                                           texels->addressRange.size, &view.storage);
+            result = buffer_view_describe(texels->format, bytes_at(texels->addressRange.address),
+                                          texels->addressRange.size, &view.storage);
         break;
     }
     case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
@@ -132,7 +132,7 @@ void tuff_CmdBindResourceHeapEXT(VkCommandBuffer commands, const VkBindHeapInfoE
     bind_heap(command_buffer_from_handle(commands), HEAP_RESOURCES, info);
 }
 
-void inherit_heaps(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info)
+void descriptor_heap_inherit(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info)
 {
     const VkCommandBufferInheritanceDescriptorHeapInfoEXT *heaps =
         FIND_IN_CHAIN(info, VkCommandBufferInheritanceDescriptorHeapInfoEXT);
@@ -150,10 +150,10 @@ void tuff_CmdPushDataEXT(VkCommandBuffer commands, const VkPushDataInfoEXT *info
 
 static const VkShaderDescriptorSetAndBindingMappingInfoEXT *find_mappings(const void *chain)
 {
-    return chain_find(chain, VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT);
+    return structure_chain_find(chain, VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT);
 }
 
-uint32_t count_heap_mappings(const void *chain)
+uint32_t descriptor_heap_count_mappings(const void *chain)
 {
     const VkShaderDescriptorSetAndBindingMappingInfoEXT *info = find_mappings(chain);
     return info ? info->mappingCount : 0;
@@ -208,7 +208,7 @@ static const VkSamplerCreateInfo *read_routes(const VkDescriptorMappingSourceDat
     }
 }
 
-void read_heap_mappings(const void *chain, struct heap_mapping *mappings)
+void descriptor_heap_read_mappings(const void *chain, struct heap_mapping *mappings)
 {
     const VkShaderDescriptorSetAndBindingMappingInfoEXT *info = find_mappings(chain);
     for (uint32_t i = 0; info && i < info->mappingCount; i++) {
@@ -218,6 +218,6 @@ void read_heap_mappings(const void *chain, struct heap_mapping *mappings)
         const VkSamplerCreateInfo *embedded = read_routes(&given->sourceData, &mappings[i]);
         mappings[i].embeds_sampler = embedded != NULL;
         if (embedded)
-            mappings[i].sampler = describe_sampler(embedded);
+            mappings[i].sampler = sampler_describe(embedded);
     }
 }

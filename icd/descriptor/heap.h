@@ -7,7 +7,7 @@
 struct command_buffer;
 
 /* How many mappings a chain of a shader's or stage's create info holds. */
-uint32_t count_heap_mappings(const void *chain);
-void read_heap_mappings(const void *chain, struct heap_mapping *mappings);
+uint32_t descriptor_heap_count_mappings(const void *chain);
+void descriptor_heap_read_mappings(const void *chain, struct heap_mapping *mappings);
 
-void inherit_heaps(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info);
+void descriptor_heap_inherit(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info);

@@ -134,7 +134,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
-    blocks_let_go();
+    blocks_release();
     object_destroy(device, allocator, device);
 }
 

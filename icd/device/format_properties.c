@@ -119,7 +119,7 @@ VkResult tuff_GetPhysicalDeviceImageFormatProperties2(UNUSED VkPhysicalDevice de
     const VkPhysicalDeviceExternalImageFormatInfo *external =
         FIND_IN_CHAIN(info, VkPhysicalDeviceExternalImageFormatInfo);
     VkExternalMemoryHandleTypeFlags handle_type = external ? external->handleType : 0;
-    VkExternalMemoryProperties sharing = external_memory_properties(handle_type);
+    VkExternalMemoryProperties sharing = memory_external_properties(handle_type);
     bool supported = is_supported(format, info) && (!handle_type || sharing.externalMemoryFeatures);
     properties->imageFormatProperties = supported ? image_limits(format, info) : (VkImageFormatProperties){0};
 

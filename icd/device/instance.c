@@ -36,17 +36,17 @@ static VkResult start_instance(struct instance *instance, const VkInstanceCreate
 VkResult tuff_CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
-    allocator = allocator_or(allocator, &heap_allocator);
+    allocator = allocator_or(allocator, &host_default_allocator);
     struct instance *instance = object_alloc(allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     instance->allocator = *allocator;
 
-    VkResult result = chained_messengers_create(instance, info);
+    VkResult result = debug_chained_messengers_create(instance, info);
     if (result == VK_SUCCESS) {
-        chained_messengers_switch(instance, true);
+        debug_chained_messengers_switch(instance, true);
         result = start_instance(instance, info);
-        chained_messengers_switch(instance, false);
+        debug_chained_messengers_switch(instance, false);
     }
     if (result == VK_SUCCESS)
         *handle = instance_to_handle(instance);
@@ -60,7 +60,7 @@ void tuff_DestroyInstance(VkInstance handle, const VkAllocationCallbacks *alloca
     struct instance *instance = instance_from_handle(handle);
     if (!instance)
         return;
-    chained_messengers_destroy(instance);
+    debug_chained_messengers_destroy(instance);
     host_free(allocator_or(allocator, &instance->allocator), instance);
 }
 

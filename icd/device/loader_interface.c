@@ -19,7 +19,7 @@ static PFN_vkVoidFunction find_for_instance(VkInstance handle, const char *name,
     const struct instance *instance = instance_from_handle(handle);
     struct extensions visible = offered_extensions;
     for (size_t i = 0; i < EXTENSION_COUNT; i++)
-        if (!extension_rows[i].is_device)
+        if (!registry_extension_rows[i].is_device)
             visible.all[i] = instance && instance->extensions.all[i];
     return entry_point_find(name, levels, &visible);
 }

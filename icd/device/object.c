@@ -4,7 +4,7 @@
 
 enum { HOST_ALIGNMENT = 16 };
 
-void *chain_find(const void *first, VkStructureType type)
+void *structure_chain_find(const void *first, VkStructureType type)
 {
     const VkBaseInStructure *link = first;
     while (link && link->sType != type)
@@ -23,7 +23,7 @@ static void heap_free(UNUSED void *user, void *memory)
 }
 
 /* The driver never reallocates. */
-const VkAllocationCallbacks heap_allocator = {.pfnAllocation = heap_allocate, .pfnFree = heap_free};
+const VkAllocationCallbacks host_default_allocator = {.pfnAllocation = heap_allocate, .pfnFree = heap_free};
 
 void *host_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope)
 {

@@ -46,12 +46,12 @@ void object_set_name(struct object *object, const char *name);
 #define for_each_in_chain(link, head) \
     for (VkBaseOutStructure * (link) = (VkBaseOutStructure *)(head)->pNext; link; (link) = (link)->pNext)
 
-void *chain_find(const void *first, VkStructureType type);
+void *structure_chain_find(const void *first, VkStructureType type);
 
 /* The structure of this type that is chained to `head`, or NULL. */
-#define FIND_IN_CHAIN(head, type) ((type *)chain_find((head)->pNext, STRUCTURE_TYPE_OF_##type))
+#define FIND_IN_CHAIN(head, type) ((type *)structure_chain_find((head)->pNext, STRUCTURE_TYPE_OF_##type))
 
-extern const VkAllocationCallbacks heap_allocator;
+extern const VkAllocationCallbacks host_default_allocator;
 
 static inline const VkAllocationCallbacks *allocator_or(const VkAllocationCallbacks *given,
                                                         const VkAllocationCallbacks *parents)

@@ -24,14 +24,15 @@ VkResult tuff_GetPhysicalDeviceToolProperties(UNUSED VkPhysicalDevice device, ui
 
 void tuff_GetPhysicalDeviceFeatures(UNUSED VkPhysicalDevice device, VkPhysicalDeviceFeatures *features)
 {
-    flat_fill(structures_of_features, &offered_features, &offered_extensions, UNCHAINED_FEATURES, features);
+    registry_fill_chain(registry_structures_of_features, &offered_features, &offered_extensions, UNCHAINED_FEATURES,
+                        features);
 }
 
 void tuff_GetPhysicalDeviceFeatures2(VkPhysicalDevice device, VkPhysicalDeviceFeatures2 *features)
 {
     tuff_GetPhysicalDeviceFeatures(device, &features->features);
     for_each_in_chain(link, features)
-        flat_fill(structures_of_features, &offered_features, &offered_extensions, link->sType, link);
+        registry_fill_chain(registry_structures_of_features, &offered_features, &offered_extensions, link->sType, link);
 }
 
 void tuff_GetPhysicalDeviceProperties(UNUSED VkPhysicalDevice device, VkPhysicalDeviceProperties *properties)
@@ -89,7 +90,7 @@ void tuff_GetPhysicalDeviceProperties2(UNUSED VkPhysicalDevice device, VkPhysica
             ADOPT_HOST_COPY_LAYOUTS(&flat, (VkPhysicalDeviceHostImageCopyProperties *)link);
         else if (link->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_LIST_KHR)
             ((VkPhysicalDeviceLayeredApiPropertiesListKHR *)link)->layeredApiCount = 0;
-        flat_fill(structures_of_properties, &flat, &offered_extensions, link->sType, link);
+        registry_fill_chain(registry_structures_of_properties, &flat, &offered_extensions, link->sType, link);
     }
 }
 

@@ -7,16 +7,16 @@
 
 static int compare_with_entry_point(const void *name, const void *entry_point)
 {
-    return strcmp(name, ((const struct entry_point *)entry_point)->name);
+    return strcmp(name, ((const struct api_entry_point *)entry_point)->name);
 }
 
 PFN_vkVoidFunction entry_point_find(const char *name, unsigned levels, const struct extensions *has)
 {
     if (!name)
         return NULL;
-    const struct entry_point *found =
-        bsearch(name, entry_points, entry_point_count, sizeof *entry_points, compare_with_entry_point);
-    return found && (found->level & levels) && condition_holds(found->condition, has) ? found->function : NULL;
+    const struct api_entry_point *found = bsearch(name, registry_entry_points, registry_entry_point_count,
+                                                  sizeof *registry_entry_points, compare_with_entry_point);
+    return found && (found->level & levels) && registry_condition_holds(found->condition, has) ? found->function : NULL;
 }
 
 void extensions_set_version(struct extensions *extensions, uint32_t api_version)
@@ -27,7 +27,7 @@ void extensions_set_version(struct extensions *extensions, uint32_t api_version)
 
 static bool is_offered(const struct extensions *offered, bool of_device, size_t index)
 {
-    return offered->all[index] && extension_rows[index].is_device == of_device;
+    return offered->all[index] && registry_extension_rows[index].is_device == of_device;
 }
 
 VkResult extensions_list(const struct extensions *offered, bool of_device, uint32_t *count,
@@ -37,8 +37,8 @@ VkResult extensions_list(const struct extensions *offered, bool of_device, uint3
     for (size_t i = 0; i < EXTENSION_COUNT; i++) {
         VkExtensionProperties *next = is_offered(offered, of_device, i) ? output_next(&output) : NULL;
         if (next) {
-            *next = (VkExtensionProperties){.specVersion = extension_rows[i].revision};
-            snprintf(next->extensionName, sizeof next->extensionName, "%s", extension_rows[i].name);
+            *next = (VkExtensionProperties){.specVersion = registry_extension_rows[i].revision};
+            snprintf(next->extensionName, sizeof next->extensionName, "%s", registry_extension_rows[i].name);
         }
     }
     return output.result;
@@ -49,7 +49,7 @@ VkResult extensions_enable(struct extensions *enabled, const struct extensions *
 {
     for (uint32_t i = 0; i < count; i++) {
         size_t row = 0;
-        while (row < EXTENSION_COUNT && strcmp(names[i], extension_rows[row].name) != 0)
+        while (row < EXTENSION_COUNT && strcmp(names[i], registry_extension_rows[row].name) != 0)
             row++;
         if (row == EXTENSION_COUNT || !is_offered(offered, of_device, row))
             return REFUSE(VK_ERROR_EXTENSION_NOT_PRESENT, "the extension %s is not supported", names[i]);
@@ -66,11 +66,11 @@ static const struct flat_structure *find_structure(const struct flat_structure *
     return table;
 }
 
-void flat_fill(const struct flat_structure *table, const void *flat, const struct extensions *offered,
-               VkStructureType type, void *structure)
+void registry_fill_chain(const struct flat_structure *table, const void *flat, const struct extensions *offered,
+                         VkStructureType type, void *structure)
 {
     const struct flat_structure *row = find_structure(table, type);
-    if (!condition_holds(row->condition, offered))
+    if (!registry_condition_holds(row->condition, offered))
         return;
     for (unsigned i = 0; i < row->member_count; i++) {
         const struct flat_member *member = &row->members[i];
@@ -81,7 +81,7 @@ void flat_fill(const struct flat_structure *table, const void *flat, const struc
 VkResult features_enable(struct features *enabled, const struct features *offered, VkStructureType type,
                          const void *structure)
 {
-    const struct flat_structure *row = find_structure(structures_of_features, type);
+    const struct flat_structure *row = find_structure(registry_structures_of_features, type);
     for (unsigned i = 0; i < row->member_count; i++) {
         const struct flat_member *member = &row->members[i];
         size_t flat_index = member->flat_offset / sizeof(VkBool32);

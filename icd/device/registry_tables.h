@@ -13,7 +13,7 @@ struct extension_row {
 /* What an entry point's first parameter is. */
 enum entry_level { LEVEL_GLOBAL = 1, LEVEL_INSTANCE = 2, LEVEL_PHYSICAL_DEVICE = 4, LEVEL_DEVICE = 8 };
 
-struct entry_point {
+struct api_entry_point {
     const char *name;
     PFN_vkVoidFunction function;
     uint16_t level, condition;
@@ -34,13 +34,14 @@ struct flat_structure {
 /* Stands for VkPhysicalDeviceFeatures, which has no structure type. */
 #define UNCHAINED_FEATURES VK_STRUCTURE_TYPE_MAX_ENUM
 
-extern const struct extension_row extension_rows[EXTENSION_COUNT]; /* in the order of extensions.all */
-extern const struct entry_point entry_points[];                    /* sorted by name */
-extern const size_t entry_point_count;
-extern const struct flat_structure structures_of_features[], structures_of_properties[]; /* end with a zero row */
+extern const struct extension_row registry_extension_rows[EXTENSION_COUNT]; /* in the order of extensions.all */
+extern const struct api_entry_point registry_entry_points[];                /* sorted by name */
+extern const size_t registry_entry_point_count;
+extern const struct flat_structure registry_structures_of_features[],
+    registry_structures_of_properties[]; /* end with a zero row */
 
 /* Whether these versions and extensions bring the entry point or structure that has this condition. */
-bool condition_holds(uint16_t condition, const struct extensions *has);
+bool registry_condition_holds(uint16_t condition, const struct extensions *has);
 
 /* NULL unless the entry point is of one of the levels and `has` brings it. */
 PFN_vkVoidFunction entry_point_find(const char *name, unsigned levels, const struct extensions *has);
@@ -55,8 +56,8 @@ VkResult extensions_enable(struct extensions *enabled, const struct extensions *
                            const char *const *names, uint32_t count);
 
 /* Fills a structure from the flat one. A structure that `offered` does not bring is left alone. */
-void flat_fill(const struct flat_structure *table, const void *flat, const struct extensions *offered,
-               VkStructureType type, void *structure);
+void registry_fill_chain(const struct flat_structure *table, const void *flat, const struct extensions *offered,
+                         VkStructureType type, void *structure);
 
 /* Adds the features that a structure asks for. Any other kind of structure is ignored. */
 VkResult features_enable(struct features *enabled, const struct features *offered, VkStructureType type,

@@ -29,7 +29,7 @@ static uint32_t attachment_for_slot(const struct render_pass *pass, unsigned slo
                                     const VkAttachmentReference2 *reference)
 {
     bool is_used = reference && reference->attachment != VK_ATTACHMENT_UNUSED &&
-                   attachment_format_id(slot, pass->attachments[reference->attachment].format);
+                   rendering_format_id(slot, pass->attachments[reference->attachment].format);
     return is_used ? reference->attachment : VK_ATTACHMENT_UNUSED;
 }
 
@@ -166,7 +166,7 @@ struct render_targets render_pass_targets(const struct render_pass *pass, uint32
     for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++) {
         uint32_t attachment = pass->subpasses[subpass].attachments[slot];
         if (attachment != VK_ATTACHMENT_UNUSED)
-            targets.formats[slot] = attachment_format_id(slot, pass->attachments[attachment].format);
+            targets.formats[slot] = rendering_format_id(slot, pass->attachments[attachment].format);
     }
     return targets;
 }

@@ -9,7 +9,7 @@
 #include "image/texel.h"
 #include "util/options.h"
 
-format_id attachment_format_id(unsigned attachment, VkFormat vk_format)
+format_id rendering_format_id(unsigned attachment, VkFormat vk_format)
 {
     const struct format *format = format_get(vk_format);
     VkImageAspectFlags aspect = attachment_aspect(attachment);
@@ -21,9 +21,9 @@ struct render_targets rendering_targets(uint32_t view_mask, const VkFormat *colo
 {
     struct render_targets targets = {.view_mask = view_mask};
     for (unsigned i = 0; colors && i < MIN(color_count, MAX_COLOR_ATTACHMENTS); i++)
-        targets.formats[i] = attachment_format_id(i, colors[i]);
-    targets.formats[DEPTH_ATTACHMENT] = attachment_format_id(DEPTH_ATTACHMENT, depth);
-    targets.formats[STENCIL_ATTACHMENT] = attachment_format_id(STENCIL_ATTACHMENT, stencil);
+        targets.formats[i] = rendering_format_id(i, colors[i]);
+    targets.formats[DEPTH_ATTACHMENT] = rendering_format_id(DEPTH_ATTACHMENT, depth);
+    targets.formats[STENCIL_ATTACHMENT] = rendering_format_id(STENCIL_ATTACHMENT, stencil);
     return targets;
 }
 
@@ -41,7 +41,7 @@ void rendering_clear_ahead(struct command_buffer *commands, const struct renderi
         for_each_bit(layer, setup->view_mask ? views : 1) {
             struct box box = {{area.offset.x, area.offset.y, (int32_t)layer},
                               {area.extent.width, area.extent.height, setup->view_mask ? 1 : setup->layers}};
-            record_clear(commands, image_view_surface(view, 1U << bit), box, clear_value_of_aspect(value, 1U << bit));
+            clear_record(commands, image_view_surface(view, 1U << bit), box, clear_value_of_aspect(value, 1U << bit));
         }
     }
 }
@@ -174,7 +174,7 @@ static struct attachment_use use_of_attachment(const VkRenderingAttachmentInfo *
 VkRect2D rendering_area(VkRect2D area, const void *chain)
 {
     const VkDeviceGroupRenderPassBeginInfo *group =
-        chain_find(chain, VK_STRUCTURE_TYPE_DEVICE_GROUP_RENDER_PASS_BEGIN_INFO);
+        structure_chain_find(chain, VK_STRUCTURE_TYPE_DEVICE_GROUP_RENDER_PASS_BEGIN_INFO);
     return group && group->deviceRenderAreaCount ? group->pDeviceRenderAreas[0] : area;
 }
 

@@ -50,7 +50,7 @@ static inline VkResolveModeFlagBits color_resolve_mode(const struct format *form
 }
 
 /* What `struct render_targets` holds for an attachment of this format: 0 if the format lacks the aspect. */
-format_id attachment_format_id(unsigned attachment, VkFormat format);
+format_id rendering_format_id(unsigned attachment, VkFormat format);
 
 /* From the members of a VkPipelineRenderingCreateInfo or VkCommandBufferInheritanceRenderingInfo. */
 struct render_targets rendering_targets(uint32_t view_mask, const VkFormat *colors, uint32_t color_count,

@@ -7,8 +7,8 @@
 #include "os/build_id.h"
 
 struct stage_data {
-    struct hash seal; /* also the binary's key */
-    struct hash shader_name;
+    struct hash checksum; /* also the binary's key */
+    struct hash shader_key;
     uint64_t stage;
     uint8_t entries[];
 };
@@ -21,7 +21,7 @@ struct pipeline_binary {
 
 DEFINE_HANDLE(pipeline_binary, VkPipelineBinaryKHR)
 
-bool binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code_cache *cache)
+bool pipeline_binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code_cache *cache)
 {
     for (uint32_t i = 0; i < binaries->binaryCount; i++) {
         const struct pipeline_binary *binary = pipeline_binary_from_handle(binaries->pPipelineBinaries[i]);
@@ -31,12 +31,12 @@ bool binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code_cache *c
     return true;
 }
 
-bool binaries_name_shader(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *name)
+bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *name)
 {
     for (uint32_t i = 0; i < binaries->binaryCount; i++) {
         const struct stage_data *data = &pipeline_binary_from_handle(binaries->pPipelineBinaries[i])->data;
         if (data->stage == stage) {
-            *name = data->shader_name;
+            *name = data->shader_key;
             return true;
         }
     }
@@ -60,7 +60,7 @@ static VkResult create_from_data(struct device *device, const VkPipelineBinaryDa
                                  const VkAllocationCallbacks *allocator, VkPipelineBinaryKHR *handle)
 {
     *handle = VK_NULL_HANDLE;
-    if (data->dataSize < sizeof(struct stage_data) || !is_sealed(data->pData, data->dataSize))
+    if (data->dataSize < sizeof(struct stage_data) || !cache_checksum_matches(data->pData, data->dataSize))
         return REFUSE(VK_ERROR_INITIALIZATION_FAILED,
                       "a pipeline binary is damaged, or was made under another global key");
     struct pipeline_binary *binary = binary_create(device, allocator, data->dataSize);
@@ -84,10 +84,10 @@ static VkResult create_from_stage(struct device *device, struct shader *shader, 
         binary = binary_create(device, allocator, sizeof binary->data + size);
     }
     if (binary) {
-        binary->data.shader_name = shader->name;
+        binary->data.shader_key = shader->name;
         binary->data.stage = shader->ir.info.stage;
         code_cache_write(&contents, binary->data.entries, &size);
-        seal(&binary->data, binary->size);
+        cache_write_checksum(&binary->data, binary->size);
     }
     code_cache_finish(&contents);
     *handle = pipeline_binary_to_handle(binary);
@@ -176,7 +176,7 @@ VkResult tuff_GetPipelineBinaryDataKHR(VkDevice device UNUSED, const VkPipelineB
         return VK_ERROR_NOT_ENOUGH_SPACE_KHR;
     if (data)
         memcpy(data, &binary->data, binary->size);
-    write_key(binary->data.seal, key);
+    write_key(binary->data.checksum, key);
     return VK_SUCCESS;
 }
 
@@ -192,7 +192,7 @@ static struct hash key_of(const struct pipeline_build *build)
     const struct pipeline *pipeline = build->pipeline;
     struct hash names[STAGE_COUNT];
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
-        names[stage] = pipeline->shaders[stage] ? pipeline->shaders[stage]->name : build->stages[stage].shader_name;
+        names[stage] = pipeline->shaders[stage] ? pipeline->shaders[stage]->name : build->stages[stage].shader_key;
     uint64_t shape[] = {pipeline->parts, pipeline->static_rows, build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR};
     struct hash key = hash_append(code_identity(), names, sizeof names);
     key = hash_append(key, shape, sizeof shape);

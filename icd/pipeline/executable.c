@@ -100,7 +100,7 @@ VkResult tuff_GetPipelineExecutableInternalRepresentationsKHR(VkDevice device UN
     struct arena arena = {0};
     VkResult result = find_executable(info, &shader, &program);
     if (result == VK_SUCCESS && items)
-        result = list_stage(&arena, shader, program, texts);
+        result = compiler_list_stage(&arena, shader, program, texts);
 
     struct output_array output = output_begin(items, count, sizeof *items);
     for (unsigned i = 0; result == VK_SUCCESS && i < (program ? LISTING_COUNT : LISTING_PROGRAM); i++) {

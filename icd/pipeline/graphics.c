@@ -70,7 +70,7 @@ static VkResult read_parts(struct pipeline_build *build, const VkGraphicsPipelin
     return parts & PART(FRAGMENT_SHADER) ? add_stages(build, info, VK_SHADER_STAGE_FRAGMENT_BIT) : VK_SUCCESS;
 }
 
-VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info)
+VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info)
 {
     struct pipeline *pipeline = build->pipeline;
     const VkPipelineLibraryCreateInfoKHR *libraries = FIND_IN_CHAIN(info, VkPipelineLibraryCreateInfoKHR);

@@ -14,16 +14,16 @@ static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderS
                            struct spirv_source *source)
 {
     struct given_stage *given = &build->stages[source->stage];
-    if (!build->binaries || !binaries_name_shader(build->binaries, source->stage, &given->shader_name)) {
+    if (!build->binaries || !pipeline_binaries_shader_key(build->binaries, source->stage, &given->shader_key)) {
         struct hash module;
-        VkResult result = read_stage_info(info, source, &module);
+        VkResult result = shader_read_stage_info(info, source, &module);
         if (result != VK_SUCCESS)
             return result;
-        given->shader_name = shader_name(source, module, build->request.quick);
+        given->shader_key = shader_key(source, module, build->request.quick);
     }
     if (build->only_names)
         return VK_SUCCESS;
-    return shader_acquire(build->device->compiler, given->shader_name, source, &build->request,
+    return shader_acquire(build->device->compiler, given->shader_key, source, &build->request,
                           &build->pipeline->shaders[source->stage]);
 }
 
@@ -36,10 +36,10 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
     build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
 
     bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
-    uint32_t mapping_count = uses_heaps ? count_heap_mappings(info->pNext) : 0;
+    uint32_t mapping_count = uses_heaps ? descriptor_heap_count_mappings(info->pNext) : 0;
     struct heap_mapping *mappings = mapping_count ? calloc(mapping_count, sizeof *mappings) : NULL;
     if (mappings)
-        read_heap_mappings(info->pNext, mappings);
+        descriptor_heap_read_mappings(info->pNext, mappings);
     else if (mapping_count)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
@@ -62,8 +62,8 @@ static VkResult build_compute_pipeline(struct pipeline_build *build, const VkCom
     VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
     if (result != VK_SUCCESS || build->only_names)
         return result;
-    return find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
-                                &build->pipeline->programs[STAGE_COMPUTE]);
+    return shader_find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
+                                       &build->pipeline->programs[STAGE_COMPUTE]);
 }
 
 static bool is_compute(const VkBaseInStructure *info)
@@ -84,7 +84,7 @@ static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
 static VkResult build_either_kind(struct pipeline_build *build, const VkBaseInStructure *info)
 {
     return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
-                            : build_graphics_pipeline(build, (const VkGraphicsPipelineCreateInfo *)info);
+                            : pipeline_build_graphics(build, (const VkGraphicsPipelineCreateInfo *)info);
 }
 
 /* The binaries take the place of the application's cache, which the spec does not allow beside them. */
@@ -93,8 +93,8 @@ static VkResult build_from_binaries(struct pipeline_build *build, const VkBaseIn
     struct code_cache contents;
     code_cache_init(&contents);
     build->request.cache = &contents;
-    VkResult result =
-        binaries_read(build->binaries, &contents) ? build_either_kind(build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = pipeline_binaries_read(build->binaries, &contents) ? build_either_kind(build, info)
+                                                                         : VK_ERROR_OUT_OF_HOST_MEMORY;
     build->request.cache = NULL;
     code_cache_finish(&contents);
     return result;
@@ -127,7 +127,7 @@ void tuff_DestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocation
 enum { WAVE = 256 };
 
 /* A vkCreate*Pipelines call. Its elements are built in parallel, a wave at a time. */
-struct batch {
+struct creation_call {
     struct device *device;
     struct pipeline_cache *cache;
     const void *infos;
@@ -137,13 +137,13 @@ struct batch {
     VkResult results[WAVE];
 };
 
-static const VkBaseInStructure *info_at(const struct batch *batch, uint32_t index)
+static const VkBaseInStructure *info_at(const struct creation_call *batch, uint32_t index)
 {
     return (const VkBaseInStructure *)((const char *)batch->infos + index * batch->info_size);
 }
 
 /* The earlier element that this one derives from, or its own index. */
-static uint32_t base_index_of(const struct batch *batch, uint32_t index)
+static uint32_t base_index_of(const struct creation_call *batch, uint32_t index)
 {
     const VkBaseInStructure *info = info_at(batch, index);
     uint32_t base = MEMBER_OF(info, basePipelineIndex);
@@ -151,7 +151,7 @@ static uint32_t base_index_of(const struct batch *batch, uint32_t index)
     return is_derivative && !MEMBER_OF(info, basePipelineHandle) ? MIN(base, index) : index;
 }
 
-static const struct pipeline *base_of(const struct batch *batch, uint32_t index)
+static const struct pipeline *base_of(const struct creation_call *batch, uint32_t index)
 {
     const VkBaseInStructure *info = info_at(batch, index);
     if (!(flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT))
@@ -164,7 +164,7 @@ static const struct pipeline *base_of(const struct batch *batch, uint32_t index)
  * A child waits for the next wave, and so finds its parent's stages made. Elements that may not compile have waves of
  * their own: they find what the earlier ones made, and their early return spares the compiles of the later ones.
  */
-static uint32_t wave_size(const struct batch *batch)
+static uint32_t wave_size(const struct creation_call *batch)
 {
     uint32_t start = batch->wave_start, end = start + 1;
     for (; end < batch->count && end - start < WAVE; end++) {
@@ -178,7 +178,7 @@ static uint32_t wave_size(const struct batch *batch)
 
 static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
 {
-    struct batch *batch = context;
+    struct creation_call *batch = context;
     uint32_t index = batch->wave_start + place;
     const VkBaseInStructure *info = info_at(batch, index);
     struct pipeline_build build = {
@@ -196,7 +196,7 @@ static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
 }
 
 /* The application's allocator is only called from its own thread. */
-static VkResult create_pipelines(struct batch *batch, const VkAllocationCallbacks *allocator)
+static VkResult create_pipelines(struct creation_call *batch, const VkAllocationCallbacks *allocator)
 {
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < batch->count; i++)
@@ -228,7 +228,7 @@ VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, ui
                                       const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                       VkPipeline *handles)
 {
-    struct batch batch = {
+    struct creation_call batch = {
         device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
     return create_pipelines(&batch, allocator);
 }
@@ -237,7 +237,7 @@ VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uin
                                      const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                      VkPipeline *handles)
 {
-    struct batch batch = {
+    struct creation_call batch = {
         device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
     return create_pipelines(&batch, allocator);
 }
@@ -246,8 +246,8 @@ void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_poi
 {
     struct command_state *state = &command_buffer_from_handle(commands)->state;
     const struct pipeline *pipeline = pipeline_from_handle(handle);
-    name_bind_point(command_buffer_from_handle(commands), bind_point == VK_PIPELINE_BIND_POINT_COMPUTE,
-                    &pipeline->object);
+    debug_name_bind_point(command_buffer_from_handle(commands), bind_point == VK_PIPELINE_BIND_POINT_COMPUTE,
+                          &pipeline->object);
     if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
         state->compute_program = pipeline->programs[STAGE_COMPUTE];
         return;

@@ -20,7 +20,7 @@ DEFINE_HANDLE(pipeline, VkPipeline)
 struct given_stage {
     bool is_there;
     uint32_t index; /* in the create info */
-    struct hash shader_name;
+    struct hash shader_key;
 };
 
 /* One element of a vkCreate*Pipelines call. */
@@ -48,7 +48,7 @@ void pipeline_give_feedback(const struct pipeline_build *build, VkResult result,
                             const VkPipelineCreationFeedbackCreateInfo *feedback);
 
 /* graphics_pipeline.c */
-VkResult build_graphics_pipeline(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info);
+VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info);
 
 /* pipeline_state.c. The first reads these parts of a create info, and no member that the spec says is ignored. */
 void pipeline_read_state(struct pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info,

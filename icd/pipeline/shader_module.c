@@ -44,7 +44,8 @@ enum stage stage_from_bit(VkShaderStageFlagBits bit)
     return is_power_of_two(bit) && bit <= VK_SHADER_STAGE_COMPUTE_BIT ? (enum stage)__builtin_ctz(bit) : STAGE_COUNT;
 }
 
-VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash)
+VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
+                                struct hash *hash)
 {
     source->entry_point = info->pName;
     source->specialization = info->pSpecializationInfo;
@@ -71,10 +72,10 @@ VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spi
     return VK_SUCCESS;
 }
 
-VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)
+VkResult shader_find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)
 {
-    struct program_order order = {.shader = shader, .key = plain_key(shader)};
-    VkResult result = find_programs(&order, 1, request);
+    struct program_request order = {.shader = shader, .key = program_plain_key(shader)};
+    VkResult result = compiler_find_programs(&order, 1, request);
     *program = order.program;
     return result;
 }

@@ -17,6 +17,7 @@ DEFINE_HANDLE(shader_module, VkShaderModule)
 enum stage stage_from_bit(VkShaderStageFlagBits bit);
 
 /* Completes `source` and gives the hash of the SPIR-V, which may be in a module, inline, or only named by that hash. */
-VkResult read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source, struct hash *hash);
+VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
+                                struct hash *hash);
 
-VkResult find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);
+VkResult shader_find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);

@@ -9,7 +9,7 @@
 #include "icd/pipeline/shader_module.h"
 
 struct binary_header {
-    struct hash seal;
+    struct hash checksum;
     uint32_t stage, entry_count;
     uint64_t mapping_count, code_size, data_size, name_size;
 };
@@ -39,7 +39,7 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
     VkSpecializationInfo constants = info->pSpecializationInfo ? *info->pSpecializationInfo : (VkSpecializationInfo){0};
     const void *pieces[] = {constants.pMapEntries, NULL, info->pCode, constants.pData, info->pName};
     uint32_t mapping_count =
-        info->flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT ? count_heap_mappings(info->pNext) : 0;
+        info->flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT ? descriptor_heap_count_mappings(info->pNext) : 0;
     size_t sizes[] = {constants.mapEntryCount * sizeof *constants.pMapEntries,
                       mapping_count * sizeof(struct heap_mapping), info->codeSize, constants.dataSize,
                       strlen(info->pName) + 1};
@@ -52,11 +52,11 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
                                             sizes[3], sizes[4]};
     char *next = (char *)(&object->header + 1);
     if (mapping_count)
-        read_heap_mappings(info->pNext, (struct heap_mapping *)(next + sizes[0]));
+        descriptor_heap_read_mappings(info->pNext, (struct heap_mapping *)(next + sizes[0]));
     for (size_t i = 0; i < ARRAY_SIZE(pieces); next += sizes[i++])
         if (pieces[i])
             memcpy(next, pieces[i], sizes[i]);
-    seal(&object->header, object->binary_size);
+    cache_write_checksum(&object->header, object->binary_size);
     return object;
 }
 
@@ -71,7 +71,7 @@ static bool is_own_binary(const VkShaderCreateInfoEXT *info)
                     header.mapping_count * sizeof(struct heap_mapping) + header.code_size + header.data_size +
                     header.name_size;
     return header.stage == info->stage && largest < info->codeSize && size == info->codeSize && header.name_size &&
-           !((const char *)info->pCode)[size - 1] && is_sealed(info->pCode, info->codeSize);
+           !((const char *)info->pCode)[size - 1] && cache_checksum_matches(info->pCode, info->codeSize);
 }
 
 static VkResult make_shader(struct device *device, struct shader_object *object, const VkShaderCreateInfoEXT *info)
@@ -98,10 +98,10 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
                                   false,
                                   NULL};
     struct compile_request request = {0};
-    struct hash name = shader_name(&source, hash_bytes(code, header->code_size), request.quick);
+    struct hash name = shader_key(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
-        result = find_compute_program(object->shader, NULL, &object->compute_program);
+        result = shader_find_compute_program(object->shader, NULL, &object->compute_program);
     return result == VK_ERROR_UNKNOWN ? VK_ERROR_INITIALIZATION_FAILED : result;
 }
 
@@ -166,7 +166,7 @@ void tuff_CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkSh
         const struct shader_object *object = handles ? shader_object_from_handle(handles[i]) : NULL;
         enum stage stage = stage_from_bit(stages[i]);
         if (object)
-            name_bind_point(command_buffer_from_handle(commands), stage == STAGE_COMPUTE, &object->object);
+            debug_name_bind_point(command_buffer_from_handle(commands), stage == STAGE_COMPUTE, &object->object);
         if (stage == STAGE_COMPUTE)
             state->compute_program = object ? object->compute_program : NULL;
         if (stage >= GRAPHICS_STAGE_COUNT)

@@ -42,15 +42,15 @@ void state_set_color_locations(struct graphics_state *state, const VkRenderingAt
     }
 }
 
-struct depth_bias depth_bias_from(float constant, float clamp, float slope, const void *chain)
+struct depth_bias state_depth_bias(float constant, float clamp, float slope, const void *chain)
 {
     const VkDepthBiasRepresentationInfoEXT *meaning =
-        chain_find(chain, VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT);
+        structure_chain_find(chain, VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT);
     return (struct depth_bias){constant, clamp, slope, meaning ? meaning->depthBiasRepresentation : 0,
                                meaning && meaning->depthBiasExact};
 }
 
-struct blend_equations equations_from(const VkColorBlendEquationEXT *e)
+struct blend_equations state_equations(const VkColorBlendEquationEXT *e)
 {
     return (struct blend_equations){
         .color = {e->srcColorBlendFactor, e->dstColorBlendFactor, e->colorBlendOp},
@@ -58,8 +58,8 @@ struct blend_equations equations_from(const VkColorBlendEquationEXT *e)
     };
 }
 
-struct blend_equations advanced_equations_from(VkBlendOp op, VkBool32 source_premultiplied,
-                                               VkBool32 target_premultiplied, VkBlendOverlapEXT overlap)
+struct blend_equations state_advanced_equations(VkBlendOp op, VkBool32 source_premultiplied,
+                                                VkBool32 target_premultiplied, VkBlendOverlapEXT overlap)
 {
     return (struct blend_equations){
         .advanced_op = 1 + op - VK_BLEND_OP_ZERO_EXT,

@@ -13,10 +13,10 @@ void state_set_sample_locations(struct graphics_state *state, const VkSampleLoca
 void state_set_color_locations(struct graphics_state *state, const VkRenderingAttachmentLocationInfo *info);
 
 /* `chain` may say how the constant is meant. */
-struct depth_bias depth_bias_from(float constant, float clamp, float slope, const void *chain);
-struct blend_equations equations_from(const VkColorBlendEquationEXT *equation);
-struct blend_equations advanced_equations_from(VkBlendOp op, VkBool32 source_premultiplied,
-                                               VkBool32 target_premultiplied, VkBlendOverlapEXT overlap);
+struct depth_bias state_depth_bias(float constant, float clamp, float slope, const void *chain);
+struct blend_equations state_equations(const VkColorBlendEquationEXT *equation);
+struct blend_equations state_advanced_equations(VkBlendOp op, VkBool32 source_premultiplied,
+                                                VkBool32 target_premultiplied, VkBlendOverlapEXT overlap);
 
 /* How many of `count` elements from `first` on lie inside an array of `capacity`. */
 static inline uint32_t fitting(uint32_t first, uint32_t count, uint32_t capacity)

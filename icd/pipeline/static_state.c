@@ -156,7 +156,7 @@ static void read_rasterization(struct graphics_state *state, const VkPipelineRas
     state->front_face = info->frontFace;
     state->biases_depth = info->depthBiasEnable;
     state->depth_bias =
-        depth_bias_from(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
+        state_depth_bias(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
     state->line_width = info->lineWidth;
 
     const VkPipelineRasterizationDepthClipStateCreateInfoEXT *clip =
@@ -269,15 +269,15 @@ static void read_blend(struct pipeline *pipeline, const VkPipelineColorBlendStat
         state->blends[i] = a->blendEnable;
         state->write_masks[i] = a->colorWriteMask;
         if (a->colorBlendOp < VK_BLEND_OP_ZERO_EXT)
-            state->equations[i] = equations_from(
+            state->equations[i] = state_equations(
                 &(VkColorBlendEquationEXT){a->srcColorBlendFactor, a->dstColorBlendFactor, a->colorBlendOp,
                                            a->srcAlphaBlendFactor, a->dstAlphaBlendFactor, a->alphaBlendOp});
         else if (advanced)
-            state->equations[i] = advanced_equations_from(a->colorBlendOp, advanced->srcPremultiplied,
-                                                          advanced->dstPremultiplied, advanced->blendOverlap);
+            state->equations[i] = state_advanced_equations(a->colorBlendOp, advanced->srcPremultiplied,
+                                                           advanced->dstPremultiplied, advanced->blendOverlap);
         else
             state->equations[i] =
-                advanced_equations_from(a->colorBlendOp, true, true, VK_BLEND_OVERLAP_UNCORRELATED_EXT);
+                state_advanced_equations(a->colorBlendOp, true, true, VK_BLEND_OVERLAP_UNCORRELATED_EXT);
     }
 }
 

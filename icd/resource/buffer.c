@@ -81,5 +81,5 @@ void tuff_GetPhysicalDeviceExternalBufferProperties(UNUSED VkPhysicalDevice devi
                                                     const VkPhysicalDeviceExternalBufferInfo *info,
                                                     VkExternalBufferProperties *properties)
 {
-    properties->externalMemoryProperties = external_memory_properties(info->handleType);
+    properties->externalMemoryProperties = memory_external_properties(info->handleType);
 }

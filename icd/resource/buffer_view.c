@@ -5,7 +5,7 @@
 #include "icd/resource/buffer.h"
 #include "image/format_features.h"
 
-VkResult describe_texel_buffer(VkFormat vk_format, uint8_t *bytes, uint64_t size, struct image_descriptor *descriptor)
+VkResult buffer_view_describe(VkFormat vk_format, uint8_t *bytes, uint64_t size, struct image_descriptor *descriptor)
 {
     const struct format *format = format_get(vk_format);
     if (!format_buffer_features(format))
@@ -28,8 +28,8 @@ VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *in
 {
     struct image_descriptor descriptor;
     VkResult result =
-        describe_texel_buffer(info->format, buffer_address(info->buffer, info->offset),
-                              buffer_range(buffer_from_handle(info->buffer), info->offset, info->range), &descriptor);
+        buffer_view_describe(info->format, buffer_address(info->buffer, info->offset),
+                             buffer_range(buffer_from_handle(info->buffer), info->offset, info->range), &descriptor);
     if (result != VK_SUCCESS)
         return result;
     struct buffer_view *view = object_create(device_from_handle(device), allocator, sizeof *view);

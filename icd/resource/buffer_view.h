@@ -11,4 +11,4 @@ struct buffer_view {
 
 DEFINE_HANDLE(buffer_view, VkBufferView)
 
-VkResult describe_texel_buffer(VkFormat vk_format, uint8_t *bytes, uint64_t size, struct image_descriptor *descriptor);
+VkResult buffer_view_describe(VkFormat vk_format, uint8_t *bytes, uint64_t size, struct image_descriptor *descriptor);

@@ -127,7 +127,7 @@ static void record_suspect_box(struct command_buffer *commands, struct suspect_b
     if (!kept)
         return;
     *kept = suspect;
-    RECORD_COMMAND(commands, CALL, (struct call){decode_suspect_box, kept});
+    RECORD_COMMAND(commands, CALL, (struct queue_callback){decode_suspect_box, kept});
 }
 
 void decode_box(struct device *device, struct command_buffer *commands, const struct image *image, uint32_t level,
@@ -155,14 +155,14 @@ void decode_at_barrier(struct device *device, struct command_buffer *commands, c
 /* Recorded even while no image is watched: a descriptor that is updated after binding may bring one. */
 void decode_at_global_barrier(struct command_buffer *commands)
 {
-    RECORD_COMMAND(commands, CALL, (struct call){decode_watched_images, commands->device});
+    RECORD_COMMAND(commands, CALL, (struct queue_callback){decode_watched_images, commands->device});
 }
 
-VkResult watch_image(struct device *device, struct image *image, const struct device_memory *memory)
+VkResult decode_watch_image(struct device *device, struct image *image, const struct device_memory *memory)
 {
     if (!needs_watching(image))
         return VK_SUCCESS;
-    forget_watched_image(device, image);
+    decode_forget_image(device, image);
     struct pages pages = {0};
     size_t planes_size = align_up(image->layout.size + OVERREAD_BYTES, _Alignof(struct image_watch));
     if (!pages_reserve(&pages, planes_size + sizeof *image->watch))
@@ -189,7 +189,7 @@ static void unlist_where(struct device *device, const struct image *image, const
     pthread_mutex_unlock(&device->watched_images_lock);
 }
 
-void forget_watched_image(struct device *device, struct image *image)
+void decode_forget_image(struct device *device, struct image *image)
 {
     if (!image->watch)
         return;
@@ -199,12 +199,12 @@ void forget_watched_image(struct device *device, struct image *image)
     image->watch = NULL;
 }
 
-void forget_watched_images_in(struct device *device, const struct device_memory *memory)
+void decode_forget_images_in(struct device *device, const struct device_memory *memory)
 {
     unlist_where(device, NULL, memory);
 }
 
-bool has_watched_images(struct device *device)
+bool decode_has_watched_images(struct device *device)
 {
     pthread_mutex_lock(&device->watched_images_lock);
     bool any = device->watched_images;

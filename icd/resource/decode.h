@@ -27,10 +27,10 @@ void decode_at_barrier(struct device *device, struct command_buffer *commands, c
 void decode_at_global_barrier(struct command_buffer *commands);
 
 /* After image_bind(). Does nothing for an image that needs no watching. */
-VkResult watch_image(struct device *device, struct image *image, const struct device_memory *memory);
-void forget_watched_image(struct device *device, struct image *image);
-void forget_watched_images_in(struct device *device, const struct device_memory *memory);
-bool has_watched_images(struct device *device);
+VkResult decode_watch_image(struct device *device, struct image *image, const struct device_memory *memory);
+void decode_forget_image(struct device *device, struct image *image);
+void decode_forget_images_in(struct device *device, const struct device_memory *memory);
+bool decode_has_watched_images(struct device *device);
 
 /* A `submission.finish` whose context is the device. */
 void decode_watched_images(void *context);

@@ -38,7 +38,7 @@ void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice device, VkPhysical
     }
 }
 
-VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlags handle_type)
+VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleTypeFlags handle_type)
 {
     const VkExternalMemoryFeatureFlags import = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
     switch (handle_type) {
@@ -105,7 +105,7 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
-    forget_watched_images_in(device_from_handle(device), memory);
+    decode_forget_images_in(device_from_handle(device), memory);
     allocated_bytes -= memory->size;
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);
@@ -212,7 +212,7 @@ uint8_t *memory_bind_address(VkDeviceMemory handle, uint64_t offset, uint64_t si
 
 void memory_report_binding(const void *chain, VkResult result, VkResult *overall)
 {
-    const VkBindMemoryStatus *status = chain_find(chain, VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS);
+    const VkBindMemoryStatus *status = structure_chain_find(chain, VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS);
     if (status)
         *status->pResult = result;
     if (*overall == VK_SUCCESS)

@@ -20,4 +20,4 @@ uint8_t *memory_bind_address(VkDeviceMemory handle, uint64_t offset, uint64_t si
 /* Passes on one result of vkBind*Memory2, whose bind info's chain is given, and keeps the first failure. */
 void memory_report_binding(const void *chain, VkResult result, VkResult *overall);
 
-VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlags handle_type);
+VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleTypeFlags handle_type);

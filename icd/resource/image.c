@@ -56,7 +56,7 @@ void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
 {
     struct image *image = image_from_handle(handle);
     if (image)
-        forget_watched_image(device_from_handle(device), image);
+        decode_forget_image(device_from_handle(device), image);
     object_destroy(device_from_handle(device), allocator, image);
 }
 
@@ -124,7 +124,7 @@ static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *
     if (!bytes)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     image_bind(image, bytes);
-    return watch_image(device, image, device_memory_from_handle(info->memory));
+    return decode_watch_image(device, image, device_memory_from_handle(info->memory));
 }
 
 VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
@@ -132,7 +132,7 @@ VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImag
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < count; i++) {
         memory_report_binding(infos[i].pNext, bind_memory(device_from_handle(device), &infos[i]), &overall);
-        describe_image_planes(image_from_handle(infos[i].image));
+        image_view_describe_planes(image_from_handle(infos[i].image));
     }
     return overall;
 }

@@ -5,7 +5,7 @@
 
 #define DEPTH_AND_STENCIL (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT)
 
-uint32_t swizzle_from_mapping(VkComponentMapping mapping)
+uint32_t image_view_swizzle(VkComponentMapping mapping)
 {
     const VkComponentSwizzle sources[] = {mapping.r, mapping.g, mapping.b, mapping.a};
     uint32_t swizzle = 0;
@@ -81,7 +81,7 @@ static unsigned channel_count(const struct format *format)
     return count;
 }
 
-void describe_image_planes(struct image *image)
+void image_view_describe_planes(struct image *image)
 {
     const struct format *format = image->layout.format;
     struct image_view whole = {.image = image, .format = format, .slices = image->layer_count};
@@ -121,7 +121,7 @@ static void add_sampling_state(struct image_descriptor *sampled, const struct im
     sampled->key.has_mips = sampled->level_count > 1;
     sampled->key.power_of_two = is_power_of_two(sampled->width) && is_power_of_two(sampled->height) &&
                                 (info->viewType != VK_IMAGE_VIEW_TYPE_3D || is_power_of_two(sampled->slices));
-    sampled->key.swizzle = swizzle_from_mapping(info->components);
+    sampled->key.swizzle = image_view_swizzle(info->components);
 
     const VkImageViewMinLodCreateInfoEXT *min_lod = FIND_IN_CHAIN(info, VkImageViewMinLodCreateInfoEXT);
     if (min_lod && min_lod->minLod > (float)info->subresourceRange.baseMipLevel) {

@@ -22,10 +22,10 @@ DEFINE_HANDLE(image_view, VkImageView)
 VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
 
 /* Fills in `plane_descriptors`, once memory is bound. */
-void describe_image_planes(struct image *image);
+void image_view_describe_planes(struct image *image);
 
 /* The view's first level as an attachment. Depth and stencil are there whatever the view's aspect mask says. */
 struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect);
 
 /* For the `swizzle` of a `union image_key`. */
-uint32_t swizzle_from_mapping(VkComponentMapping mapping);
+uint32_t image_view_swizzle(VkComponentMapping mapping);

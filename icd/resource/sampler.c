@@ -42,7 +42,7 @@ static int16_t in_steps(float value, float low, float high)
     return (int16_t)((half_steps + (half_steps < 0 ? -1 : 1)) / 2);
 }
 
-struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info)
+struct sampler_descriptor sampler_describe(const VkSamplerCreateInfo *info)
 {
     union sampler_key key = sampler_key(info);
     return (struct sampler_descriptor){
@@ -61,7 +61,7 @@ VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
     struct sampler *sampler = object_create(device_from_handle(device), allocator, sizeof *sampler);
     if (!sampler)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    sampler->descriptor = describe_sampler(info);
+    sampler->descriptor = sampler_describe(info);
     *handle = sampler_to_handle(sampler);
     return VK_SUCCESS;
 }

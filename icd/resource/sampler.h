@@ -11,4 +11,4 @@ struct sampler {
 
 DEFINE_HANDLE(sampler, VkSampler)
 
-struct sampler_descriptor describe_sampler(const VkSamplerCreateInfo *info);
+struct sampler_descriptor sampler_describe(const VkSamplerCreateInfo *info);

@@ -15,7 +15,7 @@ VkResult tuff_CreateSamplerYcbcrConversion(VkDevice device, const VkSamplerYcbcr
     bool halves_y = format->planes[1].height_shift;
     union image_key *key = &conversion->key;
     key->ycbcr = true;
-    key->swizzle = swizzle_from_mapping(info->components);
+    key->swizzle = image_view_swizzle(info->components);
     key->ycbcr_model = info->ycbcrModel;
     key->ycbcr_narrow = info->ycbcrModel != VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY &&
                         info->ycbcrRange == VK_SAMPLER_YCBCR_RANGE_ITU_NARROW;

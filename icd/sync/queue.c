@@ -7,18 +7,18 @@
 #include "icd/sync/semaphore.h"
 
 /* A submission that is being put together. */
-struct batch {
+struct submission_builder {
     struct timeline_point *waits, *signals;
     const struct command **lists;
     uint32_t wait_count, list_count, signal_count;
 };
 
 /* There is room for one more signal, the fence's. */
-static bool batch_begin(struct batch *batch, struct device_queue *queue, uint32_t waits, uint32_t lists,
+static bool batch_begin(struct submission_builder *batch, struct device_queue *queue, uint32_t waits, uint32_t lists,
                         uint32_t signals)
 {
     arena_reset(&queue->scratch);
-    *batch = (struct batch){
+    *batch = (struct submission_builder){
         .waits = ARENA_NEW(&queue->scratch, struct timeline_point, waits),
         .signals = ARENA_NEW(&queue->scratch, struct timeline_point, (size_t)signals + 1),
         .lists = ARENA_NEW(&queue->scratch, const struct command *, lists),
@@ -26,31 +26,31 @@ static bool batch_begin(struct batch *batch, struct device_queue *queue, uint32_
     return batch->waits && batch->signals && batch->lists;
 }
 
-static void batch_wait(struct batch *batch, VkSemaphore semaphore, uint64_t value)
+static void batch_wait(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
 {
     batch->waits[batch->wait_count++] = semaphore_wait_point(semaphore_from_handle(semaphore), value);
 }
 
-static void batch_signal(struct batch *batch, VkSemaphore semaphore, uint64_t value)
+static void batch_signal(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
 {
     batch->signals[batch->signal_count++] = semaphore_signal_point(semaphore_from_handle(semaphore), value);
 }
 
-static void batch_run(struct batch *batch, VkCommandBuffer handle)
+static void batch_run(struct submission_builder *batch, VkCommandBuffer handle)
 {
     const struct command *first = command_buffer_from_handle(handle)->first;
     if (first)
         batch->lists[batch->list_count++] = first;
 }
 
-static VkResult batch_submit(struct batch *batch, struct device_queue *queue, VkFence fence)
+static VkResult batch_submit(struct submission_builder *batch, struct device_queue *queue, VkFence fence)
 {
     if (fence)
         batch->signals[batch->signal_count++] = fence_point(fence_from_handle(fence));
     struct submission submission = {.waits = batch->waits, .wait_count = batch->wait_count};
 
     /* An image may be written until the waits are over, so the decode goes between them and the commands. */
-    if (batch->list_count && has_watched_images(queue->device)) {
+    if (batch->list_count && decode_has_watched_images(queue->device)) {
         submission.finish = decode_watched_images;
         submission.finish_context = queue->device;
         VkResult result = queue_submit(queue->queue, &submission);
@@ -85,7 +85,7 @@ static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info,
     const VkTimelineSemaphoreSubmitInfo *values = FIND_IN_CHAIN(info, VkTimelineSemaphoreSubmitInfo);
     values = values ? values : &no_values;
 
-    struct batch batch;
+    struct submission_builder batch;
     if (!batch_begin(&batch, queue, info->waitSemaphoreCount, info->commandBufferCount, info->signalSemaphoreCount))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < info->waitSemaphoreCount; i++) {
@@ -112,7 +112,7 @@ VkResult tuff_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *in
 
 static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *info, VkFence fence)
 {
-    struct batch batch;
+    struct submission_builder batch;
     if (!batch_begin(&batch, queue, info->waitSemaphoreInfoCount, info->commandBufferInfoCount,
                      info->signalSemaphoreInfoCount))
         return VK_ERROR_OUT_OF_HOST_MEMORY;

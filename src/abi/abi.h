@@ -5,37 +5,38 @@
 #include "abi/slots.h"
 #include <stdatomic.h>
 
-struct runner;
-typedef void program_function(const void *call, struct runner *runner);
+struct entry_point;
+typedef void program_function(const void *call, struct entry_point *entry_point);
 
 /* The function changes once, from the interpreter to machine code, and may do so at any time. */
-struct runner {
+struct entry_point {
     program_function *_Atomic function;
 };
 
 /* The routine for an image operation (a union image_op) on descriptors with these keys, run `width` lanes wide. */
-typedef struct runner *routine_finder(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width);
+typedef struct entry_point *routine_finder(void *context, uint64_t op, uint64_t image_key,
+                                           uint64_t sampler_key_and_width);
 
 /* TUFF_DEBUG=bounds: called for an access that is out of bounds, and for any through a device address.
  * Returns whether it strays. */
 struct shader_call;
-struct stray_place;
-typedef bool stray_reporter(const struct shader_call *call, const struct stray_place *place, uint64_t where,
+struct bounds_check;
+typedef bool bounds_checker(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
                             uint64_t limit);
 
 /* What an image routine is called with. */
-#define MAILBOX_VECTORS 32
+#define ROUTINE_ARGUMENT_VECTORS 32
 
-struct mailbox {
-    _Alignas(CACHE_LINE) uint32_t sources[MAILBOX_VECTORS][SUBGROUP_SIZE]; /* by enum image_source */
+struct routine_arguments {
+    _Alignas(CACHE_LINE) uint32_t sources[ROUTINE_ARGUMENT_VECTORS][SUBGROUP_SIZE]; /* by enum image_source */
     uint32_t active[SUBGROUP_SIZE], results[4][SUBGROUP_SIZE];
-    const void *descriptors[2];                          /* image, sampler */
-    const struct runner *last_routines[MAX_IMAGE_SITES]; /* of roaming sites */
+    const void *descriptors[2];                               /* image, sampler */
+    const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* of roaming sites */
 };
 
 /* A thread's working memory. */
 struct shader_memory {
-    struct mailbox *mailbox;
+    struct routine_arguments *arguments;
     uint8_t *workgroup_window;
     uint8_t *frames, *private_memory; /* a piece for each subgroup that can be under way */
 };
@@ -45,7 +46,7 @@ struct shader_call {
     const struct shader_bindings *bindings;
     struct shader_memory memory;
     routine_finder *find_routine;
-    stray_reporter *report_stray;
+    bounds_checker *check_bounds;
     void *context; /* of those two */
     const atomic_bool *is_stopped;
     uint32_t view;

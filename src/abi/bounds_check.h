@@ -3,16 +3,16 @@
 
 #include <stdint.h>
 
-enum stray_kind {
-    STRAY_OFFSET,     /* in bytes, against the size of a buffer */
-    STRAY_ADDRESS,    /* against all buffers of the device */
-    STRAY_INDEX,      /* against the length of an array */
-    STRAY_COORDINATE, /* against the size of an image */
+enum bounds_kind {
+    BOUNDS_OF_OFFSET,     /* in bytes, against the size of a buffer */
+    BOUNDS_OF_ADDRESS,    /* against all buffers of the device */
+    BOUNDS_OF_INDEX,      /* against the length of an array */
+    BOUNDS_OF_COORDINATE, /* against the size of an image */
 };
 
 #define NO_BINDING UINT32_MAX
 
-struct stray_place {
+struct bounds_check {
     uint32_t kind, stage, bytes;
     uint32_t set, binding;
     uint32_t instruction; /* its offset in the module, in words */

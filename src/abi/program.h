@@ -15,31 +15,32 @@ struct stop_signal {
 };
 
 struct program_code {
-    struct runner *runner;
+    struct entry_point *entry_point;
     uint32_t width;
     size_t frame_bytes, private_bytes; /* for all subgroups that can be under way */
     routine_finder *find_routine;
-    stray_reporter *report_stray;
+    bounds_checker *check_bounds;
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
-    _Atomic uint64_t *heat;   /* if set, those who run the program add how many invocations they ran */
-    struct site_polls *polls; /* if set, each run votes */
+    _Atomic uint64_t *invocations;   /* if set, those who run the program add how many invocations they ran */
+    struct sampler_profile *profile; /* if set, each run votes */
 };
 
 /* Fills in a call's first member, and grows the thread's memory if need be. False when out of memory or stopped. */
 static inline bool program_prepare_call(struct shader_call *call, const struct program_code *code,
                                         const struct shader_bindings *bindings, struct pages *memory)
 {
-    size_t window = sizeof(struct mailbox), frames = window + IR_WINDOW_BYTES, private = frames + code->frame_bytes;
+    size_t window = sizeof(struct routine_arguments), frames = window + IR_WINDOW_BYTES,
+           private = frames + code->frame_bytes;
     if (code->stop->is_set || !pages_reserve(memory, private + code->private_bytes + OVERREAD_BYTES))
         return false;
     uint8_t *bytes = memory->bytes;
     *call = (struct shader_call){
         .bindings = bindings,
-        .memory = {(struct mailbox *)bytes, bytes + window, bytes + frames, bytes + private},
+        .memory = {(struct routine_arguments *)bytes, bytes + window, bytes + frames, bytes + private},
         .find_routine = code->find_routine,
-        .report_stray = code->report_stray,
+        .check_bounds = code->check_bounds,
         .context = code->context,
         .is_stopped = &code->stop->is_set,
     };
@@ -49,24 +50,24 @@ static inline bool program_prepare_call(struct shader_call *call, const struct p
 static inline void program_run(const struct program_code *code, const void *call)
 {
     const struct shader_call *shader = call;
-    const struct runner **routines = shader->memory.mailbox->last_routines;
-    uint32_t polled_sites = code->polls ? code->polls->open : 0;
-    for_each_bit(site, polled_sites)
+    const struct entry_point **routines = shader->memory.arguments->last_routines;
+    uint32_t profiled_sites = code->profile ? code->profile->open : 0;
+    for_each_bit(site, profiled_sites)
         routines[site] = NULL;
 
-    atomic_load_explicit(&code->runner->function, memory_order_acquire)(call, code->runner);
+    atomic_load_explicit(&code->entry_point->function, memory_order_acquire)(call, code->entry_point);
 
-    for_each_bit(site, polled_sites)
+    for_each_bit(site, profiled_sites)
         if (routines[site])
-            site_polls_vote(code->polls, site, routines[site]);
+            sampler_profile_vote(code->profile, site, routines[site]);
     if (UNLIKELY(shader->has_left_loop) && !atomic_exchange(&code->stop->is_blamed, true)) {
         code->stop->stage = code->stage_name;
         code->stop->pipeline = shader->bindings->name;
     }
 }
 
-static inline void program_add_heat(const struct program_code *code, uint64_t invocations)
+static inline void program_count_invocations(const struct program_code *code, uint64_t invocations)
 {
-    if (code->heat)
-        atomic_fetch_add_explicit(code->heat, invocations, memory_order_relaxed);
+    if (code->invocations)
+        atomic_fetch_add_explicit(code->invocations, invocations, memory_order_relaxed);
 }

@@ -6,27 +6,28 @@
 
 #include "abi/abi.h"
 
-struct site_poll {
-    const struct runner *_Atomic leader, *_Atomic winner;
+struct site_profile {
+    const struct entry_point *_Atomic leader, *_Atomic winner;
     _Atomic uint32_t lead;
 };
 
-struct site_polls {
+struct sampler_profile {
     _Atomic uint32_t open; /* a bit for each site that has no winner yet */
     uint32_t winning_lead;
-    struct site_poll sites[MAX_IMAGE_SITES];
+    struct site_profile sites[MAX_IMAGE_SITES];
 };
 
-static inline void site_polls_vote(struct site_polls *polls, unsigned site, const struct runner *routine)
+static inline void sampler_profile_vote(struct sampler_profile *profile, unsigned site,
+                                        const struct entry_point *routine)
 {
-    struct site_poll *poll = &polls->sites[site];
+    struct site_profile *poll = &profile->sites[site];
     uint32_t lead = atomic_load_explicit(&poll->lead, memory_order_relaxed);
     if (!lead)
         poll->leader = routine;
     lead = poll->leader == routine ? lead + 1 : MAX(lead, 1) - 1;
     atomic_store_explicit(&poll->lead, lead, memory_order_relaxed);
 
-    const struct runner *none = NULL;
-    if (lead >= polls->winning_lead && atomic_compare_exchange_strong(&poll->winner, &none, routine))
-        polls->open &= ~(1U << site);
+    const struct entry_point *none = NULL;
+    if (lead >= profile->winning_lead && atomic_compare_exchange_strong(&poll->winner, &none, routine))
+        profile->open &= ~(1U << site);
 }

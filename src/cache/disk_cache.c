@@ -86,7 +86,7 @@ bool disk_cache_find(struct arena *arena, struct hash name, struct blob *content
     struct blob data = read_file(arena, file);
     close(file);
     struct hash found;
-    return entry_take(&data, &found, content) && hash_equal(found, name);
+    return cache_entry_take(&data, &found, content) && hash_equal(found, name);
 }
 
 struct listed_file {
@@ -95,13 +95,13 @@ struct listed_file {
     struct timespec used;
 };
 
-struct listing {
+struct directory_listing {
     struct listed_file *files;
     uint32_t count, capacity;
     uint64_t blocks;
 };
 
-static bool list_entries(struct arena *arena, DIR *directory, int directory_file, struct listing *listing)
+static bool list_entries(struct arena *arena, DIR *directory, int directory_file, struct directory_listing *listing)
 {
     for (const struct dirent *item; (item = readdir(directory));) {
         struct stat status;
@@ -133,7 +133,7 @@ static bool trim_entries(uint64_t limit, uint64_t *blocks_left)
     if (!directory)
         return false;
     struct arena arena = {0};
-    struct listing listing = {0};
+    struct directory_listing listing = {0};
     int directory_file = dirfd(directory);
     bool listed = directory_file >= 0 && list_entries(&arena, directory, directory_file, &listing);
     if (listed && listing.blocks > limit) {
@@ -205,7 +205,7 @@ static bool reserve(uint64_t blocks, uint64_t limit)
     return reserved;
 }
 
-static void write_entry(const struct entry *entry)
+static void write_entry(const struct cache_entry *entry)
 {
     struct path temporary, final;
     name_file(&temporary, entry->name, TEMPORARY);
@@ -213,7 +213,7 @@ static void write_entry(const struct entry *entry)
     int file = mkostemp(temporary.text, O_CLOEXEC);
     if (file < 0)
         return;
-    bool written = write(file, entry, entry_size(entry)) == (ssize_t)entry_size(entry);
+    bool written = write(file, entry, cache_entry_size(entry)) == (ssize_t)cache_entry_size(entry);
     if (close(file) != 0 || !written || rename(temporary.text, final.text) != 0)
         unlink(temporary.text);
 }
@@ -221,7 +221,7 @@ static void write_entry(const struct entry *entry)
 void disk_cache_add(struct hash name, struct blob content)
 {
     uint64_t limit = options_get()->cache_bytes / BLOCK_BYTES,
-             blocks = divide_up(sizeof(struct entry) + content.size, BLOCK_BYTES);
+             blocks = divide_up(sizeof(struct cache_entry) + content.size, BLOCK_BYTES);
     if (!*options_get()->cache_directory || blocks > limit)
         return;
 
@@ -229,7 +229,7 @@ void disk_cache_add(struct hash name, struct blob content)
     struct rlimit largest_file;
     if (getrlimit(RLIMIT_FSIZE, &largest_file) != 0 || largest_file.rlim_cur < MAX(blocks * BLOCK_BYTES, 2 * limit))
         return;
-    struct entry *entry = entry_create(name, content);
+    struct cache_entry *entry = cache_entry_create(name, content);
     if (entry && reserve(blocks, limit))
         write_entry(entry);
     free(entry);

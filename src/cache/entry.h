@@ -9,22 +9,22 @@ struct blob {
 };
 
 /* Sealed data begins with a `struct hash` of the driver's identity and of all that follows. */
-void seal(void *data, size_t size);
-bool is_sealed(const void *data, size_t size);
+void cache_write_checksum(void *data, size_t size);
+bool cache_checksum_matches(const void *data, size_t size);
 
-struct entry {
-    struct hash seal, name;
+struct cache_entry {
+    struct hash checksum, name;
     uint64_t content_size;
     uint8_t content[];
 };
 
-static inline size_t entry_size(const struct entry *entry)
+static inline size_t cache_entry_size(const struct cache_entry *entry)
 {
     return sizeof *entry + entry->content_size;
 }
 
 /* From malloc(). NULL when out of memory. */
-struct entry *entry_create(struct hash name, struct blob content);
+struct cache_entry *cache_entry_create(struct hash name, struct blob content);
 
 /* Takes an entry off the front of `data`. False if it is damaged, cut short or from another build. */
-bool entry_take(struct blob *data, struct hash *name, struct blob *content);
+bool cache_entry_take(struct blob *data, struct hash *name, struct blob *content);

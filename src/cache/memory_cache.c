@@ -16,7 +16,7 @@ void code_cache_finish(struct code_cache *cache)
 bool code_cache_find(struct code_cache *cache, struct hash name, struct blob *content)
 {
     pthread_mutex_lock(&cache->lock);
-    const struct entry *entry = map_find(&cache->entries, name);
+    const struct cache_entry *entry = map_find(&cache->entries, name);
     pthread_mutex_unlock(&cache->lock);
     if (entry)
         *content = (struct blob){entry->content, entry->content_size};
@@ -27,7 +27,7 @@ bool code_cache_add(struct code_cache *cache, struct hash name, struct blob cont
 {
     pthread_mutex_lock(&cache->lock);
     bool is_there = map_find(&cache->entries, name);
-    struct entry *entry = is_there ? NULL : entry_create(name, content);
+    struct cache_entry *entry = is_there ? NULL : cache_entry_create(name, content);
     if (entry) {
         is_there = map_insert(&cache->entries, name, entry);
         if (!is_there)
@@ -40,7 +40,7 @@ bool code_cache_add(struct code_cache *cache, struct hash name, struct blob cont
 bool code_cache_read(struct code_cache *cache, const void *bytes, size_t size)
 {
     struct blob rest = {bytes, size}, content;
-    for (struct hash name; entry_take(&rest, &name, &content);)
+    for (struct hash name; cache_entry_take(&rest, &name, &content);)
         if (!code_cache_add(cache, name, content))
             return false;
     return true;
@@ -52,16 +52,16 @@ bool code_cache_write(struct code_cache *cache, void *bytes, size_t *size)
     bool all_fit = true;
     pthread_mutex_lock(&cache->lock);
     for (uint32_t i = 0; i < cache->entries.capacity; i++) {
-        const struct entry *entry = cache->entries.slots[i].value;
+        const struct cache_entry *entry = cache->entries.slots[i].value;
         if (!entry)
             continue;
-        if (bytes && entry_size(entry) > *size - used) {
+        if (bytes && cache_entry_size(entry) > *size - used) {
             all_fit = false;
             continue;
         }
         if (bytes)
-            memcpy((uint8_t *)bytes + used, entry, entry_size(entry));
-        used += entry_size(entry);
+            memcpy((uint8_t *)bytes + used, entry, cache_entry_size(entry));
+        used += cache_entry_size(entry);
     }
     pthread_mutex_unlock(&cache->lock);
     *size = used;

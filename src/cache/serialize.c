@@ -79,7 +79,7 @@ static void put_shader(struct writer *writer, const struct shader_ir *shader)
     }
 }
 
-struct blob pack_shader(struct arena *arena, const struct shader_ir *shader)
+struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader)
 {
     struct writer writer = {0};
     put_shader(&writer, shader);
@@ -88,7 +88,7 @@ struct blob pack_shader(struct arena *arena, const struct shader_ir *shader)
     return (struct blob){writer.bytes, writer.size};
 }
 
-struct shader_ir unpack_shader(struct arena *arena, struct blob packed)
+struct shader_ir deserialize_shader(struct arena *arena, struct blob packed)
 {
     struct reader reader = {arena, packed};
     struct shader_ir shader = {0};
@@ -120,7 +120,7 @@ struct shader_ir unpack_shader(struct arena *arena, struct blob packed)
     return shader;
 }
 
-struct blob pack_code(struct arena *arena, const struct machine_code *code)
+struct blob serialize_code(struct arena *arena, const struct machine_code *code)
 {
     struct writer writer = {arena_alloc(arena, sizeof code->frame_bytes + code->size), 0};
     put(&writer, &code->frame_bytes, sizeof code->frame_bytes);
@@ -128,7 +128,7 @@ struct blob pack_code(struct arena *arena, const struct machine_code *code)
     return (struct blob){writer.bytes, writer.size};
 }
 
-struct machine_code unpack_code(struct arena *arena, struct blob packed)
+struct machine_code deserialize_code(struct arena *arena, struct blob packed)
 {
     struct reader reader = {arena, packed};
     uint32_t frame_bytes;

@@ -38,7 +38,7 @@ struct condition {
 };
 
 /* Upkeep of the API layer's, on the queue's thread. */
-struct call {
+struct queue_callback {
     void (*function)(void *context);
     void *context;
 };
@@ -68,7 +68,7 @@ struct call {
     COMMAND(WRITE_TIMESTAMP, write_timestamp, struct query_range)        \
     COMMAND(COPY_QUERIES, copy_queries, struct query_copy)               \
     COMMAND(SET_CONDITION, set_condition, struct condition)              \
-    COMMAND(CALL, call, struct call)                                     \
+    COMMAND(CALL, call, struct queue_callback)                           \
     COMMAND(EXECUTE, execute, const struct command *)
 
 enum command_type {

@@ -41,7 +41,7 @@ static void count(struct executor *executor, const struct query_scope *scope, bo
     }
 }
 
-void release_late_queries(struct executor *executor)
+void executor_release_late_queries(struct executor *executor)
 {
     for (uint32_t i = 0; i < executor->late_query_count; i++) {
         const struct late_query *late = &executor->late_queries[i];
@@ -60,21 +60,21 @@ static void release(struct executor *executor, struct late_query query)
         return;
     if (executor->in_pass)
         raster_flush(executor->raster);
-    release_late_queries(executor);
+    executor_release_late_queries(executor);
 }
 
-void execute_begin_query(struct executor *executor, const struct query_scope *scope)
+void executor_begin_query(struct executor *executor, const struct query_scope *scope)
 {
     count(executor, scope, true);
 }
 
-void execute_end_query(struct executor *executor, const struct query_scope *scope)
+void executor_end_query(struct executor *executor, const struct query_scope *scope)
 {
     count(executor, scope, false);
     release(executor, (struct late_query){scope->queries, false});
 }
 
-void execute_timestamp(struct executor *executor, struct query_range queries)
+void executor_write_timestamp(struct executor *executor, struct query_range queries)
 {
     release(executor, (struct late_query){queries, true});
 }

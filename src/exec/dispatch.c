@@ -44,7 +44,7 @@ static void run_groups(void *context, uint32_t task, unsigned thread)
     trace_end(start, "dispatch's workgroups", call.shader.bindings->name);
 }
 
-void execute_dispatch(struct executor *executor, const struct dispatch_command *command)
+void executor_dispatch(struct executor *executor, const struct dispatch_command *command)
 {
     const struct shader *shader = command->program->shader;
     const uint32_t *size = shader->ir.info.workgroup_size;
@@ -56,10 +56,10 @@ void execute_dispatch(struct executor *executor, const struct dispatch_command *
 
     uint64_t group_size = (uint64_t)size[0] * size[1] * size[2], invocations = dispatch.group_count * group_size;
     executor->compute_invocations += invocations;
-    program_add_heat(&command->program->code, invocations);
+    program_count_invocations(&command->program->code, invocations);
     dispatch.code = hot_choose(command->program, command->bindings).code;
     if (dispatch.code != &command->program->code)
-        program_add_heat(dispatch.code, invocations);
+        program_count_invocations(dispatch.code, invocations);
 
     dispatch.groups_per_task =
         divide_up(CLAMP(invocations / WANTED_TASKS, LEAST_INVOCATIONS, MOST_INVOCATIONS), group_size);

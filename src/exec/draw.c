@@ -68,7 +68,7 @@ static void read_arguments(const uint8_t *arguments, struct draw *draw)
     }
 }
 
-void execute_draw(struct executor *executor, const struct draw_command *command)
+void executor_draw(struct executor *executor, const struct draw_command *command)
 {
     if (command->setup != executor->last_setup) {
         store_exposed_clears(executor, command->setup);
@@ -92,7 +92,7 @@ void execute_draw(struct executor *executor, const struct draw_command *command)
     }
 }
 
-void execute_feedback(struct executor *executor, const struct feedback_command *command, bool begins)
+void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins)
 {
     raster_set_feedback(executor->raster, begins ? executor->feedback : NULL);
     for (unsigned i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {

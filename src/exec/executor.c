@@ -48,7 +48,7 @@ void executor_finish_tiles(struct executor *executor, bool ends_pass)
     executor->in_pass = !ends_pass;
     executor->exposed_clears = 0;
     executor->has_failed |= raster_has_failed(executor->raster);
-    release_late_queries(executor);
+    executor_release_late_queries(executor);
     trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass->name);
 }
 
@@ -57,15 +57,15 @@ static void run_in_pass(struct executor *executor, const struct command *command
     switch (command->type) {
     case COMMAND_FLUSH_PASS:
     case COMMAND_END_PASS: executor_finish_tiles(executor, command->type == COMMAND_END_PASS); break;
-    case COMMAND_BEGIN_FEEDBACK: execute_feedback(executor, &command->begin_feedback, true); break;
-    case COMMAND_END_FEEDBACK: execute_feedback(executor, &command->end_feedback, false); break;
+    case COMMAND_BEGIN_FEEDBACK: executor_feedback(executor, &command->begin_feedback, true); break;
+    case COMMAND_END_FEEDBACK: executor_feedback(executor, &command->end_feedback, false); break;
     case COMMAND_CLEAR_ATTACHMENT:
         if (!executor->skips_work)
             raster_clear(executor->raster, &command->clear_attachment);
         break;
     default:
         if (!executor->skips_work)
-            execute_draw(executor, &command->draw);
+            executor_draw(executor, &command->draw);
     }
 }
 
@@ -82,7 +82,7 @@ static void run(struct executor *executor, const struct command *c)
     struct pool *pool = executor->pool;
     switch (c->type) {
     case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
-    case COMMAND_DISPATCH: execute_dispatch(executor, &c->dispatch); break;
+    case COMMAND_DISPATCH: executor_dispatch(executor, &c->dispatch); break;
     case COMMAND_COPY: transfer_copy(pool, &c->copy); break;
     case COMMAND_BLIT: transfer_blit(pool, &c->blit); break;
     case COMMAND_CLEAR: transfer_clear(pool, &c->clear); break;
@@ -97,9 +97,9 @@ static void run(struct executor *executor, const struct command *c)
     case COMMAND_SET_EVENT: timeline_set(executor->domain, c->set_event); break;
     case COMMAND_WAIT_EVENT: wait_for_event(executor, &c->wait_event); break;
     case COMMAND_RESET_QUERIES: query_reset(c->reset_queries.first, c->reset_queries.count); break;
-    case COMMAND_BEGIN_QUERY: execute_begin_query(executor, &c->begin_query); break;
-    case COMMAND_END_QUERY: execute_end_query(executor, &c->end_query); break;
-    case COMMAND_WRITE_TIMESTAMP: execute_timestamp(executor, c->write_timestamp); break;
+    case COMMAND_BEGIN_QUERY: executor_begin_query(executor, &c->begin_query); break;
+    case COMMAND_END_QUERY: executor_end_query(executor, &c->end_query); break;
+    case COMMAND_WRITE_TIMESTAMP: executor_write_timestamp(executor, c->write_timestamp); break;
     case COMMAND_COPY_QUERIES: query_copy_results(executor->domain, &c->copy_queries); break;
     case COMMAND_SET_CONDITION:
         executor->skips_work =

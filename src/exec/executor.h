@@ -41,16 +41,16 @@ void executor_run(struct executor *executor, const struct command *commands);
 void executor_finish_tiles(struct executor *executor, bool ends_pass);
 
 /* draw.c */
-void execute_draw(struct executor *executor, const struct draw_command *command);
-void execute_feedback(struct executor *executor, const struct feedback_command *command, bool begins);
+void executor_draw(struct executor *executor, const struct draw_command *command);
+void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins);
 
 /* dispatch.c */
-void execute_dispatch(struct executor *executor, const struct dispatch_command *command);
+void executor_dispatch(struct executor *executor, const struct dispatch_command *command);
 
 /* counting.c */
-void execute_begin_query(struct executor *executor, const struct query_scope *scope);
-void execute_end_query(struct executor *executor, const struct query_scope *scope);
-void execute_timestamp(struct executor *executor, struct query_range queries);
+void executor_begin_query(struct executor *executor, const struct query_scope *scope);
+void executor_end_query(struct executor *executor, const struct query_scope *scope);
+void executor_write_timestamp(struct executor *executor, struct query_range queries);
 
 /* After the tiles have run. */
-void release_late_queries(struct executor *executor);
+void executor_release_late_queries(struct executor *executor);

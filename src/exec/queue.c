@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "exec/executor.h"
-#include "os/host_sanitizer.h"
+#include "os/tsan.h"
 #include "util/log.h"
 #include "util/trace.h"
 
@@ -65,13 +65,13 @@ static void *queue_main(void *argument)
 {
     struct queue *queue = argument;
     struct pending *pending;
-    host_sanitizer_look_away(DRIVER_CODE);
+    tsan_ignore_begin(DRIVER_CODE);
     while ((pending = take_next(queue))) {
         run(queue, &pending->submission);
         free(pending);
         timeline_set(queue->domain, (struct timeline_point){&queue->completed, queue->completed.value + 1});
     }
-    host_sanitizer_look_back(DRIVER_CODE);
+    tsan_ignore_end(DRIVER_CODE);
     return NULL;
 }
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "os/cpu.h"
-#include "os/host_sanitizer.h"
+#include "os/tsan.h"
 #include "util/log.h"
 #include "util/pool.h"
 
@@ -47,7 +47,7 @@ void timeline_domain_lose(struct timeline_domain *domain, const char *reason)
 
 void timeline_set(struct timeline_domain *domain, struct timeline_point point)
 {
-    host_sanitizer_release(point.timeline);
+    tsan_release(point.timeline);
     point.timeline->value = point.value;
     wake_waiters(domain);
 }
@@ -58,7 +58,7 @@ static VkResult status(const struct timeline_domain *domain, const struct timeli
     uint32_t reached = 0;
     for (uint32_t i = 0; i < count; i++) {
         if (points[i].timeline->value >= points[i].value) {
-            host_sanitizer_acquire(points[i].timeline);
+            tsan_acquire(points[i].timeline);
             reached++;
         }
     }

@@ -16,7 +16,7 @@ struct axis {
 };
 
 /* The two source texels of a target texel along one axis. */
-struct taps {
+struct blit_taps {
     uint32_t first, second;
     float weight; /* of the second */
 };
@@ -54,7 +54,7 @@ static struct axis axis_between(int64_t source_start, int64_t source_end, int64_
  * The source coordinate is an exact fraction, so no rounding picks the texels. The weight is a multiple of 2^-24,
  * so 1 - weight is exact. It is never 0, which would turn an infinite texel into a NaN.
  */
-static struct taps taps_at(const struct axis *axis, int64_t target)
+static struct blit_taps taps_at(const struct axis *axis, int64_t target)
 {
     int64_t denominator = 2 * axis->target_length;
     int64_t numerator =
@@ -66,7 +66,8 @@ static struct taps taps_at(const struct axis *axis, int64_t target)
     int64_t texel = position / WEIGHT_ONE - 1;
     int64_t weight = axis->is_filtered ? position % WEIGHT_ONE : 0;
 
-    struct taps taps = {CLAMP(texel, 0, axis->source_last), CLAMP(texel + (weight > 0), 0, axis->source_last), 0.5F};
+    struct blit_taps taps = {CLAMP(texel, 0, axis->source_last), CLAMP(texel + (weight > 0), 0, axis->source_last),
+                             0.5F};
     if (taps.first != taps.second)
         taps.weight = (float)weight / WEIGHT_ONE;
     return taps;
@@ -78,7 +79,7 @@ static void find_columns(const struct blit_job *job, const struct box *piece, st
     columns->is_filtered = job->x.is_filtered;
     columns->is_contiguous = job->x.source_length == job->x.target_length;
     for (uint32_t i = 0; i < group_count(columns->count) * VECTOR_LANES; i++) {
-        struct taps taps = taps_at(&job->x, piece->offset.x + MIN(i, columns->count - 1));
+        struct blit_taps taps = taps_at(&job->x, piece->offset.x + MIN(i, columns->count - 1));
         columns->first[i] = taps.first * job->source_format.block_bytes;
         columns->second[i] = taps.second * job->source_format.block_bytes;
         columns->weights[i] = taps.weight;
@@ -103,18 +104,18 @@ static void read_any_format(const struct format *format, const uint8_t *row, con
                             struct texel_run *run)
 {
     if (columns->is_contiguous) {
-        run_unpack(format, row + columns->first[0], columns->count, run);
+        texel_run_unpack(format, row + columns->first[0], columns->count, run);
         return;
     }
     uint8_t texels[RUN_TEXELS * MAX_RUN_TEXEL_BYTES];
     gather(format, row, columns->first, columns->count, texels);
-    run_unpack(format, texels, columns->count, run);
+    texel_run_unpack(format, texels, columns->count, run);
     if (!columns->is_filtered)
         return;
 
     struct texel_run second;
     gather(format, row, columns->second, columns->count, texels);
-    run_unpack(format, texels, columns->count, &second);
+    texel_run_unpack(format, texels, columns->count, &second);
     for (size_t i = 0; i < group_count(columns->count); i++) {
         f32x8 weights = *(const f32x8 *)&columns->weights[i * VECTOR_LANES];
         for (unsigned j = 0; j < 4; j++)
@@ -138,7 +139,7 @@ static const struct texel_run *cached_row(const struct blit_job *job, const stru
 
 /* The result lies in the cache or in `scratch`. */
 static const struct texel_run *sample_slice(const struct blit_job *job, const struct blit_columns *columns,
-                                            struct taps y, uint32_t slice, struct row_cache *cache,
+                                            struct blit_taps y, uint32_t slice, struct row_cache *cache,
                                             struct texel_run *scratch)
 {
     const uint8_t *upper = surface_row(&job->blit->source, y.first, slice, 0);
@@ -146,7 +147,7 @@ static const struct texel_run *sample_slice(const struct blit_job *job, const st
     const struct texel_run *first = cached_row(job, columns, cache, upper, lower);
     if (upper == lower)
         return first;
-    run_interpolate(first, cached_row(job, columns, cache, lower, upper), y.weight, columns->count, scratch);
+    texel_run_interpolate(first, cached_row(job, columns, cache, lower, upper), y.weight, columns->count, scratch);
     return scratch;
 }
 
@@ -161,13 +162,13 @@ static void convert_piece(const void *context, const struct box *piece)
         caches[i].rows[0] = caches[i].rows[1] = NULL;
 
     for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
-        struct taps z = taps_at(&job->z, piece->offset.z + slice);
+        struct blit_taps z = taps_at(&job->z, piece->offset.z + slice);
         for (uint32_t row = 0; row < piece->extent.height; row++) {
-            struct taps y = taps_at(&job->y, piece->offset.y + row);
+            struct blit_taps y = taps_at(&job->y, piece->offset.y + row);
             const struct texel_run *run = sample_slice(job, &columns, y, z.first, &caches[0], &scratch[0]);
             if (z.second != z.first) {
                 const struct texel_run *behind = sample_slice(job, &columns, y, z.second, &caches[1], &scratch[1]);
-                run_interpolate(run, behind, z.weight, columns.count, &scratch[0]);
+                texel_run_interpolate(run, behind, z.weight, columns.count, &scratch[0]);
                 run = &scratch[0];
             }
             job->write(&job->target_format, run, columns.count,
@@ -196,7 +197,7 @@ static void move_piece(const void *context, const struct box *piece)
             if (!is_contiguous)
                 gather(&job->source_format, source, columns.first, count, target);
             if (job->swaps_red_and_blue)
-                swap_red_and_blue(is_contiguous ? source + start : target, target, count);
+                blit_swap_red_and_blue(is_contiguous ? source + start : target, target, count);
             else if (is_contiguous)
                 memcpy(target, source + start, (size_t)count * job->source_format.block_bytes);
         }
@@ -212,10 +213,10 @@ static void halve_piece(const void *context, const struct box *piece)
     for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
         uint32_t z = taps_at(&job->z, piece->offset.z + slice).first;
         for (uint32_t row = 0; row < piece->extent.height; row++) {
-            struct taps y = taps_at(&job->y, piece->offset.y + row);
-            halve_rows(bytes, surface_row(source, y.first, z, 0) + start, surface_row(source, y.second, z, 0) + start,
-                       surface_block(&job->blit->target, piece->offset, row, slice, 0),
-                       (size_t)piece->extent.width * bytes);
+            struct blit_taps y = taps_at(&job->y, piece->offset.y + row);
+            blit_halve_rows(
+                bytes, surface_row(source, y.first, z, 0) + start, surface_row(source, y.second, z, 0) + start,
+                surface_block(&job->blit->target, piece->offset, row, slice, 0), (size_t)piece->extent.width * bytes);
         }
     }
 }
@@ -248,7 +249,7 @@ static struct blit_job general_job(const struct transfer_blit *blit)
         .source_format = filters_codes ? format_as_codes(source) : *source,
         .target_format = filters_codes ? format_as_codes(target) : *target,
         .read = read_any_format,
-        .write = run_pack,
+        .write = texel_run_pack,
     };
 }
 
@@ -267,7 +268,7 @@ static bool is_halving(const struct blit_job *job)
            format_is_array_of(format, 8) && format->block_bytes != 3;
 }
 
-static void run_job(struct pool *pool, const struct blit_job *job, piece_task *task)
+static void run_job(struct pool *pool, const struct blit_job *job, transfer_task *task)
 {
     struct box whole = {
         {(int32_t)job->x.target_start, (int32_t)job->y.target_start, (int32_t)job->z.target_start},
@@ -275,16 +276,16 @@ static void run_job(struct pool *pool, const struct blit_job *job, piece_task *t
     };
     bool streams_rows = task == halve_piece || (task == move_piece && job->x.source_length == job->x.target_length);
     uint32_t size = streams_rows ? PIECE_BYTES / job->target_format.block_bytes : PIECE_TEXELS;
-    run_in_pieces(pool, whole, streams_rows ? size : RUN_TEXELS, size, task, job);
+    transfer_parallel_for(pool, whole, streams_rows ? size : RUN_TEXELS, size, task, job);
 }
 
 /* Unfiltered texels of an unchanged format keep all their bits, even those that a conversion would tidy. */
-static piece_task *general_task(const struct blit_job *job)
+static transfer_task *general_task(const struct blit_job *job)
 {
     return !is_filtered(job) && have_same_layout(&job->source_format, &job->target_format) ? move_piece : convert_piece;
 }
 
-void blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit)
+void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit)
 {
     struct blit_job job = general_job(blit);
     run_job(pool, &job, general_task(&job));
@@ -294,10 +295,10 @@ void transfer_blit(struct pool *pool, const struct transfer_blit *blit)
 {
     struct blit_job job = general_job(blit);
     const struct format *source = &job.source_format, *target = &job.target_format;
-    piece_task *task = is_halving(&job) ? halve_piece : general_task(&job);
-    if (task == convert_piece && rgba_reader(source) && rgba_writer(target)) {
-        job.read = rgba_reader(source);
-        job.write = rgba_writer(target);
+    transfer_task *task = is_halving(&job) ? halve_piece : general_task(&job);
+    if (task == convert_piece && blit_rgba_reader(source) && blit_rgba_writer(target)) {
+        job.read = blit_rgba_reader(source);
+        job.write = blit_rgba_writer(target);
         job.swaps_red_and_blue = !is_filtered(&job) && have_same_widths(source, target);
         if (job.swaps_red_and_blue)
             task = move_piece;

@@ -22,11 +22,11 @@ typedef void row_writer(const struct format *format, const struct texel_run *run
  * For the usual four-channel formats; NULL for others. These keep two whole texels in each vector of a run,
  * so a reader from here needs a writer from here.
  */
-row_reader *rgba_reader(const struct format *format);
-row_writer *rgba_writer(const struct format *format);
+row_reader *blit_rgba_reader(const struct format *format);
+row_writer *blit_rgba_writer(const struct format *format);
 
 /* Exchanges bytes 0 and 2 of four-byte texels. `target` may be `source`. */
-void swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count);
+void blit_swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count);
 
 /* Averages squares of 2x2 texels of 1, 2 or 4 one-byte channels, to nearest even. `size` counts target bytes. */
-void halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size);
+void blit_halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size);

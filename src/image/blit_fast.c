@@ -133,19 +133,19 @@ RGBA_LOOPS(srgb, RGBA_SRGB)
 RGBA_LOOPS(half, RGBA_HALF)
 RGBA_LOOPS(float, RGBA_FLOAT)
 
-row_reader *rgba_reader(const struct format *format)
+row_reader *blit_rgba_reader(const struct format *format)
 {
     static row_reader *const readers[] = {read_codes, read_unorm, read_srgb, read_half, read_float, NULL};
     return readers[kind_of(format)];
 }
 
-row_writer *rgba_writer(const struct format *format)
+row_writer *blit_rgba_writer(const struct format *format)
 {
     static row_writer *const writers[] = {write_codes, write_unorm, write_srgb, write_half, write_float, NULL};
     return writers[kind_of(format)];
 }
 
-void swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count)
+void blit_swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count)
 {
     size_t i = 0, size = (size_t)count * 4;
     for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES)
@@ -175,7 +175,7 @@ static ALWAYS_INLINE u8x32 halve_vectors(u8x32 order, const u8x32 upper[2], cons
     return u8x32_from_u16(means[0], means[1]);
 }
 
-void halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size)
+void blit_halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size)
 {
     u8x32 order = pairing_order(texel_bytes);
     size_t i = 0;

@@ -61,7 +61,7 @@ void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
     const struct format *format = clear->target.format;
     struct clear_job job = {&clear->target, pattern_of(clear->texel, format->block_bytes)};
     uint32_t blocks = PIECE_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
-    run_in_pieces(pool, box_in_blocks(format, clear->box), blocks, blocks, clear_piece, &job);
+    transfer_parallel_for(pool, transfer_box_in_blocks(format, clear->box), blocks, blocks, clear_piece, &job);
 }
 
 static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned thread)

@@ -30,10 +30,10 @@ static void copy_piece(const void *job, const struct box *piece)
 void transfer_copy(struct pool *pool, const struct transfer_copy *copy)
 {
     struct transfer_copy job = *copy;
-    job.source_box = box_in_blocks(copy->source.format, copy->source_box);
-    job.target_offset = box_in_blocks(copy->target.format, (struct box){.offset = copy->target_offset}).offset;
+    job.source_box = transfer_box_in_blocks(copy->source.format, copy->source_box);
+    job.target_offset = transfer_box_in_blocks(copy->target.format, (struct box){.offset = copy->target_offset}).offset;
     uint32_t blocks = PIECE_BYTES / copy->source.format->block_bytes / MAX(copy->source.samples, 1);
-    run_in_pieces(pool, job.source_box, blocks, blocks, copy_piece, &job);
+    transfer_parallel_for(pool, job.source_box, blocks, blocks, copy_piece, &job);
 }
 
 static void copy_byte_piece(void *context, uint32_t index, UNUSED unsigned thread)

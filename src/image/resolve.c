@@ -22,9 +22,9 @@ static void average_run(const struct format *format, struct samples samples, uin
 {
     unsigned top = 0;
     for (uint32_t sample = 0; sample < samples.count; sample++, top++) {
-        run_unpack(format, samples.first + sample * samples.pitch, count, &partial[top]);
+        texel_run_unpack(format, samples.first + sample * samples.pitch, count, &partial[top]);
         for (uint32_t carry = sample; carry & 1; carry >>= 1, top--)
-            run_interpolate(&partial[top - 1], &partial[top], 0.5F, count, &partial[top - 1]);
+            texel_run_interpolate(&partial[top - 1], &partial[top], 0.5F, count, &partial[top - 1]);
     }
 }
 
@@ -32,9 +32,9 @@ static void average_run(const struct format *format, struct samples samples, uin
 static void extreme_run(const struct format *format, bool wants_minimum, struct samples samples, uint32_t count,
                         struct texel_run runs[2])
 {
-    run_unpack(format, samples.first, count, &runs[0]);
+    texel_run_unpack(format, samples.first, count, &runs[0]);
     for (uint32_t sample = 1; sample < samples.count; sample++) {
-        run_unpack(format, samples.first + sample * samples.pitch, count, &runs[1]);
+        texel_run_unpack(format, samples.first + sample * samples.pitch, count, &runs[1]);
         for (uint32_t i = 0; i < group_count(count); i++) {
             f32x8 *best = &runs[0].groups[i].vectors[0];
             f32x8 other = runs[1].groups[i].vectors[0];
@@ -64,7 +64,7 @@ static void resolve_general(const struct format *format, VkResolveModeFlagBits m
             extreme_run(&codes, mode == VK_RESOLVE_MODE_MIN_BIT, advanced(samples, offset), length, runs);
         if (format->numeric == NUMERIC_SRGB)
             round_alpha_up(&runs[0], length);
-        run_pack(&codes, &runs[0], length, target + offset);
+        texel_run_pack(&codes, &runs[0], length, target + offset);
     }
 }
 
@@ -148,8 +148,8 @@ static void average_srgb(const struct format *format, struct samples samples, ui
     }
 }
 
-void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples, const uint8_t *source,
-                    uint64_t sample_pitch, uint8_t *target, uint32_t count)
+void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples,
+                             const uint8_t *source, uint64_t sample_pitch, uint8_t *target, uint32_t count)
 {
     struct samples all = {source, sample_pitch, samples};
     size_t size = (size_t)count * format->block_bytes;
@@ -174,13 +174,14 @@ static void resolve_piece(const void *job, const struct box *piece)
     VkOffset3D target_origin = piece_moved(piece, resolve->copy.source_box.offset, resolve->copy.target_offset);
     for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
         for (uint32_t row = 0; row < piece->extent.height; row++)
-            resolve_texels(source->format, resolve->mode, source->samples,
-                           surface_block(source, piece->offset, row, slice, 0), source->sample_pitch,
-                           surface_block(&resolve->copy.target, target_origin, row, slice, 0), piece->extent.width);
+            transfer_resolve_texels(source->format, resolve->mode, source->samples,
+                                    surface_block(source, piece->offset, row, slice, 0), source->sample_pitch,
+                                    surface_block(&resolve->copy.target, target_origin, row, slice, 0),
+                                    piece->extent.width);
     }
 }
 
 void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 {
-    run_in_pieces(pool, resolve->copy.source_box, PIECE_TEXELS, PIECE_TEXELS, resolve_piece, resolve);
+    transfer_parallel_for(pool, resolve->copy.source_box, PIECE_TEXELS, PIECE_TEXELS, resolve_piece, resolve);
 }

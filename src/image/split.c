@@ -4,7 +4,7 @@ struct grid {
     struct box whole;
     VkExtent3D step;
     uint32_t columns, rows;
-    piece_task *task;
+    transfer_task *task;
     const void *job;
 };
 
@@ -23,8 +23,8 @@ static void run_piece(void *context, uint32_t index, UNUSED unsigned thread)
     grid->task(grid->job, &piece);
 }
 
-void run_in_pieces(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, piece_task *task,
-                   const void *job)
+void transfer_parallel_for(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, transfer_task *task,
+                           const void *job)
 {
     VkExtent3D extent = whole.extent;
     if (!extent.width || !extent.height || !extent.depth)
@@ -41,7 +41,7 @@ void run_in_pieces(struct pool *pool, struct box whole, uint32_t max_width, uint
     pool_run_apart(is_small ? NULL : pool, count, run_piece, &grid);
 }
 
-struct box box_in_blocks(const struct format *format, struct box texels)
+struct box transfer_box_in_blocks(const struct format *format, struct box texels)
 {
     struct box blocks = texels;
     blocks.offset.x /= format->block_width;

@@ -7,14 +7,14 @@
 #define PIECE_BYTES (256 * 1024)
 #define PIECE_TEXELS (16 * 1024)
 
-typedef void piece_task(const void *job, const struct box *piece);
+typedef void transfer_task(const void *job, const struct box *piece);
 
 /* Pieces are at most `max_width` wide and hold about `size` of whatever `whole` counts. */
-void run_in_pieces(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, piece_task *task,
-                   const void *job);
+void transfer_parallel_for(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, transfer_task *task,
+                           const void *job);
 
 /* The blocks that cover a box of texels. */
-struct box box_in_blocks(const struct format *format, struct box texels);
+struct box transfer_box_in_blocks(const struct format *format, struct box texels);
 
 /* `origin` and the steps from it count blocks. */
 static inline uint8_t *surface_block(const struct surface *surface, VkOffset3D origin, uint32_t row, uint32_t slice,

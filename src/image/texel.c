@@ -15,7 +15,7 @@ void texel_pack(const struct format *format, const VkClearColorValue *value, voi
     for (unsigned i = 0; i < 4; i++)
         run.groups[0].vectors[i] = (f32x8)i32x8_all(value->int32[i]);
     uint32_t callers_state = cpu_enter_float_state();
-    run_pack(format, &run, 1, texel);
+    texel_run_pack(format, &run, 1, texel);
     cpu_restore_float_state(callers_state);
 }
 
@@ -38,7 +38,7 @@ VkClearColorValue texel_unpack(const struct format *format, const void *texel)
     }
     struct texel_run run;
     uint32_t callers_state = cpu_enter_float_state();
-    run_unpack(format, texel, 1, &run);
+    texel_run_unpack(format, texel, 1, &run);
     cpu_restore_float_state(callers_state);
     for (unsigned i = 0; i < 4; i++)
         value.int32[i] = ((i32x8)run.groups[0].vectors[i])[0];

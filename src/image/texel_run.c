@@ -250,7 +250,7 @@ static void apply_shared_exponent(const struct word_run *words, uint32_t groups,
     }
 }
 
-void run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run)
+void texel_run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run)
 {
     struct word_run words;
     uint32_t groups = group_count(count);
@@ -267,7 +267,7 @@ void run_unpack(const struct format *format, const uint8_t *texels, uint32_t cou
         apply_shared_exponent(&words, groups, run);
 }
 
-void run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels)
+void texel_run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels)
 {
     struct word_run words;
     uint32_t groups = group_count(count);
@@ -285,8 +285,8 @@ void run_pack(const struct format *format, const struct texel_run *run, uint32_t
     WITH_CONSTANT_TEXEL_SIZE(format->block_bytes, join_run, &words, count, texels)
 }
 
-void run_interpolate(const struct texel_run *first, const struct texel_run *second, float weight, uint32_t count,
-                     struct texel_run *result)
+void texel_run_interpolate(const struct texel_run *first, const struct texel_run *second, float weight, uint32_t count,
+                           struct texel_run *result)
 {
     for (uint32_t i = 0; i < group_count(count); i++) {
 #pragma GCC unroll 4

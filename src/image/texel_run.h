@@ -31,12 +31,12 @@ struct texel_run {
     }
 
 /* `count` is at most RUN_TEXELS. Neither function touches a byte beyond those texels. */
-void run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run);
-void run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels);
+void texel_run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run);
+void texel_run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels);
 
 /* `result` may be one of the inputs. */
-void run_interpolate(const struct texel_run *first, const struct texel_run *second, float weight, uint32_t count,
-                     struct texel_run *result);
+void texel_run_interpolate(const struct texel_run *first, const struct texel_run *second, float weight, uint32_t count,
+                           struct texel_run *result);
 
 /* A UNORM format read as its codes. Halfway values of codes are exact, so integer arithmetic can match them. */
 struct format format_as_codes(const struct format *format);

@@ -57,8 +57,8 @@ void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_
  * Resolves `count` contiguous texels, whose samples lie `sample_pitch` bytes apart. The average of 8-bit UNORM
  * channels is (sum + samples / 2) / samples; sRGB channels are averaged as linear light.
  */
-void resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples, const uint8_t *source,
-                    uint64_t sample_pitch, uint8_t *target, uint32_t count);
+void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples,
+                             const uint8_t *source, uint64_t sample_pitch, uint8_t *target, uint32_t count);
 
 /* The definition of transfer_blit()'s result, which the tests hold the fast paths to. */
-void blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);
+void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

@@ -4,7 +4,7 @@
 
 #include "interpreter/machine.h"
 
-uint32_t true_lanes(const union cell *boolean)
+uint32_t interpreter_true_lanes(const union vector_register *boolean)
 {
     const __m256i *halves = (const __m256i *)boolean->words;
     return (uint32_t)_mm256_movemask_ps((__m256)_mm256_slli_epi32(halves[0], 31)) |
@@ -70,9 +70,9 @@ static ALWAYS_INLINE int32_t to_integer(float whole)
 #define OP(id, member, value)                                                                                      \
     static const struct step *run_##id(struct machine *m, const struct step *step)                                 \
     {                                                                                                              \
-        UNUSED const union cell *x = &m->cells[step->cells[0]], *y = &m->cells[step->cells[1]];                    \
-        UNUSED const union cell *z = &m->cells[step->cells[2]];                                                    \
-        union cell *restrict result = &m->cells[step->result.cell];                                                \
+        UNUSED const union vector_register *x = &m->cells[step->cells[0]], *y = &m->cells[step->cells[1]];         \
+        UNUSED const union vector_register *z = &m->cells[step->cells[2]];                                         \
+        union vector_register *restrict result = &m->cells[step->result.cell];                                     \
         _Pragma("omp simd") for (unsigned i = 0; i < ARRAY_SIZE(result->member); i++) result->member[i] = (value); \
         return step + 1;                                                                                           \
     }
@@ -81,8 +81,8 @@ VECTOR_OPS(OP)
 
 static const struct step *pick_bytes(struct machine *m, const struct step *step)
 {
-    const union cell *x = &m->cells[step->cells[0]];
-    union cell picked = {0};
+    const union vector_register *x = &m->cells[step->cells[0]];
+    union vector_register picked = {0};
     for (unsigned byte = 0; byte < 4; byte++) {
         unsigned from = step->imm >> 4 * byte & 7;
         for (unsigned i = 0; i < LANE_COUNT && from < 4; i++)
@@ -94,9 +94,9 @@ static const struct step *pick_bytes(struct machine *m, const struct step *step)
 
 static const struct step *pack_bytes(struct machine *m, const struct step *step)
 {
-    union cell packed = {0};
+    union vector_register packed = {0};
     for (unsigned byte = 0; byte < 4; byte++) {
-        const union cell *x = &m->cells[step->sources[byte].cell];
+        const union vector_register *x = &m->cells[step->sources[byte].cell];
         for (unsigned i = 0; i < LANE_COUNT; i++)
             packed.words[i] |= (uint32_t)CLAMP(x->ints[i], 0, UINT8_MAX) << 8 * byte;
     }
@@ -127,8 +127,8 @@ static const struct step *fold(struct machine *m, const struct step *step)
 
 static const struct step *swizzle_words(struct machine *m, const struct step *step)
 {
-    const union cell *x = &m->cells[step->cells[0]];
-    union cell *result = &m->cells[step->result.cell];
+    const union vector_register *x = &m->cells[step->cells[0]];
+    union vector_register *result = &m->cells[step->result.cell];
     for (unsigned lane = 0; lane < LANE_COUNT; lane++)
         result->words[lane] = x->words[step->imm >> 4 * lane & (LANE_COUNT - 1)];
     return step + 1;
@@ -146,7 +146,7 @@ static const struct step *move_between_lanes(struct machine *m, const struct ste
 
 static const struct step *ballot(struct machine *m, const struct step *step)
 {
-    write_all_lanes(m, step->result, true_lanes(&m->cells[step->cells[0]]) & m->all_lanes);
+    write_all_lanes(m, step->result, interpreter_true_lanes(&m->cells[step->cells[0]]) & m->all_lanes);
     return step + 1;
 }
 
@@ -164,7 +164,7 @@ static bool fits_vector_op(const struct step *step)
     return step->result.bits <= 32 && (ignores_width || source_bits == 32);
 }
 
-handler *arithmetic_handler(const struct step *step)
+handler *interpreter_arithmetic_handler(const struct step *step)
 {
     static handler *const vector_ops[IR_OP_COUNT] = {
 #define OP(id, member, value) [IR_##id] = run_##id,

@@ -4,17 +4,17 @@
 
 enum { MAX_REGISTER_BYTES = 8 << 20, TABLE_PADDING = 64 };
 
-struct translation {
+struct bytecode_builder {
     struct arena *keeper;
     const struct ir_program *program;
-    const struct ir_lanes *lanes;
+    const struct ir_divergence *lanes;
     struct operand *operands; /* of each value */
     struct operand **merges;  /* of each block and loop */
     uint32_t *merge_counts, *step_numbers;
     uint32_t cell_count, step_count;
 };
 
-static struct operand new_register(struct translation *t, ir_value value, unsigned count)
+static struct operand new_register(struct bytecode_builder *t, ir_value value, unsigned count)
 {
     unsigned bits = ir_at(t->program, value)->bits;
     struct operand operand = {t->cell_count, bits, ir_is_uniform(t->lanes[value])};
@@ -23,7 +23,7 @@ static struct operand new_register(struct translation *t, ir_value value, unsign
 }
 
 /* Cell 0 stands for absent sources. */
-static void place_constants(struct translation *t, struct bytecode *bytecode)
+static void place_constants(struct bytecode_builder *t, struct bytecode *bytecode)
 {
     t->cell_count = 1;
     ir_for_each(value, t->program)
@@ -31,8 +31,9 @@ static void place_constants(struct translation *t, struct bytecode *bytecode)
             t->operands[value] = new_register(t, value, 1);
     bytecode->constant_cells = t->cell_count;
 
-    uint8_t *memory = arena_zalloc(t->keeper, (t->cell_count + 1) * sizeof(union cell));
-    struct machine constants = {.cells = (union cell *)(memory + -(uintptr_t)memory % sizeof(union cell))};
+    uint8_t *memory = arena_zalloc(t->keeper, (t->cell_count + 1) * sizeof(union vector_register));
+    struct machine constants = {
+        .cells = (union vector_register *)(memory + -(uintptr_t)memory % sizeof(union vector_register))};
     ir_for_each(value, t->program)
         if (ir_is_literal(ir_at(t->program, value)))
             write_all_lanes(&constants, t->operands[value], ir_at(t->program, value)->imm);
@@ -45,7 +46,7 @@ static bool needs_step(const struct ir_instr *instr)
     return instr->op != IR_NOP && instr->op != IR_RESULT && instr->op != IR_FENCE && !ir_is_literal(instr);
 }
 
-static void place_value(struct translation *t, ir_value value)
+static void place_value(struct bytecode_builder *t, ir_value value)
 {
     const struct ir_instr *instr = ir_at(t->program, value);
     ir_value opener = instr->op == IR_LOOP ? value : instr->op == IR_BREAK ? instr->link : IR_NONE;
@@ -67,13 +68,13 @@ static void place_value(struct translation *t, ir_value value)
     t->step_count += needs_step(instr);
 }
 
-static uint64_t keep_table(struct translation *t, uint64_t index)
+static uint64_t keep_table(struct bytecode_builder *t, uint64_t index)
 {
     const struct ir_table *table = &t->program->tables.items[index];
     return (uintptr_t)memcpy(arena_zalloc(t->keeper, table->size + TABLE_PADDING), table->bytes, table->size);
 }
 
-static void fill_step(struct translation *t, struct step *steps, ir_value value, const struct step *enclosing_end)
+static void fill_step(struct bytecode_builder *t, struct step *steps, ir_value value, const struct step *enclosing_end)
 {
     const struct ir_instr *instr = ir_at(t->program, value);
     struct operand *sources = ARENA_NEW(t->keeper, struct operand, instr->source_count);
@@ -98,19 +99,20 @@ static void fill_step(struct translation *t, struct step *steps, ir_value value,
         if (i < ARRAY_SIZE(step->cells))
             step->cells[i] = sources[i].cell;
     }
-    step->run = arithmetic_handler(step);
+    step->run = interpreter_arithmetic_handler(step);
     if (!step->run)
-        step->run = memory_handler(step) ? memory_handler(step) : control_handler(step);
+        step->run =
+            interpreter_memory_handler(step) ? interpreter_memory_handler(step) : interpreter_control_handler(step);
 }
 
 const struct bytecode *bytecode_create(struct arena *keeper, struct arena *scratch, const struct ir_program *program,
                                        unsigned subgroups)
 {
     uint32_t count = program->code.count;
-    struct translation t = {
+    struct bytecode_builder t = {
         .keeper = keeper,
         .program = program,
-        .lanes = ir_analyze_lanes(scratch, program),
+        .lanes = ir_analyze_divergence(scratch, program),
         .operands = ARENA_NEW(scratch, struct operand, count),
         .merges = ARENA_NEW(scratch, struct operand *, count),
         .merge_counts = ARENA_NEW(scratch, uint32_t, count),
@@ -120,11 +122,11 @@ const struct bytecode *bytecode_create(struct arena *keeper, struct arena *scrat
     place_constants(&t, bytecode);
     ir_for_each(value, program)
         place_value(&t, value);
-    if ((uint64_t)t.cell_count * sizeof(union cell) * (subgroups + 1) > MAX_REGISTER_BYTES)
+    if ((uint64_t)t.cell_count * sizeof(union vector_register) * (subgroups + 1) > MAX_REGISTER_BYTES)
         return NULL;
 
     struct step *steps = ARENA_NEW(keeper, struct step, t.step_count + 1);
-    steps[t.step_count].run = stop;
+    steps[t.step_count].run = interpreter_stop;
     LIST(const struct step *) ends = {0};
     LIST_PUSH(scratch, ends, &steps[t.step_count]);
     ir_for_each(value, program) {

@@ -42,7 +42,7 @@ static const struct step *begin_block(struct machine *m, const struct step *step
 
 static const struct step *begin_if(struct machine *m, const struct step *step)
 {
-    uint32_t taken = true_lanes(&m->cells[step->cells[0]]);
+    uint32_t taken = interpreter_true_lanes(&m->cells[step->cells[0]]);
     *waiting_lanes(m, step) = m->mask & ~taken;
     m->mask &= taken;
     return m->mask ? step + 1 : step->exit;
@@ -78,7 +78,7 @@ static const struct step *end(struct machine *m, const struct step *step)
     return m->mask ? step + 1 : step->exit;
 }
 
-const struct step *stop(struct machine *m UNUSED, const struct step *step UNUSED)
+const struct step *interpreter_stop(struct machine *m UNUSED, const struct step *step UNUSED)
 {
     return NULL;
 }
@@ -97,7 +97,8 @@ static const struct step *run(struct machine *m, const struct step *step)
 static __attribute__((noinline)) const struct step *run_subgroups(struct machine *m, const struct step *step)
 {
     uint32_t count = m->cells[step->cells[0]].words[0];
-    union cell *cells = __builtin_alloca_with_align(count * step->imm * sizeof *cells, 8 * _Alignof(union cell));
+    union vector_register *cells =
+        __builtin_alloca_with_align(count * step->imm * sizeof *cells, 8 * _Alignof(union vector_register));
     struct subgroup {
         struct machine machine;
         const struct step *next;
@@ -120,7 +121,7 @@ static __attribute__((noinline)) const struct step *run_subgroups(struct machine
     return step->exit + 1;
 }
 
-handler *control_handler(const struct step *step)
+handler *interpreter_control_handler(const struct step *step)
 {
     switch (step->op) {
     case IR_BLOCK: return begin_block;
@@ -130,15 +131,16 @@ handler *control_handler(const struct step *step)
     case IR_BREAK:
     case IR_CONTINUE: return jump;
     case IR_SUBGROUPS: return run_subgroups;
-    case IR_BARRIER: return stop;
-    case IR_END: return step->opener->op == IR_SUBGROUPS ? stop : end;
+    case IR_BARRIER: return interpreter_stop;
+    case IR_END: return step->opener->op == IR_SUBGROUPS ? interpreter_stop : end;
     default: return NULL;
     }
 }
 
-uint64_t interpret(const struct bytecode *bytecode, const void *argument)
+uint64_t interpreter_run(const struct bytecode *bytecode, const void *argument)
 {
-    union cell *cells = __builtin_alloca_with_align(bytecode->cell_count * sizeof *cells, 8 * _Alignof(union cell));
+    union vector_register *cells =
+        __builtin_alloca_with_align(bytecode->cell_count * sizeof *cells, 8 * _Alignof(union vector_register));
     memcpy(cells, bytecode->constants, bytecode->constant_cells * sizeof *cells);
     uint32_t all_lanes = (uint32_t)low_bits(bytecode->width);
     struct machine machine = {cells, all_lanes, all_lanes, argument, 0};

@@ -10,4 +10,4 @@ const struct bytecode *bytecode_create(struct arena *keeper, struct arena *scrat
                                        unsigned subgroups);
 
 /* Returns how many instructions it has run. Only for threads from thread_start(). */
-uint64_t interpret(const struct bytecode *bytecode, const void *argument);
+uint64_t interpreter_run(const struct bytecode *bytecode, const void *argument);

@@ -9,7 +9,7 @@
 #define LANE_COUNT SUBGROUP_SIZE
 
 /* A register of 32-bit lanes. One of 64-bit lanes takes two. */
-union cell {
+union vector_register {
     _Alignas(32) uint32_t words[LANE_COUNT];
     int32_t ints[LANE_COUNT];
     float floats[LANE_COUNT];
@@ -25,7 +25,7 @@ struct operand {
 struct step;
 
 struct machine {
-    union cell *cells;
+    union vector_register *cells;
     uint32_t mask, all_lanes;
     const void *argument;
     uint64_t step_count;
@@ -54,7 +54,7 @@ struct step {
 
 struct bytecode {
     const struct step *steps;
-    const union cell *constants; /* the first cells */
+    const union vector_register *constants; /* the first cells */
     uint32_t constant_cells, cell_count, width;
 };
 
@@ -65,13 +65,13 @@ static inline uint32_t cells_for(unsigned bits)
 
 static inline uint64_t read_lane(const struct machine *m, struct operand operand, unsigned lane)
 {
-    const union cell *cell = &m->cells[operand.cell];
+    const union vector_register *cell = &m->cells[operand.cell];
     return operand.bits == 64 ? ((const uint64_t *)cell)[lane] : cell->words[lane];
 }
 
 static inline void write_lane(struct machine *m, struct operand operand, unsigned lane, uint64_t value)
 {
-    union cell *cell = &m->cells[operand.cell];
+    union vector_register *cell = &m->cells[operand.cell];
     if (operand.bits == 64)
         ((uint64_t *)cell)[lane] = value;
     else
@@ -80,7 +80,7 @@ static inline void write_lane(struct machine *m, struct operand operand, unsigne
 
 static inline void write_all_lanes(struct machine *m, struct operand operand, uint64_t value)
 {
-    union cell *cell = &m->cells[operand.cell];
+    union vector_register *cell = &m->cells[operand.cell];
     if (operand.bits == 64) {
         for (unsigned lane = 0; lane < LANE_COUNT; lane++)
             ((uint64_t *)cell)[lane] = value;
@@ -91,12 +91,12 @@ static inline void write_all_lanes(struct machine *m, struct operand operand, ui
 }
 
 /* A bit for each lane of a boolean. */
-uint32_t true_lanes(const union cell *boolean);
+uint32_t interpreter_true_lanes(const union vector_register *boolean);
 
 /* Each gives NULL for a step that is not of its kind. */
-handler *arithmetic_handler(const struct step *step);
-handler *memory_handler(const struct step *step);
-handler *control_handler(const struct step *step);
+handler *interpreter_arithmetic_handler(const struct step *step);
+handler *interpreter_memory_handler(const struct step *step);
+handler *interpreter_control_handler(const struct step *step);
 
 /* After the last step. */
-handler stop;
+handler interpreter_stop;

@@ -103,7 +103,7 @@ static const struct step *move_vector(struct machine *m, const struct step *step
 {
     unsigned count;
     uint8_t *address = locate(m, step, 0, sizeof(uint32_t), &count);
-    union cell *cell = &m->cells[step->op == IR_LOAD ? step->result.cell : step->sources[IR_OPERAND].cell];
+    union vector_register *cell = &m->cells[step->op == IR_LOAD ? step->result.cell : step->sources[IR_OPERAND].cell];
     for (size_t half = 0; half <= m->all_lanes >> (LANE_COUNT - 1); half++) {
         uint8_t *memory = address + half * sizeof *cell / 2, *lanes = (uint8_t *)cell + half * sizeof *cell / 2;
         memcpy(step->op == IR_LOAD ? lanes : memory, step->op == IR_LOAD ? memory : lanes, sizeof *cell / 2);
@@ -228,7 +228,7 @@ static bool moves_vector(const struct step *step, unsigned bits, unsigned needed
            access.flags & needed_flag && step->sources[IR_BASE].is_uniform && !step->sources[IR_LIMIT].bits;
 }
 
-handler *memory_handler(const struct step *step)
+handler *interpreter_memory_handler(const struct step *step)
 {
     switch (step->op) {
     case IR_LOAD:

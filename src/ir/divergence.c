@@ -8,31 +8,31 @@
 
 struct analysis {
     const struct ir_program *program;
-    struct ir_lanes *lanes;
-    struct ir_lanes **merges; /* of each block and loop: its results or params */
-    ir_value *first_wait;     /* of each divergent block: from where on lanes may be waiting at its end */
+    struct ir_divergence *lanes;
+    struct ir_divergence **merges; /* of each block and loop: its results or params */
+    ir_value *first_wait;          /* of each divergent block: from where on lanes may be waiting at its end */
     LIST(ir_value) open;
     struct arena *arena;
     bool changed;
 };
 
-static const struct ir_lanes uniform = {.kind = IR_LANES_LINEAR}, varying = {.kind = IR_LANES_VARYING};
+static const struct ir_divergence uniform = {.kind = IR_LANES_LINEAR}, varying = {.kind = IR_LANES_VARYING};
 
-static struct ir_lanes linear(uint32_t stride)
+static struct ir_divergence linear(uint32_t stride)
 {
-    return (struct ir_lanes){.kind = IR_LANES_LINEAR, .stride = (int32_t)stride};
+    return (struct ir_divergence){.kind = IR_LANES_LINEAR, .stride = (int32_t)stride};
 }
 
-static struct ir_lanes meet(struct ir_lanes a, struct ir_lanes b)
+static struct ir_divergence meet(struct ir_divergence a, struct ir_divergence b)
 {
     if (a.kind == IR_LANES_UNKNOWN || b.kind == IR_LANES_UNKNOWN)
         return a.kind == IR_LANES_UNKNOWN ? b : a;
     return a.kind == b.kind && a.stride == b.stride ? a : varying;
 }
 
-static void worsen(struct analysis *a, struct ir_lanes *lanes, struct ir_lanes other)
+static void worsen(struct analysis *a, struct ir_divergence *lanes, struct ir_divergence other)
 {
-    struct ir_lanes met = meet(*lanes, other);
+    struct ir_divergence met = meet(*lanes, other);
     a->changed |= lanes->kind != IR_LANES_UNKNOWN && met.kind != lanes->kind;
     lanes->kind = met.kind;
     lanes->stride = met.stride;
@@ -44,15 +44,15 @@ static bool keeps_stride(uint32_t mask, uint32_t stride)
     return ~mask < (stride & -stride);
 }
 
-static struct ir_lanes of_linear_sources(const struct analysis *a, const struct ir_instr *instr)
+static struct ir_divergence of_linear_sources(const struct analysis *a, const struct ir_instr *instr)
 {
-    struct ir_lanes x = a->lanes[instr->sources[0]];
+    struct ir_divergence x = a->lanes[instr->sources[0]];
     if (instr->op == IR_WINDOW)
         return x.stride >= -IR_WINDOW_STRIDE && x.stride <= IR_WINDOW_STRIDE ? x : varying;
     if (instr->source_count < 2)
         return varying;
 
-    struct ir_lanes y = a->lanes[instr->sources[1]];
+    struct ir_divergence y = a->lanes[instr->sources[1]];
     const struct ir_instr *factor = ir_at(a->program, instr->sources[1]);
     switch (instr->op) {
     case IR_IADD: return linear((uint32_t)x.stride + (uint32_t)y.stride);
@@ -64,7 +64,7 @@ static struct ir_lanes of_linear_sources(const struct analysis *a, const struct 
     }
 }
 
-static struct ir_lanes of_value(const struct analysis *a, const struct ir_instr *instr)
+static struct ir_divergence of_value(const struct analysis *a, const struct ir_instr *instr)
 {
     switch (instr->op) {
     case IR_LANE: return linear(1);
@@ -93,7 +93,7 @@ static struct ir_lanes of_value(const struct analysis *a, const struct ir_instr 
 static void merge_sources(struct analysis *a, const struct ir_instr *instr, ir_value opener)
 {
     if (!a->merges[opener])
-        a->merges[opener] = ARENA_NEW(a->arena, struct ir_lanes, instr->source_count);
+        a->merges[opener] = ARENA_NEW(a->arena, struct ir_divergence, instr->source_count);
     for (uint32_t i = 0; i < instr->source_count; i++)
         worsen(a, &a->merges[opener][i], a->lanes[instr->sources[i]]);
 }
@@ -140,13 +140,13 @@ static void sweep(struct analysis *a)
     }
 }
 
-struct ir_lanes *ir_analyze_lanes(struct arena *arena, const struct ir_program *program)
+struct ir_divergence *ir_analyze_divergence(struct arena *arena, const struct ir_program *program)
 {
     struct analysis a = {
         .program = program,
         .arena = arena,
-        .lanes = ARENA_NEW(arena, struct ir_lanes, program->code.count),
-        .merges = ARENA_NEW(arena, struct ir_lanes *, program->code.count),
+        .lanes = ARENA_NEW(arena, struct ir_divergence, program->code.count),
+        .merges = ARENA_NEW(arena, struct ir_divergence *, program->code.count),
         .first_wait = ARENA_NEW(arena, ir_value, program->code.count),
     };
     do {

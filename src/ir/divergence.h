@@ -9,7 +9,7 @@ enum ir_lane_kind {
     IR_LANES_VARYING,
 };
 
-struct ir_lanes {
+struct ir_divergence {
     uint8_t kind;
     bool divergent; /* an `if` or a break that only some lanes take, or a block with such a break */
     bool leaks;     /* a construct that some lanes leave by a break while the others stay in it */
@@ -17,9 +17,9 @@ struct ir_lanes {
 };
 
 /* An element for each instruction. */
-struct ir_lanes *ir_analyze_lanes(struct arena *arena, const struct ir_program *program);
+struct ir_divergence *ir_analyze_divergence(struct arena *arena, const struct ir_program *program);
 
-static inline bool ir_is_uniform(struct ir_lanes lanes)
+static inline bool ir_is_uniform(struct ir_divergence lanes)
 {
     return lanes.kind != IR_LANES_VARYING && lanes.stride == 0;
 }

@@ -44,7 +44,7 @@ static uint32_t cost_of(const struct ir_program *program, const struct diamond *
 }
 
 /* At the block's end, when the blocks inside it have been decided. */
-static void decide(const struct ir_program *program, const struct ir_lanes *lanes, const ir_value *parents,
+static void decide(const struct ir_program *program, const struct ir_divergence *lanes, const ir_value *parents,
                    struct diamond *diamonds, ir_value block)
 {
     struct diamond *diamond = &diamonds[block];
@@ -63,7 +63,7 @@ static void decide(const struct ir_program *program, const struct ir_lanes *lane
 
 static struct diamond *find_diamonds(struct arena *arena, const struct ir_program *program, ir_value *parents)
 {
-    const struct ir_lanes *lanes = ir_analyze_lanes(arena, program);
+    const struct ir_divergence *lanes = ir_analyze_divergence(arena, program);
     struct diamond *diamonds = ARENA_NEW(arena, struct diamond, program->code.count);
     ir_value parent = IR_NONE;
     ir_for_each(value, program) {

@@ -137,7 +137,7 @@ enum ir_opcode_flag {
     OP(ADDRESS_OF,    address_of,     0,            IR_ABSTRACT | IR_PURE) \
     OP(IMAGE,         image,          IR_ANY_COUNT, IR_ABSTRACT) \
     OP(IS_HELPER,     is_helper,      0,            IR_ABSTRACT) \
-    OP(STRAY,         stray,          3,            IR_ABSTRACT | IR_EFFECT)  /* place, where, limit: see abi.h */ \
+    OP(CHECK_BOUNDS,  check_bounds,   3,            IR_ABSTRACT | IR_EFFECT)  /* place, where, limit: see abi.h */ \
     OP(DEMOTE,        demote,         0,            IR_ABSTRACT | IR_EFFECT) \
     OP(EMIT_VERTEX,   emit_vertex,    0,            IR_ABSTRACT | IR_EFFECT)  /* imm: the stream */ \
     OP(END_PRIMITIVE, end_primitive,  0,            IR_ABSTRACT | IR_EFFECT)  /* imm: the stream */

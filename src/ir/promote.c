@@ -16,7 +16,7 @@
 #include "ir/passes.h"
 #include "ir/rewrite.h"
 
-struct cell {
+struct variable_element {
     ir_value declared;   /* constructs that open before this do not carry it */
     ir_value last_write; /* while scanning */
     ir_value live_until;
@@ -25,7 +25,7 @@ struct cell {
     bool is_value; /* its definition comes before each use, so no loop carries it */
 };
 
-struct construct {
+struct promoted_construct {
     LIST(uint32_t) cells; /* those that it changes and that may be read afterwards */
     ir_value *entry_values;
     ir_value wrapper; /* the new block around an `if` that falls through */
@@ -35,9 +35,9 @@ struct promotion {
     struct ir_rewrite rewrite;
     struct arena *arena;
     const struct ir_program *from;
-    LIST(struct cell) cells;
+    LIST(struct variable_element) cells;
     uint32_t *first_cell; /* of each promoted variable and each escaping value; 0 for the rest */
-    struct construct **constructs;
+    struct promoted_construct **constructs;
     ir_value *scope_end; /* of each value */
     LIST(ir_value) open;
     LIST(ir_value) sources;
@@ -66,7 +66,7 @@ static void assign_variable_cells(struct promotion *p)
             continue;
         p->first_cell[value] = p->cells.count;
         for (uint64_t i = 0; i < instr->imm; i++)
-            LIST_PUSH(p->arena, p->cells, (struct cell){.declared = value});
+            LIST_PUSH(p->arena, p->cells, (struct variable_element){.declared = value});
     }
 }
 
@@ -86,7 +86,7 @@ static bool escapes(const struct promotion *p, ir_value definition, ir_value use
 }
 
 /* A read inside a loop may see a write from anywhere in that loop. */
-static void note_read(struct promotion *p, struct cell *cell, ir_value read)
+static void note_read(struct promotion *p, struct variable_element *cell, ir_value read)
 {
     for (uint32_t i = 0; i < p->open.count; i++) {
         const struct ir_instr *opener = ir_at(p->from, p->open.items[i]);
@@ -109,7 +109,8 @@ static void find_reads(struct promotion *p)
                 continue;
             if (!p->first_cell[source]) {
                 p->first_cell[source] = p->cells.count;
-                LIST_PUSH(p->arena, p->cells, (struct cell){.bits = ir_at(p->from, source)->bits, .is_value = true});
+                LIST_PUSH(p->arena, p->cells,
+                          (struct variable_element){.bits = ir_at(p->from, source)->bits, .is_value = true});
             }
             p->cells.items[p->first_cell[source]].live_until = value;
         }
@@ -121,7 +122,7 @@ static void find_reads(struct promotion *p)
 
 static void note_write(struct promotion *p, uint32_t index, ir_value write)
 {
-    struct cell *cell = &p->cells.items[index];
+    struct variable_element *cell = &p->cells.items[index];
     for (uint32_t depth = p->open.count; depth-- > 0;) {
         ir_value opener = p->open.items[depth];
         const struct ir_instr *instr = ir_at(p->from, opener);
@@ -138,7 +139,7 @@ static void find_writes(struct promotion *p)
     ir_for_each(value, p->from) {
         const struct ir_instr *instr = ir_at(p->from, value);
         if (ir_has_flag(instr, IR_OPENS))
-            p->constructs[value] = ARENA_NEW(p->arena, struct construct, 1);
+            p->constructs[value] = ARENA_NEW(p->arena, struct promoted_construct, 1);
         if (instr->op == IR_SET && accessed_cell(p, instr)) {
             p->cells.items[accessed_cell(p, instr)].bits = ir_at(p->from, instr->sources[2])->bits;
             note_write(p, accessed_cell(p, instr), value);
@@ -167,7 +168,7 @@ static void gather_sources(struct promotion *p, ir_value value)
     }
 }
 
-static void append_cells(struct promotion *p, const struct construct *construct)
+static void append_cells(struct promotion *p, const struct promoted_construct *construct)
 {
     for (uint32_t i = 0; i < construct->cells.count; i++) {
         uint32_t index = construct->cells.items[i];
@@ -176,11 +177,11 @@ static void append_cells(struct promotion *p, const struct construct *construct)
 }
 
 /* The cells take the results or params of `opener`, which follow those that it had already. */
-static void receive_cells(struct promotion *p, const struct construct *construct, enum ir_op op, ir_value opener,
-                          uint32_t first)
+static void receive_cells(struct promotion *p, const struct promoted_construct *construct, enum ir_op op,
+                          ir_value opener, uint32_t first)
 {
     for (uint32_t i = 0; i < construct->cells.count; i++) {
-        struct cell *cell = &p->cells.items[construct->cells.items[i]];
+        struct variable_element *cell = &p->cells.items[construct->cells.items[i]];
         cell->current = IR_EMIT(p->rewrite.b, op, cell->bits, first + i, opener);
     }
 }
@@ -188,7 +189,7 @@ static void receive_cells(struct promotion *p, const struct construct *construct
 static void open_construct(struct promotion *p, ir_value opener)
 {
     const struct ir_instr *instr = ir_at(p->from, opener);
-    struct construct *construct = p->constructs[opener];
+    struct promoted_construct *construct = p->constructs[opener];
     if (instr->op == IR_IF) {
         construct->entry_values = ARENA_NEW(p->arena, ir_value, construct->cells.count);
         for (uint32_t i = 0; i < construct->cells.count; i++)
@@ -204,7 +205,7 @@ static void open_construct(struct promotion *p, ir_value opener)
         receive_cells(p, construct, IR_PARAM, p->rewrite.map[opener], instr->source_count);
 }
 
-static void break_to_wrapper(struct promotion *p, const struct construct *construct)
+static void break_to_wrapper(struct promotion *p, const struct promoted_construct *construct)
 {
     p->sources.count = 0;
     append_cells(p, construct);
@@ -212,7 +213,7 @@ static void break_to_wrapper(struct promotion *p, const struct construct *constr
         ir_break_with(p->rewrite.b, construct->wrapper, p->sources.count, p->sources.items);
 }
 
-static void close_if(struct promotion *p, const struct construct *construct)
+static void close_if(struct promotion *p, const struct promoted_construct *construct)
 {
     break_to_wrapper(p, construct);
     ir_end(p->rewrite.b);
@@ -261,10 +262,10 @@ struct ir_program ir_promote_variables(struct arena *arena, const struct ir_prog
         .arena = arena,
         .from = program,
         .first_cell = ARENA_NEW(arena, uint32_t, count),
-        .constructs = ARENA_NEW(arena, struct construct *, count),
+        .constructs = ARENA_NEW(arena, struct promoted_construct *, count),
         .scope_end = ARENA_NEW(arena, ir_value, count),
     };
-    LIST_PUSH(arena, p.cells, (struct cell){0});
+    LIST_PUSH(arena, p.cells, (struct variable_element){0});
     assign_variable_cells(&p);
     find_reads(&p);
     find_writes(&p);

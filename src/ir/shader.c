@@ -14,13 +14,13 @@ static bool fixed_descriptor(const struct ir_program *program, ir_value address,
     return instr->op == IR_ADDRESS_OF && place.region == REGION_SET;
 }
 
-struct image_site image_site_of(const struct ir_program *program, const struct ir_instr *instr)
+struct image_site shader_image_site(const struct ir_program *program, const struct ir_instr *instr)
 {
     struct image_site site = {.sampler_set = NO_SAMPLER};
     ir_value image = instr->sources[IMAGE_DESCRIPTOR], sampler = instr->sources[IMAGE_SAMPLER];
     bool is_fixed = fixed_descriptor(program, image, &site.image_set, &site.image_offset) &&
                     (!sampler || fixed_descriptor(program, sampler, &site.sampler_set, &site.sampler_offset));
-    return is_fixed ? site : (struct image_site){ROAMING_SET, image, ROAMING_SET, sampler};
+    return is_fixed ? site : (struct image_site){BINDLESS_SET, image, BINDLESS_SET, sampler};
 }
 
 int shader_find_site(const struct shader_info *info, const struct image_site *site)
@@ -41,10 +41,10 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
         return;
 
     info->image_op_count++;
-    struct image_site site = image_site_of(&shader->program, instr);
+    struct image_site site = shader_image_site(&shader->program, instr);
     if (shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
         info->sites[info->site_count++] = site;
-    info->has_unforeseen_images |= site_roams(&site) || shader_find_site(info, &site) < 0;
+    info->has_unforeseen_images |= site_is_bindless(&site) || shader_find_site(info, &site) < 0;
 }
 
 static void note_input(struct shader_info *info, union ir_slot input)
@@ -88,7 +88,7 @@ void shader_gather_info(struct shader_ir *shader)
         case IR_IMAGE: note_image(shader, instr); break;
         case IR_STORE:
         case IR_ATOMIC: info->writes_memory |= !(ir_access_of(instr).flags & IR_ACCESS_OWNED); break;
-        case IR_STRAY: info->writes_memory = true; break;
+        case IR_CHECK_BOUNDS: info->writes_memory = true; break;
         case IR_BARRIER: info->has_barrier = true; break;
         case IR_DEMOTE: info->demotes = true; break;
         default: break;

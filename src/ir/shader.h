@@ -166,7 +166,7 @@ struct image_site {
 };
 
 #define NO_SAMPLER UINT32_MAX
-#define ROAMING_SET UINT32_MAX
+#define BINDLESS_SET UINT32_MAX
 
 struct shader_info {
     enum stage stage;
@@ -205,11 +205,11 @@ struct shader_ir {
 /* Fills in what follows from the code. Call it after dead code is gone. */
 void shader_gather_info(struct shader_ir *shader);
 
-struct image_site image_site_of(const struct ir_program *program, const struct ir_instr *instr);
+struct image_site shader_image_site(const struct ir_program *program, const struct ir_instr *instr);
 
-static inline bool site_roams(const struct image_site *site)
+static inline bool site_is_bindless(const struct image_site *site)
 {
-    return site->image_set == ROAMING_SET;
+    return site->image_set == BINDLESS_SET;
 }
 
 /* Its number among the shader's sites, or -1. */

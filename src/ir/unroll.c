@@ -22,20 +22,20 @@ enum {
     MAX_TEST_DEPTH = 4,
 };
 
-struct counter {
+struct induction_variable {
     ir_value param;
     uint64_t value;
 };
 
 /* Evaluates an expression of constants and one param of the loop. The first param that it meets becomes the counter. */
-static bool evaluate(const struct ir_program *program, ir_value loop, ir_value value, struct counter *counter,
-                     unsigned depth, uint64_t *result)
+static bool evaluate(const struct ir_program *program, ir_value loop, ir_value value,
+                     struct induction_variable *counter, unsigned depth, uint64_t *result)
 {
     const struct ir_instr *instr = ir_at(program, value);
     if (instr->op == IR_PARAM && instr->sources[0] == loop && !counter->param) {
         const struct ir_instr *first = ir_at(program, ir_at(program, loop)->sources[instr->imm]);
         if (first->op == IR_CONST)
-            *counter = (struct counter){value, first->imm};
+            *counter = (struct induction_variable){value, first->imm};
     }
     *result = value == counter->param ? counter->value : instr->imm;
     if (value == counter->param || instr->op == IR_CONST)
@@ -56,7 +56,7 @@ static bool evaluate(const struct ir_program *program, ir_value loop, ir_value v
 static uint32_t trips_until(const struct ir_program *program, ir_value loop, ir_value test)
 {
     const struct ir_instr *back_edge = ir_at(program, ir_last_in(program, loop));
-    struct counter counter = {0};
+    struct induction_variable counter = {0};
     for (uint32_t trips = 1; trips <= MAX_TRIPS + 1; trips++) {
         uint64_t done, next;
         if (!evaluate(program, loop, test, &counter, 0, &done) || !counter.param)

@@ -10,7 +10,7 @@
 struct backend_request {
     struct arena *arena; /* for the results */
     const struct ir_program *program;
-    const struct ir_lanes *lanes;
+    const struct ir_divergence *lanes;
     enum isa isa;
     bool quick, wants_llvm_text, wants_assembly;
 };
@@ -25,4 +25,4 @@ struct backend_result {
 typedef struct backend_result backend_compile(const struct backend_request *request);
 
 /* The only way to call it. */
-struct backend_result backend_call(backend_compile *backend, const struct backend_request *request);
+struct backend_result jit_call_backend(backend_compile *backend, const struct backend_request *request);

@@ -66,7 +66,7 @@ static bool has_room_to_compile(const struct ir_program *program)
     return has_room;
 }
 
-bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_order order,
+bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_request order,
                  struct machine_code *code)
 {
     if (!has_room_to_compile(program)) {
@@ -83,13 +83,13 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, struct j
     struct backend_request request = {
         .arena = arena,
         .program = program,
-        .lanes = ir_analyze_lanes(arena, program),
+        .lanes = ir_analyze_divergence(arena, program),
         .isa = options_get()->isa,
         .quick = order.quick || debug_enabled(DEBUG_QUICK) || program->code.count > MAX_OPTIMIZED_INSTRUCTIONS,
         .wants_llvm_text = order.listing || debug_enabled(DEBUG_LLVM),
         .wants_assembly = order.listing || debug_enabled(DEBUG_ASM),
     };
-    struct backend_result result = backend_call(backend, &request);
+    struct backend_result result = jit_call_backend(backend, &request);
     if (result.llvm_text && debug_enabled(DEBUG_LLVM))
         log_dump(order.name, result.llvm_text);
     if (result.assembly && debug_enabled(DEBUG_ASM))
@@ -97,7 +97,7 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, struct j
     if (order.listing)
         *order.listing = (struct jit_listing){ir_print(arena, program), result.llvm_text, result.assembly};
     code->frame_bytes = result.frame_bytes;
-    const char *error = result.object ? link_object(arena, result.object, code) : result.error;
+    const char *error = result.object ? jit_link_object(arena, result.object, code) : result.error;
     if (error || !result.object)
         log_line("cannot compile the %s: %s", order.name, error ? error : "out of memory");
     return result.object && !error;

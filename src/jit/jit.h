@@ -15,14 +15,14 @@ struct jit_listing {
     const char *ir, *llvm, *assembly;
 };
 
-struct jit_order {
+struct jit_request {
     const char *name;
     bool quick;                  /* slower code sooner, with the same results */
     struct jit_listing *listing; /* optional */
 };
 
 /* The code and the listing live in `arena`. On failure, logs why. Thread-safe. */
-bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_order order,
+bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_request order,
                  struct machine_code *code);
 
 typedef void jit_function(const void *argument);

@@ -33,7 +33,7 @@ static const char *relocate(const struct linker *linker, const Elf64_Shdr *secti
     return NULL;
 }
 
-const char *link_object(struct arena *arena, const uint8_t *object, struct machine_code *code)
+const char *jit_link_object(struct arena *arena, const uint8_t *object, struct machine_code *code)
 {
     const Elf64_Ehdr *header = (const Elf64_Ehdr *)object;
     const Elf64_Shdr *sections = (const Elf64_Shdr *)(object + header->e_shoff);

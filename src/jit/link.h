@@ -4,4 +4,4 @@
 #include "jit/jit.h"
 
 /* NULL, or what is wrong with the object. */
-const char *link_object(struct arena *arena, const uint8_t *object, struct machine_code *code);
+const char *jit_link_object(struct arena *arena, const uint8_t *object, struct machine_code *code);

@@ -6,7 +6,7 @@
 /* The program takes its stage's call structure from abi.h. It is not yet optimised. */
 struct ir_program lower_stage(struct arena *arena, const struct shader_ir *shader, const struct stage_key *key);
 
-/* The program takes a struct mailbox. */
+/* The program takes a struct routine_arguments. */
 struct ir_program lower_image_routine(struct arena *arena, union image_op op, struct site_key key, unsigned width);
 
 /* How many subgroups of a stage can be under way on one thread. */

@@ -30,7 +30,7 @@ static size_t bytes_left(void)
     return here - (uintptr_t)lowest < size ? here - (uintptr_t)lowest : 0;
 }
 
-bool run_on_deep_stack(void *(*work)(void *context), void *context)
+bool thread_run_on_deep_stack(void *(*work)(void *context), void *context)
 {
     pthread_t thread;
     if (bytes_left() >= NEEDED_BYTES)

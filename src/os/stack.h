@@ -4,4 +4,4 @@
 #include "util/macros.h"
 
 /* Calls `work` here if megabytes of stack are left, and else on a thread of its own. False if that cannot start. */
-bool run_on_deep_stack(void *(*work)(void *context), void *context);
+bool thread_run_on_deep_stack(void *(*work)(void *context), void *context);

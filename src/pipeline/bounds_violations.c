@@ -36,7 +36,7 @@ static bool is_addressed(struct compiler *compiler, uint64_t address, uint32_t b
     return range != NULL;
 }
 
-static bool is_first_report(struct compiler *compiler, const struct stray_place *place, const char *pipeline)
+static bool is_first_report(struct compiler *compiler, const struct bounds_check *place, const char *pipeline)
 {
     struct hash name = hash_append(hash_bytes(place, sizeof *place), pipeline, strlen(pipeline));
     pthread_mutex_lock(&compiler->lock);
@@ -46,22 +46,22 @@ static bool is_first_report(struct compiler *compiler, const struct stray_place 
     return is_first;
 }
 
-static void describe_access(char *text, size_t size, const struct stray_place *place, uint64_t where, uint64_t limit)
+static void describe_access(char *text, size_t size, const struct bounds_check *place, uint64_t where, uint64_t limit)
 {
-    if (place->kind == STRAY_ADDRESS)
+    if (place->kind == BOUNDS_OF_ADDRESS)
         snprintf(text, size, "%u bytes at address 0x%" PRIx64 ", which no buffer holds", place->bytes, where);
-    else if (place->kind == STRAY_OFFSET)
+    else if (place->kind == BOUNDS_OF_OFFSET)
         snprintf(text, size, "%u bytes at offset %" PRIu64 " of %" PRIu64, place->bytes, where, limit);
     else
-        snprintf(text, size, "%s %d of %" PRIu64, place->kind == STRAY_INDEX ? "index" : "coordinate", (int32_t)where,
-                 limit);
+        snprintf(text, size, "%s %d of %" PRIu64, place->kind == BOUNDS_OF_INDEX ? "index" : "coordinate",
+                 (int32_t)where, limit);
 }
 
-bool report_stray(const struct shader_call *call, const struct stray_place *place, uint64_t where, uint64_t limit)
+bool check_bounds(const struct shader_call *call, const struct bounds_check *place, uint64_t where, uint64_t limit)
 {
     struct compiler *compiler = call->context;
     const char *pipeline = call->bindings->name ? call->bindings->name : "a pipeline";
-    if (place->kind == STRAY_ADDRESS && is_addressed(compiler, where, place->bytes))
+    if (place->kind == BOUNDS_OF_ADDRESS && is_addressed(compiler, where, place->bytes))
         return false;
     if (!is_first_report(compiler, place, pipeline))
         return true;
@@ -83,7 +83,7 @@ static void keep(void *value UNUSED)
 {
 }
 
-void forget_strays(struct compiler *compiler)
+void bounds_forget_violations(struct compiler *compiler)
 {
     map_free(&compiler->reported_places, keep);
 }

@@ -30,13 +30,13 @@ static VkResult compile_and_list(struct arena *arena, const struct code *code, s
     uint64_t middle = cpu_nanoseconds();
     struct label label = code->source->label(code);
     struct machine_code compiled;
-    if (!jit_compile(arena, &program, (struct jit_order){label.text, code->is_quick, listing}, &compiled))
+    if (!jit_compile(arena, &program, (struct jit_request){label.text, code->is_quick, listing}, &compiled))
         return VK_ERROR_UNKNOWN;
     if (debug_enabled(DEBUG_TIME))
         log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", label.text, program.code.count,
                  (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
     trace_end(trace_is_on() ? start : 0, "compile", label.text);
-    *packed = pack_code(arena, &compiled);
+    *packed = serialize_code(arena, &compiled);
     return VK_SUCCESS;
 }
 
@@ -53,38 +53,38 @@ static VkResult compile(struct arena *arena, void *code, struct blob *packed)
 static VkResult load(struct arena *arena, void *context, struct blob packed)
 {
     struct code *code = context;
-    struct machine_code loaded = unpack_code(arena, packed);
+    struct machine_code loaded = deserialize_code(arena, packed);
     loaded.bytes = (const uint8_t *)jit_load(&loaded, code->source->label(code).text);
     if (!loaded.bytes)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     code->machine_code = loaded;
-    code->runner.function = (program_function *)loaded.bytes;
+    code->entry_point.function = (program_function *)loaded.bytes;
     return VK_SUCCESS;
 }
 
 static struct blob pack(struct arena *arena, const void *context)
 {
-    return pack_code(arena, &((const struct code *)context)->machine_code);
+    return serialize_code(arena, &((const struct code *)context)->machine_code);
 }
 
-static const struct product_kind machine_code_kind = {compile, load, pack};
+static const struct artifact_kind machine_code_kind = {compile, load, pack};
 
 static VkResult stop_interpreting(struct code *code, const struct compile_request *request)
 {
-    struct claim claim = {.name = code->name};
-    claim_take(code->compiler, &claim);
+    struct in_flight in_flight = {.name = code->name};
+    in_flight_begin(code->compiler, &in_flight);
     VkResult result = code->machine_code.bytes
                           ? VK_SUCCESS
-                          : obtain_product(code->compiler, &machine_code_kind, code->name, code, request);
-    claim_drop(code->compiler, &claim);
+                          : artifact_obtain(code->compiler, &machine_code_kind, code->name, code, request);
+    in_flight_end(code->compiler, &in_flight);
     return result;
 }
 
 /* Other threads go on interpreting while one compiles, and all do if it fails. */
-static void interpret_and_count(const void *call, struct runner *runner)
+static void interpret_and_count(const void *call, struct entry_point *entry_point)
 {
-    struct code *code = CONTAINER_OF(runner, struct code, runner);
-    int64_t steps = (int64_t)interpret(code->bytecode, call);
+    struct code *code = CONTAINER_OF(entry_point, struct code, entry_point);
+    int64_t steps = (int64_t)interpreter_run(code->bytecode, call);
     int64_t left = atomic_fetch_sub_explicit(&code->steps_left, steps, memory_order_relaxed);
     if (left > 0 && left <= steps)
         stop_interpreting(code, &(struct compile_request){0});
@@ -104,7 +104,7 @@ static VkResult make_bytecode(struct arena *arena, void *context)
     code->steps_left = debug_enabled(DEBUG_INTERPRET)
                            ? INT64_MAX
                            : STEPS_PER_COMPILE + (int64_t)STEPS_PER_INSTRUCTION * program.code.count;
-    code->runner.function = interpret_and_count;
+    code->entry_point.function = interpret_and_count;
     trace_end(start, "lower", start ? code->source->label(code).text : NULL);
     return VK_SUCCESS;
 }
@@ -121,13 +121,13 @@ VkResult code_prepare(struct code *code, const struct compile_request *request, 
 
     /* An application that passes a cache wants machine code in it. */
     if (may_interpret && !wants_machine_code() && (!request->cache || request->never_compiles)) {
-        result = obtain_product(code->compiler, &machine_code_kind, code->name, code,
-                                &(struct compile_request){.cache = request->cache, .never_compiles = true});
+        result = artifact_obtain(code->compiler, &machine_code_kind, code->name, code,
+                                 &(struct compile_request){.cache = request->cache, .never_compiles = true});
         if (result == VK_PIPELINE_COMPILE_REQUIRED)
-            result = run_guarded(make_bytecode, code);
+            result = compiler_run_guarded(make_bytecode, code);
     }
     if (result == VK_PIPELINE_COMPILE_REQUIRED)
-        result = obtain_product(code->compiler, &machine_code_kind, code->name, code, request);
+        result = artifact_obtain(code->compiler, &machine_code_kind, code->name, code, request);
     if (!code->bytecode)
         code->frame_bytes = code->machine_code.frame_bytes;
     return result;
@@ -137,7 +137,7 @@ VkResult code_offer(struct code *code, enum stage stage, struct compile_request 
 {
     VkResult result = request->cache && code->bytecode ? stop_interpreting(code, request) : VK_SUCCESS;
     if (result == VK_SUCCESS)
-        return offer_product(&machine_code_kind, code->name, code, stage, request);
+        return artifact_offer(&machine_code_kind, code->name, code, stage, request);
     request->stages[stage].cache_misses++;
     return result == VK_PIPELINE_COMPILE_REQUIRED ? VK_SUCCESS : result;
 }

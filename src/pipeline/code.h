@@ -25,7 +25,7 @@ struct code_source {
 };
 
 struct code {
-    struct runner runner;
+    struct entry_point entry_point;
     struct compiler *compiler;
     const struct code_source *source;
     struct hash name;

@@ -4,8 +4,8 @@
 #include "cache/serialize.h"
 #include "ir/builder.h"
 #include "ir/passes.h"
-#include "os/host_sanitizer.h"
 #include "os/stack.h"
+#include "os/tsan.h"
 #include "pipeline/internal.h"
 #include "util/log.h"
 #include "util/options.h"
@@ -37,18 +37,18 @@ static void *run_in_own_state(void *argument)
     struct guarded_work *guarded = argument;
     struct arena arena = {0};
     uint32_t callers_state = cpu_enter_float_state();
-    host_sanitizer_look_away(DRIVER_CODE);
+    tsan_ignore_begin(DRIVER_CODE);
     guarded->result = catch_failures(&arena, guarded->work, guarded->context);
     arena_free(&arena);
-    host_sanitizer_look_back(DRIVER_CODE);
+    tsan_ignore_end(DRIVER_CODE);
     cpu_restore_float_state(callers_state);
     return NULL;
 }
 
-VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context)
+VkResult compiler_run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context)
 {
     struct guarded_work guarded = {work, context, VK_ERROR_OUT_OF_HOST_MEMORY};
-    if (!run_on_deep_stack(run_in_own_state, &guarded))
+    if (!thread_run_on_deep_stack(run_in_own_state, &guarded))
         log_line("cannot compile: the caller's stack is small, and no thread can start");
     return guarded.result;
 }
@@ -73,14 +73,14 @@ static void shader_free(void *pointer)
     free(shader);
 }
 
-struct translation {
+struct shader_translation {
     const struct spirv_source *source;
     struct shader *shader;
 };
 
 static VkResult translate(struct arena *arena, void *context, struct blob *packed)
 {
-    const struct spirv_source *source = ((const struct translation *)context)->source;
+    const struct spirv_source *source = ((const struct shader_translation *)context)->source;
     if (!source->words)
         return VK_PIPELINE_COMPILE_REQUIRED;
     if (debug_enabled(DEBUG_VALIDATE))
@@ -91,16 +91,16 @@ static VkResult translate(struct arena *arena, void *context, struct blob *packe
     struct shader_ir ir = spirv_translate(arena, source);
     ir.program = ir_optimize_shader(arena, &ir.program, &ir.info.private_bytes);
     shader_gather_info(&ir);
-    *packed = pack_shader(arena, &ir);
+    *packed = serialize_shader(arena, &ir);
     trace_end(start, "translate", source->name ? source->name : stage_name(source->stage));
     return VK_SUCCESS;
 }
 
 static VkResult unpack(struct arena *arena, void *context, struct blob packed)
 {
-    struct shader *shader = ((const struct translation *)context)->shader;
+    struct shader *shader = ((const struct shader_translation *)context)->shader;
     shader->arena.on_failure = arena->on_failure;
-    shader->ir = unpack_shader(&shader->arena, packed);
+    shader->ir = deserialize_shader(&shader->arena, packed);
     shader->arena.on_failure = NULL;
     shader->content = hash_append(hash_bytes(packed.bytes, packed.size), &shader->is_quick, sizeof shader->is_quick);
     return VK_SUCCESS;
@@ -108,12 +108,12 @@ static VkResult unpack(struct arena *arena, void *context, struct blob packed)
 
 static struct blob pack(struct arena *arena, const void *context)
 {
-    return pack_shader(arena, &((const struct translation *)context)->shader->ir);
+    return serialize_shader(arena, &((const struct shader_translation *)context)->shader->ir);
 }
 
-static const struct product_kind shader_kind = {translate, unpack, pack};
+static const struct artifact_kind shader_kind = {translate, unpack, pack};
 
-struct hash shader_name(const struct spirv_source *source, struct hash module, bool quick)
+struct hash shader_key(const struct spirv_source *source, struct hash module, bool quick)
 {
     struct hash name = hash_append(module, &source->stage, sizeof source->stage);
     const bool flags[] = {quick, source->view_is_device_index};
@@ -151,7 +151,8 @@ static VkResult add_missing(struct compiler *compiler, struct hash name, const s
     if (!fresh)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     fresh->is_quick = request->quick;
-    VkResult result = obtain_product(compiler, &shader_kind, name, &(struct translation){source, fresh}, request);
+    VkResult result =
+        artifact_obtain(compiler, &shader_kind, name, &(struct shader_translation){source, fresh}, request);
     if (result == VK_SUCCESS)
         *shader = find_or_add(compiler, name, fresh);
     if (*shader != fresh)
@@ -161,19 +162,19 @@ static VkResult add_missing(struct compiler *compiler, struct hash name, const s
 
 VkResult shader_offer(struct shader *shader, struct compile_request *request)
 {
-    return offer_product(&shader_kind, shader->name, &(struct translation){NULL, shader}, shader->ir.info.stage,
-                         request);
+    return artifact_offer(&shader_kind, shader->name, &(struct shader_translation){NULL, shader}, shader->ir.info.stage,
+                          request);
 }
 
 VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,
                         struct compile_request *request, struct shader **shader)
 {
     uint64_t start = cpu_nanoseconds();
-    struct claim claim = {.name = name};
-    claim_take(compiler, &claim);
+    struct in_flight in_flight = {.name = name};
+    in_flight_begin(compiler, &in_flight);
     *shader = find_or_add(compiler, name, NULL);
     VkResult result = *shader ? VK_SUCCESS : add_missing(compiler, name, source, request, shader);
-    claim_drop(compiler, &claim);
+    in_flight_end(compiler, &in_flight);
     if (result == VK_SUCCESS)
         result = shader_offer(*shader, request);
     request->stages[source->stage].nanoseconds += cpu_nanoseconds() - start;
@@ -210,7 +211,7 @@ struct stop_signal *compiler_stop_signal(struct compiler *compiler)
     return &compiler->stop;
 }
 
-struct shader *empty_fragment_shader(struct compiler *compiler)
+struct shader *compiler_empty_fragment_shader(struct compiler *compiler)
 {
     return compiler->empty_fragment;
 }
@@ -229,7 +230,7 @@ struct compiler *compiler_create(struct pool *pool, bool uses_disk)
     *compiler = (struct compiler){.pool = pool,
                                   .uses_disk = uses_disk,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                                  .claim_dropped = PTHREAD_COND_INITIALIZER,
+                                  .in_flight_ended = PTHREAD_COND_INITIALIZER,
                                   .routine_lock = PTHREAD_MUTEX_INITIALIZER,
                                   .empty_fragment = empty};
     return compiler;
@@ -241,10 +242,10 @@ void compiler_destroy(struct compiler *compiler)
         return;
     map_free(&compiler->shaders, shader_free);
     map_free(&compiler->routines, routine_free);
-    forget_strays(compiler);
+    bounds_forget_violations(compiler);
     shader_free(compiler->empty_fragment);
     pthread_mutex_destroy(&compiler->lock);
-    pthread_cond_destroy(&compiler->claim_dropped);
+    pthread_cond_destroy(&compiler->in_flight_ended);
     pthread_mutex_destroy(&compiler->routine_lock);
     free(compiler);
 }

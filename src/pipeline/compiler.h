@@ -49,9 +49,9 @@ struct program {
     struct program_code code;
 
     /* See hot.h. */
-    _Atomic uint64_t heat;
-    uint64_t hot_heat;
-    struct site_polls polls;
+    _Atomic uint64_t invocations;
+    uint64_t hot_threshold;
+    struct sampler_profile profile;
     struct map variants; /* under the shader's lock */
     struct hot_variant *_Atomic last_variant;
 };
@@ -70,7 +70,7 @@ struct compile_request {
 };
 
 /* `module` is the hash of the SPIR-V, which itself is not read. */
-struct hash shader_name(const struct spirv_source *source, struct hash module, bool quick);
+struct hash shader_key(const struct spirv_source *source, struct hash module, bool quick);
 
 /* Without `source->words`, the shader must be in memory or in a cache. */
 VkResult shader_acquire(struct compiler *compiler, struct hash name, const struct spirv_source *source,
@@ -79,9 +79,9 @@ struct shader *shader_retain(struct shader *shader);
 void shader_release(struct shader *shader);
 
 /* Stands in where a draw has no fragment shader. It lasts as long as the compiler. */
-struct shader *empty_fragment_shader(struct compiler *compiler);
+struct shader *compiler_empty_fragment_shader(struct compiler *compiler);
 
-struct program_order {
+struct program_request {
     struct shader *shader; /* NULL: skipped */
     struct stage_key key;
     struct program *program; /* the result; it lasts as long as its shader */
@@ -90,7 +90,7 @@ struct program_order {
 };
 
 /* Compiles what is missing in parallel. `request` may be NULL. */
-VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request);
+VkResult compiler_find_programs(struct program_request *orders, uint32_t count, struct compile_request *request);
 
 /* These add a shader or a program to the request's cache, or report that it is there. */
 VkResult shader_offer(struct shader *shader, struct compile_request *request);
@@ -99,8 +99,8 @@ VkResult program_offer(struct program *program, struct compile_request *request)
 enum listing { LISTING_SHADER, LISTING_PROGRAM, LISTING_LLVM, LISTING_ASSEMBLY, LISTING_COUNT };
 
 /* Texts in `arena`, for which the program is compiled once more. Without a program, only the first is set. */
-VkResult list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
-                    const char *texts[LISTING_COUNT]);
+VkResult compiler_list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+                             const char *texts[LISTING_COUNT]);
 
 /* A key with only its width filled in. */
-struct stage_key plain_key(const struct shader *shader);
+struct stage_key program_plain_key(const struct shader *shader);

@@ -6,7 +6,12 @@
 #include "util/options.h"
 
 /* In invocations: about where the time saved has paid for the compile. */
-enum { LEAST_HEAT = 1 << 20, HEAT_PER_INSTRUCTION = 2000, MAX_INLINED_IMAGE_OPS = 40, MAX_WIDE_IMAGE_OPS = 2 };
+enum {
+    HOT_BASE_INVOCATIONS = 1 << 20,
+    HOT_INVOCATIONS_PER_INSTRUCTION = 2000,
+    MAX_INLINED_IMAGE_OPS = 40,
+    MAX_WIDE_IMAGE_OPS = 2
+};
 
 /* In calls. A site without a clear majority never gets there. */
 enum { WINNING_LEAD = 64 };
@@ -23,14 +28,16 @@ void hot_prepare(struct program *program)
     bool is_variant = program->key.inlines_images || (is_fragment && program->key.fragment.one_triangle);
     if (is_variant || !(is_fragment || sites_to_inline(&ir->info)))
         return;
-    program->code.heat = &program->heat;
-    program->hot_heat =
-        debug_enabled(DEBUG_HOT) ? 0 : LEAST_HEAT + (uint64_t)HEAT_PER_INSTRUCTION * ir->program.code.count;
+    program->code.invocations = &program->invocations;
+    program->hot_threshold =
+        debug_enabled(DEBUG_HOT)
+            ? 0
+            : HOT_BASE_INVOCATIONS + (uint64_t)HOT_INVOCATIONS_PER_INSTRUCTION * ir->program.code.count;
 
     for (uint32_t i = 0; i < sites_to_inline(&ir->info); i++)
-        program->polls.open |= (uint32_t)site_roams(&ir->info.sites[i]) << i;
-    program->polls.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : WINNING_LEAD;
-    program->code.polls = program->polls.open ? &program->polls : NULL;
+        program->profile.open |= (uint32_t)site_is_bindless(&ir->info.sites[i]) << i;
+    program->profile.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : WINNING_LEAD;
+    program->code.profile = program->profile.open ? &program->profile : NULL;
 }
 
 static void read_sites(const struct program *program, const struct shader_bindings *bindings, struct site_key *keys)
@@ -38,8 +45,8 @@ static void read_sites(const struct program *program, const struct shader_bindin
     const struct shader_info *info = &program->shader->ir.info;
     for (uint32_t i = 0; i < sites_to_inline(info); i++) {
         const struct image_site *site = &info->sites[i];
-        if (site_roams(site)) {
-            keys[i] = routine_site_key(program->polls.sites[i].winner);
+        if (site_is_bindless(site)) {
+            keys[i] = routine_site_key(program->profile.sites[i].winner);
             continue;
         }
         const uint8_t *images = bindings->sets[site->image_set].descriptors;
@@ -61,10 +68,10 @@ static struct hot_variant *find_variant(struct program *program, const struct si
     if (!variant && (variant = calloc(1, sizeof *variant))) {
         memcpy(variant->sites, keys, size);
         variant->cold = program->code;
-        variant->cold.heat = &variant->heat;
+        variant->cold.invocations = &variant->invocations;
 
         /* The first one inherits the heat that the program has gathered. */
-        variant->heat = program->variants.count ? 0 : program->hot_heat;
+        variant->invocations = program->variants.count ? 0 : program->hot_threshold;
         if (!map_insert(&program->variants, name, variant)) {
             free(variant);
             variant = NULL;
@@ -95,16 +102,16 @@ static const struct program_code *settle(struct program_code *code, const struct
                                          const struct program *plain)
 {
     *code = made->code;
-    code->heat = NULL;
-    code->polls = plain->code.polls;
+    code->invocations = NULL;
+    code->profile = plain->code.profile;
     return code;
 }
 
 /* If the compile fails, the plain program goes on serving. */
-static void heat_up(struct program *program, struct hot_variant *variant)
+static void compile_variant(struct program *program, struct hot_variant *variant)
 {
     const struct shader_info *info = &program->shader->ir.info;
-    struct program_order orders[2] = {{.shader = program->shader, .key = program->key}};
+    struct program_request orders[2] = {{.shader = program->shader, .key = program->key}};
     orders[0].key.inlines_images = sites_to_inline(info) > 0;
     memcpy(orders[0].key.sites, variant->sites, sizeof variant->sites);
     if (info->stage == STAGE_FRAGMENT) {
@@ -113,7 +120,7 @@ static void heat_up(struct program *program, struct hot_variant *variant)
 
         orders[1].key.width = large_triangle_width(info, variant->sites);
     }
-    bool compiled = find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
+    bool compiled = compiler_find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
 
     pthread_mutex_lock(&program->shader->lock);
     if (!variant->is_hot) {
@@ -128,7 +135,8 @@ static void heat_up(struct program *program, struct hot_variant *variant)
 
 struct hot_code hot_choose(struct program *program, const struct shader_bindings *bindings)
 {
-    if (!program->code.heat || atomic_load_explicit(&program->heat, memory_order_relaxed) < program->hot_heat)
+    if (!program->code.invocations ||
+        atomic_load_explicit(&program->invocations, memory_order_relaxed) < program->hot_threshold)
         return (struct hot_code){&program->code, NULL};
 
     struct site_key keys[MAX_IMAGE_SITES];
@@ -140,7 +148,7 @@ struct hot_code hot_choose(struct program *program, const struct shader_bindings
     if (!variant)
         return (struct hot_code){&program->code, NULL};
 
-    if (!variant->is_hot && variant->heat >= program->hot_heat)
-        heat_up(program, variant);
+    if (!variant->is_hot && variant->invocations >= program->hot_threshold)
+        compile_variant(program, variant);
     return variant->is_hot ? variant->hot : (struct hot_code){&variant->cold, NULL};
 }

@@ -13,7 +13,7 @@ struct hot_code {
 
 struct hot_variant {
     struct site_key sites[MAX_IMAGE_SITES];
-    _Atomic uint64_t heat;
+    _Atomic uint64_t invocations;
     struct program_code cold;                                 /* the plain program, heating this variant */
     struct program_code settled, settled_for_large_triangles; /* the final programs, which count no more */
     struct hot_code hot;

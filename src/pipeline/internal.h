@@ -8,9 +8,9 @@ enum { IDLE_SHADERS = 64, RECENT_ROUTINES = 256 };
 struct routine;
 
 /* Says that a thread is making the shader or program of this name. */
-struct claim {
+struct in_flight {
     struct hash name;
-    struct claim *next;
+    struct in_flight *next;
 };
 
 struct compiler {
@@ -19,8 +19,8 @@ struct compiler {
     pthread_mutex_t lock;
     struct map shaders;
     struct shader *empty_fragment;
-    struct claim *claims;
-    pthread_cond_t claim_dropped;
+    struct in_flight *in_flight;
+    pthread_cond_t in_flight_ended;
 
     /* The last shaders that pipelines let go of, in case they come back. */
     struct shader *idle[IDLE_SHADERS];
@@ -39,30 +39,31 @@ struct compiler {
 };
 
 /* Runs `work` on a deep stack, in the driver's floating-point state, with an arena whose failures become the result. */
-VkResult run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
+VkResult compiler_run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
 
 /* Waits until no other thread has a claim of the same name. A thread holds one claim at most. */
-void claim_take(struct compiler *compiler, struct claim *claim);
-void claim_drop(struct compiler *compiler, struct claim *claim);
+void in_flight_begin(struct compiler *compiler, struct in_flight *in_flight);
+void in_flight_end(struct compiler *compiler, struct in_flight *in_flight);
 
 /* How shaders, programs or image routines are made, and go to and from the caches. */
-struct product_kind {
-    VkResult (*make)(struct arena *arena, void *product, struct blob *packed);
-    VkResult (*unpack)(struct arena *arena, void *product, struct blob packed);
-    struct blob (*pack)(struct arena *arena, const void *product); /* only for offer_product() */
+struct artifact_kind {
+    VkResult (*make)(struct arena *arena, void *artifact, struct blob *packed);
+    VkResult (*unpack)(struct arena *arena, void *artifact, struct blob packed);
+    struct blob (*pack)(struct arena *arena, const void *artifact); /* only for artifact_offer() */
 };
 
 /* Completes `product` from the request's cache, from the disk, or by making it. */
-VkResult obtain_product(const struct compiler *compiler, const struct product_kind *kind, struct hash name,
-                        void *product, const struct compile_request *request);
+VkResult artifact_obtain(const struct compiler *compiler, const struct artifact_kind *kind, struct hash name,
+                         void *artifact, const struct compile_request *request);
 
 /* Reports whether the request's cache has the product, and adds it if not. */
-VkResult offer_product(const struct product_kind *kind, struct hash name, void *product, enum stage stage,
-                       struct compile_request *request);
+VkResult artifact_offer(const struct artifact_kind *kind, struct hash name, void *artifact, enum stage stage,
+                        struct compile_request *request);
 
 void program_free(void *pointer);
 void routine_free(void *pointer);
 routine_finder find_routine;
-struct site_key routine_site_key(const struct runner *runner); /* of what find_routine() gave; zeros for NULL */
-stray_reporter report_stray;
-void forget_strays(struct compiler *compiler);
+struct site_key
+routine_site_key(const struct entry_point *entry_point); /* of what find_routine() gave; zeros for NULL */
+bounds_checker check_bounds;
+void bounds_forget_violations(struct compiler *compiler);

@@ -140,10 +140,10 @@ static struct slot_set wanted_by_rasterizer(const struct shader_info *last, cons
 }
 
 /* A record holds only what the next stage reads, so the rest of a shader's outputs become dead code. */
-static void lay_out_records(struct program_order *orders, const struct shader_info *fragment, bool smooths_lines,
+static void lay_out_records(struct program_request *orders, const struct shader_info *fragment, bool smooths_lines,
                             struct linkage *linkage)
 {
-    struct program_order *next = NULL;
+    struct program_request *next = NULL;
     for (enum stage stage = STAGE_FRAGMENT; stage-- > STAGE_VERTEX;) {
         if (!orders[stage].shader)
             continue;
@@ -173,7 +173,8 @@ static void lay_out_records(struct program_order *orders, const struct shader_in
         inputs->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
 }
 
-static void link_tessellation(struct program_order *control, struct program_order *evaluation, struct linkage *linkage)
+static void link_tessellation(struct program_request *control, struct program_request *evaluation,
+                              struct linkage *linkage)
 {
     const struct tessellation_modes *a = &control->shader->ir.info.tessellation,
                                     *b = &evaluation->shader->ir.info.tessellation;
@@ -196,13 +197,13 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
         log_line("a draw needs a vertex shader, and both tessellation shaders or neither");
         return VK_ERROR_UNKNOWN;
     }
-    struct program_order orders[GRAPHICS_STAGE_COUNT];
-    struct shader *no_fragment = empty_fragment_shader(shaders[STAGE_VERTEX]->compiler);
+    struct program_request orders[GRAPHICS_STAGE_COUNT];
+    struct shader *no_fragment = compiler_empty_fragment_shader(shaders[STAGE_VERTEX]->compiler);
     for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
         bool lacks_fragment = stage == STAGE_FRAGMENT && (!shaders[stage] || state->discards);
         orders[stage].shader = lacks_fragment ? no_fragment : shaders[stage];
         if (orders[stage].shader)
-            orders[stage].key = plain_key(orders[stage].shader);
+            orders[stage].key = program_plain_key(orders[stage].shader);
     }
 
     struct linkage *linkage = &linked->linkage;
@@ -222,7 +223,7 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
     if (state->discards)
         orders[STAGE_FRAGMENT].shader = NULL;
 
-    VkResult result = find_programs(orders, GRAPHICS_STAGE_COUNT, request);
+    VkResult result = compiler_find_programs(orders, GRAPHICS_STAGE_COUNT, request);
     for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++)
         linked->programs[stage] = orders[stage].program;
     return result;

@@ -9,7 +9,7 @@
 #include "util/options.h"
 
 /* Sixteen lanes take two AVX2 registers. That only pays where it halves the work of barriers. */
-struct stage_key plain_key(const struct shader *shader)
+struct stage_key program_plain_key(const struct shader *shader)
 {
     const struct shader_info *info = &shader->ir.info;
     bool fills_wide_rows =
@@ -55,7 +55,7 @@ VkResult program_offer(struct program *program, struct compile_request *request)
     return code_offer(&program->body, program->shader->ir.info.stage, request);
 }
 
-struct listing_order {
+struct listing_request {
     struct arena *keeper;
     const struct shader *shader;
     const struct program *program;
@@ -64,7 +64,7 @@ struct listing_order {
 
 static VkResult make_listings(struct arena *arena, void *context)
 {
-    const struct listing_order *order = context;
+    const struct listing_request *order = context;
     struct jit_listing listing = {0};
     VkResult result = order->program ? code_list(arena, &order->program->body, &listing) : VK_SUCCESS;
     const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.llvm,
@@ -77,10 +77,10 @@ static VkResult make_listings(struct arena *arena, void *context)
     return result;
 }
 
-VkResult list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
-                    const char *texts[LISTING_COUNT])
+VkResult compiler_list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+                             const char *texts[LISTING_COUNT])
 {
-    return run_guarded(make_listings, &(struct listing_order){arena, shader, program, texts});
+    return compiler_run_guarded(make_listings, &(struct listing_request){arena, shader, program, texts});
 }
 
 void program_free(void *pointer)
@@ -96,12 +96,12 @@ static void finish_program(struct program *program)
     const struct shader_info *info = &program->shader->ir.info;
     size_t subgroups = program->body.subgroups;
     program->code = (struct program_code){
-        .runner = &program->body.runner,
+        .entry_point = &program->body.entry_point,
         .width = program->key.width,
         .frame_bytes = info->has_barrier ? subgroups * program->body.frame_bytes : 0,
         .private_bytes = subgroups * info->private_bytes,
         .find_routine = find_routine,
-        .report_stray = report_stray,
+        .check_bounds = check_bounds,
         .context = program->shader->compiler,
         .stop = &program->shader->compiler->stop,
         .stage_name = stage_name(info->stage),
@@ -109,7 +109,7 @@ static void finish_program(struct program *program)
     hot_prepare(program);
 }
 
-static struct hash name_of(const struct program_order *order)
+static struct hash name_of(const struct program_request *order)
 {
     return hash_append(order->shader->content, &order->key,
                        order->key.inlines_images ? sizeof order->key : offsetof(struct stage_key, sites));
@@ -127,11 +127,11 @@ static struct program *find_or_add(struct shader *shader, struct hash name, stru
 }
 
 struct missing {
-    struct program_order *orders[STAGE_COUNT];
+    struct program_request *orders[STAGE_COUNT];
     const struct compile_request *request;
 };
 
-static VkResult add_missing(struct program_order *order, struct hash name, const struct compile_request *request)
+static VkResult add_missing(struct program_request *order, struct hash name, const struct compile_request *request)
 {
     struct program *fresh = calloc(1, sizeof *fresh);
     if (!fresh)
@@ -159,22 +159,22 @@ static VkResult add_missing(struct program_order *order, struct hash name, const
 static void make_missing(void *context, uint32_t index, unsigned thread UNUSED)
 {
     const struct missing *missing = context;
-    struct program_order *order = missing->orders[index];
+    struct program_request *order = missing->orders[index];
     uint64_t start = cpu_nanoseconds();
-    struct claim claim = {.name = name_of(order)};
-    claim_take(order->shader->compiler, &claim);
-    order->program = find_or_add(order->shader, claim.name, NULL);
-    order->result = order->program ? VK_SUCCESS : add_missing(order, claim.name, missing->request);
-    claim_drop(order->shader->compiler, &claim);
+    struct in_flight in_flight = {.name = name_of(order)};
+    in_flight_begin(order->shader->compiler, &in_flight);
+    order->program = find_or_add(order->shader, in_flight.name, NULL);
+    order->result = order->program ? VK_SUCCESS : add_missing(order, in_flight.name, missing->request);
+    in_flight_end(order->shader->compiler, &in_flight);
     order->nanoseconds = cpu_nanoseconds() - start;
 }
 
-VkResult find_programs(struct program_order *orders, uint32_t count, struct compile_request *request)
+VkResult compiler_find_programs(struct program_request *orders, uint32_t count, struct compile_request *request)
 {
     static const struct compile_request plain;
     struct missing missing = {.request = request ? request : &plain};
     uint32_t missing_count = 0;
-    for (struct program_order *order = orders; order < orders + count; order++) {
+    for (struct program_request *order = orders; order < orders + count; order++) {
         order->result = VK_SUCCESS;
         order->nanoseconds = 0;
         order->program = order->shader ? find_or_add(order->shader, name_of(order), NULL) : NULL;
@@ -184,7 +184,7 @@ VkResult find_programs(struct program_order *orders, uint32_t count, struct comp
     if (missing_count)
         pool_run(missing.orders[0]->shader->compiler->pool, missing_count, make_missing, &missing);
 
-    for (const struct program_order *order = orders; order < orders + count; order++) {
+    for (const struct program_request *order = orders; order < orders + count; order++) {
         VkResult result = order->result;
         if (order->program && request) {
             request->stages[order->shader->ir.info.stage].nanoseconds += order->nanoseconds;

@@ -58,19 +58,19 @@ static struct routine *find_or_compile(struct compiler *compiler, const uint64_t
     return routine;
 }
 
-static void do_nothing(const void *mailbox UNUSED, struct runner *runner UNUSED)
+static void do_nothing(const void *arguments UNUSED, struct entry_point *entry_point UNUSED)
 {
 }
 
-static struct runner idle = {do_nothing};
+static struct entry_point idle = {do_nothing};
 
-struct site_key routine_site_key(const struct runner *runner)
+struct site_key routine_site_key(const struct entry_point *entry_point)
 {
-    return runner && runner != &idle ? site_of(CONTAINER_OF(runner, struct routine, code.runner))
-                                     : (struct site_key){0};
+    return entry_point && entry_point != &idle ? site_of(CONTAINER_OF(entry_point, struct routine, code.entry_point))
+                                               : (struct site_key){0};
 }
 
-struct runner *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
+struct entry_point *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
 {
     struct compiler *compiler = context;
     const uint64_t key[] = {op, image_key, sampler_key_and_width}, odd = 0x9e3779b97f4a7c15;
@@ -81,8 +81,8 @@ struct runner *find_routine(void *context, uint64_t op, uint64_t image_key, uint
         routine = find_or_compile(compiler, key);
         atomic_store_explicit(recent, routine, memory_order_release);
     }
-    if (routine && routine->code.runner.function)
-        return &routine->code.runner;
+    if (routine && routine->code.entry_point.function)
+        return &routine->code.entry_point;
     compiler->has_failed = true;
     return &idle;
 }

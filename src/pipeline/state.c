@@ -41,7 +41,7 @@ static void snapshot_fragment_values(const struct graphics_state *state, struct 
     }
 }
 
-size_t raster_state_size(const struct graphics_state *state)
+size_t graphics_state_snapshot_size(const struct graphics_state *state)
 {
     return sizeof(struct raster_state) + MAX(state->viewport_count, 1) * sizeof(struct viewport);
 }

@@ -69,7 +69,7 @@ struct graphics_state {
 void graphics_state_init(struct graphics_state *state);
 
 /* How many bytes graphics_state_snapshot() writes. */
-size_t raster_state_size(const struct graphics_state *state);
+size_t graphics_state_snapshot_size(const struct graphics_state *state);
 
 /* The part that is data to the rasterizer. What only the command buffer knows is left 0. */
 void graphics_state_snapshot(const struct graphics_state *state, struct raster_state *raster);

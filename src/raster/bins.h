@@ -12,7 +12,7 @@
 #define TRIANGLE_CENTRE_SAMPLED 4 /* a pixel's centre decides for all its samples */
 
 /* The last member of a struct triangle. */
-struct entry {
+struct bin_entry {
     uint32_t vertices[3], primitive_id;
 };
 

@@ -17,7 +17,7 @@ enum {
     STATE_BUDGET = 8 << 20,
 };
 
-struct worker {
+struct raster_worker {
     struct pages shader_memory;
     struct tile tile;
     struct geometry_worker geometry;
@@ -26,7 +26,7 @@ struct worker {
 struct raster {
     struct pool *pool;
     struct pages worker_memory, batch_memory;
-    struct worker *workers;
+    struct raster_worker *workers;
 
     struct pass pass;
     struct bins bins;
@@ -34,7 +34,7 @@ struct raster {
     struct arena states;
     const struct draw_state *last_state;
 
-    struct batch *batches;
+    struct geometry_batch *batches;
     uint32_t batch_count, chunk_count, open_cost;
     uint32_t chunk_ends[MAX_BATCHES];
     uint64_t chunks_before;
@@ -45,9 +45,9 @@ struct raster {
 };
 
 /* A worker's pages are not touched before its thread has work. */
-static struct worker *worker_for(struct raster *raster, unsigned thread)
+static struct raster_worker *worker_for(struct raster *raster, unsigned thread)
 {
-    struct worker *worker = &raster->workers[thread];
+    struct raster_worker *worker = &raster->workers[thread];
     if (worker->tile.bins)
         return worker;
     bool is_wide = options_get()->isa == ISA_AVX512;
@@ -63,7 +63,7 @@ static void tile_task(void *context, uint32_t index, unsigned thread)
 {
     struct raster *raster = context;
     uint64_t start = trace_begin();
-    run_tile(&worker_for(raster, thread)->tile, raster->visits_all_tiles ? index : raster->bins.touched[index],
+    tile_run(&worker_for(raster, thread)->tile, raster->visits_all_tiles ? index : raster->bins.touched[index],
              raster->finish);
     trace_end(start, "tile", NULL);
 }
@@ -94,9 +94,9 @@ static void geometry_task(void *context, uint32_t index UNUSED, unsigned thread)
             return;
         worker->binner.segment.number = (raster->chunks_before + chunk) << 32;
         for (uint32_t i = chunk ? raster->chunk_ends[chunk - 1] : 0; i < raster->chunk_ends[chunk]; i++) {
-            const struct batch *batch = &raster->batches[i];
+            const struct geometry_batch *batch = &raster->batches[i];
             uint64_t start = raster->is_traced && batch->state ? trace_begin() : 0;
-            run_batch(worker, batch);
+            geometry_run_batch(worker, batch);
             trace_end(start, "draw's geometry", start ? batch->state->bindings->name : NULL);
         }
     }
@@ -162,7 +162,7 @@ void raster_end_pass(struct raster *raster)
     bins_end_pass(&raster->bins);
 }
 
-static void add_batch(struct raster *raster, const struct batch *batch, uint32_t cost)
+static void add_batch(struct raster *raster, const struct geometry_batch *batch, uint32_t cost)
 {
     if (raster->batch_count == MAX_BATCHES)
         raster_flush_geometry(raster);
@@ -174,18 +174,18 @@ static void add_batch(struct raster *raster, const struct batch *batch, uint32_t
 
 void raster_clear(struct raster *raster, const struct attachment_clear *clear)
 {
-    add_batch(raster, &(struct batch){.clear = clear}, 0);
+    add_batch(raster, &(struct geometry_batch){.clear = clear}, 0);
 }
 
 static void add_batches(struct raster *raster, const struct draw *draw, uint32_t view)
 {
     const struct draw_state *state = raster->last_state;
     uint32_t cost = state->linkage->last_stage == STAGE_VERTEX ? 1 : AMPLIFIED_COST;
-    uint32_t limit = MIN(MAX_BATCH_PRIMITIVES / cost, MAX_BATCH_CORNERS / corners_per_primitive(state));
+    uint32_t limit = MIN(MAX_BATCH_PRIMITIVES / cost, MAX_BATCH_CORNERS / geometry_corners_per_primitive(state));
     for (uint32_t instance = 0; instance < draw->instance_count && !raster->bins.failed;) {
-        struct batch batch,
+        struct geometry_batch batch,
             cursor = {.state = state, .draw = *draw, .first_instance = instance, .instance_count = 1, .view = view};
-        take_primitives(&batch, &cursor, limit);
+        geometry_take_primitives(&batch, &cursor, limit);
         if (!batch.primitive_count)
             return;
 
@@ -193,7 +193,7 @@ static void add_batches(struct raster *raster, const struct draw *draw, uint32_t
         if (cursor.strip_start >= draw->count)
             batch.instance_count = MIN(limit / batch.primitive_count, draw->instance_count - instance);
         instance += batch.instance_count;
-        for (; batch.primitive_count; take_primitives(&batch, &cursor, limit))
+        for (; batch.primitive_count; geometry_take_primitives(&batch, &cursor, limit))
             add_batch(raster, &batch, batch.primitive_count * batch.instance_count * cost);
     }
 }
@@ -237,14 +237,14 @@ struct raster *raster_create(struct pool *pool)
     if (!raster)
         return NULL;
     *raster = (struct raster){.pool = pool, .is_traced = trace_is_on()};
-    if (!pages_reserve(&raster->worker_memory, pool_size(pool) * sizeof(struct worker)) ||
-        !pages_reserve(&raster->batch_memory, MAX_BATCHES * sizeof(struct batch))) {
+    if (!pages_reserve(&raster->worker_memory, pool_size(pool) * sizeof(struct raster_worker)) ||
+        !pages_reserve(&raster->batch_memory, MAX_BATCHES * sizeof(struct geometry_batch))) {
         pages_free(&raster->worker_memory);
         free(raster);
         return NULL;
     }
-    raster->workers = (struct worker *)raster->worker_memory.bytes;
-    raster->batches = (struct batch *)raster->batch_memory.bytes;
+    raster->workers = (struct raster_worker *)raster->worker_memory.bytes;
+    raster->batches = (struct geometry_batch *)raster->batch_memory.bytes;
     return raster;
 }
 
@@ -252,7 +252,7 @@ void raster_destroy(struct raster *raster)
 {
     if (!raster)
         return;
-    for (struct worker *worker = raster->workers; worker < raster->workers + pool_size(raster->pool); worker++) {
+    for (struct raster_worker *worker = raster->workers; worker < raster->workers + pool_size(raster->pool); worker++) {
         if (!worker->tile.bins)
             continue;
         struct geometry_worker *geometry = &worker->geometry;

@@ -77,7 +77,7 @@ static ALWAYS_INLINE void bound_depth(struct tile *tile, struct setup *setup, co
 }
 
 /* Also writes the triangles' planes for the fragment program. The entries past `count` must be readable triangles. */
-static ALWAYS_INLINE void set_up_triangles(struct tile *tile, const struct entry *entries, uint32_t count,
+static ALWAYS_INLINE void set_up_triangles(struct tile *tile, const struct bin_entry *entries, uint32_t count,
                                            struct triangle *triangles, struct setup *setup)
 {
     ints x[3], y[3];

@@ -1,7 +1,7 @@
 /* The core arithmetic, logic and conversion instructions. */
 #include "spirv/translator.h"
 
-enum shape { SWAPPED = 1, NEGATED = 2, ON_FLOATS = 4, IS_SHIFT = 8 };
+enum operand_form { SWAPPED = 1, NEGATED = 2, ON_FLOATS = 4, IS_SHIFT = 8 };
 
 /* Instructions that are one IR operation on each pair of components. */
 static const struct direct {
@@ -62,29 +62,29 @@ static ir_value emit_direct(struct ir_builder *b, struct direct direct, unsigned
     return direct.shape & ON_FLOATS && bits != 1 ? ir_fresize(b, result, bits) : result;
 }
 
-bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties)
+bool spirv_allows(const struct translator *t, const struct instruction *in, uint32_t fast_math)
 {
-    uint32_t mode = decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPFastMathMode,
-                                  ~t->denied_liberties & ~SpvFPFastMathModeFastMask);
-    return ((mode & liberties) == liberties || mode & SpvFPFastMathModeFastMask) &&
-           !has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationNoContraction);
+    uint32_t mode = spirv_decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPFastMathMode,
+                                        ~t->denied_fast_math & ~SpvFPFastMathModeFastMask);
+    return ((mode & fast_math) == fast_math || mode & SpvFPFastMathModeFastMask) &&
+           !spirv_has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationNoContraction);
 }
 
 static bool may_contract(const struct translator *t, const struct instruction *in)
 {
-    return allows(t, in, SpvFPFastMathModeAllowContractMask);
+    return spirv_allows(t, in, SpvFPFastMathModeAllowContractMask);
 }
 
 /* Filter kernels are full of zero weights. Dropping such a product drops the texture read behind it. */
 static bool is_product_with_zero(struct translator *t, const struct instruction *in)
 {
-    if ((in->op != SpvOpFMul && in->op != SpvOpVectorTimesScalar) || !allows(t, in, FINITE_LIBERTIES))
+    if ((in->op != SpvOpFMul && in->op != SpvOpVectorTimesScalar) || !spirv_allows(t, in, FINITE_FAST_MATH))
         return false;
     for (unsigned side = 0; side < 2; side++) {
-        const struct value *factor = operand(t, in, side);
+        const struct value *factor = spirv_operand(t, in, side);
         bool is_zero = true;
         for (uint32_t i = 0; i < factor->type->part_count; i++)
-            is_zero &= ir_equals(t->b, part(t, factor, i), 0);
+            is_zero &= ir_equals(t->b, spirv_part(t, factor, i), 0);
         if (is_zero)
             return true;
     }
@@ -107,7 +107,7 @@ static ir_value float_part(struct translator *t, const struct value *value, uint
 static ir_value float_sum(struct translator *t, const struct instruction *in, uint32_t i)
 {
     struct ir_builder *b = t->b;
-    const struct value *x = operand(t, in, 0), *y = operand(t, in, 1);
+    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
     bool subtracts = in->op == SpvOpFSub, fused = may_contract(t, in);
     ir_value left = float_part(t, x, i), right = float_part(t, y, i);
     if (fused && y->factors[0]) {
@@ -120,7 +120,7 @@ static ir_value float_sum(struct translator *t, const struct instruction *in, ui
     return subtracts ? ir_fsub(b, left, right) : ir_fadd(b, left, right);
 }
 
-ir_value dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused)
+ir_value spirv_dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused)
 {
     ir_value sum = ir_fmul(t->b, float_part(t, x, 0), float_part(t, y, 0));
     for (uint32_t i = 1; i < x->type->part_count; i++)
@@ -131,17 +131,17 @@ ir_value dot_product(struct translator *t, const struct value *x, const struct v
 /* Component i of a product of column-major matrices. A vector is a row on the left and a column on the right. */
 static ir_value matrix_product(struct translator *t, const struct instruction *in, uint32_t i)
 {
-    const struct value *x = operand(t, in, 0), *y = operand(t, in, 1);
+    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
     uint32_t inner = in->op == SpvOpOuterProduct ? 1 : MAX(x->type->length, 1),
              rows = MAX(x->type->part_count / inner, 1);
     ir_value sum = IR_NONE;
     for (uint32_t k = 0; k < inner; k++)
-        sum = multiply_add(t->b, widen(t->b, part(t, x, k * rows + i % rows)),
-                           widen(t->b, part(t, y, i / rows * inner + k)), sum, may_contract(t, in));
+        sum = multiply_add(t->b, widen(t->b, spirv_part(t, x, k * rows + i % rows)),
+                           widen(t->b, spirv_part(t, y, i / rows * inner + k)), sum, may_contract(t, in));
     return sum;
 }
 
-ir_value nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y)
+ir_value spirv_nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y)
 {
     return ir_select(b, ir_feq(b, y, y), IR_EMIT(b, min_or_max, ir_bits(b, x), 0, x, y), x);
 }
@@ -200,7 +200,8 @@ static ir_value unary(struct translator *t, const struct instruction *in, unsign
     case SpvOpSConvert: return ir_sresize(b, x, bits);
     case SpvOpFConvert:
         return round_toward(
-            b, x, bits, decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPRoundingMode, SpvFPRoundingModeRTE));
+            b, x, bits,
+            spirv_decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPRoundingMode, SpvFPRoundingModeRTE));
     case SpvOpQuantizeToF16: return quantize_to_half(b, x);
     case SpvOpConvertFToS:
     case SpvOpConvertFToU: return float_to_integer(b, x, bits, in->op == SpvOpConvertFToS);
@@ -231,11 +232,11 @@ static ir_value bit_field(struct translator *t, const struct instruction *in, un
 {
     struct ir_builder *b = t->b;
     bool inserts = in->op == SpvOpBitFieldInsert;
-    ir_value base = part(t, operand(t, in, 0), i);
-    ir_value offset = ir_uresize(b, scalar_operand(t, in, 1 + inserts), bits);
-    ir_value mask = low_mask(b, ir_uresize(b, scalar_operand(t, in, 2 + inserts), bits));
+    ir_value base = spirv_part(t, spirv_operand(t, in, 0), i);
+    ir_value offset = ir_uresize(b, spirv_scalar_operand(t, in, 1 + inserts), bits);
+    ir_value mask = low_mask(b, ir_uresize(b, spirv_scalar_operand(t, in, 2 + inserts), bits));
     if (inserts) {
-        ir_value inserted = ir_shl(b, ir_and(b, part(t, operand(t, in, 1), i), mask), offset);
+        ir_value inserted = ir_shl(b, ir_and(b, spirv_part(t, spirv_operand(t, in, 1), i), mask), offset);
         return ir_or(b, ir_and(b, base, ir_not(b, ir_shl(b, mask, offset))), inserted);
     }
     ir_value field = ir_and(b, ir_ushr(b, base, offset), mask);
@@ -271,17 +272,17 @@ static ir_value float_component(struct translator *t, const struct instruction *
     case SpvOpFMul:
     case SpvOpVectorTimesScalar:
     case SpvOpMatrixTimesScalar:
-        return ir_fmul(b, float_part(t, operand(t, in, 0), i), float_part(t, operand(t, in, 1), i));
+        return ir_fmul(b, float_part(t, spirv_operand(t, in, 0), i), float_part(t, spirv_operand(t, in, 1), i));
     case SpvOpFRem:
     case SpvOpFMod:
-        return float_remainder(b, float_part(t, operand(t, in, 0), i), float_part(t, operand(t, in, 1), i),
+        return float_remainder(b, float_part(t, spirv_operand(t, in, 0), i), float_part(t, spirv_operand(t, in, 1), i),
                                in->op == SpvOpFMod);
-    case SpvOpDot: return dot_product(t, operand(t, in, 0), operand(t, in, 1), may_contract(t, in));
+    case SpvOpDot: return spirv_dot_product(t, spirv_operand(t, in, 0), spirv_operand(t, in, 1), may_contract(t, in));
     case SpvOpVectorTimesMatrix:
     case SpvOpMatrixTimesVector:
     case SpvOpMatrixTimesMatrix:
     case SpvOpOuterProduct: return matrix_product(t, in, i);
-    case SpvOpDPdx ... SpvOpFwidthCoarse: return derivative(b, in->op, float_part(t, operand(t, in, 0), i));
+    case SpvOpDPdx ... SpvOpFwidthCoarse: return derivative(b, in->op, float_part(t, spirv_operand(t, in, 0), i));
     default: return IR_NONE;
     }
 }
@@ -292,22 +293,22 @@ static ir_value component(struct translator *t, const struct instruction *in, un
     ir_value result = float_component(t, in, i);
     if (result)
         return ir_fresize(b, result, bits);
-    const struct value *x = operand(t, in, 0);
+    const struct value *x = spirv_operand(t, in, 0);
     if (in->op < ARRAY_SIZE(direct_ops) && direct_ops[in->op].op)
-        return emit_direct(b, direct_ops[in->op], bits, part(t, x, i), part(t, operand(t, in, 1), i));
+        return emit_direct(b, direct_ops[in->op], bits, spirv_part(t, x, i), spirv_part(t, spirv_operand(t, in, 1), i));
 
     switch (in->op) {
-    case SpvOpSMod: return signed_modulo(b, part(t, x, i), part(t, operand(t, in, 1), i));
-    case SpvOpFOrdNotEqual: return differ(b, float_part(t, x, i), float_part(t, operand(t, in, 1), i));
-    case SpvOpFUnordEqual: return ir_not(b, differ(b, float_part(t, x, i), float_part(t, operand(t, in, 1), i)));
+    case SpvOpSMod: return signed_modulo(b, spirv_part(t, x, i), spirv_part(t, spirv_operand(t, in, 1), i));
+    case SpvOpFOrdNotEqual: return differ(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i));
+    case SpvOpFUnordEqual: return ir_not(b, differ(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i)));
     case SpvOpBitFieldInsert ... SpvOpBitFieldUExtract: return bit_field(t, in, bits, i);
     case SpvOpAny:
     case SpvOpAll:
-        result = part(t, x, 0);
+        result = spirv_part(t, x, 0);
         for (uint32_t p = 1; p < x->type->part_count; p++)
-            result = IR_EMIT(b, in->op == SpvOpAny ? IR_OR : IR_AND, 1, 0, result, part(t, x, p));
+            result = IR_EMIT(b, in->op == SpvOpAny ? IR_OR : IR_AND, 1, 0, result, spirv_part(t, x, p));
         return result;
-    default: return unary(t, in, bits, part(t, x, i));
+    default: return unary(t, in, bits, spirv_part(t, x, i));
     }
 }
 
@@ -332,12 +333,12 @@ static ir_value high_product(struct ir_builder *b, ir_value x, ir_value y, bool 
 static void extended_arithmetic(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *left = operand(t, in, 0), *right = operand(t, in, 1);
-    struct value *result = define_result(t, in);
+    const struct value *left = spirv_operand(t, in, 0), *right = spirv_operand(t, in, 1);
+    struct value *result = spirv_define_result(t, in);
     uint32_t count = left->type->part_count;
-    require_parts(t, result, 2 * count);
+    spirv_require_parts(t, result, 2 * count);
     for (uint32_t i = 0; i < count; i++) {
-        ir_value x = part(t, left, i), y = part(t, right, i), *low = &result->parts[i],
+        ir_value x = spirv_part(t, left, i), y = spirv_part(t, right, i), *low = &result->parts[i],
                  *high = &result->parts[count + i];
         if (in->op == SpvOpIAddCarry) {
             *low = ir_iadd(b, x, y);
@@ -365,10 +366,10 @@ static ir_value saturating_add(struct ir_builder *b, ir_value x, ir_value y, boo
 static void integer_dot_product(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *vectors[] = {operand(t, in, 0), operand(t, in, 1)};
-    struct value *result = define_result(t, in);
+    const struct value *vectors[] = {spirv_operand(t, in, 0), spirv_operand(t, in, 1)};
+    struct value *result = spirv_define_result(t, in);
     if (result->type->kind != TYPE_INT)
-        reject(t, "the dot product %%%u is not an integer", in->result_id);
+        spirv_reject(t, "the dot product %%%u is not an integer", in->result_id);
 
     /* The opcodes come in threes (signed, unsigned, mixed): plain, then accumulating. */
     unsigned signs = (in->op - SpvOpSDot) % 3, bits = result->type->bits;
@@ -377,13 +378,14 @@ static void integer_dot_product(struct translator *t, const struct instruction *
     for (uint64_t i = 0; i < (packed ? 4 : vectors[0]->type->part_count); i++) {
         ir_value factors[2];
         for (unsigned side = 0; side < 2; side++) {
-            ir_value x =
-                packed ? ir_uresize(b, ir_ushr_imm(b, part(t, vectors[side], 0), 8 * i), 8) : part(t, vectors[side], i);
+            ir_value x = packed ? ir_uresize(b, ir_ushr_imm(b, spirv_part(t, vectors[side], 0), 8 * i), 8)
+                                : spirv_part(t, vectors[side], i);
             factors[side] = is_signed[side] ? ir_sresize(b, x, bits) : ir_uresize(b, x, bits);
         }
         sum = ir_iadd(b, sum, ir_imul(b, factors[0], factors[1]));
     }
-    result->parts[0] = in->op >= SpvOpSDotAccSat ? saturating_add(b, sum, scalar_operand(t, in, 2), is_signed[0]) : sum;
+    result->parts[0] =
+        in->op >= SpvOpSDotAccSat ? saturating_add(b, sum, spirv_scalar_operand(t, in, 2), is_signed[0]) : sum;
 }
 
 static bool works_by_component(SpvOp op)
@@ -392,7 +394,7 @@ static bool works_by_component(SpvOp op)
            (op >= SpvOpAny && op <= SpvOpFwidthCoarse && op != SpvOpSelect);
 }
 
-bool translate_arithmetic(struct translator *t, const struct instruction *in)
+bool spirv_translate_arithmetic(struct translator *t, const struct instruction *in)
 {
     if (in->op >= SpvOpIAddCarry && in->op <= SpvOpSMulExtended) {
         extended_arithmetic(t, in);
@@ -406,21 +408,21 @@ bool translate_arithmetic(struct translator *t, const struct instruction *in)
         return false;
 
     if (is_product_with_zero(t, in)) {
-        id_at(t, in->result_id)->value = null_value(t, type_at(t, in->type_id));
+        spirv_id_at(t, in->result_id)->value = spirv_null_value(t, spirv_type_at(t, in->type_id));
         return true;
     }
-    struct value *result = new_value(t, type_at(t, in->type_id));
+    struct value *result = spirv_new_value(t, spirv_type_at(t, in->type_id));
     if (!result->type->bits)
-        reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
+        spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         result->parts[i] = component(t, in, result->type->bits, i);
         if (!result->parts[i])
             return false;
     }
     if ((in->op == SpvOpFMul || in->op == SpvOpVectorTimesScalar) && may_contract(t, in)) {
-        result->factors[0] = operand(t, in, 0);
-        result->factors[1] = operand(t, in, 1);
+        result->factors[0] = spirv_operand(t, in, 0);
+        result->factors[1] = spirv_operand(t, in, 1);
     }
-    id_at(t, in->result_id)->value = result;
+    spirv_id_at(t, in->result_id)->value = result;
     return true;
 }

@@ -9,31 +9,31 @@
 /* The result of an instruction of this kind, or else an instruction without operands. */
 static struct instruction definition_of(const struct translator *t, uint32_t id, SpvOp op)
 {
-    const uint32_t *words = id ? id_at(t, id)->definition : NULL;
-    return words && decode(t, words).op == op ? decode(t, words) : (struct instruction){0};
+    const uint32_t *words = id ? spirv_id_at(t, id)->definition : NULL;
+    return words && spirv_decode(t, words).op == op ? spirv_decode(t, words) : (struct instruction){0};
 }
 
-void note_source_line(struct translator *t, const struct instruction *in)
+void spirv_note_source_line(struct translator *t, const struct instruction *in)
 {
     if (!debug_enabled(DEBUG_BOUNDS))
         return;
     if (in->op == SpvOpLine) {
-        t->file_id = word(t, in, 0);
-        t->line = word(t, in, 1);
-    } else if (in->op == SpvOpNoLine || word(t, in, 1) == NonSemanticShaderDebugInfo100DebugNoLine) {
+        t->file_id = spirv_word(t, in, 0);
+        t->line = spirv_word(t, in, 1);
+    } else if (in->op == SpvOpNoLine || spirv_word(t, in, 1) == NonSemanticShaderDebugInfo100DebugNoLine) {
         t->line = 0;
-    } else if (word(t, in, 1) == NonSemanticShaderDebugInfo100DebugLine) {
-        struct instruction source = definition_of(t, word(t, in, 2), SpvOpExtInst);
+    } else if (spirv_word(t, in, 1) == NonSemanticShaderDebugInfo100DebugLine) {
+        struct instruction source = definition_of(t, spirv_word(t, in, 2), SpvOpExtInst);
         t->file_id = source.count > 2 ? source.operands[2] : 0;
-        t->line = (uint32_t)constant_at(t, word(t, in, 3));
+        t->line = (uint32_t)spirv_constant_at(t, spirv_word(t, in, 3));
     }
 }
 
-static ir_value describe_place(struct translator *t, enum stray_kind kind, const struct binding *binding,
+static ir_value describe_place(struct translator *t, enum bounds_kind kind, const struct binding *binding,
                                uint32_t bytes)
 {
-    struct stray_place *place = ARENA_NEW(t->arena, struct stray_place, 1);
-    *place = (struct stray_place){
+    struct bounds_check *place = ARENA_NEW(t->arena, struct bounds_check, 1);
+    *place = (struct bounds_check){
         .kind = kind,
         .stage = t->info->stage,
         .bytes = bytes,
@@ -43,7 +43,7 @@ static ir_value describe_place(struct translator *t, enum stray_kind kind, const
         .line = t->line,
     };
     struct instruction file = definition_of(t, t->file_id, SpvOpString);
-    const char *path = file.count ? string_operand(t, &file, 0) : "";
+    const char *path = file.count ? spirv_string_operand(t, &file, 0) : "";
     snprintf(place->file, sizeof place->file, "%s", path + strlen(path) - MIN(strlen(path), sizeof place->file - 1));
     return ir_data(t->b, place, sizeof *place);
 }
@@ -54,12 +54,12 @@ static ir_value report(struct translator *t, ir_value place, ir_value is_suspect
     struct ir_builder *b = t->b;
     ir_value strays = ir_variable(b, ir_bool(b, false));
     where = ir_uresize(b, where, 64);
-    begin_visible_write(t);
+    spirv_push_visible_write(t);
     ir_if(b, is_suspect, IR_BRANCH_UNLIKELY);
     ir_value served = ir_block(b);
     ir_loop(b, 0, NULL);
     ir_value first = ir_read_first(b, where);
-    ir_value answer = IR_EMIT(b, IR_STRAY, 8, 0, place, first, ir_uresize(b, ir_read_first(b, limit), 64));
+    ir_value answer = IR_EMIT(b, IR_CHECK_BOUNDS, 8, 0, place, first, ir_uresize(b, ir_read_first(b, limit), 64));
     ir_set(b, strays, ir_ine_imm(b, answer, 0));
     ir_break_if(b, ir_ieq(b, where, first), served);
     ir_continue_with(b, 0, NULL);
@@ -70,21 +70,22 @@ static ir_value report(struct translator *t, ir_value place, ir_value is_suspect
     return ir_get(b, strays, 1);
 }
 
-void check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length)
+void spirv_check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length)
 {
     if (!debug_enabled(DEBUG_BOUNDS) || !length)
         return;
     index = ir_sresize(t->b, index, 32);
-    report(t, describe_place(t, STRAY_INDEX, pointer->origin, 0), ir_ule(t->b, ir_u32(t->b, length), index), index,
+    report(t, describe_place(t, BOUNDS_OF_INDEX, pointer->origin, 0), ir_ule(t->b, ir_u32(t->b, length), index), index,
            ir_u32(t->b, length));
 }
 
-void check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size)
+void spirv_check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size)
 {
-    report(t, describe_place(t, STRAY_COORDINATE, image->origin, 0), ir_ule(t->b, size, coordinate), coordinate, size);
+    report(t, describe_place(t, BOUNDS_OF_COORDINATE, image->origin, 0), ir_ule(t->b, size, coordinate), coordinate,
+           size);
 }
 
-void check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes)
+void spirv_check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes)
 {
     struct ir_builder *b = t->b;
     if (!debug_enabled(DEBUG_BOUNDS))
@@ -92,11 +93,11 @@ void check_access(struct translator *t, const struct value *pointer, struct ir_a
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer) {
         ir_value where = ir_add_offset(b, address->base, address->offset);
         ir_value strays =
-            report(t, describe_place(t, STRAY_ADDRESS, NULL, bytes), ir_bool(b, true), where, ir_u32(b, 0));
+            report(t, describe_place(t, BOUNDS_OF_ADDRESS, NULL, bytes), ir_bool(b, true), where, ir_u32(b, 0));
         address->limit = ir_select(b, strays, ir_u32(b, 0), ir_u32(b, UINT32_MAX));
     } else if (address->limit) {
         ir_value end = ir_iadd_imm(b, ir_uresize(b, address->offset, 64), bytes);
-        report(t, describe_place(t, STRAY_OFFSET, pointer->origin, bytes),
+        report(t, describe_place(t, BOUNDS_OF_OFFSET, pointer->origin, bytes),
                ir_ult(b, ir_uresize(b, address->limit, 64), end), address->offset, address->limit);
     }
 }

@@ -24,7 +24,7 @@ static ir_value descriptor_in_set(struct translator *t, const struct value *poin
     return ir_iadd_imm(b, ir_add_offset(b, set, ir_imul_imm(b, index, layout->stride)), layout->offset);
 }
 
-void point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor)
+void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor)
 {
     pointer->parts[POINTER_BASE] = IR_FIELD(t->b, descriptor, struct buffer_descriptor, bytes);
     pointer->parts[POINTER_LIMIT] = IR_FIELD(t->b, descriptor, struct buffer_descriptor, size);
@@ -46,16 +46,16 @@ static void settle_in_set(struct translator *t, struct value *pointer)
                 ? ir_load_fixed(b, address_of(b, REGION_SET, pointer->binding->set), ir_u32(b, 0), 32)
                 : ir_u32(b, layout->count);
     } else {
-        point_into_buffer(t, pointer, descriptor);
+        spirv_point_into_buffer(t, pointer, descriptor);
     }
 }
 
-void settle_descriptor(struct translator *t, struct value *pointer)
+void spirv_settle_descriptor(struct translator *t, struct value *pointer)
 {
     if (!pointer->binding || pointer->pointee->kind == TYPE_ARRAY)
         return;
     if (pointer->binding->mapping)
-        settle_mapping(t, pointer);
+        spirv_settle_mapping(t, pointer);
     else
         settle_in_set(t, pointer);
     pointer->parts[POINTER_OFFSET] = ir_u32(t->b, 0);
@@ -67,8 +67,8 @@ static bool is_non_writable(const struct translator *t, uint32_t variable, const
 {
     bool all_members = element->kind == TYPE_STRUCT;
     for (uint32_t member = 0; all_members && member < element->length; member++)
-        all_members = has_decoration(t, element->id, member, SpvDecorationNonWritable);
-    return all_members || has_decoration(t, variable, NO_MEMBER, SpvDecorationNonWritable);
+        all_members = spirv_has_decoration(t, element->id, member, SpvDecorationNonWritable);
+    return all_members || spirv_has_decoration(t, variable, NO_MEMBER, SpvDecorationNonWritable);
 }
 
 static VkSpirvResourceTypeFlagsEXT resource_type(const struct translator *t, uint32_t variable, SpvStorageClass storage,
@@ -84,7 +84,8 @@ static VkSpirvResourceTypeFlagsEXT resource_type(const struct translator *t, uin
         return only_reads ? VK_SPIRV_RESOURCE_TYPE_READ_ONLY_IMAGE_BIT_EXT
                           : VK_SPIRV_RESOURCE_TYPE_READ_WRITE_IMAGE_BIT_EXT;
     default:
-        if (storage == SpvStorageClassUniform && !has_decoration(t, element->id, NO_MEMBER, SpvDecorationBufferBlock))
+        if (storage == SpvStorageClassUniform &&
+            !spirv_has_decoration(t, element->id, NO_MEMBER, SpvDecorationBufferBlock))
             return VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT;
         return only_reads ? VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT
                           : VK_SPIRV_RESOURCE_TYPE_READ_WRITE_STORAGE_BUFFER_BIT_EXT;
@@ -97,12 +98,12 @@ static bool may_change(const struct translator *t, uint32_t variable, const stru
     static const SpvDecoration changing[] = {SpvDecorationAliased, SpvDecorationCoherent, SpvDecorationVolatile};
     for (uint32_t member = NO_MEMBER; member == NO_MEMBER || member < block->length; member++)
         for (size_t i = 0; i < ARRAY_SIZE(changing); i++)
-            if (has_decoration(t, member == NO_MEMBER ? variable : block->id, member, changing[i]))
+            if (spirv_has_decoration(t, member == NO_MEMBER ? variable : block->id, member, changing[i]))
                 return true;
     return false;
 }
 
-void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
+void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
 {
     const struct type *element = pointer->pointee;
     while (element->kind == TYPE_ARRAY)
@@ -110,9 +111,9 @@ void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
     VkSpirvResourceTypeFlagsEXT type = resource_type(t, id, pointer->type->storage, element);
 
     struct binding *binding = ARENA_NEW(t->arena, struct binding, 1);
-    binding->set = decoration_or(t, id, NO_MEMBER, SpvDecorationDescriptorSet, 0);
-    binding->number = decoration_or(t, id, NO_MEMBER, SpvDecorationBinding, 0);
-    binding->mapping = find_mapping(t, binding, type);
+    binding->set = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationDescriptorSet, 0);
+    binding->number = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationBinding, 0);
+    binding->mapping = spirv_find_mapping(t, binding, type);
     if (binding->set < MAX_DESCRIPTOR_SETS)
         binding->layout = set_layout_find(&t->source->sets[binding->set], binding->number);
     if (!binding->layout)
@@ -124,5 +125,5 @@ void point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
     if (type == VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT ||
         (type == VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT && !may_change(t, id, element)))
         pointer->access_flags = may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED;
-    settle_descriptor(t, pointer);
+    spirv_settle_descriptor(t, pointer);
 }

@@ -17,10 +17,10 @@ static void walk(struct translator *t, uint32_t label);
 
 static struct instruction first_in_block(const struct translator *t, uint32_t label)
 {
-    const uint32_t *definition = id_at(t, label)->definition;
-    if (!definition || decode(t, definition).op != SpvOpLabel)
-        reject(t, "%%%u is not a label", label);
-    return decode(t, decode(t, definition).next);
+    const uint32_t *definition = spirv_id_at(t, label)->definition;
+    if (!definition || spirv_decode(t, definition).op != SpvOpLabel)
+        spirv_reject(t, "%%%u is not a label", label);
+    return spirv_decode(t, spirv_decode(t, definition).next);
 }
 
 static bool is_terminator(SpvOp op)
@@ -35,7 +35,7 @@ struct block_end {
 static struct block_end end_of_block(const struct translator *t, uint32_t label)
 {
     struct block_end end = {.terminator = first_in_block(t, label)};
-    for (; !is_terminator(end.terminator.op); end.terminator = decode(t, end.terminator.next))
+    for (; !is_terminator(end.terminator.op); end.terminator = spirv_decode(t, end.terminator.next))
         if (end.terminator.op == SpvOpSelectionMerge || end.terminator.op == SpvOpLoopMerge)
             end.merge = end.terminator;
     return end;
@@ -45,27 +45,29 @@ static void set_phis(struct translator *t, uint32_t from, uint32_t to)
 {
     struct instruction in = first_in_block(t, to);
     for (; in.op == SpvOpPhi || in.op == SpvOpLine || in.op == SpvOpNoLine || in.op == SpvOpExtInst;
-         in = decode(t, in.next)) {
+         in = spirv_decode(t, in.next)) {
         for (uint32_t i = 0; in.op == SpvOpPhi && i + 1 < in.count; i += 2) {
             if (in.operands[i + 1] != from)
                 continue;
-            const struct value *value = operand(t, &in, i);
-            if (!id_at(t, in.result_id)->variable)
-                reject(t, "a branch leaves its function");
+            const struct value *value = spirv_operand(t, &in, i);
+            if (!spirv_id_at(t, in.result_id)->variable)
+                spirv_reject(t, "a branch leaves its function");
             for (uint32_t p = 0; p < value->type->part_count; p++)
-                IR_EMIT(t->b, IR_SET, 0, 0, id_at(t, in.result_id)->variable, ir_u32(t->b, p), part(t, value, p));
+                IR_EMIT(t->b, IR_SET, 0, 0, spirv_id_at(t, in.result_id)->variable, ir_u32(t->b, p),
+                        spirv_part(t, value, p));
         }
     }
 }
 
 static void read_phi(struct translator *t, const struct instruction *in)
 {
-    struct value *result = define_result(t, in);
-    const uint8_t *widths = part_widths(t, result->type);
-    if (!id_at(t, in->result_id)->variable)
-        reject(t, "a branch leaves its function");
+    struct value *result = spirv_define_result(t, in);
+    const uint8_t *widths = spirv_part_widths(t, result->type);
+    if (!spirv_id_at(t, in->result_id)->variable)
+        spirv_reject(t, "a branch leaves its function");
     for (uint32_t p = 0; p < result->type->part_count; p++)
-        result->parts[p] = IR_EMIT(t->b, IR_GET, widths[p], 0, id_at(t, in->result_id)->variable, ir_u32(t->b, p));
+        result->parts[p] =
+            IR_EMIT(t->b, IR_GET, widths[p], 0, spirv_id_at(t, in->result_id)->variable, ir_u32(t->b, p));
 }
 
 static void follow(struct translator *t, uint32_t from, uint32_t to)
@@ -79,15 +81,15 @@ static void follow(struct translator *t, uint32_t from, uint32_t to)
 /* Opens the block that ends at `label`, and returns the one that ended there before. */
 static ir_value open_target(struct translator *t, uint32_t label)
 {
-    ir_value outer = id_at(t, label)->break_target;
-    id_at(t, label)->break_target = ir_block(t->b);
+    ir_value outer = spirv_id_at(t, label)->break_target;
+    spirv_id_at(t, label)->break_target = ir_block(t->b);
     return outer;
 }
 
 static void close_target(struct translator *t, uint32_t label, ir_value outer)
 {
     ir_end(t->b);
-    id_at(t, label)->break_target = outer;
+    spirv_id_at(t, label)->break_target = outer;
 }
 
 struct switch_case {
@@ -113,8 +115,8 @@ static struct switch_case *find_case(struct switch_cases *s, uint32_t label)
 /* Words from one label of an OpSwitch to the next. */
 static uint32_t switch_step(struct translator *t, const struct instruction *in)
 {
-    const uint32_t *selector = id_at(t, word(t, in, 0))->definition;
-    return selector && type_at(t, decode(t, selector).type_id)->bits == 64 ? 3 : 2;
+    const uint32_t *selector = spirv_id_at(t, spirv_word(t, in, 0))->definition;
+    return selector && spirv_type_at(t, spirv_decode(t, selector).type_id)->bits == 64 ? 3 : 2;
 }
 
 static void push_successors(struct translator *t, struct switch_cases *s, uint32_t label)
@@ -123,18 +125,18 @@ static void push_successors(struct translator *t, struct switch_cases *s, uint32
     uint32_t first = in.op == SpvOpBranch ? 0 : 1, step = in.op == SpvOpSwitch ? switch_step(t, &in) : 1;
     uint32_t end = in.op == SpvOpSwitch ? in.count : in.op == SpvOpBranchConditional ? 3 : in.op == SpvOpBranch;
     for (uint32_t i = first; i < end; i += step)
-        LIST_PUSH(t->arena, s->work, word(t, &in, i));
+        LIST_PUSH(t->arena, s->work, spirv_word(t, &in, i));
 }
 
 static void find_fall_through(struct translator *t, struct switch_cases *s, struct switch_case *from)
 {
     uint32_t visit = ++t->visit;
     s->work.count = 0;
-    if (!id_at(t, from->label)->break_target)
+    if (!spirv_id_at(t, from->label)->break_target)
         push_successors(t, s, from->label);
     while (s->work.count && !from->falls_to) {
         uint32_t label = s->work.items[--s->work.count];
-        struct id *id = id_at(t, label);
+        struct id *id = spirv_id_at(t, label);
         if (id->break_target || id->visit == visit || label == from->label)
             continue;
         id->visit = visit;
@@ -143,7 +145,7 @@ static void find_fall_through(struct translator *t, struct switch_cases *s, stru
             push_successors(t, s, label);
     }
     if (from->falls_to && from->falls_to->is_fallen_into)
-        reject(t, "two cases fall through to %%%u", from->falls_to->label);
+        spirv_reject(t, "two cases fall through to %%%u", from->falls_to->label);
     if (from->falls_to)
         from->falls_to->is_fallen_into = true;
 }
@@ -188,15 +190,15 @@ static void emit_switch(struct translator *t, uint32_t header, const struct inst
 {
     struct ir_builder *b = t->b;
     struct switch_cases s = {0};
-    ir_value selector = scalar_operand(t, in, 0), any_match = ir_bool(b, false);
+    ir_value selector = spirv_scalar_operand(t, in, 0), any_match = ir_bool(b, false);
     uint32_t step = switch_step(t, in);
     for (uint32_t i = 2; i < in->count; i += step) {
         ir_value match =
-            ir_ieq_imm(b, selector, in->operands[i] | (step == 3 ? (uint64_t)word(t, in, i + 1) << 32 : 0));
-        add_case(t, &s, word(t, in, i + step - 1), match);
+            ir_ieq_imm(b, selector, in->operands[i] | (step == 3 ? (uint64_t)spirv_word(t, in, i + 1) << 32 : 0));
+        add_case(t, &s, spirv_word(t, in, i + step - 1), match);
         any_match = ir_or(b, any_match, match);
     }
-    add_case(t, &s, word(t, in, 1), ir_not(b, any_match));
+    add_case(t, &s, spirv_word(t, in, 1), ir_not(b, any_match));
 
     for (uint32_t i = 0; i < s.cases.count; i++)
         find_fall_through(t, &s, &s.cases.items[i]);
@@ -205,17 +207,17 @@ static void emit_switch(struct translator *t, uint32_t header, const struct inst
             emit_chain(t, header, &s.cases.items[i]);
 
     /* No lane gets here. */
-    ir_break(b, id_at(t, merge)->break_target);
+    ir_break(b, spirv_id_at(t, merge)->break_target);
 }
 
 /* Emits one side in an `if`, and returns the side that goes on. The `if` gets a mere break, and of two the farther. */
 static uint32_t emit_conditional(struct translator *t, uint32_t label, const struct instruction *in)
 {
-    ir_value condition = scalar_operand(t, in, 0);
-    uint32_t if_true = word(t, in, 1), if_false = word(t, in, 2);
+    ir_value condition = spirv_scalar_operand(t, in, 0);
+    uint32_t if_true = spirv_word(t, in, 1), if_false = spirv_word(t, in, 2);
     if (if_true == if_false)
         return if_true;
-    ir_value true_block = id_at(t, if_true)->break_target, false_block = id_at(t, if_false)->break_target;
+    ir_value true_block = spirv_id_at(t, if_true)->break_target, false_block = spirv_id_at(t, if_false)->break_target;
     bool inverted = false_block && (!true_block || false_block < true_block) &&
                     end_of_block(t, label).merge.op != SpvOpSelectionMerge;
     ir_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
@@ -226,9 +228,9 @@ static uint32_t emit_conditional(struct translator *t, uint32_t label, const str
 
 static void emit_return(struct translator *t, const struct value *value)
 {
-    require_parts(t, value, t->return_type->part_count);
+    spirv_require_parts(t, value, t->return_type->part_count);
     for (uint32_t i = 0; i < value->type->part_count; i++)
-        part(t, value, i);
+        spirv_part(t, value, i);
     ir_break_with(t->b, t->function_exit, value->type->part_count, value->parts);
 }
 
@@ -237,16 +239,16 @@ static uint32_t emit_terminator(struct translator *t, uint32_t label, const stru
 {
     uint32_t next = 0;
     switch (in->op) {
-    case SpvOpBranch: next = word(t, in, 0); break;
+    case SpvOpBranch: next = spirv_word(t, in, 0); break;
     case SpvOpBranchConditional: next = emit_conditional(t, label, in); break;
-    case SpvOpSwitch: reject(t, "an OpSwitch has no merge block");
+    case SpvOpSwitch: spirv_reject(t, "an OpSwitch has no merge block");
     case SpvOpKill:
     case SpvOpTerminateInvocation:
         ir_nullary(t->b, IR_DEMOTE, 0, 0);
         ir_break(t->b, t->shader_exit);
         break;
-    case SpvOpReturnValue: emit_return(t, operand(t, in, 0)); break;
-    default: emit_return(t, null_value(t, t->return_type)); break;
+    case SpvOpReturnValue: emit_return(t, spirv_operand(t, in, 0)); break;
+    default: emit_return(t, spirv_null_value(t, t->return_type)); break;
     }
     if (next && !t->b->unreachable)
         set_phis(t, label, next);
@@ -256,18 +258,18 @@ static uint32_t emit_terminator(struct translator *t, uint32_t label, const stru
 static uint32_t emit_block(struct translator *t, uint32_t label, const struct block_end *end)
 {
     for (struct instruction in = first_in_block(t, label); !is_terminator(in.op) && !t->b->unreachable;
-         in = decode(t, in.next)) {
+         in = spirv_decode(t, in.next)) {
         if (in.op == SpvOpPhi)
             read_phi(t, &in);
         else if (in.op != SpvOpSelectionMerge && in.op != SpvOpLoopMerge)
-            translate_instruction(t, &in);
+            spirv_translate_instruction(t, &in);
     }
     if (t->b->unreachable)
         return 0;
     if (end->merge.op != SpvOpSelectionMerge)
         return emit_terminator(t, label, &end->terminator);
 
-    uint32_t merge = word(t, &end->merge, 0);
+    uint32_t merge = spirv_word(t, &end->merge, 0);
     ir_value outer = open_target(t, merge);
     if (end->terminator.op == SpvOpSwitch)
         emit_switch(t, label, &end->terminator, merge);
@@ -279,7 +281,7 @@ static uint32_t emit_block(struct translator *t, uint32_t label, const struct bl
 
 static uint32_t emit_loop(struct translator *t, uint32_t header, const struct block_end *end)
 {
-    uint32_t merge = word(t, &end->merge, 0), continue_target = word(t, &end->merge, 1);
+    uint32_t merge = spirv_word(t, &end->merge, 0), continue_target = spirv_word(t, &end->merge, 1);
     ir_value outer_merge = open_target(t, merge);
     ir_loop(t->b, 0, NULL);
     open_target(t, header);
@@ -300,15 +302,15 @@ static uint32_t emit_loop(struct translator *t, uint32_t header, const struct bl
 static void walk(struct translator *t, uint32_t label)
 {
     if (++t->nesting > MAX_NESTING)
-        reject(t, "its control flow and calls nest more than %u deep", MAX_NESTING);
+        spirv_reject(t, "its control flow and calls nest more than %u deep", MAX_NESTING);
     for (uint32_t steps = 0; !t->b->unreachable; steps++) {
-        if (id_at(t, label)->break_target) {
-            ir_break(t->b, id_at(t, label)->break_target);
+        if (spirv_id_at(t, label)->break_target) {
+            ir_break(t->b, spirv_id_at(t, label)->break_target);
             break;
         }
         if (steps > t->id_bound)
-            reject(t, "it has a loop without a header at %%%u", label);
-        count_work(t, 1);
+            spirv_reject(t, "it has a loop without a header at %%%u", label);
+        spirv_count_work(t, 1);
         struct block_end end = end_of_block(t, label);
         label = end.merge.op == SpvOpLoopMerge ? emit_loop(t, label, &end) : emit_block(t, label, &end);
     }
@@ -320,32 +322,33 @@ static uint32_t prepare_function(struct translator *t, const struct instruction 
                                  const struct instruction *call)
 {
     uint32_t first_label = 0, next_argument = 1;
-    for (struct instruction in = decode(t, function->next); in.op != SpvOpFunctionEnd; in = decode(t, in.next)) {
+    for (struct instruction in = spirv_decode(t, function->next); in.op != SpvOpFunctionEnd;
+         in = spirv_decode(t, in.next)) {
         if (in.op == SpvOpFunctionParameter) {
             if (!call)
-                reject(t, "the entry point has parameters");
-            id_at(t, in.result_id)->value = operand(t, call, next_argument++);
+                spirv_reject(t, "the entry point has parameters");
+            spirv_id_at(t, in.result_id)->value = spirv_operand(t, call, next_argument++);
         } else if (in.op == SpvOpPhi) {
-            part_widths(t, type_at(t, in.type_id));
-            id_at(t, in.result_id)->variable =
-                ir_nullary(t->b, IR_VARIABLE, 32, MAX(type_at(t, in.type_id)->part_count, 1));
+            spirv_part_widths(t, spirv_type_at(t, in.type_id));
+            spirv_id_at(t, in.result_id)->variable =
+                ir_nullary(t->b, IR_VARIABLE, 32, MAX(spirv_type_at(t, in.type_id)->part_count, 1));
         } else if (in.op == SpvOpLabel && !first_label) {
             first_label = in.result_id;
         }
-        count_work(t, 1);
+        spirv_count_work(t, 1);
     }
     return first_label;
 }
 
-const struct value *inline_function(struct translator *t, uint32_t id, const struct instruction *call)
+const struct value *spirv_inline_function(struct translator *t, uint32_t id, const struct instruction *call)
 {
-    struct id *entry = id_at(t, id);
-    if (!entry->definition || decode(t, entry->definition).op != SpvOpFunction)
-        reject(t, "%%%u is not a function", id);
+    struct id *entry = spirv_id_at(t, id);
+    if (!entry->definition || spirv_decode(t, entry->definition).op != SpvOpFunction)
+        spirv_reject(t, "%%%u is not a function", id);
     if (entry->running)
-        reject(t, "the function %%%u calls itself", id);
-    struct instruction function = decode(t, entry->definition);
-    struct value *result = new_value(t, type_at(t, function.type_id));
+        spirv_reject(t, "the function %%%u calls itself", id);
+    struct instruction function = spirv_decode(t, entry->definition);
+    struct value *result = spirv_new_value(t, spirv_type_at(t, function.type_id));
 
     ir_value callers_exit = t->function_exit;
     const struct type *callers_type = t->return_type;
@@ -355,7 +358,7 @@ const struct value *inline_function(struct translator *t, uint32_t id, const str
     walk(t, prepare_function(t, &function, call));
     ir_end(t->b);
 
-    const uint8_t *widths = part_widths(t, result->type);
+    const uint8_t *widths = spirv_part_widths(t, result->type);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_result(t->b, t->function_exit, i, widths[i]);
     t->function_exit = callers_exit;

@@ -6,7 +6,7 @@
 #include "spirv/translator.h"
 
 /* An instruction with its operands fetched, and half floats widened. */
-struct call {
+struct glsl_call {
     struct translator *t;
     struct ir_builder *b;
     enum GLSLstd450 function;
@@ -24,14 +24,14 @@ static const uint8_t elementary_functions[GLSLstd450Count] = {
     [GLSLstd450Log] = 1 + IR_MATH_LOG,     [GLSLstd450Log2] = 1 + IR_MATH_LOG2,   [GLSLstd450Pow] = 1 + IR_MATH_POW,
 };
 
-static const struct value *argument(const struct call *call, unsigned index)
+static const struct value *argument(const struct glsl_call *call, unsigned index)
 {
     if (!call->arguments[index])
-        reject(call->t, "GLSL.std.450 instruction %u has too few operands", call->function);
+        spirv_reject(call->t, "GLSL.std.450 instruction %u has too few operands", call->function);
     return call->arguments[index];
 }
 
-static ir_value arg(const struct call *call, unsigned index, uint32_t component)
+static ir_value arg(const struct glsl_call *call, unsigned index, uint32_t component)
 {
     const struct value *value = argument(call, index);
     ir_value x = broadcast_part(call->t, value, component);
@@ -43,9 +43,9 @@ static ir_value like(struct ir_builder *b, ir_value model, double value)
     return ir_float(b, ir_bits(b, model), value);
 }
 
-static ir_value dot(const struct call *call, unsigned x, unsigned y)
+static ir_value dot(const struct glsl_call *call, unsigned x, unsigned y)
 {
-    return dot_product(call->t, argument(call, x), argument(call, y), true);
+    return spirv_dot_product(call->t, argument(call, x), argument(call, y), true);
 }
 
 struct float_layout {
@@ -100,7 +100,7 @@ static ir_value split_whole(struct ir_builder *b, ir_value x, ir_value *whole)
 }
 
 /* Modf and Frexp, whose second result goes through a pointer or into the second half of a struct. */
-static void split(const struct call *call)
+static void split(const struct glsl_call *call)
 {
     struct ir_builder *b = call->b;
     const struct value *x = argument(call, 0);
@@ -108,12 +108,12 @@ static void split(const struct call *call)
     bool in_struct = call->function == GLSLstd450ModfStruct || call->function == GLSLstd450FrexpStruct;
     uint32_t count = x->type->part_count, first = 0;
     const struct type *second_type =
-        in_struct ? child_type(call->t, call->result->type, 1, &first) : argument(call, 1)->pointee;
+        in_struct ? spirv_child_type(call->t, call->result->type, 1, &first) : argument(call, 1)->pointee;
     if (!second_type || second_type->part_count != count || !second_type->bits)
-        reject(call->t, "the second result of a Modf or Frexp has the wrong type");
-    require_parts(call->t, call->result, in_struct ? 2 * count : count);
+        spirv_reject(call->t, "the second result of a Modf or Frexp has the wrong type");
+    spirv_require_parts(call->t, call->result, in_struct ? 2 * count : count);
 
-    struct value *second = new_value(call->t, second_type);
+    struct value *second = spirv_new_value(call->t, second_type);
     for (uint32_t i = 0; i < count; i++) {
         ir_value other, main = (is_modf ? split_whole : split_exponent)(b, arg(call, 0, i), &other);
         call->result->parts[i] = ir_fresize(b, main, x->type->bits);
@@ -122,11 +122,11 @@ static void split(const struct call *call)
             call->result->parts[count + i] = second->parts[i];
     }
     if (!in_struct)
-        store_value(call->t, argument(call, 1), second);
+        spirv_store_value(call->t, argument(call, 1), second);
 }
 
 /* Of the square submatrix with these rows and columns, expanded along its first column. */
-static ir_value determinant(const struct call *call, unsigned size, unsigned rows, unsigned columns)
+static ir_value determinant(const struct glsl_call *call, unsigned size, unsigned rows, unsigned columns)
 {
     struct ir_builder *b = call->b;
     unsigned column = __builtin_ctz(columns), rest = columns & (columns - 1);
@@ -143,12 +143,12 @@ static ir_value determinant(const struct call *call, unsigned size, unsigned row
     return sum;
 }
 
-static ir_value of_matrix(const struct call *call, uint32_t i)
+static ir_value of_matrix(const struct glsl_call *call, uint32_t i)
 {
     const struct type *type = argument(call, 0)->type;
     unsigned size = type->length, all = (unsigned)low_bits(size);
     if (type->kind != TYPE_MATRIX || type->part_count != size * size || i >= type->part_count)
-        reject(call->t, "a determinant or inverse needs a square matrix");
+        spirv_reject(call->t, "a determinant or inverse needs a square matrix");
     ir_value whole = determinant(call, size, all, all);
     if (call->function == GLSLstd450Determinant)
         return whole;
@@ -158,17 +158,17 @@ static ir_value of_matrix(const struct call *call, uint32_t i)
     return ir_fmul(call->b, (row + column) % 2 ? ir_fneg(call->b, cofactor) : cofactor, scale);
 }
 
-static ir_value distance(const struct call *call)
+static ir_value distance(const struct glsl_call *call)
 {
-    struct value *difference = new_value(call->t, argument(call, 0)->type);
+    struct value *difference = spirv_new_value(call->t, argument(call, 0)->type);
     for (uint32_t i = 0; i < difference->type->part_count; i++)
         difference->parts[i] = ir_fsub(call->b, arg(call, 0, i), arg(call, 1, i));
     if (difference->type->part_count == 1)
         return ir_fabs(call->b, difference->parts[0]);
-    return ir_fsqrt(call->b, dot_product(call->t, difference, difference, true));
+    return ir_fsqrt(call->b, spirv_dot_product(call->t, difference, difference, true));
 }
 
-static ir_value refract(const struct call *call, uint32_t i)
+static ir_value refract(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
     ir_value cosine = dot(call, 1, 0), one = like(b, cosine, 1);
@@ -179,7 +179,7 @@ static ir_value refract(const struct call *call, uint32_t i)
     return ir_select(b, ir_flt_imm(b, k, 0), like(b, k, 0), ray);
 }
 
-static ir_value geometric(const struct call *call, uint32_t i)
+static ir_value geometric(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
     ir_value x = arg(call, 0, i);
@@ -198,12 +198,12 @@ static ir_value geometric(const struct call *call, uint32_t i)
     }
 }
 
-static ir_value pack(const struct call *call)
+static ir_value pack(const struct glsl_call *call)
 {
     struct ir_builder *b = call->b;
     unsigned count = argument(call, 0)->type->part_count, bits = call->result->type->bits;
     if (count != 2 && count != 4)
-        reject(call->t, "only 2 or 4 components can be packed");
+        spirv_reject(call->t, "only 2 or 4 components can be packed");
     bool is_signed = call->function == GLSLstd450PackSnorm4x8 || call->function == GLSLstd450PackSnorm2x16;
     uint64_t width = bits / count;
     ir_value packed = ir_const(b, bits, 0);
@@ -220,13 +220,13 @@ static ir_value pack(const struct call *call)
     return packed;
 }
 
-static ir_value unpack(const struct call *call, uint64_t i)
+static ir_value unpack(const struct glsl_call *call, uint64_t i)
 {
     struct ir_builder *b = call->b;
     ir_value packed = arg(call, 0, 0);
     unsigned width = ir_bits(b, packed) / call->result->type->part_count;
     if (width < 8 || !is_power_of_two(width))
-        reject(call->t, "only 2 or 4 components can be unpacked");
+        spirv_reject(call->t, "only 2 or 4 components can be unpacked");
     ir_value field = ir_uresize(b, ir_ushr_imm(b, packed, i * width), width);
     switch (call->function) {
     case GLSLstd450UnpackDouble2x32: return field;
@@ -243,7 +243,7 @@ static ir_value highest_bit(struct ir_builder *b, ir_value x, unsigned bits)
     return ir_sresize(b, ir_isub(b, ir_const(b, ir_bits(b, x), ir_bits(b, x) - 1), ir_clz(b, x)), bits);
 }
 
-static ir_value of_integers(const struct call *call, uint32_t i)
+static ir_value of_integers(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
     ir_value x = arg(call, 0, i);
@@ -265,12 +265,12 @@ static ir_value of_integers(const struct call *call, uint32_t i)
 }
 
 /* As on GPUs, a NaN loses against a constant. Where signed zeros count, -0 is less than +0. */
-static ir_value min_or_max(const struct call *call, enum ir_op op, ir_value x, ir_value y, bool avoids_nan)
+static ir_value min_or_max(const struct glsl_call *call, enum ir_op op, ir_value x, ir_value y, bool avoids_nan)
 {
     struct ir_builder *b = call->b;
     bool swap = ir_is_const(b, x);
     ir_value extreme =
-        avoids_nan ? nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, swap ? y : x, swap ? x : y);
+        avoids_nan ? spirv_nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, swap ? y : x, swap ? x : y);
     if (!call->orders_zeros)
         return extreme;
     return ir_select(b, ir_feq(b, x, y), op == IR_FMIN ? ir_or(b, x, y) : ir_and(b, x, y), extreme);
@@ -282,7 +282,7 @@ static ir_value smooth_step(struct ir_builder *b, ir_value low, ir_value high, i
     return ir_fmul(b, ir_fmul(b, t, t), ir_ffma(b, t, like(b, t, -2), like(b, t, 3)));
 }
 
-static ir_value of_floats(const struct call *call, uint32_t i)
+static ir_value of_floats(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
     ir_value x = arg(call, 0, i), one = like(b, x, 1), zero = like(b, x, 0);
@@ -313,7 +313,7 @@ static ir_value of_floats(const struct call *call, uint32_t i)
     case GLSLstd450NMin: return min_or_max(call, IR_FMIN, x, arg(call, 1, i), true);
     case GLSLstd450NMax: return min_or_max(call, IR_FMAX, x, arg(call, 1, i), true);
     case GLSLstd450NClamp:
-        return nan_avoiding(b, IR_FMIN, nan_avoiding(b, IR_FMAX, x, arg(call, 1, i)), arg(call, 2, i));
+        return spirv_nan_avoiding(b, IR_FMIN, spirv_nan_avoiding(b, IR_FMAX, x, arg(call, 1, i)), arg(call, 2, i));
     case GLSLstd450FMix:
         return ir_ffma(b, arg(call, 1, i), arg(call, 2, i), ir_fmul(b, x, ir_fsub(b, one, arg(call, 2, i))));
     case GLSLstd450Step: return ir_select(b, ir_flt(b, arg(call, 1, i), x), zero, one);
@@ -323,11 +323,11 @@ static ir_value of_floats(const struct call *call, uint32_t i)
     case GLSLstd450Determinant:
     case GLSLstd450MatrixInverse: return of_matrix(call, i);
     case GLSLstd450Length ... GLSLstd450Refract: return geometric(call, i);
-    default: reject(call->t, "GLSL.std.450 instruction %u does not apply to its operands", call->function);
+    default: spirv_reject(call->t, "GLSL.std.450 instruction %u does not apply to its operands", call->function);
     }
 }
 
-static ir_value component(const struct call *call, uint32_t i)
+static ir_value component(const struct glsl_call *call, uint32_t i)
 {
     if (call->function >= GLSLstd450PackSnorm4x8 && call->function <= GLSLstd450PackDouble2x32)
         return pack(call);
@@ -337,11 +337,11 @@ static ir_value component(const struct call *call, uint32_t i)
     return integer ? integer : ir_fresize(call->b, of_floats(call, i), call->result->type->bits);
 }
 
-static void interpolate(const struct call *call)
+static void interpolate(const struct glsl_call *call)
 {
     const struct value *pointer = argument(call, 0);
     if (!pointer->interface || pointer->interface->is_output)
-        reject(call->t, "only inputs can be interpolated");
+        spirv_reject(call->t, "only inputs can be interpolated");
     union ir_slot point = {.sample_point = AT_CENTROID};
     ir_value where[2] = {IR_NONE, IR_NONE};
     if (call->function == GLSLstd450InterpolateAtSample) {
@@ -352,18 +352,18 @@ static void interpolate(const struct call *call)
         for (unsigned axis = 0; axis < 2; axis++)
             where[axis] = ir_fresize(call->b, arg(call, 1, axis), 32);
     }
-    load_interface(call->t, pointer, &point, where, call->result);
+    spirv_load_interface(call->t, pointer, &point, where, call->result);
 }
 
-void translate_glsl(struct translator *t, const struct instruction *in)
+void spirv_translate_glsl(struct translator *t, const struct instruction *in)
 {
-    struct call call = {.t = t, .b = t->b, .function = word(t, in, 1)};
-    call.orders_zeros = !allows(t, in, SpvFPFastMathModeNSZMask);
+    struct glsl_call call = {.t = t, .b = t->b, .function = spirv_word(t, in, 1)};
+    call.orders_zeros = !spirv_allows(t, in, SpvFPFastMathModeNSZMask);
     if (call.function >= GLSLstd450Count)
-        reject(t, "GLSL.std.450 has no instruction %u", call.function);
+        spirv_reject(t, "GLSL.std.450 has no instruction %u", call.function);
     for (uint32_t i = 0; i < ARRAY_SIZE(call.arguments) && 2 + i < in->count; i++)
-        call.arguments[i] = operand(t, in, 2 + i);
-    call.result = define_result(t, in);
+        call.arguments[i] = spirv_operand(t, in, 2 + i);
+    call.result = spirv_define_result(t, in);
 
     switch (call.function) {
     case GLSLstd450Modf:
@@ -373,7 +373,7 @@ void translate_glsl(struct translator *t, const struct instruction *in)
     case GLSLstd450InterpolateAtCentroid ... GLSLstd450InterpolateAtOffset: interpolate(&call); break;
     default:
         if (call.result->type->bits < 8)
-            reject(t, "GLSL.std.450 instruction %u cannot make a value of type %%%u", call.function, in->type_id);
+            spirv_reject(t, "GLSL.std.450 instruction %u cannot make a value of type %%%u", call.function, in->type_id);
         for (uint32_t i = 0; i < call.result->type->part_count; i++)
             call.result->parts[i] = component(&call, i);
     }

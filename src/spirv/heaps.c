@@ -6,8 +6,8 @@
 /* Of a word that holds two indices, the rest being the sampler's. */
 #define IMAGE_INDEX_BITS 20
 
-const struct heap_mapping *find_mapping(const struct translator *t, const struct binding *binding,
-                                        VkSpirvResourceTypeFlagsEXT type)
+const struct heap_mapping *spirv_find_mapping(const struct translator *t, const struct binding *binding,
+                                              VkSpirvResourceTypeFlagsEXT type)
 {
     for (uint32_t i = 0; i < t->source->mappings.count; i++) {
         const struct heap_mapping *mapping = &t->source->mappings.items[i];
@@ -32,7 +32,7 @@ static ir_value clamped_descriptor(struct ir_builder *b, struct ir_address addre
     return ir_add_offset(b, address.base, ir_umin(b, address.offset, last));
 }
 
-void point_at_heap(struct translator *t, struct value *pointer, enum heap heap)
+void spirv_point_at_heap(struct translator *t, struct value *pointer, enum heap heap)
 {
     struct ir_address address = whole_heap(t->b, heap);
     pointer->parts[POINTER_BASE] = address.base;
@@ -40,10 +40,10 @@ void point_at_heap(struct translator *t, struct value *pointer, enum heap heap)
     pointer->in_heap = true;
 }
 
-ir_value descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes)
+ir_value spirv_descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes)
 {
     if (!pointer->in_heap)
-        reject(t, "a descriptor is read through a pointer that is neither a binding's nor a heap's");
+        spirv_reject(t, "a descriptor is read through a pointer that is neither a binding's nor a heap's");
     const ir_value *parts = pointer->parts;
     return clamped_descriptor(
         t->b, (struct ir_address){parts[POINTER_BASE], parts[POINTER_OFFSET], parts[POINTER_LIMIT], 0}, bytes);
@@ -52,7 +52,7 @@ ir_value descriptor_in_heap(struct translator *t, const struct value *pointer, u
 static ir_value push_data(struct translator *t, uint32_t offset, unsigned bits)
 {
     if (offset > MAX_PUSH_CONSTANT_BYTES - bits / 8)
-        reject(t, "a mapping reads push data at offset %u, past maxPushDataSize", offset);
+        spirv_reject(t, "a mapping reads push data at offset %u, past maxPushDataSize", offset);
     return ir_load_fixed(t->b, address_of(t->b, REGION_PUSH_CONSTANTS, 0), ir_u32(t->b, offset), bits);
 }
 
@@ -72,7 +72,7 @@ static ir_value route_index(struct translator *t, const struct heap_mapping *map
     case SOURCE(HEAP_WITH_PUSH_INDEX): return push_data(t, route->push_offset, 32);
     case SOURCE(HEAP_WITH_INDIRECT_INDEX): return indirect_data(t, route, ir_u32(t->b, 0), 32);
     case SOURCE(HEAP_WITH_INDIRECT_INDEX_ARRAY): return indirect_data(t, route, element, 32);
-    default: reject(t, "the mapping source %d cannot serve this resource", mapping->source);
+    default: spirv_reject(t, "the mapping source %d cannot serve this resource", mapping->source);
     }
 }
 
@@ -126,11 +126,12 @@ static void settle_buffer(struct translator *t, struct value *pointer)
     case SOURCE(PUSH_ADDRESS): pointer->parts[POINTER_BASE] = push_data(t, route->push_offset, 64); break;
     case SOURCE(INDIRECT_ADDRESS): pointer->parts[POINTER_BASE] = indirect_data(t, route, ir_u32(b, 0), 64); break;
     default:
-        point_into_buffer(t, pointer, routed_descriptor(t, pointer, HEAP_RESOURCES, sizeof(struct buffer_descriptor)));
+        spirv_point_into_buffer(t, pointer,
+                                routed_descriptor(t, pointer, HEAP_RESOURCES, sizeof(struct buffer_descriptor)));
     }
 }
 
-void settle_mapping(struct translator *t, struct value *pointer)
+void spirv_settle_mapping(struct translator *t, struct value *pointer)
 {
     enum type_kind kind = pointer->pointee->kind;
     if (pointer->type->storage != SpvStorageClassUniformConstant) {

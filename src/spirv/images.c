@@ -15,7 +15,7 @@ static struct image_call begin_call(struct translator *t, const struct type *typ
 {
     struct image_call call = {.op.action = action, .type = type->kind == TYPE_SAMPLED_IMAGE ? type->element : type};
     if (call.type->kind != TYPE_IMAGE)
-        reject(t, "an image instruction is given a value of type %%%u", type->id);
+        spirv_reject(t, "an image instruction is given a value of type %%%u", type->id);
     SpvDim dimension = call.type->dimension;
     call.op.dimension = dimension == SpvDim1D || dimension == SpvDimBuffer ? DIMENSION_1D
                         : dimension == SpvDim3D                            ? DIMENSION_3D
@@ -35,15 +35,15 @@ static struct image_call begin_call_on(struct translator *t, const struct value 
 {
     struct image_call call = begin_call(t, image->type, action);
     call.image = image;
-    call.sources[IMAGE_DESCRIPTOR] = part(t, image, 0);
+    call.sources[IMAGE_DESCRIPTOR] = spirv_part(t, image, 0);
     if (action <= IMAGE_QUERY_LOD)
-        call.sources[IMAGE_SAMPLER] = part(t, image, 1);
+        call.sources[IMAGE_SAMPLER] = spirv_part(t, image, 1);
     return call;
 }
 
 static ir_value as_word(struct translator *t, const struct value *value, uint32_t index)
 {
-    ir_value x = part(t, value, index);
+    ir_value x = spirv_part(t, value, index);
     return value->type->is_float ? ir_fresize(t->b, x, 32) : ir_sresize(t->b, x, 32);
 }
 
@@ -74,20 +74,22 @@ static void set_optional_operands(struct translator *t, struct image_call *call,
     uint32_t mask = next < in->count ? in->operands[next++] : 0;
     for_each_bit(bit, mask) {
         switch (bit) {
-        case SpvImageOperandsBiasShift: call->sources[IMAGE_BIAS] = as_word(t, operand(t, in, next++), 0); break;
-        case SpvImageOperandsLodShift: call->sources[IMAGE_LOD] = as_word(t, operand(t, in, next++), 0); break;
+        case SpvImageOperandsBiasShift: call->sources[IMAGE_BIAS] = as_word(t, spirv_operand(t, in, next++), 0); break;
+        case SpvImageOperandsLodShift: call->sources[IMAGE_LOD] = as_word(t, spirv_operand(t, in, next++), 0); break;
         case SpvImageOperandsGradShift:
-            set_vector(t, call, IMAGE_DX, operand(t, in, next++));
-            set_vector(t, call, IMAGE_DY, operand(t, in, next++));
+            set_vector(t, call, IMAGE_DX, spirv_operand(t, in, next++));
+            set_vector(t, call, IMAGE_DY, spirv_operand(t, in, next++));
             break;
         case SpvImageOperandsConstOffsetShift:
-        case SpvImageOperandsOffsetShift: set_vector(t, call, IMAGE_OFFSET, operand(t, in, next++)); break;
+        case SpvImageOperandsOffsetShift: set_vector(t, call, IMAGE_OFFSET, spirv_operand(t, in, next++)); break;
         case SpvImageOperandsConstOffsetsShift:
-        case SpvImageOperandsOffsetsShift: call->offsets = operand(t, in, next++); break;
+        case SpvImageOperandsOffsetsShift: call->offsets = spirv_operand(t, in, next++); break;
         case SpvImageOperandsSampleShift:
-            call->sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, next++), 0);
+            call->sources[IMAGE_SAMPLE_INDEX] = as_word(t, spirv_operand(t, in, next++), 0);
             break;
-        case SpvImageOperandsMinLodShift: call->sources[IMAGE_MIN_LOD] = as_word(t, operand(t, in, next++), 0); break;
+        case SpvImageOperandsMinLodShift:
+            call->sources[IMAGE_MIN_LOD] = as_word(t, spirv_operand(t, in, next++), 0);
+            break;
         case SpvImageOperandsMakeTexelAvailableShift:
         case SpvImageOperandsMakeTexelVisibleShift: next++; break;
         default: break;
@@ -116,14 +118,14 @@ static void check_texel(struct translator *t, const struct image_call *call)
         ir_value coordinate = axis < call->axes ? s[IMAGE_COORDINATE + axis] : s[IMAGE_LAYER];
         if (axis < call->axes && s[IMAGE_OFFSET + axis])
             coordinate = ir_iadd(t->b, coordinate, s[IMAGE_OFFSET + axis]);
-        check_coordinate(t, call->image, coordinate, ir_result(t->b, size, axis, 32));
+        spirv_check_coordinate(t, call->image, coordinate, ir_result(t->b, size, axis, 32));
     }
 }
 
 static ir_value result_part(struct translator *t, ir_value word, const struct type *type)
 {
     if (type->bits < 8)
-        reject(t, "an image instruction cannot make a value of type %%%u", type->id);
+        spirv_reject(t, "an image instruction cannot make a value of type %%%u", type->id);
     return type->is_float ? ir_fresize(t->b, word, type->bits) : ir_uresize(t->b, word, type->bits);
 }
 
@@ -143,10 +145,10 @@ static void emit_words(struct translator *t, struct image_call *call, unsigned c
 
 static void finish_call(struct translator *t, struct image_call *call, const struct instruction *in)
 {
-    struct value *result = define_result(t, in);
+    struct value *result = spirv_define_result(t, in);
     uint32_t count = result->type->part_count;
     if (count > 4)
-        reject(t, "an image instruction cannot make a value of type %%%u", result->type->id);
+        spirv_reject(t, "an image instruction cannot make a value of type %%%u", result->type->id);
     ir_value low[4], high[4];
     emit_words(t, call, count, low);
     call->op.high_words = call->op.wide;
@@ -164,15 +166,15 @@ static void sample(struct translator *t, const struct instruction *in)
     unsigned variant = gathers ? 0 : in->op - SpvOpImageSampleImplicitLod;
     bool has_reference = variant & 2 || in->op == SpvOpImageDrefGather, projects = variant & 4;
 
-    struct image_call call = begin_call_on(t, operand(t, in, 0), gathers ? IMAGE_GATHER : IMAGE_SAMPLE);
-    set_coordinates(t, &call, operand(t, in, 1));
+    struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), gathers ? IMAGE_GATHER : IMAGE_SAMPLE);
+    set_coordinates(t, &call, spirv_operand(t, in, 1));
     if (has_reference)
-        call.sources[IMAGE_REFERENCE] = as_word(t, operand(t, in, 2), 0);
+        call.sources[IMAGE_REFERENCE] = as_word(t, spirv_operand(t, in, 2), 0);
     else if (gathers)
-        call.op.component = constant_at(t, word(t, in, 2)) & 3;
+        call.op.component = spirv_constant_at(t, spirv_word(t, in, 2)) & 3;
     for (unsigned i = IMAGE_COORDINATE; projects && i <= IMAGE_REFERENCE; i++)
         if (call.sources[i])
-            call.sources[i] = ir_fdiv(t->b, call.sources[i], as_word(t, operand(t, in, 1), call.axes));
+            call.sources[i] = ir_fdiv(t->b, call.sources[i], as_word(t, spirv_operand(t, in, 1), call.axes));
     set_optional_operands(t, &call, in, has_reference || gathers ? 3 : 2);
     finish_call(t, &call, in);
 }
@@ -186,9 +188,9 @@ static void set_words(struct translator *t, ir_value *words, ir_value value)
 
 static void write(struct translator *t, const struct instruction *in)
 {
-    struct image_call call = begin_call_on(t, operand(t, in, 0), IMAGE_STORE);
-    const struct value *texel = operand(t, in, 2);
-    set_coordinates(t, &call, operand(t, in, 1));
+    struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), IMAGE_STORE);
+    const struct value *texel = spirv_operand(t, in, 2);
+    set_coordinates(t, &call, spirv_operand(t, in, 1));
     set_optional_operands(t, &call, in, 3);
     uint32_t mask = in->count > 3 ? in->operands[3] : 0;
     bool zero_extends =
@@ -196,15 +198,15 @@ static void write(struct translator *t, const struct instruction *in)
     for (uint32_t i = 0; i < 4; i++)
         call.sources[IMAGE_DATA + i] = i >= texel->type->part_count ? ir_u32(t->b, 0)
                                        : zero_extends && !texel->type->is_float
-                                           ? ir_uresize(t->b, part(t, texel, i), 32)
+                                           ? ir_uresize(t->b, spirv_part(t, texel, i), 32)
                                            : as_word(t, texel, i);
 
     check_texel(t, &call);
-    begin_visible_write(t);
+    spirv_push_visible_write(t);
     emit_call(t, call.op, call.sources);
     if (call.op.wide && texel->type->bits == 64) {
         for (uint32_t i = 0; i < MIN(texel->type->part_count, 4); i++)
-            call.sources[IMAGE_DATA + i] = ir_word_of(t->b, part(t, texel, i), 1);
+            call.sources[IMAGE_DATA + i] = ir_word_of(t->b, spirv_part(t, texel, i), 1);
         call.op.high_words = true;
         emit_call(t, call.op, call.sources);
     }
@@ -215,21 +217,21 @@ static void point_at_texel(struct translator *t, const struct instruction *in)
 {
     /* The untyped form names the image's type first. */
     uint32_t first = in->op == SpvOpUntypedImageTexelPointerEXT;
-    const struct value *image =
-        first ? pointer_operand_to(t, in, 1, type_at(t, word(t, in, 0))) : pointer_operand(t, in, 0);
-    struct image_call call = begin_call_on(t, load_value(t, image, 0), IMAGE_ATOMIC);
-    set_coordinates(t, &call, operand(t, in, first + 1));
-    call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, operand(t, in, first + 2), 0);
+    const struct value *image = first ? spirv_pointer_operand_to(t, in, 1, spirv_type_at(t, spirv_word(t, in, 0)))
+                                      : spirv_pointer_operand(t, in, 0);
+    struct image_call call = begin_call_on(t, spirv_load_value(t, image, 0), IMAGE_ATOMIC);
+    set_coordinates(t, &call, spirv_operand(t, in, first + 1));
+    call.sources[IMAGE_SAMPLE_INDEX] = as_word(t, spirv_operand(t, in, first + 2), 0);
     call.op.storage = true;
     check_texel(t, &call);
-    struct value *pointer = null_value(t, type_at(t, in->type_id));
+    struct value *pointer = spirv_null_value(t, spirv_type_at(t, in->type_id));
     pointer->texel = arena_copy(t->arena, call.sources, sizeof call.sources);
     pointer->texel_op = call.op;
-    id_at(t, in->result_id)->value = pointer;
+    spirv_id_at(t, in->result_id)->value = pointer;
 }
 
-ir_value emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic, ir_value operand,
-                           ir_value comparand)
+ir_value spirv_emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic,
+                                 ir_value operand, ir_value comparand)
 {
     ir_value sources[IMAGE_SOURCE_COUNT];
     memcpy(sources, pointer->texel, sizeof sources);
@@ -245,25 +247,25 @@ ir_value emit_image_atomic(struct translator *t, const struct value *pointer, en
 
 static void read_or_query(struct translator *t, const struct instruction *in, enum image_action action)
 {
-    struct image_call call = begin_call_on(t, operand(t, in, 0), action);
+    struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), action);
     if (action <= IMAGE_FETCH) {
-        set_coordinates(t, &call, operand(t, in, 1));
+        set_coordinates(t, &call, spirv_operand(t, in, 1));
         set_optional_operands(t, &call, in, 2);
     } else if (in->op == SpvOpImageQuerySizeLod) {
-        call.sources[IMAGE_LOD] = as_word(t, operand(t, in, 1), 0);
+        call.sources[IMAGE_LOD] = as_word(t, spirv_operand(t, in, 1), 0);
     }
     if (action == IMAGE_FETCH)
         check_texel(t, &call);
     finish_call(t, &call, in);
 }
 
-bool translate_image(struct translator *t, const struct instruction *in)
+bool spirv_translate_image(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpImage: {
-        const struct value *combined = operand(t, in, 0);
-        struct value *image = define_result(t, in);
-        image->parts[0] = part(t, combined, 0);
+        const struct value *combined = spirv_operand(t, in, 0);
+        struct value *image = spirv_define_result(t, in);
+        image->parts[0] = spirv_part(t, combined, 0);
         image->origin = combined->origin;
         return true;
     }

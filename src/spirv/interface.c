@@ -50,29 +50,29 @@ static int built_in_row(const struct translator *t, uint32_t name, bool is_outpu
 static struct qualifiers qualify(struct translator *t, struct assignment *a, struct qualifiers q, uint32_t id,
                                  uint32_t member)
 {
-    q.built_in = decoration_or(t, id, member, SpvDecorationBuiltIn, q.built_in);
-    q.component = decoration_or(t, id, member, SpvDecorationComponent, q.component);
-    q.slot.stream = decoration_or(t, id, member, SpvDecorationStream, q.slot.stream) % MAX_STREAMS;
-    q.slot.patch |= has_decoration(t, id, member, SpvDecorationPatch) || q.built_in == SpvBuiltInTessLevelOuter ||
+    q.built_in = spirv_decoration_or(t, id, member, SpvDecorationBuiltIn, q.built_in);
+    q.component = spirv_decoration_or(t, id, member, SpvDecorationComponent, q.component);
+    q.slot.stream = spirv_decoration_or(t, id, member, SpvDecorationStream, q.slot.stream) % MAX_STREAMS;
+    q.slot.patch |= spirv_has_decoration(t, id, member, SpvDecorationPatch) || q.built_in == SpvBuiltInTessLevelOuter ||
                     q.built_in == SpvBuiltInTessLevelInner;
-    if (has_decoration(t, id, member, SpvDecorationNoPerspective))
+    if (spirv_has_decoration(t, id, member, SpvDecorationNoPerspective))
         q.slot.interpolation = INTERPOLATE_LINEAR;
-    if (has_decoration(t, id, member, SpvDecorationFlat))
+    if (spirv_has_decoration(t, id, member, SpvDecorationFlat))
         q.slot.interpolation = INTERPOLATE_FLAT;
-    if (has_decoration(t, id, member, SpvDecorationCentroid))
+    if (spirv_has_decoration(t, id, member, SpvDecorationCentroid))
         q.slot.sample_point = AT_CENTROID;
-    if (has_decoration(t, id, member, SpvDecorationSample))
+    if (spirv_has_decoration(t, id, member, SpvDecorationSample))
         q.slot.sample_point = AT_OWN_SAMPLE;
-    if (has_decoration(t, id, member, SpvDecorationBuiltIn))
+    if (spirv_has_decoration(t, id, member, SpvDecorationBuiltIn))
         a->built_in_component = 0;
 
-    a->location = decoration_or(t, id, member, SpvDecorationLocation, a->location);
-    if (decoration_or(t, id, member, SpvDecorationIndex, 0))
+    a->location = spirv_decoration_or(t, id, member, SpvDecorationLocation, a->location);
+    if (spirv_decoration_or(t, id, member, SpvDecorationIndex, 0))
         a->location += MAX_COLOR_ATTACHMENTS;
-    q.feedback_buffer = decoration_or(t, id, member, SpvDecorationXfbBuffer, q.feedback_buffer);
+    q.feedback_buffer = spirv_decoration_or(t, id, member, SpvDecorationXfbBuffer, q.feedback_buffer);
     if (q.feedback_buffer < MAX_FEEDBACK_BUFFERS) {
         uint32_t *stride = &t->info->capture_strides[q.feedback_buffer];
-        *stride = decoration_or(t, id, member, SpvDecorationXfbStride, *stride);
+        *stride = spirv_decoration_or(t, id, member, SpvDecorationXfbStride, *stride);
     }
     return q;
 }
@@ -106,7 +106,7 @@ static void assign_vector(struct translator *t, struct assignment *a, struct qua
     uint32_t words = type->bits == 64 ? 2 : 1,
              locations = (uint32_t)divide_up(q.component + (uint64_t)words * type->part_count, 4);
     if (q.built_in == NOT_SET && (uint64_t)a->location + locations > MAX_LOCATIONS)
-        reject(t, "an input or output lies past location %u", MAX_LOCATIONS - 1);
+        spirv_reject(t, "an input or output lies past location %u", MAX_LOCATIONS - 1);
     for (uint32_t i = 0; i < type->part_count; i++) {
         struct interface_part *part = &a->interface->parts[a->interface->part_count++];
         *part = (struct interface_part){.slot = q.slot, .type = type};
@@ -124,7 +124,7 @@ static void assign_vector(struct translator *t, struct assignment *a, struct qua
 
 static bool is_block(const struct translator *t, const struct type *type)
 {
-    return type->kind == TYPE_STRUCT && has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock);
+    return type->kind == TYPE_STRUCT && spirv_has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock);
 }
 
 /* In an array of blocks, each one is captured to the next buffer. */
@@ -144,11 +144,11 @@ static void assign_type(struct translator *t, struct assignment *a, struct quali
     uint32_t start = a->feedback_offset;
     for (uint32_t i = 0; i < MAX(type->length, 1) && type->part_count; i++) {
         uint32_t unused = 0;
-        const struct type *child = child_type(t, type, i, &unused);
+        const struct type *child = spirv_child_type(t, type, i, &unused);
         struct qualifiers inner = q;
         if (type->kind == TYPE_STRUCT) {
             inner = qualify(t, a, q, type->id, i);
-            if (has_decoration(t, type->id, i, SpvDecorationOffset))
+            if (spirv_has_decoration(t, type->id, i, SpvDecorationOffset))
                 a->feedback_offset = type->members[i].offset + (is_block(t, type) || start == NOT_SET ? 0 : start);
             else if (start == NOT_SET)
                 a->feedback_offset = NOT_SET;
@@ -172,16 +172,16 @@ static bool has_vertex_array(const struct translator *t, struct qualifiers q, co
     const struct type *inner = type;
     while (inner->kind == TYPE_ARRAY)
         inner = inner->element;
-    return type->kind == TYPE_ARRAY && !q.slot.patch && !has_decoration(t, inner->id, 0, SpvDecorationPatch) &&
+    return type->kind == TYPE_ARRAY && !q.slot.patch && !spirv_has_decoration(t, inner->id, 0, SpvDecorationPatch) &&
            (q.built_in == NOT_SET || built_in_row(t, q.built_in, is_output) >= 0);
 }
 
-void define_interface(struct translator *t, uint32_t id, struct value *pointer)
+void spirv_define_interface(struct translator *t, uint32_t id, struct value *pointer)
 {
     struct interface *interface = ARENA_NEW(t->arena, struct interface, 1);
     interface->is_output = pointer->type->storage == SpvStorageClassOutput;
     struct assignment a = {.interface = interface,
-                           .feedback_offset = decoration_or(t, id, NO_MEMBER, SpvDecorationOffset, NOT_SET)};
+                           .feedback_offset = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationOffset, NOT_SET)};
     struct qualifiers q =
         qualify(t, &a, (struct qualifiers){.built_in = NOT_SET, .feedback_buffer = NOT_SET}, id, NO_MEMBER);
 
@@ -190,7 +190,7 @@ void define_interface(struct translator *t, uint32_t id, struct value *pointer)
     pointer->parts[POINTER_BASE] = ir_u32(t->b, 0);
     const struct type *type = pointer->before_vertex ? pointer->pointee->element : pointer->pointee;
     if (type->part_count > MAX_INTERFACE_PARTS)
-        reject(t, "the input or output %%%u is too large", id);
+        spirv_reject(t, "the input or output %%%u is too large", id);
     interface->parts = ARENA_NEW(t->arena, struct interface_part, type->part_count);
     assign_type(t, &a, q, type);
 
@@ -209,7 +209,7 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
     if (name == SpvBuiltInHelperInvocation)
         return ir_nullary(b, IR_IS_HELPER, 1, 0);
 
-    ir_value value = subgroup_built_in(t, part->built_in);
+    ir_value value = spirv_subgroup_built_in(t, part->built_in);
     return value ? value : ir_nullary(b, IR_BUILT_IN, 32, part->built_in.imm);
 }
 
@@ -288,13 +288,13 @@ static ir_value vertex_of(struct translator *t, const struct value *pointer, uin
     return pointer->before_vertex ? ir_u32(t->b, vertex) : pointer->parts[POINTER_BASE];
 }
 
-void load_interface(struct translator *t, const struct value *pointer, const union ir_slot *sample_point,
-                    const ir_value where[2], struct value *result)
+void spirv_load_interface(struct translator *t, const struct value *pointer, const union ir_slot *sample_point,
+                          const ir_value where[2], struct value *result)
 {
     struct ir_builder *b = t->b;
     const struct interface *interface = pointer->interface;
-    require_parts(t, result, pointer->pointee->part_count);
-    const uint8_t *widths = part_widths(t, result->type);
+    spirv_require_parts(t, result, pointer->pointee->part_count);
+    const uint8_t *widths = spirv_part_widths(t, result->type);
     struct candidates c = candidates_of(t, pointer);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         ir_value value = ir_undef(b, widths[i]);
@@ -312,12 +312,12 @@ void load_interface(struct translator *t, const struct value *pointer, const uni
     }
 }
 
-void store_interface(struct translator *t, const struct value *pointer, const struct value *value)
+void spirv_store_interface(struct translator *t, const struct value *pointer, const struct value *value)
 {
     struct ir_builder *b = t->b;
     const struct interface *interface = pointer->interface;
     if (!interface->is_output)
-        reject(t, "it stores to an input");
+        spirv_reject(t, "it stores to an input");
     struct candidates c = candidates_of(t, pointer);
     for (uint32_t at = c.first; at < c.end; at += c.step) {
         ir_if(b, ir_ieq_imm(b, pointer->parts[POINTER_OFFSET], at), IR_BRANCH_ANY);
@@ -334,7 +334,7 @@ void store_interface(struct translator *t, const struct value *pointer, const st
     }
 }
 
-void flush_outputs(struct translator *t, uint32_t stream)
+void spirv_flush_outputs(struct translator *t, uint32_t stream)
 {
     for (uint32_t i = 0; i < t->outputs.count; i++) {
         const struct interface *interface = t->outputs.items[i];

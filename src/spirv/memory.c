@@ -5,15 +5,15 @@ static struct ir_address unchecked_address(struct translator *t, const struct va
                                            uint32_t bytes, unsigned flags)
 {
     struct ir_builder *b = t->b;
-    ir_value base = part(t, pointer, POINTER_BASE);
+    ir_value base = spirv_part(t, pointer, POINTER_BASE);
     flags |= IR_ACCESS_PROBE | pointer->access_flags;
     if (flags & IR_ACCESS_VOLATILE)
         flags &= ~IR_ACCESS_CONSTANT;
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer)
         return (struct ir_address){base, ir_u32(b, offset), IR_NONE, flags};
 
-    ir_value position = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), offset),
-             limit = part(t, pointer, POINTER_LIMIT);
+    ir_value position = ir_iadd_imm(b, spirv_part(t, pointer, POINTER_OFFSET), offset),
+             limit = spirv_part(t, pointer, POINTER_LIMIT);
     if (pointer->type->storage == SpvStorageClassWorkgroup)
         return (struct ir_address){address_of(b, REGION_WORKGROUP, 0), IR_EMIT(b, IR_WINDOW, 32, 0, position), IR_NONE,
                                    flags | IR_ACCESS_SAFE | IR_ACCESS_OWNED};
@@ -27,7 +27,7 @@ static struct ir_address address_at(struct translator *t, const struct value *po
                                     unsigned flags)
 {
     struct ir_address address = unchecked_address(t, pointer, offset, bytes, flags);
-    check_access(t, pointer, &address, bytes);
+    spirv_check_access(t, pointer, &address, bytes);
     return address;
 }
 
@@ -60,7 +60,7 @@ static void transfer_type(struct translator *t, const struct transfer *transfer,
                           uint32_t offset, ir_value *parts)
 {
     if (type->kind > TYPE_POINTER || (type->kind == TYPE_POINTER && type->part_count != 1))
-        reject(t, "a value of type %%%u cannot lie in memory", type->id);
+        spirv_reject(t, "a value of type %%%u cannot lie in memory", type->id);
     if (is_scalar(type) || type->kind > TYPE_STRUCT ||
         (type->kind == TYPE_VECTOR && type->stride == type->element->size)) {
         transfer_run(t, transfer, offset, type->bits, type->part_count, parts);
@@ -68,7 +68,7 @@ static void transfer_type(struct translator *t, const struct transfer *transfer,
     }
     for (uint32_t i = 0; i < type->length && type->part_count; i++) {
         uint32_t first = 0;
-        const struct type *child = child_type(t, type, i, &first);
+        const struct type *child = spirv_child_type(t, type, i, &first);
         transfer_type(t, transfer, child,
                       offset + (type->kind == TYPE_STRUCT ? type->members[i].offset : i * type->stride), parts + first);
     }
@@ -78,37 +78,37 @@ static bool is_variable(const struct translator *t, const struct value *pointer)
 {
     if (pointer->type->storage != SpvStorageClassFunction && pointer->type->storage != SpvStorageClassPrivate)
         return false;
-    if (!t->b->unreachable && ir_def(t->b, part(t, pointer, POINTER_BASE))->op != IR_VARIABLE)
-        reject(t, "a pointer to a function or private variable is chosen at run time");
+    if (!t->b->unreachable && ir_def(t->b, spirv_part(t, pointer, POINTER_BASE))->op != IR_VARIABLE)
+        spirv_reject(t, "a pointer to a function or private variable is chosen at run time");
     return true;
 }
 
 static void load_opaque(struct translator *t, const struct value *pointer, struct value *result)
 {
     if (result->type->kind < TYPE_IMAGE)
-        reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
+        spirv_reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
     result->origin = pointer->origin;
     if (!pointer->sampler) {
-        result->parts[0] = descriptor_in_heap(t, pointer, result->type->size);
+        result->parts[0] = spirv_descriptor_in_heap(t, pointer, result->type->size);
         return;
     }
-    result->parts[0] = result->type->kind == TYPE_SAMPLER ? pointer->sampler : part(t, pointer, POINTER_BASE);
+    result->parts[0] = result->type->kind == TYPE_SAMPLER ? pointer->sampler : spirv_part(t, pointer, POINTER_BASE);
     result->parts[1] = pointer->sampler;
 }
 
-struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags)
+struct value *spirv_load_value(struct translator *t, const struct value *pointer, unsigned flags)
 {
     struct ir_builder *b = t->b;
-    struct value *result = new_value(t, pointer->pointee);
+    struct value *result = spirv_new_value(t, pointer->pointee);
     if (pointer->binding || pointer->texel)
-        reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
+        spirv_reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
     if (pointer->interface) {
-        load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
+        spirv_load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
     } else if (pointer->in_heap ? result->type->kind >= TYPE_IMAGE
                                 : pointer->type->storage == SpvStorageClassUniformConstant) {
         load_opaque(t, pointer, result);
     } else if (is_variable(t, pointer)) {
-        const uint8_t *widths = part_widths(t, result->type);
+        const uint8_t *widths = spirv_part_widths(t, result->type);
         for (uint32_t i = 0; i < result->type->part_count; i++)
             result->parts[i] = IR_EMIT(b, IR_GET, widths[i], 0, pointer->parts[POINTER_BASE],
                                        ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i));
@@ -118,30 +118,30 @@ struct value *load_value(struct translator *t, const struct value *pointer, unsi
     return result;
 }
 
-void begin_visible_write(struct translator *t)
+void spirv_push_visible_write(struct translator *t)
 {
     bool has_helpers = t->info->stage == STAGE_FRAGMENT;
     ir_if(t->b, has_helpers ? ir_not(t->b, ir_nullary(t->b, IR_IS_HELPER, 1, 0)) : ir_bool(t->b, true), IR_BRANCH_ANY);
 }
 
-void store_value(struct translator *t, const struct value *pointer, const struct value *value)
+void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value)
 {
     struct ir_builder *b = t->b;
-    require_parts(t, value, pointer->pointee->part_count);
+    spirv_require_parts(t, value, pointer->pointee->part_count);
     for (uint32_t i = 0; i < value->type->part_count; i++)
-        part(t, value, i);
+        spirv_part(t, value, i);
     if (pointer->binding || pointer->texel || pointer->type->storage == SpvStorageClassUniformConstant ||
         pointer->type->storage == SpvStorageClassPushConstant)
-        reject(t, "it stores to a descriptor, a texel pointer or a push constant");
+        spirv_reject(t, "it stores to a descriptor, a texel pointer or a push constant");
 
     if (pointer->interface) {
-        store_interface(t, pointer, value);
+        spirv_store_interface(t, pointer, value);
     } else if (is_variable(t, pointer)) {
         for (uint32_t i = 0; i < value->type->part_count; i++)
             IR_EMIT(b, IR_SET, 0, 0, pointer->parts[POINTER_BASE], ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i),
                     value->parts[i]);
     } else {
-        begin_visible_write(t);
+        spirv_push_visible_write(t);
         transfer_type(t, &(struct transfer){pointer, 0, true}, pointer->pointee, 0, value->parts);
         ir_end(b);
     }
@@ -151,26 +151,27 @@ static void load(struct translator *t, const struct instruction *in)
 {
     const uint32_t fresh =
         SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask | SpvMemoryAccessNonPrivatePointerMask;
-    struct value *result = load_value(t, pointer_operand_to(t, in, 0, type_at(t, in->type_id)),
-                                      in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
+    struct value *result = spirv_load_value(t, spirv_pointer_operand_to(t, in, 0, spirv_type_at(t, in->type_id)),
+                                            in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
 
     /* The value leaves the layout of its memory behind. */
-    require_parts(t, result, type_at(t, in->type_id)->part_count);
-    result->type = type_at(t, in->type_id);
-    id_at(t, in->result_id)->value = result;
+    spirv_require_parts(t, result, spirv_type_at(t, in->type_id)->part_count);
+    result->type = spirv_type_at(t, in->type_id);
+    spirv_id_at(t, in->result_id)->value = result;
 }
 
 static void copy_memory(struct translator *t, const struct instruction *in)
 {
-    const struct value *target = pointer_operand(t, in, 0), *source = pointer_operand(t, in, 1);
+    const struct value *target = spirv_pointer_operand(t, in, 0), *source = spirv_pointer_operand(t, in, 1);
     const struct type *type = target->type->is_untyped ? source->pointee : target->pointee;
-    store_value(t, pointer_operand_to(t, in, 0, type), load_value(t, pointer_operand_to(t, in, 1, type), 0));
+    spirv_store_value(t, spirv_pointer_operand_to(t, in, 0, type),
+                      spirv_load_value(t, spirv_pointer_operand_to(t, in, 1, type), 0));
 }
 
 static struct ir_address address_past(struct translator *t, const struct value *pointer, ir_value bytes, uint32_t size)
 {
     if (pointer->binding || pointer->texel || pointer->interface || is_variable(t, pointer))
-        reject(t, "an OpCopyMemorySized needs memory that has a layout");
+        spirv_reject(t, "an OpCopyMemorySized needs memory that has a layout");
     ir_value parts[POINTER_PARTS] = {0};
     struct value moved = *pointer;
     moved.parts = memcpy(parts, pointer->parts, pointer->type->part_count * sizeof *parts);
@@ -182,13 +183,13 @@ static struct ir_address address_past(struct translator *t, const struct value *
 static void copy_bytes(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    ir_value size = ir_uresize(b, scalar_operand(t, in, 2), 32);
+    ir_value size = ir_uresize(b, spirv_scalar_operand(t, in, 2), 32);
     unsigned step = ir_is_const(b, size) && ir_def(b, size)->imm % sizeof(uint32_t) == 0 ? sizeof(uint32_t) : 1;
-    begin_visible_write(t);
+    spirv_push_visible_write(t);
     ir_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
     struct ir_for loop = ir_begin_for(b, size, step);
-    ir_value piece = ir_load(b, address_past(t, pointer_operand(t, in, 1), loop.index, step), 8 * step);
-    ir_store(b, address_past(t, pointer_operand(t, in, 0), loop.index, step), piece);
+    ir_value piece = ir_load(b, address_past(t, spirv_pointer_operand(t, in, 1), loop.index, step), 8 * step);
+    ir_store(b, address_past(t, spirv_pointer_operand(t, in, 0), loop.index, step), piece);
     ir_end_for(b, &loop);
     ir_end(b);
     ir_end(b);
@@ -205,9 +206,9 @@ static ir_value read_modify_write(struct translator *t, const struct value *poin
 {
     if (!is_scalar(pointer->pointee) || ir_bits(t->b, operand) < 8 || pointer->interface || pointer->binding ||
         is_variable(t, pointer))
-        reject(t, "an atomic needs a number in a buffer, an image or workgroup memory");
-    begin_visible_write(t);
-    ir_value old = pointer->texel ? emit_image_atomic(t, pointer, atomic, operand, comparand)
+        spirv_reject(t, "an atomic needs a number in a buffer, an image or workgroup memory");
+    spirv_push_visible_write(t);
+    ir_value old = pointer->texel ? spirv_emit_image_atomic(t, pointer, atomic, operand, comparand)
                                   : ir_atomic(t->b, atomic, address_at(t, pointer, 0, pointer->pointee->size, 0),
                                               operand, comparand);
     ir_end(t->b);
@@ -239,7 +240,7 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
 {
     struct ir_builder *b = t->b;
     const struct value *pointer =
-        pointer_operand_to(t, in, 0, in->type_id ? type_at(t, in->type_id) : operand(t, in, 3)->type);
+        spirv_pointer_operand_to(t, in, 0, in->type_id ? spirv_type_at(t, in->type_id) : spirv_operand(t, in, 3)->type);
     unsigned bits = MAX(pointer->pointee->bits, 8);
     enum ir_atomic atomic;
     switch (in->op) {
@@ -247,22 +248,23 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
         if (pointer->texel)
             return read_modify_write(t, pointer, IR_ATOMIC_OR, ir_const(b, bits, 0), IR_NONE);
         fence(t);
-        ir_value value = part(t, load_value(t, pointer, IR_ACCESS_VOLATILE), 0);
+        ir_value value = spirv_part(t, spirv_load_value(t, pointer, IR_ACCESS_VOLATILE), 0);
         fence(t);
         return value;
-    case SpvOpAtomicStore: return read_modify_write(t, pointer, IR_ATOMIC_EXCHANGE, scalar_operand(t, in, 3), IR_NONE);
+    case SpvOpAtomicStore:
+        return read_modify_write(t, pointer, IR_ATOMIC_EXCHANGE, spirv_scalar_operand(t, in, 3), IR_NONE);
     case SpvOpAtomicCompareExchange:
-        return read_modify_write(t, pointer, IR_ATOMIC_COMPARE_EXCHANGE, scalar_operand(t, in, 4),
-                                 scalar_operand(t, in, 5));
+        return read_modify_write(t, pointer, IR_ATOMIC_COMPARE_EXCHANGE, spirv_scalar_operand(t, in, 4),
+                                 spirv_scalar_operand(t, in, 5));
     case SpvOpAtomicIIncrement: return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_const(b, bits, 1), IR_NONE);
     case SpvOpAtomicIDecrement:
         return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_const(b, bits, UINT64_MAX), IR_NONE);
     case SpvOpAtomicISub:
-        return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_ineg(b, scalar_operand(t, in, 3)), IR_NONE);
+        return read_modify_write(t, pointer, IR_ATOMIC_ADD, ir_ineg(b, spirv_scalar_operand(t, in, 3)), IR_NONE);
     default:
         if (!atomic_for(in->op, &atomic))
-            reject(t, "%s is not supported", SpvOpToString(in->op));
-        return read_modify_write(t, pointer, atomic, scalar_operand(t, in, 3), IR_NONE);
+            spirv_reject(t, "%s is not supported", SpvOpToString(in->op));
+        return read_modify_write(t, pointer, atomic, spirv_scalar_operand(t, in, 3), IR_NONE);
     }
 }
 
@@ -271,16 +273,17 @@ static void control_barrier(struct translator *t, const struct instruction *in)
     /* The lanes of a subgroup move together anyway. */
     bool has_workgroups = t->info->stage == STAGE_COMPUTE || t->info->stage == STAGE_TESS_CONTROL;
     fence(t);
-    if (has_workgroups && constant_at(t, word(t, in, 0)) == SpvScopeWorkgroup)
+    if (has_workgroups && spirv_constant_at(t, spirv_word(t, in, 0)) == SpvScopeWorkgroup)
         ir_nullary(t->b, IR_BARRIER, 0, 0);
 }
 
-bool translate_memory(struct translator *t, const struct instruction *in)
+bool spirv_translate_memory(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpLoad: load(t, in); return true;
     case SpvOpStore:
-        store_value(t, pointer_operand_to(t, in, 0, operand(t, in, 1)->type), operand(t, in, 1));
+        spirv_store_value(t, spirv_pointer_operand_to(t, in, 0, spirv_operand(t, in, 1)->type),
+                          spirv_operand(t, in, 1));
         return true;
     case SpvOpCopyMemory: copy_memory(t, in); return true;
     case SpvOpCopyMemorySized: copy_bytes(t, in); return true;
@@ -290,7 +293,7 @@ bool translate_memory(struct translator *t, const struct instruction *in)
     case SpvOpAtomicFMaxEXT: {
         ir_value old = atomic_result(t, in);
         if (in->result_id)
-            define_result(t, in)->parts[0] = old;
+            spirv_define_result(t, in)->parts[0] = old;
         return true;
     }
     case SpvOpControlBarrier: control_barrier(t, in); return true;

@@ -20,49 +20,49 @@ const char *stage_name(enum stage stage)
 
 static void extended_instruction(struct translator *t, const struct instruction *in)
 {
-    const uint32_t *import = id_at(t, word(t, in, 0))->definition;
-    struct instruction set = import ? decode(t, import) : *in;
+    const uint32_t *import = spirv_id_at(t, spirv_word(t, in, 0))->definition;
+    struct instruction set = import ? spirv_decode(t, import) : *in;
     if (set.op != SpvOpExtInstImport)
-        reject(t, "%%%u is not an instruction set", word(t, in, 0));
-    const char *name = string_operand(t, &set, 0);
+        spirv_reject(t, "%%%u is not an instruction set", spirv_word(t, in, 0));
+    const char *name = spirv_string_operand(t, &set, 0);
     if (strcmp(name, "GLSL.std.450") == 0)
-        translate_glsl(t, in);
+        spirv_translate_glsl(t, in);
     else if (strcmp(name, "NonSemantic.Shader.DebugInfo.100") == 0)
-        note_source_line(t, in);
+        spirv_note_source_line(t, in);
     else if (strncmp(name, "NonSemantic.", strlen("NonSemantic.")) != 0 && !strstr(name, "DebugInfo"))
-        reject(t, "the instruction set %.64s is not supported", name);
+        spirv_reject(t, "the instruction set %.64s is not supported", name);
 }
 
 static void require_stage(const struct translator *t, const struct instruction *in, enum stage stage)
 {
     if (t->info->stage != stage)
-        reject(t, "%s belongs in a %s shader", SpvOpToString(in->op), stage_name(stage));
+        spirv_reject(t, "%s belongs in a %s shader", SpvOpToString(in->op), stage_name(stage));
 }
 
 static void emit_geometry(struct translator *t, const struct instruction *in)
 {
     require_stage(t, in, STAGE_GEOMETRY);
-    uint32_t stream = in->count ? (uint32_t)constant_at(t, in->operands[0]) % MAX_STREAMS : 0;
+    uint32_t stream = in->count ? (uint32_t)spirv_constant_at(t, in->operands[0]) % MAX_STREAMS : 0;
     bool is_vertex = in->op == SpvOpEmitVertex || in->op == SpvOpEmitStreamVertex;
     if (is_vertex)
-        flush_outputs(t, stream);
+        spirv_flush_outputs(t, stream);
     ir_nullary(t->b, is_vertex ? IR_EMIT_VERTEX : IR_END_PRIMITIVE, 0, stream);
 }
 
 static void read_clock(struct translator *t, const struct instruction *in)
 {
-    struct value *result = define_result(t, in);
+    struct value *result = spirv_define_result(t, in);
     ir_value now = ir_nullary(t->b, IR_CLOCK, 64, 0);
     result->parts[0] = result->type->bits == 64 ? now : ir_word_of(t->b, now, 0);
     result->parts[1] = ir_word_of(t->b, now, 1);
 }
 
-void translate_instruction(struct translator *t, const struct instruction *in)
+void spirv_translate_instruction(struct translator *t, const struct instruction *in)
 {
     t->instruction = in->operands - 1 - (in->type_id != 0) - (in->result_id != 0);
     switch (in->op) {
     case SpvOpLine:
-    case SpvOpNoLine: note_source_line(t, in); break;
+    case SpvOpNoLine: spirv_note_source_line(t, in); break;
     case SpvOpNop:
     case SpvOpAssumeTrueKHR:
     case SpvOpLifetimeStart:
@@ -74,26 +74,28 @@ void translate_instruction(struct translator *t, const struct instruction *in)
 
     case SpvOpExtInst:
     case SpvOpExtInstWithForwardRefsKHR: extended_instruction(t, in); break;
-    case SpvOpFunctionCall: id_at(t, in->result_id)->value = inline_function(t, word(t, in, 0), in); break;
+    case SpvOpFunctionCall:
+        spirv_id_at(t, in->result_id)->value = spirv_inline_function(t, spirv_word(t, in, 0), in);
+        break;
     case SpvOpEmitVertex ... SpvOpEndStreamPrimitive: emit_geometry(t, in); break;
     case SpvOpDemoteToHelperInvocation:
         require_stage(t, in, STAGE_FRAGMENT);
         ir_nullary(t->b, IR_DEMOTE, 0, 0);
         break;
-    case SpvOpIsHelperInvocationEXT: define_result(t, in)->parts[0] = ir_nullary(t->b, IR_IS_HELPER, 1, 0); break;
+    case SpvOpIsHelperInvocationEXT: spirv_define_result(t, in)->parts[0] = ir_nullary(t->b, IR_IS_HELPER, 1, 0); break;
     case SpvOpReadClockKHR: read_clock(t, in); break;
     default:
-        if (!translate_memory(t, in) && !translate_pointer(t, in) && !translate_composite(t, in) &&
-            !translate_constant(t, in) && !translate_image(t, in) && !translate_subgroup(t, in) &&
-            !translate_arithmetic(t, in))
-            reject(t, "%s (opcode %u) is not supported", SpvOpToString(in->op), in->op);
+        if (!spirv_translate_memory(t, in) && !spirv_translate_pointer(t, in) && !spirv_translate_composite(t, in) &&
+            !spirv_translate_constant(t, in) && !spirv_translate_image(t, in) && !spirv_translate_subgroup(t, in) &&
+            !spirv_translate_arithmetic(t, in))
+            spirv_reject(t, "%s (opcode %u) is not supported", SpvOpToString(in->op), in->op);
     }
 }
 
 static void set_workgroup_size(struct translator *t, unsigned axis, uint64_t size)
 {
     if (!size || size > MAX_WORKGROUP_INVOCATIONS)
-        reject(t, "its workgroup has a side of %llu", (unsigned long long)size);
+        spirv_reject(t, "its workgroup has a side of %llu", (unsigned long long)size);
     t->info->workgroup_size[axis] = (uint32_t)size;
 }
 
@@ -111,10 +113,12 @@ static void apply_geometry_mode(struct translator *t, const struct instruction *
     case SpvExecutionModeVertexOrderCw: tessellation->clockwise = true; break;
     case SpvExecutionModePointMode: tessellation->points = true; break;
     case SpvExecutionModeOutputVertices:
-        tessellation->patch_size = MIN(word(t, in, 2), MAX_PATCH_SIZE);
-        geometry->max_vertices = MIN(word(t, in, 2), MAX_GEOMETRY_VERTICES);
+        tessellation->patch_size = MIN(spirv_word(t, in, 2), MAX_PATCH_SIZE);
+        geometry->max_vertices = MIN(spirv_word(t, in, 2), MAX_GEOMETRY_VERTICES);
         break;
-    case SpvExecutionModeInvocations: geometry->invocations = CLAMP(word(t, in, 2), 1, MAX_GEOMETRY_INVOCATIONS); break;
+    case SpvExecutionModeInvocations:
+        geometry->invocations = CLAMP(spirv_word(t, in, 2), 1, MAX_GEOMETRY_INVOCATIONS);
+        break;
     case SpvExecutionModeOutputPoints: geometry->output_corners = 1; break;
     case SpvExecutionModeOutputLineStrip: geometry->output_corners = 2; break;
     case SpvExecutionModeOutputTriangleStrip: geometry->output_corners = 3; break;
@@ -124,21 +128,23 @@ static void apply_geometry_mode(struct translator *t, const struct instruction *
 
 static void apply_mode(struct translator *t, const struct instruction *in)
 {
-    SpvExecutionMode mode = word(t, in, 1);
+    SpvExecutionMode mode = spirv_word(t, in, 1);
     switch (mode) {
     case SpvExecutionModeLocalSize:
     case SpvExecutionModeLocalSizeId:
         for (unsigned axis = 0; axis < 3; axis++)
             t->info->workgroup_size[axis] = mode == SpvExecutionModeLocalSize
-                                                ? word(t, in, 2 + axis)
-                                                : (uint32_t)constant_at(t, word(t, in, 2 + axis));
+                                                ? spirv_word(t, in, 2 + axis)
+                                                : (uint32_t)spirv_constant_at(t, spirv_word(t, in, 2 + axis));
         break;
     case SpvExecutionModeDerivativeGroupQuadsKHR: t->info->quads_are_squares = true; break;
     case SpvExecutionModeEarlyFragmentTests: t->info->early_tests = true; break;
     case SpvExecutionModePostDepthCoverage: t->info->post_depth_coverage = true; break;
-    case SpvExecutionModeFPFastMathDefault: t->denied_liberties |= ~(uint32_t)constant_at(t, word(t, in, 3)); break;
-    case SpvExecutionModeContractionOff: t->denied_liberties |= SpvFPFastMathModeAllowContractMask; break;
-    case SpvExecutionModeSignedZeroInfNanPreserve: t->denied_liberties |= FINITE_LIBERTIES; break;
+    case SpvExecutionModeFPFastMathDefault:
+        t->denied_fast_math |= ~(uint32_t)spirv_constant_at(t, spirv_word(t, in, 3));
+        break;
+    case SpvExecutionModeContractionOff: t->denied_fast_math |= SpvFPFastMathModeAllowContractMask; break;
+    case SpvExecutionModeSignedZeroInfNanPreserve: t->denied_fast_math |= FINITE_FAST_MATH; break;
     default: apply_geometry_mode(t, in, mode); break;
     }
 }
@@ -146,7 +152,7 @@ static void apply_mode(struct translator *t, const struct instruction *in)
 static bool is_own_mode(const struct translator *t, const struct instruction *in)
 {
     return (in->op == SpvOpExecutionMode || in->op == SpvOpExecutionModeId) && t->entry_point.op &&
-           word(t, in, 0) == word(t, &t->entry_point, 1);
+           spirv_word(t, in, 0) == spirv_word(t, &t->entry_point, 1);
 }
 
 /* Everything before the types. Returns where they start. */
@@ -154,28 +160,28 @@ static const uint32_t *read_preamble(struct translator *t)
 {
     const uint32_t *at = t->words;
     for (struct instruction in; at < t->end; at = in.next) {
-        in = decode(t, at);
+        in = spirv_decode(t, at);
         switch (in.op) {
         case SpvOpCapability:
-            if (strcmp(SpvCapabilityToString(word(t, &in, 0)), "Unknown") == 0)
-                reject(t, "it asks for the unknown capability %u", word(t, &in, 0));
+            if (strcmp(SpvCapabilityToString(spirv_word(t, &in, 0)), "Unknown") == 0)
+                spirv_reject(t, "it asks for the unknown capability %u", spirv_word(t, &in, 0));
             break;
         case SpvOpEntryPoint:
-            if (word(t, &in, 0) == stages[t->source->stage].model &&
-                strcmp(string_operand(t, &in, 2), t->source->entry_point) == 0)
+            if (spirv_word(t, &in, 0) == stages[t->source->stage].model &&
+                strcmp(spirv_string_operand(t, &in, 2), t->source->entry_point) == 0)
                 t->entry_point = in;
             break;
         case SpvOpExecutionMode:
-            t->has_feedback |= is_own_mode(t, &in) && word(t, &in, 1) == SpvExecutionModeXfb;
+            t->has_feedback |= is_own_mode(t, &in) && spirv_word(t, &in, 1) == SpvExecutionModeXfb;
             break;
         case SpvOpDecorate:
         case SpvOpDecorateId:
         case SpvOpMemberDecorate:
         case SpvOpMemberDecorateIdEXT:
         case SpvOpGroupDecorate:
-        case SpvOpGroupMemberDecorate: add_decorations(t, &in); break;
+        case SpvOpGroupMemberDecorate: spirv_add_decorations(t, &in); break;
         default:
-            if (defines_type(in.op))
+            if (spirv_defines_type(in.op))
                 return at;
         }
     }
@@ -185,29 +191,30 @@ static const uint32_t *read_preamble(struct translator *t)
 static void read_globals(struct translator *t, const uint32_t *at)
 {
     const struct value *workgroup_size = NULL;
-    for (struct instruction in = decode(t, at); in.op != SpvOpFunction; in = decode(t, in.next)) {
-        if (defines_type(in.op)) {
-            define_type(t, &in);
-        } else if (translate_constant(t, &in)) {
-            if (decoration_or(t, in.result_id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax) ==
+    for (struct instruction in = spirv_decode(t, at); in.op != SpvOpFunction; in = spirv_decode(t, in.next)) {
+        if (spirv_defines_type(in.op)) {
+            spirv_define_type(t, &in);
+        } else if (spirv_translate_constant(t, &in)) {
+            if (spirv_decoration_or(t, in.result_id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax) ==
                 SpvBuiltInWorkgroupSize)
-                workgroup_size = value_at(t, in.result_id);
+                workgroup_size = spirv_value_at(t, in.result_id);
         } else if (in.op == SpvOpFunctionCall) {
-            reject(t, "it has a call outside any function");
+            spirv_reject(t, "it has a call outside any function");
         } else {
-            translate_instruction(t, &in);
+            spirv_translate_instruction(t, &in);
         }
     }
-    for (struct instruction in = decode(t, t->words); in.next <= at; in = decode(t, in.next))
+    for (struct instruction in = spirv_decode(t, t->words); in.next <= at; in = spirv_decode(t, in.next))
         if (is_own_mode(t, &in))
             apply_mode(t, &in);
 
     for (unsigned axis = 0; axis < 3 && t->info->stage == STAGE_COMPUTE; axis++)
-        set_workgroup_size(
-            t, axis, workgroup_size ? ir_def(t->b, part(t, workgroup_size, axis))->imm : t->info->workgroup_size[axis]);
+        set_workgroup_size(t, axis,
+                           workgroup_size ? ir_def(t->b, spirv_part(t, workgroup_size, axis))->imm
+                                          : t->info->workgroup_size[axis]);
     const uint32_t *size = t->info->workgroup_size;
     if (t->info->stage == STAGE_COMPUTE && size[0] * size[1] * size[2] > MAX_WORKGROUP_INVOCATIONS)
-        reject(t, "its workgroup has more than %u invocations", MAX_WORKGROUP_INVOCATIONS);
+        spirv_reject(t, "its workgroup has more than %u invocations", MAX_WORKGROUP_INVOCATIONS);
 }
 
 struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source *source)
@@ -216,17 +223,17 @@ struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source 
     struct shader_ir shader = {.info = {.stage = source->stage, .geometry = {.invocations = 1, .output_corners = 1}}};
     struct translator t = {.arena = arena, .source = source, .b = &b, .info = &shader.info};
     ir_builder_init(&b, arena, 0);
-    open_module(&t);
+    spirv_open_module(&t);
     const uint32_t *globals = read_preamble(&t);
     if (!t.entry_point.op)
-        reject(&t, "it has no %s entry point named \"%.64s\"", stage_name(source->stage), source->entry_point);
+        spirv_reject(&t, "it has no %s entry point named \"%.64s\"", stage_name(source->stage), source->entry_point);
     read_globals(&t, globals);
 
     t.shader_exit = ir_block(&b);
-    inline_function(&t, word(&t, &t.entry_point, 1), NULL);
+    spirv_inline_function(&t, spirv_word(&t, &t.entry_point, 1), NULL);
     ir_end_block(&b, t.shader_exit);
     if (source->stage != STAGE_GEOMETRY)
-        flush_outputs(&t, 0);
+        spirv_flush_outputs(&t, 0);
 
     shader.program = b.program;
     shader.info.workgroup_bytes = t.workgroup_bytes;

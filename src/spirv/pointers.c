@@ -12,15 +12,15 @@
 static struct value *new_pointer(struct translator *t, const struct type *type)
 {
     if (type->kind != TYPE_POINTER || !type->element)
-        reject(t, "the type %%%u is used as a pointer", type->id);
-    return null_value(t, type);
+        spirv_reject(t, "the type %%%u is used as a pointer", type->id);
+    return spirv_null_value(t, type);
 }
 
 static struct value *copy_pointer(struct translator *t, const struct value *pointer, const struct type *type)
 {
     struct value *copy = new_pointer(t, type);
     if (type->storage != pointer->type->storage)
-        reject(t, "a pointer of type %%%u changes its storage class", pointer->type->id);
+        spirv_reject(t, "a pointer of type %%%u changes its storage class", pointer->type->id);
     ir_value *parts = copy->parts;
     memcpy(parts, pointer->parts, type->part_count * sizeof *parts);
     *copy = *pointer;
@@ -29,11 +29,11 @@ static struct value *copy_pointer(struct translator *t, const struct value *poin
     return copy;
 }
 
-const struct value *pointer_operand(struct translator *t, const struct instruction *in, uint32_t index)
+const struct value *spirv_pointer_operand(struct translator *t, const struct instruction *in, uint32_t index)
 {
-    const struct value *pointer = operand(t, in, index);
+    const struct value *pointer = spirv_operand(t, in, index);
     if (!pointer->pointee)
-        reject(t, "an %s needs a pointer", SpvOpToString(in->op));
+        spirv_reject(t, "an %s needs a pointer", SpvOpToString(in->op));
     return pointer;
 }
 
@@ -49,26 +49,26 @@ static const struct value *retyped(struct translator *t, const struct value *poi
     if (pointer->pointee->id == pointee->id)
         return pointer;
     if (counts_scalars(pointer))
-        reject(t, "memory that has no layout is read as the type %%%u", pointee->id);
+        spirv_reject(t, "memory that has no layout is read as the type %%%u", pointee->id);
     struct value *copy = copy_pointer(t, pointer, pointer->type);
     copy->pointee = pointee;
-    settle_descriptor(t, copy);
+    spirv_settle_descriptor(t, copy);
     return copy;
 }
 
-const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
-                                       const struct type *pointee)
+const struct value *spirv_pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
+                                             const struct type *pointee)
 {
-    const struct value *pointer = pointer_operand(t, in, index);
+    const struct value *pointer = spirv_pointer_operand(t, in, index);
     return pointer->type->is_untyped ? retyped(t, pointer, pointee) : pointer;
 }
 
 /* An untyped variable names its type, if it has one, ahead of its initializer. */
 static struct value *new_variable_pointer(struct translator *t, const struct instruction *in)
 {
-    struct value *pointer = new_pointer(t, type_at(t, in->type_id));
+    struct value *pointer = new_pointer(t, spirv_type_at(t, in->type_id));
     if (in->op == SpvOpUntypedVariableKHR && in->count > 1)
-        pointer->pointee = type_at(t, in->operands[1]);
+        pointer->pointee = spirv_type_at(t, in->operands[1]);
     return pointer;
 }
 
@@ -76,41 +76,43 @@ static struct value *new_variable_pointer(struct translator *t, const struct ins
 static void point_at_workgroup(struct translator *t, const struct instruction *in, struct value *pointer)
 {
     const struct type *type = pointer->pointee;
-    bool overlaps = has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock) &&
-                    has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationAliased);
+    bool overlaps = spirv_has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock) &&
+                    spirv_has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationAliased);
     uint64_t offset = overlaps ? 0 : align_up(t->workgroup_bytes, type->alignment);
     if (offset + type->size > MAX_WORKGROUP_BYTES)
-        reject(t, "it needs more than %u bytes of workgroup memory", MAX_WORKGROUP_BYTES);
+        spirv_reject(t, "it needs more than %u bytes of workgroup memory", MAX_WORKGROUP_BYTES);
     t->workgroup_bytes = MAX(t->workgroup_bytes, (uint32_t)offset + type->size);
     t->zeroes_workgroup |= in->count > (in->op == SpvOpVariable ? 1 : 2);
 
     /* One workgroup memory serves all pointers, so the base only has to differ from a null pointer's. */
     pointer->parts[POINTER_BASE] = ir_const(t->b, 64, 1);
     pointer->parts[POINTER_OFFSET] = ir_u32(t->b, (uint32_t)offset);
-    id_at(t, in->result_id)->value = pointer;
+    spirv_id_at(t, in->result_id)->value = pointer;
 }
 
-const struct value *point_at_global(struct translator *t, uint32_t id)
+const struct value *spirv_point_at_global(struct translator *t, uint32_t id)
 {
-    struct instruction in = decode(t, id_at(t, id)->definition);
+    struct instruction in = spirv_decode(t, spirv_id_at(t, id)->definition);
     struct value *pointer = new_variable_pointer(t, &in);
-    uint32_t built_in = decoration_or(t, id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax);
+    uint32_t built_in = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationBuiltIn, SpvBuiltInMax);
     if ((built_in == SpvBuiltInResourceHeapEXT || built_in == SpvBuiltInSamplerHeapEXT) &&
         pointer->type->part_count == POINTER_PARTS) {
-        point_at_heap(t, pointer, built_in == SpvBuiltInResourceHeapEXT ? HEAP_RESOURCES : HEAP_SAMPLERS);
+        spirv_point_at_heap(t, pointer, built_in == SpvBuiltInResourceHeapEXT ? HEAP_RESOURCES : HEAP_SAMPLERS);
         return pointer;
     }
     switch (pointer->type->storage) {
     case SpvStorageClassUniformConstant:
     case SpvStorageClassUniform:
-    case SpvStorageClassStorageBuffer: point_at_binding(t, id, pointer); break;
+    case SpvStorageClassStorageBuffer: spirv_point_at_binding(t, id, pointer); break;
     case SpvStorageClassPushConstant:
         pointer->parts[POINTER_BASE] = address_of(t->b, REGION_PUSH_CONSTANTS, 0);
         pointer->parts[POINTER_LIMIT] = ir_u32(t->b, MAX_PUSH_CONSTANT_BYTES);
         pointer->access_flags = IR_ACCESS_FIXED;
         break;
     case SpvStorageClassWorkgroup: point_at_workgroup(t, &in, pointer); break;
-    default: reject(t, "the %s variable %%%u cannot be used here", SpvStorageClassToString(pointer->type->storage), id);
+    default:
+        spirv_reject(t, "the %s variable %%%u cannot be used here", SpvStorageClassToString(pointer->type->storage),
+                     id);
     }
     return pointer;
 }
@@ -118,29 +120,29 @@ const struct value *point_at_global(struct translator *t, uint32_t id)
 static bool is_in_interface(const struct translator *t, uint32_t id)
 {
     const struct instruction *entry = &t->entry_point;
-    for (uint32_t i = 3 + strlen(string_operand(t, entry, 2)) / 4; i < entry->count; i++)
+    for (uint32_t i = 3 + strlen(spirv_string_operand(t, entry, 2)) / 4; i < entry->count; i++)
         if (entry->operands[i] == id)
             return true;
     return false;
 }
 
-/* The other storage classes wait for point_at_global(). */
-void define_variable(struct translator *t, const struct instruction *in)
+/* The other storage classes wait for spirv_point_at_global(). */
+void spirv_define_variable(struct translator *t, const struct instruction *in)
 {
-    struct value *pointer = new_pointer(t, type_at(t, in->type_id));
+    struct value *pointer = new_pointer(t, spirv_type_at(t, in->type_id));
     SpvStorageClass storage = pointer->type->storage;
     if (storage == SpvStorageClassFunction || storage == SpvStorageClassPrivate) {
-        part_widths(t, pointer->pointee);
+        spirv_part_widths(t, pointer->pointee);
         pointer->parts[POINTER_BASE] = ir_nullary(t->b, IR_VARIABLE, 32, MAX(pointer->pointee->part_count, 1));
     } else if ((storage == SpvStorageClassInput || storage == SpvStorageClassOutput) &&
                is_in_interface(t, in->result_id)) {
-        define_interface(t, in->result_id, pointer);
+        spirv_define_interface(t, in->result_id, pointer);
     } else {
         return;
     }
-    id_at(t, in->result_id)->value = pointer;
+    spirv_id_at(t, in->result_id)->value = pointer;
     if (in->count > 1)
-        store_value(t, pointer, operand(t, in, 1));
+        spirv_store_value(t, pointer, spirv_operand(t, in, 1));
 }
 
 static uint32_t common_divisor(uint32_t a, uint32_t b)
@@ -163,16 +165,17 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     const struct type *type = pointer->pointee;
     pointer->array_stride = type->kind == TYPE_ARRAY ? type->stride : 0;
     if (type->kind == TYPE_STRUCT) {
-        uint32_t member = (uint32_t)constant_at(t, index_id), first_part = 0;
-        pointer->pointee = child_type(t, type, member, &first_part);
+        uint32_t member = (uint32_t)spirv_constant_at(t, index_id), first_part = 0;
+        pointer->pointee = spirv_child_type(t, type, member, &first_part);
         advance(t, pointer, ir_u32(t->b, 1), counts_scalars(pointer) ? first_part : type->members[member].offset);
         return;
     }
     if (type->kind < TYPE_VECTOR || type->kind > TYPE_ARRAY)
-        reject(t, "an access chain goes past the type %%%u", type->id);
+        spirv_reject(t, "an access chain goes past the type %%%u", type->id);
 
-    ir_value index = part(t, value_at(t, index_id), 0);
-    check_index(t, pointer, index, pointer->binding && !type->length ? pointer->binding->layout->count : type->length);
+    ir_value index = spirv_part(t, spirv_value_at(t, index_id), 0);
+    spirv_check_index(t, pointer, index,
+                      pointer->binding && !type->length ? pointer->binding->layout->count : type->length);
     pointer->pointee = type->element;
     if (pointer->before_vertex) {
         pointer->parts[POINTER_BASE] = ir_sresize(t->b, index, 32);
@@ -180,7 +183,7 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     } else if (pointer->binding) {
         pointer->parts[POINTER_OFFSET] = ir_imul_imm(t->b, pointer->parts[POINTER_OFFSET], type->length);
         advance(t, pointer, index, 1);
-        settle_descriptor(t, pointer);
+        spirv_settle_descriptor(t, pointer);
     } else {
         advance(t, pointer, index, counts_scalars(pointer) ? type->element->part_count : type->stride);
     }
@@ -199,36 +202,38 @@ static const struct value *base_operand(struct translator *t, const struct instr
 {
     bool is_untyped = in->op >= SpvOpUntypedAccessChainKHR;
     *next = 1 + is_untyped;
-    const struct value *base = pointer_operand(t, in, is_untyped);
-    return is_untyped ? retyped(t, base, type_at(t, word(t, in, 0))) : base;
+    const struct value *base = spirv_pointer_operand(t, in, is_untyped);
+    return is_untyped ? retyped(t, base, spirv_type_at(t, spirv_word(t, in, 0))) : base;
 }
 
 static void access_chain(struct translator *t, const struct instruction *in, bool has_element)
 {
     uint32_t next;
     const struct value *base = base_operand(t, in, &next);
-    struct value *pointer = copy_pointer(t, base, type_at(t, in->type_id));
+    struct value *pointer = copy_pointer(t, base, spirv_type_at(t, in->type_id));
     if (has_element)
-        advance(t, pointer, scalar_operand(t, in, next++), pointer_stride(base));
+        advance(t, pointer, spirv_scalar_operand(t, in, next++), pointer_stride(base));
     for (; next < in->count; next++)
         step_into(t, pointer, in->operands[next]);
-    id_at(t, in->result_id)->value = pointer;
+    spirv_id_at(t, in->result_id)->value = pointer;
 }
 
 static void cast_pointer(struct translator *t, const struct instruction *in)
 {
-    const struct value *pointer = copy_pointer(t, pointer_operand(t, in, 0), type_at(t, in->type_id));
-    id_at(t, in->result_id)->value = pointer->type->is_untyped ? pointer : retyped(t, pointer, pointer->type->element);
+    const struct value *pointer = copy_pointer(t, spirv_pointer_operand(t, in, 0), spirv_type_at(t, in->type_id));
+    spirv_id_at(t, in->result_id)->value =
+        pointer->type->is_untyped ? pointer : retyped(t, pointer, pointer->type->element);
 }
 
 static void point_at_heap_buffer(struct translator *t, const struct instruction *in)
 {
-    struct value *pointer = new_pointer(t, type_at(t, in->type_id));
+    struct value *pointer = new_pointer(t, spirv_type_at(t, in->type_id));
     if (pointer->type->storage != SpvStorageClassUniform && pointer->type->storage != SpvStorageClassStorageBuffer)
-        reject(t, "an OpBufferPointerEXT must give a pointer into a buffer");
-    point_into_buffer(t, pointer, descriptor_in_heap(t, pointer_operand(t, in, 0), sizeof(struct buffer_descriptor)));
+        spirv_reject(t, "an OpBufferPointerEXT must give a pointer into a buffer");
+    spirv_point_into_buffer(
+        t, pointer, spirv_descriptor_in_heap(t, spirv_pointer_operand(t, in, 0), sizeof(struct buffer_descriptor)));
     pointer->access_flags = pointer->type->storage == SpvStorageClassUniform ? IR_ACCESS_CONSTANT : 0;
-    id_at(t, in->result_id)->value = pointer;
+    spirv_id_at(t, in->result_id)->value = pointer;
 }
 
 static void array_length(struct translator *t, const struct instruction *in)
@@ -236,27 +241,27 @@ static void array_length(struct translator *t, const struct instruction *in)
     struct ir_builder *b = t->b;
     uint32_t next, unused = 0;
     const struct value *pointer = base_operand(t, in, &next);
-    uint32_t member = word(t, in, next);
-    const struct type *array = child_type(t, pointer->pointee, member, &unused);
+    uint32_t member = spirv_word(t, in, next);
+    const struct type *array = spirv_child_type(t, pointer->pointee, member, &unused);
     if (pointer->pointee->kind != TYPE_STRUCT)
-        reject(t, "an OpArrayLength needs a struct");
-    ir_value start = ir_iadd_imm(b, part(t, pointer, POINTER_OFFSET), pointer->pointee->members[member].offset);
-    ir_value bytes = ir_isub(b, ir_umax(b, part(t, pointer, POINTER_LIMIT), start), start);
-    struct value *result = define_result(t, in);
+        spirv_reject(t, "an OpArrayLength needs a struct");
+    ir_value start = ir_iadd_imm(b, spirv_part(t, pointer, POINTER_OFFSET), pointer->pointee->members[member].offset);
+    ir_value bytes = ir_isub(b, ir_umax(b, spirv_part(t, pointer, POINTER_LIMIT), start), start);
+    struct value *result = spirv_define_result(t, in);
     result->parts[0] = ir_uresize(b, ir_udiv_imm(b, bytes, array->stride), MAX(result->type->bits, 8));
 }
 
 static void compare_pointers(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *pointers[] = {pointer_operand(t, in, 0), pointer_operand(t, in, 1)};
+    const struct value *pointers[] = {spirv_pointer_operand(t, in, 0), spirv_pointer_operand(t, in, 1)};
     ir_value addresses[2];
     for (unsigned i = 0; i < 2; i++) {
-        addresses[i] = ir_uresize(b, part(t, pointers[i], POINTER_BASE), 64);
+        addresses[i] = ir_uresize(b, spirv_part(t, pointers[i], POINTER_BASE), 64);
         if (pointers[i]->type->part_count > POINTER_OFFSET)
-            addresses[i] = ir_add_offset(b, addresses[i], part(t, pointers[i], POINTER_OFFSET));
+            addresses[i] = ir_add_offset(b, addresses[i], spirv_part(t, pointers[i], POINTER_OFFSET));
     }
-    struct value *result = define_result(t, in);
+    struct value *result = spirv_define_result(t, in);
     if (in->op != SpvOpPtrDiff) {
         result->parts[0] = IR_EMIT(b, in->op == SpvOpPtrEqual ? IR_IEQ : IR_INE, 1, 0, addresses[0], addresses[1]);
         return;
@@ -267,11 +272,11 @@ static void compare_pointers(struct translator *t, const struct instruction *in)
     result->parts[0] = ir_sresize(b, distance, MAX(result->type->bits, 8));
 }
 
-bool translate_pointer(struct translator *t, const struct instruction *in)
+bool spirv_translate_pointer(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
-    case SpvOpVariable: define_variable(t, in); return true;
-    case SpvOpUntypedVariableKHR: /* only in storage classes that wait for point_at_global() */
+    case SpvOpVariable: spirv_define_variable(t, in); return true;
+    case SpvOpUntypedVariableKHR: /* only in storage classes that wait for spirv_point_at_global() */
     case SpvOpUntypedPrefetchKHR: return true;
     case SpvOpAccessChain:
     case SpvOpInBoundsAccessChain:
@@ -287,7 +292,7 @@ bool translate_pointer(struct translator *t, const struct instruction *in)
     case SpvOpBufferPointerEXT: point_at_heap_buffer(t, in); return true;
     case SpvOpBitcast:
         /* A physical pointer is cast as the number that it is. */
-        if (type_at(t, in->type_id)->kind != TYPE_POINTER || type_at(t, in->type_id)->part_count == 1)
+        if (spirv_type_at(t, in->type_id)->kind != TYPE_POINTER || spirv_type_at(t, in->type_id)->part_count == 1)
             return false;
         cast_pointer(t, in);
         return true;

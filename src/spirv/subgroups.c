@@ -3,7 +3,7 @@
 
 #include "spirv/translator.h"
 
-ir_value subgroup_built_in(struct translator *t, union ir_built_in built_in)
+ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in)
 {
     struct ir_builder *b = t->b;
     ir_value own = ir_shl(b, ir_u32(b, 1), ir_lane(b)), below = ir_isub_imm(b, own, 1), mask;
@@ -39,7 +39,7 @@ static ir_value all_equal(struct translator *t, const struct value *value)
     struct ir_builder *b = t->b;
     ir_value equal = ir_bool(b, true);
     for (uint32_t i = 0; i < value->type->part_count; i++) {
-        ir_value x = value->type->is_float ? widen(b, part(t, value, i)) : part(t, value, i);
+        ir_value x = value->type->is_float ? widen(b, spirv_part(t, value, i)) : spirv_part(t, value, i);
         equal = ir_and(b, equal, ir_compare(b, VK_COMPARE_OP_EQUAL, value->type->is_float, x, ir_read_first(b, x)));
     }
     return all_active(b, equal);
@@ -66,7 +66,7 @@ static ir_value identity_of(struct ir_builder *b, struct reduction reduction, un
 
 static ir_value combine(struct ir_builder *b, enum ir_op op, ir_value x, ir_value y)
 {
-    return op == IR_FMIN || op == IR_FMAX ? nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, x, y);
+    return op == IR_FMIN || op == IR_FMAX ? spirv_nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, x, y);
 }
 
 /* Each lane reads the lane `distance` below it; the lowest get `fill`. */
@@ -80,7 +80,7 @@ static ir_value reduce(struct translator *t, const struct instruction *in, ir_va
 {
     struct ir_builder *b = t->b;
     struct reduction reduction = reductions[in->op - SpvOpGroupNonUniformIAdd];
-    SpvGroupOperation operation = word(t, in, 1);
+    SpvGroupOperation operation = spirv_word(t, in, 1);
     unsigned bits = ir_bits(b, x);
     bool is_float = ir_opcodes[reduction.op].flags & IR_FLOAT;
     x = is_float ? widen(b, x) : x;
@@ -94,7 +94,7 @@ static ir_value reduce(struct translator *t, const struct instruction *in, ir_va
             x = combine(b, reduction.op, shift_up(b, x, distance, identity), x);
     } else {
         uint64_t cluster =
-            operation == SpvGroupOperationClusteredReduce ? constant_at(t, word(t, in, 3)) : SUBGROUP_SIZE;
+            operation == SpvGroupOperationClusteredReduce ? spirv_constant_at(t, spirv_word(t, in, 3)) : SUBGROUP_SIZE;
         for (unsigned distance = 1; distance < MIN(cluster, SUBGROUP_SIZE); distance *= 2)
             x = combine(b, reduction.op, x, ir_swizzle(b, x, ~0U, distance));
         if (cluster >= SUBGROUP_SIZE)
@@ -105,7 +105,7 @@ static ir_value reduce(struct translator *t, const struct instruction *in, ir_va
 
 static ir_value index_operand(struct translator *t, const struct instruction *in, uint32_t index)
 {
-    return ir_uresize(t->b, scalar_operand(t, in, index), 32);
+    return ir_uresize(t->b, spirv_scalar_operand(t, in, index), 32);
 }
 
 /* The lane whose value each lane takes. */
@@ -120,7 +120,7 @@ static ir_value source_lane(struct translator *t, const struct instruction *in)
     case SpvOpGroupNonUniformQuadBroadcast: return ir_or(b, ir_and_imm(b, lane, ~3U), ir_and_imm(b, amount, 3));
     case SpvOpGroupNonUniformQuadSwap: return ir_xor(b, lane, ir_and_imm(b, ir_iadd_imm(b, amount, 1), 3));
     case SpvOpGroupNonUniformRotateKHR: {
-        uint64_t within = (in->count > 3 ? constant_at(t, word(t, in, 3)) : SUBGROUP_SIZE) - 1;
+        uint64_t within = (in->count > 3 ? spirv_constant_at(t, spirv_word(t, in, 3)) : SUBGROUP_SIZE) - 1;
         return ir_or(b, ir_and_imm(b, lane, ~within), ir_and_imm(b, ir_iadd(b, lane, amount), within));
     }
     default: return amount;
@@ -135,10 +135,10 @@ static ir_value ballot_operand(struct translator *t, const struct instruction *i
 static ir_value count_ballot(struct translator *t, const struct instruction *in)
 {
     ir_value ballot = ballot_operand(t, in, 2);
-    if (word(t, in, 1) != SpvGroupOperationReduce) {
-        SpvBuiltIn counted =
-            word(t, in, 1) == SpvGroupOperationInclusiveScan ? SpvBuiltInSubgroupLeMask : SpvBuiltInSubgroupLtMask;
-        ballot = ir_and(t->b, ballot, subgroup_built_in(t, (union ir_built_in){.name = counted}));
+    if (spirv_word(t, in, 1) != SpvGroupOperationReduce) {
+        SpvBuiltIn counted = spirv_word(t, in, 1) == SpvGroupOperationInclusiveScan ? SpvBuiltInSubgroupLeMask
+                                                                                    : SpvBuiltInSubgroupLtMask;
+        ballot = ir_and(t->b, ballot, spirv_subgroup_built_in(t, (union ir_built_in){.name = counted}));
     }
     return ir_popcount(t->b, ballot);
 }
@@ -157,18 +157,19 @@ static ir_value component(struct translator *t, const struct instruction *in, ui
     switch (in->op) {
     case SpvOpGroupNonUniformElect: return ir_ieq(b, ir_lane(b), ir_read_first(b, ir_lane(b)));
     case SpvOpGroupNonUniformAll:
-    case SpvOpSubgroupAllKHR: return all_active(b, scalar_operand(t, in, first));
+    case SpvOpSubgroupAllKHR: return all_active(b, spirv_scalar_operand(t, in, first));
     case SpvOpGroupNonUniformAny:
-    case SpvOpSubgroupAnyKHR: return ir_ine_imm(b, ir_active_ballot(b, scalar_operand(t, in, first)), 0);
+    case SpvOpSubgroupAnyKHR: return ir_ine_imm(b, ir_active_ballot(b, spirv_scalar_operand(t, in, first)), 0);
     case SpvOpGroupNonUniformAllEqual:
-    case SpvOpSubgroupAllEqualKHR: return all_equal(t, operand(t, in, first));
+    case SpvOpSubgroupAllEqualKHR: return all_equal(t, spirv_operand(t, in, first));
     case SpvOpGroupNonUniformBroadcast:
     case SpvOpSubgroupReadInvocationKHR:
-        return ir_read_lane(b, part(t, operand(t, in, first), i), ir_read_first(b, index_operand(t, in, first + 1)));
+        return ir_read_lane(b, spirv_part(t, spirv_operand(t, in, first), i),
+                            ir_read_first(b, index_operand(t, in, first + 1)));
     case SpvOpGroupNonUniformBroadcastFirst:
-    case SpvOpSubgroupFirstInvocationKHR: return ir_read_first(b, part(t, operand(t, in, first), i));
+    case SpvOpSubgroupFirstInvocationKHR: return ir_read_first(b, spirv_part(t, spirv_operand(t, in, first), i));
     case SpvOpGroupNonUniformBallot:
-    case SpvOpSubgroupBallotKHR: return i ? ir_u32(b, 0) : ir_active_ballot(b, scalar_operand(t, in, first));
+    case SpvOpSubgroupBallotKHR: return i ? ir_u32(b, 0) : ir_active_ballot(b, spirv_scalar_operand(t, in, first));
     case SpvOpGroupNonUniformInverseBallot: return ir_bit_is_set(b, ballot_operand(t, in, 1), ir_lane(b));
     case SpvOpGroupNonUniformBallotBitExtract:
         return ir_bit_is_set(b, ballot_operand(t, in, 1), index_operand(t, in, 2));
@@ -176,14 +177,14 @@ static ir_value component(struct translator *t, const struct instruction *in, ui
     case SpvOpGroupNonUniformBallotFindLSB: return ir_ctz(b, ballot_operand(t, in, 1));
     case SpvOpGroupNonUniformBallotFindMSB: return ir_isub(b, ir_u32(b, 31), ir_clz(b, ballot_operand(t, in, 1)));
     case SpvOpGroupNonUniformIAdd ... SpvOpGroupNonUniformLogicalXor:
-        return reduce(t, in, part(t, operand(t, in, 2), i));
-    case SpvOpGroupNonUniformQuadAnyKHR: return any_in_quad(b, scalar_operand(t, in, 0));
-    case SpvOpGroupNonUniformQuadAllKHR: return ir_not(b, any_in_quad(b, ir_not(b, scalar_operand(t, in, 0))));
-    default: return ir_shuffle(b, part(t, operand(t, in, 1), i), source_lane(t, in));
+        return reduce(t, in, spirv_part(t, spirv_operand(t, in, 2), i));
+    case SpvOpGroupNonUniformQuadAnyKHR: return any_in_quad(b, spirv_scalar_operand(t, in, 0));
+    case SpvOpGroupNonUniformQuadAllKHR: return ir_not(b, any_in_quad(b, ir_not(b, spirv_scalar_operand(t, in, 0))));
+    default: return ir_shuffle(b, spirv_part(t, spirv_operand(t, in, 1), i), source_lane(t, in));
     }
 }
 
-bool translate_subgroup(struct translator *t, const struct instruction *in)
+bool spirv_translate_subgroup(struct translator *t, const struct instruction *in)
 {
     bool is_older = in->op >= SpvOpSubgroupBallotKHR && in->op <= SpvOpSubgroupReadInvocationKHR &&
                     in->op != SpvOpGroupNonUniformRotateKHR;
@@ -193,11 +194,11 @@ bool translate_subgroup(struct translator *t, const struct instruction *in)
         return false;
 
     t->info->uses_subgroups = true;
-    struct value *result = new_value(t, type_at(t, in->type_id));
+    struct value *result = spirv_new_value(t, spirv_type_at(t, in->type_id));
     if (!result->type->bits)
-        reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
+        spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_uresize(t->b, component(t, in, !is_older, i), result->type->bits);
-    id_at(t, in->result_id)->value = result;
+    spirv_id_at(t, in->result_id)->value = result;
     return true;
 }

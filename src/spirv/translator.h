@@ -128,7 +128,7 @@ struct interface {
     ir_value variable; /* where an output waits until it is due, in all stages but tessellation control */
 };
 
-#define FINITE_LIBERTIES (SpvFPFastMathModeNotNaNMask | SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNSZMask)
+#define FINITE_FAST_MATH (SpvFPFastMathModeNotNaNMask | SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNSZMask)
 
 struct translator {
     struct arena *arena;
@@ -140,7 +140,7 @@ struct translator {
     struct ir_builder *b;
     struct shader_info *info;
     struct instruction entry_point;
-    uint32_t denied_liberties; /* SpvFPFastMathModeMask: what execution modes take from the default */
+    uint32_t denied_fast_math; /* SpvFPFastMathModeMask: what execution modes take from the default */
     uint32_t workgroup_bytes;
     bool zeroes_workgroup;
     LIST(const struct interface *) outputs;
@@ -156,24 +156,24 @@ struct translator {
 };
 
 /* reader.c */
-_Noreturn void reject(const struct translator *t, const char *format, ...) PRINTF_LIKE(2);
-void open_module(struct translator *t);
-struct instruction decode(const struct translator *t, const uint32_t *at);
-uint32_t word(const struct translator *t, const struct instruction *in, uint32_t index);
-const char *string_operand(const struct translator *t, const struct instruction *in, uint32_t index);
-struct id *id_at(const struct translator *t, uint32_t id);
-void add_decorations(struct translator *t, const struct instruction *in);
-bool has_decoration(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind);
-uint32_t decoration_or(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind,
-                       uint32_t otherwise);
+_Noreturn void spirv_reject(const struct translator *t, const char *format, ...) PRINTF_LIKE(2);
+void spirv_open_module(struct translator *t);
+struct instruction spirv_decode(const struct translator *t, const uint32_t *at);
+uint32_t spirv_word(const struct translator *t, const struct instruction *in, uint32_t index);
+const char *spirv_string_operand(const struct translator *t, const struct instruction *in, uint32_t index);
+struct id *spirv_id_at(const struct translator *t, uint32_t id);
+void spirv_add_decorations(struct translator *t, const struct instruction *in);
+bool spirv_has_decoration(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind);
+uint32_t spirv_decoration_or(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind,
+                             uint32_t otherwise);
 
 /* types.c */
-bool defines_type(SpvOp op);
-void define_type(struct translator *t, const struct instruction *in);
-const struct type *type_at(const struct translator *t, uint32_t id);
-const struct type *child_type(const struct translator *t, const struct type *type, uint32_t index,
-                              uint32_t *first_part);
-const uint8_t *part_widths(struct translator *t, const struct type *type);
+bool spirv_defines_type(SpvOp op);
+void spirv_define_type(struct translator *t, const struct instruction *in);
+const struct type *spirv_type_at(const struct translator *t, uint32_t id);
+const struct type *spirv_child_type(const struct translator *t, const struct type *type, uint32_t index,
+                                    uint32_t *first_part);
+const uint8_t *spirv_part_widths(struct translator *t, const struct type *type);
 
 static inline bool is_scalar(const struct type *type)
 {
@@ -181,23 +181,23 @@ static inline bool is_scalar(const struct type *type)
 }
 
 /* values.c */
-void count_work(struct translator *t, uint64_t amount);
-struct value *new_value(struct translator *t, const struct type *type);
-struct value *define_result(struct translator *t, const struct instruction *in);
-const struct value *value_at(struct translator *t, uint32_t id);
-const struct value *operand(struct translator *t, const struct instruction *in, uint32_t index);
-ir_value part(const struct translator *t, const struct value *value, uint32_t index);
-ir_value scalar_operand(struct translator *t, const struct instruction *in, uint32_t index);
-uint64_t constant_at(struct translator *t, uint32_t id);
-void require_parts(const struct translator *t, const struct value *value, uint32_t count);
-struct value *null_value(struct translator *t, const struct type *type);
-bool translate_constant(struct translator *t, const struct instruction *in);
-bool translate_composite(struct translator *t, const struct instruction *in);
+void spirv_count_work(struct translator *t, uint64_t amount);
+struct value *spirv_new_value(struct translator *t, const struct type *type);
+struct value *spirv_define_result(struct translator *t, const struct instruction *in);
+const struct value *spirv_value_at(struct translator *t, uint32_t id);
+const struct value *spirv_operand(struct translator *t, const struct instruction *in, uint32_t index);
+ir_value spirv_part(const struct translator *t, const struct value *value, uint32_t index);
+ir_value spirv_scalar_operand(struct translator *t, const struct instruction *in, uint32_t index);
+uint64_t spirv_constant_at(struct translator *t, uint32_t id);
+void spirv_require_parts(const struct translator *t, const struct value *value, uint32_t count);
+struct value *spirv_null_value(struct translator *t, const struct type *type);
+bool spirv_translate_constant(struct translator *t, const struct instruction *in);
+bool spirv_translate_composite(struct translator *t, const struct instruction *in);
 
 /* A part of a vector, or a scalar that stands for all of them. */
 static inline ir_value broadcast_part(const struct translator *t, const struct value *value, uint32_t index)
 {
-    return part(t, value, value->type->part_count == 1 ? 0 : index);
+    return spirv_part(t, value, value->type->part_count == 1 ? 0 : index);
 }
 
 /* Half floats are computed with as floats, and rounded after each instruction. */
@@ -207,25 +207,25 @@ static inline ir_value widen(struct ir_builder *b, ir_value x)
 }
 
 /* arithmetic.c, glsl.c, images.c, subgroups.c. Those that return bool say whether the instruction was theirs. */
-bool translate_arithmetic(struct translator *t, const struct instruction *in);
-bool allows(const struct translator *t, const struct instruction *in, uint32_t liberties);
-ir_value dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused);
-ir_value nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y);
-void translate_glsl(struct translator *t, const struct instruction *in);
-bool translate_image(struct translator *t, const struct instruction *in);
-ir_value emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic, ir_value operand,
-                           ir_value comparand);
-bool translate_subgroup(struct translator *t, const struct instruction *in);
-ir_value subgroup_built_in(struct translator *t, union ir_built_in built_in);
+bool spirv_translate_arithmetic(struct translator *t, const struct instruction *in);
+bool spirv_allows(const struct translator *t, const struct instruction *in, uint32_t fast_math);
+ir_value spirv_dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused);
+ir_value spirv_nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y);
+void spirv_translate_glsl(struct translator *t, const struct instruction *in);
+bool spirv_translate_image(struct translator *t, const struct instruction *in);
+ir_value spirv_emit_image_atomic(struct translator *t, const struct value *pointer, enum ir_atomic atomic,
+                                 ir_value operand, ir_value comparand);
+bool spirv_translate_subgroup(struct translator *t, const struct instruction *in);
+ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in);
 
 /* pointers.c */
-void define_variable(struct translator *t, const struct instruction *in);
-const struct value *point_at_global(struct translator *t, uint32_t id);
-const struct value *pointer_operand(struct translator *t, const struct instruction *in, uint32_t index);
+void spirv_define_variable(struct translator *t, const struct instruction *in);
+const struct value *spirv_point_at_global(struct translator *t, uint32_t id);
+const struct value *spirv_pointer_operand(struct translator *t, const struct instruction *in, uint32_t index);
 /* The same, but an untyped pointer comes back pointing at this type. */
-const struct value *pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
-                                       const struct type *pointee);
-bool translate_pointer(struct translator *t, const struct instruction *in);
+const struct value *spirv_pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
+                                             const struct type *pointee);
+bool spirv_translate_pointer(struct translator *t, const struct instruction *in);
 
 static inline ir_value address_of(struct ir_builder *b, enum ir_region region, uint32_t set)
 {
@@ -233,43 +233,43 @@ static inline ir_value address_of(struct ir_builder *b, enum ir_region region, u
 }
 
 /* descriptors.c */
-void point_at_binding(struct translator *t, uint32_t id, struct value *pointer);
+void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer);
 /* Once an access chain has passed the arrays of a binding, the pointer moves on to what the descriptor describes. */
-void settle_descriptor(struct translator *t, struct value *pointer);
-void point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);
+void spirv_settle_descriptor(struct translator *t, struct value *pointer);
+void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);
 
 /* heaps.c */
-const struct heap_mapping *find_mapping(const struct translator *t, const struct binding *binding,
-                                        VkSpirvResourceTypeFlagsEXT type);
-void settle_mapping(struct translator *t, struct value *pointer);
-void point_at_heap(struct translator *t, struct value *pointer, enum heap heap);
+const struct heap_mapping *spirv_find_mapping(const struct translator *t, const struct binding *binding,
+                                              VkSpirvResourceTypeFlagsEXT type);
+void spirv_settle_mapping(struct translator *t, struct value *pointer);
+void spirv_point_at_heap(struct translator *t, struct value *pointer, enum heap heap);
 /* The descriptor that a pointer into a heap points at, or the heap's last if it points past the end. */
-ir_value descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes);
+ir_value spirv_descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes);
 
 /* memory.c */
-struct value *load_value(struct translator *t, const struct value *pointer, unsigned flags);
-void store_value(struct translator *t, const struct value *pointer, const struct value *value);
-bool translate_memory(struct translator *t, const struct instruction *in);
+struct value *spirv_load_value(struct translator *t, const struct value *pointer, unsigned flags);
+void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value);
+bool spirv_translate_memory(struct translator *t, const struct instruction *in);
 
 /* Around a write that others can see: helper invocations must skip it. */
-void begin_visible_write(struct translator *t);
+void spirv_push_visible_write(struct translator *t);
 
-/* checks.c. All but check_coordinate() ask for TUFF_DEBUG=bounds themselves. */
-void note_source_line(struct translator *t, const struct instruction *in);
-void check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length);
-void check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size);
+/* checks.c. All but spirv_check_coordinate() ask for TUFF_DEBUG=bounds themselves. */
+void spirv_note_source_line(struct translator *t, const struct instruction *in);
+void spirv_check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length);
+void spirv_check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size);
 /* May change the address, so that a stray access through a device address does no harm. */
-void check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes);
+void spirv_check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes);
 
 /* interface.c */
-void define_interface(struct translator *t, uint32_t id, struct value *pointer);
-void load_interface(struct translator *t, const struct value *pointer, const union ir_slot *sample_point,
-                    const ir_value where[2], struct value *result);
-void store_interface(struct translator *t, const struct value *pointer, const struct value *value);
-void flush_outputs(struct translator *t, uint32_t stream);
+void spirv_define_interface(struct translator *t, uint32_t id, struct value *pointer);
+void spirv_load_interface(struct translator *t, const struct value *pointer, const union ir_slot *sample_point,
+                          const ir_value where[2], struct value *result);
+void spirv_store_interface(struct translator *t, const struct value *pointer, const struct value *value);
+void spirv_flush_outputs(struct translator *t, uint32_t stream);
 
 /* flow.c */
-const struct value *inline_function(struct translator *t, uint32_t id, const struct instruction *call);
+const struct value *spirv_inline_function(struct translator *t, uint32_t id, const struct instruction *call);
 
 /* module.c */
-void translate_instruction(struct translator *t, const struct instruction *in);
+void spirv_translate_instruction(struct translator *t, const struct instruction *in);

@@ -6,17 +6,17 @@ enum { MAX_TYPE_DEPTH = 300, MAX_PARTS = 1 << 22 };
 /* What an untyped pointer points at until an instruction says more. */
 static const struct type no_type = {.kind = TYPE_VOID, .alignment = 1};
 
-bool defines_type(SpvOp op)
+bool spirv_defines_type(SpvOp op)
 {
     return (op >= SpvOpTypeVoid && op <= SpvOpTypeForwardPointer) || op == SpvOpTypeUntypedPointerKHR ||
            op == SpvOpTypeBufferEXT;
 }
 
-const struct type *type_at(const struct translator *t, uint32_t id)
+const struct type *spirv_type_at(const struct translator *t, uint32_t id)
 {
-    if (!id_at(t, id)->type)
-        reject(t, "%%%u is not a type", id);
-    return id_at(t, id)->type;
+    if (!spirv_id_at(t, id)->type)
+        spirv_reject(t, "%%%u is not a type", id);
+    return spirv_id_at(t, id)->type;
 }
 
 static uint32_t saturate(uint64_t value)
@@ -28,14 +28,14 @@ static uint32_t saturate(uint64_t value)
 static uint32_t distance_or(struct translator *t, uint32_t id, uint32_t member, SpvDecoration literal,
                             SpvDecoration by_id, uint32_t otherwise)
 {
-    uint32_t constant = decoration_or(t, id, member, by_id, 0);
-    return constant ? saturate(constant_at(t, constant)) : decoration_or(t, id, member, literal, otherwise);
+    uint32_t constant = spirv_decoration_or(t, id, member, by_id, 0);
+    return constant ? saturate(spirv_constant_at(t, constant)) : spirv_decoration_or(t, id, member, literal, otherwise);
 }
 
 static void set_scalar(struct translator *t, struct type *type, enum type_kind kind, uint32_t bits)
 {
     if (kind != TYPE_BOOL && (!is_power_of_two(bits) || bits < (kind == TYPE_FLOAT ? 16 : 8) || bits > 64))
-        reject(t, "there is no such scalar of %u bits", bits);
+        spirv_reject(t, "there is no such scalar of %u bits", bits);
     type->kind = kind;
     type->bits = bits;
     type->is_float = kind == TYPE_FLOAT;
@@ -85,13 +85,13 @@ static void set_struct(struct translator *t, struct type *type, const struct ins
     type->length = in->count;
     type->members = ARENA_NEW(t->arena, struct member, in->count);
     for (uint32_t i = 0; i < in->count; i++) {
-        const struct type *member = type_at(t, in->operands[i]);
+        const struct type *member = spirv_type_at(t, in->operands[i]);
         if (member == type)
-            reject(t, "the struct %%%u holds itself", type->id);
-        uint32_t matrix_stride = decoration_or(t, type->id, i, SpvDecorationMatrixStride, 0);
+            spirv_reject(t, "the struct %%%u holds itself", type->id);
+        uint32_t matrix_stride = spirv_decoration_or(t, type->id, i, SpvDecorationMatrixStride, 0);
         if (matrix_stride)
-            member =
-                with_matrix_layout(t, member, matrix_stride, has_decoration(t, type->id, i, SpvDecorationRowMajor));
+            member = with_matrix_layout(t, member, matrix_stride,
+                                        spirv_has_decoration(t, type->id, i, SpvDecorationRowMajor));
         uint32_t offset = distance_or(t, type->id, i, SpvDecorationOffset, SpvDecorationOffsetIdEXT,
                                       saturate(align_up(type->size, member->alignment)));
         type->members[i] = (struct member){member, offset, type->part_count};
@@ -110,7 +110,7 @@ static void set_pointer(struct translator *t, struct type *type, SpvStorageClass
     type->part_count = storage == SpvStorageClassPhysicalStorageBuffer ? 1 : POINTER_PARTS;
     type->bits = 64;
     type->size = type->alignment = sizeof(uint64_t);
-    type->stride = decoration_or(t, type->id, NO_MEMBER, SpvDecorationArrayStride, 0);
+    type->stride = spirv_decoration_or(t, type->id, NO_MEMBER, SpvDecorationArrayStride, 0);
 }
 
 static void set_opaque(struct type *type, enum type_kind kind, const struct type *element)
@@ -127,26 +127,26 @@ static void set_opaque(struct type *type, enum type_kind kind, const struct type
 static const struct type *element_of_kind(const struct translator *t, const struct instruction *in,
                                           enum type_kind first, enum type_kind last)
 {
-    const struct type *element = type_at(t, word(t, in, 0));
+    const struct type *element = spirv_type_at(t, spirv_word(t, in, 0));
     if (element->kind < first || element->kind > last)
-        reject(t, "an %s is made of the wrong type", SpvOpToString(in->op));
+        spirv_reject(t, "an %s is made of the wrong type", SpvOpToString(in->op));
     return element;
 }
 
 static uint32_t short_length(const struct translator *t, const struct instruction *in)
 {
-    if (word(t, in, 1) < 2 || word(t, in, 1) > 4)
-        reject(t, "an %s has %u elements, not 2 to 4", SpvOpToString(in->op), word(t, in, 1));
-    return word(t, in, 1);
+    if (spirv_word(t, in, 1) < 2 || spirv_word(t, in, 1) > 4)
+        spirv_reject(t, "an %s has %u elements, not 2 to 4", SpvOpToString(in->op), spirv_word(t, in, 1));
+    return spirv_word(t, in, 1);
 }
 
-void define_type(struct translator *t, const struct instruction *in)
+void spirv_define_type(struct translator *t, const struct instruction *in)
 {
-    uint32_t id = in->op == SpvOpTypeForwardPointer ? word(t, in, 0) : in->result_id;
-    struct type *type = id_at(t, id)->type;
+    uint32_t id = in->op == SpvOpTypeForwardPointer ? spirv_word(t, in, 0) : in->result_id;
+    struct type *type = spirv_id_at(t, id)->type;
     if (type &&
-        ((in->op != SpvOpTypePointer && in->op != SpvOpTypeUntypedPointerKHR) || word(t, in, 0) != type->storage))
-        reject(t, "%%%u is declared as a pointer and defined as something else", id);
+        ((in->op != SpvOpTypePointer && in->op != SpvOpTypeUntypedPointerKHR) || spirv_word(t, in, 0) != type->storage))
+        spirv_reject(t, "%%%u is declared as a pointer and defined as something else", id);
     if (!type) {
         type = ARENA_NEW(t->arena, struct type, 1);
         *type = (struct type){.id = id, .alignment = 1};
@@ -156,10 +156,10 @@ void define_type(struct translator *t, const struct instruction *in)
     switch (in->op) {
     case SpvOpTypeBool: set_scalar(t, type, TYPE_BOOL, 1); break;
     case SpvOpTypeInt:
-        set_scalar(t, type, TYPE_INT, word(t, in, 0));
-        type->is_signed = word(t, in, 1);
+        set_scalar(t, type, TYPE_INT, spirv_word(t, in, 0));
+        type->is_signed = spirv_word(t, in, 1);
         break;
-    case SpvOpTypeFloat: set_scalar(t, type, TYPE_FLOAT, word(t, in, 0)); break;
+    case SpvOpTypeFloat: set_scalar(t, type, TYPE_FLOAT, spirv_word(t, in, 0)); break;
     case SpvOpTypeVector:
         set_sequence(type, TYPE_VECTOR, element_of_kind(t, in, TYPE_BOOL, TYPE_FLOAT), short_length(t, in), 0);
         break;
@@ -167,27 +167,29 @@ void define_type(struct translator *t, const struct instruction *in)
         set_sequence(type, TYPE_MATRIX, element_of_kind(t, in, TYPE_VECTOR, TYPE_VECTOR), short_length(t, in), 0);
         break;
     case SpvOpTypeArray:
-        set_sequence(type, TYPE_ARRAY, type_at(t, word(t, in, 0)), saturate(constant_at(t, word(t, in, 1))),
-                     array_stride);
+        set_sequence(type, TYPE_ARRAY, spirv_type_at(t, spirv_word(t, in, 0)),
+                     saturate(spirv_constant_at(t, spirv_word(t, in, 1))), array_stride);
         break;
-    case SpvOpTypeRuntimeArray: set_sequence(type, TYPE_ARRAY, type_at(t, word(t, in, 0)), 0, array_stride); break;
+    case SpvOpTypeRuntimeArray:
+        set_sequence(type, TYPE_ARRAY, spirv_type_at(t, spirv_word(t, in, 0)), 0, array_stride);
+        break;
     case SpvOpTypeStruct: set_struct(t, type, in); break;
-    case SpvOpTypeForwardPointer: set_pointer(t, type, word(t, in, 1)); break;
+    case SpvOpTypeForwardPointer: set_pointer(t, type, spirv_word(t, in, 1)); break;
     case SpvOpTypePointer:
-        set_pointer(t, type, word(t, in, 0));
-        type->element = type_at(t, word(t, in, 1));
+        set_pointer(t, type, spirv_word(t, in, 0));
+        type->element = spirv_type_at(t, spirv_word(t, in, 1));
         break;
     case SpvOpTypeUntypedPointerKHR:
-        set_pointer(t, type, word(t, in, 0));
+        set_pointer(t, type, spirv_word(t, in, 0));
         type->element = &no_type;
         type->is_untyped = true;
         break;
     case SpvOpTypeBufferEXT: set_opaque(type, TYPE_BUFFER, NULL); break;
     case SpvOpTypeImage:
-        set_opaque(type, TYPE_IMAGE, type_at(t, word(t, in, 0)));
-        type->dimension = word(t, in, 1);
-        type->arrayed = word(t, in, 3);
-        type->is_storage_image = word(t, in, 5) == 2;
+        set_opaque(type, TYPE_IMAGE, spirv_type_at(t, spirv_word(t, in, 0)));
+        type->dimension = spirv_word(t, in, 1);
+        type->arrayed = spirv_word(t, in, 3);
+        type->is_storage_image = spirv_word(t, in, 5) == 2;
         break;
     case SpvOpTypeSampler: set_opaque(type, TYPE_SAMPLER, NULL); break;
     case SpvOpTypeSampledImage:
@@ -196,14 +198,15 @@ void define_type(struct translator *t, const struct instruction *in)
     default: break; /* void and functions have no values */
     }
     if (type->depth > MAX_TYPE_DEPTH)
-        reject(t, "types nest more than %u deep", MAX_TYPE_DEPTH);
-    id_at(t, id)->type = type;
+        spirv_reject(t, "types nest more than %u deep", MAX_TYPE_DEPTH);
+    spirv_id_at(t, id)->type = type;
 }
 
-const struct type *child_type(const struct translator *t, const struct type *type, uint32_t index, uint32_t *first_part)
+const struct type *spirv_child_type(const struct translator *t, const struct type *type, uint32_t index,
+                                    uint32_t *first_part)
 {
     if (type->kind < TYPE_VECTOR || type->kind > TYPE_STRUCT || index >= type->length)
-        reject(t, "the type %%%u has no element %u", type->id, index);
+        spirv_reject(t, "the type %%%u has no element %u", type->id, index);
     *first_part += type->kind == TYPE_STRUCT ? type->members[index].first_part : index * type->element->part_count;
     return type->kind == TYPE_STRUCT ? type->members[index].type : type->element;
 }
@@ -218,16 +221,16 @@ static void fill_widths(const struct translator *t, const struct type *type, uin
     } else {
         for (uint32_t i = 0; i < type->length; i++) {
             uint32_t first = 0;
-            const struct type *child = child_type(t, type, i, &first);
+            const struct type *child = spirv_child_type(t, type, i, &first);
             fill_widths(t, child, widths + first);
         }
     }
 }
 
-const uint8_t *part_widths(struct translator *t, const struct type *type)
+const uint8_t *spirv_part_widths(struct translator *t, const struct type *type)
 {
     if (type->part_count > MAX_PARTS)
-        reject(t, "a value of type %%%u has more than %u scalars", type->id, MAX_PARTS);
+        spirv_reject(t, "a value of type %%%u has more than %u scalars", type->id, MAX_PARTS);
     uint8_t *widths = arena_alloc(t->arena, type->part_count);
     fill_widths(t, type, widths);
     return widths;

@@ -4,16 +4,16 @@
 /* Bounds the memory and time that a small module can ask for. */
 #define MAX_TRANSLATED (UINT64_C(1) << 26)
 
-void count_work(struct translator *t, uint64_t amount)
+void spirv_count_work(struct translator *t, uint64_t amount)
 {
     t->translated += amount;
     if (t->translated > MAX_TRANSLATED)
-        reject(t, "it is too large once its calls are inlined and its composites split");
+        spirv_reject(t, "it is too large once its calls are inlined and its composites split");
 }
 
-struct value *new_value(struct translator *t, const struct type *type)
+struct value *spirv_new_value(struct translator *t, const struct type *type)
 {
-    count_work(t, (uint64_t)type->part_count + sizeof(struct value) / sizeof(ir_value));
+    spirv_count_work(t, (uint64_t)type->part_count + sizeof(struct value) / sizeof(ir_value));
     struct value *value = ARENA_NEW(t->arena, struct value, 1);
     value->type = type;
     value->parts = ARENA_NEW(t->arena, ir_value, MAX(type->part_count, 4));
@@ -21,65 +21,65 @@ struct value *new_value(struct translator *t, const struct type *type)
     return value;
 }
 
-struct value *define_result(struct translator *t, const struct instruction *in)
+struct value *spirv_define_result(struct translator *t, const struct instruction *in)
 {
-    struct value *value = new_value(t, type_at(t, in->type_id));
-    id_at(t, in->result_id)->value = value;
+    struct value *value = spirv_new_value(t, spirv_type_at(t, in->type_id));
+    spirv_id_at(t, in->result_id)->value = value;
     return value;
 }
 
-const struct value *value_at(struct translator *t, uint32_t id)
+const struct value *spirv_value_at(struct translator *t, uint32_t id)
 {
-    const struct id *entry = id_at(t, id);
+    const struct id *entry = spirv_id_at(t, id);
     if (entry->value)
         return entry->value;
-    SpvOp op = entry->definition ? decode(t, entry->definition).op : SpvOpNop;
+    SpvOp op = entry->definition ? spirv_decode(t, entry->definition).op : SpvOpNop;
     if (op != SpvOpVariable && op != SpvOpUntypedVariableKHR)
-        reject(t, "%%%u is used where it has no value", id);
-    return point_at_global(t, id);
+        spirv_reject(t, "%%%u is used where it has no value", id);
+    return spirv_point_at_global(t, id);
 }
 
-const struct value *operand(struct translator *t, const struct instruction *in, uint32_t index)
+const struct value *spirv_operand(struct translator *t, const struct instruction *in, uint32_t index)
 {
-    return value_at(t, word(t, in, index));
+    return spirv_value_at(t, spirv_word(t, in, index));
 }
 
-ir_value part(const struct translator *t, const struct value *value, uint32_t index)
+ir_value spirv_part(const struct translator *t, const struct value *value, uint32_t index)
 {
     if (index >= value->type->part_count || !value->parts[index])
-        reject(t, "a value of type %%%u is used as one of another shape", value->type->id);
+        spirv_reject(t, "a value of type %%%u is used as one of another shape", value->type->id);
     return value->parts[index];
 }
 
-ir_value scalar_operand(struct translator *t, const struct instruction *in, uint32_t index)
+ir_value spirv_scalar_operand(struct translator *t, const struct instruction *in, uint32_t index)
 {
-    return part(t, operand(t, in, index), 0);
+    return spirv_part(t, spirv_operand(t, in, index), 0);
 }
 
-uint64_t constant_at(struct translator *t, uint32_t id)
+uint64_t spirv_constant_at(struct translator *t, uint32_t id)
 {
-    const struct ir_instr *instr = ir_def(t->b, part(t, value_at(t, id), 0));
+    const struct ir_instr *instr = ir_def(t->b, spirv_part(t, spirv_value_at(t, id), 0));
     if (!ir_is_literal(instr))
-        reject(t, "%%%u is not a constant", id);
+        spirv_reject(t, "%%%u is not a constant", id);
     return instr->imm;
 }
 
-void require_parts(const struct translator *t, const struct value *value, uint32_t count)
+void spirv_require_parts(const struct translator *t, const struct value *value, uint32_t count)
 {
     if (value->type->part_count != count)
-        reject(t, "a value of type %%%u stands where one of %u scalars belongs", value->type->id, count);
+        spirv_reject(t, "a value of type %%%u stands where one of %u scalars belongs", value->type->id, count);
 }
 
 static struct value *filled_value(struct translator *t, const struct type *type, enum ir_op literal)
 {
-    const uint8_t *widths = part_widths(t, type);
-    struct value *value = new_value(t, type);
+    const uint8_t *widths = spirv_part_widths(t, type);
+    struct value *value = spirv_new_value(t, type);
     for (uint32_t i = 0; i < type->part_count; i++)
         value->parts[i] = ir_nullary(t->b, literal, widths[i], 0);
     return value;
 }
 
-struct value *null_value(struct translator *t, const struct type *type)
+struct value *spirv_null_value(struct translator *t, const struct type *type)
 {
     return filled_value(t, type, IR_CONST);
 }
@@ -87,15 +87,15 @@ struct value *null_value(struct translator *t, const struct type *type)
 static uint64_t specialize(const struct translator *t, uint32_t id, uint64_t value)
 {
     const VkSpecializationInfo *info = t->source->specialization;
-    if (!info || !has_decoration(t, id, NO_MEMBER, SpvDecorationSpecId))
+    if (!info || !spirv_has_decoration(t, id, NO_MEMBER, SpvDecorationSpecId))
         return value;
-    uint32_t constant_id = decoration_or(t, id, NO_MEMBER, SpvDecorationSpecId, 0);
+    uint32_t constant_id = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationSpecId, 0);
     for (uint32_t i = 0; i < info->mapEntryCount; i++) {
         const VkSpecializationMapEntry *entry = &info->pMapEntries[i];
         if (entry->constantID != constant_id)
             continue;
         if (entry->size > sizeof value || entry->offset + entry->size > info->dataSize)
-            reject(t, "specialization constant %u lies outside its data", constant_id);
+            spirv_reject(t, "specialization constant %u lies outside its data", constant_id);
         value = 0;
         memcpy(&value, (const char *)info->pData + entry->offset, entry->size);
     }
@@ -104,32 +104,32 @@ static uint64_t specialize(const struct translator *t, uint32_t id, uint64_t val
 
 static void define_scalar(struct translator *t, const struct instruction *in)
 {
-    struct value *result = define_result(t, in);
+    struct value *result = spirv_define_result(t, in);
     if (!is_scalar(result->type))
-        reject(t, "the constant %%%u is not a scalar", in->result_id);
+        spirv_reject(t, "the constant %%%u is not a scalar", in->result_id);
     uint64_t value = in->op == SpvOpConstantTrue || in->op == SpvOpSpecConstantTrue;
     if (in->op == SpvOpConstant || in->op == SpvOpSpecConstant)
-        value = word(t, in, 0) | (result->type->bits == 64 ? (uint64_t)word(t, in, 1) << 32 : 0);
+        value = spirv_word(t, in, 0) | (result->type->bits == 64 ? (uint64_t)spirv_word(t, in, 1) << 32 : 0);
     if (in->op == SpvOpConstantSizeOfEXT)
-        value = type_at(t, word(t, in, 0))->size;
+        value = spirv_type_at(t, spirv_word(t, in, 0))->size;
     value = specialize(t, in->result_id, value);
     result->parts[0] = ir_const(t->b, result->type->bits, result->type->bits == 1 ? value != 0 : value);
 }
 
 static void construct(struct translator *t, const struct instruction *in, bool replicates)
 {
-    struct value *result = define_result(t, in);
+    struct value *result = spirv_define_result(t, in);
     uint32_t filled = 0;
     for (uint32_t i = 0; filled < result->type->part_count; i++) {
-        const struct value *piece = operand(t, in, replicates ? 0 : i);
+        const struct value *piece = spirv_operand(t, in, replicates ? 0 : i);
         if (piece->type->part_count > result->type->part_count - filled || (replicates && !piece->type->part_count))
-            reject(t, "the pieces of %%%u do not fit its type", in->result_id);
+            spirv_reject(t, "the pieces of %%%u do not fit its type", in->result_id);
         for (uint32_t p = 0; p < piece->type->part_count; p++)
-            result->parts[filled++] = part(t, piece, p);
+            result->parts[filled++] = spirv_part(t, piece, p);
     }
 }
 
-bool translate_constant(struct translator *t, const struct instruction *in)
+bool spirv_translate_constant(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpConstantTrue:
@@ -145,15 +145,15 @@ bool translate_constant(struct translator *t, const struct instruction *in)
     case SpvOpSpecConstantCompositeReplicateEXT: construct(t, in, true); return true;
     case SpvOpConstantNull:
     case SpvOpUndef:
-        id_at(t, in->result_id)->value =
-            filled_value(t, type_at(t, in->type_id), in->op == SpvOpUndef ? IR_UNDEF : IR_CONST);
+        spirv_id_at(t, in->result_id)->value =
+            filled_value(t, spirv_type_at(t, in->type_id), in->op == SpvOpUndef ? IR_UNDEF : IR_CONST);
         return true;
     case SpvOpSpecConstantOp: {
         /* The builder folds it. */
-        struct instruction inner = {word(t, in, 0), in->count - 1, in->operands + 1,
-                                    in->type_id,    in->result_id, in->next};
-        if (!translate_arithmetic(t, &inner) && !translate_composite(t, &inner))
-            reject(t, "%s cannot make a specialization constant", SpvOpToString(inner.op));
+        struct instruction inner = {spirv_word(t, in, 0), in->count - 1, in->operands + 1,
+                                    in->type_id,          in->result_id, in->next};
+        if (!spirv_translate_arithmetic(t, &inner) && !spirv_translate_composite(t, &inner))
+            spirv_reject(t, "%s cannot make a specialization constant", SpvOpToString(inner.op));
         return true;
     }
     default: return false;
@@ -166,8 +166,8 @@ static uint32_t locate(struct translator *t, const struct instruction *in, uint3
 {
     uint32_t first = 0;
     for (uint32_t i = first_index; i < in->count; i++)
-        type = child_type(t, type, in->operands[i], &first);
-    require_parts(t, element, type->part_count);
+        type = spirv_child_type(t, type, in->operands[i], &first);
+    spirv_require_parts(t, element, type->part_count);
     return first;
 }
 
@@ -178,98 +178,98 @@ static void copy_parts(struct value *target, uint32_t to, const struct value *so
 
 static struct value *define_copy(struct translator *t, const struct instruction *in, const struct value *original)
 {
-    struct value *result = define_result(t, in);
-    require_parts(t, original, result->type->part_count);
+    struct value *result = spirv_define_result(t, in);
+    spirv_require_parts(t, original, result->type->part_count);
     copy_parts(result, 0, original, 0, result->type->part_count);
     return result;
 }
 
 static void shuffle_vectors(struct translator *t, const struct instruction *in)
 {
-    const struct value *x = operand(t, in, 0), *y = operand(t, in, 1);
-    struct value *result = define_result(t, in);
+    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
+    struct value *result = spirv_define_result(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
-        uint32_t pick = word(t, in, 2 + i);
+        uint32_t pick = spirv_word(t, in, 2 + i);
         result->parts[i] = pick == UINT32_MAX           ? ir_undef(t->b, x->type->bits)
-                           : pick < x->type->part_count ? part(t, x, pick)
-                                                        : part(t, y, pick - x->type->part_count);
+                           : pick < x->type->part_count ? spirv_part(t, x, pick)
+                                                        : spirv_part(t, y, pick - x->type->part_count);
     }
 }
 
 static void extract_dynamic(struct translator *t, const struct instruction *in)
 {
-    const struct value *vector = operand(t, in, 0);
-    ir_value index = scalar_operand(t, in, 1), chosen = part(t, vector, 0);
+    const struct value *vector = spirv_operand(t, in, 0);
+    ir_value index = spirv_scalar_operand(t, in, 1), chosen = spirv_part(t, vector, 0);
     for (uint32_t i = 1; i < vector->type->part_count; i++)
-        chosen = ir_select(t->b, ir_ieq_imm(t->b, index, i), part(t, vector, i), chosen);
-    define_result(t, in)->parts[0] = chosen;
+        chosen = ir_select(t->b, ir_ieq_imm(t->b, index, i), spirv_part(t, vector, i), chosen);
+    spirv_define_result(t, in)->parts[0] = chosen;
 }
 
 static void insert_dynamic(struct translator *t, const struct instruction *in)
 {
-    ir_value element = scalar_operand(t, in, 1), index = scalar_operand(t, in, 2);
-    struct value *result = define_copy(t, in, operand(t, in, 0));
+    ir_value element = spirv_scalar_operand(t, in, 1), index = spirv_scalar_operand(t, in, 2);
+    struct value *result = define_copy(t, in, spirv_operand(t, in, 0));
     for (uint32_t i = 0; i < result->type->part_count; i++)
-        result->parts[i] = ir_select(t->b, ir_ieq_imm(t->b, index, i), element, part(t, result, i));
+        result->parts[i] = ir_select(t->b, ir_ieq_imm(t->b, index, i), element, spirv_part(t, result, i));
 }
 
 static void select_parts(struct translator *t, const struct instruction *in)
 {
-    const struct value *condition = operand(t, in, 0), *x = operand(t, in, 1), *y = operand(t, in, 2);
-    struct value *result = define_result(t, in);
+    const struct value *condition = spirv_operand(t, in, 0), *x = spirv_operand(t, in, 1), *y = spirv_operand(t, in, 2);
+    struct value *result = spirv_define_result(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++)
-        result->parts[i] = ir_select(t->b, broadcast_part(t, condition, i), part(t, x, i), part(t, y, i));
+        result->parts[i] = ir_select(t->b, broadcast_part(t, condition, i), spirv_part(t, x, i), spirv_part(t, y, i));
 }
 
 static void transpose(struct translator *t, const struct instruction *in)
 {
-    const struct value *matrix = operand(t, in, 0);
-    struct value *result = define_result(t, in);
+    const struct value *matrix = spirv_operand(t, in, 0);
+    struct value *result = spirv_define_result(t, in);
     uint32_t columns = MAX(matrix->type->length, 1), rows = result->type->length;
     for (uint32_t i = 0; i < result->type->part_count; i++)
-        result->parts[i] = part(t, matrix, i % columns * rows + i / columns);
+        result->parts[i] = spirv_part(t, matrix, i % columns * rows + i / columns);
 }
 
 /* The same bits in other pieces, lowest first. */
 static void bitcast(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *source = operand(t, in, 0);
-    struct value *result = define_result(t, in);
+    const struct value *source = spirv_operand(t, in, 0);
+    struct value *result = spirv_define_result(t, in);
     uint32_t from = source->type->bits, to = result->type->bits;
     if (from < 8 || to < 8)
-        reject(t, "%%%u casts something that has no bits", in->result_id);
+        spirv_reject(t, "%%%u casts something that has no bits", in->result_id);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         ir_value bits = ir_const(b, to, 0);
         for (uint32_t at = i * to; at < (i + 1) * to; at += MIN(from, to)) {
-            ir_value piece = ir_uresize(b, ir_ushr_imm(b, part(t, source, at / from), at % from), to);
+            ir_value piece = ir_uresize(b, ir_ushr_imm(b, spirv_part(t, source, at / from), at % from), to);
             bits = ir_or(b, bits, ir_shl_imm(b, piece, at % to));
         }
         result->parts[i] = bits;
     }
 }
 
-bool translate_composite(struct translator *t, const struct instruction *in)
+bool spirv_translate_composite(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
     case SpvOpCompositeConstruct:
     case SpvOpSampledImage: construct(t, in, false); return true;
     case SpvOpCompositeConstructReplicateEXT: construct(t, in, true); return true;
     case SpvOpCompositeExtract: {
-        const struct value *composite = operand(t, in, 0);
-        struct value *result = define_result(t, in);
+        const struct value *composite = spirv_operand(t, in, 0);
+        struct value *result = spirv_define_result(t, in);
         copy_parts(result, 0, composite, locate(t, in, 1, composite->type, result), result->type->part_count);
         return true;
     }
     case SpvOpCompositeInsert: {
-        const struct value *element = operand(t, in, 0);
-        struct value *result = define_copy(t, in, operand(t, in, 1));
+        const struct value *element = spirv_operand(t, in, 0);
+        struct value *result = define_copy(t, in, spirv_operand(t, in, 1));
         copy_parts(result, locate(t, in, 2, result->type, element), element, 0, element->type->part_count);
         return true;
     }
     case SpvOpCopyObject:
-    case SpvOpExpectKHR: id_at(t, in->result_id)->value = operand(t, in, 0); return true;
-    case SpvOpCopyLogical: define_copy(t, in, operand(t, in, 0)); return true;
+    case SpvOpExpectKHR: spirv_id_at(t, in->result_id)->value = spirv_operand(t, in, 0); return true;
+    case SpvOpCopyLogical: define_copy(t, in, spirv_operand(t, in, 0)); return true;
     case SpvOpVectorShuffle: shuffle_vectors(t, in); return true;
     case SpvOpVectorExtractDynamic: extract_dynamic(t, in); return true;
     case SpvOpVectorInsertDynamic: insert_dynamic(t, in); return true;

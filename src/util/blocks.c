@@ -137,7 +137,7 @@ void blocks_hold(void)
     pthread_mutex_unlock(&heap.lock);
 }
 
-void blocks_let_go(void)
+void blocks_release(void)
 {
     pthread_mutex_lock(&heap.lock);
     count_one_less();

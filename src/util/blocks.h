@@ -19,4 +19,4 @@ void block_give_back(void *block, size_t size);
 
 /* Between these, a few free regions stay mapped even while no block is out. */
 void blocks_hold(void);
-void blocks_let_go(void);
+void blocks_release(void);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "os/cpu.h"
-#include "os/host_sanitizer.h"
+#include "os/tsan.h"
 
 enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20, MAX_SHARES = 16 };
 
@@ -26,7 +26,7 @@ struct job {
     atomic_bool is_handed_out;
 };
 
-struct worker {
+struct pool_worker {
     struct pool *pool;
     pthread_t thread;
 };
@@ -38,7 +38,7 @@ struct pool {
     atomic_uint generation; /* changes with each new job */
     bool stopping, started;
     unsigned size, worker_count;
-    struct worker workers[];
+    struct pool_worker workers[];
 };
 
 bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument)
@@ -111,9 +111,9 @@ static void wait_for_job(struct pool *pool)
 
 static void *worker_main(void *argument)
 {
-    struct worker *worker = argument;
+    struct pool_worker *worker = argument;
     struct pool *pool = worker->pool;
-    host_sanitizer_look_away(DRIVER_CODE);
+    tsan_ignore_begin(DRIVER_CODE);
     pthread_mutex_lock(&pool->lock);
     while (!pool->stopping) {
         struct job *job = open_job(pool);
@@ -129,7 +129,7 @@ static void *worker_main(void *argument)
             pthread_cond_broadcast(&pool->helper_left);
     }
     pthread_mutex_unlock(&pool->lock);
-    host_sanitizer_look_back(DRIVER_CODE);
+    tsan_ignore_end(DRIVER_CODE);
     return NULL;
 }
 
@@ -137,7 +137,7 @@ static void start_workers(struct pool *pool)
 {
     pool->started = true;
     for (; pool->worker_count + 1 < pool->size; pool->worker_count++) {
-        struct worker *worker = &pool->workers[pool->worker_count];
+        struct pool_worker *worker = &pool->workers[pool->worker_count];
         worker->pool = pool;
         if (!thread_start(&worker->thread, "tuff-worker", worker_main, worker))
             return;
@@ -207,7 +207,7 @@ void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *co
 
 struct pool *pool_create(unsigned size)
 {
-    struct pool *pool = calloc(1, sizeof *pool + size * sizeof(struct worker));
+    struct pool *pool = calloc(1, sizeof *pool + size * sizeof(struct pool_worker));
     if (!pool)
         return NULL;
     pool->size = size;

@@ -41,7 +41,7 @@ static struct stage_key key_for(const struct shader *shader, uint32_t choices)
 {
     const struct shader_info *info = &shader->ir.info;
     format_id format = format_id_of(format_get(choices & 1 ? VK_FORMAT_R8G8B8A8_UNORM : VK_FORMAT_R16G16_SFLOAT));
-    struct stage_key key = plain_key(shader);
+    struct stage_key key = program_plain_key(shader);
     key.inputs = info->inputs;
     key.outputs = info->outputs;
     key.patch = info->stage == STAGE_TESS_CONTROL ? info->patch_outputs : info->patch_inputs;
@@ -86,11 +86,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     struct compiler *compiler = compiler_create(NULL, false);
     struct compile_request request = {0};
-    struct program_order order = {0};
+    struct program_request order = {0};
     VkResult result = shader_acquire(compiler, (struct hash){1, 1}, &source, &request, &order.shader);
     if (result == VK_SUCCESS) {
         order.key = key_for(order.shader, words[2]); /* the generator's number, which means nothing else */
-        result = find_programs(&order, 1, &request);
+        result = compiler_find_programs(&order, 1, &request);
     }
     REQUIRE(result == VK_SUCCESS || result == VK_ERROR_UNKNOWN);
     compiler_destroy(compiler);

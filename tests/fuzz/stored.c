@@ -76,12 +76,13 @@ static void write_originals(void)
 
 static void seal_entries(uint8_t *bytes, size_t size)
 {
-    struct entry header;
-    for (size_t at = sizeof(VkPipelineCacheHeaderVersionOne); at + sizeof header <= size; at += entry_size(&header)) {
+    struct cache_entry header;
+    for (size_t at = sizeof(VkPipelineCacheHeaderVersionOne); at + sizeof header <= size;
+         at += cache_entry_size(&header)) {
         memcpy(&header, bytes + at, sizeof header);
         if (header.content_size > size - at - sizeof header)
             return;
-        seal(bytes + at, entry_size(&header));
+        cache_write_checksum(bytes + at, cache_entry_size(&header));
     }
 }
 
@@ -90,13 +91,13 @@ static void unpack_both_ways(struct arena *arena, struct blob content)
     jmp_buf on_failure;
     arena->on_failure = &on_failure;
     if (!setjmp(on_failure))
-        REQUIRE(unpack_code(arena, content).size < content.size);
+        REQUIRE(deserialize_code(arena, content).size < content.size);
     if (!setjmp(on_failure))
-        REQUIRE(unpack_shader(arena, content).program.code.count < content.size);
+        REQUIRE(deserialize_shader(arena, content).program.code.count < content.size);
     arena->on_failure = NULL;
 }
 
-/* A file of the cache on disk is one entry, and is read with entry_take() too. */
+/* A file of the cache on disk is one entry, and is read with cache_entry_take() too. */
 static void read_cache(const uint8_t *bytes, size_t size)
 {
     VkPipelineCache cache;
@@ -109,7 +110,7 @@ static void read_cache(const uint8_t *bytes, size_t size)
 
     struct arena arena = {0};
     struct blob rest = {bytes + header, size - header}, content;
-    while (entry_take(&rest, &(struct hash){0}, &content))
+    while (cache_entry_take(&rest, &(struct hash){0}, &content))
         unpack_both_ways(&arena, content);
     arena_free(&arena);
 }
@@ -124,7 +125,8 @@ static VkResult read_pipeline_binary(uint8_t *bytes, size_t size)
     struct code_cache contents;
     code_cache_init(&contents);
     if (result == VK_SUCCESS)
-        REQUIRE(binaries_read(&(VkPipelineBinaryInfoKHR){.binaryCount = 1, .pPipelineBinaries = &binary}, &contents));
+        REQUIRE(pipeline_binaries_read(&(VkPipelineBinaryInfoKHR){.binaryCount = 1, .pPipelineBinaries = &binary},
+                                       &contents));
     code_cache_finish(&contents);
     tuff_DestroyPipelineBinaryKHR(device, binary, NULL);
     return result;
@@ -159,7 +161,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (seals && kind == CACHE)
         seal_entries(bytes, length);
     else if (seals && length >= sizeof(struct hash))
-        seal(bytes, length);
+        cache_write_checksum(bytes, length);
     if (kind == CACHE) {
         read_cache(bytes, length);
     } else {

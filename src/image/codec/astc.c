@@ -322,7 +322,7 @@ static uint32_t void_extent_color(uint128 block, bool is_srgb)
     return is_legal ? narrow(__builtin_convertvector((u16x4)(uint64_t)(block >> 64), i32x4), is_srgb) : ERROR_COLOR;
 }
 
-void decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     uint128 bits = load_u128(block);
     unsigned count = format->block_width * format->block_height;

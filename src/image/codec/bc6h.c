@@ -10,7 +10,7 @@ struct field {
     bool is_present;
 };
 
-struct mode {
+struct bc6h_mode {
     uint8_t subset_count; /* 0: reserved */
     uint8_t endpoint_bits;
     uint8_t delta_bits[3]; /* 0: the endpoints are not stored as offsets from the first */
@@ -22,7 +22,7 @@ struct mode {
 #define G(endpoint, last, first) {1, endpoint, last, first, true}
 #define B(endpoint, last, first) {2, endpoint, last, first, true}
 
-static const struct mode modes[32] = {
+static const struct bc6h_mode modes[32] = {
     [0] = {2, 10, {5, 5, 5}, {
         G(2, 4, 4), B(2, 4, 4), B(3, 4, 4), R(0, 9, 0), G(0, 9, 0), B(0, 9, 0), R(1, 4, 0), G(3, 4, 4), G(2, 3, 0),
         G(1, 4, 0), B(3, 0, 0), G(3, 3, 0), B(1, 4, 0), B(3, 1, 1), B(2, 3, 0), R(2, 4, 0), B(3, 2, 2), R(3, 4, 0),
@@ -77,7 +77,7 @@ static const struct mode modes[32] = {
 };
 /* clang-format on */
 
-static void take_fields(uint128 *stream, const struct mode *mode, int32_t stored[4][3])
+static void take_fields(uint128 *stream, const struct bc6h_mode *mode, int32_t stored[4][3])
 {
     for (const struct field *field = mode->fields; field < mode->fields + MAX_FIELDS && field->is_present; field++) {
         int32_t *value = &stored[field->endpoint][field->channel];
@@ -106,7 +106,7 @@ static int32_t unquantize_signed(int32_t value, unsigned bits)
     return value < 0 ? -magnitude : magnitude;
 }
 
-static void take_endpoints(uint128 *stream, const struct mode *mode, bool is_signed, i32x4 endpoints[4])
+static void take_endpoints(uint128 *stream, const struct bc6h_mode *mode, bool is_signed, i32x4 endpoints[4])
 {
     int32_t stored[4][3] = {0};
     take_fields(stream, mode, stored);
@@ -133,10 +133,10 @@ static i32x4 to_halves(i32x4 value, bool is_signed)
     return ((value ^ is_negative) - is_negative) * 31 >> 5 | (is_negative & HALF_SIGN);
 }
 
-void decode_bc6h(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_bc6h(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     uint128 stream = load_u128(block);
-    const struct mode *mode = &modes[take_bits(&stream, block[0] & 2 ? 5 : 2)];
+    const struct bc6h_mode *mode = &modes[take_bits(&stream, block[0] & 2 ? 5 : 2)];
     bool is_signed = format_is_signed(format), has_two_subsets = mode->subset_count == 2;
 
     /* A reserved mode has no endpoints, and so gives black. */

@@ -4,20 +4,20 @@
 enum low_bit { NO_LOW_BIT, LOW_BIT_PER_ENDPOINT, LOW_BIT_PER_SUBSET };
 
 /* The fields of a block, in their order there. */
-struct mode {
+struct bc7_mode {
     uint8_t subset_count, partition_bits, rotation_bits, index_selection_bits;
     uint8_t color_bits, alpha_bits, low_bit;
     uint8_t index_bits, second_index_bits;
 };
 
-static const struct mode modes[8] = {
+static const struct bc7_mode modes[8] = {
     {3, 4, 0, 0, 4, 0, LOW_BIT_PER_ENDPOINT, 3, 0}, {2, 6, 0, 0, 6, 0, LOW_BIT_PER_SUBSET, 3, 0},
     {3, 6, 0, 0, 5, 0, NO_LOW_BIT, 2, 0},           {2, 6, 0, 0, 7, 0, LOW_BIT_PER_ENDPOINT, 2, 0},
     {1, 0, 2, 1, 5, 6, NO_LOW_BIT, 2, 3},           {1, 0, 2, 0, 7, 8, NO_LOW_BIT, 2, 2},
     {1, 0, 0, 0, 7, 7, LOW_BIT_PER_ENDPOINT, 4, 0}, {2, 6, 0, 0, 5, 5, LOW_BIT_PER_ENDPOINT, 2, 0},
 };
 
-static void take_endpoints(uint128 *stream, const struct mode *mode, i32x4 endpoints[6])
+static void take_endpoints(uint128 *stream, const struct bc7_mode *mode, i32x4 endpoints[6])
 {
     unsigned count = 2U * mode->subset_count;
     i32x4 bits = {mode->color_bits, mode->color_bits, mode->color_bits, mode->alpha_bits};
@@ -43,14 +43,14 @@ static void swap_with_alpha(i32x4 *color, unsigned channel)
     (*color)[channel] = alpha;
 }
 
-void decode_bc7(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_bc7(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     if (!block[0]) {
         memset(texels, 0, 16 * sizeof texels->rgba[0]);
         return;
     }
     unsigned mode_number = __builtin_ctz(block[0]);
-    const struct mode *mode = &modes[mode_number];
+    const struct bc7_mode *mode = &modes[mode_number];
     uint128 stream = load_u128(block) >> (mode_number + 1);
     struct bptc_partition partition = bptc_partition(mode->subset_count, take_bits(&stream, mode->partition_bits));
     unsigned rotation = take_bits(&stream, mode->rotation_bits);

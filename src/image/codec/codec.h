@@ -18,5 +18,6 @@ union block_texels {
 
 typedef void block_decoder(const struct format *format, const uint8_t *block, union block_texels *texels);
 
-block_decoder decode_bc1, decode_bc2, decode_bc3, decode_rgtc, decode_bc6h, decode_bc7;
-block_decoder decode_etc2, decode_eac, decode_astc;
+block_decoder codec_decode_bc1, codec_decode_bc2, codec_decode_bc3, codec_decode_rgtc, codec_decode_bc6h,
+    codec_decode_bc7;
+block_decoder codec_decode_etc2, codec_decode_eac, codec_decode_astc;

@@ -2,9 +2,9 @@
 #include "image/split.h"
 
 static block_decoder *const decoders[] = {
-    [CODEC_BC1] = decode_bc1,   [CODEC_BC2] = decode_bc2,   [CODEC_BC3] = decode_bc3,
-    [CODEC_RGTC] = decode_rgtc, [CODEC_BC6H] = decode_bc6h, [CODEC_BC7] = decode_bc7,
-    [CODEC_ETC2] = decode_etc2, [CODEC_EAC] = decode_eac,   [CODEC_ASTC] = decode_astc,
+    [CODEC_BC1] = codec_decode_bc1,   [CODEC_BC2] = codec_decode_bc2,   [CODEC_BC3] = codec_decode_bc3,
+    [CODEC_RGTC] = codec_decode_rgtc, [CODEC_BC6H] = codec_decode_bc6h, [CODEC_BC7] = codec_decode_bc7,
+    [CODEC_ETC2] = codec_decode_etc2, [CODEC_EAC] = codec_decode_eac,   [CODEC_ASTC] = codec_decode_astc,
 };
 
 static ALWAYS_INLINE void copy_rows(uint8_t *target, size_t target_pitch, const uint8_t *source, size_t source_pitch,
@@ -66,5 +66,5 @@ void transfer_decode(struct pool *pool, const struct transfer_decode *decode)
     if (!box.extent.width || !box.extent.height)
         return;
     uint32_t blocks = PIECE_TEXELS / (format->block_width * format->block_height);
-    run_in_pieces(pool, box_in_blocks(format, box), blocks, blocks, decode_piece, decode);
+    transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_piece, decode);
 }

@@ -153,7 +153,7 @@ static i32x8 eac_palette(uint64_t block, bool is_signed)
     return values * 32 + values / 32;
 }
 
-void decode_etc2(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_etc2(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     if (format->block_bytes == 8) {
         decode_colors(load_block(block), format->channels[3].bits != 0, texels);
@@ -167,7 +167,7 @@ void decode_etc2(const struct format *format, const uint8_t *block, union block_
         texels->bytes[4 * i + 3] = palette[eac_index(alpha, i)];
 }
 
-void decode_eac(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_eac(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     size_t channels = format->block_bytes / 8;
     for (size_t channel = 0; channel < channels; channel++) {

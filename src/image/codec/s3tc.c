@@ -57,12 +57,12 @@ static ALWAYS_INLINE void decode_channel(uint64_t block, bool is_signed, uint8_t
         target[i * stride] = palette[bit_field(block, 16 + 3 * i, 3)];
 }
 
-void decode_bc1(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_bc1(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     decode_colors(load_u64(block), format->channels[3].bits ? BLACK_TRANSPARENT : BLACK_OPAQUE, texels);
 }
 
-void decode_bc2(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_bc2(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     decode_colors(load_u64(block + 8), BLACK_NEVER, texels);
     uint64_t alphas = load_u64(block);
@@ -70,13 +70,13 @@ void decode_bc2(UNUSED const struct format *format, const uint8_t *block, union 
         texels->bytes[4 * i + 3] = bit_field(alphas, 4 * i, 4) * 17;
 }
 
-void decode_bc3(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_bc3(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     decode_colors(load_u64(block + 8), BLACK_NEVER, texels);
     decode_channel(load_u64(block), false, &texels->bytes[3], 4);
 }
 
-void decode_rgtc(const struct format *format, const uint8_t *block, union block_texels *texels)
+void codec_decode_rgtc(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     bool is_signed = format_is_signed(format);
     if (!format->channels[1].bits) {

@@ -1,6 +1,6 @@
 #include "jit/llvm/access.h"
 
-struct access describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits)
+struct access llvm_describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits)
 {
     union ir_access imm = ir_access_of(instr);
     struct access access = {
@@ -15,7 +15,7 @@ struct access describe_access(const struct emitter *e, const struct ir_instr *in
         .displacement = imm.displacement,
         .rows = imm.rows,
     };
-    struct ir_lanes offset = e->lanes[access.offset];
+    struct ir_divergence offset = e->lanes[access.offset];
     access.has_uniform_base = ir_is_uniform(e->lanes[access.base]) && ir_is_uniform(e->lanes[access.limit]);
     access.is_uniform = access.has_uniform_base && ir_is_uniform(offset);
     access.is_linear = access.has_uniform_base && offset.kind == IR_LANES_LINEAR && offset.stride > 0;
@@ -23,7 +23,7 @@ struct access describe_access(const struct emitter *e, const struct ir_instr *in
     return access;
 }
 
-struct access as_words(const struct access *access)
+struct access llvm_as_words(const struct access *access)
 {
     struct access words = *access;
     words.bits = 32;
@@ -32,84 +32,89 @@ struct access as_words(const struct access *access)
     return words;
 }
 
-LLVMValueRef base_pointer(struct emitter *e, const struct access *access)
+LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access)
 {
-    LLVMValueRef base = LLVMBuildIntToPtr(e->builder, operand(e, access->base, AS_SCALAR), e->pointer, "");
-    return access->displacement ? byte_offset(e, base, constant(e->i64, access->displacement)) : base;
+    LLVMValueRef base = LLVMBuildIntToPtr(e->builder, llvm_operand(e, access->base, AS_SCALAR), e->pointer, "");
+    return access->displacement ? llvm_byte_offset(e, base, llvm_constant(e->i64, access->displacement)) : base;
 }
 
-LLVMValueRef span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes)
+LLVMValueRef llvm_span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes)
 {
     if (!access->limit)
-        return constant(int_type(e, 1), true);
+        return llvm_constant(llvm_int_type(e, 1), true);
     LLVMValueRef end =
-        LLVMBuildAdd(e->builder, LLVMBuildZExt(e->builder, offset, e->i64, ""), constant(e->i64, bytes), "");
-    LLVMValueRef limit = LLVMBuildZExt(e->builder, operand(e, access->limit, AS_SCALAR), e->i64, "");
+        LLVMBuildAdd(e->builder, LLVMBuildZExt(e->builder, offset, e->i64, ""), llvm_constant(e->i64, bytes), "");
+    LLVMValueRef limit = LLVMBuildZExt(e->builder, llvm_operand(e, access->limit, AS_SCALAR), e->i64, "");
     return LLVMBuildICmp(e->builder, LLVMIntULE, end, limit, "");
 }
 
-LLVMValueRef lanes_fit(struct emitter *e, const struct access *access, unsigned bytes)
+LLVMValueRef llvm_lanes_fit(struct emitter *e, const struct access *access, unsigned bytes)
 {
     if (!access->limit)
-        return LLVMConstAllOnes(type_in_form(e, 1, AS_VECTOR));
+        return LLVMConstAllOnes(llvm_type_in_form(e, 1, AS_VECTOR));
     unsigned form = ir_is_uniform(e->lanes[access->limit]) ? AS_SCALAR : AS_VECTOR;
-    LLVMTypeRef type = type_in_form(e, 32, form);
-    LLVMValueRef arguments[] = {operand(e, access->limit, form), constant(type, bytes - 1)};
-    LLVMValueRef first_misfit = call_intrinsic(e, "llvm.usub.sat", &type, 1, arguments, 2);
+    LLVMTypeRef type = llvm_type_in_form(e, 32, form);
+    LLVMValueRef arguments[] = {llvm_operand(e, access->limit, form), llvm_constant(type, bytes - 1)};
+    LLVMValueRef first_misfit = llvm_call_intrinsic(e, "llvm.usub.sat", &type, 1, arguments, 2);
     if (form == AS_SCALAR)
-        first_misfit = splat(e, first_misfit);
-    return boolean_of(e,
-                      LLVMBuildICmp(e->builder, LLVMIntULT, operand(e, access->offset, AS_VECTOR), first_misfit, ""));
+        first_misfit = llvm_splat(e, first_misfit);
+    return llvm_boolean_of(
+        e, LLVMBuildICmp(e->builder, LLVMIntULT, llvm_operand(e, access->offset, AS_VECTOR), first_misfit, ""));
 }
 
-LLVMValueRef offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets, uint32_t stride)
+LLVMValueRef llvm_offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets,
+                                     uint32_t stride)
 {
-    LLVMValueRef first = lane_of(e, offsets, 0);
-    LLVMValueRef expected = LLVMBuildAdd(e->builder, splat(e, first), lane_numbers(e, stride), "");
-    LLVMValueRef matches = every_lane(e, boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, "")));
+    LLVMValueRef first = llvm_lane_of(e, offsets, 0);
+    LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_splat(e, first), llvm_lane_numbers(e, stride), "");
+    LLVMValueRef matches =
+        llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, "")));
     return LLVMBuildAnd(e->builder, matches,
-                        span_fits(e, access, first, (uint64_t)(e->width - 1) * stride + access->bytes), "");
+                        llvm_span_fits(e, access, first, (uint64_t)(e->width - 1) * stride + access->bytes), "");
 }
 
-LLVMValueRef lane_addresses(struct emitter *e, const struct access *access)
+LLVMValueRef llvm_lane_addresses(struct emitter *e, const struct access *access)
 {
-    LLVMTypeRef type = type_in_form(e, 64, AS_VECTOR);
-    LLVMValueRef offsets = LLVMBuildZExt(e->builder, operand(e, access->offset, AS_VECTOR), type, "");
-    offsets = LLVMBuildAdd(e->builder, offsets, constant(type, access->displacement), "");
-    return LLVMBuildAdd(e->builder, operand(e, access->base, AS_VECTOR), offsets, "");
+    LLVMTypeRef type = llvm_type_in_form(e, 64, AS_VECTOR);
+    LLVMValueRef offsets = LLVMBuildZExt(e->builder, llvm_operand(e, access->offset, AS_VECTOR), type, "");
+    offsets = LLVMBuildAdd(e->builder, offsets, llvm_constant(type, access->displacement), "");
+    return LLVMBuildAdd(e->builder, llvm_operand(e, access->base, AS_VECTOR), offsets, "");
 }
 
-struct lane_pointers linear_pointers(struct emitter *e, const struct access *access)
+struct lane_pointers llvm_linear_pointers(struct emitter *e, const struct access *access)
 {
-    return (struct lane_pointers){byte_offset(e, base_pointer(e, access), operand(e, access->offset, AS_SCALAR)), NULL,
-                                  access->stride};
+    return (struct lane_pointers){
+        llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_operand(e, access->offset, AS_SCALAR)), NULL,
+        access->stride};
 }
 
-struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets)
+struct lane_pointers llvm_scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets)
 {
-    return (struct lane_pointers){base, spill(e, 0, offsets), 0};
+    return (struct lane_pointers){base, llvm_spill(e, 0, offsets), 0};
 }
 
-LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane, uint64_t displacement)
+LLVMValueRef llvm_lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane,
+                               uint64_t displacement)
 {
     LLVMValueRef pointer = pointers->base;
     if (pointers->offsets) {
-        LLVMValueRef offset = unspill(e, pointers->offsets, pointer ? e->i32 : e->pointer, constant(e->i32, lane));
-        pointer = pointer ? byte_offset(e, pointer, offset) : offset;
+        LLVMValueRef offset =
+            llvm_unspill(e, pointers->offsets, pointer ? e->i32 : e->pointer, llvm_constant(e->i32, lane));
+        pointer = pointer ? llvm_byte_offset(e, pointer, offset) : offset;
     }
     displacement += lane * pointers->stride;
-    return displacement ? byte_offset(e, pointer, constant(e->i64, displacement)) : pointer;
+    return displacement ? llvm_byte_offset(e, pointer, llvm_constant(e->i64, displacement)) : pointer;
 }
 
-LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector)
+LLVMValueRef llvm_spill(struct emitter *e, unsigned slot, LLVMValueRef vector)
 {
     if (!e->spill_slots[slot])
-        e->spill_slots[slot] = stack_slot(e, type_in_form(e, 64, AS_VECTOR));
+        e->spill_slots[slot] = llvm_stack_slot(e, llvm_type_in_form(e, 64, AS_VECTOR));
     LLVMSetAlignment(LLVMBuildStore(e->builder, vector, e->spill_slots[slot]), 32);
     return e->spill_slots[slot];
 }
 
-LLVMValueRef unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane)
+LLVMValueRef llvm_unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane)
 {
     LLVMValueRef value =
         LLVMBuildLoad2(e->builder, element, LLVMBuildGEP2(e->builder, element, slot, &lane, 1, ""), "");
@@ -119,14 +124,14 @@ LLVMValueRef unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, 
     return value;
 }
 
-LLVMValueRef load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer)
+LLVMValueRef llvm_load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer)
 {
     LLVMValueRef value = LLVMBuildLoad2(e->builder, type, pointer, "");
     LLVMSetAlignment(value, 1);
     return value;
 }
 
-void store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer)
+void llvm_store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer)
 {
     LLVMSetAlignment(LLVMBuildStore(e->builder, value, pointer), 1);
 }
@@ -137,10 +142,10 @@ static LLVMValueRef mix_quads(struct emitter *e, LLVMValueRef a, LLVMValueRef b,
     unsigned indices[IR_MAX_WIDTH];
     for (unsigned i = 0; i < e->width; i++)
         indices[i] = (i & ~3U) + pattern[i & 3] % 4 + pattern[i & 3] / 4 * e->width;
-    return shuffle(e, a, b, indices, e->width);
+    return llvm_shuffle(e, a, b, indices, e->width);
 }
 
-void transpose_quads(struct emitter *e, LLVMValueRef rows[4])
+void llvm_transpose_quads(struct emitter *e, LLVMValueRef rows[4])
 {
     static const unsigned words[2][4] = {{0, 4, 1, 5}, {2, 6, 3, 7}}, pairs[2][4] = {{0, 1, 4, 5}, {2, 3, 6, 7}};
     LLVMValueRef upper[2], lower[2];

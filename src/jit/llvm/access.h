@@ -11,7 +11,7 @@ struct access {
     int32_t stride;
 };
 
-struct access describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits);
+struct access llvm_describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits);
 
 /* Narrow components that fill whole words move as words. */
 static inline bool packs_into_words(const struct access *access)
@@ -19,22 +19,23 @@ static inline bool packs_into_words(const struct access *access)
     return access->bits < 32 && access->bytes % 4 == 0;
 }
 
-struct access as_words(const struct access *access);
+struct access llvm_as_words(const struct access *access);
 
 /* A uniform base, with the displacement. */
-LLVMValueRef base_pointer(struct emitter *e, const struct access *access);
+LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access);
 
 /* Whether `bytes` from a scalar offset are inside a uniform limit. */
-LLVMValueRef span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes);
+LLVMValueRef llvm_span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes);
 
 /* The same for each lane's offset and any limit, as a boolean. */
-LLVMValueRef lanes_fit(struct emitter *e, const struct access *access, unsigned bytes);
+LLVMValueRef llvm_lanes_fit(struct emitter *e, const struct access *access, unsigned bytes);
 
 /* Whether the offsets rise by `stride` from lane 0's, and all are inside the limit. */
-LLVMValueRef offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets, uint32_t stride);
+LLVMValueRef llvm_offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets,
+                                     uint32_t stride);
 
 /* Each lane's address as a 64-bit integer. */
-LLVMValueRef lane_addresses(struct emitter *e, const struct access *access);
+LLVMValueRef llvm_lane_addresses(struct emitter *e, const struct access *access);
 
 /* Each is worked out only when it is needed: sixteen would not fit in the registers. */
 struct lane_pointers {
@@ -43,17 +44,17 @@ struct lane_pointers {
     uint64_t stride;
 };
 
-struct lane_pointers linear_pointers(struct emitter *e, const struct access *access);
-struct lane_pointers scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets);
-LLVMValueRef lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane,
-                          uint64_t displacement);
+struct lane_pointers llvm_linear_pointers(struct emitter *e, const struct access *access);
+struct lane_pointers llvm_scattered_pointers(struct emitter *e, LLVMValueRef base, LLVMValueRef offsets);
+LLVMValueRef llvm_lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane,
+                               uint64_t displacement);
 
-/* Puts a vector on the stack, from where unspill() picks single lanes faster than shuffles do. */
-LLVMValueRef spill(struct emitter *e, unsigned slot, LLVMValueRef vector);
-LLVMValueRef unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane);
+/* Puts a vector on the stack, from where llvm_unspill() picks single lanes faster than shuffles do. */
+LLVMValueRef llvm_spill(struct emitter *e, unsigned slot, LLVMValueRef vector);
+LLVMValueRef llvm_unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef element, LLVMValueRef lane);
 
-LLVMValueRef load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer);
-void store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer);
+LLVMValueRef llvm_load_unaligned(struct emitter *e, LLVMTypeRef type, LLVMValueRef pointer);
+void llvm_store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef pointer);
 
 /* Transposes four vectors of words within each quad. */
-void transpose_quads(struct emitter *e, LLVMValueRef rows[4]);
+void llvm_transpose_quads(struct emitter *e, LLVMValueRef rows[4]);

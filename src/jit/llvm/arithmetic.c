@@ -3,7 +3,7 @@
 
 enum method { BY_HAND, BY_OPCODE, BY_INTRINSIC, BY_INTEGER_COMPARE, BY_FLOAT_COMPARE };
 
-static const struct translation {
+static const struct llvm_operation {
     enum method method;
     int code;
     const char *intrinsic;
@@ -63,7 +63,7 @@ static bool reads_floats(const struct ir_instr *instr)
 /* x86 has no vector integer division, but binary64 divides integers of up to 32 bits exactly. */
 static LLVMValueRef divide_as_doubles(struct emitter *e, LLVMValueRef x, LLVMValueRef y, bool is_signed)
 {
-    LLVMTypeRef doubles = type_in_form(e, 64, AS_VECTOR | AS_FLOAT);
+    LLVMTypeRef doubles = llvm_type_in_form(e, 64, AS_VECTOR | AS_FLOAT);
     LLVMOpcode widen = is_signed ? LLVMSIToFP : LLVMUIToFP;
     LLVMValueRef quotient = LLVMBuildFDiv(e->builder, LLVMBuildCast(e->builder, widen, x, doubles, ""),
                                           LLVMBuildCast(e->builder, widen, y, doubles, ""), "");
@@ -79,13 +79,14 @@ static LLVMValueRef divide(struct emitter *e, const struct ir_instr *instr, unsi
     const struct ir_instr *divisor = ir_at(e->program, instr->sources[1]);
     bool is_plain_constant = divisor->op == IR_CONST && divisor->imm && divisor->imm != low_bits(instr->bits);
     if (!is_plain_constant) {
-        LLVMValueRef traps = LLVMBuildICmp(b, LLVMIntEQ, y, constant(type, 0), "");
+        LLVMValueRef traps = LLVMBuildICmp(b, LLVMIntEQ, y, llvm_constant(type, 0), "");
         if (is_signed) {
-            LLVMValueRef lowest = LLVMBuildICmp(b, LLVMIntEQ, x, constant(type, UINT64_C(1) << (instr->bits - 1)), "");
-            LLVMValueRef minus_one = LLVMBuildICmp(b, LLVMIntEQ, y, constant(type, UINT64_MAX), "");
+            LLVMValueRef lowest =
+                LLVMBuildICmp(b, LLVMIntEQ, x, llvm_constant(type, UINT64_C(1) << (instr->bits - 1)), "");
+            LLVMValueRef minus_one = LLVMBuildICmp(b, LLVMIntEQ, y, llvm_constant(type, UINT64_MAX), "");
             traps = LLVMBuildOr(b, traps, LLVMBuildAnd(b, lowest, minus_one, ""), "");
         }
-        y = LLVMBuildSelect(b, traps, constant(type, 1), y, "");
+        y = LLVMBuildSelect(b, traps, llvm_constant(type, 1), y, "");
     }
     LLVMValueRef quotient = form & AS_VECTOR && instr->bits <= 32 && !is_plain_constant
                                 ? divide_as_doubles(e, x, y, is_signed)
@@ -97,7 +98,7 @@ static LLVMValueRef divide(struct emitter *e, const struct ir_instr *instr, unsi
 
 static LLVMValueRef as_pieces(struct emitter *e, LLVMValueRef words, unsigned bits)
 {
-    return LLVMBuildBitCast(e->builder, words, LLVMVectorType(int_type(e, bits), e->width * 32 / bits), "");
+    return LLVMBuildBitCast(e->builder, words, LLVMVectorType(llvm_int_type(e, bits), e->width * 32 / bits), "");
 }
 
 /* An x86 instruction on two vectors, a register at a time. */
@@ -108,10 +109,10 @@ static LLVMValueRef native(struct emitter *e, const char *avx2_name, const char 
     unsigned registers = e->width / (wide ? 16 : 8), length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
     LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < registers; i++) {
-        LLVMValueRef arguments[] = {slice(e, x, i * length, length), slice(e, y, i * length, length)};
-        results[i] = call_intrinsic(e, wide ? avx512_name : avx2_name, NULL, 0, arguments, 2);
+        LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), llvm_slice(e, y, i * length, length)};
+        results[i] = llvm_call_intrinsic(e, wide ? avx512_name : avx2_name, NULL, 0, arguments, 2);
     }
-    return concatenate(e, results, registers);
+    return llvm_concatenate(e, results, registers);
 }
 
 static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
@@ -125,7 +126,7 @@ static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
     unsigned indices[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < 4 * e->width; i++)
         indices[i] = (i & ~15U) | (i & 3) << 2 | (i >> 2 & 3);
-    return shuffle(e, bytes, NULL, indices, 4 * e->width);
+    return llvm_shuffle(e, bytes, NULL, indices, 4 * e->width);
 }
 
 static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t nibbles)
@@ -136,7 +137,7 @@ static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t n
         unsigned pick = nibbles >> 4 * (i & 3) & 7;
         indices[i] = pick < 4 ? (i & ~3U) + pick : 4 * e->width + i;
     }
-    return shuffle(e, bytes, LLVMConstNull(LLVMTypeOf(bytes)), indices, 4 * e->width);
+    return llvm_shuffle(e, bytes, LLVMConstNull(LLVMTypeOf(bytes)), indices, 4 * e->width);
 }
 
 /* These have no scalar instructions, so uniform sources take the vector path too. */
@@ -144,7 +145,7 @@ static LLVMValueRef packed(struct emitter *e, const struct ir_instr *instr, unsi
 {
     LLVMValueRef s[4] = {0}, result;
     for (uint32_t i = 0; i < instr->source_count; i++)
-        s[i] = operand(e, instr->sources[i], AS_VECTOR);
+        s[i] = llvm_operand(e, instr->sources[i], AS_VECTOR);
     if (instr->op == IR_PACK_BYTES)
         result = pack_bytes(e, s);
     else if (instr->op == IR_PICK_BYTES)
@@ -156,7 +157,7 @@ static LLVMValueRef packed(struct emitter *e, const struct ir_instr *instr, unsi
         result = LLVMBuildBinOp(e->builder, translations[instr->op].code, as_pieces(e, s[0], 16),
                                 as_pieces(e, s[1], 16), "");
     result = as_pieces(e, result, 32);
-    return form & AS_VECTOR ? result : lane_of(e, result, 0);
+    return form & AS_VECTOR ? result : llvm_lane_of(e, result, 0);
 }
 
 static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *instr, unsigned form)
@@ -167,38 +168,38 @@ static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *ins
         form |= e->lanes[e->current].stride ? 0 : AS_FLOAT;
 
     /* A scalar condition would become a branch. */
-    LLVMValueRef predicate = predicate_of(e, operand(e, condition, form & AS_VECTOR));
-    LLVMValueRef if_true = operand(e, instr->sources[1], form);
-    return LLVMBuildSelect(e->builder, predicate, if_true, operand(e, instr->sources[2], form), "");
+    LLVMValueRef predicate = llvm_predicate_of(e, llvm_operand(e, condition, form & AS_VECTOR));
+    LLVMValueRef if_true = llvm_operand(e, instr->sources[1], form);
+    return LLVMBuildSelect(e->builder, predicate, if_true, llvm_operand(e, instr->sources[2], form), "");
 }
 
 static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
 {
     LLVMBuilderRef b = e->builder;
-    LLVMTypeRef integers = type_in_form(e, instr->bits, form);
+    LLVMTypeRef integers = llvm_type_in_form(e, instr->bits, form);
     if (ir_at(e->program, instr->sources[0])->bits == 1)
-        x = predicate_of(e, x);
+        x = llvm_predicate_of(e, x);
     switch (instr->op) {
     case IR_ZEXT: return LLVMBuildZExt(b, x, integers, "");
     case IR_SEXT: return LLVMBuildSExt(b, x, integers, "");
     case IR_TRUNC:
         if (instr->bits == 1 && form & AS_VECTOR)
-            return boolean_of(e, LLVMBuildTrunc(b, x, LLVMVectorType(int_type(e, 1), e->width), ""));
+            return llvm_boolean_of(e, LLVMBuildTrunc(b, x, LLVMVectorType(llvm_int_type(e, 1), e->width), ""));
         return LLVMBuildTrunc(b, x, integers, "");
     case IR_F2F:
-        return LLVMBuildBitCast(b, LLVMBuildFPCast(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), ""), integers,
-                                "");
-    case IR_I2F: return LLVMBuildSIToFP(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), "");
-    case IR_U2F: return LLVMBuildUIToFP(b, x, type_in_form(e, instr->bits, form | AS_FLOAT), "");
+        return LLVMBuildBitCast(b, LLVMBuildFPCast(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), ""),
+                                integers, "");
+    case IR_I2F: return LLVMBuildSIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
+    case IR_U2F: return LLVMBuildUIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
     case IR_F2I: return LLVMBuildFreeze(b, LLVMBuildFPToSI(b, x, integers, ""), "");
-    default: return call_intrinsic(e, "llvm.lrint", (LLVMTypeRef[]){integers, LLVMTypeOf(x)}, 2, &x, 1);
+    default: return llvm_call_intrinsic(e, "llvm.lrint", (LLVMTypeRef[]){integers, LLVMTypeOf(x)}, 2, &x, 1);
     }
 }
 
 static LLVMValueRef by_hand(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef *s)
 {
     LLVMBuilderRef b = e->builder;
-    const struct translation *translation = &translations[instr->op];
+    const struct llvm_operation *translation = &translations[instr->op];
     LLVMTypeRef type = LLVMTypeOf(s[0]);
     switch (instr->op) {
     case IR_UDIV:
@@ -208,12 +209,12 @@ static LLVMValueRef by_hand(struct emitter *e, const struct ir_instr *instr, uns
     case IR_SHL:
     case IR_USHR:
     case IR_SSHR:
-        return LLVMBuildBinOp(b, translation->code, s[0], LLVMBuildAnd(b, s[1], constant(type, instr->bits - 1), ""),
-                              "");
+        return LLVMBuildBinOp(b, translation->code, s[0],
+                              LLVMBuildAnd(b, s[1], llvm_constant(type, instr->bits - 1), ""), "");
     case IR_CLZ:
     case IR_CTZ:
-        s[1] = constant(int_type(e, 1), false);
-        return call_intrinsic(e, translation->intrinsic, &type, 1, s, 2);
+        s[1] = llvm_constant(llvm_int_type(e, 1), false);
+        return llvm_call_intrinsic(e, translation->intrinsic, &type, 1, s, 2);
     case IR_FMIN:
     case IR_FMAX: return LLVMBuildSelect(b, LLVMBuildFCmp(b, translation->code, s[0], s[1], ""), s[0], s[1], "");
     case IR_FNEG: return LLVMBuildFNeg(b, s[0], "");
@@ -221,9 +222,9 @@ static LLVMValueRef by_hand(struct emitter *e, const struct ir_instr *instr, uns
     }
 }
 
-LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
 {
-    unsigned form = form_of(e, e->current);
+    unsigned form = llvm_form_of(e, e->current);
     if (instr->op == IR_SELECT)
         return select_between(e, instr, form);
     if (instr->op >= IR_ADD16X2 && instr->op <= IR_PACK_BYTES)
@@ -231,14 +232,14 @@ LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
 
     LLVMValueRef s[3] = {0};
     for (uint32_t i = 0; i < instr->source_count; i++)
-        s[i] = operand(e, instr->sources[i], form | (reads_floats(instr) ? AS_FLOAT : 0));
-    const struct translation *translation = &translations[instr->op];
+        s[i] = llvm_operand(e, instr->sources[i], form | (reads_floats(instr) ? AS_FLOAT : 0));
+    const struct llvm_operation *translation = &translations[instr->op];
     LLVMTypeRef type = LLVMTypeOf(s[0]);
     switch (translation->method) {
     case BY_OPCODE: return LLVMBuildBinOp(e->builder, translation->code, s[0], s[1], "");
-    case BY_INTRINSIC: return call_intrinsic(e, translation->intrinsic, &type, 1, s, instr->source_count);
-    case BY_INTEGER_COMPARE: return boolean_of(e, LLVMBuildICmp(e->builder, translation->code, s[0], s[1], ""));
-    case BY_FLOAT_COMPARE: return boolean_of(e, LLVMBuildFCmp(e->builder, translation->code, s[0], s[1], ""));
+    case BY_INTRINSIC: return llvm_call_intrinsic(e, translation->intrinsic, &type, 1, s, instr->source_count);
+    case BY_INTEGER_COMPARE: return llvm_boolean_of(e, LLVMBuildICmp(e->builder, translation->code, s[0], s[1], ""));
+    case BY_FLOAT_COMPARE: return llvm_boolean_of(e, LLVMBuildFCmp(e->builder, translation->code, s[0], s[1], ""));
     default: return by_hand(e, instr, form, s);
     }
 }
@@ -251,11 +252,11 @@ static LLVMValueRef permute_words(struct emitter *e, LLVMValueRef words, LLVMVal
 
     LLVMValueRef from[2];
     for (unsigned i = 0; i < 2; i++) {
-        LLVMValueRef half = slice(e, words, 8 * i, 8);
-        from[i] = native(e, avx2, avx512, concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
+        LLVMValueRef half = llvm_slice(e, words, 8 * i, 8);
+        from[i] = native(e, avx2, avx512, llvm_concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
     }
-    LLVMValueRef high_bit = LLVMBuildShl(e->builder, lanes, constant(LLVMTypeOf(lanes), 28), "");
-    return LLVMBuildSelect(e->builder, predicate_of(e, high_bit), from[1], from[0], "");
+    LLVMValueRef high_bit = LLVMBuildShl(e->builder, lanes, llvm_constant(LLVMTypeOf(lanes), 28), "");
+    return LLVMBuildSelect(e->builder, llvm_predicate_of(e, high_bit), from[1], from[0], "");
 }
 
 static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef lanes)
@@ -266,30 +267,30 @@ static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef
     low = LLVMBuildIntCast2(b, low, type, false, "");
     if (LLVMGetElementType(type) != e->i64)
         return low;
-    LLVMValueRef high = LLVMBuildTrunc(b, LLVMBuildLShr(b, vector, constant(type, 32), ""), words, "");
+    LLVMValueRef high = LLVMBuildTrunc(b, LLVMBuildLShr(b, vector, llvm_constant(type, 32), ""), words, "");
     high = LLVMBuildZExt(b, permute_words(e, high, lanes), type, "");
-    return LLVMBuildOr(b, low, LLVMBuildShl(b, high, constant(type, 32), ""), "");
+    return LLVMBuildOr(b, low, LLVMBuildShl(b, high, llvm_constant(type, 32), ""), "");
 }
 
-LLVMValueRef emit_cross_lane(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_emit_cross_lane(struct emitter *e, const struct ir_instr *instr)
 {
     if (instr->op != IR_BALLOT && ir_is_uniform(e->lanes[instr->sources[0]]))
-        return operand(e, instr->sources[0], AS_SCALAR);
+        return llvm_operand(e, instr->sources[0], AS_SCALAR);
 
-    LLVMValueRef vector = operand(e, instr->sources[0], AS_VECTOR);
+    LLVMValueRef vector = llvm_operand(e, instr->sources[0], AS_VECTOR);
     if (instr->op == IR_BALLOT)
-        return lane_bits(e, vector);
+        return llvm_lane_bits(e, vector);
     if (instr->op == IR_SHUFFLE)
-        return permute(e, vector, operand(e, instr->sources[1], AS_VECTOR));
+        return permute(e, vector, llvm_operand(e, instr->sources[1], AS_VECTOR));
     if (instr->op == IR_READ_LANE) {
-        LLVMValueRef lane =
-            LLVMBuildAnd(e->builder, operand(e, instr->sources[1], AS_SCALAR), constant(e->i32, e->width - 1), "");
+        LLVMValueRef lane = LLVMBuildAnd(e->builder, llvm_operand(e, instr->sources[1], AS_SCALAR),
+                                         llvm_constant(e->i32, e->width - 1), "");
         LLVMValueRef element = LLVMBuildExtractElement(e->builder, vector, lane, "");
-        return LLVMBuildTruncOrBitCast(e->builder, element, int_type(e, instr->bits), "");
+        return LLVMBuildTruncOrBitCast(e->builder, element, llvm_int_type(e, instr->bits), "");
     }
 
     unsigned indices[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++)
         indices[lane] = ((lane & SUBGROUP_SIZE) | (instr->imm >> 4 * (lane % SUBGROUP_SIZE) & 15)) & (e->width - 1);
-    return shuffle(e, vector, NULL, indices, e->width);
+    return llvm_shuffle(e, vector, NULL, indices, e->width);
 }

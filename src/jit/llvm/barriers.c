@@ -10,7 +10,7 @@ enum { RESUME_AT_START, RESUME_NEVER, RESUME_AT_FIRST_BARRIER };
 static uint32_t bytes_of(const struct emitter *e, ir_value value)
 {
     unsigned bits = ir_at(e->program, value)->bits;
-    return (bits == 1 ? 4 : bits / 8) * (form_of(e, value) == AS_VECTOR ? e->width : 1);
+    return (bits == 1 ? 4 : bits / 8) * (llvm_form_of(e, value) == AS_VECTOR ? e->width : 1);
 }
 
 static uint32_t reserve(uint32_t *end, uint32_t bytes)
@@ -35,7 +35,7 @@ static void number_regions(struct emitter *e)
     }
 }
 
-void plan_frame(struct emitter *e)
+void llvm_plan_frame(struct emitter *e)
 {
     number_regions(e);
     struct scheduler *scheduler = &e->scheduler;
@@ -48,8 +48,8 @@ void plan_frame(struct emitter *e)
             ir_value source = instr->sources[i];
             const struct ir_instr *definition = ir_at(e->program, source);
             if (source > scheduler->opener && definition->bits && !ir_is_literal(definition) &&
-                !e->emitted[source].home && e->emitted[source].region != e->emitted[value].region)
-                e->emitted[source].home = reserve(&scheduler->values_end, bytes_of(e, source));
+                !e->emitted[source].spill_slot && e->emitted[source].region != e->emitted[value].region)
+                e->emitted[source].spill_slot = reserve(&scheduler->values_end, bytes_of(e, source));
         }
     }
     scheduler->frame_bytes = scheduler->values_end;
@@ -57,19 +57,20 @@ void plan_frame(struct emitter *e)
 
 static LLVMValueRef in_frame(struct emitter *e, uint32_t place)
 {
-    return byte_offset(e, e->scheduler.frame, constant(e->i64, place));
+    return llvm_byte_offset(e, e->scheduler.frame, llvm_constant(e->i64, place));
 }
 
-void save_at_home(struct emitter *e, ir_value value)
+void llvm_store_to_spill_slot(struct emitter *e, ir_value value)
 {
-    LLVMSetAlignment(
-        LLVMBuildStore(e->builder, operand(e, value, form_of(e, value)), in_frame(e, e->emitted[value].home)), 1);
+    LLVMSetAlignment(LLVMBuildStore(e->builder, llvm_operand(e, value, llvm_form_of(e, value)),
+                                    in_frame(e, e->emitted[value].spill_slot)),
+                     1);
 }
 
-LLVMValueRef fetch_from_home(struct emitter *e, ir_value value)
+LLVMValueRef llvm_load_from_spill_slot(struct emitter *e, ir_value value)
 {
-    LLVMTypeRef type = type_in_form(e, ir_at(e->program, value)->bits, form_of(e, value));
-    LLVMValueRef fetched = LLVMBuildLoad2(e->builder, type, in_frame(e, e->emitted[value].home), "");
+    LLVMTypeRef type = llvm_type_in_form(e, ir_at(e->program, value)->bits, llvm_form_of(e, value));
+    LLVMValueRef fetched = LLVMBuildLoad2(e->builder, type, in_frame(e, e->emitted[value].spill_slot), "");
     LLVMSetAlignment(fetched, 1);
     return fetched;
 }
@@ -81,43 +82,44 @@ static LLVMValueRef frame_size_symbol(const struct emitter *e)
     return symbol ? symbol : LLVMAddGlobal(e->module, e->i32, "frame_bytes");
 }
 
-LLVMValueRef begin_subgroups(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_begin_subgroups(struct emitter *e, const struct ir_instr *instr)
 {
     LLVMBuilderRef b = e->builder;
     struct scheduler *scheduler = &e->scheduler;
-    LLVMValueRef count = operand(e, instr->sources[0], AS_SCALAR), zero = constant(e->i32, 0);
-    LLVMValueRef frames = LLVMBuildIntToPtr(b, operand(e, instr->sources[1], AS_SCALAR), e->pointer, "");
-    LLVMValueRef index_slot = stack_slot(e, e->i32), resuming = stack_slot(e, e->i32);
-    LLVMBasicBlockRef turn = new_block(e), round_over = new_block(e), start = new_block(e);
-    scheduler->waiting = stack_slot(e, e->i32);
-    scheduler->next_subgroup = new_block(e);
-    scheduler->done = new_block(e);
+    LLVMValueRef count = llvm_operand(e, instr->sources[0], AS_SCALAR), zero = llvm_constant(e->i32, 0);
+    LLVMValueRef frames = LLVMBuildIntToPtr(b, llvm_operand(e, instr->sources[1], AS_SCALAR), e->pointer, "");
+    LLVMValueRef index_slot = llvm_stack_slot(e, e->i32), resuming = llvm_stack_slot(e, e->i32);
+    LLVMBasicBlockRef turn = llvm_new_block(e), round_over = llvm_new_block(e), start = llvm_new_block(e);
+    scheduler->waiting = llvm_stack_slot(e, e->i32);
+    scheduler->next_subgroup = llvm_new_block(e);
+    scheduler->done = llvm_new_block(e);
     LLVMBuildStore(b, zero, index_slot);
     LLVMBuildStore(b, zero, resuming);
     LLVMBuildStore(b, zero, scheduler->waiting);
     LLVMBuildBr(b, turn);
 
-    enter_block(e, turn);
-    LLVMValueRef index = read_slot(e, index_slot);
+    llvm_enter_block(e, turn);
+    LLVMValueRef index = llvm_read_slot(e, index_slot);
     scheduler->frame =
-        byte_offset(e, frames, LLVMBuildMul(b, index, LLVMBuildLoad2(b, e->i32, frame_size_symbol(e), ""), ""));
-    LLVMValueRef resume = LLVMBuildAnd(b, LLVMBuildLoad2(b, e->i32, scheduler->frame, ""), read_slot(e, resuming), "");
+        llvm_byte_offset(e, frames, LLVMBuildMul(b, index, LLVMBuildLoad2(b, e->i32, frame_size_symbol(e), ""), ""));
+    LLVMValueRef resume =
+        LLVMBuildAnd(b, LLVMBuildLoad2(b, e->i32, scheduler->frame, ""), llvm_read_slot(e, resuming), "");
     scheduler->dispatch = LLVMBuildSwitch(b, resume, scheduler->next_subgroup, 0);
-    LLVMAddCase(scheduler->dispatch, constant(e->i32, RESUME_AT_START), start);
+    LLVMAddCase(scheduler->dispatch, llvm_constant(e->i32, RESUME_AT_START), start);
 
-    enter_block(e, scheduler->next_subgroup);
-    LLVMValueRef next = LLVMBuildAdd(b, index, constant(e->i32, 1), "");
+    llvm_enter_block(e, scheduler->next_subgroup);
+    LLVMValueRef next = LLVMBuildAdd(b, index, llvm_constant(e->i32, 1), "");
     LLVMBuildStore(b, next, index_slot);
-    branch_if(e, LLVMBuildICmp(b, LLVMIntULT, next, count, ""), turn, round_over, IR_BRANCH_LIKELY);
+    llvm_branch_if(e, LLVMBuildICmp(b, LLVMIntULT, next, count, ""), turn, round_over, IR_BRANCH_LIKELY);
 
-    enter_block(e, round_over);
-    LLVMValueRef waiting = LLVMBuildIsNotNull(b, read_slot(e, scheduler->waiting), "");
+    llvm_enter_block(e, round_over);
+    LLVMValueRef waiting = LLVMBuildIsNotNull(b, llvm_read_slot(e, scheduler->waiting), "");
     LLVMBuildStore(b, zero, index_slot);
     LLVMBuildStore(b, zero, scheduler->waiting);
-    LLVMBuildStore(b, constant(e->i32, UINT32_MAX), resuming);
-    branch_if(e, waiting, turn, scheduler->done, IR_BRANCH_ANY);
+    LLVMBuildStore(b, llvm_constant(e->i32, UINT32_MAX), resuming);
+    llvm_branch_if(e, waiting, turn, scheduler->done, IR_BRANCH_ANY);
 
-    enter_block(e, start);
+    llvm_enter_block(e, start);
     return index;
 }
 
@@ -129,7 +131,7 @@ static void move_slot(struct emitter *e, LLVMValueRef slot, uint32_t *end, bool 
     uint32_t bytes = e->width * MAX(LLVMGetIntTypeWidth(LLVMGetElementType(type)) / 8, 1);
     LLVMValueRef place = in_frame(e, reserve(end, bytes));
     if (saving)
-        LLVMBuildStore(e->builder, read_slot(e, slot), place);
+        LLVMBuildStore(e->builder, llvm_read_slot(e, slot), place);
     else
         LLVMBuildStore(e->builder, LLVMBuildLoad2(e->builder, type, place, ""), slot);
 }
@@ -152,39 +154,39 @@ static void move_control_state(struct emitter *e, LLVMValueRef mask_slot, bool s
 
 static void yield(struct emitter *e, uint32_t resume)
 {
-    LLVMBuildStore(e->builder, constant(e->i32, resume), e->scheduler.frame);
+    LLVMBuildStore(e->builder, llvm_constant(e->i32, resume), e->scheduler.frame);
     LLVMBuildBr(e->builder, e->scheduler.next_subgroup);
 }
 
-void emit_barrier(struct emitter *e)
+void llvm_emit_barrier(struct emitter *e)
 {
     struct scheduler *scheduler = &e->scheduler;
-    LLVMValueRef mask_slot = e->mask ? stack_slot(e, LLVMTypeOf(e->mask)) : NULL;
+    LLVMValueRef mask_slot = e->mask ? llvm_stack_slot(e, LLVMTypeOf(e->mask)) : NULL;
     if (mask_slot)
         LLVMBuildStore(e->builder, e->mask, mask_slot);
     move_control_state(e, mask_slot, true);
     uint32_t resume = RESUME_AT_FIRST_BARRIER + scheduler->barrier_count++;
-    LLVMBuildStore(e->builder, constant(e->i32, 1), scheduler->waiting);
+    LLVMBuildStore(e->builder, llvm_constant(e->i32, 1), scheduler->waiting);
     yield(e, resume);
 
-    LLVMBasicBlockRef after = new_block(e);
-    LLVMAddCase(scheduler->dispatch, constant(e->i32, resume), after);
-    enter_block(e, after);
+    LLVMBasicBlockRef after = llvm_new_block(e);
+    LLVMAddCase(scheduler->dispatch, llvm_constant(e->i32, resume), after);
+    llvm_enter_block(e, after);
     move_control_state(e, mask_slot, false);
-    e->mask = mask_slot ? read_slot(e, mask_slot) : NULL;
+    e->mask = mask_slot ? llvm_read_slot(e, mask_slot) : NULL;
 }
 
-void end_subgroups(struct emitter *e)
+void llvm_end_subgroups(struct emitter *e)
 {
     struct scheduler *scheduler = &e->scheduler;
     if (!e->terminated)
         yield(e, RESUME_NEVER);
-    enter_block(e, scheduler->done);
+    llvm_enter_block(e, scheduler->done);
     e->mask = NULL;
 
     scheduler->frame_bytes = (uint32_t)align_up(scheduler->frame_bytes, 2 * (uint64_t)CACHE_LINE);
     LLVMValueRef symbol = frame_size_symbol(e);
-    LLVMSetInitializer(symbol, constant(e->i32, scheduler->frame_bytes));
+    LLVMSetInitializer(symbol, llvm_constant(e->i32, scheduler->frame_bytes));
     LLVMSetGlobalConstant(symbol, true);
     LLVMSetLinkage(symbol, LLVMPrivateLinkage);
 }

@@ -4,7 +4,7 @@
  */
 #include "jit/llvm/emitter.h"
 
-void find_merges(struct emitter *e)
+void llvm_find_merges(struct emitter *e)
 {
     ir_for_each(value, e->program) {
         const struct ir_instr *instr = ir_at(e->program, value);
@@ -15,19 +15,19 @@ void find_merges(struct emitter *e)
                 opener->merges = ARENA_NEW(e->arena, ir_value, instr->source_count);
         } else if (instr->op == IR_PARAM || (instr->op == IR_RESULT && e->emitted[instr->sources[0]].merges)) {
             e->emitted[instr->sources[0]].merges[instr->imm] = value;
-            e->emitted[value].slot = stack_slot(e, type_in_form(e, instr->bits, form_of(e, value)));
+            e->emitted[value].slot = llvm_stack_slot(e, llvm_type_in_form(e, instr->bits, llvm_form_of(e, value)));
         }
     }
 }
 
 static LLVMTypeRef mask_type(const struct emitter *e)
 {
-    return type_in_form(e, 1, AS_VECTOR);
+    return llvm_type_in_form(e, 1, AS_VECTOR);
 }
 
 static LLVMValueRef mask_slot(struct emitter *e, LLVMValueRef mask)
 {
-    LLVMValueRef slot = stack_slot(e, mask_type(e));
+    LLVMValueRef slot = llvm_stack_slot(e, mask_type(e));
     LLVMBuildStore(e->builder, mask, slot);
     return slot;
 }
@@ -43,7 +43,7 @@ static struct construct *open_construct(struct emitter *e)
     LIST_PUSH(e->arena, e->open,
               (struct construct){
                   .opener = e->current,
-                  .target = new_block(e),
+                  .target = llvm_new_block(e),
                   .entry_mask = e->mask ? mask_slot(e, e->mask) : NULL,
                   .exit_mask = e->lanes[e->current].leaks ? mask_slot(e, LLVMConstNull(mask_type(e))) : NULL,
               });
@@ -54,9 +54,9 @@ static void add_to_exit_mask(struct emitter *e, const struct construct *construc
 {
     if (!construct->exit_mask)
         return;
-    LLVMValueRef mask = active_lanes(e);
+    LLVMValueRef mask = llvm_active_lanes(e);
     if (e->lanes[construct->opener].divergent)
-        mask = LLVMBuildOr(e->builder, read_slot(e, construct->exit_mask), mask, "");
+        mask = LLVMBuildOr(e->builder, llvm_read_slot(e, construct->exit_mask), mask, "");
     LLVMBuildStore(e->builder, mask, construct->exit_mask);
 }
 
@@ -66,9 +66,9 @@ static void pass_values(struct emitter *e, const struct ir_instr *instr, ir_valu
         ir_value merge = e->emitted[opener].merges[i];
         if (!merge)
             continue;
-        LLVMValueRef value = operand(e, instr->sources[i], form_of(e, merge)), slot = e->emitted[merge].slot;
+        LLVMValueRef value = llvm_operand(e, instr->sources[i], llvm_form_of(e, merge)), slot = e->emitted[merge].slot;
         if (e->lanes[opener].divergent && e->mask)
-            value = LLVMBuildSelect(e->builder, predicate_of(e, e->mask), value, read_slot(e, slot), "");
+            value = LLVMBuildSelect(e->builder, llvm_predicate_of(e, e->mask), value, llvm_read_slot(e, slot), "");
         LLVMBuildStore(e->builder, value, slot);
     }
 }
@@ -97,17 +97,18 @@ static void begin_if(struct emitter *e, const struct ir_instr *instr)
 {
     struct construct *construct = open_construct(e);
     bool divergent = e->lanes[e->current].divergent;
-    LLVMValueRef condition = operand(e, instr->sources[0], divergent ? AS_VECTOR : AS_SCALAR);
+    LLVMValueRef condition = llvm_operand(e, instr->sources[0], divergent ? AS_VECTOR : AS_SCALAR);
     if (construct->exit_mask)
-        LLVMBuildStore(e->builder, divergent ? and_active(e, LLVMBuildNot(e->builder, condition, "")) : active_lanes(e),
+        LLVMBuildStore(e->builder,
+                       divergent ? llvm_and_active(e, LLVMBuildNot(e->builder, condition, "")) : llvm_active_lanes(e),
                        construct->exit_mask);
     if (divergent) {
-        e->mask = and_active(e, condition);
-        condition = any_lane(e, e->mask);
+        e->mask = llvm_and_active(e, condition);
+        condition = llvm_any_lane(e, e->mask);
     }
-    LLVMBasicBlockRef body = new_block(e);
-    branch_if(e, condition, body, construct->target, (enum ir_branch_hint)instr->imm);
-    enter_block(e, body);
+    LLVMBasicBlockRef body = llvm_new_block(e);
+    llvm_branch_if(e, condition, body, construct->target, (enum ir_branch_hint)instr->imm);
+    llvm_enter_block(e, body);
 }
 
 /* A loop's `exit_mask` holds the lanes that go round again. */
@@ -117,11 +118,11 @@ static void begin_loop(struct emitter *e, const struct ir_instr *instr)
     pass_values(e, instr, e->current);
     add_to_exit_mask(e, loop);
     jump_to(e, loop->target);
-    enter_block(e, loop->target);
+    llvm_enter_block(e, loop->target);
     if (loop->exit_mask)
-        e->mask = read_slot(e, loop->exit_mask);
+        e->mask = llvm_read_slot(e, loop->exit_mask);
     else if (loop->entry_mask)
-        e->mask = read_slot(e, loop->entry_mask);
+        e->mask = llvm_read_slot(e, loop->entry_mask);
 }
 
 static void emit_jump(struct emitter *e, const struct ir_instr *instr)
@@ -143,17 +144,17 @@ static void end_construct(struct emitter *e)
         add_to_exit_mask(e, &construct);
         jump_to(e, construct.target);
     }
-    enter_block(e, construct.target);
+    llvm_enter_block(e, construct.target);
     LLVMValueRef slot = construct.exit_mask ? construct.exit_mask : construct.entry_mask;
-    e->mask = slot ? read_slot(e, slot) : NULL;
+    e->mask = slot ? llvm_read_slot(e, slot) : NULL;
     if (construct.exit_mask && e->lanes[construct.opener].divergent) {
-        LLVMBasicBlockRef next = new_block(e);
-        branch_if(e, any_lane(e, e->mask), next, nearest_waiting_point(e), IR_BRANCH_ANY);
-        enter_block(e, next);
+        LLVMBasicBlockRef next = llvm_new_block(e);
+        llvm_branch_if(e, llvm_any_lane(e, e->mask), next, nearest_waiting_point(e), IR_BRANCH_ANY);
+        llvm_enter_block(e, next);
     }
 }
 
-void emit_control(struct emitter *e, const struct ir_instr *instr)
+void llvm_emit_control(struct emitter *e, const struct ir_instr *instr)
 {
     switch (instr->op) {
     case IR_BLOCK: begin_block(e); break;

@@ -20,8 +20,8 @@ struct emitted {
     LLVMValueRef slot;        /* of a result or param: the stack slot that jumps write to */
     ir_value *merges;         /* of a block or loop: its results or params */
     uint32_t merge_count;
-    uint32_t region; /* code with no barrier in between has the same number */
-    uint32_t home;   /* of a value that outlives its region: its place in the frame */
+    uint32_t region;     /* code with no barrier in between has the same number */
+    uint32_t spill_slot; /* of a value that outlives its region: its place in the frame */
 };
 
 struct construct {
@@ -44,7 +44,7 @@ enum { SPILL_SLOT_COUNT = 3 + IR_MAX_COMPONENTS };
 struct emitter {
     struct arena *arena;
     const struct ir_program *program;
-    const struct ir_lanes *lanes;
+    const struct ir_divergence *lanes;
     unsigned width;
     bool has_mask_registers;
     bool compact; /* too many memory accesses to give each its fast paths */
@@ -65,59 +65,59 @@ struct emitter {
 };
 
 /* values.c */
-LLVMTypeRef int_type(const struct emitter *e, unsigned bits);
-LLVMTypeRef type_in_form(const struct emitter *e, unsigned bits, unsigned form);
-unsigned form_of(const struct emitter *e, ir_value value);
-LLVMValueRef operand(struct emitter *e, ir_value value, unsigned form);
-LLVMValueRef constant(LLVMTypeRef type, uint64_t value);
-LLVMValueRef lane_numbers(const struct emitter *e, uint32_t stride);
-LLVMValueRef splat(struct emitter *e, LLVMValueRef scalar);
-LLVMValueRef lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane);
-LLVMValueRef shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count);
-LLVMValueRef slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count);
-LLVMValueRef concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count);
-LLVMValueRef stack_slot(struct emitter *e, LLVMTypeRef type);
-LLVMValueRef read_slot(struct emitter *e, LLVMValueRef slot);
-LLVMValueRef byte_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset);
-LLVMValueRef call_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *overloads, unsigned overload_count,
-                            LLVMValueRef *arguments, unsigned argument_count);
+LLVMTypeRef llvm_int_type(const struct emitter *e, unsigned bits);
+LLVMTypeRef llvm_type_in_form(const struct emitter *e, unsigned bits, unsigned form);
+unsigned llvm_form_of(const struct emitter *e, ir_value value);
+LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form);
+LLVMValueRef llvm_constant(LLVMTypeRef type, uint64_t value);
+LLVMValueRef llvm_lane_numbers(const struct emitter *e, uint32_t stride);
+LLVMValueRef llvm_splat(struct emitter *e, LLVMValueRef scalar);
+LLVMValueRef llvm_lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane);
+LLVMValueRef llvm_shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count);
+LLVMValueRef llvm_slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count);
+LLVMValueRef llvm_concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count);
+LLVMValueRef llvm_stack_slot(struct emitter *e, LLVMTypeRef type);
+LLVMValueRef llvm_read_slot(struct emitter *e, LLVMValueRef slot);
+LLVMValueRef llvm_byte_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset);
+LLVMValueRef llvm_call_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *overloads, unsigned overload_count,
+                                 LLVMValueRef *arguments, unsigned argument_count);
 
 /* Without mask registers a varying boolean is all ones or zeros in 32 bits. LLVM's own i1 form is the "predicate". */
-LLVMValueRef predicate_of(struct emitter *e, LLVMValueRef boolean);
-LLVMValueRef boolean_of(struct emitter *e, LLVMValueRef predicate);
-LLVMValueRef lane_bits(struct emitter *e, LLVMValueRef boolean);
-LLVMValueRef any_lane(struct emitter *e, LLVMValueRef boolean);
-LLVMValueRef every_lane(struct emitter *e, LLVMValueRef boolean);
-LLVMValueRef active_lanes(struct emitter *e);
-LLVMValueRef and_active(struct emitter *e, LLVMValueRef boolean);
+LLVMValueRef llvm_predicate_of(struct emitter *e, LLVMValueRef boolean);
+LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate);
+LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean);
+LLVMValueRef llvm_any_lane(struct emitter *e, LLVMValueRef boolean);
+LLVMValueRef llvm_every_lane(struct emitter *e, LLVMValueRef boolean);
+LLVMValueRef llvm_active_lanes(struct emitter *e);
+LLVMValueRef llvm_and_active(struct emitter *e, LLVMValueRef boolean);
 
-LLVMBasicBlockRef new_block(struct emitter *e);
-void enter_block(struct emitter *e, LLVMBasicBlockRef block);
-void branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef taken, LLVMBasicBlockRef not_taken,
-               enum ir_branch_hint hint);
+LLVMBasicBlockRef llvm_new_block(struct emitter *e);
+void llvm_enter_block(struct emitter *e, LLVMBasicBlockRef block);
+void llvm_branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef taken, LLVMBasicBlockRef not_taken,
+                    enum ir_branch_hint hint);
 
 /* arithmetic.c */
-LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_instr *instr);
-LLVMValueRef emit_cross_lane(struct emitter *e, const struct ir_instr *instr);
+LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *instr);
+LLVMValueRef llvm_emit_cross_lane(struct emitter *e, const struct ir_instr *instr);
 
 /* load.c, store.c */
-LLVMValueRef emit_load(struct emitter *e, const struct ir_instr *instr);
-LLVMValueRef emit_load_quads(struct emitter *e, const struct ir_instr *instr);
-void emit_store(struct emitter *e, const struct ir_instr *instr);
-void emit_store_quads(struct emitter *e, const struct ir_instr *instr);
-LLVMValueRef emit_atomic(struct emitter *e, const struct ir_instr *instr);
+LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr);
+LLVMValueRef llvm_emit_load_quads(struct emitter *e, const struct ir_instr *instr);
+void llvm_emit_store(struct emitter *e, const struct ir_instr *instr);
+void llvm_emit_store_quads(struct emitter *e, const struct ir_instr *instr);
+LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr);
 
 /* control.c */
-void find_merges(struct emitter *e);
-void emit_control(struct emitter *e, const struct ir_instr *instr);
+void llvm_find_merges(struct emitter *e);
+void llvm_emit_control(struct emitter *e, const struct ir_instr *instr);
 
 /* barriers.c */
-void plan_frame(struct emitter *e);
-LLVMValueRef begin_subgroups(struct emitter *e, const struct ir_instr *instr);
-void emit_barrier(struct emitter *e);
-void end_subgroups(struct emitter *e);
-void save_at_home(struct emitter *e, ir_value value);
-LLVMValueRef fetch_from_home(struct emitter *e, ir_value value);
+void llvm_plan_frame(struct emitter *e);
+LLVMValueRef llvm_begin_subgroups(struct emitter *e, const struct ir_instr *instr);
+void llvm_emit_barrier(struct emitter *e);
+void llvm_end_subgroups(struct emitter *e);
+void llvm_store_to_spill_slot(struct emitter *e, ir_value value);
+LLVMValueRef llvm_load_from_spill_slot(struct emitter *e, ir_value value);
 
 /* function.c */
-void emit_function(struct emitter *e);
+void llvm_emit_function(struct emitter *e);

@@ -25,21 +25,21 @@ static LLVMValueRef emit_call(struct emitter *e, const struct ir_instr *instr)
     LLVMValueRef arguments[ARGUMENT_COUNT];
     unsigned count = 0;
     for (; count < ARGUMENT_COUNT && instr->sources[1 + count]; count++) {
-        arguments[count] = operand(e, instr->sources[1 + count], AS_SCALAR);
+        arguments[count] = llvm_operand(e, instr->sources[1 + count], AS_SCALAR);
         types[count] = LLVMTypeOf(arguments[count]);
     }
-    LLVMTypeRef result = instr->bits ? int_type(e, instr->bits) : LLVMVoidTypeInContext(e->context);
-    LLVMValueRef callee = LLVMBuildIntToPtr(e->builder, operand(e, instr->sources[0], AS_SCALAR), e->pointer, "");
+    LLVMTypeRef result = instr->bits ? llvm_int_type(e, instr->bits) : LLVMVoidTypeInContext(e->context);
+    LLVMValueRef callee = LLVMBuildIntToPtr(e->builder, llvm_operand(e, instr->sources[0], AS_SCALAR), e->pointer, "");
     return LLVMBuildCall2(e->builder, LLVMFunctionType(result, types, count, false), callee, arguments, count, "");
 }
 
 static LLVMValueRef emit_window(struct emitter *e, const struct ir_instr *instr)
 {
-    LLVMValueRef offset = operand(e, instr->sources[0], form_of(e, e->current));
+    LLVMValueRef offset = llvm_operand(e, instr->sources[0], llvm_form_of(e, e->current));
     LLVMTypeRef type = LLVMTypeOf(offset);
-    LLVMValueRef arguments[] = {LLVMBuildAdd(e->builder, offset, constant(type, IR_WINDOW_BIAS), ""),
-                                constant(type, 2 * (uint64_t)IR_WINDOW_BIAS)};
-    return call_intrinsic(e, "llvm.umin", &type, 1, arguments, 2);
+    LLVMValueRef arguments[] = {LLVMBuildAdd(e->builder, offset, llvm_constant(type, IR_WINDOW_BIAS), ""),
+                                llvm_constant(type, 2 * (uint64_t)IR_WINDOW_BIAS)};
+    return llvm_call_intrinsic(e, "llvm.umin", &type, 1, arguments, 2);
 }
 
 static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
@@ -47,36 +47,36 @@ static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
     switch (instr->op) {
     case IR_ARGUMENT: return LLVMGetParam(e->function, 0);
     case IR_DATA: return LLVMBuildPtrToInt(e->builder, e->tables[instr->imm], e->i64, "");
-    case IR_LANE: return constant(e->i32, 0);
-    case IR_ACTIVE: return active_lanes(e);
+    case IR_LANE: return llvm_constant(e->i32, 0);
+    case IR_ACTIVE: return llvm_active_lanes(e);
     case IR_PARAM:
     case IR_RESULT:
-        return e->emitted[e->current].slot ? read_slot(e, e->emitted[e->current].slot)
+        return e->emitted[e->current].slot ? llvm_read_slot(e, e->emitted[e->current].slot)
                                            : e->emitted[instr->sources[0]].components[instr->imm];
     case IR_BALLOT:
     case IR_READ_LANE:
     case IR_SHUFFLE:
-    case IR_SWIZZLE: return emit_cross_lane(e, instr);
-    case IR_LOAD: return emit_load(e, instr);
-    case IR_LOAD_QUADS: return emit_load_quads(e, instr);
-    case IR_STORE: emit_store(e, instr); return NULL;
-    case IR_STORE_QUADS: emit_store_quads(e, instr); return NULL;
-    case IR_ATOMIC: return emit_atomic(e, instr);
+    case IR_SWIZZLE: return llvm_emit_cross_lane(e, instr);
+    case IR_LOAD: return llvm_emit_load(e, instr);
+    case IR_LOAD_QUADS: return llvm_emit_load_quads(e, instr);
+    case IR_STORE: llvm_emit_store(e, instr); return NULL;
+    case IR_STORE_QUADS: llvm_emit_store_quads(e, instr); return NULL;
+    case IR_ATOMIC: return llvm_emit_atomic(e, instr);
     case IR_WINDOW: return emit_window(e, instr);
     case IR_FENCE: return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, false, "");
     case IR_CALL:
     case IR_LOOK_UP: return emit_call(e, instr);
-    case IR_CLOCK: return call_intrinsic(e, "llvm.readcyclecounter", NULL, 0, NULL, 0);
-    case IR_SUBGROUPS: return begin_subgroups(e, instr);
-    case IR_BARRIER: emit_barrier(e); return NULL;
+    case IR_CLOCK: return llvm_call_intrinsic(e, "llvm.readcyclecounter", NULL, 0, NULL, 0);
+    case IR_SUBGROUPS: return llvm_begin_subgroups(e, instr);
+    case IR_BARRIER: llvm_emit_barrier(e); return NULL;
     default: break;
     }
     if (ir_has_flag(instr, IR_FOLDS))
-        return emit_arithmetic(e, instr);
+        return llvm_emit_arithmetic(e, instr);
     if (instr->op == IR_END && instr->link == e->scheduler.opener)
-        end_subgroups(e);
+        llvm_end_subgroups(e);
     else
-        emit_control(e, instr);
+        llvm_emit_control(e, instr);
     return NULL;
 }
 
@@ -92,11 +92,11 @@ static bool has_many_accesses(const struct emitter *e)
     return count > MAX_ACCESSES_WITH_FAST_PATHS;
 }
 
-void emit_function(struct emitter *e)
+void llvm_emit_function(struct emitter *e)
 {
-    LLVMBasicBlockRef entry = LLVMAppendBasicBlockInContext(e->context, e->function, ""), body = new_block(e);
+    LLVMBasicBlockRef entry = LLVMAppendBasicBlockInContext(e->context, e->function, ""), body = llvm_new_block(e);
     LLVMPositionBuilderAtEnd(e->entry_builder, entry);
-    enter_block(e, body);
+    llvm_enter_block(e, body);
 
     e->emitted = ARENA_NEW(e->arena, struct emitted, e->program->code.count);
     e->tables = ARENA_NEW(e->arena, LLVMValueRef, e->program->tables.count);
@@ -104,8 +104,8 @@ void emit_function(struct emitter *e)
         e->tables[i] = add_table(e, e->program->tables.items[i].bytes, e->program->tables.items[i].size);
     e->zeros = add_table(e, NULL, 0);
     e->compact = has_many_accesses(e);
-    find_merges(e);
-    plan_frame(e);
+    llvm_find_merges(e);
+    llvm_plan_frame(e);
 
     ir_for_each(value, e->program) {
         const struct ir_instr *instr = ir_at(e->program, value);
@@ -118,8 +118,8 @@ void emit_function(struct emitter *e)
             e->loop_depth += instr->op == IR_END ? -1 : 1;
         e->emitted[value].block = LLVMGetInsertBlock(e->builder);
         e->emitted[value].loop_depth = e->loop_depth;
-        if (e->emitted[value].home)
-            save_at_home(e, value);
+        if (e->emitted[value].spill_slot)
+            llvm_store_to_spill_slot(e, value);
     }
     if (!e->terminated)
         LLVMBuildRetVoid(e->builder);

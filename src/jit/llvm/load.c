@@ -4,28 +4,28 @@
 static LLVMValueRef component_pointer(struct emitter *e, const struct access *access, LLVMValueRef pointer,
                                       uint64_t component)
 {
-    return byte_offset(e, pointer, constant(e->i64, component * access->component_bytes));
+    return llvm_byte_offset(e, pointer, llvm_constant(e->i64, component * access->component_bytes));
 }
 
 static void load_scalars(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    LLVMValueRef offset = operand(e, access->offset, AS_SCALAR);
-    LLVMValueRef start = byte_offset(e, base_pointer(e, access), offset);
+    LLVMValueRef offset = llvm_operand(e, access->offset, AS_SCALAR);
+    LLVMValueRef start = llvm_byte_offset(e, llvm_base_pointer(e, access), offset);
     for (unsigned i = 0; i < access->components; i++) {
         LLVMValueRef pointer = start;
         if (access->limit) {
             unsigned end = access->flags & IR_ACCESS_WHOLE ? access->bytes : (i + 1) * access->component_bytes;
-            pointer = LLVMBuildSelect(e->builder, span_fits(e, access, offset, end), pointer, e->zeros, "");
+            pointer = LLVMBuildSelect(e->builder, llvm_span_fits(e, access, offset, end), pointer, e->zeros, "");
         }
-        values[i] = load_unaligned(e, int_type(e, access->bits), component_pointer(e, access, pointer, i));
+        values[i] = llvm_load_unaligned(e, llvm_int_type(e, access->bits), component_pointer(e, access, pointer, i));
         LLVMSetVolatile(values[i], (access->flags & IR_ACCESS_VOLATILE) != 0);
     }
 }
 
 static LLVMValueRef insert_load(struct emitter *e, LLVMValueRef vector, unsigned index, LLVMValueRef pointer)
 {
-    LLVMValueRef element = load_unaligned(e, LLVMGetElementType(LLVMTypeOf(vector)), pointer);
-    return LLVMBuildInsertElement(e->builder, vector, element, constant(e->i32, index), "");
+    LLVMValueRef element = llvm_load_unaligned(e, LLVMGetElementType(LLVMTypeOf(vector)), pointer);
+    return LLVMBuildInsertElement(e->builder, vector, element, llvm_constant(e->i32, index), "");
 }
 
 /* Two words a lane: the first two lanes of each quad go to one vector, the others to a second, and one shuffle each
@@ -33,17 +33,17 @@ static LLVMValueRef insert_load(struct emitter *e, LLVMValueRef vector, unsigned
 static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     LLVMValueRef halves[2];
-    halves[0] = halves[1] = LLVMGetPoison(LLVMVectorType(type_in_form(e, 64, AS_FLOAT), e->width / 2));
+    halves[0] = halves[1] = LLVMGetPoison(LLVMVectorType(llvm_type_in_form(e, 64, AS_FLOAT), e->width / 2));
     for (unsigned lane = 0; lane < e->width; lane++)
         halves[lane >> 1 & 1] =
-            insert_load(e, halves[lane >> 1 & 1], lane / 4 * 2 + lane % 2, lane_pointer(e, pointers, lane, 0));
+            insert_load(e, halves[lane >> 1 & 1], lane / 4 * 2 + lane % 2, llvm_lane_pointer(e, pointers, lane, 0));
     for (unsigned half = 0; half < 2; half++)
-        halves[half] = LLVMBuildBitCast(e->builder, halves[half], type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
+        halves[half] = LLVMBuildBitCast(e->builder, halves[half], llvm_type_in_form(e, 32, AS_VECTOR | AS_FLOAT), "");
     for (unsigned word = 0; word < 2; word++) {
         unsigned indices[IR_MAX_WIDTH];
         for (unsigned lane = 0; lane < e->width; lane++)
             indices[lane] = (lane & ~3U) + (lane & 1) * 2 + word + (lane >> 1 & 1) * e->width;
-        values[word] = shuffle(e, halves[0], halves[1], indices, e->width);
+        values[word] = llvm_shuffle(e, halves[0], halves[1], indices, e->width);
     }
 }
 
@@ -52,19 +52,19 @@ static void load_fours(struct emitter *e, const struct lane_pointers *pointers, 
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
         for (unsigned quad = 0; quad < e->width / 4; quad++)
-            quads[quad] = load_unaligned(e, LLVMVectorType(type_in_form(e, 32, AS_FLOAT), 4),
-                                         lane_pointer(e, pointers, 4 * quad + row, 0));
-        values[row] = concatenate(e, quads, e->width / 4);
+            quads[quad] = llvm_load_unaligned(e, LLVMVectorType(llvm_type_in_form(e, 32, AS_FLOAT), 4),
+                                              llvm_lane_pointer(e, pointers, 4 * quad + row, 0));
+        values[row] = llvm_concatenate(e, quads, e->width / 4);
     }
-    transpose_quads(e, values);
+    llvm_transpose_quads(e, values);
 }
 
 static void split_words(struct emitter *e, const struct access *access, const LLVMValueRef *words, LLVMValueRef *values)
 {
     for (uint64_t i = 0; i < access->components; i++) {
         LLVMValueRef word = words[i * access->bits / 32];
-        word = LLVMBuildLShr(e->builder, word, constant(LLVMTypeOf(word), i * access->bits % 32), "");
-        values[i] = LLVMBuildTruncOrBitCast(e->builder, word, type_in_form(e, access->bits, AS_VECTOR), "");
+        word = LLVMBuildLShr(e->builder, word, llvm_constant(LLVMTypeOf(word), i * access->bits % 32), "");
+        values[i] = LLVMBuildTruncOrBitCast(e->builder, word, llvm_type_in_form(e, access->bits, AS_VECTOR), "");
     }
 }
 
@@ -72,7 +72,7 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
                        LLVMValueRef *values)
 {
     if (packs_into_words(access)) {
-        struct access wide = as_words(access);
+        struct access wide = llvm_as_words(access);
         LLVMValueRef words[IR_MAX_COMPONENTS];
         load_lanes(e, &wide, pointers, words);
         split_words(e, access, words, values);
@@ -82,14 +82,14 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
         load_fours(e, pointers, values);
     } else {
         for (uint64_t i = 0; i < access->components; i++) {
-            values[i] = LLVMGetPoison(type_in_form(e, access->bits, AS_VECTOR));
+            values[i] = LLVMGetPoison(llvm_type_in_form(e, access->bits, AS_VECTOR));
             for (unsigned lane = 0; lane < e->width; lane++)
                 values[i] =
-                    insert_load(e, values[i], lane, lane_pointer(e, pointers, lane, i * access->component_bytes));
+                    insert_load(e, values[i], lane, llvm_lane_pointer(e, pointers, lane, i * access->component_bytes));
         }
     }
     for (unsigned i = 0; i < access->components; i++)
-        values[i] = LLVMBuildBitCast(e->builder, values[i], type_in_form(e, access->bits, AS_VECTOR), "");
+        values[i] = LLVMBuildBitCast(e->builder, values[i], llvm_type_in_form(e, access->bits, AS_VECTOR), "");
 }
 
 /* Loads a whole stride for each lane. */
@@ -97,18 +97,18 @@ static void load_run(struct emitter *e, const struct access *access, LLVMValueRe
                      LLVMValueRef *values)
 {
     if (packs_into_words(access)) {
-        struct access wide = as_words(access);
+        struct access wide = llvm_as_words(access);
         LLVMValueRef words[IR_MAX_COMPONENTS];
         load_run(e, &wide, pointer, stride, words);
         split_words(e, access, words, values);
         return;
     }
     unsigned step = stride / access->component_bytes, indices[IR_MAX_WIDTH];
-    LLVMValueRef run = load_unaligned(e, LLVMVectorType(int_type(e, access->bits), e->width * step), pointer);
+    LLVMValueRef run = llvm_load_unaligned(e, LLVMVectorType(llvm_int_type(e, access->bits), e->width * step), pointer);
     for (unsigned i = 0; i < access->components; i++) {
         for (unsigned lane = 0; lane < e->width; lane++)
             indices[lane] = lane * step + i;
-        values[i] = step == 1 ? run : shuffle(e, run, NULL, indices, e->width);
+        values[i] = step == 1 ? run : llvm_shuffle(e, run, NULL, indices, e->width);
     }
 }
 
@@ -122,7 +122,7 @@ static bool is_run(const struct access *access)
 
 static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    struct lane_pointers pointers = linear_pointers(e, access);
+    struct lane_pointers pointers = llvm_linear_pointers(e, access);
     if (is_run(access))
         load_run(e, access, pointers.base, access->stride, values);
     else
@@ -131,19 +131,19 @@ static void load_linear(struct emitter *e, const struct access *access, LLVMValu
 
 static LLVMValueRef zero_unless(struct emitter *e, LLVMValueRef boolean, LLVMValueRef vector)
 {
-    return LLVMBuildSelect(e->builder, predicate_of(e, boolean), vector, LLVMConstNull(LLVMTypeOf(vector)), "");
+    return LLVMBuildSelect(e->builder, llvm_predicate_of(e, boolean), vector, LLVMConstNull(LLVMTypeOf(vector)), "");
 }
 
 /* The gather instruction is slower than a load a lane, and far shorter. Its indices are signed. */
 static LLVMValueRef gather_words(struct emitter *e, const struct access *access, LLVMValueRef wanted)
 {
-    LLVMTypeRef words = type_in_form(e, 32, AS_VECTOR);
-    LLVMValueRef middle = byte_offset(e, base_pointer(e, access), constant(e->i64, UINT64_C(1) << 31));
+    LLVMTypeRef words = llvm_type_in_form(e, 32, AS_VECTOR);
+    LLVMValueRef middle = llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_constant(e->i64, UINT64_C(1) << 31));
     LLVMValueRef indices =
-        LLVMBuildXor(e->builder, operand(e, access->offset, AS_VECTOR), constant(words, 1U << 31), "");
+        LLVMBuildXor(e->builder, llvm_operand(e, access->offset, AS_VECTOR), llvm_constant(words, 1U << 31), "");
     LLVMValueRef pointers = LLVMBuildGEP2(e->builder, e->i8, middle, &indices, 1, "");
-    LLVMValueRef arguments[] = {pointers, constant(e->i32, 1), predicate_of(e, wanted), LLVMConstNull(words)};
-    return call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
+    LLVMValueRef arguments[] = {pointers, llvm_constant(e->i32, 1), llvm_predicate_of(e, wanted), LLVMConstNull(words)};
+    return llvm_call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
 }
 
 /* A lane that starts inside the limit reads all its components, into the padding if need be, and drops those outside.
@@ -152,7 +152,7 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
 {
     bool whole = access->flags & IR_ACCESS_WHOLE;
     bool any_lane_may_read = access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
-    LLVMValueRef starts_inside = lanes_fit(e, access, whole ? access->bytes : access->component_bytes);
+    LLVMValueRef starts_inside = llvm_lanes_fit(e, access, whole ? access->bytes : access->component_bytes);
     if (any_lane_may_read && access->bytes == 4 && access->components == 1 &&
         (e->compact || access->flags & IR_ACCESS_PROBE)) {
         values[0] = gather_words(e, access, starts_inside);
@@ -161,22 +161,24 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
 
     struct lane_pointers pointers;
     if (any_lane_may_read) {
-        LLVMValueRef base = base_pointer(e, access), offsets = operand(e, access->offset, AS_VECTOR);
+        LLVMValueRef base = llvm_base_pointer(e, access), offsets = llvm_operand(e, access->offset, AS_VECTOR);
         if (access->limit) {
-            base = LLVMBuildSelect(e->builder, span_fits(e, access, constant(e->i32, 0), 1), base, e->zeros, "");
+            base =
+                LLVMBuildSelect(e->builder, llvm_span_fits(e, access, llvm_constant(e->i32, 0), 1), base, e->zeros, "");
             offsets = zero_unless(e, starts_inside, offsets);
         }
-        pointers = scattered_pointers(e, base, offsets);
+        pointers = llvm_scattered_pointers(e, base, offsets);
     } else {
-        LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : and_active(e, starts_inside);
-        LLVMValueRef nowhere = splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
-        pointers = scattered_pointers(
-            e, NULL, LLVMBuildSelect(e->builder, predicate_of(e, wanted), lane_addresses(e, access), nowhere, ""));
+        LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : llvm_and_active(e, starts_inside);
+        LLVMValueRef nowhere = llvm_splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
+        pointers = llvm_scattered_pointers(
+            e, NULL,
+            LLVMBuildSelect(e->builder, llvm_predicate_of(e, wanted), llvm_lane_addresses(e, access), nowhere, ""));
     }
     load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)
         values[i] = zero_unless(
-            e, i && !whole ? lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);
+            e, i && !whole ? llvm_lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);
 }
 
 /* Alternatives that are tried in turn, and meet again with their values. */
@@ -188,21 +190,21 @@ struct attempts {
 static void begin_attempt(struct emitter *e, struct attempts *attempts, LLVMValueRef condition,
                           enum ir_branch_hint hint)
 {
-    LLVMBasicBlockRef body = new_block(e);
-    attempts->next = new_block(e);
-    branch_if(e, condition, body, attempts->next, hint);
-    enter_block(e, body);
+    LLVMBasicBlockRef body = llvm_new_block(e);
+    attempts->next = llvm_new_block(e);
+    llvm_branch_if(e, condition, body, attempts->next, hint);
+    llvm_enter_block(e, body);
 }
 
 static void end_attempt(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
 {
     for (unsigned i = 0; i < access->components; i++) {
         if (!attempts->slots[i])
-            attempts->slots[i] = stack_slot(e, LLVMTypeOf(values[i]));
+            attempts->slots[i] = llvm_stack_slot(e, LLVMTypeOf(values[i]));
         LLVMBuildStore(e->builder, values[i], attempts->slots[i]);
     }
     LLVMBuildBr(e->builder, attempts->done);
-    enter_block(e, attempts->next);
+    llvm_enter_block(e, attempts->next);
     attempts->next = attempts->done;
 }
 
@@ -212,21 +214,23 @@ static void probe_neighbourhood(struct emitter *e, const struct access *access, 
 {
     enum { VECTOR_BYTES = 64, REACH = 2 * VECTOR_BYTES };
     LLVMBuilderRef b = e->builder;
-    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR);
+    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
     LLVMTypeRef type = LLVMTypeOf(offsets);
-    LLVMValueRef start = LLVMBuildAnd(b, lane_of(e, offsets, 0), constant(e->i32, ~3U), "");
-    LLVMValueRef distances = LLVMBuildSub(b, offsets, splat(e, start), "");
-    LLVMValueRef misfits = LLVMBuildAnd(b, distances, constant(type, ~(REACH - access->bytes)), "");
-    LLVMValueRef are_near = every_lane(e, boolean_of(e, LLVMBuildIsNull(b, misfits, "")));
-    begin_attempt(e, attempts, LLVMBuildAnd(b, are_near, span_fits(e, access, start, REACH), ""), IR_BRANCH_ANY);
+    LLVMValueRef start = LLVMBuildAnd(b, llvm_lane_of(e, offsets, 0), llvm_constant(e->i32, ~3U), "");
+    LLVMValueRef distances = LLVMBuildSub(b, offsets, llvm_splat(e, start), "");
+    LLVMValueRef misfits = LLVMBuildAnd(b, distances, llvm_constant(type, ~(REACH - access->bytes)), "");
+    LLVMValueRef are_near = llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildIsNull(b, misfits, "")));
+    begin_attempt(e, attempts, LLVMBuildAnd(b, are_near, llvm_span_fits(e, access, start, REACH), ""), IR_BRANCH_ANY);
 
-    LLVMValueRef pointer = byte_offset(e, base_pointer(e, access), start);
-    LLVMValueRef arguments[] = {load_unaligned(e, type, pointer), LLVMBuildLShr(b, distances, constant(type, 2), ""),
-                                load_unaligned(e, type, byte_offset(e, pointer, constant(e->i64, VECTOR_BYTES)))};
-    LLVMValueRef word = call_intrinsic(e, "llvm.x86.avx512.vpermi2var.d.512", NULL, 0, arguments, 3);
+    LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), start);
+    LLVMValueRef arguments[] = {
+        llvm_load_unaligned(e, type, pointer), LLVMBuildLShr(b, distances, llvm_constant(type, 2), ""),
+        llvm_load_unaligned(e, type, llvm_byte_offset(e, pointer, llvm_constant(e->i64, VECTOR_BYTES)))};
+    LLVMValueRef word = llvm_call_intrinsic(e, "llvm.x86.avx512.vpermi2var.d.512", NULL, 0, arguments, 3);
     if (access->bytes < 4)
         word = LLVMBuildLShr(
-            b, word, LLVMBuildShl(b, LLVMBuildAnd(b, distances, constant(type, 3), ""), constant(type, 3), ""), "");
+            b, word,
+            LLVMBuildShl(b, LLVMBuildAnd(b, distances, llvm_constant(type, 3), ""), llvm_constant(type, 3), ""), "");
     split_words(e, access, &word, values);
     end_attempt(e, access, attempts, values);
 }
@@ -234,16 +238,18 @@ static void probe_neighbourhood(struct emitter *e, const struct access *access, 
 static void probe_offsets(struct emitter *e, const struct access *access, struct attempts *attempts,
                           LLVMValueRef *values)
 {
-    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR);
+    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
     if (access->components == 1 || access->bytes <= 8) {
-        begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
-        load_run(e, access, byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0)), access->bytes, values);
+        begin_attempt(e, attempts, llvm_offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
+        load_run(e, access, llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_lane_of(e, offsets, 0)),
+                 access->bytes, values);
         end_attempt(e, access, attempts, values);
     }
-    begin_attempt(e, attempts, offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
-    LLVMValueRef pointer = byte_offset(e, base_pointer(e, access), lane_of(e, offsets, 0));
+    begin_attempt(e, attempts, llvm_offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
+    LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_lane_of(e, offsets, 0));
     for (unsigned i = 0; i < access->components; i++)
-        values[i] = splat(e, load_unaligned(e, int_type(e, access->bits), component_pointer(e, access, pointer, i)));
+        values[i] = llvm_splat(
+            e, llvm_load_unaligned(e, llvm_int_type(e, access->bits), component_pointer(e, access, pointer, i)));
     end_attempt(e, access, attempts, values);
     if (e->has_mask_registers && e->width == SUBGROUP_SIZE && access->bytes <= 4 && is_power_of_two(access->bytes))
         probe_neighbourhood(e, access, attempts, values);
@@ -266,39 +272,40 @@ static void load_from_rows(struct emitter *e, const struct access *access, LLVMV
                            LLVMValueRef *values)
 {
     unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, columns = place_in_rows(access, e->width - 1).column + 1;
-    LLVMValueRef base = byte_offset(e, base_pointer(e, access), constant(e->i64, first * sizeof(uint32_t))),
+    LLVMValueRef base =
+                     llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_constant(e->i64, first * sizeof(uint32_t))),
                  rows[IR_MAX_WIDTH / 8];
     unsigned row_count = 0, starts[IR_MAX_WIDTH], indices[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++) {
         if (place_in_rows(access, lane).column)
             continue;
         starts[lane] = row_count * columns * texel_words;
-        rows[row_count++] = load_unaligned(e, LLVMVectorType(e->i32, columns * texel_words),
-                                           byte_offset(e, base, lane_of(e, offsets, lane)));
+        rows[row_count++] = llvm_load_unaligned(e, LLVMVectorType(e->i32, columns * texel_words),
+                                                llvm_byte_offset(e, base, llvm_lane_of(e, offsets, lane)));
     }
-    LLVMValueRef words = concatenate(e, rows, row_count);
+    LLVMValueRef words = llvm_concatenate(e, rows, row_count);
     for (unsigned word = 0; word < texel_words && first + word < access->components; word++) {
         for (unsigned lane = 0; lane < e->width; lane++) {
             struct row_place place = place_in_rows(access, lane);
             indices[lane] = starts[place.row] + place.column * texel_words + word;
         }
-        values[first + word] = shuffle(e, words, NULL, indices, e->width);
+        values[first + word] = llvm_shuffle(e, words, NULL, indices, e->width);
     }
 }
 
 static void probe_rows(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
 {
     unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, row_starts[IR_MAX_WIDTH];
-    LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR), distances[IR_MAX_WIDTH];
+    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR), distances[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++) {
         struct row_place place = place_in_rows(access, lane);
         row_starts[lane] = place.row;
-        distances[lane] = constant(e->i32, (uint64_t)place.column * texel_words * sizeof(uint32_t));
+        distances[lane] = llvm_constant(e->i32, (uint64_t)place.column * texel_words * sizeof(uint32_t));
     }
-    LLVMValueRef expected = LLVMBuildAdd(e->builder, shuffle(e, offsets, NULL, row_starts, e->width),
+    LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_shuffle(e, offsets, NULL, row_starts, e->width),
                                          LLVMConstVector(distances, e->width), "");
     begin_attempt(e, attempts,
-                  every_lane(e, boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
+                  llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
                   IR_BRANCH_ANY);
     for (unsigned first = 0; first < access->components; first += texel_words)
         load_from_rows(e, access, offsets, first, values);
@@ -318,11 +325,11 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
         return;
     }
 
-    struct attempts attempts = {.done = new_block(e)};
+    struct attempts attempts = {.done = llvm_new_block(e)};
     if (access->is_linear) {
         uint64_t span =
             (uint64_t)(e->width - 1) * access->stride + (is_run(access) ? (unsigned)access->stride : access->bytes);
-        begin_attempt(e, &attempts, span_fits(e, access, operand(e, access->offset, AS_SCALAR), span),
+        begin_attempt(e, &attempts, llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span),
                       IR_BRANCH_LIKELY);
         load_linear(e, access, values);
         end_attempt(e, access, &attempts, values);
@@ -334,12 +341,12 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
     load_scattered(e, access, values);
     end_attempt(e, access, &attempts, values);
     for (unsigned i = 0; i < access->components; i++)
-        values[i] = read_slot(e, attempts.slots[i]);
+        values[i] = llvm_read_slot(e, attempts.slots[i]);
 }
 
-LLVMValueRef emit_load(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr)
 {
-    struct access access = describe_access(e, instr, instr->bits);
+    struct access access = llvm_describe_access(e, instr, instr->bits);
     LLVMValueRef *values = e->emitted[e->current].components = ARENA_NEW(e->arena, LLVMValueRef, IR_MAX_COMPONENTS);
     if (access.is_uniform)
         load_scalars(e, &access, values);
@@ -348,13 +355,15 @@ LLVMValueRef emit_load(struct emitter *e, const struct ir_instr *instr)
     return values[0];
 }
 
-LLVMValueRef emit_load_quads(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_emit_load_quads(struct emitter *e, const struct ir_instr *instr)
 {
     LLVMValueRef quads[IR_MAX_WIDTH / 4];
     for (uint32_t i = 0; i < instr->source_count; i++) {
-        LLVMValueRef pointer = LLVMBuildIntToPtr(e->builder, operand(e, instr->sources[i], AS_SCALAR), e->pointer, "");
-        quads[i] = load_unaligned(e, LLVMVectorType(e->i32, 4),
-                                  byte_offset(e, pointer, constant(e->i64, ir_access_of(instr).displacement)));
+        LLVMValueRef pointer =
+            LLVMBuildIntToPtr(e->builder, llvm_operand(e, instr->sources[i], AS_SCALAR), e->pointer, "");
+        quads[i] =
+            llvm_load_unaligned(e, LLVMVectorType(e->i32, 4),
+                                llvm_byte_offset(e, pointer, llvm_constant(e->i64, ir_access_of(instr).displacement)));
     }
-    return concatenate(e, quads, instr->source_count);
+    return llvm_concatenate(e, quads, instr->source_count);
 }

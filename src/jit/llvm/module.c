@@ -61,7 +61,7 @@ static bool translate(struct emitter *e)
         return false;
     }
     add_function(e);
-    emit_function(e);
+    llvm_emit_function(e);
     e->arena->on_failure = NULL;
     return true;
 }

@@ -10,62 +10,65 @@ struct lane_loop {
 
 static struct lane_loop begin_lane_loop(struct emitter *e, const struct access *access)
 {
-    struct lane_loop loop = {.remaining = stack_slot(e, e->i32), .test = new_block(e), .done = new_block(e)};
-    LLVMValueRef fit = lanes_fit(e, access, access->component_bytes);
-    LLVMValueRef places = spill(
-        e, ADDRESS_SLOT, access->has_uniform_base ? operand(e, access->offset, AS_VECTOR) : lane_addresses(e, access));
-    LLVMValueRef base = access->has_uniform_base ? base_pointer(e, access) : NULL;
-    LLVMBuildStore(e->builder, lane_bits(e, access->flags & IR_ACCESS_ALL_LANES ? fit : and_active(e, fit)),
+    struct lane_loop loop = {
+        .remaining = llvm_stack_slot(e, e->i32), .test = llvm_new_block(e), .done = llvm_new_block(e)};
+    LLVMValueRef fit = llvm_lanes_fit(e, access, access->component_bytes);
+    LLVMValueRef places = llvm_spill(e, ADDRESS_SLOT,
+                                     access->has_uniform_base ? llvm_operand(e, access->offset, AS_VECTOR)
+                                                              : llvm_lane_addresses(e, access));
+    LLVMValueRef base = access->has_uniform_base ? llvm_base_pointer(e, access) : NULL;
+    LLVMBuildStore(e->builder, llvm_lane_bits(e, access->flags & IR_ACCESS_ALL_LANES ? fit : llvm_and_active(e, fit)),
                    loop.remaining);
     LLVMBuildBr(e->builder, loop.test);
 
-    enter_block(e, loop.test);
-    LLVMBasicBlockRef body = new_block(e);
-    LLVMValueRef bits = read_slot(e, loop.remaining);
-    branch_if(e, LLVMBuildIsNotNull(e->builder, bits, ""), body, loop.done, IR_BRANCH_ANY);
+    llvm_enter_block(e, loop.test);
+    LLVMBasicBlockRef body = llvm_new_block(e);
+    LLVMValueRef bits = llvm_read_slot(e, loop.remaining);
+    llvm_branch_if(e, LLVMBuildIsNotNull(e->builder, bits, ""), body, loop.done, IR_BRANCH_ANY);
 
-    enter_block(e, body);
-    loop.lane = call_intrinsic(e, "llvm.cttz", &e->i32, 1, (LLVMValueRef[]){bits, constant(int_type(e, 1), true)}, 2);
+    llvm_enter_block(e, body);
+    loop.lane = llvm_call_intrinsic(e, "llvm.cttz", &e->i32, 1,
+                                    (LLVMValueRef[]){bits, llvm_constant(llvm_int_type(e, 1), true)}, 2);
     LLVMBuildStore(e->builder,
-                   LLVMBuildAnd(e->builder, bits, LLVMBuildSub(e->builder, bits, constant(e->i32, 1), ""), ""),
+                   LLVMBuildAnd(e->builder, bits, LLVMBuildSub(e->builder, bits, llvm_constant(e->i32, 1), ""), ""),
                    loop.remaining);
-    loop.pointer =
-        base ? byte_offset(e, base, unspill(e, places, e->i32, loop.lane)) : unspill(e, places, e->pointer, loop.lane);
+    loop.pointer = base ? llvm_byte_offset(e, base, llvm_unspill(e, places, e->i32, loop.lane))
+                        : llvm_unspill(e, places, e->pointer, loop.lane);
     return loop;
 }
 
 static void end_lane_loop(struct emitter *e, const struct lane_loop *loop)
 {
     LLVMBuildBr(e->builder, loop->test);
-    enter_block(e, loop->done);
+    llvm_enter_block(e, loop->done);
 }
 
 static void go_on_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef otherwise, enum ir_branch_hint hint)
 {
-    LLVMBasicBlockRef next = new_block(e);
-    branch_if(e, condition, next, otherwise, hint);
-    enter_block(e, next);
+    LLVMBasicBlockRef next = llvm_new_block(e);
+    llvm_branch_if(e, condition, next, otherwise, hint);
+    llvm_enter_block(e, next);
 }
 
 static void store_lane_by_lane(struct emitter *e, const struct access *access, const LLVMValueRef *values)
 {
     LLVMValueRef slots[IR_MAX_COMPONENTS], room = NULL;
     for (unsigned i = 0; i < access->components; i++)
-        slots[i] = spill(e, VALUE_SLOT + i, values[i]);
+        slots[i] = llvm_spill(e, VALUE_SLOT + i, values[i]);
     if (access->limit && access->components > 1)
-        room = spill(
-            e, ROOM_SLOT,
-            LLVMBuildSub(e->builder, operand(e, access->limit, AS_VECTOR), operand(e, access->offset, AS_VECTOR), ""));
+        room = llvm_spill(e, ROOM_SLOT,
+                          LLVMBuildSub(e->builder, llvm_operand(e, access->limit, AS_VECTOR),
+                                       llvm_operand(e, access->offset, AS_VECTOR), ""));
 
     struct lane_loop loop = begin_lane_loop(e, access);
     for (uint64_t i = 0; i < access->components; i++) {
         if (i && room) {
-            LLVMValueRef needed = constant(e->i32, (i + 1) * access->component_bytes);
-            go_on_if(e, LLVMBuildICmp(e->builder, LLVMIntULE, needed, unspill(e, room, e->i32, loop.lane), ""),
+            LLVMValueRef needed = llvm_constant(e->i32, (i + 1) * access->component_bytes);
+            go_on_if(e, LLVMBuildICmp(e->builder, LLVMIntULE, needed, llvm_unspill(e, room, e->i32, loop.lane), ""),
                      loop.test, IR_BRANCH_LIKELY);
         }
-        store_unaligned(e, unspill(e, slots[i], int_type(e, access->bits), loop.lane),
-                        byte_offset(e, loop.pointer, constant(e->i64, i * access->component_bytes)));
+        llvm_store_unaligned(e, llvm_unspill(e, slots[i], llvm_int_type(e, access->bits), loop.lane),
+                             llvm_byte_offset(e, loop.pointer, llvm_constant(e->i64, i * access->component_bytes)));
     }
     end_lane_loop(e, &loop);
 }
@@ -75,21 +78,22 @@ static void store_every_lane(struct emitter *e, const struct access *access, con
 {
     if (access->bits == 32 && access->components == 4) {
         LLVMValueRef rows[4] = {values[0], values[1], values[2], values[3]};
-        transpose_quads(e, rows);
+        llvm_transpose_quads(e, rows);
         for (unsigned lane = 0; lane < e->width; lane++)
-            store_unaligned(e, slice(e, rows[lane & 3], lane & ~3U, 4), lane_pointer(e, pointers, lane, 0));
+            llvm_store_unaligned(e, llvm_slice(e, rows[lane & 3], lane & ~3U, 4),
+                                 llvm_lane_pointer(e, pointers, lane, 0));
         return;
     }
     for (unsigned lane = 0; lane < e->width; lane++)
         for (uint64_t i = 0; i < access->components; i++)
-            store_unaligned(e, lane_of(e, values[i], lane),
-                            lane_pointer(e, pointers, lane, i * access->component_bytes));
+            llvm_store_unaligned(e, llvm_lane_of(e, values[i], lane),
+                                 llvm_lane_pointer(e, pointers, lane, i * access->component_bytes));
 }
 
 static LLVMValueRef blend_into(struct emitter *e, LLVMValueRef boolean, LLVMValueRef value, LLVMValueRef pointer)
 {
-    return LLVMBuildSelect(e->builder, predicate_of(e, boolean), value, load_unaligned(e, LLVMTypeOf(value), pointer),
-                           "");
+    return LLVMBuildSelect(e->builder, llvm_predicate_of(e, boolean), value,
+                           llvm_load_unaligned(e, LLVMTypeOf(value), pointer), "");
 }
 
 /* Handles the common case if it holds, and leaves the builder where it does not. False if it always holds. */
@@ -99,49 +103,50 @@ static bool store_quickly(struct emitter *e, const struct access *access, const 
     bool masked = e->mask && !(access->flags & IR_ACCESS_ALL_LANES);
     bool is_vector = access->components == 1 && access->stride == (int32_t)access->bytes;
     bool blends = masked && is_vector && access->flags & IR_ACCESS_OWNED;
-    LLVMValueRef condition = masked && !blends ? every_lane(e, e->mask) : NULL;
+    LLVMValueRef condition = masked && !blends ? llvm_every_lane(e, e->mask) : NULL;
     if (access->limit) {
         uint64_t span = (uint64_t)(e->width - 1) * access->stride + access->bytes;
-        LLVMValueRef fits = access->is_linear ? span_fits(e, access, operand(e, access->offset, AS_SCALAR), span)
-                                              : every_lane(e, lanes_fit(e, access, access->bytes));
+        LLVMValueRef fits = access->is_linear
+                                ? llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span)
+                                : llvm_every_lane(e, llvm_lanes_fit(e, access, access->bytes));
         condition = condition ? LLVMBuildAnd(e->builder, condition, fits, "") : fits;
     }
-    LLVMBasicBlockRef otherwise = condition ? new_block(e) : NULL;
+    LLVMBasicBlockRef otherwise = condition ? llvm_new_block(e) : NULL;
     if (condition)
         go_on_if(e, condition, otherwise, IR_BRANCH_LIKELY);
 
     struct lane_pointers pointers;
     if (access->is_linear) {
-        pointers = linear_pointers(e, access);
+        pointers = llvm_linear_pointers(e, access);
     } else {
-        LLVMValueRef offsets = operand(e, access->offset, AS_VECTOR), base = base_pointer(e, access);
+        LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR), base = llvm_base_pointer(e, access);
         if (access->components == 1 && access->flags & IR_ACCESS_PROBE) {
-            LLVMBasicBlockRef scattered = new_block(e);
-            go_on_if(e, offsets_are_linear(e, access, offsets, access->bytes), scattered, IR_BRANCH_ANY);
-            store_unaligned(e, values[0], byte_offset(e, base, lane_of(e, offsets, 0)));
+            LLVMBasicBlockRef scattered = llvm_new_block(e);
+            go_on_if(e, llvm_offsets_are_linear(e, access, offsets, access->bytes), scattered, IR_BRANCH_ANY);
+            llvm_store_unaligned(e, values[0], llvm_byte_offset(e, base, llvm_lane_of(e, offsets, 0)));
             LLVMBuildBr(e->builder, done);
-            enter_block(e, scattered);
+            llvm_enter_block(e, scattered);
         }
-        pointers = scattered_pointers(e, base, offsets);
+        pointers = llvm_scattered_pointers(e, base, offsets);
     }
     if (is_vector)
-        store_unaligned(e, blends ? blend_into(e, e->mask, values[0], pointers.base) : values[0], pointers.base);
+        llvm_store_unaligned(e, blends ? blend_into(e, e->mask, values[0], pointers.base) : values[0], pointers.base);
     else
         store_every_lane(e, access, &pointers, values);
     if (otherwise) {
         LLVMBuildBr(e->builder, done);
-        enter_block(e, otherwise);
+        llvm_enter_block(e, otherwise);
     }
     return otherwise != NULL;
 }
 
 static void join_words(struct emitter *e, const struct access *access, const LLVMValueRef *values, LLVMValueRef *words)
 {
-    LLVMTypeRef type = type_in_form(e, 32, AS_VECTOR);
+    LLVMTypeRef type = llvm_type_in_form(e, 32, AS_VECTOR);
     for (uint64_t i = 0; i < access->components; i++) {
         uint64_t place = i * access->bits;
-        LLVMValueRef part =
-            LLVMBuildShl(e->builder, LLVMBuildZExt(e->builder, values[i], type, ""), constant(type, place % 32), "");
+        LLVMValueRef part = LLVMBuildShl(e->builder, LLVMBuildZExt(e->builder, values[i], type, ""),
+                                         llvm_constant(type, place % 32), "");
         words[place / 32] = place % 32 ? LLVMBuildOr(e->builder, words[place / 32], part, "") : part;
     }
 }
@@ -152,7 +157,7 @@ static bool store_words_quickly(struct emitter *e, const struct access *access, 
 {
     if (!packs_into_words(access))
         return store_quickly(e, access, values, done);
-    struct access wide = as_words(access);
+    struct access wide = llvm_as_words(access);
     LLVMValueRef words[IR_MAX_COMPONENTS] = {0};
     join_words(e, access, values, words);
     return store_quickly(e, &wide, words, done);
@@ -162,34 +167,36 @@ static bool store_words_quickly(struct emitter *e, const struct access *access, 
 static void store_scalars(struct emitter *e, const struct access *access, const ir_value *sources,
                           LLVMBasicBlockRef done)
 {
-    LLVMValueRef offset = operand(e, access->offset, AS_SCALAR);
-    LLVMValueRef pointer = byte_offset(e, base_pointer(e, access), offset);
+    LLVMValueRef offset = llvm_operand(e, access->offset, AS_SCALAR);
+    LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), offset);
     for (uint64_t i = 0; i < access->components; i++) {
         if (access->limit)
-            go_on_if(e, span_fits(e, access, offset, (i + 1) * access->component_bytes), done, IR_BRANCH_LIKELY);
+            go_on_if(e, llvm_span_fits(e, access, offset, (i + 1) * access->component_bytes), done, IR_BRANCH_LIKELY);
         bool is_uniform = ir_is_uniform(e->lanes[sources[i]]);
-        LLVMValueRef value = operand(e, sources[i], is_uniform ? AS_SCALAR : AS_VECTOR);
+        LLVMValueRef value = llvm_operand(e, sources[i], is_uniform ? AS_SCALAR : AS_VECTOR);
         if (!is_uniform) {
-            LLVMValueRef arguments[] = {lane_bits(e, active_lanes(e)), constant(int_type(e, 1), true)};
-            LLVMValueRef last = LLVMBuildXor(e->builder, call_intrinsic(e, "llvm.ctlz", &e->i32, 1, arguments, 2),
-                                             constant(e->i32, 31), "");
+            LLVMValueRef arguments[] = {llvm_lane_bits(e, llvm_active_lanes(e)),
+                                        llvm_constant(llvm_int_type(e, 1), true)};
+            LLVMValueRef last = LLVMBuildXor(e->builder, llvm_call_intrinsic(e, "llvm.ctlz", &e->i32, 1, arguments, 2),
+                                             llvm_constant(e->i32, 31), "");
             value = LLVMBuildExtractElement(e->builder, value, last, "");
         }
-        store_unaligned(e, value, byte_offset(e, pointer, constant(e->i64, i * access->component_bytes)));
+        llvm_store_unaligned(e, value,
+                             llvm_byte_offset(e, pointer, llvm_constant(e->i64, i * access->component_bytes)));
     }
 }
 
-void emit_store(struct emitter *e, const struct ir_instr *instr)
+void llvm_emit_store(struct emitter *e, const struct ir_instr *instr)
 {
     const ir_value *sources = &instr->sources[IR_OPERAND];
-    struct access access = describe_access(e, instr, ir_at(e->program, sources[0])->bits);
-    LLVMBasicBlockRef done = new_block(e);
+    struct access access = llvm_describe_access(e, instr, ir_at(e->program, sources[0])->bits);
+    LLVMBasicBlockRef done = llvm_new_block(e);
     if (access.is_uniform) {
         store_scalars(e, &access, sources, done);
     } else {
         LLVMValueRef values[IR_MAX_COMPONENTS] = {0};
         for (unsigned i = 0; i < access.components; i++)
-            values[i] = operand(e, sources[i], AS_VECTOR);
+            values[i] = llvm_operand(e, sources[i], AS_VECTOR);
         bool is_short = access.is_linear && !access.limit;
         if (!access.has_uniform_base || (e->compact && !is_short) || store_words_quickly(e, &access, values, done))
             store_lane_by_lane(e, &access, values);
@@ -200,18 +207,19 @@ void emit_store(struct emitter *e, const struct ir_instr *instr)
         return;
     }
     LLVMBuildBr(e->builder, done);
-    enter_block(e, done);
+    llvm_enter_block(e, done);
 }
 
-void emit_store_quads(struct emitter *e, const struct ir_instr *instr)
+void llvm_emit_store_quads(struct emitter *e, const struct ir_instr *instr)
 {
-    LLVMValueRef value = operand(e, instr->sources[0], AS_VECTOR), wanted = operand(e, instr->sources[1], AS_VECTOR);
+    LLVMValueRef value = llvm_operand(e, instr->sources[0], AS_VECTOR),
+                 wanted = llvm_operand(e, instr->sources[1], AS_VECTOR);
     for (unsigned quad = 0; quad < e->width / 4; quad++) {
         LLVMValueRef pointer =
-            LLVMBuildIntToPtr(e->builder, operand(e, instr->sources[2 + quad], AS_SCALAR), e->pointer, "");
-        pointer = byte_offset(e, pointer, constant(e->i64, ir_access_of(instr).displacement));
-        store_unaligned(e, blend_into(e, slice(e, wanted, 4 * quad, 4), slice(e, value, 4 * quad, 4), pointer),
-                        pointer);
+            LLVMBuildIntToPtr(e->builder, llvm_operand(e, instr->sources[2 + quad], AS_SCALAR), e->pointer, "");
+        pointer = llvm_byte_offset(e, pointer, llvm_constant(e->i64, ir_access_of(instr).displacement));
+        llvm_store_unaligned(
+            e, blend_into(e, llvm_slice(e, wanted, 4 * quad, 4), llvm_slice(e, value, 4 * quad, 4), pointer), pointer);
     }
 }
 
@@ -219,7 +227,7 @@ static LLVMValueRef combine_floats(struct emitter *e, enum ir_atomic atomic, LLV
 {
     LLVMBuilderRef b = e->builder;
     unsigned bits = LLVMGetIntTypeWidth(LLVMTypeOf(old));
-    LLVMTypeRef type = type_in_form(e, bits, AS_FLOAT), wide = type_in_form(e, MAX(bits, 32), AS_FLOAT);
+    LLVMTypeRef type = llvm_type_in_form(e, bits, AS_FLOAT), wide = llvm_type_in_form(e, MAX(bits, 32), AS_FLOAT);
     LLVMValueRef x = LLVMBuildFPCast(b, LLVMBuildBitCast(b, old, type, ""), wide, "");
     LLVMValueRef y = LLVMBuildFPCast(b, LLVMBuildBitCast(b, operand, type, ""), wide, "");
     if (atomic == IR_ATOMIC_FADD)
@@ -259,8 +267,8 @@ static LLVMValueRef update(struct emitter *e, union ir_access imm, LLVMValueRef 
 {
     const LLVMAtomicOrdering order = LLVMAtomicOrderingSequentiallyConsistent;
     if (imm.flags & IR_ACCESS_OWNED) {
-        LLVMValueRef old = load_unaligned(e, LLVMTypeOf(operand), pointer);
-        store_unaligned(e, combine(e, imm.atomic, old, operand, comparand), pointer);
+        LLVMValueRef old = llvm_load_unaligned(e, LLVMTypeOf(operand), pointer);
+        llvm_store_unaligned(e, combine(e, imm.atomic, old, operand, comparand), pointer);
         return old;
     }
     if (imm.atomic == IR_ATOMIC_ADD || imm.atomic == IR_ATOMIC_EXCHANGE)
@@ -269,33 +277,33 @@ static LLVMValueRef update(struct emitter *e, union ir_access imm, LLVMValueRef 
                                   operand, order, false);
 
     /* An update that changes nothing is only a read, and needs no lock. */
-    LLVMBasicBlockRef retry = new_block(e), done = new_block(e);
+    LLVMBasicBlockRef retry = llvm_new_block(e), done = llvm_new_block(e);
     LLVMBuildBr(e->builder, retry);
-    enter_block(e, retry);
+    llvm_enter_block(e, retry);
     LLVMValueRef old = LLVMBuildLoad2(e->builder, LLVMTypeOf(operand), pointer, "");
     LLVMSetOrdering(old, order);
     LLVMValueRef updated = combine(e, imm.atomic, old, operand, comparand);
     go_on_if(e, LLVMBuildICmp(e->builder, LLVMIntNE, old, updated, ""), done, IR_BRANCH_ANY);
     LLVMValueRef exchange = LLVMBuildAtomicCmpXchg(e->builder, pointer, old, updated, order, order, false);
-    branch_if(e, LLVMBuildExtractValue(e->builder, exchange, 1, ""), done, retry, IR_BRANCH_LIKELY);
-    enter_block(e, done);
+    llvm_branch_if(e, LLVMBuildExtractValue(e->builder, exchange, 1, ""), done, retry, IR_BRANCH_LIKELY);
+    llvm_enter_block(e, done);
     return old;
 }
 
-LLVMValueRef emit_atomic(struct emitter *e, const struct ir_instr *instr)
+LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr)
 {
-    struct access access = describe_access(e, instr, instr->bits);
-    LLVMTypeRef element = int_type(e, instr->bits), vector = type_in_form(e, instr->bits, AS_VECTOR);
-    LLVMValueRef results = spill(e, RESULT_SLOT, LLVMConstNull(vector));
-    LLVMValueRef operands = spill(e, VALUE_SLOT, operand(e, instr->sources[IR_OPERAND], AS_VECTOR));
+    struct access access = llvm_describe_access(e, instr, instr->bits);
+    LLVMTypeRef element = llvm_int_type(e, instr->bits), vector = llvm_type_in_form(e, instr->bits, AS_VECTOR);
+    LLVMValueRef results = llvm_spill(e, RESULT_SLOT, LLVMConstNull(vector));
+    LLVMValueRef operands = llvm_spill(e, VALUE_SLOT, llvm_operand(e, instr->sources[IR_OPERAND], AS_VECTOR));
     ir_value comparand = instr->sources[IR_COMPARAND];
-    LLVMValueRef comparands = comparand ? spill(e, VALUE_SLOT + 1, operand(e, comparand, AS_VECTOR)) : NULL;
+    LLVMValueRef comparands = comparand ? llvm_spill(e, VALUE_SLOT + 1, llvm_operand(e, comparand, AS_VECTOR)) : NULL;
 
     struct lane_loop loop = begin_lane_loop(e, &access);
-    LLVMValueRef value = unspill(e, operands, element, loop.lane);
+    LLVMValueRef value = llvm_unspill(e, operands, element, loop.lane);
     LLVMValueRef old = update(e, ir_access_of(instr), loop.pointer, value,
-                              comparand ? unspill(e, comparands, element, loop.lane) : NULL);
+                              comparand ? llvm_unspill(e, comparands, element, loop.lane) : NULL);
     LLVMBuildStore(e->builder, old, LLVMBuildGEP2(e->builder, element, results, &loop.lane, 1, ""));
     end_lane_loop(e, &loop);
-    return load_unaligned(e, vector, results);
+    return llvm_load_unaligned(e, vector, results);
 }

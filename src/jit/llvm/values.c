@@ -6,50 +6,50 @@ static bool is_vector(LLVMValueRef value)
     return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMVectorTypeKind;
 }
 
-LLVMTypeRef int_type(const struct emitter *e, unsigned bits)
+LLVMTypeRef llvm_int_type(const struct emitter *e, unsigned bits)
 {
     return LLVMIntTypeInContext(e->context, bits);
 }
 
-LLVMTypeRef type_in_form(const struct emitter *e, unsigned bits, unsigned form)
+LLVMTypeRef llvm_type_in_form(const struct emitter *e, unsigned bits, unsigned form)
 {
     if (bits == 1 && form & AS_VECTOR && !e->has_mask_registers)
         bits = 32;
-    LLVMTypeRef scalar = !(form & AS_FLOAT) ? int_type(e, bits)
+    LLVMTypeRef scalar = !(form & AS_FLOAT) ? llvm_int_type(e, bits)
                          : bits == 16       ? LLVMHalfTypeInContext(e->context)
                          : bits == 32       ? LLVMFloatTypeInContext(e->context)
                                             : LLVMDoubleTypeInContext(e->context);
     return form & AS_VECTOR ? LLVMVectorType(scalar, e->width) : scalar;
 }
 
-unsigned form_of(const struct emitter *e, ir_value value)
+unsigned llvm_form_of(const struct emitter *e, ir_value value)
 {
     return e->lanes[value].kind == IR_LANES_VARYING ? AS_VECTOR : AS_SCALAR;
 }
 
-LLVMValueRef constant(LLVMTypeRef type, uint64_t value)
+LLVMValueRef llvm_constant(LLVMTypeRef type, uint64_t value)
 {
     if (LLVMGetTypeKind(type) != LLVMVectorTypeKind)
         return LLVMConstInt(type, value & low_bits(LLVMGetIntTypeWidth(type)), false);
     LLVMValueRef elements[IR_MAX_WIDTH];
-    elements[0] = constant(LLVMGetElementType(type), value);
+    elements[0] = llvm_constant(LLVMGetElementType(type), value);
     for (unsigned i = 1; i < LLVMGetVectorSize(type); i++)
         elements[i] = elements[0];
     return LLVMConstVector(elements, LLVMGetVectorSize(type));
 }
 
-LLVMValueRef lane_numbers(const struct emitter *e, uint32_t stride)
+LLVMValueRef llvm_lane_numbers(const struct emitter *e, uint32_t stride)
 {
     LLVMValueRef elements[IR_MAX_WIDTH];
     for (uint64_t lane = 0; lane < e->width; lane++)
-        elements[lane] = constant(e->i32, lane * stride);
+        elements[lane] = llvm_constant(e->i32, lane * stride);
     return LLVMConstVector(elements, e->width);
 }
 
-LLVMValueRef splat(struct emitter *e, LLVMValueRef scalar)
+LLVMValueRef llvm_splat(struct emitter *e, LLVMValueRef scalar)
 {
     LLVMValueRef poison = LLVMGetPoison(LLVMVectorType(LLVMTypeOf(scalar), e->width));
-    LLVMValueRef first = LLVMBuildInsertElement(e->builder, poison, scalar, constant(e->i32, 0), "");
+    LLVMValueRef first = LLVMBuildInsertElement(e->builder, poison, scalar, llvm_constant(e->i32, 0), "");
     return LLVMBuildShuffleVector(e->builder, first, poison, LLVMConstNull(LLVMVectorType(e->i32, e->width)), "");
 }
 
@@ -60,9 +60,9 @@ static LLVMValueRef spread(struct emitter *e, ir_value value, LLVMValueRef scala
     if (bits == 1 && !e->has_mask_registers)
         scalar = LLVMBuildSExt(e->builder, scalar, e->i32, "");
     else
-        scalar = LLVMBuildBitCast(e->builder, scalar, type_in_form(e, bits, stride ? 0 : form & AS_FLOAT), "");
-    LLVMValueRef vector = splat(e, scalar);
-    return stride ? LLVMBuildAdd(e->builder, vector, lane_numbers(e, stride), "") : vector;
+        scalar = LLVMBuildBitCast(e->builder, scalar, llvm_type_in_form(e, bits, stride ? 0 : form & AS_FLOAT), "");
+    LLVMValueRef vector = llvm_splat(e, scalar);
+    return stride ? LLVMBuildAdd(e->builder, vector, llvm_lane_numbers(e, stride), "") : vector;
 }
 
 /* Once, outside the loop. Even if it is spilled, the vector is a memory operand where the scalar costs a broadcast. */
@@ -79,32 +79,32 @@ static LLVMValueRef spread_at_definition(struct emitter *e, ir_value value, unsi
     return emitted->vector;
 }
 
-LLVMValueRef operand(struct emitter *e, ir_value value, unsigned form)
+LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form)
 {
     const struct ir_instr *instr = ir_at(e->program, value);
     const struct emitted *emitted = &e->emitted[value];
     LLVMValueRef result = emitted->value;
     if (ir_is_literal(instr))
-        result = constant(int_type(e, instr->bits), instr->imm);
-    else if (emitted->home && emitted->region != e->emitted[e->current].region)
-        result = fetch_from_home(e, value);
+        result = llvm_constant(llvm_int_type(e, instr->bits), instr->imm);
+    else if (emitted->spill_slot && emitted->region != e->emitted[e->current].region)
+        result = llvm_load_from_spill_slot(e, value);
 
     if (form & AS_VECTOR && !is_vector(result))
         result = result == emitted->value && emitted->loop_depth < e->loop_depth ? spread_at_definition(e, value, form)
                                                                                  : spread(e, value, result, form);
-    return LLVMBuildBitCast(e->builder, result, type_in_form(e, instr->bits, form), "");
+    return LLVMBuildBitCast(e->builder, result, llvm_type_in_form(e, instr->bits, form), "");
 }
 
-LLVMValueRef lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane)
+LLVMValueRef llvm_lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane)
 {
-    return LLVMBuildExtractElement(e->builder, vector, constant(e->i32, lane), "");
+    return LLVMBuildExtractElement(e->builder, vector, llvm_constant(e->i32, lane), "");
 }
 
-LLVMValueRef shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count)
+LLVMValueRef llvm_shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count)
 {
     LLVMValueRef elements[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < count; i++)
-        elements[i] = constant(e->i32, indices[i]);
+        elements[i] = llvm_constant(e->i32, indices[i]);
     return LLVMBuildShuffleVector(e->builder, a, b ? b : LLVMGetPoison(LLVMTypeOf(a)), LLVMConstVector(elements, count),
                                   "");
 }
@@ -114,100 +114,102 @@ static LLVMValueRef run_of(struct emitter *e, LLVMValueRef a, LLVMValueRef b, un
     unsigned indices[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < count; i++)
         indices[i] = first + i;
-    return shuffle(e, a, b, indices, count);
+    return llvm_shuffle(e, a, b, indices, count);
 }
 
-LLVMValueRef slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count)
+LLVMValueRef llvm_slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count)
 {
     return count == LLVMGetVectorSize(LLVMTypeOf(vector)) ? vector : run_of(e, vector, NULL, first, count);
 }
 
-LLVMValueRef concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count)
+LLVMValueRef llvm_concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count)
 {
     if (count == 1)
         return vectors[0];
-    LLVMValueRef low = concatenate(e, vectors, count / 2), high = concatenate(e, vectors + count / 2, count / 2);
+    LLVMValueRef low = llvm_concatenate(e, vectors, count / 2),
+                 high = llvm_concatenate(e, vectors + count / 2, count / 2);
     return run_of(e, low, high, 0, 2 * LLVMGetVectorSize(LLVMTypeOf(low)));
 }
 
-LLVMValueRef stack_slot(struct emitter *e, LLVMTypeRef type)
+LLVMValueRef llvm_stack_slot(struct emitter *e, LLVMTypeRef type)
 {
     return LLVMBuildAlloca(e->entry_builder, type, "");
 }
 
-LLVMValueRef read_slot(struct emitter *e, LLVMValueRef slot)
+LLVMValueRef llvm_read_slot(struct emitter *e, LLVMValueRef slot)
 {
     return LLVMBuildLoad2(e->builder, LLVMGetAllocatedType(slot), slot, "");
 }
 
-LLVMValueRef byte_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset)
+LLVMValueRef llvm_byte_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset)
 {
     offset = LLVMBuildZExtOrBitCast(e->builder, offset, e->i64, "");
     return LLVMBuildGEP2(e->builder, e->i8, pointer, &offset, 1, "");
 }
 
-LLVMValueRef call_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *overloads, unsigned overload_count,
-                            LLVMValueRef *arguments, unsigned argument_count)
+LLVMValueRef llvm_call_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *overloads, unsigned overload_count,
+                                 LLVMValueRef *arguments, unsigned argument_count)
 {
     unsigned id = LLVMLookupIntrinsicID(name, strlen(name));
     LLVMValueRef function = LLVMGetIntrinsicDeclaration(e->module, id, overloads, overload_count);
     return LLVMBuildCall2(e->builder, LLVMGlobalGetValueType(function), function, arguments, argument_count, "");
 }
 
-LLVMValueRef predicate_of(struct emitter *e, LLVMValueRef boolean)
+LLVMValueRef llvm_predicate_of(struct emitter *e, LLVMValueRef boolean)
 {
     if (e->has_mask_registers || !is_vector(boolean))
         return boolean;
     return LLVMBuildICmp(e->builder, LLVMIntSLT, boolean, LLVMConstNull(LLVMTypeOf(boolean)), "");
 }
 
-LLVMValueRef boolean_of(struct emitter *e, LLVMValueRef predicate)
+LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate)
 {
     if (e->has_mask_registers || !is_vector(predicate))
         return predicate;
-    return LLVMBuildSExt(e->builder, predicate, type_in_form(e, 1, AS_VECTOR), "");
+    return LLVMBuildSExt(e->builder, predicate, llvm_type_in_form(e, 1, AS_VECTOR), "");
 }
 
-LLVMValueRef lane_bits(struct emitter *e, LLVMValueRef boolean)
+LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean)
 {
-    LLVMValueRef bits = LLVMBuildBitCast(e->builder, predicate_of(e, boolean), int_type(e, e->width), "");
+    LLVMValueRef bits = LLVMBuildBitCast(e->builder, llvm_predicate_of(e, boolean), llvm_int_type(e, e->width), "");
     return LLVMBuildZExtOrBitCast(e->builder, bits, e->i32, "");
 }
 
-LLVMValueRef any_lane(struct emitter *e, LLVMValueRef boolean)
+LLVMValueRef llvm_any_lane(struct emitter *e, LLVMValueRef boolean)
 {
-    return LLVMBuildICmp(e->builder, LLVMIntNE, lane_bits(e, boolean), constant(e->i32, 0), "");
+    return LLVMBuildICmp(e->builder, LLVMIntNE, llvm_lane_bits(e, boolean), llvm_constant(e->i32, 0), "");
 }
 
-LLVMValueRef every_lane(struct emitter *e, LLVMValueRef boolean)
+LLVMValueRef llvm_every_lane(struct emitter *e, LLVMValueRef boolean)
 {
-    return LLVMBuildICmp(e->builder, LLVMIntEQ, lane_bits(e, boolean), constant(e->i32, low_bits(e->width)), "");
+    return LLVMBuildICmp(e->builder, LLVMIntEQ, llvm_lane_bits(e, boolean), llvm_constant(e->i32, low_bits(e->width)),
+                         "");
 }
 
-LLVMValueRef active_lanes(struct emitter *e)
+LLVMValueRef llvm_active_lanes(struct emitter *e)
 {
-    return e->mask ? e->mask : LLVMConstAllOnes(type_in_form(e, 1, AS_VECTOR));
+    return e->mask ? e->mask : LLVMConstAllOnes(llvm_type_in_form(e, 1, AS_VECTOR));
 }
 
-LLVMValueRef and_active(struct emitter *e, LLVMValueRef boolean)
+LLVMValueRef llvm_and_active(struct emitter *e, LLVMValueRef boolean)
 {
     return e->mask ? LLVMBuildAnd(e->builder, e->mask, boolean, "") : boolean;
 }
 
-LLVMBasicBlockRef new_block(struct emitter *e)
+LLVMBasicBlockRef llvm_new_block(struct emitter *e)
 {
     return LLVMCreateBasicBlockInContext(e->context, "");
 }
 
-void enter_block(struct emitter *e, LLVMBasicBlockRef block)
+void llvm_enter_block(struct emitter *e, LLVMBasicBlockRef block)
 {
     LLVMAppendExistingBasicBlock(e->function, block);
     LLVMPositionBuilderAtEnd(e->builder, block);
     e->terminated = false;
 }
 
-void branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef taken, LLVMBasicBlockRef not_taken,
-               enum ir_branch_hint hint)
+void llvm_branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef taken, LLVMBasicBlockRef not_taken,
+                    enum ir_branch_hint hint)
 {
     LLVMValueRef branch = LLVMBuildCondBr(e->builder, condition, taken, not_taken);
     if (hint != IR_BRANCH_LIKELY && hint != IR_BRANCH_UNLIKELY)
@@ -215,8 +217,8 @@ void branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef take
     enum { OFTEN = 30, RARELY = 1 };
     LLVMMetadataRef weights[] = {
         LLVMMDStringInContext2(e->context, "branch_weights", strlen("branch_weights")),
-        LLVMValueAsMetadata(constant(e->i32, hint == IR_BRANCH_LIKELY ? OFTEN : RARELY)),
-        LLVMValueAsMetadata(constant(e->i32, hint == IR_BRANCH_LIKELY ? RARELY : OFTEN)),
+        LLVMValueAsMetadata(llvm_constant(e->i32, hint == IR_BRANCH_LIKELY ? OFTEN : RARELY)),
+        LLVMValueAsMetadata(llvm_constant(e->i32, hint == IR_BRANCH_LIKELY ? RARELY : OFTEN)),
     };
     LLVMMetadataRef node = LLVMMDNodeInContext2(e->context, weights, ARRAY_SIZE(weights));
     LLVMSetMetadata(branch, LLVMGetMDKindIDInContext(e->context, "prof", strlen("prof")),

@@ -388,8 +388,8 @@ static struct texel blend_additional(struct ir_builder *b, const struct operatio
     return result;
 }
 
-struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, const struct format *format,
-                            struct texel source, struct texel target)
+struct texel lower_advanced_blend(struct ir_builder *b, const struct color_key *key, const struct format *format,
+                                  struct texel source, struct texel target)
 {
     double target_error = format->numeric == NUMERIC_UNORM ? 0.5 / ((1 << format->channels[0].bits) - 1) : 0;
     const struct operation *operation = &operations[(key->advanced_op - 1U) % ARRAY_SIZE(operations)];

@@ -53,9 +53,9 @@ static ir_value line_coverage(struct fragment *f)
     struct ir_builder *b = f->b;
     ir_value coverage = ir_f32(b, 1);
     for (unsigned edge = SLOT_LINE_EDGE; edge < SLOT_LINE_EDGE + 4 && slots_have(&f->stage.key->inputs, edge); edge++)
-        coverage =
-            ir_fmul(b, coverage,
-                    ir_saturate(b, ir_fsub(b, ir_f32(b, 1), interpolate_slot(f, edge, INTERPOLATE_LINEAR, f->centre))));
+        coverage = ir_fmul(b, coverage,
+                           ir_saturate(b, ir_fsub(b, ir_f32(b, 1),
+                                                  fragment_interpolate_slot(f, edge, INTERPOLATE_LINEAR, f->centre))));
     return coverage;
 }
 
@@ -63,7 +63,7 @@ static struct texel shader_color(struct fragment *f, unsigned first_slot, const 
 {
     struct texel color;
     for (unsigned i = 0; i < 4; i++)
-        color.channel[i] = output_or(&f->stage, first_slot + i, absent_channel(f->b, format, i));
+        color.channel[i] = stage_output_or(&f->stage, first_slot + i, lower_absent_channel(f->b, format, i));
     if (!format_is_integer(format))
         color.channel[3] = ir_fmul(f->b, f->key->alpha_to_one ? ir_f32(f->b, 1) : color.channel[3], line_coverage(f));
     return color;
@@ -72,7 +72,7 @@ static struct texel shader_color(struct fragment *f, unsigned first_slot, const 
 static struct texel clamped(struct ir_builder *b, const struct format *format, struct texel texel)
 {
     for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = clamp_to_format(b, format, texel.channel[i]);
+        texel.channel[i] = lower_clamp_to_format(b, format, texel.channel[i]);
     return texel;
 }
 
@@ -83,22 +83,22 @@ static struct words blend(struct fragment *f, const struct color_key *key, const
     struct blend_inputs in = {
         .source = clamped(b, format, color),
         .second_source = clamped(b, format, shader_color(f, SLOT_SECOND_COLOR, format)),
-        .target = unpack_texel(b, format, stored),
+        .target = lower_unpack_texel(b, format, stored),
     };
     if (key->advanced_op)
-        return pack_texel(b, format, blend_advanced(b, key, format, in.source, in.target));
+        return lower_pack_texel(b, format, lower_advanced_blend(b, key, format, in.source, in.target));
     for (unsigned i = 0; i < 4; i++)
-        in.constant.channel[i] = clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
+        in.constant.channel[i] = lower_clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
 
     /* Four UNORM bytes are blended as codes, which spares scaling them down and up again. */
-    bool as_codes = has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
+    bool as_codes = lower_has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
     struct format codes = *format;
     codes.numeric = NUMERIC_USCALED;
-    struct texel target = as_codes ? unpack_texel(b, &codes, stored) : in.target;
+    struct texel target = as_codes ? lower_unpack_texel(b, &codes, stored) : in.target;
     for (unsigned i = 0; i < 4; i++)
         color.channel[i] =
             blend_channel(b, &in, i < 3 ? key->color : key->alpha, i, target.channel[i], as_codes ? UINT8_MAX : 1);
-    return pack_texel(b, as_codes ? &codes : format, color);
+    return lower_pack_texel(b, as_codes ? &codes : format, color);
 }
 
 /* The number of a VkLogicOp is its truth table. */
@@ -116,27 +116,27 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     struct ir_builder *b = f->b;
     const struct color_key *key = &f->key->colors[attachment];
     const struct format *format = format_from_id(f->key->formats[attachment]);
-    struct words stored = load_attachment(f, attachment, sample);
+    struct words stored = fragment_load_attachment(f, attachment, sample);
     struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
-    struct words words = key->blends ? blend(f, key, format, color, stored) : pack_texel(b, format, color);
+    struct words words = key->blends ? blend(f, key, format, color, stored) : lower_pack_texel(b, format, color);
 
     bool takes_logic_op = f->key->has_logic_op && format->numeric < NUMERIC_SRGB;
     for (unsigned i = 0; i < words.count; i++) {
-        uint32_t mask = channel_bits(format, key->write_mask, i);
+        uint32_t mask = lower_channel_bits(format, key->write_mask, i);
         ir_value word =
             takes_logic_op ? apply_logic_op(b, f->key->logic_op, words.word[i], stored.word[i]) : words.word[i];
         if (mask)
-            store_attachment(f, attachment, sample, i, stored.word[i],
-                             ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
-                             covers_sample(f, sample));
+            fragment_store_attachment(f, attachment, sample, i, stored.word[i],
+                                      ir_or(b, ir_and_imm(b, word, mask), ir_and_imm(b, stored.word[i], ~mask)),
+                                      fragment_covers_sample(f, sample));
     }
 }
 
-void write_colors(struct fragment *f)
+void lower_color_output(struct fragment *f)
 {
-    struct sample_loop samples = begin_samples(f);
+    struct sample_loop samples = fragment_begin_samples(f);
     for (unsigned attachment = 0; attachment < MAX_COLOR_ATTACHMENTS; attachment++)
         if (f->key->colors[attachment].write_mask)
             write_color(f, attachment, samples.sample);
-    end_samples(f, &samples);
+    fragment_end_samples(f, &samples);
 }

@@ -10,7 +10,7 @@ static const struct format *depth_format(const struct fragment *f)
 /* Tests that the shader has asked to come first do not see its outputs. */
 static ir_value late_output_or(struct fragment *f, unsigned slot, ir_value otherwise)
 {
-    return f->stage.shader->info.early_tests ? otherwise : output_or(&f->stage, slot, otherwise);
+    return f->stage.shader->info.early_tests ? otherwise : stage_output_or(&f->stage, slot, otherwise);
 }
 
 static ir_value encode_depth(struct fragment *f, ir_value depth)
@@ -24,7 +24,7 @@ static ir_value encode_depth(struct fragment *f, ir_value depth)
 /* The limits lie within 0 and 1 for a UNORM format. */
 static ir_value fragment_depth(struct fragment *f, ir_value sample)
 {
-    ir_value depth = late_output_or(f, SLOT_DEPTH, evaluate_plane(f, PLANE_Z, at_sample(f, sample)));
+    ir_value depth = late_output_or(f, SLOT_DEPTH, fragment_evaluate_plane(f, PLANE_Z, fragment_at_sample(f, sample)));
     return encode_depth(f,
                         ir_fclamp(f->b, depth, FRAGMENT_FIELD(f, depth_limits[0]), FRAGMENT_FIELD(f, depth_limits[1])));
 }
@@ -39,7 +39,7 @@ static ir_value within_bounds(struct fragment *f, ir_value stored)
     struct ir_builder *b = f->b;
     ir_value bounds[2];
     for (unsigned i = 0; i < 2; i++)
-        bounds[i] = encode_depth(f, clamp_to_format(b, depth_format(f), VALUES_FIELD(f, depth_bounds[i])));
+        bounds[i] = encode_depth(f, lower_clamp_to_format(b, depth_format(f), VALUES_FIELD(f, depth_bounds[i])));
     return ir_and(b, compare_depths(f, VK_COMPARE_OP_LESS_OR_EQUAL, bounds[0], stored),
                   compare_depths(f, VK_COMPARE_OP_LESS_OR_EQUAL, stored, bounds[1]));
 }
@@ -58,17 +58,17 @@ static ir_value apply_stencil_op(struct ir_builder *b, VkStencilOp op, ir_value 
     }
 }
 
-#define FACE_VALUE(f, member)                                                                                          \
-    ir_and_imm(                                                                                                        \
-        (f)->b,                                                                                                        \
-        ir_select((f)->b, is_front_facing(f), VALUES_FIELD(f, stencil[0].member), VALUES_FIELD(f, stencil[1].member)), \
-        UINT8_MAX)
+#define FACE_VALUE(f, member)                                                                     \
+    ir_and_imm((f)->b,                                                                            \
+               ir_select((f)->b, fragment_is_front_facing(f), VALUES_FIELD(f, stencil[0].member), \
+                         VALUES_FIELD(f, stencil[1].member)),                                     \
+               UINT8_MAX)
 
 /* Returns whether the stencil test passes, and updates the samples in `tested`. */
 static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value tested, ir_value passes_depth)
 {
     struct ir_builder *b = f->b;
-    ir_value stored = load_attachment(f, STENCIL_ATTACHMENT, sample).word[0],
+    ir_value stored = fragment_load_attachment(f, STENCIL_ATTACHMENT, sample).word[0],
              compare_mask = FACE_VALUE(f, compare_mask);
     ir_value reference = late_output_or(f, SLOT_STENCIL, FACE_VALUE(f, reference));
     ir_value passes[2], updated[2];
@@ -80,25 +80,25 @@ static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value teste
                                        apply_stencil_op(b, key->on_depth_fail, stored, reference));
         updated[face] = ir_select(b, passes[face], if_passed, apply_stencil_op(b, key->on_fail, stored, reference));
     }
-    ir_value changes = ir_xor(b, ir_select(b, is_front_facing(f), updated[0], updated[1]), stored);
+    ir_value changes = ir_xor(b, ir_select(b, fragment_is_front_facing(f), updated[0], updated[1]), stored);
     if (!ir_equals(b, changes, 0))
-        store_attachment(f, STENCIL_ATTACHMENT, sample, 0, stored,
-                         ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
-    return ir_select(b, is_front_facing(f), passes[0], passes[1]);
+        fragment_store_attachment(f, STENCIL_ATTACHMENT, sample, 0, stored,
+                                  ir_xor(b, stored, ir_and(b, changes, FACE_VALUE(f, write_mask))), tested);
+    return ir_select(b, fragment_is_front_facing(f), passes[0], passes[1]);
 }
 
-void test_depth_and_stencil(struct fragment *f, bool writes)
+void lower_depth_stencil_tests(struct fragment *f, bool writes)
 {
     struct ir_builder *b = f->b;
     const struct fragment_key *key = f->key;
     if (!key->tests_depth && !key->tests_bounds && !key->tests_stencil)
         return;
 
-    struct sample_loop samples = begin_samples(f);
-    ir_value passes = covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE,
+    struct sample_loop samples = fragment_begin_samples(f);
+    ir_value passes = fragment_covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE,
              stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
-        stored = load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
+        stored = fragment_load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
         depth = fragment_depth(f, samples.sample);
         if (key->tests_bounds)
             passes = ir_and(b, passes, within_bounds(f, stored));
@@ -109,7 +109,7 @@ void test_depth_and_stencil(struct fragment *f, bool writes)
         passes = ir_and(b, passes, test_stencil(f, samples.sample, passes, passes_depth));
     passes = ir_and(b, passes, passes_depth);
     if (key->writes_depth && writes)
-        store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, stored, depth, passes);
-    keep_sample_if(f, samples.sample, passes);
-    end_samples(f, &samples);
+        fragment_store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, stored, depth, passes);
+    fragment_keep_sample_if(f, samples.sample, passes);
+    fragment_end_samples(f, &samples);
 }

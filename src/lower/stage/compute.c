@@ -70,8 +70,8 @@ void lower_compute(struct stage_context *stage)
     for (unsigned axis = 0; axis < 3; axis++)
         c.group[axis] = IR_FIELD(b, stage->call, struct compute_call, first_group[axis]);
     c.group[0] = ir_iadd(b, c.group[0], groups.index);
-    place_invocations(&c, begin_workgroup(&c.stage, size[0] * size[1] * size[2], &subgroups));
-    inline_shader(&c.stage);
-    end_workgroup(&c.stage, &subgroups);
+    place_invocations(&c, stage_push_workgroup(&c.stage, size[0] * size[1] * size[2], &subgroups));
+    stage_inline_shader(&c.stage);
+    stage_pop_workgroup(&c.stage, &subgroups);
     ir_end_for(b, &groups);
 }

@@ -15,14 +15,14 @@ static ir_value get_coverage(struct fragment *f)
     return ir_get(f->b, f->coverage, is_multisampled(f) ? 32 : 1);
 }
 
-struct sample_loop begin_samples(struct fragment *f)
+struct sample_loop fragment_begin_samples(struct fragment *f)
 {
     struct sample_loop samples = {.loop = ir_begin_for(f->b, ir_u32(f->b, f->sample ? 1 : f->key->samples), 1)};
     samples.sample = f->sample ? f->sample : samples.loop.index;
     return samples;
 }
 
-void end_samples(struct fragment *f, const struct sample_loop *samples)
+void fragment_end_samples(struct fragment *f, const struct sample_loop *samples)
 {
     ir_end_for(f->b, &samples->loop);
 }
@@ -32,14 +32,14 @@ static ir_value sample_bit(struct fragment *f, ir_value sample)
     return ir_shl(f->b, ir_u32(f->b, 1), sample);
 }
 
-ir_value covers_sample(struct fragment *f, ir_value sample)
+ir_value fragment_covers_sample(struct fragment *f, ir_value sample)
 {
     if (!is_multisampled(f))
         return get_coverage(f);
     return ir_ieq(f->b, ir_and(f->b, get_coverage(f), sample_bit(f, sample)), sample_bit(f, sample));
 }
 
-ir_value covers_any(struct fragment *f)
+ir_value fragment_covers_any(struct fragment *f)
 {
     return ir_ine_imm(f->b, get_coverage(f), 0);
 }
@@ -54,7 +54,7 @@ static void keep_pixel_if(struct fragment *f, ir_value condition)
     keep_samples(f, ir_sresize(f->b, condition, 32));
 }
 
-void keep_sample_if(struct fragment *f, ir_value sample, ir_value condition)
+void fragment_keep_sample_if(struct fragment *f, ir_value sample, ir_value condition)
 {
     struct ir_builder *b = f->b;
     keep_samples(f, is_multisampled(f) ? ir_or(b, ir_sresize(b, condition, 32), ir_not(b, sample_bit(f, sample)))
@@ -78,7 +78,7 @@ static uint64_t plane_access(unsigned word)
     return access.imm;
 }
 
-struct words load_attachment(struct fragment *f, unsigned attachment, ir_value sample)
+struct words fragment_load_attachment(struct fragment *f, unsigned attachment, ir_value sample)
 {
     ir_value addresses[MAX_QUADS];
     find_quads(f, attachment, sample, addresses);
@@ -88,8 +88,8 @@ struct words load_attachment(struct fragment *f, unsigned attachment, ir_value s
     return words;
 }
 
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
-                      ir_value value, ir_value condition)
+void fragment_store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
+                               ir_value value, ir_value condition)
 {
     /* The quads of one triangle are all different, so the vector can be merged as a whole. */
     if (f->key->one_triangle) {
@@ -105,10 +105,10 @@ static ir_value frag_coord(struct fragment *f, unsigned component)
 {
     struct ir_builder *b = f->b;
     if (component >= 2)
-        return evaluate_plane(f, component == 2 ? PLANE_Z : PLANE_INVERSE_W,
-                              f->sample ? at_sample(f, f->sample) : f->centre);
+        return fragment_evaluate_plane(f, component == 2 ? PLANE_Z : PLANE_INVERSE_W,
+                                       f->sample ? fragment_at_sample(f, f->sample) : f->centre);
     ir_value centre = ir_fadd_imm(b, ir_i2f(b, f->stage.pixel[component]), 0.5);
-    return f->sample ? ir_fadd(b, centre, sample_offset(f, f->sample, component)) : centre;
+    return f->sample ? ir_fadd(b, centre, fragment_sample_offset(f, f->sample, component)) : centre;
 }
 
 static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
@@ -116,7 +116,7 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
     struct ir_builder *b = stage->b;
     struct fragment *f = CONTAINER_OF(stage, struct fragment, stage);
     if (instr->op == IR_INPUT)
-        return read_fragment_input(f, (union ir_slot){.imm = instr->imm}, sources);
+        return fragment_read_input(f, (union ir_slot){.imm = instr->imm}, sources);
     if (instr->op == IR_IS_HELPER)
         return ir_or(b, f->is_helper, ir_get(b, f->demoted, 1));
     if (instr->op == IR_DEMOTE)
@@ -125,11 +125,12 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
     union ir_built_in built_in = {.imm = instr->imm};
     switch (instr->op == IR_BUILT_IN ? built_in.name : SpvBuiltInMax) {
     case SpvBuiltInFragCoord: return frag_coord(f, built_in.component);
-    case SpvBuiltInFrontFacing: return ir_uresize(b, is_front_facing(f), 32);
+    case SpvBuiltInFrontFacing: return ir_uresize(b, fragment_is_front_facing(f), 32);
     case SpvBuiltInSampleId: return f->sample;
     case SpvBuiltInSampleMask: return built_in.component ? IR_NONE : f->sample_mask;
     case SpvBuiltInSamplePosition:
-        return f->sample ? ir_fadd_imm(b, sample_offset(f, f->sample, built_in.component & 1), 0.5) : ir_f32(b, 0.5F);
+        return f->sample ? ir_fadd_imm(b, fragment_sample_offset(f, f->sample, built_in.component & 1), 0.5)
+                         : ir_f32(b, 0.5F);
     default: return IR_NONE;
     }
 }
@@ -138,12 +139,12 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
 static ir_value quad_entries(struct ir_builder *b, ir_value quads)
 {
     const uint64_t lane_to_quad = 0x3333222211110000;
-    ir_value entries = IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, load_lane_words(b, quads, ir_u32(b, 0)));
+    ir_value entries = IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, stage_load_lane_words(b, quads, ir_u32(b, 0)));
     if (b->program.width <= SUBGROUP_SIZE)
         return entries;
     /* A swizzle stays within a subgroup, so the second reads from where entry 4 lands in its first lane. */
     ir_value shifted =
-        load_lane_words(b, ir_isub_imm(b, quads, (SUBGROUP_SIZE - 4) * sizeof(struct quad)), ir_u32(b, 0));
+        stage_load_lane_words(b, ir_isub_imm(b, quads, (SUBGROUP_SIZE - 4) * sizeof(struct quad)), ir_u32(b, 0));
     return ir_select(b, ir_ult_imm(b, ir_lane(b), SUBGROUP_SIZE), entries,
                      IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, shifted));
 }
@@ -168,13 +169,14 @@ static void enter_quads(struct fragment *f, ir_value first)
         ir_value even = ir_and_imm(b, ir_ushr_imm(b, place, shift - 1), TILE_SIZE - 2);
         ir_value pixel = ir_or(b, even, ir_bit_field(b, lane, axis, 1));
         f->stage.pixel[axis] = ir_iadd(b, pixel, axis ? FRAGMENT_FIELD(f, tile_y) : FRAGMENT_FIELD(f, tile_x));
-        local[axis] = ir_fsub(b, ir_i2f(b, pixel), triangle_word(f, offsetof(struct triangle, origin[axis])));
+        local[axis] = ir_fsub(b, ir_i2f(b, pixel), fragment_triangle_word(f, offsetof(struct triangle, origin[axis])));
     }
     f->centre = (struct point){local[0], local[1]};
 
     ir_value own_bit = ir_shl(b, ir_u32(b, 1), ir_and_imm(b, lane, 3));
-    f->covered = is_multisampled(f) ? load_lane_words(b, FRAGMENT_FIELD(f, sample_coverage), ir_imul_imm(b, first, 4))
-                                    : ir_ieq(b, ir_and(b, place, own_bit), own_bit);
+    f->covered = is_multisampled(f)
+                     ? stage_load_lane_words(b, FRAGMENT_FIELD(f, sample_coverage), ir_imul_imm(b, first, 4))
+                     : ir_ieq(b, ir_and(b, place, own_bit), own_bit);
 }
 
 static bool changes_coverage(const struct fragment *f)
@@ -187,9 +189,9 @@ static void apply_shader_coverage(struct fragment *f)
 {
     struct ir_builder *b = f->b;
     keep_pixel_if(f, ir_not(b, ir_get(b, f->demoted, 1)));
-    keep_samples(f, output_or(&f->stage, SLOT_SAMPLE_MASK, ir_u32(b, UINT32_MAX)));
+    keep_samples(f, stage_output_or(&f->stage, SLOT_SAMPLE_MASK, ir_u32(b, UINT32_MAX)));
     if (f->key->alpha_to_coverage) {
-        ir_value alpha = ir_saturate(b, output_or(&f->stage, SLOT_LOCATION + 3, ir_f32(b, 1)));
+        ir_value alpha = ir_saturate(b, stage_output_or(&f->stage, SLOT_LOCATION + 3, ir_f32(b, 1)));
         keep_samples(f, ir_isub_imm(b, sample_bit(f, ir_f2i_round(b, ir_fmul_imm(b, alpha, f->key->samples))), 1));
     }
 }
@@ -201,9 +203,9 @@ static void add_lanes(struct ir_builder *b, ir_value counter, ir_value condition
 
 static void count_samples(struct fragment *f, ir_value counter)
 {
-    struct sample_loop samples = begin_samples(f);
-    add_lanes(f->b, counter, covers_sample(f, samples.sample));
-    end_samples(f, &samples);
+    struct sample_loop samples = fragment_begin_samples(f);
+    add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
+    fragment_end_samples(f, &samples);
 }
 
 bool lower_tests_ignore_shader(const struct shader_info *info)
@@ -221,31 +223,31 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
 
     f->coverage = ir_variable(b, f->covered);
     f->demoted = ir_variable(b, ir_bool(b, false));
-    declare_outputs(&f->stage);
+    stage_declare_outputs(&f->stage);
     if (is_multisampled(f))
         keep_samples(f, f->sample ? ir_and(b, VALUES_FIELD(f, sample_mask), sample_bit(f, f->sample))
                                   : VALUES_FIELD(f, sample_mask));
     f->sample_mask = ir_uresize(b, get_coverage(f), 32);
     if (tests_first || (may_go_first && !f->key->tests_stencil))
-        test_depth_and_stencil(f, tests_first);
+        lower_depth_stencil_tests(f, tests_first);
     if (info->post_depth_coverage)
         f->sample_mask = ir_uresize(b, get_coverage(f), 32);
 
     /* The rasterizer sends no vector without coverage. */
     bool may_be_empty = is_multisampled(f) || f->key->tests_depth || f->key->tests_stencil || f->key->tests_bounds;
-    ir_if(b, may_be_empty ? ir_any_lane(b, covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
-    f->is_helper = ir_not(b, covers_any(f));
-    add_lanes(b, invocations, covers_any(f));
+    ir_if(b, may_be_empty ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
+    f->is_helper = ir_not(b, fragment_covers_any(f));
+    add_lanes(b, invocations, fragment_covers_any(f));
     if (info->early_tests)
         count_samples(f, samples_passed);
-    f->centre_w = find_centre_w(f);
-    inline_shader(&f->stage);
+    f->centre_w = fragment_find_centre_w(f);
+    stage_inline_shader(&f->stage);
     apply_shader_coverage(f);
     if (!tests_first)
-        test_depth_and_stencil(f, true);
+        lower_depth_stencil_tests(f, true);
     if (!info->early_tests)
         count_samples(f, samples_passed);
-    write_colors(f);
+    lower_color_output(f);
     ir_end(b);
 }
 
@@ -256,7 +258,7 @@ void lower_fragment(struct stage_context *stage)
     f.stage.hook = fragment_hook;
     ir_value samples_passed = ir_variable(b, ir_u32(b, 0)), invocations = ir_variable(b, ir_u32(b, 0));
 
-    declare_level_memories(&f.stage);
+    lower_declare_level_memories(&f.stage);
 
     struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);

@@ -38,31 +38,32 @@ struct sample_loop {
 };
 
 /* fragment.c */
-struct sample_loop begin_samples(struct fragment *f);
-void end_samples(struct fragment *f, const struct sample_loop *samples);
-ir_value covers_sample(struct fragment *f, ir_value sample);
-ir_value covers_any(struct fragment *f);
-void keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);
-struct words load_attachment(struct fragment *f, unsigned attachment, ir_value sample);
-void store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
-                      ir_value value, ir_value condition);
+struct sample_loop fragment_begin_samples(struct fragment *f);
+void fragment_end_samples(struct fragment *f, const struct sample_loop *samples);
+ir_value fragment_covers_sample(struct fragment *f, ir_value sample);
+ir_value fragment_covers_any(struct fragment *f);
+void fragment_keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);
+struct words fragment_load_attachment(struct fragment *f, unsigned attachment, ir_value sample);
+void fragment_store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
+                               ir_value value, ir_value condition);
 
 /* interpolation.c */
-ir_value triangle_word(struct fragment *f, size_t offset);
-ir_value is_front_facing(struct fragment *f);
-ir_value sample_offset(struct fragment *f, ir_value sample, unsigned axis);
-struct point at_sample(struct fragment *f, ir_value sample);
-ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point);
-ir_value find_centre_w(struct fragment *f);
-ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation, struct point point);
-ir_value read_fragment_input(struct fragment *f, union ir_slot input, const ir_value *sources);
+ir_value fragment_triangle_word(struct fragment *f, size_t offset);
+ir_value fragment_is_front_facing(struct fragment *f);
+ir_value fragment_sample_offset(struct fragment *f, ir_value sample, unsigned axis);
+struct point fragment_at_sample(struct fragment *f, ir_value sample);
+ir_value fragment_evaluate_plane(struct fragment *f, unsigned plane, struct point point);
+ir_value fragment_find_centre_w(struct fragment *f);
+ir_value fragment_interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation,
+                                   struct point point);
+ir_value fragment_read_input(struct fragment *f, union ir_slot input, const ir_value *sources);
 
 /* depth_stencil.c. Without `writes`, only drops the samples that are sure to fail the depth test. */
-void test_depth_and_stencil(struct fragment *f, bool writes);
+void lower_depth_stencil_tests(struct fragment *f, bool writes);
 
 /* blending.c */
-void write_colors(struct fragment *f);
+void lower_color_output(struct fragment *f);
 
 /* advanced_blending.c */
-struct texel blend_advanced(struct ir_builder *b, const struct color_key *key, const struct format *format,
-                            struct texel source, struct texel target);
+struct texel lower_advanced_blend(struct ir_builder *b, const struct color_key *key, const struct format *format,
+                                  struct texel source, struct texel target);

@@ -27,7 +27,7 @@ static void emit_vertex(struct geometry *g, unsigned stream)
 
     ir_if(b, ir_ult_imm(b, count, max_vertices), IR_BRANCH_LIKELY);
     ir_value offset = ir_imul_imm(b, place, slots_record_bytes(&stage->key->outputs));
-    store_record(stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, 0});
+    stage_store_record(stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, 0});
     ir_store(b, (struct ir_address){CALL_FIELD(stage, marks), ir_imul_imm(b, place, sizeof(uint32_t)), IR_NONE, 0},
              ir_select(b, continues, ir_u32(b, stream), ir_u32(b, stream | MARK_STARTS_STRIP)));
     ir_set(b, g->vertex_count, ir_iadd_imm(b, count, 1));
@@ -43,8 +43,8 @@ static ir_value read_input(struct geometry *g, unsigned slot, ir_value vertex)
     ir_value corner =
         ir_iadd(b, ir_imul(b, g->primitive, corner_count), ir_umin(b, vertex, ir_isub_imm(b, corner_count, 1)));
     ir_value offset = load_word(b, CALL_FIELD(stage, corners), corner);
-    return load_slot(b, &stage->key->inputs, slot,
-                     (struct ir_address){CALL_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
+    return stage_load_slot(b, &stage->key->inputs, slot,
+                           (struct ir_address){CALL_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
 }
 
 static ir_value geometry_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
@@ -77,9 +77,9 @@ void lower_geometry(struct stage_context *stage)
     g.stage.hook = geometry_hook;
     g.primitive =
         ir_udiv_imm(b, ir_umin(b, g.index, ir_isub_imm(b, loop.end, 1)), stage->shader->info.geometry.invocations);
-    declare_outputs(&g.stage);
-    begin_real_lanes(stage, g.index, loop.end);
-    inline_shader(&g.stage);
+    stage_declare_outputs(&g.stage);
+    stage_push_real_lanes(stage, g.index, loop.end);
+    stage_inline_shader(&g.stage);
     ir_end(b);
     ir_store(
         b, (struct ir_address){CALL_FIELD(stage, vertex_counts), ir_imul_imm(b, g.index, sizeof(uint32_t)), IR_NONE, 0},

@@ -17,15 +17,16 @@ static ir_value quad_word(struct fragment *f, const ir_value *addresses, size_t 
                         offset % QUAD_BYTES / 4);
 }
 
-ir_value triangle_word(struct fragment *f, size_t offset)
+ir_value fragment_triangle_word(struct fragment *f, size_t offset)
 {
     return quad_word(f, f->triangles, offset);
 }
 
-ir_value is_front_facing(struct fragment *f)
+ir_value fragment_is_front_facing(struct fragment *f)
 {
     return ir_ine_imm(
-        f->b, ir_and_imm(f->b, triangle_word(f, offsetof(struct triangle, vertices[0])), TRIANGLE_FRONT_FACING), 0);
+        f->b,
+        ir_and_imm(f->b, fragment_triangle_word(f, offsetof(struct triangle, vertices[0])), TRIANGLE_FRONT_FACING), 0);
 }
 
 /* Four words of a vertex's record for each quad, or one word if there is only one triangle. */
@@ -50,7 +51,7 @@ static ir_value pick_word(struct fragment *f, ir_value words, unsigned word)
     return f->key->one_triangle ? words : ir_quad_lane(f->b, words, word % 4);
 }
 
-ir_value sample_offset(struct fragment *f, ir_value sample, unsigned axis)
+ir_value fragment_sample_offset(struct fragment *f, ir_value sample, unsigned axis)
 {
     struct ir_builder *b = f->b;
     ir_value first =
@@ -63,9 +64,10 @@ static struct point moved(struct fragment *f, ir_value x, ir_value y)
     return (struct point){ir_fadd(f->b, f->centre.x, x), ir_fadd(f->b, f->centre.y, y)};
 }
 
-struct point at_sample(struct fragment *f, ir_value sample)
+struct point fragment_at_sample(struct fragment *f, ir_value sample)
 {
-    return f->key->samples == 1 ? f->centre : moved(f, sample_offset(f, sample, 0), sample_offset(f, sample, 1));
+    return f->key->samples == 1 ? f->centre
+                                : moved(f, fragment_sample_offset(f, sample, 0), fragment_sample_offset(f, sample, 1));
 }
 
 /* The centre of a pixel that is wholly covered, or not at all; otherwise its first covered sample. */
@@ -75,35 +77,37 @@ static struct point at_centroid(struct fragment *f)
     if (f->key->samples == 1)
         return f->centre;
     ir_value is_partial = ir_ult_imm(b, ir_isub_imm(b, f->covered, 1), low_bits(f->key->samples) - 1);
-    struct point sample = at_sample(f, ir_ctz(b, f->covered));
+    struct point sample = fragment_at_sample(f, ir_ctz(b, f->covered));
     return (struct point){ir_select(b, is_partial, sample.x, f->centre.x),
                           ir_select(b, is_partial, sample.y, f->centre.y)};
 }
 
-ir_value evaluate_plane(struct fragment *f, unsigned plane, struct point point)
+ir_value fragment_evaluate_plane(struct fragment *f, unsigned plane, struct point point)
 {
     struct ir_builder *b = f->b;
-    ir_value per_x = triangle_word(f, offsetof(struct triangle, per_x[plane]));
-    ir_value per_y = triangle_word(f, offsetof(struct triangle, per_y[plane]));
-    ir_value in_row = plane < PLANE_INVERSE_W
-                          ? ir_fmul(b, per_y, point.y)
-                          : ir_ffma(b, per_y, point.y, triangle_word(f, offsetof(struct triangle, origin[plane])));
+    ir_value per_x = fragment_triangle_word(f, offsetof(struct triangle, per_x[plane]));
+    ir_value per_y = fragment_triangle_word(f, offsetof(struct triangle, per_y[plane]));
+    ir_value in_row =
+        plane < PLANE_INVERSE_W
+            ? ir_fmul(b, per_y, point.y)
+            : ir_ffma(b, per_y, point.y, fragment_triangle_word(f, offsetof(struct triangle, origin[plane])));
     return ir_ffma(b, per_x, point.x, in_row);
 }
 
 /* Where w is the same all over the one triangle, the division is done once. */
-ir_value find_centre_w(struct fragment *f)
+ir_value fragment_find_centre_w(struct fragment *f)
 {
     struct ir_builder *b = f->b;
-    ir_value slopes = ir_or(b, triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])),
-                            triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
+    ir_value slopes = ir_or(b, fragment_triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])),
+                            fragment_triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
     ir_value found =
         ir_begin_either(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
-    ir_break_with(
-        b, found, 1,
-        (ir_value[]){ir_fdiv(b, ir_f32(b, 1), triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
+    ir_break_with(b, found, 1,
+                  (ir_value[]){ir_fdiv(b, ir_f32(b, 1),
+                                       fragment_triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
     ir_end(b);
-    ir_break_with(b, found, 1, (ir_value[]){ir_fdiv(b, ir_f32(b, 1), evaluate_plane(f, PLANE_INVERSE_W, f->centre))});
+    ir_break_with(b, found, 1,
+                  (ir_value[]){ir_fdiv(b, ir_f32(b, 1), fragment_evaluate_plane(f, PLANE_INVERSE_W, f->centre))});
     ir_end(b);
     return ir_result(b, found, 0, 32);
 }
@@ -114,12 +118,13 @@ static ir_value weight_of(struct fragment *f, unsigned corner, enum interpolatio
     struct ir_builder *b = f->b;
     bool is_linear = interpolation == INTERPOLATE_LINEAR, is_centre = point.x == f->centre.x && point.y == f->centre.y;
     ir_value inverse_w = is_linear ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W)
-                                   : evaluate_plane(f, PLANE_INVERSE_W, point);
+                                   : fragment_evaluate_plane(f, PLANE_INVERSE_W, point);
     ir_value w = is_centre && !is_linear && f->centre_w ? f->centre_w : ir_fdiv(b, ir_f32(b, 1), inverse_w);
-    return ir_fmul(b, evaluate_plane(f, PLANE_WEIGHT_1 + corner - 1, point), w);
+    return ir_fmul(b, fragment_evaluate_plane(f, PLANE_WEIGHT_1 + corner - 1, point), w);
 }
 
-ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation, struct point point)
+ir_value fragment_interpolate_slot(struct fragment *f, unsigned slot, enum interpolation interpolation,
+                                   struct point point)
 {
     struct ir_builder *b = f->b;
     unsigned word = slots_before(&f->stage.key->inputs, slot);
@@ -134,17 +139,18 @@ ir_value interpolate_slot(struct fragment *f, unsigned slot, enum interpolation 
 static struct point point_for(struct fragment *f, enum sample_point where, const ir_value *sources)
 {
     if (where == AT_SAMPLE)
-        return at_sample(f, sources[1]);
+        return fragment_at_sample(f, sources[1]);
     if (where == AT_OFFSET)
         return moved(f, sources[1], sources[2]);
     if (f->sample)
-        return at_sample(f, f->sample);
+        return fragment_at_sample(f, f->sample);
     return where == AT_CENTROID ? at_centroid(f) : f->centre;
 }
 
-ir_value read_fragment_input(struct fragment *f, union ir_slot input, const ir_value *sources)
+ir_value fragment_read_input(struct fragment *f, union ir_slot input, const ir_value *sources)
 {
     if (input.slot >= SLOT_LOCATION && slots_have(&f->stage.key->inputs, input.slot))
-        return interpolate_slot(f, input.slot, input.interpolation, point_for(f, input.sample_point, sources));
-    return input.slot == SLOT_PRIMITIVE_ID ? triangle_word(f, offsetof(struct triangle, primitive_id)) : IR_NONE;
+        return fragment_interpolate_slot(f, input.slot, input.interpolation, point_for(f, input.sample_point, sources));
+    return input.slot == SLOT_PRIMITIVE_ID ? fragment_triangle_word(f, offsetof(struct triangle, primitive_id))
+                                           : IR_NONE;
 }

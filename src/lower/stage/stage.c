@@ -44,8 +44,8 @@ static ir_value expand(struct stage_context *stage, const struct ir_instr *instr
     unsigned slot = (union ir_slot){.imm = instr->imm}.slot;
     if (instr->op == IR_MATH)
         return lower_math(stage->b, (enum ir_math)instr->imm, sources[0], sources[1]);
-    if (instr->op == IR_STRAY)
-        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_FIELD(stage, report_stray), stage->call, sources[0], sources[1],
+    if (instr->op == IR_CHECK_BOUNDS)
+        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_FIELD(stage, check_bounds), stage->call, sources[0], sources[1],
                        sources[2]);
     if (instr->op == IR_ADDRESS_OF)
         return address_of(stage, (union ir_place){.imm = instr->imm});
@@ -69,7 +69,7 @@ static void leave_if_stopped(struct stage_context *stage, ir_value exit)
     ir_end_block(b, exit);
 }
 
-void inline_shader(struct stage_context *stage)
+void stage_inline_shader(struct stage_context *stage)
 {
     struct ir_builder *b = stage->b;
     const struct ir_program *program = &stage->shader->program;
@@ -96,26 +96,26 @@ void inline_shader(struct stage_context *stage)
     ir_end_block(b, exit);
 }
 
-void declare_outputs(struct stage_context *stage)
+void stage_declare_outputs(struct stage_context *stage)
 {
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
         if (slots_have(&stage->shader->info.outputs, slot))
             stage->outputs[slot] = ir_variable(stage->b, IR_NONE);
 }
 
-ir_value output_or(struct stage_context *stage, unsigned slot, ir_value otherwise)
+ir_value stage_output_or(struct stage_context *stage, unsigned slot, ir_value otherwise)
 {
     return stage->outputs[slot] ? ir_get(stage->b, stage->outputs[slot], 32) : otherwise;
 }
 
-void store_record(struct stage_context *stage, struct ir_address address)
+void stage_store_record(struct stage_context *stage, struct ir_address address)
 {
     struct ir_builder *b = stage->b;
     ir_value words[MAX_RECORD_BYTES / 4];
     unsigned count = 0;
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
         if (slots_have(&stage->key->outputs, slot))
-            words[count++] = output_or(stage, slot, ir_u32(b, 0));
+            words[count++] = stage_output_or(stage, slot, ir_u32(b, 0));
     while (count % 4)
         words[count++] = ir_u32(b, 0);
 
@@ -126,7 +126,7 @@ void store_record(struct stage_context *stage, struct ir_address address)
 }
 
 /* Four words at a time: the neighbours are likely to be wanted too, and share the load. */
-ir_value load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record)
+ir_value stage_load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record)
 {
     if (!slots_have(layout, slot))
         return ir_u32(b, 0);
@@ -137,19 +137,19 @@ ir_value load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned
     return words[word % count];
 }
 
-ir_value load_lane_words(struct ir_builder *b, ir_value array, ir_value first)
+ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value first)
 {
     return ir_load_fixed(b, array, ir_imul_imm(b, ir_iadd(b, first, ir_lane(b)), sizeof(uint32_t)), 32);
 }
 
-void begin_real_lanes(struct stage_context *stage, ir_value index, ir_value count)
+void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count)
 {
     const struct shader_info *info = &stage->shader->info;
     bool could_tell = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
     ir_if(stage->b, could_tell ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
 }
 
-ir_value begin_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop)
+ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop)
 {
     struct ir_builder *b = stage->b;
     unsigned width = b->program.width;
@@ -165,7 +165,7 @@ ir_value begin_workgroup(struct stage_context *stage, uint32_t invocations, stru
     return index;
 }
 
-void end_workgroup(struct stage_context *stage, const struct ir_for *loop)
+void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop)
 {
     ir_end(stage->b);
     if (stage->shader->info.has_barrier)

@@ -26,27 +26,27 @@ struct stage_context {
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)
 
-void declare_outputs(struct stage_context *stage);
-void inline_shader(struct stage_context *stage);
+void stage_declare_outputs(struct stage_context *stage);
+void stage_inline_shader(struct stage_context *stage);
 
 /* `otherwise` if the shader never writes the slot. */
-ir_value output_or(struct stage_context *stage, unsigned slot, ir_value otherwise);
+ir_value stage_output_or(struct stage_context *stage, unsigned slot, ir_value otherwise);
 
 /* Writes the outputs as the record that key->outputs describes. */
-void store_record(struct stage_context *stage, struct ir_address address);
+void stage_store_record(struct stage_context *stage, struct ir_address address);
 
 /* One word of a record, or 0 if the layout lacks the slot. */
-ir_value load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record);
+ir_value stage_load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record);
 
 /* A word for each lane from an array, starting at element `first`. */
-ir_value load_lane_words(struct ir_builder *b, ir_value array, ir_value first);
+ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value first);
 
 /* Opens an `if` for the lanes below `count`, if the shader could tell that the others run. */
-void begin_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
+void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
 
 /* Opens a loop over the subgroups of a workgroup and an `if` for its invocations. Gives their index. */
-ir_value begin_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
-void end_workgroup(struct stage_context *stage, const struct ir_for *loop);
+ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
+void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop);
 
 void lower_vertex(struct stage_context *stage);
 void lower_control(struct stage_context *stage);

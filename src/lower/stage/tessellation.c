@@ -31,11 +31,11 @@ static ir_value control_hook(struct stage_context *stage, const struct ir_instr 
     if (instr->op == IR_INPUT) {
         ir_value corner = ir_umin(b, sources[0], ir_isub_imm(b, CONTROL_FIELD(stage, corner_count), 1));
         ir_value offset = ir_load_fixed(b, CONTROL_FIELD(stage, corners), ir_imul_imm(b, corner, sizeof(uint32_t)), 32);
-        return load_slot(b, &stage->key->inputs, slot.slot,
-                         (struct ir_address){CONTROL_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
+        return stage_load_slot(b, &stage->key->inputs, slot.slot,
+                               (struct ir_address){CONTROL_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
     }
     if (instr->op == IR_GET_OUTPUT)
-        return load_slot(b, outputs, slot.slot, output_record(stage, slot, sources[0]));
+        return stage_load_slot(b, outputs, slot.slot, output_record(stage, slot, sources[0]));
     if (instr->op == IR_SET_OUTPUT && slots_have(outputs, slot.slot)) {
         struct ir_address address = output_record(stage, slot, sources[0]);
         address.base = ir_iadd_imm(b, address.base, slots_before(outputs, slot.slot) * sizeof(uint32_t));
@@ -54,9 +54,9 @@ void lower_control(struct stage_context *stage)
     struct tessellation t = {.stage = *stage};
     t.stage.hook = control_hook;
     struct ir_for loop;
-    t.index = begin_workgroup(&t.stage, stage->key->patch_size, &loop);
-    inline_shader(&t.stage);
-    end_workgroup(&t.stage, &loop);
+    t.index = stage_push_workgroup(&t.stage, stage->key->patch_size, &loop);
+    stage_inline_shader(&t.stage);
+    stage_pop_workgroup(&t.stage, &loop);
 }
 
 static ir_value evaluation_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
@@ -65,19 +65,19 @@ static ir_value evaluation_hook(struct stage_context *stage, const struct ir_ins
     if (instr->op == IR_INPUT) {
         union ir_slot slot = {.imm = instr->imm};
         if (slot.patch)
-            return load_slot(
+            return stage_load_slot(
                 b, &stage->key->patch, slot.slot,
                 (struct ir_address){EVALUATION_FIELD(stage, patch_record), ir_u32(b, 0), IR_NONE, IR_ACCESS_FIXED});
         ir_value offset =
             ir_imul_imm(b, ir_umin_imm(b, sources[0], MAX_PATCH_SIZE - 1), slots_record_bytes(&stage->key->inputs));
-        return load_slot(b, &stage->key->inputs, slot.slot,
-                         (struct ir_address){EVALUATION_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
+        return stage_load_slot(b, &stage->key->inputs, slot.slot,
+                               (struct ir_address){EVALUATION_FIELD(stage, inputs), offset, IR_NONE, IR_ACCESS_FIXED});
     }
     union ir_built_in built_in = {.imm = instr->imm};
     switch (instr->op == IR_BUILT_IN ? built_in.name : SpvBuiltInMax) {
     case SpvBuiltInTessCoord:
-        return load_lane_words(b, EVALUATION_FIELD(stage, coordinates[built_in.component % 3]),
-                               CONTAINER_OF(stage, struct tessellation, stage)->index);
+        return stage_load_lane_words(b, EVALUATION_FIELD(stage, coordinates[built_in.component % 3]),
+                                     CONTAINER_OF(stage, struct tessellation, stage)->index);
     case SpvBuiltInPatchVertices: return EVALUATION_FIELD(stage, corner_count);
     case SpvBuiltInPrimitiveId: return EVALUATION_FIELD(stage, primitive_id);
     default: return IR_NONE;
@@ -91,11 +91,12 @@ void lower_evaluation(struct stage_context *stage)
     struct tessellation t = {.stage = *stage, .index = loop.index};
     t.stage.hook = evaluation_hook;
     ir_value index = ir_iadd(b, loop.index, ir_lane(b));
-    declare_outputs(&t.stage);
-    begin_real_lanes(stage, index, loop.end);
-    inline_shader(&t.stage);
+    stage_declare_outputs(&t.stage);
+    stage_push_real_lanes(stage, index, loop.end);
+    stage_inline_shader(&t.stage);
     ir_end(b);
     ir_value offset = ir_imul_imm(b, index, slots_record_bytes(&stage->key->outputs));
-    store_record(&t.stage, (struct ir_address){EVALUATION_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
+    stage_store_record(&t.stage,
+                       (struct ir_address){EVALUATION_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
     ir_end_for(b, &loop);
 }

@@ -44,10 +44,10 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
         ir_imul(b, ir_select(b, inside, index, ir_u32(b, 0)), IR_FIELD(b, attribute, struct vertex_attribute, stride));
     struct ir_address address = {IR_FIELD(b, attribute, struct vertex_attribute, bytes), offset, IR_NONE,
                                  IR_ACCESS_FIXED};
-    struct words words = zero_unless(b, inside, load_words(b, address, format->block_bytes));
+    struct words words = lower_zero_unless(b, inside, lower_load_words(b, address, format->block_bytes));
     if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;
-    return unpack_texel(b, format, words).channel[component];
+    return lower_unpack_texel(b, format, words).channel[component];
 }
 
 static ir_value vertex_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources UNUSED)
@@ -77,13 +77,13 @@ void lower_vertex(struct stage_context *stage)
 
     struct ir_for loop = ir_begin_for(b, CALL_FIELD(stage, count), b->program.width);
     ir_value index = ir_iadd(b, loop.index, ir_lane(b));
-    v.vertex_index = load_lane_words(b, CALL_FIELD(stage, vertex_indices), loop.index);
-    v.instance_index = load_lane_words(b, CALL_FIELD(stage, instance_indices), loop.index);
-    declare_outputs(&v.stage);
-    begin_real_lanes(stage, index, loop.end);
-    inline_shader(&v.stage);
+    v.vertex_index = stage_load_lane_words(b, CALL_FIELD(stage, vertex_indices), loop.index);
+    v.instance_index = stage_load_lane_words(b, CALL_FIELD(stage, instance_indices), loop.index);
+    stage_declare_outputs(&v.stage);
+    stage_push_real_lanes(stage, index, loop.end);
+    stage_inline_shader(&v.stage);
     ir_end(b);
     ir_value offset = ir_imul_imm(b, index, slots_record_bytes(&stage->key->outputs));
-    store_record(&v.stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
+    stage_store_record(&v.stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
     ir_end_for(b, &loop);
 }

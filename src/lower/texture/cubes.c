@@ -15,7 +15,7 @@ static void view_from_face(struct ir_builder *b, const struct cube_projection *p
     seen[2] = negate_if(b, p->negative, ir_select(b, p->major_x, v[0], ir_select(b, p->major_y, v[1], v[2])));
 }
 
-struct cube_projection project_on_cube(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2])
+struct cube_projection cube_project(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2])
 {
     /* In a tie, z wins over y and y over x. */
     ir_value x = ir_fabs(b, direction[0]), y = ir_fabs(b, direction[1]), z = ir_fabs(b, direction[2]);
@@ -37,7 +37,7 @@ struct cube_projection project_on_cube(struct ir_builder *b, const ir_value dire
 }
 
 /* The quotient rule. */
-void project_gradient_on_cube(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3])
+void cube_project_gradient(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3])
 {
     ir_value seen[3];
     view_from_face(b, projection, gradient, seen);
@@ -73,7 +73,7 @@ static uint32_t edge_rule(unsigned face, unsigned axis, bool far_side)
 }
 
 /* At a corner there is no fourth texel. It takes the value of one of the three, as the spec allows. */
-void cross_cube_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2])
+void cube_cross_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2])
 {
     uint32_t *rules = ARENA_NEW(b->arena, uint32_t, 4 * CUBE_FACES);
     for (unsigned i = 0; i < 4 * CUBE_FACES; i++)

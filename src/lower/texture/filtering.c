@@ -11,7 +11,7 @@ struct span {
     bool is_pair;       /* the second may be taken to follow the first */
 };
 
-struct taps {
+struct filter_taps {
     const struct image_access *a;
     const struct footprint *footprint;
     const struct level *level;
@@ -29,7 +29,7 @@ static void load_level(const struct image_access *a, ir_value number, ir_value p
         places[i] = ir_load_fixed(b, ir_iadd_imm(b, IMAGE_FIELD(a, levels), members[i]), row, 32);
 }
 
-struct level find_level(const struct image_access *a, ir_value number)
+struct level texture_find_level(const struct image_access *a, ir_value number)
 {
     struct ir_builder *b = a->b;
     struct level level = {
@@ -70,24 +70,24 @@ static struct texel fill_absent_channels(const struct image_access *a, struct te
 {
     for (unsigned i = 0; i < 4; i++)
         if (!has_channel(a, i))
-            texel.channel[i] = absent_channel(a->b, a->format, i);
+            texel.channel[i] = lower_absent_channel(a->b, a->format, i);
     return texel;
 }
 
-struct texel decode_texel(const struct image_access *a, struct words words)
+struct texel texture_decode_texel(const struct image_access *a, struct words words)
 {
-    return fill_absent_channels(a, unpack_texel(a->b, a->format, words));
+    return fill_absent_channels(a, lower_unpack_texel(a->b, a->format, words));
 }
 
-struct texel swizzle_texel(const struct image_access *a, struct texel texel)
+struct texel texture_swizzle_texel(const struct image_access *a, struct texel texel)
 {
     if (a->sources[IMAGE_REFERENCE])
         return texel;
     struct texel swizzled;
     for (unsigned i = 0; i < 4; i++) {
         unsigned pick = a->image.swizzle >> i * SWIZZLE_BITS & low_bits(SWIZZLE_BITS);
-        swizzled.channel[i] =
-            pick <= SWIZZLE_A ? texel.channel[pick] : absent_channel(a->b, a->format, pick == SWIZZLE_ONE ? 3 : 0);
+        swizzled.channel[i] = pick <= SWIZZLE_A ? texel.channel[pick]
+                                                : lower_absent_channel(a->b, a->format, pick == SWIZZLE_ONE ? 3 : 0);
     }
     return swizzled;
 }
@@ -141,7 +141,7 @@ static ir_value wrap(const struct image_access *a, unsigned axis, ir_value index
 }
 
 /* The coordinate in 1/ONE_TEXEL of a texel, from the centre of texel 0. A nearest filter lands on a centre. */
-static ir_value fixed_position(const struct taps *taps, unsigned axis, ir_value ceiling)
+static ir_value fixed_position(const struct filter_taps *taps, unsigned axis, ir_value ceiling)
 {
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
@@ -163,7 +163,7 @@ static ir_value fixed_position(const struct taps *taps, unsigned axis, ir_value 
     return offset ? ir_iadd(b, position, ir_imul_imm(b, offset, ONE_TEXEL)) : position;
 }
 
-static struct span find_span(const struct taps *taps, unsigned axis)
+static struct span find_span(const struct filter_taps *taps, unsigned axis)
 {
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
@@ -201,16 +201,17 @@ static struct span find_span(const struct taps *taps, unsigned axis)
     return span;
 }
 
-static struct taps find_taps(const struct image_access *a, const struct footprint *footprint, const struct level *level)
+static struct filter_taps find_taps(const struct image_access *a, const struct footprint *footprint,
+                                    const struct level *level)
 {
-    struct taps taps = {a, footprint, level, .filters = !ir_equals(a->b, footprint->linear, 0)};
+    struct filter_taps taps = {a, footprint, level, .filters = !ir_equals(a->b, footprint->linear, 0)};
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         taps.spans[axis] = find_span(&taps, axis);
     return taps;
 }
 
 /* A corner has a bit for each axis, which says on which side it lies. */
-static ir_value corner_offset(const struct taps *taps, unsigned corner, bool may_cross_faces)
+static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, bool may_cross_faces)
 {
     struct ir_builder *b = taps->a->b;
     const struct footprint *footprint = taps->footprint;
@@ -218,7 +219,7 @@ static ir_value corner_offset(const struct taps *taps, unsigned corner, bool may
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         position[axis] = taps->spans[axis].index[corner >> axis & 1];
     if (may_cross_faces)
-        cross_cube_edge(b, taps->level->size[0], &face, position);
+        cube_cross_edge(b, taps->level->size[0], &face, position);
     if (face)
         position[2] = ir_umin(b, ir_iadd(b, position[2], face), ir_isub_imm(b, taps->level->size[2], 1));
 
@@ -230,15 +231,15 @@ static ir_value corner_offset(const struct taps *taps, unsigned corner, bool may
     return offset;
 }
 
-static struct words load_at(const struct taps *taps, ir_value offset, unsigned texels)
+static struct words load_at(const struct filter_taps *taps, ir_value offset, unsigned texels)
 {
     const struct image_access *a = taps->a;
     struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
-    return load_words(a->b, address, texels * a->format->block_bytes);
+    return lower_load_words(a->b, address, texels * a->format->block_bytes);
 }
 
 /* Two neighbours in a row with one load a lane. */
-static void load_pair(const struct taps *taps, unsigned corner, struct words pair[2])
+static void load_pair(const struct filter_taps *taps, unsigned corner, struct words pair[2])
 {
     unsigned bytes = taps->a->format->block_bytes;
     pair[0] = pair[1] = load_at(taps, corner_offset(taps, corner, false), 2);
@@ -257,7 +258,7 @@ static void break_with_corners(struct ir_builder *b, ir_value block, const struc
     ir_end(b);
 }
 
-static void load_corners(const struct taps *taps, struct words corners[8])
+static void load_corners(const struct filter_taps *taps, struct words corners[8])
 {
     struct ir_builder *b = taps->a->b;
     const struct span *spans = taps->spans;
@@ -290,15 +291,15 @@ static ir_value border_channel(const struct image_access *a, unsigned index)
     ir_value value = SAMPLER_FIELD(a, border.uint32[index]);
     if (a->op.high_words)
         return format_is_signed(a->format) ? ir_sshr_imm(a->b, value, 31) : ir_u32(a->b, 0);
-    return clamp_to_format(a->b, a->format, value);
+    return lower_clamp_to_format(a->b, a->format, value);
 }
 
 /* A texel as the filter sees it: the border in its place, and compared with the reference. */
-static struct texel corner_texel(const struct taps *taps, unsigned corner, struct words words)
+static struct texel corner_texel(const struct filter_taps *taps, unsigned corner, struct words words)
 {
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
-    struct texel texel = decode_texel(a, words);
+    struct texel texel = texture_decode_texel(a, words);
     ir_value inside = ir_bool(b, true);
     for (unsigned axis = 0; axis < taps->footprint->axes; axis++)
         inside = ir_and(b, inside, taps->spans[axis].inside[corner >> axis & 1]);
@@ -316,7 +317,8 @@ static struct texel corner_texel(const struct taps *taps, unsigned corner, struc
     return (struct texel){{passes, passes, passes, passes}};
 }
 
-struct texel reduce_texels(const struct image_access *a, struct texel first, struct texel second, ir_value weight)
+struct texel texture_reduce_texels(const struct image_access *a, struct texel first, struct texel second,
+                                   ir_value weight)
 {
     struct ir_builder *b = a->b;
     bool may_be_infinite = a->format->numeric >= NUMERIC_SFLOAT && !a->sources[IMAGE_REFERENCE];
@@ -338,7 +340,7 @@ struct texel reduce_texels(const struct image_access *a, struct texel first, str
     return first;
 }
 
-static struct texel filter_floats(const struct taps *taps)
+static struct texel filter_floats(const struct filter_taps *taps)
 {
     struct ir_builder *b = taps->a->b;
     struct words corners[8];
@@ -351,7 +353,7 @@ static struct texel filter_floats(const struct taps *taps)
         ir_value weight = ir_fmul_imm(b, ir_i2f(b, taps->spans[axis].weight), 1.0 / ONE_TEXEL);
         count /= 2;
         for (size_t i = 0; i < count; i++)
-            texels[i] = reduce_texels(taps->a, texels[2 * i], texels[2 * i + 1], weight);
+            texels[i] = texture_reduce_texels(taps->a, texels[2 * i], texels[2 * i + 1], weight);
     }
     return texels[0];
 }
@@ -360,7 +362,7 @@ static struct texel filter_floats(const struct taps *taps)
  * Bytes `half` and `half` + 2 of the corners, mixed to 8.8 fixed point. Along x the mix is exact; each further axis
  * is off by less than 1/256 of a code.
  */
-static ir_value mix_packed(const struct taps *taps, const struct words *corners, unsigned half)
+static ir_value mix_packed(const struct filter_taps *taps, const struct words *corners, unsigned half)
 {
     enum { TO_BOTH_LOW = 0x4040, TO_BOTH_HIGH = 0x0404, EVEN_BYTES = 0x00ff00ff, ODD_BYTES_LOW = 0x4341 };
     struct ir_builder *b = taps->a->b;
@@ -385,7 +387,7 @@ static ir_value mix_packed(const struct taps *taps, const struct words *corners,
     return mixed[0];
 }
 
-static struct texel filter_packed(const struct taps *taps)
+static struct texel filter_packed(const struct filter_taps *taps)
 {
     enum { EVEN_BYTES_HIGH = 0x2404, ODD_BYTES = 0xff00ff00 };
     const struct image_access *a = taps->a;
@@ -415,18 +417,20 @@ static struct texel filter_packed(const struct taps *taps)
     return fill_absent_channels(a, texel);
 }
 
-struct texel filter_level(const struct image_access *a, const struct footprint *footprint, const struct level *level)
+struct texel texture_filter_level(const struct image_access *a, const struct footprint *footprint,
+                                  const struct level *level)
 {
-    struct taps taps = find_taps(a, footprint, level);
+    struct filter_taps taps = find_taps(a, footprint, level);
     if (!taps.filters)
         return corner_texel(&taps, 0, load_at(&taps, corner_offset(&taps, 0, false), 1));
     return filters_packed(a) ? filter_packed(&taps) : filter_floats(&taps);
 }
 
-struct texel gather_level(const struct image_access *a, const struct footprint *footprint, const struct level *level)
+struct texel texture_gather_level(const struct image_access *a, const struct footprint *footprint,
+                                  const struct level *level)
 {
     static const unsigned order[] = {2, 3, 1, 0};
-    struct taps taps = find_taps(a, footprint, level);
+    struct filter_taps taps = find_taps(a, footprint, level);
     struct words corners[8];
     load_corners(&taps, corners);
 
@@ -436,7 +440,8 @@ struct texel gather_level(const struct image_access *a, const struct footprint *
     struct texel gathered;
     for (unsigned i = 0; i < 4; i++) {
         unsigned corner = order[i] % (1U << footprint->axes);
-        ir_value value = swizzle_texel(a, corner_texel(&taps, corner, corners[corner])).channel[a->op.component];
+        ir_value value =
+            texture_swizzle_texel(a, corner_texel(&taps, corner, corners[corner])).channel[a->op.component];
         gathered.channel[i] = ir_select(a->b, is_hidden, ir_u32(a->b, 0), value);
     }
     return gathered;

@@ -3,7 +3,7 @@
 #include "ir/divergence.h"
 #include "lower/texture/sampling.h"
 
-_Static_assert(IMAGE_SOURCE_COUNT <= MAILBOX_VECTORS, "a mailbox holds all sources");
+_Static_assert(IMAGE_SOURCE_COUNT <= ROUTINE_ARGUMENT_VECTORS, "a mailbox holds all sources");
 
 static struct texel query_size(const struct image_access *a)
 {
@@ -30,7 +30,8 @@ static ir_value locate_texel(const struct image_access *a, unsigned bytes, ir_va
     *inside = s[IMAGE_LOD] ? ir_ult(b, lod, IMAGE_FIELD(a, level_count)) : ir_bool(b, true);
     if (a->image.has_min_lod)
         *inside = ir_and(b, *inside, ir_sle(b, ir_f2i(b, IMAGE_FIELD(a, min_lod)), lod));
-    struct level level = find_level(a, a->image.has_mips && s[IMAGE_LOD] ? ir_select(b, *inside, lod, zero) : IR_NONE);
+    struct level level =
+        texture_find_level(a, a->image.has_mips && s[IMAGE_LOD] ? ir_select(b, *inside, lod, zero) : IR_NONE);
 
     ir_value position[4] = {s[IMAGE_COORDINATE], s[IMAGE_COORDINATE + 1],
                             s[IMAGE_LAYER] ? s[IMAGE_LAYER] : s[IMAGE_COORDINATE + 2], s[IMAGE_SAMPLE_INDEX]};
@@ -53,8 +54,9 @@ static struct texel fetch(const struct image_access *a)
     ir_value inside, offset = locate_texel(a, a->format->block_bytes, &inside);
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
     struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, flags | a->row_hint};
-    return swizzle_texel(a,
-                         decode_texel(a, zero_unless(a->b, inside, load_words(a->b, address, a->format->block_bytes))));
+    return texture_swizzle_texel(
+        a, texture_decode_texel(
+               a, lower_zero_unless(a->b, inside, lower_load_words(a->b, address, a->format->block_bytes))));
 }
 
 static ir_value data_value(const struct image_access *a, unsigned first)
@@ -75,8 +77,8 @@ static void store_texel(const struct image_access *a, struct ir_address address)
         return;
     }
     address.flags = IR_ACCESS_PROBE;
-    store_words(a->b, address, a->format->block_bytes,
-                pack_texel(a->b, a->format, (struct texel){{data[0], data[1], data[2], data[3]}}));
+    lower_store_words(a->b, address, a->format->block_bytes,
+                      lower_pack_texel(a->b, a->format, (struct texel){{data[0], data[1], data[2], data[3]}}));
 }
 
 static struct texel write(const struct image_access *a)
@@ -151,42 +153,42 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
     case IMAGE_STORE: return is_plain ? write(&a) : zeros;
     case IMAGE_FETCH: return is_plain ? fetch(&a) : zeros;
     default:
-        return key.image.ycbcr && op.action == IMAGE_SAMPLE                     ? sample_ycbcr(&a)
-               : is_plain || (key.image.format && op.action == IMAGE_QUERY_LOD) ? sample_image(&a)
+        return key.image.ycbcr && op.action == IMAGE_SAMPLE                     ? texture_sample_ycbcr(&a)
+               : is_plain || (key.image.format && op.action == IMAGE_QUERY_LOD) ? texture_sample(&a)
                                                                                 : zeros;
     }
 }
 
-static struct ir_address mailbox_scalar(struct ir_builder *b, ir_value mailbox, size_t offset)
+static struct ir_address argument_scalar(struct ir_builder *b, ir_value arguments, size_t offset)
 {
-    return (struct ir_address){mailbox, ir_u32(b, offset), IR_NONE, 0};
+    return (struct ir_address){arguments, ir_u32(b, offset), IR_NONE, 0};
 }
 
-static struct ir_address mailbox_vector(struct ir_builder *b, ir_value mailbox, size_t offset)
+static struct ir_address argument_vector(struct ir_builder *b, ir_value arguments, size_t offset)
 {
-    return (struct ir_address){mailbox, ir_iadd_imm(b, ir_imul_imm(b, ir_lane(b), sizeof(uint32_t)), offset), IR_NONE,
+    return (struct ir_address){arguments, ir_iadd_imm(b, ir_imul_imm(b, ir_lane(b), sizeof(uint32_t)), offset), IR_NONE,
                                IR_ACCESS_SAFE | IR_ACCESS_ALL_LANES};
 }
 
-#define MAILBOX_VECTOR(b, address, member) mailbox_vector(b, address, offsetof(struct mailbox, member))
+#define ARGUMENT_VECTOR(b, address, member) argument_vector(b, address, offsetof(struct routine_arguments, member))
 
 struct ir_program lower_image_routine(struct arena *arena, union image_op op, struct site_key key, unsigned width)
 {
     struct ir_builder builder, *b = &builder;
     ir_builder_init(b, arena, width);
-    ir_value mailbox = ir_nullary(b, IR_ARGUMENT, 64, 0), sources[IMAGE_SOURCE_COUNT] = {0};
+    ir_value arguments = ir_nullary(b, IR_ARGUMENT, 64, 0), sources[IMAGE_SOURCE_COUNT] = {0};
     for_each_bit(i, op.sources)
-        sources[i] = i < IMAGE_COORDINATE ? IR_FIELD(b, mailbox, struct mailbox, descriptors[i])
-                                          : ir_load(b, MAILBOX_VECTOR(b, mailbox, sources[i]), 32);
+        sources[i] = i < IMAGE_COORDINATE ? IR_FIELD(b, arguments, struct routine_arguments, descriptors[i])
+                                          : ir_load(b, ARGUMENT_VECTOR(b, arguments, sources[i]), 32);
 
     if (op.action == IMAGE_STORE) {
-        ir_if(b, ir_ine_imm(b, ir_load(b, MAILBOX_VECTOR(b, mailbox, active), 32), 0), IR_BRANCH_LIKELY);
+        ir_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
         perform(b, op, sources, key, (struct inlining){0});
         ir_end(b);
     } else {
         struct texel texel = perform(b, op, sources, key, (struct inlining){0});
         for (unsigned i = 0; i < 4; i++)
-            ir_store(b, MAILBOX_VECTOR(b, mailbox, results[i]), texel.channel[i]);
+            ir_store(b, ARGUMENT_VECTOR(b, arguments, results[i]), texel.channel[i]);
     }
     return b->program;
 }
@@ -206,26 +208,29 @@ static struct texel call_routine(struct stage_context *stage, union image_op op,
                                  int polled_site)
 {
     struct ir_builder *b = stage->b;
-    ir_value mailbox = SHADER_FIELD(stage, memory.mailbox);
+    ir_value arguments = SHADER_FIELD(stage, memory.arguments);
     ir_value routine = IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
                                ir_const(b, 64, op.imm), image_key_of(b, sources),
                                ir_join_words(b, sampler_key_of(b, sources), ir_u32(b, b->program.width)));
     if (polled_site >= 0)
-        ir_store(b, mailbox_scalar(b, mailbox, offsetof(struct mailbox, last_routines[polled_site])), routine);
+        ir_store(b, argument_scalar(b, arguments, offsetof(struct routine_arguments, last_routines[polled_site])),
+                 routine);
     for_each_bit(i, op.sources)
         ir_store(b,
-                 i < IMAGE_COORDINATE ? mailbox_scalar(b, mailbox, offsetof(struct mailbox, descriptors[i]))
-                                      : MAILBOX_VECTOR(b, mailbox, sources[i]),
+                 i < IMAGE_COORDINATE
+                     ? argument_scalar(b, arguments, offsetof(struct routine_arguments, descriptors[i]))
+                     : ARGUMENT_VECTOR(b, arguments, sources[i]),
                  sources[i]);
     if (op.action == IMAGE_STORE)
-        ir_store(b, MAILBOX_VECTOR(b, mailbox, active), ir_sresize(b, ir_nullary(b, IR_ACTIVE, 1, 0), 32));
+        ir_store(b, ARGUMENT_VECTOR(b, arguments, active), ir_sresize(b, ir_nullary(b, IR_ACTIVE, 1, 0), 32));
     ir_value function = ir_load(
-        b, (struct ir_address){routine, ir_u32(b, offsetof(struct runner, function)), IR_NONE, IR_ACCESS_VOLATILE}, 64);
-    IR_EMIT(b, IR_CALL, 0, 0, function, mailbox, routine, IR_NONE, IR_NONE);
+        b, (struct ir_address){routine, ir_u32(b, offsetof(struct entry_point, function)), IR_NONE, IR_ACCESS_VOLATILE},
+        64);
+    IR_EMIT(b, IR_CALL, 0, 0, function, arguments, routine, IR_NONE, IR_NONE);
 
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_load(b, MAILBOX_VECTOR(b, mailbox, results[i]), 32);
+        texel.channel[i] = ir_load(b, ARGUMENT_VECTOR(b, arguments, results[i]), 32);
     return texel;
 }
 
@@ -266,7 +271,8 @@ static struct texel perform_at_fixed_site(struct stage_context *stage, const str
  * Serves the lanes that share the first active lane's descriptors, until none is left. Those depend on the active mask,
  * so no pass lifts the inlined loads above the test of the keys.
  */
-static struct texel perform_at_roaming_site(struct stage_context *stage, union image_op op, ir_value *sources, int site)
+static struct texel perform_at_bindless_site(struct stage_context *stage, union image_op op, ir_value *sources,
+                                             int site)
 {
     struct ir_builder *b = stage->b;
     struct site_key likely = site >= 0 && stage->key->inlines_images ? stage->key->sites[site] : (struct site_key){0};
@@ -307,22 +313,22 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     if (op.subpass && op.action == IMAGE_FETCH && stage->pixel[0])
         aim_at_fragment(stage, &op, sources);
 
-    struct image_site site = image_site_of(&stage->shader->program, instr);
+    struct image_site site = shader_image_site(&stage->shader->program, instr);
     int number = shader_find_site(&stage->shader->info, &site);
     struct texel texel = !image_op_is_keyed(op)
                              ? perform(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
-                         : site_roams(&site) ? perform_at_roaming_site(stage, op, sources, number)
-                                             : perform_at_fixed_site(stage, instr, op, sources, number);
+                         : site_is_bindless(&site) ? perform_at_bindless_site(stage, op, sources, number)
+                                                   : perform_at_fixed_site(stage, instr, op, sources, number);
     memcpy(results, texel.channel, sizeof texel.channel);
 }
 
 /* Divergent code would leave the other lanes' levels stale, so operations there remember nothing. */
-void declare_level_memories(struct stage_context *stage)
+void lower_declare_level_memories(struct stage_context *stage)
 {
     const struct ir_program *program = &stage->shader->program;
     if (!stage->key->inlines_images)
         return;
-    const struct ir_lanes *lanes = ir_analyze_lanes(stage->b->arena, program);
+    const struct ir_divergence *lanes = ir_analyze_divergence(stage->b->arena, program);
     stage->level_memories = ARENA_NEW(stage->b->arena, const struct level_memory *, program->code.count);
     ir_value divergent_until = 0;
     ir_for_each(value, program) {
@@ -330,6 +336,6 @@ void declare_level_memories(struct stage_context *stage)
         if (ir_has_flag(instr, IR_OPENS) && lanes[value].divergent)
             divergent_until = MAX(divergent_until, instr->link);
         if (instr->op == IR_IMAGE && image_op_of(instr).action == IMAGE_SAMPLE && value > divergent_until)
-            stage->level_memories[value] = declare_level_memory(stage->b);
+            stage->level_memories[value] = texture_declare_level_memory(stage->b);
     }
 }

@@ -8,4 +8,4 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
                           ir_value results[4]);
 
 /* Optional, before the loop over the work. */
-void declare_level_memories(struct stage_context *stage);
+void lower_declare_level_memories(struct stage_context *stage);

@@ -34,9 +34,9 @@ static ir_value squared_length(const struct image_access *a, const struct cube_p
                                ir_value gradient[3])
 {
     struct ir_builder *b = a->b;
-    struct level base = find_level(a, IR_NONE);
+    struct level base = texture_find_level(a, IR_NONE);
     if (cube)
-        project_gradient_on_cube(b, cube, gradient);
+        cube_project_gradient(b, cube, gradient);
     ir_value sum = IR_NONE;
     for (unsigned axis = 0; axis < axes; axis++) {
         ir_value texels = ir_fmul(b, gradient[axis], ir_i2f(b, base.size[axis]));
@@ -137,7 +137,7 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
 {
     struct ir_builder *b = a->b;
     if (!detail->tap_count)
-        return filter_level(a, centre, level);
+        return texture_filter_level(a, centre, level);
 
     ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count), done = ir_block(b), zero = ir_f32(b, 0);
     ir_value loop = ir_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
@@ -149,7 +149,7 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
     struct footprint footprint = *centre;
     for (unsigned axis = 0; axis < centre->axes; axis++)
         footprint.coordinates[axis] = ir_ffma(b, detail->axis[axis], along, centre->coordinates[axis]);
-    struct texel texel = filter_level(a, &footprint, level);
+    struct texel texel = texture_filter_level(a, &footprint, level);
     for (unsigned i = 0; i < 4; i++)
         state[i] = ir_select(b, ir_flt(b, tap, detail->tap_count), ir_fadd(b, state[i], texel.channel[i]), state[i]);
     state[4] = ir_fadd_imm(b, tap, 1);
@@ -166,7 +166,7 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
 
 enum { LEVEL_VALUES = sizeof(struct level) / sizeof(ir_value) };
 
-const struct level_memory *declare_level_memory(struct ir_builder *b)
+const struct level_memory *texture_declare_level_memory(struct ir_builder *b)
 {
     struct level_memory *memory = ARENA_NEW(b->arena, struct level_memory, 1);
     memory->number = ir_variable(b, ir_u32(b, UINT32_MAX));
@@ -184,7 +184,7 @@ static void recall_levels(const struct image_access *a, ir_value number, unsigne
     ir_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true),
           IR_BRANCH_UNLIKELY);
     for (unsigned i = 0; i < count; i++)
-        levels[i] = find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
+        levels[i] = texture_find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
     for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
         ir_set(b, ((const ir_value *)memory->levels)[i], values[i]);
     if (memory)
@@ -218,7 +218,7 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
 
     /* A weight of 0 leaves the first level's bits alone, unless the second holds an infinity. */
     ir_if(b, ir_ine_imm(b, round.is_second, 0), IR_BRANCH_KEPT);
-    struct texel mixed = reduce_texels(a, round.first, texel, weight);
+    struct texel mixed = texture_reduce_texels(a, round.first, texel, weight);
     for (unsigned i = 0; i < 4 && a->format->numeric != NUMERIC_UNORM && a->format->numeric != NUMERIC_SRGB; i++)
         mixed.channel[i] = ir_select(b, mixes, mixed.channel[i], round.first.channel[i]);
     ir_break_with(b, done, 4, mixed.channel);
@@ -252,7 +252,7 @@ static struct footprint find_footprint(const struct image_access *a, struct cube
             ir_f2i_round(b, ir_fclamp(b, s[IMAGE_LAYER], ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, layers, 1))));
     }
     if (is_cube) {
-        *cube = project_on_cube(b, &s[IMAGE_COORDINATE], footprint.coordinates);
+        *cube = cube_project(b, &s[IMAGE_COORDINATE], footprint.coordinates);
         footprint.slice = footprint.slice ? ir_imul_imm(b, footprint.slice, CUBE_FACES) : ir_u32(b, 0);
         if (a->sampler.non_seamless_cube)
             footprint.slice = ir_iadd(b, footprint.slice, cube->face);
@@ -262,15 +262,15 @@ static struct footprint find_footprint(const struct image_access *a, struct cube
     return footprint;
 }
 
-struct texel sample_image(const struct image_access *a)
+struct texel texture_sample(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
     struct cube_projection cube;
     struct footprint footprint = find_footprint(a, &cube);
-    struct level base = find_level(a, IR_NONE);
+    struct level base = texture_find_level(a, IR_NONE);
     if (a->op.action == IMAGE_GATHER) {
         footprint.linear = ir_bool(b, true);
-        return gather_level(a, &footprint, &base);
+        return texture_gather_level(a, &footprint, &base);
     }
 
     struct detail detail = a->sampler.unnormalized
@@ -285,10 +285,10 @@ struct texel sample_image(const struct image_access *a)
                                      : ir_select(b, ir_fle_imm(b, lod, 0), ir_bool(b, a->sampler.mag_linear),
                                                  ir_bool(b, a->sampler.min_linear));
     if (!a->image.has_mips || (a->sampler.first_level_only && !a->image.has_min_lod))
-        return swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
+        return texture_swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
     if (a->sampler.mip_linear && !a->op.integer)
-        return swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
+        return texture_swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
     struct level found;
     recall_levels(a, ir_f2i(b, level), 1, &found);
-    return swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
+    return texture_swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
 }

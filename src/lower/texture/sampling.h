@@ -49,18 +49,21 @@ struct footprint {
 };
 
 /* sampling.c */
-struct texel sample_image(const struct image_access *a);
-const struct level_memory *declare_level_memory(struct ir_builder *b);
+struct texel texture_sample(const struct image_access *a);
+const struct level_memory *texture_declare_level_memory(struct ir_builder *b);
 
 /* filtering.c. A level number of IR_NONE is the view's first. */
-struct level find_level(const struct image_access *a, ir_value number);
-struct texel decode_texel(const struct image_access *a, struct words words);
-struct texel swizzle_texel(const struct image_access *a, struct texel texel);
-struct texel filter_level(const struct image_access *a, const struct footprint *footprint, const struct level *level);
-struct texel gather_level(const struct image_access *a, const struct footprint *footprint, const struct level *level);
+struct level texture_find_level(const struct image_access *a, ir_value number);
+struct texel texture_decode_texel(const struct image_access *a, struct words words);
+struct texel texture_swizzle_texel(const struct image_access *a, struct texel texel);
+struct texel texture_filter_level(const struct image_access *a, const struct footprint *footprint,
+                                  const struct level *level);
+struct texel texture_gather_level(const struct image_access *a, const struct footprint *footprint,
+                                  const struct level *level);
 
 /* Mixes by the sampler's reduction mode. A weight of 0 leaves `second` out. */
-struct texel reduce_texels(const struct image_access *a, struct texel first, struct texel second, ir_value weight);
+struct texel texture_reduce_texels(const struct image_access *a, struct texel first, struct texel second,
+                                   ir_value weight);
 
 /* cubes.c */
 struct cube_projection {
@@ -69,11 +72,11 @@ struct cube_projection {
     ir_value on_face[2], inverse_depth;  /* from -1 to 1 */
 };
 
-struct cube_projection project_on_cube(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2]);
-void project_gradient_on_cube(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3]);
+struct cube_projection cube_project(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2]);
+void cube_project_gradient(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3]);
 
 /* Moves a texel that is one step off its face to the face next door. */
-void cross_cube_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2]);
+void cube_cross_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2]);
 
 /* ycbcr.c */
-struct texel sample_ycbcr(const struct image_access *a);
+struct texel texture_sample_ycbcr(const struct image_access *a);

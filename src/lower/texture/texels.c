@@ -2,7 +2,7 @@
 
 #include "image/srgb.h"
 
-struct words load_words(struct ir_builder *b, struct ir_address address, unsigned bytes)
+struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes)
 {
     struct words words = {.count = (bytes + 3) / 4};
     for (unsigned i = 0; i < words.count; i += IR_MAX_COMPONENTS) {
@@ -12,7 +12,7 @@ struct words load_words(struct ir_builder *b, struct ir_address address, unsigne
     return words;
 }
 
-void store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words)
+void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words)
 {
     unsigned bits = 8 * MIN(bytes & -bytes, 4), count = MIN(8 * bytes / bits, IR_MAX_COMPONENTS);
     ir_value pieces[IR_MAX_COMPONENTS];
@@ -21,14 +21,14 @@ void store_words(struct ir_builder *b, struct ir_address address, unsigned bytes
     ir_store_vector(b, address, count, pieces);
 }
 
-struct words zero_unless(struct ir_builder *b, ir_value condition, struct words words)
+struct words lower_zero_unless(struct ir_builder *b, ir_value condition, struct words words)
 {
     for (unsigned i = 0; i < words.count; i++)
         words.word[i] = ir_select(b, condition, words.word[i], ir_u32(b, 0));
     return words;
 }
 
-ir_value absent_channel(struct ir_builder *b, const struct format *format, unsigned channel)
+ir_value lower_absent_channel(struct ir_builder *b, const struct format *format, unsigned channel)
 {
     return channel < 3 ? ir_u32(b, 0) : format_is_integer(format) ? ir_u32(b, 1) : ir_f32(b, 1);
 }
@@ -112,18 +112,18 @@ static ir_value unpack_shared_exponent(struct ir_builder *b, ir_value word, unsi
     return ir_fmul(b, ir_i2f(b, ir_bit_field(b, word, index * SHARED_MANTISSA_BITS, SHARED_MANTISSA_BITS)), scale);
 }
 
-struct texel unpack_texel(struct ir_builder *b, const struct format *format, struct words words)
+struct texel lower_unpack_texel(struct ir_builder *b, const struct format *format, struct words words)
 {
 
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = !format->channels[i].bits                      ? absent_channel(b, format, i)
+        texel.channel[i] = !format->channels[i].bits                      ? lower_absent_channel(b, format, i)
                            : format->encoding == ENCODING_SHARED_EXPONENT ? unpack_shared_exponent(b, words.word[0], i)
                                                                           : unpack_channel(b, format, words, i);
     return texel;
 }
 
-ir_value clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value)
+ir_value lower_clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value)
 {
     if (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB)
         return ir_saturate(b, value);
@@ -174,8 +174,8 @@ static ir_value pack_channel(struct ir_builder *b, const struct format *format, 
     switch (numeric_of(format, index)) {
     case NUMERIC_UNORM: return ir_f2i_round(b, ir_fmul_imm(b, ir_saturate(b, value), (double)top));
     case NUMERIC_SNORM:
-        return ir_and_imm(b, ir_f2i_round(b, ir_fmul_imm(b, clamp_to_format(b, format, value), (double)signed_top)),
-                          top);
+        return ir_and_imm(
+            b, ir_f2i_round(b, ir_fmul_imm(b, lower_clamp_to_format(b, format, value), (double)signed_top)), top);
     case NUMERIC_SRGB: return encode_srgb(b, value);
     case NUMERIC_SFLOAT: return ir_uresize(b, ir_fresize(b, value, bits), 32);
     case NUMERIC_UFLOAT: return pack_unsigned_float(b, value, bits);
@@ -185,7 +185,7 @@ static ir_value pack_channel(struct ir_builder *b, const struct format *format, 
     }
 }
 
-bool has_four_bytes(const struct format *format)
+bool lower_has_four_bytes(const struct format *format)
 {
     bool matches = format->block_bytes == 4 && (format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB ||
                                                 format->numeric == NUMERIC_USCALED);
@@ -208,12 +208,12 @@ static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *form
     return ir_emit(b, IR_PACK_BYTES, 32, 0, 4, bytes);
 }
 
-struct words pack_texel(struct ir_builder *b, const struct format *format, struct texel texel)
+struct words lower_pack_texel(struct ir_builder *b, const struct format *format, struct texel texel)
 {
 
     if (format->encoding == ENCODING_SHARED_EXPONENT)
         return (struct words){{pack_shared_exponent(b, texel)}, 1};
-    if (has_four_bytes(format))
+    if (lower_has_four_bytes(format))
         return (struct words){{pack_unorm_bytes(b, format, texel)}, 1};
 
     struct words words = {.count = (format->block_bytes + 3) / 4};
@@ -228,7 +228,7 @@ struct words pack_texel(struct ir_builder *b, const struct format *format, struc
     return words;
 }
 
-uint32_t channel_bits(const struct format *format, unsigned mask, unsigned index)
+uint32_t lower_channel_bits(const struct format *format, unsigned mask, unsigned index)
 {
     uint32_t bits = 0, all = 0;
     for (unsigned i = 0; i < 4; i++) {

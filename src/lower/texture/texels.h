@@ -16,21 +16,21 @@ struct texel {
 };
 
 /* May read up to a word past the texel. */
-struct words load_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
-void store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words);
-struct words zero_unless(struct ir_builder *b, ir_value condition, struct words words);
+struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
+void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words);
+struct words lower_zero_unless(struct ir_builder *b, ir_value condition, struct words words);
 
 /* What a channel that the format lacks reads as. */
-ir_value absent_channel(struct ir_builder *b, const struct format *format, unsigned channel);
+ir_value lower_absent_channel(struct ir_builder *b, const struct format *format, unsigned channel);
 
-struct texel unpack_texel(struct ir_builder *b, const struct format *format, struct words words);
-struct words pack_texel(struct ir_builder *b, const struct format *format, struct texel texel);
+struct texel lower_unpack_texel(struct ir_builder *b, const struct format *format, struct words words);
+struct words lower_pack_texel(struct ir_builder *b, const struct format *format, struct texel texel);
 
 /* Four unsigned channels of 8 bits, as UNORM, sRGB or scaled values. */
-bool has_four_bytes(const struct format *format);
+bool lower_has_four_bytes(const struct format *format);
 
 /* To the range that a normalised format can hold; other formats keep the value. */
-ir_value clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value);
+ir_value lower_clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value);
 
 /* The bits of word `index` that belong to the channels in `mask`. */
-uint32_t channel_bits(const struct format *format, unsigned mask, unsigned index);
+uint32_t lower_channel_bits(const struct format *format, unsigned mask, unsigned index);

@@ -24,7 +24,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     }
     if (subsampling.width_shift)
         plane.sampler.mag_linear = plane.sampler.min_linear = whole->image.chroma_linear;
-    return sample_image(&plane);
+    return texture_sample(&plane);
 }
 
 static struct texel sample_planar(const struct image_access *a)
@@ -95,12 +95,12 @@ static void convert_to_rgb(const struct image_access *a, struct texel *texel)
     texel->channel[2] = ir_ffma(b, cb, ir_float(b, 32, blue), luma);
 }
 
-struct texel sample_ycbcr(const struct image_access *a)
+struct texel texture_sample_ycbcr(const struct image_access *a)
 {
     struct texel texel = a->format->encoding == ENCODING_PLANAR       ? sample_planar(a)
                          : a->format->encoding == ENCODING_SUBSAMPLED ? sample_subsampled(a)
                                                                       : sample_plane(*a, (struct format_plane){0}, a);
-    texel = swizzle_texel(a, texel);
+    texel = texture_swizzle_texel(a, texel);
     if (a->image.ycbcr_model >= VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_IDENTITY)
         expand_range(a, &texel);
     if (a->image.ycbcr_model > VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_IDENTITY)

@@ -11,9 +11,9 @@ static void corners_to_offsets(struct primitives *p)
 static void pass_on(struct geometry_worker *worker, struct primitives *p)
 {
     if (worker->state->codes[STAGE_GEOMETRY])
-        run_geometry_shader(worker, p);
+        geometry_run_shader(worker, p);
     else
-        deliver(worker, p, 0);
+        geometry_output_primitives(worker, p, 0);
     p->count = p->vertex_count = 0;
 }
 
@@ -38,7 +38,7 @@ static void append_patch(struct geometry_worker *worker, struct primitives *out,
     out->vertex_count += patch->point_count;
 }
 
-void run_tessellation(struct geometry_worker *worker, struct primitives *patches)
+void geometry_run_tessellation(struct geometry_worker *worker, struct primitives *patches)
 {
     const struct draw_state *state = worker->state;
     const struct linkage *linkage = state->linkage;
@@ -52,10 +52,10 @@ void run_tessellation(struct geometry_worker *worker, struct primitives *patches
                                                            : 3,
         .ids = worker->patch_ids,
     };
-    uint8_t *control_records =
-        reserve_memory(worker, &worker->records[STAGE_TESS_CONTROL], (size_t)(MAX_PATCH_SIZE + 1) * MAX_RECORD_BYTES);
-    uint8_t *records = reserve_memory(worker, &worker->records[STAGE_TESS_EVALUATION],
-                                      (size_t)PADDED(2 * MAX_PATCH_POINTS) * out.stride);
+    uint8_t *control_records = geometry_reserve_memory(worker, &worker->records[STAGE_TESS_CONTROL],
+                                                       (size_t)(MAX_PATCH_SIZE + 1) * MAX_RECORD_BYTES);
+    uint8_t *records = geometry_reserve_memory(worker, &worker->records[STAGE_TESS_EVALUATION],
+                                               (size_t)PADDED(2 * MAX_PATCH_POINTS) * out.stride);
     if (!control_records || !records)
         return;
     out.records = records;
@@ -71,7 +71,8 @@ void run_tessellation(struct geometry_worker *worker, struct primitives *patches
         .corner_count = modes->patch_size,
         .coordinates = {patch->coordinates[0], patch->coordinates[1], patch->coordinates[2]}};
     float levels[6], previous_levels[6];
-    for (uint32_t i = 0; i < patches->count && prepare_call(worker, STAGE_TESS_CONTROL, &control.shader); i++) {
+    for (uint32_t i = 0; i < patches->count && geometry_prepare_call(worker, STAGE_TESS_CONTROL, &control.shader);
+         i++) {
         control.corners = &patches->corners[(size_t)i * patches->corner_count];
         control.primitive_id = evaluation.primitive_id = patches->ids[i];
         program_run(state->codes[STAGE_TESS_CONTROL], &control);
@@ -79,15 +80,15 @@ void run_tessellation(struct geometry_worker *worker, struct primitives *patches
 
         read_levels(&linkage->patch, control.patch_record, levels);
         if (!i || memcmp((void *)levels, (void *)previous_levels, sizeof levels) != 0)
-            tessellate(modes, state->raster->domain_starts_low, levels, patch);
+            tessellator_run(modes, state->raster->domain_starts_low, levels, patch);
         memcpy(previous_levels, levels, sizeof levels);
-        if (!patch->point_count || !prepare_call(worker, STAGE_TESS_EVALUATION, &evaluation.shader))
+        if (!patch->point_count || !geometry_prepare_call(worker, STAGE_TESS_EVALUATION, &evaluation.shader))
             continue;
 
         evaluation.count = patch->point_count;
         evaluation.records = records + (size_t)out.vertex_count * out.stride;
         program_run(state->codes[STAGE_TESS_EVALUATION], &evaluation);
-        program_add_heat(state->codes[STAGE_TESS_EVALUATION], evaluation.count);
+        program_count_invocations(state->codes[STAGE_TESS_EVALUATION], evaluation.count);
         worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
         append_patch(worker, &out, patches->ids[i]);
         if (out.count >= MAX_BATCH_PRIMITIVES / 2 || out.vertex_count >= MAX_BATCH_PRIMITIVES)
@@ -129,7 +130,7 @@ static uint32_t assemble_stream(struct geometry_worker *worker, const struct geo
     return streams;
 }
 
-void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
+void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
 {
     const struct linkage *linkage = worker->state->linkage;
     const struct geometry_modes *modes = &linkage->geometry;
@@ -145,8 +146,8 @@ void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
     struct geometry_call call = {
         .inputs = in->records,
         .corner_count = in->corner_count,
-        .records = reserve_memory(worker, &worker->records[STAGE_GEOMETRY], vertices * out.stride),
-        .marks = (uint32_t *)reserve_memory(worker, &worker->marks, 2 * vertices * sizeof(uint32_t)),
+        .records = geometry_reserve_memory(worker, &worker->records[STAGE_GEOMETRY], vertices * out.stride),
+        .marks = (uint32_t *)geometry_reserve_memory(worker, &worker->marks, 2 * vertices * sizeof(uint32_t)),
     };
     if (!call.records || !call.marks)
         return;
@@ -154,7 +155,8 @@ void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
     out.records = call.records;
     corners_to_offsets(in);
 
-    for (uint32_t first = 0; first < in->count && prepare_call(worker, STAGE_GEOMETRY, &call.shader); first += step) {
+    for (uint32_t first = 0; first < in->count && geometry_prepare_call(worker, STAGE_GEOMETRY, &call.shader);
+         first += step) {
         call.corners = &in->corners[(size_t)first * in->corner_count];
         call.primitive_ids = &in->ids[first];
         call.invocation_count = MIN(step, in->count - first) * modes->invocations;
@@ -165,7 +167,7 @@ void run_geometry_shader(struct geometry_worker *worker, struct primitives *in)
         for (uint32_t stream = 0, streams = 1; streams >> stream; stream++) {
             streams = assemble_stream(worker, &call, stream, &out);
             worker->counters[COUNTER_GEOMETRY_PRIMITIVES] += out.count;
-            deliver(worker, &out, stream);
+            geometry_output_primitives(worker, &out, stream);
         }
     }
 }

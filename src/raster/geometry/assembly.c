@@ -2,13 +2,13 @@
 #include "raster/geometry/geometry.h"
 
 /* A strip of n elements has (n - overlap) / step primitives. */
-struct shape {
+struct topology_layout {
     uint8_t corners, step, overlap;
 };
 
-static struct shape shape_of(const struct raster_state *state)
+static struct topology_layout layout_of(const struct raster_state *state)
 {
-    static const struct shape shapes[] = {
+    static const struct topology_layout layouts[] = {
         [VK_PRIMITIVE_TOPOLOGY_POINT_LIST] = {1, 1, 0},
         [VK_PRIMITIVE_TOPOLOGY_LINE_LIST] = {2, 2, 0},
         [VK_PRIMITIVE_TOPOLOGY_LINE_STRIP] = {2, 1, 1},
@@ -21,7 +21,8 @@ static struct shape shape_of(const struct raster_state *state)
         [VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY] = {6, 2, 4},
     };
     uint8_t patch_size = CLAMP(state->patch_size, 1, MAX_PATCH_SIZE);
-    return state->topology < ARRAY_SIZE(shapes) ? shapes[state->topology] : (struct shape){patch_size, patch_size, 0};
+    return state->topology < ARRAY_SIZE(layouts) ? layouts[state->topology]
+                                                 : (struct topology_layout){patch_size, patch_size, 0};
 }
 
 /* Only a geometry shader sees adjacent vertices. */
@@ -31,9 +32,9 @@ static bool drops_adjacency(const struct draw_state *state)
            state->raster->topology < VK_PRIMITIVE_TOPOLOGY_PATCH_LIST && !state->codes[STAGE_GEOMETRY];
 }
 
-uint32_t corners_per_primitive(const struct draw_state *state)
+uint32_t geometry_corners_per_primitive(const struct draw_state *state)
 {
-    return shape_of(state->raster).corners / (drops_adjacency(state) ? 2 : 1);
+    return layout_of(state->raster).corners / (drops_adjacency(state) ? 2 : 1);
 }
 
 static ALWAYS_INLINE uint32_t index_at(const struct draw *draw, uint32_t element)
@@ -55,22 +56,22 @@ struct strip {
 };
 
 /* Takes up to `limit` primitives of the strip at the cursor, and moves the cursor on. */
-static struct strip take_strip(struct batch *cursor, uint32_t limit)
+static struct strip take_strip(struct geometry_batch *cursor, uint32_t limit)
 {
     const struct draw *draw = &cursor->draw;
     const struct raster_state *state = cursor->state->raster;
-    struct shape shape = shape_of(state);
+    struct topology_layout layout = layout_of(state);
     struct strip strip = {.start = cursor->strip_start, .first = cursor->strip_primitive};
 
     uint32_t end = draw->count;
     if (state->restarts && draw->indices.index_size) {
         uint32_t restart = state->restart_index;
-        uint64_t horizon = strip.start + ((uint64_t)strip.first + limit + 1) * shape.step + shape.overlap;
-        for (end = strip.start + strip.first * shape.step;
+        uint64_t horizon = strip.start + ((uint64_t)strip.first + limit + 1) * layout.step + layout.overlap;
+        for (end = strip.start + strip.first * layout.step;
              end < MIN(draw->count, horizon) && index_at(draw, end) != restart;)
             end++;
     }
-    strip.known = end - strip.start > shape.overlap ? (end - strip.start - shape.overlap) / shape.step : 0;
+    strip.known = end - strip.start > layout.overlap ? (end - strip.start - layout.overlap) / layout.step : 0;
     strip.count = MIN(strip.known - strip.first, limit);
     cursor->strip_primitive += strip.count;
     if (cursor->strip_primitive == strip.known) {
@@ -80,7 +81,7 @@ static struct strip take_strip(struct batch *cursor, uint32_t limit)
     return strip;
 }
 
-void take_primitives(struct batch *batch, struct batch *cursor, uint32_t limit)
+void geometry_take_primitives(struct geometry_batch *batch, struct geometry_batch *cursor, uint32_t limit)
 {
     *batch = *cursor;
     batch->primitive_count = 0;
@@ -100,8 +101,8 @@ static void triangle_strip_with_adjacency(uint32_t i, bool is_last, bool provoke
 }
 
 /* The provoking vertex comes first or last, and the winding is kept. */
-static void elements_of_primitive(const struct raster_state *state, struct shape shape, const struct strip *strip,
-                                  uint32_t i, uint32_t *elements)
+static void elements_of_primitive(const struct raster_state *state, struct topology_layout layout,
+                                  const struct strip *strip, uint32_t i, uint32_t *elements)
 {
     uint32_t odd = i % 2;
     switch (state->topology) {
@@ -119,8 +120,8 @@ static void elements_of_primitive(const struct raster_state *state, struct shape
         triangle_strip_with_adjacency(i, i + 1 == strip->known, state->provokes_last, elements);
         break;
     default:
-        for (unsigned corner = 0; corner < shape.corners; corner++)
-            elements[corner] = i * shape.step + corner;
+        for (unsigned corner = 0; corner < layout.corners; corner++)
+            elements[corner] = i * layout.step + corner;
     }
 }
 
@@ -140,23 +141,23 @@ static void read_indices(const struct draw *draw, uint32_t first, uint32_t count
 }
 
 /* Returns how many elements the strip's primitives brought in. */
-static uint32_t read_strip(const struct batch *batch, const struct strip *strip, uint32_t *indices)
+static uint32_t read_strip(const struct geometry_batch *batch, const struct strip *strip, uint32_t *indices)
 {
     const struct raster_state *state = batch->state->raster;
-    struct shape shape = shape_of(state);
+    struct topology_layout layout = layout_of(state);
     bool drops = drops_adjacency(batch->state);
-    if (!shape.overlap && !drops) {
-        read_indices(&batch->draw, strip->start + strip->first * shape.step, strip->count * shape.corners, indices);
+    if (!layout.overlap && !drops) {
+        read_indices(&batch->draw, strip->start + strip->first * layout.step, strip->count * layout.corners, indices);
     } else {
-        uint32_t first_kept = drops && shape.corners == 4, step = drops && shape.corners == 6 ? 2 : 1;
-        uint32_t kept = corners_per_primitive(batch->state), elements[6];
+        uint32_t first_kept = drops && layout.corners == 4, step = drops && layout.corners == 6 ? 2 : 1;
+        uint32_t kept = geometry_corners_per_primitive(batch->state), elements[6];
         for (uint32_t i = strip->first; i < strip->first + strip->count; i++) {
-            elements_of_primitive(state, shape, strip, i, elements);
+            elements_of_primitive(state, layout, strip, i, elements);
             for (uint32_t corner = 0; corner < kept; corner++)
                 *indices++ = index_at(&batch->draw, strip->start + elements[first_kept + corner * step]);
         }
     }
-    return strip->count * shape.step + (strip->count && !strip->first ? shape.overlap : 0);
+    return strip->count * layout.step + (strip->count && !strip->first ? layout.overlap : 0);
 }
 
 /*
@@ -219,7 +220,7 @@ static uint32_t take_all_as_distinct(struct geometry_worker *w, uint32_t corner_
 
 static void repeat_for_instances(struct geometry_worker *w, struct primitives *p)
 {
-    const struct batch *batch = w->batch;
+    const struct geometry_batch *batch = w->batch;
     size_t vertices = p->vertex_count, corners = (size_t)p->count * p->corner_count, primitives = p->count;
     uint32_t first_instance = batch->draw.first_instance + batch->first_instance,
              vertex_offset = batch->draw.vertex_offset;
@@ -248,21 +249,22 @@ static void repeat_for_instances(struct geometry_worker *w, struct primitives *p
     }
 }
 
-struct primitives assemble(struct geometry_worker *w)
+struct primitives geometry_assemble(struct geometry_worker *w)
 {
-    const struct batch *batch = w->batch;
-    struct shape shape = shape_of(batch->state->raster);
+    const struct geometry_batch *batch = w->batch;
+    struct topology_layout layout = layout_of(batch->state->raster);
     struct primitives p = {.corners = w->corners,
-                           .corner_count = corners_per_primitive(batch->state),
+                           .corner_count = geometry_corners_per_primitive(batch->state),
                            .ids = w->ids,
-                           .are_strips = shape.overlap};
-    for (struct batch cursor = *batch; p.count < batch->primitive_count && cursor.strip_start < batch->draw.count;) {
+                           .are_strips = layout.overlap};
+    for (struct geometry_batch cursor = *batch;
+         p.count < batch->primitive_count && cursor.strip_start < batch->draw.count;) {
         struct strip strip = take_strip(&cursor, batch->primitive_count - p.count);
         w->counters[COUNTER_VERTICES] +=
             (uint64_t)read_strip(batch, &strip, &w->corners[(size_t)p.count * p.corner_count]) * batch->instance_count;
         p.count += strip.count;
     }
-    bool may_repeat = batch->draw.indices.index_size || shape.overlap;
+    bool may_repeat = batch->draw.indices.index_size || layout.overlap;
     uint32_t corner_count = p.count * p.corner_count;
     p.vertex_count = (may_repeat ? find_distinct_in_range : take_all_as_distinct)(w, corner_count);
     if (!p.vertex_count)

@@ -21,10 +21,10 @@ static ALWAYS_INLINE void count_in_tile(struct binner *binner, uint16_t tile)
     binner->placements++;
 }
 
-static ALWAYS_INLINE void add_entry(struct binner *binner, struct entry entry, uint32_t tiles)
+static ALWAYS_INLINE void add_entry(struct binner *binner, struct bin_entry entry, uint32_t tiles)
 {
     if (UNLIKELY(binner->count == MAX_BATCH_PRIMITIVES))
-        flush_binner(binner);
+        binner_flush(binner);
     binner->entries[binner->count] = entry;
     binner->tiles[binner->count++] = tiles;
     if (LIKELY(is_one_tile(tiles))) {
@@ -37,13 +37,13 @@ static ALWAYS_INLINE void add_entry(struct binner *binner, struct entry entry, u
             count_in_tile(binner, y << 8 | x);
 }
 
-void bin_entry(struct binner *binner, struct entry entry, uint32_t tiles)
+void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
 {
     add_entry(binner, entry, tiles);
 }
 
 /* Each tile's count has become the place of its next entry. */
-static void scatter_entries(struct binner *binner, struct entry *sorted)
+static void scatter_entries(struct binner *binner, struct bin_entry *sorted)
 {
     for (uint32_t i = 0; i < binner->count; i++) {
         if (LIKELY(is_one_tile(binner->tiles[i]))) {
@@ -57,7 +57,7 @@ static void scatter_entries(struct binner *binner, struct entry *sorted)
     }
 }
 
-void flush_binner(struct binner *binner)
+void binner_flush(struct binner *binner)
 {
     struct bins *bins = binner->bins;
     if (!binner->count)
@@ -65,12 +65,12 @@ void flush_binner(struct binner *binner)
     bool shares =
         binner->placements > MAX_PLACEMENTS || binner->placements == (uint64_t)binner->count * binner->touched_count;
     uint32_t start =
-        bins_alloc(bins, &binner->allocator, (shares ? binner->count : binner->placements) * sizeof(struct entry));
+        bins_alloc(bins, &binner->allocator, (shares ? binner->count : binner->placements) * sizeof(struct bin_entry));
 
     struct segment segment = binner->segment;
     for (uint32_t i = 0, next = 0; i < binner->touched_count && start; i++) {
         uint16_t tile = binner->touched[i];
-        segment.entries = start + next * sizeof(struct entry);
+        segment.entries = start + next * sizeof(struct bin_entry);
         segment.entry_count = shares ? binner->count : binner->tile_counts[tile];
         bins_push(bins, &binner->allocator, (binner->layer * bins->rows + (tile >> 8)) * bins->columns + (uint8_t)tile,
                   segment);
@@ -78,7 +78,7 @@ void flush_binner(struct binner *binner)
         next += shares ? 0 : segment.entry_count;
     }
     if (start && shares)
-        memcpy(bins_at(bins, start), binner->entries, binner->count * sizeof(struct entry));
+        memcpy(bins_at(bins, start), binner->entries, binner->count * sizeof(struct bin_entry));
     else if (start)
         scatter_entries(binner, bins_at(bins, start));
 
@@ -117,8 +117,8 @@ static void mark_shader_planes(const struct slot_set *layout, const struct primi
 
 static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
 {
-    coded_vertex *projected =
-        (coded_vertex *)reserve_memory(worker, &worker->projected, PADDED(p->vertex_count) * sizeof *projected);
+    coded_vertex *projected = (coded_vertex *)geometry_reserve_memory(worker, &worker->projected,
+                                                                      PADDED(p->vertex_count) * sizeof *projected);
     if (!projected)
         return;
     worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
@@ -134,21 +134,21 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
         for (const struct survivor *survivor = worker->survivors; survivor < worker->survivors + count; survivor++) {
             uint32_t number = first + (survivor->triangle >> 2), verdict = survivor->triangle & 3;
             if (UNLIKELY(verdict == VERDICT_CLIP)) {
-                clip_and_bin(worker, p, number);
+                geometry_clip_and_bin(worker, p, number);
                 continue;
             }
             if (UNLIKELY(!kept))
                 kept = keep_vertices(&worker->binner, p, projected);
             const uint32_t *corners = &p->corners[3 * (size_t)number];
-            struct entry entry = {{kept + corners[lead] * stride + verdict, kept + corners[second] * stride,
-                                   kept + corners[third] * stride},
-                                  p->ids[number]};
+            struct bin_entry entry = {{kept + corners[lead] * stride + verdict, kept + corners[second] * stride,
+                                       kept + corners[third] * stride},
+                                      p->ids[number]};
             add_entry(&worker->binner, entry, survivor->tiles);
         }
     }
 }
 
-void bin_primitives(struct geometry_worker *worker, struct primitives *p)
+void binner_add_primitives(struct geometry_worker *worker, struct primitives *p)
 {
     struct binner *binner = &worker->binner;
     const struct raster_state *state = worker->state->raster;
@@ -163,11 +163,11 @@ void bin_primitives(struct geometry_worker *worker, struct primitives *p)
     if (is_plain)
         bin_triangles(worker, p);
     for (uint32_t i = 0; i < p->count && !is_plain; i++)
-        clip_and_bin(worker, p, i);
-    flush_binner(binner);
+        geometry_clip_and_bin(worker, p, i);
+    binner_flush(binner);
 }
 
-void bin_clear(struct geometry_worker *worker, const struct attachment_clear *clear)
+void binner_add_clear(struct geometry_worker *worker, const struct attachment_clear *clear)
 {
     struct binner *binner = &worker->binner;
     struct bins *bins = binner->bins;

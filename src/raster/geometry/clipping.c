@@ -7,7 +7,7 @@
 #include "raster/depth_bias.h"
 #include "raster/geometry/primitives.h"
 
-struct clip_vertex {
+struct homogeneous_vertex {
     double position[4], weights[3];
     int corner; /* which of the primitive's it is, or -1 */
 };
@@ -18,7 +18,7 @@ struct clip_plane {
 };
 
 /* Those that cut something off. A NaN is as far outside as can be. */
-static unsigned find_shader_planes(const struct shape *shape, struct clip_plane *planes)
+static unsigned find_shader_planes(const struct primitive *shape, struct clip_plane *planes)
 {
     unsigned first = slots_before(shape->layout, SLOT_CLIP_DISTANCE), plane_count = 0;
     for (unsigned word = first; word < slots_before(shape->layout, SLOT_CULL_DISTANCE); word++) {
@@ -34,7 +34,7 @@ static unsigned find_shader_planes(const struct shape *shape, struct clip_plane 
     return plane_count;
 }
 
-static unsigned find_view_planes(const struct projection *p, const struct clip_vertex *vertices, unsigned count,
+static unsigned find_view_planes(const struct projection *p, const struct homogeneous_vertex *vertices, unsigned count,
                                  struct clip_plane *planes)
 {
     /* Far below the primitive's own scale, yet far above the error of a crossing. */
@@ -58,7 +58,7 @@ static unsigned find_view_planes(const struct projection *p, const struct clip_v
     return plane_count;
 }
 
-static double distance_to(const struct clip_plane *plane, const struct clip_vertex *v)
+static double distance_to(const struct clip_plane *plane, const struct homogeneous_vertex *v)
 {
     double sum = plane->offset;
     for (unsigned i = 0; i < 4; i++)
@@ -69,11 +69,11 @@ static double distance_to(const struct clip_plane *plane, const struct clip_vert
 }
 
 /* Always from the inside out, so that two primitives that share an edge get the same point. */
-static struct clip_vertex crossing(const struct clip_plane *plane, const struct clip_vertex *inside,
-                                   const struct clip_vertex *outside)
+static struct homogeneous_vertex crossing(const struct clip_plane *plane, const struct homogeneous_vertex *inside,
+                                          const struct homogeneous_vertex *outside)
 {
     double near = distance_to(plane, inside), t = near / (near - distance_to(plane, outside));
-    struct clip_vertex v = {.corner = -1};
+    struct homogeneous_vertex v = {.corner = -1};
     for (unsigned i = 0; i < 4; i++)
         v.position[i] = inside->position[i] + t * (outside->position[i] - inside->position[i]);
     for (unsigned i = 0; i < 3; i++)
@@ -82,8 +82,8 @@ static struct clip_vertex crossing(const struct clip_plane *plane, const struct 
 }
 
 /* A line is a polygon without its closing edge. */
-static unsigned clip_to_plane(const struct clip_plane *plane, struct clip_vertex vertices[MAX_POLYGON], unsigned count,
-                              bool is_closed)
+static unsigned clip_to_plane(const struct clip_plane *plane, struct homogeneous_vertex vertices[MAX_POLYGON],
+                              unsigned count, bool is_closed)
 {
     bool is_inside[MAX_POLYGON], all_inside = true;
     for (unsigned i = 0; i < count; i++) {
@@ -93,7 +93,7 @@ static unsigned clip_to_plane(const struct clip_plane *plane, struct clip_vertex
     if (all_inside)
         return count;
 
-    struct clip_vertex kept[2 * MAX_POLYGON];
+    struct homogeneous_vertex kept[2 * MAX_POLYGON];
     unsigned kept_count = 0;
     for (unsigned i = 0; i < count; i++) {
         unsigned next = (i + 1) % count;
@@ -109,7 +109,7 @@ static unsigned clip_to_plane(const struct clip_plane *plane, struct clip_vertex
 }
 
 /* A corner of the primitive gets the very bits that the vector path gives it. */
-static struct spot project_vertex(const struct shape *shape, const struct clip_vertex *v)
+static struct clip_vertex project_vertex(const struct primitive *shape, const struct homogeneous_vertex *v)
 {
     const struct projection *p = &shape->worker->projection;
     double w = v->position[3], screen[3];
@@ -117,7 +117,7 @@ static struct spot project_vertex(const struct shape *shape, const struct clip_v
     for (unsigned axis = 0; axis < 3; axis++)
         screen[axis] = v->corner < 0 ? v->position[axis] / w * p->scale[axis] + p->offset[axis]
                                      : fmaf((float)v->position[axis] * inverse_w, p->scale[axis], p->offset[axis]);
-    struct spot spot = {.x = screen[0], .y = screen[1], .z = (float)screen[2], .inverse_w = inverse_w};
+    struct clip_vertex spot = {.x = screen[0], .y = screen[1], .z = (float)screen[2], .inverse_w = inverse_w};
     for (unsigned i = 0; i < shape->corner_count; i++) {
         spot.weights[i] = v->weights[i];
         spot.linear_weights[i] = v->weights[i] * shape->records[i][3] / w;
@@ -125,15 +125,16 @@ static struct spot project_vertex(const struct shape *shape, const struct clip_v
     return spot;
 }
 
-static void draw_corner_as_point(const struct shape *shape, const struct clip_vertex *vertex, const struct spot *spot)
+static void draw_corner_as_point(const struct primitive *shape, const struct homogeneous_vertex *vertex,
+                                 const struct clip_vertex *spot)
 {
     const double *position = vertex->position;
     if (vertex->corner >= 0 && fabs(position[0]) <= position[3] && fabs(position[1]) <= position[3])
-        draw_point(shape, spot, slot_or(shape, shape->records[vertex->corner], SLOT_POINT_SIZE, 1));
+        primitive_draw_point(shape, spot, slot_or(shape, shape->records[vertex->corner], SLOT_POINT_SIZE, 1));
 }
 
 /* Twice the area of the snapped polygon, and the numerators of its depth slopes. */
-static void measure(const struct spot *spots, unsigned count, double *area, double slopes[2])
+static void measure(const struct clip_vertex *spots, unsigned count, double *area, double slopes[2])
 {
     *area = slopes[0] = slopes[1] = 0;
     for (unsigned i = 2; i < count; i++) {
@@ -150,7 +151,7 @@ static void measure(const struct spot *spots, unsigned count, double *area, doub
 }
 
 /* The tiles bias filled triangles. The lines and points of a triangle take its bias here. */
-static void bias_spots(const struct shape *shape, struct spot *spots, unsigned count, double slope)
+static void bias_vertices(const struct primitive *shape, struct clip_vertex *spots, unsigned count, double slope)
 {
     const struct depth_bias *bias = &shape->worker->state->raster->depth_bias;
     struct bias_unit unit = bias_unit_of(bias, shape->worker->pass->attachments[DEPTH_ATTACHMENT].surface.format);
@@ -164,7 +165,8 @@ static void bias_spots(const struct shape *shape, struct spot *spots, unsigned c
         spots[i].z += offset;
 }
 
-static void draw_triangle(struct shape *shape, const struct clip_vertex *vertices, struct spot *spots, unsigned count)
+static void draw_triangle(struct primitive *shape, const struct homogeneous_vertex *vertices, struct clip_vertex *spots,
+                          unsigned count)
 {
     const struct raster_state *state = shape->worker->state->raster;
     double area, slopes[2];
@@ -174,22 +176,23 @@ static void draw_triangle(struct shape *shape, const struct clip_vertex *vertice
         return;
     shape->flags = is_front ? TRIANGLE_FRONT_FACING : 0;
     if (state->polygon_mode == VK_POLYGON_MODE_FILL) {
-        draw_polygon(shape, spots, count);
+        primitive_draw_polygon(shape, spots, count);
         return;
     }
 
     shape->flags |= TRIANGLE_UNBIASED;
     if (state->biases_depth)
-        bias_spots(shape, spots, count, area == 0 ? 0 : MAX(fabs(slopes[0]), fabs(slopes[1])) / fabs(area) * SUBPIXELS);
+        bias_vertices(shape, spots, count,
+                      area == 0 ? 0 : MAX(fabs(slopes[0]), fabs(slopes[1])) / fabs(area) * SUBPIXELS);
     for (unsigned i = 0; i < count; i++) {
         if (state->polygon_mode == VK_POLYGON_MODE_LINE)
-            draw_line(shape, &spots[i], &spots[(i + 1) % count]);
+            primitive_draw_line(shape, &spots[i], &spots[(i + 1) % count]);
         else
             draw_corner_as_point(shape, &vertices[i], &spots[i]);
     }
 }
 
-static bool is_culled(const struct shape *shape)
+static bool is_culled(const struct primitive *shape)
 {
     for (unsigned corner = 0; corner < shape->corner_count; corner++)
         for (unsigned i = 0; i < 4; i++)
@@ -207,7 +210,7 @@ static bool is_culled(const struct shape *shape)
 }
 
 /* False for a layer that the pass does not have. */
-static bool aim_binner(const struct shape *shape)
+static bool aim_binner(const struct primitive *shape)
 {
     struct geometry_worker *worker = shape->worker;
     struct binner *binner = &worker->binner;
@@ -219,7 +222,7 @@ static bool aim_binner(const struct shape *shape)
     if (layer >= binner->bins->layers)
         return false;
     if (viewport != binner->segment.viewport || layer != binner->layer) {
-        flush_binner(binner);
+        binner_flush(binner);
         binner->segment.viewport = viewport;
         binner->layer = layer;
         worker->projection = projection_for(worker->state->raster, viewport, binner->bins->area);
@@ -227,10 +230,10 @@ static bool aim_binner(const struct shape *shape)
     return true;
 }
 
-void clip_and_bin(struct geometry_worker *worker, const struct primitives *p, uint32_t number)
+void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitives *p, uint32_t number)
 {
     const uint32_t *corners = &p->corners[(size_t)number * p->corner_count];
-    struct shape shape = {
+    struct primitive shape = {
         .worker = worker,
         .layout = final_layout(worker->state->linkage),
         .corner_count = p->corner_count,
@@ -238,10 +241,10 @@ void clip_and_bin(struct geometry_worker *worker, const struct primitives *p, ui
         .id = p->ids[number],
         .flags = TRIANGLE_FRONT_FACING | TRIANGLE_UNBIASED,
     };
-    struct clip_vertex vertices[MAX_POLYGON];
+    struct homogeneous_vertex vertices[MAX_POLYGON];
     for (unsigned i = 0; i < p->corner_count; i++) {
         const float *record = shape.records[i] = (const float *)(p->records + (size_t)corners[i] * p->stride);
-        vertices[i] = (struct clip_vertex){{record[0], record[1], record[2], record[3]}, .corner = (int)i};
+        vertices[i] = (struct homogeneous_vertex){{record[0], record[1], record[2], record[3]}, .corner = (int)i};
         vertices[i].weights[i] = 1;
     }
     shape.provoking = shape.records[worker->state->raster->provokes_last ? p->corner_count - 1 : 0];
@@ -258,13 +261,13 @@ void clip_and_bin(struct geometry_worker *worker, const struct primitives *p, ui
     if (count < p->corner_count)
         return;
 
-    struct spot spots[MAX_POLYGON];
+    struct clip_vertex spots[MAX_POLYGON];
     for (unsigned i = 0; i < count; i++)
         spots[i] = project_vertex(&shape, &vertices[i]);
     if (p->corner_count == 1)
         draw_corner_as_point(&shape, &vertices[0], &spots[0]);
     else if (p->corner_count == 2)
-        draw_line(&shape, &spots[0], &spots[1]);
+        primitive_draw_line(&shape, &spots[0], &spots[1]);
     else
         draw_triangle(&shape, vertices, spots, count);
 }

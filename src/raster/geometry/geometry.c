@@ -1,7 +1,7 @@
 /* The order of the geometry stages, and transform feedback at their end. */
 #include "raster/geometry/geometry.h"
 
-uint8_t *reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size)
+uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size)
 {
     enum { LEAST = 1 << 20 };
     if (!pages_reserve(pages, MAX(size + OVERREAD_BYTES, LEAST)))
@@ -9,7 +9,7 @@ uint8_t *reserve_memory(struct geometry_worker *worker, struct pages *pages, siz
     return pages->bytes;
 }
 
-bool prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call)
+bool geometry_prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call)
 {
     bool prepared =
         program_prepare_call(call, worker->state->codes[stage], worker->state->bindings, worker->shader_memory);
@@ -55,7 +55,7 @@ static void capture_primitives(struct geometry_worker *worker, const struct prim
     worker->counters[COUNTER_OFFERED + stream] += p->count;
 }
 
-void deliver(struct geometry_worker *worker, struct primitives *primitives, unsigned stream)
+void geometry_output_primitives(struct geometry_worker *worker, struct primitives *primitives, unsigned stream)
 {
     const struct raster_state *state = worker->state->raster;
     worker->counters[COUNTER_GENERATED + stream] += primitives->count;
@@ -68,7 +68,7 @@ void deliver(struct geometry_worker *worker, struct primitives *primitives, unsi
     /* A program for one sample does not look at the sample mask. */
     bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
     if (worker->state->codes[STAGE_FRAGMENT] && has_samples && primitives->count)
-        bin_primitives(worker, primitives);
+        binner_add_primitives(worker, primitives);
 }
 
 static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
@@ -80,37 +80,38 @@ static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
         .vertex_indices = worker->vertex_indices,
         .instance_indices = worker->instance_indices,
         .count = p->vertex_count,
-        .records = reserve_memory(worker, &worker->records[STAGE_VERTEX], (size_t)PADDED(p->vertex_count) * p->stride),
+        .records = geometry_reserve_memory(worker, &worker->records[STAGE_VERTEX],
+                                           (size_t)PADDED(p->vertex_count) * p->stride),
         .base_vertex = draw->indices.index_size ? draw->vertex_offset : draw->first,
         .base_instance = draw->first_instance,
         .draw_index = draw->draw_index,
     };
-    if (!call.records || !prepare_call(worker, STAGE_VERTEX, &call.shader))
+    if (!call.records || !geometry_prepare_call(worker, STAGE_VERTEX, &call.shader))
         return false;
     program_run(worker->state->codes[STAGE_VERTEX], &call);
-    program_add_heat(worker->state->codes[STAGE_VERTEX], call.count);
+    program_count_invocations(worker->state->codes[STAGE_VERTEX], call.count);
     worker->counters[COUNTER_VERTEX_INVOCATIONS] += call.count;
     p->records = call.records;
     return true;
 }
 
-void run_batch(struct geometry_worker *worker, const struct batch *batch)
+void geometry_run_batch(struct geometry_worker *worker, const struct geometry_batch *batch)
 {
     worker->batch = batch;
     worker->state = batch->state;
     if (batch->clear) {
-        bin_clear(worker, batch->clear);
+        binner_add_clear(worker, batch->clear);
         return;
     }
 
-    struct primitives primitives = assemble(worker);
+    struct primitives primitives = geometry_assemble(worker);
     worker->counters[COUNTER_PRIMITIVES] += primitives.count;
     if (!primitives.count || !shade_vertices(worker, &primitives))
         return;
     if (batch->state->codes[STAGE_TESS_EVALUATION])
-        run_tessellation(worker, &primitives);
+        geometry_run_tessellation(worker, &primitives);
     else if (batch->state->codes[STAGE_GEOMETRY])
-        run_geometry_shader(worker, &primitives);
+        geometry_run_shader(worker, &primitives);
     else
-        deliver(worker, &primitives, 0);
+        geometry_output_primitives(worker, &primitives, 0);
 }

@@ -19,7 +19,7 @@
 #define PADDED(count) ((count) + 3 * SUBGROUP_SIZE)
 
 /* Some primitives of one draw, in one or several of its instances; or a clear. */
-struct batch {
+struct geometry_batch {
     const struct draw_state *state;
     const struct attachment_clear *clear;
     struct draw draw;
@@ -47,7 +47,7 @@ struct binner {
     uint32_t layer;
     uint32_t count, touched_count;
     uint64_t placements;
-    struct entry entries[MAX_BATCH_PRIMITIVES];
+    struct bin_entry entries[MAX_BATCH_PRIMITIVES];
     uint32_t tiles[MAX_BATCH_PRIMITIVES]; /* as in struct survivor */
     uint32_t tile_counts[MAX_TILES];      /* all zeros between flushes */
     uint16_t touched[MAX_TILES];
@@ -69,7 +69,7 @@ struct geometry_worker {
     struct pages records[STAGE_FRAGMENT], projected, marks;
     uint64_t counters[COUNTER_COUNT];
 
-    const struct batch *batch;
+    const struct geometry_batch *batch;
     const struct draw_state *state;
     struct projection projection;
     double stipple_position;
@@ -91,35 +91,35 @@ static inline const struct slot_set *final_layout(const struct linkage *linkage)
 }
 
 /* assembly.c */
-uint32_t corners_per_primitive(const struct draw_state *state);
+uint32_t geometry_corners_per_primitive(const struct draw_state *state);
 
 /* Fills in the primitives of `batch`: up to `limit` from where `cursor` stands, which moves on. */
-void take_primitives(struct batch *batch, struct batch *cursor, uint32_t limit);
+void geometry_take_primitives(struct geometry_batch *batch, struct geometry_batch *cursor, uint32_t limit);
 
 /* Fills the worker's indices, corners and ids. */
-struct primitives assemble(struct geometry_worker *worker);
+struct primitives geometry_assemble(struct geometry_worker *worker);
 
 /* geometry.c */
-void run_batch(struct geometry_worker *worker, const struct batch *batch);
-void deliver(struct geometry_worker *worker, struct primitives *primitives, unsigned stream);
+void geometry_run_batch(struct geometry_worker *worker, const struct geometry_batch *batch);
+void geometry_output_primitives(struct geometry_worker *worker, struct primitives *primitives, unsigned stream);
 
 /* Each of these is NULL or false when out of memory, which fails the bins. */
-uint8_t *reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
-bool prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call);
+uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
+bool geometry_prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call);
 
 /* amplification.c */
-void run_tessellation(struct geometry_worker *worker, struct primitives *patches);
-void run_geometry_shader(struct geometry_worker *worker, struct primitives *in);
+void geometry_run_tessellation(struct geometry_worker *worker, struct primitives *patches);
+void geometry_run_shader(struct geometry_worker *worker, struct primitives *in);
 
 /* tessellator.c. `levels` has the outer ones, then the inner ones. The corners are left out in point mode. */
-void tessellate(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
-                struct tessellated *out);
+void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
+                     struct tessellated *out);
 
 /* binning.c */
-void bin_primitives(struct geometry_worker *worker, struct primitives *primitives);
-void bin_clear(struct geometry_worker *worker, const struct attachment_clear *clear);
-void bin_entry(struct binner *binner, struct entry entry, uint32_t tiles);
-void flush_binner(struct binner *binner);
+void binner_add_primitives(struct geometry_worker *worker, struct primitives *primitives);
+void binner_add_clear(struct geometry_worker *worker, const struct attachment_clear *clear);
+void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles);
+void binner_flush(struct binner *binner);
 
 /* clipping.c: the general path, for any one primitive. */
-void clip_and_bin(struct geometry_worker *worker, const struct primitives *primitives, uint32_t number);
+void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitives *primitives, uint32_t number);

@@ -1,6 +1,6 @@
 #include "raster/geometry/primitives.h"
 
-static float mix_slot(const struct shape *shape, unsigned word, const double *weights)
+static float mix_slot(const struct primitive *shape, unsigned word, const double *weights)
 {
     double sum = 0;
     for (unsigned corner = 0; corner < shape->corner_count; corner++)
@@ -9,14 +9,15 @@ static float mix_slot(const struct shape *shape, unsigned word, const double *we
     return (float)sum;
 }
 
-static struct screen_vertex snap(const struct spot *spot)
+static struct screen_vertex snap(const struct clip_vertex *spot)
 {
     const double low = (GUARD_LOW - MAX_POINT_SIZE) * SUBPIXELS, high = (GUARD_HIGH + MAX_POINT_SIZE) * SUBPIXELS - 1;
     return (struct screen_vertex){(int32_t)nearbyint(CLAMP(spot->x, low, high)),
                                   (int32_t)nearbyint(CLAMP(spot->y, low, high)), spot->z, spot->inverse_w};
 }
 
-static uint32_t keep_spot(const struct shape *shape, const struct spot *spot, struct screen_vertex position)
+static uint32_t keep_vertex(const struct primitive *shape, const struct clip_vertex *spot,
+                            struct screen_vertex position)
 {
     struct binner *binner = &shape->worker->binner;
     const struct linkage *linkage = shape->worker->state->linkage;
@@ -61,7 +62,7 @@ static bool find_tiles(const struct projection *projection, const struct screen_
     return true;
 }
 
-void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count)
+void primitive_draw_polygon(const struct primitive *shape, const struct clip_vertex *spots, unsigned count)
 {
     uint32_t kept[MAX_POLYGON] = {0};
     for (unsigned i = 2; i < count; i++) {
@@ -72,39 +73,39 @@ void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned 
             continue;
         for (unsigned c = 0; c < 3; c++)
             if (!kept[corners[c]])
-                kept[corners[c]] = keep_spot(shape, &spots[corners[c]], positions[c]);
-        bin_entry(&shape->worker->binner, (struct entry){{kept[0] | shape->flags, kept[i - 1], kept[i]}, shape->id},
-                  tiles);
+                kept[corners[c]] = keep_vertex(shape, &spots[corners[c]], positions[c]);
+        binner_add_triangle(&shape->worker->binner,
+                            (struct bin_entry){{kept[0] | shape->flags, kept[i - 1], kept[i]}, shape->id}, tiles);
     }
 }
 
-void draw_point(const struct shape *shape, const struct spot *spot, float size)
+void primitive_draw_point(const struct primitive *shape, const struct clip_vertex *spot, float size)
 {
     static const float coordinates[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
     struct screen_vertex centre = snap(spot);
     double reach = nearbyint(CLAMP(size, 1, MAX_POINT_SIZE) * (SUBPIXELS / 2.0));
-    struct spot corners[4];
+    struct clip_vertex corners[4];
     for (unsigned i = 0; i < 4; i++) {
         corners[i] = *spot;
         corners[i].x = centre.x + (2 * coordinates[i][0] - 1) * reach;
         corners[i].y = centre.y + (2 * coordinates[i][1] - 1) * reach;
         memcpy(corners[i].generated, coordinates[i], sizeof coordinates[i]);
     }
-    draw_polygon(shape, corners, 4);
+    primitive_draw_polygon(shape, corners, 4);
 }
 
 /* A line is a band from `start` along `step` for `length` pixels, `side` wide each way. All in subpixels. */
 struct band {
-    const struct spot *from, *to;
+    const struct clip_vertex *from, *to;
     double start[2], step[2], side[2], length;
     double smooth_width; /* in pixels; 0 for hard edges */
 };
 
 /* A place in the band has the attributes of its projection on the line. */
-static struct spot spot_in_band(const struct band *band, double distance, double across)
+static struct clip_vertex vertex_in_band(const struct band *band, double distance, double across)
 {
-    const struct spot *from = band->from, *to = band->to;
-    struct spot spot = {
+    const struct clip_vertex *from = band->from, *to = band->to;
+    struct clip_vertex spot = {
         .x = band->start[0] + distance * band->step[0] + across * band->side[0],
         .y = band->start[1] + distance * band->step[1] + across * band->side[1],
     };
@@ -122,19 +123,19 @@ static struct spot spot_in_band(const struct band *band, double distance, double
 }
 
 /* A smooth dash reaches half a pixel further each way, and fades over a whole one. */
-static void draw_dash(const struct shape *shape, const struct band *band, double from, double to)
+static void draw_dash(const struct primitive *shape, const struct band *band, double from, double to)
 {
     double fringe = band->smooth_width > 0 ? 0.5 : 0, reach = band->smooth_width > 0 ? 1 + 1 / band->smooth_width : 1;
-    struct spot corners[4];
+    struct clip_vertex corners[4];
     for (unsigned i = 0; i < 4; i++) {
         bool is_last = i == 1 || i == 2, is_right = i >= 2;
-        corners[i] = spot_in_band(band, is_last ? to + fringe : from - fringe, is_right ? reach : -reach);
+        corners[i] = vertex_in_band(band, is_last ? to + fringe : from - fringe, is_right ? reach : -reach);
         float *cuts = &corners[i].generated[SLOT_LINE_EDGE - SLOT_POINT_COORD];
         cuts[is_last] = cuts[2 + is_right] = 1;
         cuts[!is_last] = (float)(from - to);
         cuts[2 + !is_right] = (float)-band->smooth_width;
     }
-    draw_polygon(shape, corners, 4);
+    primitive_draw_polygon(shape, corners, 4);
 }
 
 /* The pixel boundary from which on a line that starts here has yet to leave the diamonds. */
@@ -175,11 +176,11 @@ static void lay_out_band(struct band *band, VkLineRasterizationMode mode, double
     band->side[minor] = columns * SUBPIXELS / 2;
 }
 
-void draw_line(const struct shape *line, const struct spot *from, const struct spot *to)
+void primitive_draw_line(const struct primitive *line, const struct clip_vertex *from, const struct clip_vertex *to)
 {
     struct geometry_worker *worker = line->worker;
     const struct raster_state *state = worker->state->raster;
-    struct spot ends[] = {*from, *to};
+    struct clip_vertex ends[] = {*from, *to};
     for (unsigned i = 0; i < 2; i++) {
         ends[i].x = snap(&ends[i]).x;
         ends[i].y = snap(&ends[i]).y;
@@ -187,7 +188,7 @@ void draw_line(const struct shape *line, const struct spot *from, const struct s
     if (ends[0].x == ends[1].x && ends[0].y == ends[1].y)
         return;
 
-    struct shape shape = *line;
+    struct primitive shape = *line;
     struct band band = {.from = &ends[0], .to = &ends[1]};
     lay_out_band(&band, state->line_mode, CLAMP(state->line_width, 1, MAX_LINE_WIDTH));
     if (state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH)

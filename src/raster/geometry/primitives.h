@@ -10,14 +10,14 @@
 enum { MAX_PLANES_TO_CLIP = 7 + MAX_CLIP_DISTANCES, MAX_POLYGON = 3 + MAX_PLANES_TO_CLIP };
 
 /* A point of a primitive, as a mix of its corners. */
-struct spot {
+struct clip_vertex {
     double x, y; /* subpixels */
     float z, inverse_w;
     float generated[GENERATED_SLOTS];
     double weights[3], linear_weights[3]; /* for perspective-correct and for linear interpolation */
 };
 
-struct shape {
+struct primitive {
     struct geometry_worker *worker;
     const struct slot_set *layout;
     const float *records[3], *provoking;
@@ -25,11 +25,11 @@ struct shape {
     uint32_t flags; /* TRIANGLE_* */
 };
 
-static inline float slot_or(const struct shape *shape, const float *record, unsigned slot, float otherwise)
+static inline float slot_or(const struct primitive *shape, const float *record, unsigned slot, float otherwise)
 {
     return slots_have(shape->layout, slot) ? record[slots_before(shape->layout, slot)] : otherwise;
 }
 
-void draw_polygon(const struct shape *shape, const struct spot *spots, unsigned count);
-void draw_line(const struct shape *line, const struct spot *from, const struct spot *to);
-void draw_point(const struct shape *shape, const struct spot *spot, float size);
+void primitive_draw_polygon(const struct primitive *shape, const struct clip_vertex *spots, unsigned count);
+void primitive_draw_line(const struct primitive *line, const struct clip_vertex *from, const struct clip_vertex *to);
+void primitive_draw_point(const struct primitive *shape, const struct clip_vertex *spot, float size);

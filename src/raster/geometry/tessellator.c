@@ -217,8 +217,8 @@ static void tessellate_isolines(struct mesh *mesh, const float levels[6])
     }
 }
 
-void tessellate(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
-                struct tessellated *out)
+void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
+                     struct tessellated *out)
 {
     out->point_count = out->corner_count = 0;
     unsigned outer_count = modes->domain == DOMAIN_ISOLINES ? 2 : modes->domain == DOMAIN_QUADS ? 4 : 3;

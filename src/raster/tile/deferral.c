@@ -26,7 +26,7 @@ bool deferral_suits(const struct tile *tile, const struct draw_state *state)
 }
 
 /* It pays only where much is hidden, which the last tiles foretell. */
-void consider_deferral(struct tile *tile)
+void deferral_consider(struct tile *tile)
 {
     struct deferral *d = &tile->deferral;
     const struct linkage *linkage = tile->state->linkage;
@@ -35,7 +35,7 @@ void consider_deferral(struct tile *tile)
         return;
     if (d->profit < 0 && ++d->chances % CHANCES_BETWEEN_TRIALS)
         return;
-    refresh_depth_bounds(tile, linkage->depth_order);
+    hiz_refresh(tile, linkage->depth_order);
     d->profit -= d->profit / 4;
     d->is_on = true;
     d->order = linkage->depth_order;
@@ -65,30 +65,30 @@ static ALWAYS_INLINE bool may_show(struct deferral *d, struct quad quad, __m128 
     return quad.place % QUAD_BYTES & ~_mm_movemask_ps(is_behind);
 }
 
-static __m128 limit_of(const struct parcel *parcel, int order, bool is_far)
+static __m128 limit_of(const struct deferred_batch *batch, int order, bool is_far)
 {
-    return _mm_set1_ps((float)order * parcel->depth_limits[is_far == (order > 0)]);
+    return _mm_set1_ps((float)order * batch->depth_limits[is_far == (order > 0)]);
 }
 
-static const struct depth_slab *slab_of(const struct deferral *d, const struct parcel *parcel, struct quad quad)
+static const struct depth_slab *slab_of(const struct deferral *d, const struct deferred_batch *batch, struct quad quad)
 {
-    return &d->slabs[parcel->first_triangle + quad.triangle / sizeof(struct triangle)];
+    return &d->slabs[batch->first_triangle + quad.triangle / sizeof(struct triangle)];
 }
 
-static ALWAYS_INLINE void note_quads(struct tile *tile, struct parcel parcel, bool is_multisampled)
+static ALWAYS_INLINE void note_quads(struct tile *tile, struct deferred_batch batch, bool is_multisampled)
 {
     struct deferral *d = &tile->deferral;
-    const struct raster_state *raster = parcel.state->raster;
+    const struct raster_state *raster = batch.state->raster;
     const int32_t all_samples = (int32_t)low_bits(raster->samples);
     const __m128i pixel_bits = _mm_setr_epi32(1, 2, 4, 8);
-    const __m128 near_limit = limit_of(&parcel, d->order, false), far_limit = limit_of(&parcel, d->order, true);
-    bool occludes = parcel.state->linkage->occludes && !(~raster->fragment.sample_mask & all_samples);
-    const __m128 rounding = _mm_set1_ps(occludes ? depth_rounding(tile) : INFINITY);
+    const __m128 near_limit = limit_of(&batch, d->order, false), far_limit = limit_of(&batch, d->order, true);
+    bool occludes = batch.state->linkage->occludes && !(~raster->fragment.sample_mask & all_samples);
+    const __m128 rounding = _mm_set1_ps(occludes ? hiz_depth_rounding(tile) : INFINITY);
 
     uint32_t count = d->quad_count;
     for (uint32_t i = 0, waiting = tile->quad_count; i < waiting; i++) {
         struct quad quad = tile->quads[i];
-        const struct depth_slab *slab = slab_of(d, &parcel, quad);
+        const struct depth_slab *slab = slab_of(d, &batch, quad);
         __m128 least = least_depths(slab, quad), known = _mm_load_ps(nearest_at(d, quad));
         __m128i is_covered = _mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32(quad.place), pixel_bits), pixel_bits);
         if (is_multisampled) {
@@ -101,16 +101,16 @@ static ALWAYS_INLINE void note_quads(struct tile *tile, struct parcel parcel, bo
         __m128 most = _mm_add_ps(_mm_max_ps(near_limit, _mm_add_ps(least, _mm_set1_ps(slab->thickness))), rounding);
         _mm_store_ps(nearest_at(d, quad), _mm_blendv_ps(known, _mm_min_ps(most, known), _mm_castsi128_ps(is_covered)));
     }
-    parcel.end_quad = count;
+    batch.end_quad = count;
     if (count > d->quad_count)
-        d->parcels[d->parcel_count++] = parcel;
+        d->batches[d->batch_count++] = batch;
     d->quad_count = count;
 }
 
-void defer_quads(struct tile *tile, const struct triangle *only)
+void deferral_add_quads(struct tile *tile, const struct triangle *only)
 {
     struct deferral *d = &tile->deferral;
-    struct parcel parcel = {
+    struct deferred_batch batch = {
         .state = tile->state,
         .first_triangle = (uint32_t)(tile->triangles - tile->triangle_store),
         .depth_limits = {tile->call.depth_limits[0], tile->call.depth_limits[1]},
@@ -118,14 +118,14 @@ void defer_quads(struct tile *tile, const struct triangle *only)
         .only = (int16_t)(only ? only - tile->triangles : -1),
     };
     if (tile->state->raster->samples > 1)
-        note_quads(tile, parcel, true);
+        note_quads(tile, batch, true);
     else
-        note_quads(tile, parcel, false);
+        note_quads(tile, batch, false);
     d->profit -= (int64_t)COST_OF_DEFERRING * tile->quad_count;
     tile->depth.stale_quads += tile->quad_count;
     tile->quad_count = 0;
-    if (d->parcel_count == MAX_PARCELS || d->quad_count + QUAD_LIST_SIZE > MAX_DEFERRED_QUADS)
-        run_deferred_quads(tile);
+    if (d->batch_count == MAX_DEFERRED_BATCHES || d->quad_count + QUAD_LIST_SIZE > MAX_DEFERRED_QUADS)
+        deferral_run_quads(tile);
 }
 
 /* Quads that share a pixel must not share a vector. */
@@ -141,25 +141,26 @@ static ALWAYS_INLINE uint32_t next_place(struct tile *tile, uint32_t count, stru
     return count;
 }
 
-static uint32_t keep_visible_quads(struct deferral *d, const struct parcel *parcel, uint32_t first, uint32_t *kept)
+static uint32_t keep_visible_quads(struct deferral *d, const struct deferred_batch *batch, uint32_t first,
+                                   uint32_t *kept)
 {
-    const __m128 far_limit = limit_of(parcel, d->order, true);
+    const __m128 far_limit = limit_of(batch, d->order, true);
     uint32_t count = 0;
-    for (uint32_t i = first, end = parcel->end_quad; i < end; i++) {
+    for (uint32_t i = first, end = batch->end_quad; i < end; i++) {
         kept[count] = i;
-        count += may_show(d, d->quads[i], least_depths(slab_of(d, parcel, d->quads[i]), d->quads[i]), far_limit);
+        count += may_show(d, d->quads[i], least_depths(slab_of(d, batch, d->quads[i]), d->quads[i]), far_limit);
     }
     return count;
 }
 
-static void run_parcel(struct tile *tile, const struct parcel *parcel, uint32_t first_quad)
+static void run_deferred_batch(struct tile *tile, const struct deferred_batch *batch, uint32_t first_quad)
 {
     struct deferral *d = &tile->deferral;
-    const struct draw_state *state = parcel->state;
-    const struct triangle *triangles = &tile->triangle_store[parcel->first_triangle + MAX(parcel->only, 0)];
-    bool is_one = parcel->only >= 0, is_multisampled = state->raster->samples > 1;
-    uint32_t kept[QUAD_LIST_SIZE], kept_count = keep_visible_quads(d, parcel, first_quad, kept);
-    d->profit += (int64_t)(parcel->end_quad - first_quad - kept_count) * state->linkage->shading_cost;
+    const struct draw_state *state = batch->state;
+    const struct triangle *triangles = &tile->triangle_store[batch->first_triangle + MAX(batch->only, 0)];
+    bool is_one = batch->only >= 0, is_multisampled = state->raster->samples > 1;
+    uint32_t kept[QUAD_LIST_SIZE], kept_count = keep_visible_quads(d, batch, first_quad, kept);
+    d->profit += (int64_t)(batch->end_quad - first_quad - kept_count) * state->linkage->shading_cost;
 
     for (uint32_t i = 0, vector_quads = state->codes[STAGE_FRAGMENT]->width / 4; i < kept_count;) {
         uint32_t count = 0;
@@ -171,33 +172,33 @@ static void run_parcel(struct tile *tile, const struct parcel *parcel, uint32_t 
             tile->quads[count++] = quad;
         }
         tile->quad_count = count;
-        run_quads(tile, state, triangles, is_one);
+        tile_run_quads(tile, state, triangles, is_one);
     }
 }
 
-void run_deferred_quads(struct tile *tile)
+void deferral_run_quads(struct tile *tile)
 {
     struct deferral *d = &tile->deferral;
     struct fragment_call *call = &tile->call, at_hand = *call;
-    for (uint32_t i = 0; i < d->parcel_count; i++) {
-        const struct parcel *parcel = &d->parcels[i];
-        const struct draw_state *state = parcel->state;
+    for (uint32_t i = 0; i < d->batch_count; i++) {
+        const struct deferred_batch *batch = &d->batches[i];
+        const struct draw_state *state = batch->state;
         if (!program_prepare_call(&call->shader, state->codes[STAGE_FRAGMENT], state->bindings, tile->shader_memory))
             break;
-        call->shader.view = parcel->view;
+        call->shader.view = batch->view;
         call->values = &state->raster->fragment;
-        memcpy(call->depth_limits, parcel->depth_limits, sizeof call->depth_limits);
-        run_parcel(tile, parcel, i ? parcel[-1].end_quad : 0);
+        memcpy(call->depth_limits, batch->depth_limits, sizeof call->depth_limits);
+        run_deferred_batch(tile, batch, i ? batch[-1].end_quad : 0);
     }
     *call = at_hand;
-    d->parcel_count = d->quad_count = 0;
+    d->batch_count = d->quad_count = 0;
 }
 
-void end_deferral(struct tile *tile)
+void deferral_end(struct tile *tile)
 {
     if (!tile->deferral.is_on)
         return;
-    run_deferred_quads(tile);
+    deferral_run_quads(tile);
     tile->deferral.is_on = false;
     tile->triangles = tile->triangle_store;
 }

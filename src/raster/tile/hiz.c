@@ -37,7 +37,7 @@ static ALWAYS_INLINE __m256 extremes_in_row(const void *planes, size_t samples, 
 }
 
 /* An integer depth stands for all that round to it; four steps cover that and the error of the conversion. */
-float depth_rounding(const struct tile *tile)
+float hiz_depth_rounding(const struct tile *tile)
 {
     const struct format *format = tile->pass->attachments[DEPTH_ATTACHMENT].surface.format;
     return format->numeric == NUMERIC_SFLOAT ? 0 : 4 / (float)low_bits(format->channels[0].bits);
@@ -48,7 +48,7 @@ static void read_depth_buffer(struct tile *tile, int order)
 {
     const uint8_t *planes = tile->call.planes[DEPTH_ATTACHMENT];
     uint32_t samples = tile->pass->attachments[DEPTH_ATTACHMENT].surface.samples;
-    float rounding = depth_rounding(tile);
+    float rounding = hiz_depth_rounding(tile);
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
         __m256 stored = order > 0 ? extremes_in_row(planes, samples, row, GREATEST_INTEGER)
                                   : extremes_in_row(planes, samples, row, LEAST_INTEGER);
@@ -69,9 +69,9 @@ static void read_deferred_depths(struct tile *tile)
     }
 }
 
-void refresh_depth_bounds(struct tile *tile, int order)
+void hiz_refresh(struct tile *tile, int order)
 {
-    struct depth_bounds *bounds = &tile->depth;
+    struct hiz *bounds = &tile->depth;
     bounds->stale_quads = 0;
     if (!(tile->resident >> DEPTH_ATTACHMENT & 1))
         return;

@@ -313,13 +313,13 @@ static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned
     trace_outline(&o, tile, setup, lane, first_word);
     bool goes_alone = tile->state->large_triangle_code && (o.box.x1 - o.box.x0) * (o.box.y1 - o.box.y0) >= LARGE_PIXELS;
     if (goes_alone)
-        shade_quads(tile, NULL);
+        tile_shade_quads(tile, NULL);
     if (is_small)
         rasterize_block(tile, &o, o.box.x0 & ~1, o.box.y0 & ~1, false);
     else
         rasterize_large(tile, &o, setup, lane, skips_hidden);
     if (goes_alone)
-        shade_quads(tile, &tile->triangles[tile->triangle_count + lane]);
+        tile_shade_quads(tile, &tile->triangles[tile->triangle_count + lane]);
 }
 
 static ALWAYS_INLINE uint32_t hidden_small_triangles(const struct tile *tile, const struct setup *setup)
@@ -332,7 +332,7 @@ static ALWAYS_INLINE uint32_t hidden_small_triangles(const struct tile *tile, co
     return sign_bits((setup->nearest > farthest) & (farthest_limit(tile) > farthest));
 }
 
-static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct entry *entries, uint32_t count,
+static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_entry *entries, uint32_t count,
                                            bool skips_hidden)
 {
     struct setup setup;
@@ -359,23 +359,24 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct entry
             rasterize_one(tile, &setup, lane, first_words[lane], small >> lane & 1, skips_hidden);
         keep_order(tile, first, vector_quads);
         if (tile->quad_count > MAX_WAITING_QUADS || reads_own_writes)
-            shade_quads(tile, NULL);
+            tile_shade_quads(tile, NULL);
         if (UNLIKELY(reads_own_writes))
-            store_changes(tile, (struct box2d){setup.x0[lane], setup.y0[lane], setup.x1[lane], setup.y1[lane]});
+            tile_buffer_store_changes(tile,
+                                      (struct box2d){setup.x0[lane], setup.y0[lane], setup.x1[lane], setup.y1[lane]});
     }
     tile->triangle_count += count;
 }
 
-void FOR_ISA(rasterize)(struct tile *tile, const struct entry *entries, uint32_t count)
+void FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries, uint32_t count)
 {
     const struct linkage *linkage = tile->state->linkage;
     int order = linkage->may_skip_hidden ? linkage->depth_order : 0;
-    struct entry last_entries[LANES];
+    struct bin_entry last_entries[LANES];
     for (uint32_t first = 0; first < count; first += LANES) {
         if (tile->triangle_count + LANES > MAX_WAITING_TRIANGLES)
-            shade_triangles(tile);
+            tile_shade_triangles(tile);
         if (order && tile->depth.stale_quads >= REFRESH_QUADS)
-            refresh_depth_bounds(tile, order);
+            hiz_refresh(tile, order);
 
         /* Another core may have written the records, and a while ago. */
         for (uint32_t next = first + LANES; next < MIN(first + 2 * LANES, count); next++) {

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-void run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one)
+void tile_run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one)
 {
     if (!tile->quad_count)
         return;
@@ -20,7 +20,7 @@ void run_quads(struct tile *tile, const struct draw_state *state, const struct t
     call->quad_count = count;
     call->triangles = triangles;
     program_run(code, call);
-    program_add_heat(code, 4 * (uint64_t)count);
+    program_count_invocations(code, 4 * (uint64_t)count);
     if (state->samples_passed)
         atomic_fetch_add_explicit(state->samples_passed, call->samples_passed, memory_order_relaxed);
     if (state->fragment_invocations)
@@ -29,24 +29,24 @@ void run_quads(struct tile *tile, const struct draw_state *state, const struct t
         tile->depth.stale_quads += count;
 }
 
-void shade_quads(struct tile *tile, const struct triangle *only)
+void tile_shade_quads(struct tile *tile, const struct triangle *only)
 {
     if (!tile->quad_count)
         return;
     if (tile->deferral.is_on)
-        defer_quads(tile, only);
+        deferral_add_quads(tile, only);
     else
-        run_quads(tile, tile->state, only ? only : tile->triangles, only);
+        tile_run_quads(tile, tile->state, only ? only : tile->triangles, only);
 }
 
-void shade_triangles(struct tile *tile)
+void tile_shade_triangles(struct tile *tile)
 {
-    shade_quads(tile, NULL);
+    tile_shade_quads(tile, NULL);
     if (tile->deferral.is_on)
         tile->triangles += tile->triangle_count;
     tile->triangle_count = 0;
     if (tile->triangles > tile->triangle_store + (MAX_DEFERRED_TRIANGLES - MAX_WAITING_TRIANGLES)) {
-        run_deferred_quads(tile);
+        deferral_run_quads(tile);
         tile->triangles = tile->triangle_store;
     }
 }
@@ -67,9 +67,9 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
 {
     const struct draw_state *state = segment->state;
     const struct linkage *linkage = state->linkage;
-    shade_triangles(tile);
+    tile_shade_triangles(tile);
     if (tile->deferral.is_on && !deferral_suits(tile, state))
-        end_deferral(tile);
+        deferral_end(tile);
     bool keeps_viewport = tile->state && tile->state->raster == state->raster && tile->viewport == segment->viewport;
     tile->state = state;
     tile->viewport = segment->viewport;
@@ -88,22 +88,22 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
             box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
     }
 
-    make_resident(tile, linkage->used_attachments);
+    tile_buffer_make_resident(tile, linkage->used_attachments);
     if (linkage->reads_own_writes)
-        store_changes(tile, tile->box);
+        tile_buffer_store_changes(tile, tile->box);
     tile->changed |= linkage->written_attachments;
     if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->depth.order)
         tile->depth.order = 0;
-    consider_deferral(tile);
+    deferral_consider(tile);
     return true;
 }
 
 static bool run_segment(struct tile *tile, const struct segment *segment)
 {
     if (!segment->entry_count) {
-        shade_quads(tile, NULL);
-        end_deferral(tile);
-        clear_in_tile(tile, segment->clear);
+        tile_shade_quads(tile, NULL);
+        deferral_end(tile);
+        tile_buffer_clear(tile, segment->clear);
         tile->state = NULL;
         return true;
     }
@@ -118,7 +118,7 @@ static bool run_traced_segment(struct tile *tile, const struct segment *segment)
 {
     uint64_t start = trace_begin();
     bool has_run = run_segment(tile, segment);
-    shade_quads(tile, NULL);
+    tile_shade_quads(tile, NULL);
     if (segment->entry_count)
         trace_end(start, "draw's fragments", segment->state->bindings->name);
     return has_run;
@@ -174,12 +174,12 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     bool has_run = true;
     for (bool is_traced = trace_is_on(); has_run && count--;)
         has_run = (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
-    shade_quads(tile, NULL);
-    end_deferral(tile);
+    tile_shade_quads(tile, NULL);
+    deferral_end(tile);
     return has_run;
 }
 
-void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish)
+void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)
 {
     struct bins *bins = tile->bins;
     struct bin *bin = &bins->bins[number];
@@ -200,10 +200,10 @@ void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish)
     call->records = bins->region.bytes;
     tile->is_started = bin->started;
     tile->resident = tile->changed = 0;
-    if (bin->last_segment && !(lay_out_tile_buffer(tile) && run_segments(tile, bin->last_segment)))
+    if (bin->last_segment && !(tile_buffer_lay_out(tile) && run_segments(tile, bin->last_segment)))
         bins->failed = true;
     else
-        finish_attachments(tile, finish);
+        tile_buffer_finish(tile, finish);
     atomic_store_explicit(&bin->last_segment, 0, memory_order_relaxed);
     bin->started = true;
 }

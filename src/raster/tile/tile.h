@@ -16,14 +16,14 @@ enum {
 };
 
 /* Hierarchical Z. Depths are multiplied by `order`, so that greater is always farther. */
-struct depth_bounds {
+struct hiz {
     int order; /* 0: the bounds are void */
     uint32_t stale_quads;
     float farthest[BLOCKS_ACROSS * BLOCKS_ACROSS];
     float farthest_around[BLOCKS_ACROSS * BLOCKS_ACROSS]; /* of a block and those to its right and below */
 };
 
-enum { MAX_DEFERRED_TRIANGLES = 2048, MAX_DEFERRED_QUADS = 8192, MAX_PARCELS = 512 };
+enum { MAX_DEFERRED_TRIANGLES = 2048, MAX_DEFERRED_QUADS = 8192, MAX_DEFERRED_BATCHES = 512 };
 
 /* In the order of hierarchical Z. A fragment lies between the plane and `thickness` behind it. */
 struct depth_slab {
@@ -32,25 +32,25 @@ struct depth_slab {
 };
 
 /* The quads of one call of a fragment program. */
-struct parcel {
+struct deferred_batch {
     const struct draw_state *state;
     uint32_t first_triangle, end_quad;
     float depth_limits[2];
     uint16_t view;
-    int16_t only; /* see shade_quads(); negative for none */
+    int16_t only; /* see tile_shade_quads(); negative for none */
 };
 
 struct deferral {
     bool is_on;
     int order;
     uint32_t colors; /* the attachments that all its draws write */
-    uint32_t parcel_count, quad_count;
+    uint32_t batch_count, quad_count;
     int64_t profit; /* of this thread's recent tiles, in instructions for a quad */
     uint32_t chances;
 
     _Alignas(
         CACHE_LINE) float nearest[TILE_SIZE * TILE_SIZE]; /* laid out as a plane; nothing farther can stay visible */
-    struct parcel parcels[MAX_PARCELS];
+    struct deferred_batch batches[MAX_DEFERRED_BATCHES];
     struct depth_slab slabs[MAX_DEFERRED_TRIANGLES];
     struct quad quads[MAX_DEFERRED_QUADS];
     uint32_t sample_coverage[MAX_DEFERRED_QUADS][4];
@@ -58,7 +58,7 @@ struct deferral {
 
 struct tile;
 
-typedef void triangle_rasterizer(struct tile *tile, const struct entry *entries, uint32_t count);
+typedef void triangle_rasterizer(struct tile *tile, const struct bin_entry *entries, uint32_t count);
 triangle_rasterizer rasterize_avx2, rasterize_avx512;
 
 struct tile {
@@ -66,7 +66,7 @@ struct tile {
     uint32_t sample_coverage[QUAD_LIST_SIZE][4];
     struct triangle *triangles; /* those that the waiting quads count from */
     uint32_t triangle_count, quad_count;
-    struct depth_bounds depth;
+    struct hiz depth;
 
     triangle_rasterizer *rasterize;
     struct bins *bins;
@@ -94,34 +94,34 @@ enum tile_finish {
 };
 
 /* tile.c */
-void run_tile(struct tile *tile, uint32_t number, enum tile_finish finish);
+void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish);
 
 /* Runs or defers the waiting quads. With `only`, they all belong to that triangle. */
-void shade_quads(struct tile *tile, const struct triangle *only);
-void run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one);
+void tile_shade_quads(struct tile *tile, const struct triangle *only);
+void tile_run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one);
 
 /* Also makes room for MAX_WAITING_TRIANGLES new triangles. */
-void shade_triangles(struct tile *tile);
+void tile_shade_triangles(struct tile *tile);
 
-/* deferral.c. No quads may be waiting, except for defer_quads(). */
+/* deferral.c. No quads may be waiting, except for deferral_add_quads(). */
 bool deferral_suits(const struct tile *tile, const struct draw_state *state);
-void consider_deferral(struct tile *tile);
-void defer_quads(struct tile *tile, const struct triangle *only);
-void run_deferred_quads(struct tile *tile);
-void end_deferral(struct tile *tile);
+void deferral_consider(struct tile *tile);
+void deferral_add_quads(struct tile *tile, const struct triangle *only);
+void deferral_run_quads(struct tile *tile);
+void deferral_end(struct tile *tile);
 
 /* tile_buffer.c */
-bool lay_out_tile_buffer(struct tile *tile);
-void make_resident(struct tile *tile, uint32_t attachments);
-void store_changes(const struct tile *tile, struct box2d box);
-void clear_in_tile(struct tile *tile, const struct attachment_clear *clear);
-void finish_attachments(struct tile *tile, enum tile_finish finish);
+bool tile_buffer_lay_out(struct tile *tile);
+void tile_buffer_make_resident(struct tile *tile, uint32_t attachments);
+void tile_buffer_store_changes(const struct tile *tile, struct box2d box);
+void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear);
+void tile_buffer_finish(struct tile *tile, enum tile_finish finish);
 
 /* depth_bounds.c */
-void refresh_depth_bounds(struct tile *tile, int order);
+void hiz_refresh(struct tile *tile, int order);
 
 /* How far apart two depths must be for the attachment to keep their order. */
-float depth_rounding(const struct tile *tile);
+float hiz_depth_rounding(const struct tile *tile);
 
 /* Of two quads' places. */
 static ALWAYS_INLINE bool quads_overlap(uint32_t a, uint32_t b)

@@ -17,7 +17,7 @@ static const struct attachment *attachment_of(const struct tile *tile, unsigned 
     return &tile->pass->attachments[index];
 }
 
-bool lay_out_tile_buffer(struct tile *tile)
+bool tile_buffer_lay_out(struct tile *tile)
 {
     /* A draw may use an attachment that the pass leaves out. It then gets planes that lead nowhere. */
     size_t spare = (size_t)PLANE_BYTES * MAX_SAMPLES * MAX_TEXEL_BYTES / 4, size = 0, offsets[ATTACHMENT_COUNT];
@@ -185,7 +185,7 @@ static VkAttachmentLoadOp pending_load(const struct tile *tile, unsigned index)
     return tile->is_started ? VK_ATTACHMENT_LOAD_OP_LOAD : attachment_of(tile, index)->load;
 }
 
-void make_resident(struct tile *tile, uint32_t attachments)
+void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
 {
     for_each_bit(index, attachments & ~tile->resident) {
         const struct attachment *attachment = attachment_of(tile, index);
@@ -207,13 +207,13 @@ void make_resident(struct tile *tile, uint32_t attachments)
     }
 }
 
-void store_changes(const struct tile *tile, struct box2d box)
+void tile_buffer_store_changes(const struct tile *tile, struct box2d box)
 {
     for_each_bit(index, tile->changed & tile->resident)
         transfer_attachment(tile, index, box, true);
 }
 
-void clear_in_tile(struct tile *tile, const struct attachment_clear *clear)
+void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear)
 {
     const struct surface *surface = &attachment_of(tile, clear->attachment)->surface;
     if (!is_present(tile, surface))
@@ -222,7 +222,7 @@ void clear_in_tile(struct tile *tile, const struct attachment_clear *clear)
     int32_t x = (int32_t)tile->call.tile_x, y = (int32_t)tile->call.tile_y;
     box = box_overlap((struct box2d){box.x0 - x, box.y0 - y, box.x1 - x, box.y1 - y}, tile->box);
     if (memcmp(&box, &tile->box, sizeof box) != 0)
-        make_resident(tile, 1U << clear->attachment);
+        tile_buffer_make_resident(tile, 1U << clear->attachment);
     tile->resident |= 1U << clear->attachment;
     tile->changed |= 1U << clear->attachment;
     if (clear->attachment == DEPTH_ATTACHMENT)
@@ -264,13 +264,13 @@ static void resolve_attachment(const struct tile *tile, unsigned index)
         for (uint32_t sample = 0; is_resident && (y == box.y0 || y % 2 == 0) && sample < surface->samples; sample++)
             read_rows(tile, index, sample, y, (uint8_t *[]){samples[sample].bytes[0], samples[sample].bytes[1]});
         const uint8_t *source = is_resident ? samples[0].bytes[y % 2] : row_in_memory(tile, surface, 0, y);
-        resolve_texels(&format, attachment->resolve_mode, surface->samples, source + skipped,
-                       is_resident ? sizeof *samples : surface->sample_pitch,
-                       row_in_memory(tile, &attachment->resolve, 0, y) + skipped, box.x1 - box.x0 + 1);
+        transfer_resolve_texels(&format, attachment->resolve_mode, surface->samples, source + skipped,
+                                is_resident ? sizeof *samples : surface->sample_pitch,
+                                row_in_memory(tile, &attachment->resolve, 0, y) + skipped, box.x1 - box.x0 + 1);
     }
 }
 
-void finish_attachments(struct tile *tile, enum tile_finish finish)
+void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
 {
     for (unsigned index = 0; index < ATTACHMENT_COUNT; index++) {
         const struct attachment *attachment = attachment_of(tile, index);

@@ -101,7 +101,7 @@ static void check_blit(struct pool *pool, const struct format *from, const struc
         struct surface before = copy_of_surface(&blit.target), reference = copy_of_surface(&before);
         general.target = reference;
         transfer_blit(pool, &blit);
-        blit_without_fast_paths(NULL, &general);
+        transfer_blit_without_fast_paths(NULL, &general);
         assert_memory_equal(blit.target.texels, reference.texels, surface_size(&before));
         check_region(&blit, &before);
         free_blit(&blit);

@@ -140,7 +140,8 @@ static void check_resolve(struct pool *pool, const struct format *format, VkReso
     for (uint32_t y = 0; y < extent.height; y++) {
         for (uint32_t x = 0; x < extent.width; x++) {
             uint8_t *texel = texel_at(&expected, x + 2, y + 1, 1, 0);
-            resolve_texels(format, mode, samples, texel_at(&source, x, y, 0, 0), source.sample_pitch, texel, 1);
+            transfer_resolve_texels(format, mode, samples, texel_at(&source, x, y, 0, 0), source.sample_pitch, texel,
+                                    1);
             for (unsigned channel = 0; channel < 4; channel++)
                 check_resolved_channel(&source, mode, x, y, texel, channel);
         }
@@ -170,8 +171,8 @@ static void test_equal_samples_resolve_to_themselves(UNUSED void **state)
 {
     for (unsigned round = 0; round < 1000; round++) {
         float sample = ldexpf((float)random_below(1 << 24), (int)random_below(200) - 100), result;
-        resolve_texels(FORMAT(R32_SFLOAT), VK_RESOLVE_MODE_AVERAGE_BIT, 8, (uint8_t *)&sample, 0, (uint8_t *)&result,
-                       1);
+        transfer_resolve_texels(FORMAT(R32_SFLOAT), VK_RESOLVE_MODE_AVERAGE_BIT, 8, (uint8_t *)&sample, 0,
+                                (uint8_t *)&result, 1);
         assert_true(result == sample);
     }
 }

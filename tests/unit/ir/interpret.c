@@ -30,7 +30,7 @@ struct frame {
 struct machine {
     struct arena *arena;
     const struct ir_program *program;
-    const struct ir_lanes *claims;
+    const struct ir_divergence *claims;
     struct memory *memory;
     struct node *nodes;
     struct frame frames[MAX_NESTING];
@@ -172,7 +172,7 @@ static ir_value step(struct machine *m, ir_value value)
     }
 }
 
-const char *evaluate_lanes(struct arena *arena, const struct ir_program *program, const struct ir_lanes *claims,
+const char *evaluate_lanes(struct arena *arena, const struct ir_program *program, const struct ir_divergence *claims,
                            unsigned lane_count, struct memory *memory)
 {
     struct machine m = {.arena = arena, .program = program, .claims = claims, .memory = memory};

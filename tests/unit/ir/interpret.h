@@ -12,5 +12,5 @@ struct memory {
 struct memory first_memory(uint32_t seed);
 
 /* Returns NULL, or what went wrong. If `claims` are given, the lanes must also behave as those say. */
-const char *evaluate_lanes(struct arena *arena, const struct ir_program *program, const struct ir_lanes *claims,
+const char *evaluate_lanes(struct arena *arena, const struct ir_program *program, const struct ir_divergence *claims,
                            unsigned lane_count, struct memory *memory);

@@ -57,12 +57,12 @@ static struct ir_program prepare(struct ir_program program, unsigned width, bool
 
 static void run_machine_code(const struct ir_program *program, enum isa isa, bool optimizes)
 {
-    struct backend_request request = {&test_arena, program, ir_analyze_lanes(&test_arena, program), isa,
+    struct backend_request request = {&test_arena, program, ir_analyze_divergence(&test_arena, program), isa,
                                       .quick = !optimizes};
-    struct backend_result result = backend_call(backend, &request);
+    struct backend_result result = jit_call_backend(backend, &request);
     struct machine_code code;
     assert_non_null(result.object);
-    assert_null(link_object(&test_arena, result.object, &code));
+    assert_null(jit_link_object(&test_arena, result.object, &code));
     jit_function *function = jit_load(&code, "random program");
     function(&call);
     jit_unload(function, code.size);
@@ -85,7 +85,7 @@ static void check_target(void **state)
 
         program = prepare(program, target->width, optimizes);
         if (target->isa == ISA_NONE)
-            interpret(bytecode_create(&test_arena, &test_arena, &program, 1), &call);
+            interpreter_run(bytecode_create(&test_arena, &test_arena, &program, 1), &call);
         else
             run_machine_code(&program, target->isa, optimizes);
         if (memcmp(&call.memory, &expected, sizeof expected) != 0) {

@@ -76,7 +76,7 @@ static void test_validator(void **state)
     expect_text(fault ? fault : "valid", trim(c->expected));
 }
 
-static const char *describe(struct ir_lanes lanes)
+static const char *describe(struct ir_divergence lanes)
 {
     static char text[64];
     char stride[32];
@@ -91,7 +91,7 @@ static void test_divergence(void **state)
     const struct text_case *c = *state;
     struct ir_program program = parse_or_fail(c->input);
     expect_valid(&program);
-    const struct ir_lanes *lanes = ir_analyze_lanes(&test_arena, &program);
+    const struct ir_divergence *lanes = ir_analyze_divergence(&test_arena, &program);
     char *rest = c->input;
     ir_for_each(value, &program) {
         if (ir_is_literal(ir_at(&program, value)))

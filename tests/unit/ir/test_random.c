@@ -14,7 +14,7 @@ static const char *find_fault(const struct ir_program *program, uint32_t seed, c
     struct memory memory = first_memory(seed);
     const char *fault = ir_validate(&test_arena, program);
     if (!fault)
-        fault = evaluate_lanes(&test_arena, program, ir_analyze_lanes(&test_arena, program), LANE_COUNT, &memory);
+        fault = evaluate_lanes(&test_arena, program, ir_analyze_divergence(&test_arena, program), LANE_COUNT, &memory);
     return fault || memcmp(&memory, expected, sizeof memory) == 0 ? fault : "the stores differ";
 }
 

@@ -137,14 +137,14 @@ static void check_code(enum isa isa, const char *widest_register, VkFormat textu
     assert_null(ir_validate(&arena, &program));
 
     struct backend_result result =
-        backend_call(backend, &(struct backend_request){.arena = &arena,
-                                                        .program = &program,
-                                                        .lanes = ir_analyze_lanes(&arena, &program),
-                                                        .isa = isa,
-                                                        .wants_assembly = true});
+        jit_call_backend(backend, &(struct backend_request){.arena = &arena,
+                                                            .program = &program,
+                                                            .lanes = ir_analyze_divergence(&arena, &program),
+                                                            .isa = isa,
+                                                            .wants_assembly = true});
     struct machine_code code;
     assert_non_null(result.object);
-    assert_null(link_object(&arena, result.object, &code));
+    assert_null(jit_link_object(&arena, result.object, &code));
     assert_non_null(strstr(result.assembly, widest_register));
     assert_true(isa == ISA_AVX512 || !strstr(result.assembly, "zmm"));
     assert_null(strstr(result.assembly, "vrcp"));

@@ -1,4 +1,4 @@
-#include "os/host_sanitizer.h"
+#include "os/tsan.h"
 
 #include "util/macros.h"
 
@@ -10,36 +10,36 @@ extern void release(void *address) OF_RUNTIME("__tsan_release");
 extern void acquire(void *address) OF_RUNTIME("__tsan_acquire");
 
 #if defined(__SANITIZE_THREAD__) || __has_feature(thread_sanitizer)
-#define FIRST_UNSEEN LLVM_CODE
+#define FIRST_IGNORED LLVM_CODE
 #else
-#define FIRST_UNSEEN DRIVER_CODE
+#define FIRST_IGNORED DRIVER_CODE
 #endif
 
 static bool is_half_seen(int code)
 {
-    return code >= FIRST_UNSEEN && release && acquire && ignore_begin && ignore_end;
+    return code >= FIRST_IGNORED && release && acquire && ignore_begin && ignore_end;
 }
 
 /* The runtime has one switch for reads and writes. */
-void host_sanitizer_look_away(enum unseen_code code)
+void tsan_ignore_begin(enum tsan_scope code)
 {
     if (is_half_seen(code))
         ignore_begin(__FILE__, __LINE__);
 }
 
-void host_sanitizer_look_back(enum unseen_code code)
+void tsan_ignore_end(enum tsan_scope code)
 {
     if (is_half_seen(code))
         ignore_end(__FILE__, __LINE__);
 }
 
-void host_sanitizer_release(void *address)
+void tsan_release(void *address)
 {
     if (is_half_seen(DRIVER_CODE))
         release(address);
 }
 
-void host_sanitizer_acquire(void *address)
+void tsan_acquire(void *address)
 {
     if (is_half_seen(DRIVER_CODE))
         acquire(address);

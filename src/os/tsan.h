@@ -4,11 +4,11 @@
  */
 #pragma once
 
-enum unseen_code { DRIVER_CODE, LLVM_CODE };
+enum tsan_scope { DRIVER_CODE, LLVM_CODE };
 
-void host_sanitizer_look_away(enum unseen_code code);
-void host_sanitizer_look_back(enum unseen_code code);
+void tsan_ignore_begin(enum tsan_scope code);
+void tsan_ignore_end(enum tsan_scope code);
 
 /* What a thread did before a release comes before what another does after an acquire of the same address. */
-void host_sanitizer_release(void *address);
-void host_sanitizer_acquire(void *address);
+void tsan_release(void *address);
+void tsan_acquire(void *address);
