@@ -56,7 +56,7 @@ library_dir = get_option('libdir') / 'tuff'
 backend = shared_library('tuff_llvm', backend_sources,
   c_args: isa_arguments['avx2'],
   link_with: [ir_library, image_libraries, util_library],
-  dependencies: [core, llvm],
+  dependencies: [core, spirv_tools, llvm],
   link_language: 'cpp',
   link_args: [
     '-Wl,--version-script=' + backend_exports, '-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-Bsymbolic',

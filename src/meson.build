@@ -1,7 +1,7 @@
 core = declare_dependency(
   include_directories: include_directories('.'),
   compile_args: ['-fvisibility=hidden', '-DVK_NO_PROTOTYPES'],
-  dependencies: [khronos_headers, threads, libm],
+  dependencies: [khronos_headers, threads, libm, libdl],
 )
 
 # icd/, os/ and util/ run before the CPU has been checked, so only they are built for plain x86-64.
@@ -14,6 +14,7 @@ core_libraries = []
 subdir('os')
 subdir('util')
 subdir('image')
+subdir('abi')
 subdir('ir')
 subdir('spirv')
 subdir('lower')

@@ -11,7 +11,7 @@ void command_buffer_fail(struct command_buffer *commands, VkResult error)
 
 void *command_buffer_alloc(struct command_buffer *commands, size_t size)
 {
-    void *memory = arena_alloc(&commands->arena, size);
+    void *memory = fallible_arena_alloc(&commands->arena, size);
     if (UNLIKELY(!memory))
         command_buffer_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
     return memory;
@@ -34,9 +34,9 @@ void *command_buffer_append(struct command_buffer *commands, enum command_type t
 void command_buffer_reset(struct command_buffer *commands, bool release)
 {
     if (release)
-        arena_free(&commands->arena);
+        fallible_arena_free(&commands->arena);
     else
-        arena_reset(&commands->arena);
+        fallible_arena_reset(&commands->arena);
     commands->result = VK_SUCCESS;
     commands->first = NULL;
     commands->last_link = &commands->first;

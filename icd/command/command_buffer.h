@@ -7,7 +7,7 @@
 #include "icd/device/list.h"
 #include "icd/device/object.h"
 #include "icd/pass/rendering.h"
-#include "util/arena.h"
+#include "util/fallible_arena.h"
 
 /* The push descriptors of one bind point. Draws keep pointing at them, so a push makes a new copy. */
 struct pushed_set {
@@ -21,18 +21,23 @@ struct command_buffer {
     struct device *device;
     VkCommandBufferLevel level;
 
-    struct arena arena;
+    struct fallible_arena arena;
     VkResult result; /* the first error of this recording */
     const struct command *first;
     const struct command **last_link;
 
-    struct pushed_set pushed_sets[2]; /* by VkPipelineBindPoint */
+    struct pushed_set pushed_sets[BIND_POINT_COUNT];
     struct rendering rendering;
     const struct open_label *label;
     struct command_state state;
 };
 
 DEFINE_HANDLE(command_buffer, VkCommandBuffer)
+
+static inline struct command_state *command_state_of(VkCommandBuffer commands)
+{
+    return &command_buffer_from_handle(commands)->state;
+}
 
 /* Makes vkEndCommandBuffer return the error, unless an earlier one is waiting. */
 void command_buffer_fail(struct command_buffer *commands, VkResult error);

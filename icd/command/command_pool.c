@@ -48,9 +48,9 @@ VkResult tuff_ResetCommandPool(UNUSED VkDevice device, VkCommandPool pool, VkCom
 void tuff_TrimCommandPool(UNUSED VkDevice device, VkCommandPool pool, UNUSED VkCommandPoolTrimFlags flags)
 {
     for (struct link *link = command_pool_from_handle(pool)->command_buffers; link; link = link->next) {
-        struct arena *arena = &CONTAINER_OF(link, struct command_buffer, link)->arena;
+        struct fallible_arena *arena = &CONTAINER_OF(link, struct command_buffer, link)->arena;
         if (!arena->blocks)
-            arena_free(arena);
+            fallible_arena_free(arena);
     }
 }
 

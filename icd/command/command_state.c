@@ -10,18 +10,16 @@ void command_state_reset(struct command_state *state)
 {
     *state = (struct command_state){.stale = ~0U};
     graphics_state_init(&state->graphics);
-    for (unsigned heap = 0; heap < HEAP_COUNT; heap++)
-        state->graphics_bindings.heaps[heap].bytes = state->compute_bindings.heaps[heap].bytes = (uint8_t *)zeros;
+    for (unsigned i = 0; i < BIND_POINT_COUNT; i++)
+        for (unsigned heap = 0; heap < HEAP_COUNT; heap++)
+            state->bind_points[i].bindings.heaps[heap].bytes = (uint8_t *)zeros;
 }
 
-struct shader_bindings *command_state_edit_bindings(struct command_state *state, VkPipelineBindPoint bind_point)
+struct shader_bindings *command_state_edit_bindings(struct command_state *state, enum bind_point bind_point)
 {
-    if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-        state->compute_snapshot = NULL;
-        return &state->compute_bindings;
-    }
-    state->stale |= STALE_BINDINGS;
-    return &state->graphics_bindings;
+    assert(bind_point < BIND_POINT_COUNT);
+    state->bind_points[bind_point].snapshot = NULL;
+    return &state->bind_points[bind_point].bindings;
 }
 
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets)
@@ -38,12 +36,20 @@ static void *snapshot(struct command_buffer *commands, const void *data, size_t 
     return copy ? memcpy(copy, data, size) : NULL;
 }
 
+static const struct shader_bindings *snapshot_bindings(struct command_buffer *commands, enum bind_point bind_point)
+{
+    struct bind_point_state *state = &commands->state.bind_points[bind_point];
+    if (!state->snapshot)
+        state->snapshot = snapshot(commands, &state->bindings, sizeof state->bindings);
+    return state->snapshot;
+}
+
 static const struct linked_programs *snapshot_programs(struct command_buffer *commands)
 {
     const struct command_state *state = &commands->state;
     struct linked_programs *linked = command_buffer_alloc(commands, sizeof *linked);
     VkResult result =
-        linked ? link_programs(state->shaders, &state->graphics, &state->targets, NULL, linked) : VK_SUCCESS;
+        linked ? link_programs(state->graphics_shaders, &state->graphics, &state->targets, NULL, linked) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         command_buffer_fail(commands, result);
     return linked;
@@ -53,7 +59,7 @@ static struct vertex_attribute place_attribute(const struct command_state *state
 {
     const struct vertex_input *input = &state->graphics.vertex_input;
     unsigned binding = input->attributes[location].binding;
-    const struct vertex_buffer *buffer = &state->vertex_buffers[binding];
+    const struct span *buffer = &state->vertex_buffers[binding];
     uint64_t offset = input->attributes[location].offset,
              end = offset + format_from_id(input->attributes[location].format)->block_bytes;
     uint32_t stride = state->graphics.strides[binding];
@@ -68,7 +74,7 @@ static struct vertex_attribute place_attribute(const struct command_state *state
 
 static const struct vertex_attribute *snapshot_attributes(struct command_buffer *commands, const struct program *vertex)
 {
-    unsigned count = MAX_VERTEX_ATTRIBUTES;
+    unsigned count = vertex ? MAX_VERTEX_ATTRIBUTES : 0;
     while (count && !vertex->key.attributes[count - 1].format)
         count--;
     struct vertex_attribute *attributes = command_buffer_alloc(commands, MAX(count, 1) * sizeof *attributes);
@@ -92,7 +98,8 @@ static const struct raster_state *snapshot_raster(struct command_buffer *command
 const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
 {
     struct command_state *state = &commands->state;
-    if (state->stale && commands->result == VK_SUCCESS) {
+    bool is_stale = state->stale || !state->bind_points[BIND_POINT_GRAPHICS].snapshot;
+    if (is_stale && commands->result == VK_SUCCESS) {
         struct draw_setup setup = state->setup ? *state->setup : (struct draw_setup){0};
         if (state->stale & STALE_PROGRAMS)
             setup.linked = snapshot_programs(commands);
@@ -100,8 +107,7 @@ const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
             setup.attributes = snapshot_attributes(commands, setup.linked->programs[STAGE_VERTEX]);
         if (state->stale & STALE_RASTER)
             setup.raster = snapshot_raster(commands);
-        if (state->stale & STALE_BINDINGS)
-            setup.bindings = snapshot(commands, &state->graphics_bindings, sizeof state->graphics_bindings);
+        setup.bindings = snapshot_bindings(commands, BIND_POINT_GRAPHICS);
         state->setup = snapshot(commands, &setup, sizeof setup);
         state->stale = 0;
     }
@@ -113,7 +119,6 @@ const struct shader_bindings *command_state_for_dispatch(struct command_buffer *
     struct command_state *state = &commands->state;
     if (!state->compute_program)
         command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "a dispatch needs a compute pipeline or shader"));
-    if (!state->compute_snapshot)
-        state->compute_snapshot = snapshot(commands, &state->compute_bindings, sizeof state->compute_bindings);
-    return commands->result == VK_SUCCESS ? state->compute_snapshot : NULL;
+    const struct shader_bindings *bindings = snapshot_bindings(commands, BIND_POINT_COMPUTE);
+    return commands->result == VK_SUCCESS ? bindings : NULL;
 }

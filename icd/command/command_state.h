@@ -2,26 +2,30 @@
 #pragma once
 
 #include "exec/work.h"
+#include "icd/resource/buffer.h"
 
 /* Which snapshots a change makes stale. */
 enum stale {
     STALE_PROGRAMS = 1 << 0,
     STALE_ATTRIBUTES = 1 << 1,
     STALE_RASTER = 1 << 2,
-    STALE_BINDINGS = 1 << 3,
+
 };
 
-struct vertex_buffer {
-    const uint8_t *bytes;
-    uint64_t size;
+/* What each bind point has for itself. */
+struct bind_point_state {
+    struct shader_bindings bindings;
+    const struct shader_bindings *snapshot; /* NULL if stale */
+    const struct object *named_object;      /* see icd/debug/names.h */
 };
 
 struct command_state {
+    struct bind_point_state bind_points[BIND_POINT_COUNT];
+
     struct graphics_state graphics;
     struct render_targets targets;
-    struct shader *shaders[GRAPHICS_STAGE_COUNT];
-    struct shader_bindings graphics_bindings;
-    struct vertex_buffer vertex_buffers[MAX_VERTEX_BINDINGS];
+    struct shader *graphics_shaders[STAGE_COUNT];
+    struct span vertex_buffers[MAX_VERTEX_BINDINGS];
     struct index_buffer indices;
     uint32_t restart_index;
     struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
@@ -29,10 +33,6 @@ struct command_state {
     const struct draw_setup *setup; /* the last one; NULL before the first draw */
 
     struct program *compute_program;
-    struct shader_bindings compute_bindings;
-    const struct shader_bindings *compute_snapshot; /* NULL if stale */
-
-    const struct object *named_objects[2]; /* by VkPipelineBindPoint; see debug_names.h */
 };
 
 struct command_buffer;
@@ -40,8 +40,8 @@ struct command_buffer;
 /* At the start of recording. */
 void command_state_reset(struct command_state *state);
 
-/* The bindings of the graphics or the compute bind point, for changing. */
-struct shader_bindings *command_state_edit_bindings(struct command_state *state, VkPipelineBindPoint bind_point);
+/* The bindings of a bind point, for changing. */
+struct shader_bindings *command_state_edit_bindings(struct command_state *state, enum bind_point bind_point);
 
 /* At the start of each subpass or dynamic rendering, and of a secondary command buffer that continues one. */
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);

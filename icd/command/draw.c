@@ -1,28 +1,14 @@
-/* Draws and dispatches, and the buffers that draws read and write. */
+/* The commands that draw, and that bind the vertex and index buffers for it. */
 #include "icd/command/command_buffer.h"
 #include "icd/pipeline/state_values.h"
 #include "icd/resource/buffer.h"
 
-static struct command_state *state_of(VkCommandBuffer commands)
-{
-    return &command_buffer_from_handle(commands)->state;
-}
-
-/* A null buffer has no bytes. */
-static struct vertex_buffer range_of(VkBuffer buffer, uint64_t offset, uint64_t size)
-{
-    if (!buffer)
-        return (struct vertex_buffer){0};
-    return (struct vertex_buffer){buffer_address(buffer, offset),
-                                  buffer_range(buffer_from_handle(buffer), offset, size)};
-}
-
 void tuff_CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *buffers,
                                 const VkDeviceSize *offsets, const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
-    struct command_state *state = state_of(commands);
+    struct command_state *state = command_state_of(commands);
     for (uint32_t i = 0; i < fitting(first, count, MAX_VERTEX_BINDINGS); i++) {
-        state->vertex_buffers[first + i] = range_of(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
+        state->vertex_buffers[first + i] = buffer_span(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
         if (strides)
             state->graphics.strides[first + i] = (uint32_t)strides[i];
     }
@@ -37,7 +23,7 @@ void tuff_CmdBindVertexBuffers(VkCommandBuffer commands, uint32_t first, uint32_
 
 void tuff_CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t index)
 {
-    struct command_state *state = state_of(commands);
+    struct command_state *state = command_state_of(commands);
     state->stale |= index == state->restart_index ? 0 : STALE_RASTER;
     state->restart_index = index;
 }
@@ -46,8 +32,8 @@ void tuff_CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDevic
                               VkIndexType type)
 {
     uint32_t index_size = type == VK_INDEX_TYPE_UINT32 ? 4 : type == VK_INDEX_TYPE_UINT16 ? 2 : 1;
-    struct vertex_buffer range = range_of(buffer, offset, size);
-    state_of(commands)->indices =
+    struct span range = buffer_span(buffer, offset, size);
+    command_state_of(commands)->indices =
         (struct index_buffer){range.bytes, (uint32_t)MIN(range.size / index_size, UINT32_MAX), index_size};
     tuff_CmdSetPrimitiveRestartIndexEXT(commands, (uint32_t)low_bits(8 * index_size));
 }
@@ -111,11 +97,6 @@ void tuff_CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t draw_count, 
     }
 }
 
-static uint32_t *word_in(VkBuffer buffer, uint64_t offset)
-{
-    return buffer ? (uint32_t *)buffer_address(buffer, offset) : NULL;
-}
-
 static void record_indirect(VkCommandBuffer commands, bool is_indexed, const uint8_t *arguments,
                             const uint32_t *count_in_buffer, uint32_t count, uint32_t stride)
 {
@@ -139,13 +120,15 @@ void tuff_CmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDe
 void tuff_CmdDrawIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
                                VkDeviceSize count_offset, uint32_t most, uint32_t stride)
 {
-    record_indirect(commands, false, buffer_address(buffer, offset), word_in(count_buffer, count_offset), most, stride);
+    record_indirect(commands, false, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), most,
+                    stride);
 }
 
 void tuff_CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
                                       VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t most, uint32_t stride)
 {
-    record_indirect(commands, true, buffer_address(buffer, offset), word_in(count_buffer, count_offset), most, stride);
+    record_indirect(commands, true, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), most,
+                    stride);
 }
 
 void tuff_CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
@@ -153,65 +136,7 @@ void tuff_CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instanc
                                       uint32_t stride)
 {
     record_draw(commands, false, (struct draw){.instance_count = instance_count, .first_instance = first_instance},
-                &(struct indirect_draws){
-                    .stride = stride, .byte_count = word_in(counter, counter_offset), .skipped_bytes = skipped_bytes});
-}
-
-void tuff_CmdBindTransformFeedbackBuffersEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
-                                             const VkBuffer *buffers, const VkDeviceSize *offsets,
-                                             const VkDeviceSize *sizes)
-{
-    for (uint32_t i = 0; i < fitting(first, count, MAX_FEEDBACK_BUFFERS); i++) {
-        struct vertex_buffer range = range_of(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
-        state_of(commands)->feedback[first + i] = (struct feedback_buffer){(uint8_t *)range.bytes, range.size, 0};
-    }
-}
-
-static struct feedback_command feedback_of(VkCommandBuffer commands, uint32_t first, uint32_t count,
-                                           const VkBuffer *counters, const VkDeviceSize *offsets)
-{
-    struct feedback_command command = {0};
-    memcpy(command.buffers, state_of(commands)->feedback, sizeof command.buffers);
-    for (uint32_t i = 0; counters && i < fitting(first, count, MAX_FEEDBACK_BUFFERS); i++)
-        command.counters[first + i] = word_in(counters[i], offsets ? offsets[i] : 0);
-    return command;
-}
-
-void tuff_CmdBeginTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
-                                       const VkBuffer *counters, const VkDeviceSize *offsets)
-{
-    RECORD_COMMAND(command_buffer_from_handle(commands), BEGIN_FEEDBACK,
-                   feedback_of(commands, first, count, counters, offsets));
-}
-
-void tuff_CmdEndTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *counters,
-                                     const VkDeviceSize *offsets)
-{
-    RECORD_COMMAND(command_buffer_from_handle(commands), END_FEEDBACK,
-                   feedback_of(commands, first, count, counters, offsets));
-}
-
-static void record_dispatch(VkCommandBuffer handle, struct dispatch_command dispatch)
-{
-    struct command_buffer *commands = command_buffer_from_handle(handle);
-    dispatch.program = commands->state.compute_program;
-    dispatch.bindings = command_state_for_dispatch(commands);
-    if (dispatch.bindings)
-        RECORD_COMMAND(commands, DISPATCH, dispatch);
-}
-
-void tuff_CmdDispatchBase(VkCommandBuffer commands, uint32_t base_x, uint32_t base_y, uint32_t base_z, uint32_t x,
-                          uint32_t y, uint32_t z)
-{
-    record_dispatch(commands, (struct dispatch_command){.base = {base_x, base_y, base_z}, .grid = {x, y, z}});
-}
-
-void tuff_CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z)
-{
-    tuff_CmdDispatchBase(commands, 0, 0, 0, x, y, z);
-}
-
-void tuff_CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset)
-{
-    record_dispatch(commands, (struct dispatch_command){.indirect_grid = word_in(buffer, offset)});
+                &(struct indirect_draws){.stride = stride,
+                                         .byte_count = buffer_word(counter, counter_offset),
+                                         .skipped_bytes = skipped_bytes});
 }

@@ -11,9 +11,9 @@ static bool names_are_wanted(void)
 }
 
 /* An object without a name goes by its handle. */
-static void compose_name(struct command_buffer *commands, VkPipelineBindPoint bind_point)
+static void compose_name(struct command_buffer *commands, enum bind_point bind_point)
 {
-    const struct object *object = commands->state.named_objects[bind_point];
+    const struct object *object = commands->state.bind_points[bind_point].named_object;
     const char *label = commands->label ? commands->label->text : "";
     size_t size = OBJECT_NAME_BYTES + strlen(label) + sizeof "\"\" in \"\"";
     char *name = object ? command_buffer_alloc(commands, size) : NULL;
@@ -26,19 +26,19 @@ static void compose_name(struct command_buffer *commands, VkPipelineBindPoint bi
     command_state_edit_bindings(&commands->state, bind_point)->name = name;
 }
 
-void debug_name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point, const struct object *object)
+void debug_name_bind_point(struct command_buffer *commands, enum bind_point bind_point, const struct object *object)
 {
     if (!names_are_wanted())
         return;
-    commands->state.named_objects[bind_point] = object;
+    commands->state.bind_points[bind_point].named_object = object;
     compose_name(commands, bind_point);
 }
 
 static void set_label(struct command_buffer *commands, const struct open_label *label)
 {
     commands->label = label;
-    compose_name(commands, VK_PIPELINE_BIND_POINT_GRAPHICS);
-    compose_name(commands, VK_PIPELINE_BIND_POINT_COMPUTE);
+    for (unsigned bind_point = 0; bind_point < BIND_POINT_COUNT; bind_point++)
+        compose_name(commands, bind_point);
 }
 
 void tuff_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer handle, const VkDebugUtilsLabelEXT *info)

@@ -1,6 +1,7 @@
 /* The application's names for pipelines and stretches of commands, as traces and messages give them. */
 #pragma once
 
+#include "abi/stages.h"
 #include "icd/device/object.h"
 
 struct command_buffer;
@@ -12,5 +13,4 @@ struct open_label {
 };
 
 /* Does nothing unless an option wants names. `object` is a pipeline or a shader object. */
-void debug_name_bind_point(struct command_buffer *commands, VkPipelineBindPoint bind_point,
-                           const struct object *object);
+void debug_name_bind_point(struct command_buffer *commands, enum bind_point bind_point, const struct object *object);

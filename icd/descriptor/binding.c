@@ -3,16 +3,9 @@
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/template.h"
 
-/* A mask with a bit for each VkPipelineBindPoint that has one of the stages. */
-static unsigned bind_points_of(VkShaderStageFlags stages)
+static bool check_target(struct command_buffer *commands, enum bind_point bind_point, uint64_t set_count)
 {
-    return (stages & VK_SHADER_STAGE_ALL_GRAPHICS ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS : 0) |
-           (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1U << VK_PIPELINE_BIND_POINT_COMPUTE : 0);
-}
-
-static bool check_target(struct command_buffer *commands, VkPipelineBindPoint bind_point, uint64_t set_count)
-{
-    if (bind_point <= VK_PIPELINE_BIND_POINT_COMPUTE && set_count <= MAX_DESCRIPTOR_SETS)
+    if (bind_point < BIND_POINT_COUNT && set_count <= MAX_DESCRIPTOR_SETS)
         return true;
     command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "descriptors go to a bind point or set that is not there"));
     return false;
@@ -42,11 +35,9 @@ static const struct buffer_descriptor *apply_dynamic_offsets(struct command_buff
     return buffers;
 }
 
-void tuff_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point, UNUSED VkPipelineLayout layout,
-                                uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
-                                const uint32_t *offsets)
+static void bind_sets(struct command_buffer *commands, enum bind_point bind_point, uint32_t first, uint32_t count,
+                      const VkDescriptorSet *sets, uint32_t offset_count, const uint32_t *offsets)
 {
-    struct command_buffer *commands = command_buffer_from_handle(handle);
     if (!check_target(commands, bind_point, (uint64_t)first + count))
         return;
     struct shader_bindings *bindings = command_state_edit_bindings(&commands->state, bind_point);
@@ -58,15 +49,23 @@ void tuff_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind
     }
 }
 
+void tuff_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point, UNUSED VkPipelineLayout layout,
+                                uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
+                                const uint32_t *offsets)
+{
+    bind_sets(command_buffer_from_handle(handle), bind_point_from_api(bind_point), first, count, sets, offset_count,
+              offsets);
+}
+
 void tuff_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
 {
     for_each_bit(bind_point, bind_points_of(info->stageFlags))
-        tuff_CmdBindDescriptorSets(handle, bind_point, info->layout, info->firstSet, info->descriptorSetCount,
-                                   info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
+        bind_sets(command_buffer_from_handle(handle), bind_point, info->firstSet, info->descriptorSetCount,
+                  info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
 }
 
 /* Binds a copy of the descriptors that were pushed last, for the caller to write to. */
-static bool begin_push(struct command_buffer *commands, VkPipelineBindPoint bind_point, VkPipelineLayout layout,
+static bool begin_push(struct command_buffer *commands, enum bind_point bind_point, VkPipelineLayout layout,
                        uint32_t set, struct set_contents *contents)
 {
     if (!check_target(commands, bind_point, (uint64_t)set + 1))
@@ -93,15 +92,16 @@ void tuff_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint bind_
                                uint32_t set, uint32_t count, const VkWriteDescriptorSet *writes)
 {
     struct set_contents contents;
-    if (begin_push(command_buffer_from_handle(handle), bind_point, layout, set, &contents))
+    if (begin_push(command_buffer_from_handle(handle), bind_point_from_api(bind_point), layout, set, &contents))
         set_contents_write(&contents, count, writes);
 }
 
 void tuff_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
 {
+    struct set_contents contents;
     for_each_bit(bind_point, bind_points_of(info->stageFlags))
-        tuff_CmdPushDescriptorSet(handle, bind_point, info->layout, info->set, info->descriptorWriteCount,
-                                  info->pDescriptorWrites);
+        if (begin_push(command_buffer_from_handle(handle), bind_point, info->layout, info->set, &contents))
+            set_contents_write(&contents, info->descriptorWriteCount, info->pDescriptorWrites);
 }
 
 void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate template_handle,
@@ -109,7 +109,8 @@ void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorU
 {
     const struct descriptor_template *template = descriptor_template_from_handle(template_handle);
     struct set_contents contents;
-    if (begin_push(command_buffer_from_handle(handle), template->bind_point, layout, set, &contents))
+    if (begin_push(command_buffer_from_handle(handle), bind_point_from_api(template->bind_point), layout, set,
+                   &contents))
         descriptor_template_apply(template, &contents, data);
 }
 

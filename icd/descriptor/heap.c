@@ -116,10 +116,8 @@ static void bind_heap(struct command_buffer *commands, enum heap heap, const VkB
 {
     if (!info || !info->heapRange.address)
         return;
-    command_state_edit_bindings(&commands->state, VK_PIPELINE_BIND_POINT_GRAPHICS)->heaps[heap] =
-        describe_range(&info->heapRange);
-    command_state_edit_bindings(&commands->state, VK_PIPELINE_BIND_POINT_COMPUTE)->heaps[heap] =
-        describe_range(&info->heapRange);
+    for (unsigned bind_point = 0; bind_point < BIND_POINT_COUNT; bind_point++)
+        command_state_edit_bindings(&commands->state, bind_point)->heaps[heap] = describe_range(&info->heapRange);
 }
 
 void tuff_CmdBindSamplerHeapEXT(VkCommandBuffer commands, const VkBindHeapInfoEXT *info)

@@ -1,4 +1,4 @@
-/* What the device offers. */
+/* What the device offers. The tables are in extensions.c, features.c, limits.c and properties.c. */
 #pragma once
 
 #include "abi/limits.h"
@@ -13,6 +13,8 @@
 #define MAX_BUFFER_RANGE (1U << 31)
 #define MAX_SET_DESCRIPTORS (1U << 20)
 #define MAX_INLINE_BLOCK_BYTES 4096
+#define MAX_DYNAMIC_BUFFERS 256
+#define MAX_COMPONENTS (4 * MAX_LOCATIONS)
 #define MEMORY_ALIGNMENT 64
 #define PAGE_BYTES 4096
 
@@ -21,6 +23,7 @@
 /* Instance and device extensions, and the core versions. */
 extern const struct extensions offered_extensions;
 extern const struct features offered_features;
+extern const VkPhysicalDeviceLimits offered_limits;
 extern const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT];
 
 /* The size of the only heap, which is the machine's memory. */

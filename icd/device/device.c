@@ -84,7 +84,9 @@ static VkResult start_device(struct device *device, const struct instance *insta
     device->pool = pool_create(options_get()->threads);
     const VkDevicePipelineBinaryInternalCacheControlKHR *control =
         FIND_IN_CHAIN(info, VkDevicePipelineBinaryInternalCacheControlKHR);
-    device->compiler = device->pool ? compiler_create(device->pool, !control || !control->disableInternalCache) : NULL;
+    device->compiler = device->pool ? compiler_create(&options_get()->compile, device->pool,
+                                                      !control || !control->disableInternalCache)
+                                    : NULL;
     return device->compiler ? create_queues(device, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
@@ -123,7 +125,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         return;
     for (uint32_t i = 0; i < device->queue_count; i++) {
         queue_destroy(device->queues[i].queue);
-        arena_free(&device->queues[i].scratch);
+        fallible_arena_free(&device->queues[i].scratch);
         private_data_free(device, &device->queues[i].object);
     }
     if (device->compiler)

@@ -43,29 +43,32 @@ static const VkAttachmentDescription2 *convert_attachments(struct arena *arena, 
     return converted;
 }
 
-static bool convert(struct arena *arena, const VkRenderPassCreateInfo *info, VkRenderPassCreateInfo2 *converted)
+struct conversion {
+    const VkRenderPassCreateInfo *info;
+    VkRenderPassCreateInfo2 converted;
+};
+
+static void convert(struct arena *arena, void *context)
 {
-    if (setjmp(*arena->on_failure))
-        return false;
-    *converted = (VkRenderPassCreateInfo2){
+    struct conversion *conversion = context;
+    const VkRenderPassCreateInfo *info = conversion->info;
+    conversion->converted = (VkRenderPassCreateInfo2){
         .attachmentCount = info->attachmentCount,
         .pAttachments = convert_attachments(arena, info),
         .subpassCount = info->subpassCount,
         .pSubpasses = convert_subpasses(arena, info),
     };
-    return true;
 }
 
 VkResult tuff_CreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
                                const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    jmp_buf out_of_memory;
-    struct arena arena = {.allocator = allocator_or(allocator, &device_from_handle(device)->allocator),
-                          .on_failure = &out_of_memory};
-    VkRenderPassCreateInfo2 converted;
-    VkResult result = convert(&arena, info, &converted) ? tuff_CreateRenderPass2(device, &converted, allocator, handle)
-                                                        : VK_ERROR_OUT_OF_HOST_MEMORY;
-    arena_free(&arena);
+    struct fallible_arena memory = {.allocator = allocator_or(allocator, &device_from_handle(device)->allocator)};
+    struct conversion conversion = {.info = info};
+    VkResult result = arena_try(&memory, convert, &conversion) == ARENA_SUCCESS
+                          ? tuff_CreateRenderPass2(device, &conversion.converted, allocator, handle)
+                          : VK_ERROR_OUT_OF_HOST_MEMORY;
+    fallible_arena_free(&memory);
     return result;
 }
 

@@ -4,7 +4,7 @@
  */
 #include "icd/pipeline/binary.h"
 
-#include "os/build_id.h"
+#include "cache/entry.h"
 
 struct stage_data {
     struct hash checksum; /* also the binary's key */
@@ -194,7 +194,7 @@ static struct hash key_of(const struct pipeline_build *build)
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
         names[stage] = pipeline->shaders[stage] ? pipeline->shaders[stage]->name : build->stages[stage].shader_key;
     uint64_t shape[] = {pipeline->parts, pipeline->static_rows, build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR};
-    struct hash key = hash_append(code_identity(), names, sizeof names);
+    struct hash key = hash_append(cache_identity(), names, sizeof names);
     key = hash_append(key, shape, sizeof shape);
     key = hash_append(key, &pipeline->state, sizeof pipeline->state);
     return hash_append(key, &pipeline->targets, sizeof pipeline->targets);
@@ -203,7 +203,7 @@ static struct hash key_of(const struct pipeline_build *build)
 VkResult tuff_GetPipelineKeyKHR(VkDevice device, const VkPipelineCreateInfoKHR *info, VkPipelineBinaryKeyKHR *key)
 {
     if (!info) {
-        write_key(code_identity(), key);
+        write_key(cache_identity(), key);
         return VK_SUCCESS;
     }
     struct pipeline pipeline;

@@ -97,7 +97,7 @@ VkResult tuff_GetPipelineExecutableInternalRepresentationsKHR(VkDevice device UN
     const struct shader *shader;
     const struct program *program;
     const char *texts[LISTING_COUNT] = {0};
-    struct arena arena = {0};
+    struct fallible_arena arena = {0};
     VkResult result = find_executable(info, &shader, &program);
     if (result == VK_SUCCESS && items)
         result = compiler_list_stage(&arena, shader, program, texts);
@@ -112,6 +112,6 @@ VkResult tuff_GetPipelineExecutableInternalRepresentationsKHR(VkDevice device UN
         if (write_representation(item, texts[i]) != VK_SUCCESS)
             output.result = VK_INCOMPLETE;
     }
-    arena_free(&arena);
+    fallible_arena_free(&arena);
     return result != VK_SUCCESS ? result : output.result;
 }

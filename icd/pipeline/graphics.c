@@ -18,7 +18,7 @@ static void take_library(struct pipeline *pipeline, const struct pipeline *libra
     pipeline->parts |= library->parts;
     pipeline->static_rows |= library->static_rows;
     pipeline_copy_rows(&pipeline->state, library);
-    for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++)
+    for_each_bit(stage, stages_of(BIND_POINT_GRAPHICS))
         if (!pipeline->shaders[stage])
             pipeline->shaders[stage] = shader_retain(library->shaders[stage]);
     if (library->parts & PART(FRAGMENT_OUTPUT_INTERFACE)) {
@@ -77,6 +77,7 @@ VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsP
     const VkGraphicsPipelineLibraryCreateInfoEXT *own = FIND_IN_CHAIN(info, VkGraphicsPipelineLibraryCreateInfoEXT);
     bool is_library = build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR;
 
+    pipeline->bind_point = BIND_POINT_GRAPHICS;
     graphics_state_init(&pipeline->state);
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++)
         take_library(pipeline, pipeline_from_handle(libraries->pLibraries[i]));

@@ -33,6 +33,8 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
     enum stage stage = stage_from_bit(info->stage);
     if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
         return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
+    if (stage_traits[stage].bind_point != build->pipeline->bind_point)
+        return REFUSE(VK_ERROR_UNKNOWN, "a %s shader does not belong in this kind of pipeline", stage_name(stage));
     build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
 
     bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
@@ -57,8 +59,7 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
 
 static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)
 {
-    if (info->stage.stage != VK_SHADER_STAGE_COMPUTE_BIT)
-        return REFUSE(VK_ERROR_UNKNOWN, "a compute pipeline is given the shader stage 0x%x", info->stage.stage);
+    build->pipeline->bind_point = BIND_POINT_COMPUTE;
     VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
     if (result != VK_SUCCESS || build->only_names)
         return result;
@@ -242,17 +243,18 @@ VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uin
     return create_pipelines(&batch, allocator);
 }
 
-void tuff_CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bind_point, VkPipeline handle)
+void tuff_CmdBindPipeline(VkCommandBuffer commands, UNUSED VkPipelineBindPoint bind_point, VkPipeline handle)
 {
     struct command_state *state = &command_buffer_from_handle(commands)->state;
     const struct pipeline *pipeline = pipeline_from_handle(handle);
-    debug_name_bind_point(command_buffer_from_handle(commands), bind_point == VK_PIPELINE_BIND_POINT_COMPUTE,
-                          &pipeline->object);
-    if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-        state->compute_program = pipeline->programs[STAGE_COMPUTE];
-        return;
+    debug_name_bind_point(command_buffer_from_handle(commands), pipeline->bind_point, &pipeline->object);
+    switch (pipeline->bind_point) {
+    case BIND_POINT_GRAPHICS:
+        memcpy((void *)state->graphics_shaders, (const void *)pipeline->shaders, sizeof state->graphics_shaders);
+        pipeline_copy_rows(&state->graphics, pipeline);
+        state->stale |= STALE_PROGRAMS | STALE_RASTER;
+        break;
+    case BIND_POINT_COMPUTE: state->compute_program = pipeline->programs[STAGE_COMPUTE]; break;
+    case BIND_POINT_COUNT: assert(!"a pipeline has a bind point"); break;
     }
-    memcpy((void *)state->shaders, (const void *)pipeline->shaders, sizeof state->shaders);
-    pipeline_copy_rows(&state->graphics, pipeline);
-    state->stale |= STALE_PROGRAMS | STALE_RASTER;
 }

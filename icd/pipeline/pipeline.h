@@ -6,6 +6,7 @@
 
 struct pipeline {
     struct object object;
+    enum bind_point bind_point;
     struct shader *shaders[STAGE_COUNT];
     struct program *programs[STAGE_COUNT]; /* NULL where a draw has to find it */
 

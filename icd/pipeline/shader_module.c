@@ -38,12 +38,6 @@ void tuff_GetShaderModuleCreateInfoIdentifierEXT(VkDevice device UNUSED, const V
     write_identifier(hash_bytes(info->pCode, info->codeSize), identifier);
 }
 
-/* The bits are in the order of the stages. */
-enum stage stage_from_bit(VkShaderStageFlagBits bit)
-{
-    return is_power_of_two(bit) && bit <= VK_SHADER_STAGE_COMPUTE_BIT ? (enum stage)__builtin_ctz(bit) : STAGE_COUNT;
-}
-
 VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
                                 struct hash *hash)
 {

@@ -13,9 +13,6 @@ struct shader_module {
 
 DEFINE_HANDLE(shader_module, VkShaderModule)
 
-/* STAGE_COUNT for a stage that the device does not have. */
-enum stage stage_from_bit(VkShaderStageFlagBits bit);
-
 /* Completes `source` and gives the hash of the SPIR-V, which may be in a module, inline, or only named by that hash. */
 VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
                                 struct hash *hash);

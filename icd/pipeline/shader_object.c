@@ -165,13 +165,16 @@ void tuff_CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkSh
     for (uint32_t i = 0; i < count; i++) {
         const struct shader_object *object = handles ? shader_object_from_handle(handles[i]) : NULL;
         enum stage stage = stage_from_bit(stages[i]);
-        if (object)
-            debug_name_bind_point(command_buffer_from_handle(commands), stage == STAGE_COMPUTE, &object->object);
-        if (stage == STAGE_COMPUTE)
-            state->compute_program = object ? object->compute_program : NULL;
-        if (stage >= GRAPHICS_STAGE_COUNT)
+        if (stage == STAGE_COUNT)
             continue;
-        state->shaders[stage] = object ? object->shader : NULL;
+        enum bind_point bind_point = stage_traits[stage].bind_point;
+        if (object)
+            debug_name_bind_point(command_buffer_from_handle(commands), bind_point, &object->object);
+        if (bind_point == BIND_POINT_COMPUTE)
+            state->compute_program = object ? object->compute_program : NULL;
+        if (bind_point != BIND_POINT_GRAPHICS)
+            continue;
+        state->graphics_shaders[stage] = object ? object->shader : NULL;
         state->stale |= STALE_PROGRAMS;
 
         /* Only a pipeline can ask for sample shading. */

@@ -1,13 +1,14 @@
 /* The host memory behind device memory. It starts as zeros, and OVERREAD_BYTES after its end can be read. */
 #pragma once
 
-#include "util/macros.h"
+#include "os/pages.h"
 
 struct backing {
     uint8_t *bytes;
-    void *block, *mapping; /* what to give back and what to unmap, or NULL */
-    size_t block_size, mapping_size;
-    int fd; /* of shared memory, else -1 */
+    void *block; /* from blocks.h, or NULL */
+    size_t block_size;
+    struct pages mapping; /* our own mapping, or empty */
+    int fd;               /* of shared memory, else -1 */
 };
 
 /* A function that returns false has left nothing to free. */

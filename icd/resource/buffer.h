@@ -23,3 +23,22 @@ static inline uint64_t buffer_range(const struct buffer *buffer, uint64_t offset
 {
     return offset < buffer->size ? MIN(size, buffer->size - offset) : 0;
 }
+
+struct span {
+    uint8_t *bytes;
+    uint64_t size;
+};
+
+/* A part of a buffer, cut to the buffer's end. A null buffer has no bytes. */
+static inline struct span buffer_span(VkBuffer buffer, uint64_t offset, uint64_t size)
+{
+    if (!buffer)
+        return (struct span){0};
+    return (struct span){buffer_address(buffer, offset), buffer_range(buffer_from_handle(buffer), offset, size)};
+}
+
+/* NULL for a null buffer. */
+static inline uint32_t *buffer_word(VkBuffer buffer, uint64_t offset)
+{
+    return buffer ? (uint32_t *)buffer_address(buffer, offset) : NULL;
+}

@@ -1,11 +1,11 @@
 #include "icd/resource/device_memory.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/decode.h"
+#include "os/file.h"
 #include "util/options.h"
 #include "util/poison.h"
 
@@ -173,7 +173,7 @@ VkResult tuff_GetMemoryFdKHR(UNUSED VkDevice device, const VkMemoryGetFdInfoKHR 
     int own = device_memory_from_handle(info->memory)->backing.fd;
     if (own < 0)
         return REFUSE(VK_ERROR_UNKNOWN, "vkGetMemoryFdKHR: the memory was not allocated for export");
-    *fd = fcntl(own, F_DUPFD_CLOEXEC, 0);
+    *fd = file_duplicate(own);
     return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
 }
 

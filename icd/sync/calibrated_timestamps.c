@@ -1,6 +1,4 @@
 /* The clocks that can be read together. The device's is CLOCK_MONOTONIC. */
-#include <time.h>
-
 #include "icd/device/object.h"
 #include "os/cpu.h"
 
@@ -12,20 +10,13 @@ VkResult tuff_GetPhysicalDeviceCalibrateableTimeDomainsKHR(UNUSED VkPhysicalDevi
     return output_all(domains, count, offered, ARRAY_SIZE(offered), sizeof *offered);
 }
 
-static uint64_t raw_nanoseconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC_RAW, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
 VkResult tuff_GetCalibratedTimestampsKHR(UNUSED VkDevice device, uint32_t count,
                                          const VkCalibratedTimestampInfoKHR *infos, uint64_t *timestamps,
                                          uint64_t *max_deviation)
 {
     uint64_t start = cpu_nanoseconds();
     for (uint32_t i = 0; i < count; i++)
-        timestamps[i] = infos[i].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR ? raw_nanoseconds() : start;
+        timestamps[i] = infos[i].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR ? cpu_raw_nanoseconds() : start;
     *max_deviation = cpu_nanoseconds() - start + 1;
     return VK_SUCCESS;
 }

@@ -17,11 +17,11 @@ struct submission_builder {
 static bool batch_begin(struct submission_builder *batch, struct device_queue *queue, uint32_t waits, uint32_t lists,
                         uint32_t signals)
 {
-    arena_reset(&queue->scratch);
+    fallible_arena_reset(&queue->scratch);
     *batch = (struct submission_builder){
-        .waits = ARENA_NEW(&queue->scratch, struct timeline_point, waits),
-        .signals = ARENA_NEW(&queue->scratch, struct timeline_point, (size_t)signals + 1),
-        .lists = ARENA_NEW(&queue->scratch, const struct command *, lists),
+        .waits = FALLIBLE_ARENA_NEW(&queue->scratch, struct timeline_point, waits),
+        .signals = FALLIBLE_ARENA_NEW(&queue->scratch, struct timeline_point, (size_t)signals + 1),
+        .lists = FALLIBLE_ARENA_NEW(&queue->scratch, const struct command *, lists),
     };
     return batch->waits && batch->signals && batch->lists;
 }

@@ -3,7 +3,7 @@
 
 #include "exec/queue.h"
 #include "icd/device/object.h"
-#include "util/arena.h"
+#include "util/fallible_arena.h"
 
 struct device;
 
@@ -12,7 +12,7 @@ struct device_queue {
     struct device *device;
     uint32_t family, index;
     struct queue *queue;
-    struct arena scratch; /* the arrays of the submission that is being put together */
+    struct fallible_arena scratch; /* the arrays of the submission that is being put together */
 };
 
 DEFINE_HANDLE(device_queue, VkQueue)

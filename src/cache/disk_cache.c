@@ -5,19 +5,12 @@
  */
 #include "cache/disk_cache.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/file.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
-#include <time.h>
-#include <unistd.h>
 
-#include "os/build_id.h"
+#include "os/file.h"
 #include "util/options.h"
 
 #define LEDGER "ledger.tuff"
@@ -29,17 +22,24 @@ enum {
     NAME_DIGITS = 2 * sizeof(struct hash),
     NAME_BYTES = NAME_DIGITS + sizeof(SUFFIX TEMPORARY),
     FRESH_SECONDS = 3600, /* a file that is read is marked as used at most this often */
-    SAFE_OPEN = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK,
+
 };
 
 struct path {
     char text[PATH_MAX + NAME_BYTES];
 };
 
+static struct path path_of(const char *name)
+{
+    struct path path;
+    snprintf(path.text, sizeof path.text, "%s/%s", options_get()->cache_directory, name);
+    return path;
+}
+
 /* Builds and instruction sets get different names, so that they can share a directory. */
 static void name_file(struct path *path, struct hash name, const char *ending)
 {
-    struct hash hash = hash_append(code_identity(), &name, sizeof name);
+    struct hash hash = hash_append(cache_identity(), &name, sizeof name);
     snprintf(path->text, sizeof path->text, "%s/%016" PRIx64 "%016" PRIx64 SUFFIX "%s", options_get()->cache_directory,
              hash.high, hash.low, ending);
 }
@@ -51,40 +51,32 @@ static bool is_entry_name(const char *name)
            strncmp(name + NAME_DIGITS, SUFFIX, strlen(SUFFIX)) == 0;
 }
 
-/* The files hold code that this process will run: no other user, root aside, may have been able to write them. */
-static bool is_trusted(int file, struct stat *status)
+/* The files hold code that this process will run, so no other user may have been able to write them. */
+static struct blob read_file(struct fallible_arena *memory, int file)
 {
-    return fstat(file, status) == 0 && S_ISREG(status->st_mode) && !(status->st_mode & (S_IWGRP | S_IWOTH)) &&
-           (status->st_uid == geteuid() || status->st_uid == 0);
+    struct file_status status;
+    if (!file_get_status(file, &status) || !status.is_regular || !status.is_trusted ||
+        status.size > options_get()->cache_bytes)
+        return (struct blob){0};
+    uint8_t *bytes = fallible_arena_alloc(memory, status.size);
+    if (!bytes || !file_read(file, bytes, status.size))
+        return (struct blob){0};
+    if (file_clock() - status.modified > FRESH_SECONDS * INT64_C(1000000000))
+        file_touch(file);
+    return (struct blob){bytes, status.size};
 }
 
-static struct blob read_file(struct arena *arena, int file)
-{
-    struct stat status;
-    if (!is_trusted(file, &status) || (uint64_t)status.st_size > options_get()->cache_bytes)
-        return (struct blob){0};
-    jmp_buf *on_failure = arena->on_failure;
-    arena->on_failure = NULL;
-    uint8_t *bytes = arena_alloc(arena, status.st_size);
-    arena->on_failure = on_failure;
-    if (!bytes || read(file, bytes, status.st_size) != status.st_size)
-        return (struct blob){0};
-    if (time(NULL) - status.st_mtime > FRESH_SECONDS)
-        futimens(file, NULL);
-    return (struct blob){bytes, status.st_size};
-}
-
-bool disk_cache_find(struct arena *arena, struct hash name, struct blob *content)
+bool disk_cache_find(struct fallible_arena *memory, struct hash name, struct blob *content)
 {
     if (!*options_get()->cache_directory)
         return false;
     struct path path;
     name_file(&path, name, "");
-    int file = open(path.text, O_RDONLY | SAFE_OPEN);
+    int file = file_open_private_to_read(path.text);
     if (file < 0)
         return false;
-    struct blob data = read_file(arena, file);
-    close(file);
+    struct blob data = read_file(memory, file);
+    file_close(file);
     struct hash found;
     return cache_entry_take(&data, &found, content) && hash_equal(found, name);
 }
@@ -92,67 +84,63 @@ bool disk_cache_find(struct arena *arena, struct hash name, struct blob *content
 struct listed_file {
     char name[NAME_BYTES];
     uint64_t blocks;
-    struct timespec used;
+    int64_t used;
 };
 
 struct directory_listing {
-    struct listed_file *files;
-    uint32_t count, capacity;
+    struct listed_file *files; /* from malloc() */
+    size_t count, capacity;
     uint64_t blocks;
 };
 
-static bool list_entries(struct arena *arena, DIR *directory, int directory_file, struct directory_listing *listing)
+static bool list_entry(const char *name, void *context)
 {
-    for (const struct dirent *item; (item = readdir(directory));) {
-        struct stat status;
-        if (!is_entry_name(item->d_name) || fstatat(directory_file, item->d_name, &status, AT_SYMLINK_NOFOLLOW))
-            continue;
-        if (listing->count == listing->capacity)
-            listing->files =
-                arena_grow(arena, listing->files, listing->count, &listing->capacity, sizeof *listing->files);
-        if (!listing->files)
+    struct directory_listing *listing = context;
+    struct file_status status;
+    if (!is_entry_name(name) || !path_get_status(path_of(name).text, &status))
+        return true;
+    if (listing->count == listing->capacity) {
+        listing->capacity = MAX(2 * listing->capacity, 256);
+        struct listed_file *grown = realloc(listing->files, listing->capacity * sizeof *grown);
+        if (!grown)
             return false;
-        struct listed_file *file = &listing->files[listing->count++];
-        *file = (struct listed_file){.blocks = divide_up(status.st_size, BLOCK_BYTES), .used = status.st_mtim};
-        memcpy(file->name, item->d_name, strlen(item->d_name));
-        listing->blocks += file->blocks;
+        listing->files = grown;
     }
+    struct listed_file *file = &listing->files[listing->count++];
+    *file = (struct listed_file){.blocks = divide_up(status.size, BLOCK_BYTES), .used = status.modified};
+    memcpy(file->name, name, strlen(name));
+    listing->blocks += file->blocks;
     return true;
 }
 
 static int compare_use(const void *left, const void *right)
 {
-    struct timespec a = ((const struct listed_file *)left)->used, b = ((const struct listed_file *)right)->used;
-    return a.tv_sec != b.tv_sec ? (a.tv_sec > b.tv_sec) - (a.tv_sec < b.tv_sec) : (int)(a.tv_nsec - b.tv_nsec);
+    int64_t a = ((const struct listed_file *)left)->used;
+    int64_t b = ((const struct listed_file *)right)->used;
+    return (a > b) - (a < b);
 }
 
 /* Counts the entries, and if they take more than `limit` blocks, removes those that were not used for longest. */
 static bool trim_entries(uint64_t limit, uint64_t *blocks_left)
 {
-    DIR *directory = opendir(options_get()->cache_directory);
-    if (!directory)
-        return false;
-    struct arena arena = {0};
     struct directory_listing listing = {0};
-    int directory_file = dirfd(directory);
-    bool listed = directory_file >= 0 && list_entries(&arena, directory, directory_file, &listing);
-    if (listed && listing.blocks > limit) {
+    bool is_listed = directory_for_each(options_get()->cache_directory, list_entry, &listing);
+    if (is_listed && listing.blocks > limit) {
         qsort(listing.files, listing.count, sizeof *listing.files, compare_use);
-        for (uint32_t i = 0; i < listing.count && listing.blocks > limit; i++)
-            if (unlinkat(directory_file, listing.files[i].name, 0) == 0 || errno == ENOENT)
+        for (size_t i = 0; i < listing.count && listing.blocks > limit; i++)
+            if (path_remove(path_of(listing.files[i].name).text) || errno == ENOENT)
                 listing.blocks -= listing.files[i].blocks;
     }
     *blocks_left = listing.blocks;
-    closedir(directory);
-    arena_free(&arena);
-    return listed;
+    free(listing.files);
+    return is_listed;
 }
 
 static bool append_zeros(int file, uint64_t count)
 {
     static const char zeros[256];
     for (size_t size; (size = MIN(count, sizeof zeros)); count -= size)
-        if (write(file, zeros, size) != (ssize_t)size)
+        if (!file_write(file, zeros, size))
             return false;
     return true;
 }
@@ -160,48 +148,38 @@ static bool append_zeros(int file, uint64_t count)
 /* Trims to three quarters, so that this is rare. What others append meanwhile stays counted. */
 static bool make_room(int ledger, uint64_t blocks, uint64_t limit)
 {
-    if (flock(ledger, LOCK_EX | LOCK_NB) != 0)
+    if (!file_try_lock(ledger))
         return false;
-    off_t before = lseek(ledger, 0, SEEK_END);
+    uint64_t before = file_size(ledger);
     uint64_t left;
     bool has_room = trim_entries(limit - MAX(limit / 4, blocks), &left) && left + blocks <= limit &&
-                    ftruncate(ledger, (off_t)(left + blocks) + lseek(ledger, 0, SEEK_END) - before) == 0;
-    flock(ledger, LOCK_UN);
+                    file_resize(ledger, left + blocks + file_size(ledger) - before);
+    file_unlock(ledger);
     return has_room;
-}
-
-static void make_directories(char *path)
-{
-    for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
-        *slash = '\0';
-        mkdir(path, S_IRWXU);
-        *slash = '/';
-    }
 }
 
 static bool reserve(uint64_t blocks, uint64_t limit)
 {
-    struct path path;
-    snprintf(path.text, sizeof path.text, "%s/" LEDGER, options_get()->cache_directory);
-    int flags = O_WRONLY | O_APPEND | O_CREAT | SAFE_OPEN, ledger = open(path.text, flags, S_IRUSR | S_IWUSR);
+    struct path path = path_of(LEDGER);
+    int ledger = file_open_private_to_append(path.text);
     if (ledger < 0 && errno == ENOENT) {
-        make_directories(path.text);
-        ledger = open(path.text, flags, S_IRUSR | S_IWUSR);
+        path_create_parents(path.text);
+        ledger = file_open_private_to_append(path.text);
     }
     if (ledger < 0)
         return false;
 
-    struct stat status;
-    bool reserved = fstat(ledger, &status) == 0 && S_ISREG(status.st_mode);
+    struct file_status status;
+    bool reserved = file_get_status(ledger, &status) && status.is_regular;
     if (reserved) {
         /* An empty ledger may have come to a directory that is not empty. */
-        uint64_t counted = status.st_size;
+        uint64_t counted = status.size;
         if (counted + blocks > limit)
             reserved = make_room(ledger, blocks, limit);
         else
             reserved = (!counted && make_room(ledger, blocks, limit)) || append_zeros(ledger, blocks);
     }
-    close(ledger);
+    file_close(ledger);
     return reserved;
 }
 
@@ -210,12 +188,12 @@ static void write_entry(const struct cache_entry *entry)
     struct path temporary, final;
     name_file(&temporary, entry->name, TEMPORARY);
     name_file(&final, entry->name, "");
-    int file = mkostemp(temporary.text, O_CLOEXEC);
+    int file = file_create_temporary(temporary.text);
     if (file < 0)
         return;
-    bool written = write(file, entry, cache_entry_size(entry)) == (ssize_t)cache_entry_size(entry);
-    if (close(file) != 0 || !written || rename(temporary.text, final.text) != 0)
-        unlink(temporary.text);
+    bool written = file_write(file, entry, cache_entry_size(entry));
+    if (!file_close(file) || !written || !path_rename(temporary.text, final.text))
+        path_remove(temporary.text);
 }
 
 void disk_cache_add(struct hash name, struct blob content)
@@ -225,9 +203,8 @@ void disk_cache_add(struct hash name, struct blob content)
     if (!*options_get()->cache_directory || blocks > limit)
         return;
 
-    /* A write past the process's limit on file sizes would raise SIGXFSZ. */
-    struct rlimit largest_file;
-    if (getrlimit(RLIMIT_FSIZE, &largest_file) != 0 || largest_file.rlim_cur < MAX(blocks * BLOCK_BYTES, 2 * limit))
+    /* The ledger can grow to twice its limit while others trim. */
+    if (file_size_limit() < MAX(blocks * BLOCK_BYTES, 2 * limit))
         return;
     struct cache_entry *entry = cache_entry_create(name, content);
     if (entry && reserve(blocks, limit))

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "cache/entry.h"
-#include "util/arena.h"
+#include "util/fallible_arena.h"
 
-/* The content lives in `arena`. */
-bool disk_cache_find(struct arena *arena, struct hash name, struct blob *content);
+/* The content lives in `memory`. */
+bool disk_cache_find(struct fallible_arena *memory, struct hash name, struct blob *content);
 
 /* Whatever goes wrong, the entry is just not there afterwards. */
 void disk_cache_add(struct hash name, struct blob content);

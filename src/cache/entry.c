@@ -2,11 +2,17 @@
 
 #include <stdlib.h>
 
-#include "os/build_id.h"
+#include "os/library.h"
+#include "util/options.h"
+
+struct hash cache_identity(void)
+{
+    return hash_append(library_build_id(), &options_get()->compile, sizeof(struct compile_options));
+}
 
 static struct hash checksum_of(const void *data, size_t size)
 {
-    return hash_append(code_identity(), (const uint8_t *)data + sizeof(struct hash), size - sizeof(struct hash));
+    return hash_append(cache_identity(), (const uint8_t *)data + sizeof(struct hash), size - sizeof(struct hash));
 }
 
 void cache_write_checksum(void *data, size_t size)

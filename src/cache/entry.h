@@ -3,6 +3,9 @@
 
 #include "util/map.h"
 
+/* Differs whenever the code that the driver generates might: by build and by compile_options. */
+struct hash cache_identity(void);
+
 struct blob {
     const uint8_t *bytes; /* at any alignment */
     size_t size;

@@ -26,7 +26,7 @@ static void require(const struct reader *reader, uint64_t size)
     if (size <= reader->rest.size)
         return;
     log_line("a cached shader is cut short");
-    longjmp(*reader->arena->on_failure, IR_INVALID);
+    arena_fail(reader->arena, ARENA_BAD_INPUT);
 }
 
 static const void *take(struct reader *reader, uint64_t size)

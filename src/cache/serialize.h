@@ -5,7 +5,7 @@
 #include "ir/shader.h"
 #include "jit/jit.h"
 
-/* Results live in `arena`, which must have `on_failure` set. */
+/* Results live in `arena`. */
 struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader);
 struct shader_ir deserialize_shader(struct arena *arena, struct blob packed);
 struct blob serialize_code(struct arena *arena, const struct machine_code *code);

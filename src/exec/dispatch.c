@@ -3,9 +3,9 @@
 #include "pipeline/hot.h"
 #include "util/poison.h"
 #include "util/trace.h"
+#include "util/tuning.h"
 
-/* Many tasks balance uneven work; each one is still long enough to hide the cost of taking it. */
-enum { WANTED_TASKS = 512, MOST_TASKS = 1 << 20, LEAST_INVOCATIONS = 64, MOST_INVOCATIONS = 16384 };
+enum { MOST_TASKS = 1 << 20 };
 
 struct dispatch {
     const struct dispatch_command *command;
@@ -61,8 +61,8 @@ void executor_dispatch(struct executor *executor, const struct dispatch_command 
     if (dispatch.code != &command->program->code)
         program_count_invocations(dispatch.code, invocations);
 
-    dispatch.groups_per_task =
-        divide_up(CLAMP(invocations / WANTED_TASKS, LEAST_INVOCATIONS, MOST_INVOCATIONS), group_size);
+    dispatch.groups_per_task = divide_up(
+        CLAMP(invocations / TUNE_DISPATCH_TASKS, TUNE_MIN_TASK_INVOCATIONS, TUNE_MAX_TASK_INVOCATIONS), group_size);
     dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, MOST_TASKS));
     pool_run(executor->pool, (uint32_t)divide_up(dispatch.group_count, dispatch.groups_per_task), run_groups,
              &dispatch);

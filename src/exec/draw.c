@@ -20,7 +20,7 @@ static void store_exposed_clears(struct executor *executor, const struct draw_se
 {
     bool are_seen = false;
     for_each_bit(attachment, executor->exposed_clears) {
-        for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        for_each_bit(stage, stages_of(BIND_POINT_GRAPHICS)) {
             const struct program *program = setup->linked->programs[stage];
             are_seen |= program && may_read(&program->shader->ir.info, setup->bindings,
                                             executor->pass->attachments[attachment].exposed);
@@ -34,20 +34,20 @@ static void choose_code(struct executor *executor, const struct draw_setup *setu
 {
     const struct draw_setup *last = executor->last_setup;
     struct draw_state *state = &executor->draw_state;
-    for (unsigned stage = 0;
-         stage < GRAPHICS_STAGE_COUNT && !(last && last->linked == setup->linked && last->bindings == setup->bindings);
-         stage++) {
+    bool is_same_code = last && last->linked == setup->linked && last->bindings == setup->bindings;
+    for_each_bit(stage, is_same_code ? 0 : stages_of(BIND_POINT_GRAPHICS)) {
         struct program *program = setup->linked->programs[stage];
         struct hot_code chosen = program ? hot_choose(program, setup->bindings) : (struct hot_code){0};
         state->codes[stage] = chosen.code;
-        state->large_triangle_code = chosen.large_triangle_code;
+        if (stage == STAGE_FRAGMENT)
+            state->large_triangle_code = chosen.large_triangle_code;
     }
     state->linkage = &setup->linked->linkage;
     state->bindings = setup->bindings;
     state->attributes = setup->attributes;
     state->raster = setup->raster;
     executor->last_setup = setup;
-    executor->has_failed |= compiler_has_failed(setup->linked->programs[STAGE_VERTEX]->shader->compiler);
+    executor->has_failed |= compiler_has_failed(setup->linked->programs[state->linkage->last_stage]->shader->compiler);
 }
 
 static void read_arguments(const uint8_t *arguments, struct draw *draw)

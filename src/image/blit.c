@@ -275,7 +275,8 @@ static void run_job(struct pool *pool, const struct blit_job *job, transfer_task
         {job->x.target_length, job->y.target_length, job->z.target_length},
     };
     bool streams_rows = task == halve_piece || (task == move_piece && job->x.source_length == job->x.target_length);
-    uint32_t size = streams_rows ? PIECE_BYTES / job->target_format.block_bytes : PIECE_TEXELS;
+    uint32_t size =
+        streams_rows ? TUNE_TRANSFER_TASK_BYTES / job->target_format.block_bytes : TUNE_TRANSFER_TASK_TEXELS;
     transfer_parallel_for(pool, whole, streams_rows ? size : RUN_TEXELS, size, task, job);
 }
 

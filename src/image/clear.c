@@ -1,5 +1,5 @@
 #include "image/split.h"
-#include "image/vector.h"
+#include "simd/simd.h"
 
 /* Three vectors hold a whole number of texels of any size. */
 struct pattern {
@@ -60,19 +60,19 @@ void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
 {
     const struct format *format = clear->target.format;
     struct clear_job job = {&clear->target, pattern_of(clear->texel, format->block_bytes)};
-    uint32_t blocks = PIECE_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
+    uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
     transfer_parallel_for(pool, transfer_box_in_blocks(format, clear->box), blocks, blocks, clear_piece, &job);
 }
 
 static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned thread)
 {
     const struct word_fill *job = context;
-    uint64_t start = (uint64_t)index * PIECE_BYTES;
-    fill(job->target + start, MIN(job->size - start, PIECE_BYTES), &job->pattern);
+    uint64_t start = (uint64_t)index * TUNE_TRANSFER_TASK_BYTES;
+    fill(job->target + start, MIN(job->size - start, TUNE_TRANSFER_TASK_BYTES), &job->pattern);
 }
 
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)
 {
     struct word_fill job = {target, size, pattern_of(&word, sizeof word)};
-    pool_run_apart(pool, (uint32_t)divide_up(size, PIECE_BYTES), fill_word_piece, &job);
+    pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), fill_word_piece, &job);
 }

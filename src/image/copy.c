@@ -32,19 +32,19 @@ void transfer_copy(struct pool *pool, const struct transfer_copy *copy)
     struct transfer_copy job = *copy;
     job.source_box = transfer_box_in_blocks(copy->source.format, copy->source_box);
     job.target_offset = transfer_box_in_blocks(copy->target.format, (struct box){.offset = copy->target_offset}).offset;
-    uint32_t blocks = PIECE_BYTES / copy->source.format->block_bytes / MAX(copy->source.samples, 1);
+    uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / copy->source.format->block_bytes / MAX(copy->source.samples, 1);
     transfer_parallel_for(pool, job.source_box, blocks, blocks, copy_piece, &job);
 }
 
 static void copy_byte_piece(void *context, uint32_t index, UNUSED unsigned thread)
 {
     const struct byte_copy *copy = context;
-    uint64_t start = (uint64_t)index * PIECE_BYTES;
-    memcpy(copy->target + start, copy->source + start, MIN(copy->size - start, PIECE_BYTES));
+    uint64_t start = (uint64_t)index * TUNE_TRANSFER_TASK_BYTES;
+    memcpy(copy->target + start, copy->source + start, MIN(copy->size - start, TUNE_TRANSFER_TASK_BYTES));
 }
 
 void transfer_copy_bytes(struct pool *pool, void *target, const void *source, uint64_t size)
 {
     struct byte_copy copy = {target, source, size};
-    pool_run_apart(pool, (uint32_t)divide_up(size, PIECE_BYTES), copy_byte_piece, &copy);
+    pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), copy_byte_piece, &copy);
 }

@@ -183,5 +183,6 @@ static void resolve_piece(const void *job, const struct box *piece)
 
 void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 {
-    transfer_parallel_for(pool, resolve->copy.source_box, PIECE_TEXELS, PIECE_TEXELS, resolve_piece, resolve);
+    transfer_parallel_for(pool, resolve->copy.source_box, TUNE_TRANSFER_TASK_TEXELS, TUNE_TRANSFER_TASK_TEXELS,
+                          resolve_piece, resolve);
 }

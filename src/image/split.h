@@ -2,10 +2,7 @@
 #pragma once
 
 #include "image/transfer.h"
-
-/* Either takes some tens of microseconds, about the cost of waking a thread. A job of one piece runs inline. */
-#define PIECE_BYTES (256 * 1024)
-#define PIECE_TEXELS (16 * 1024)
+#include "util/tuning.h"
 
 typedef void transfer_task(const void *job, const struct box *piece);
 

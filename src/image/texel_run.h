@@ -3,7 +3,7 @@
 
 #include "image/format.h"
 #include "image/srgb.h"
-#include "image/vector.h"
+#include "simd/simd.h"
 
 #define RUN_TEXELS 256
 #define MAX_RUN_TEXEL_BYTES 16

@@ -1,14 +1,13 @@
 /* The common 32-bit operations as loops that the compiler vectorises. All others go through ir_fold(), lane by lane. */
-#include <immintrin.h>
 #include <math.h>
 
 #include "interpreter/machine.h"
+#include "simd/simd.h"
 
 uint32_t interpreter_true_lanes(const union vector_register *boolean)
 {
-    const __m256i *halves = (const __m256i *)boolean->words;
-    return (uint32_t)_mm256_movemask_ps((__m256)_mm256_slli_epi32(halves[0], 31)) |
-           (uint32_t)_mm256_movemask_ps((__m256)_mm256_slli_epi32(halves[1], 31)) << 8;
+    const u32x8 *halves = (const u32x8 *)boolean->words;
+    return i32x8_sign_bits((i32x8)(halves[0] << 31)) | i32x8_sign_bits((i32x8)(halves[1] << 31)) << 8;
 }
 
 /* A cast would be undefined where the IR's conversion is not. */

@@ -66,7 +66,7 @@ static void place(struct arena *arena, struct array *array, uint32_t *private_by
     }
     uint64_t end = *private_bytes + (uint64_t)array->length * array->element_bytes * SUBGROUP_SIZE;
     if (end > MAX_PRIVATE_BYTES)
-        longjmp(*arena->on_failure, IR_TOO_LARGE);
+        arena_fail(arena, ARENA_TOO_LARGE);
     array->offset = *private_bytes;
     *private_bytes = (uint32_t)end;
 }

@@ -167,23 +167,23 @@ ir_value ir_atomic(struct ir_builder *b, enum ir_atomic atomic, struct ir_addres
                    address.offset, address.limit, operand, comparand);
 }
 
-struct ir_for ir_begin_for(struct ir_builder *b, ir_value end, uint32_t step)
+struct ir_for ir_push_for(struct ir_builder *b, ir_value end, uint32_t step)
 {
     ir_value zero = ir_u32(b, 0);
     if (ir_is_const(b, end) && ir_def(b, end)->imm <= step)
         return (struct ir_for){.index = zero};
-    ir_value exit = ir_block(b);
-    ir_value loop = ir_loop(b, 1, &zero);
+    ir_value exit = ir_push_block(b);
+    ir_value loop = ir_push_loop(b, 1, &zero);
     return (struct ir_for){exit, IR_EMIT(b, IR_PARAM, 32, 0, loop), end, step};
 }
 
-void ir_end_for(struct ir_builder *b, const struct ir_for *loop)
+void ir_pop_for(struct ir_builder *b, const struct ir_for *loop)
 {
     if (!loop->step)
         return;
     ir_value next = ir_iadd_imm(b, loop->index, loop->step);
     ir_break_if(b, ir_ule(b, loop->end, next), loop->exit);
     ir_continue_with(b, 1, &next);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_loop(b);
+    ir_pop_block(b, loop->exit);
 }

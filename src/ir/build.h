@@ -263,29 +263,40 @@ static inline void ir_break(struct ir_builder *b, ir_value block)
     ir_break_with(b, block, 0, NULL);
 }
 
-static inline void ir_end_block(struct ir_builder *b, ir_value block)
-{
-    ir_break(b, block);
-    ir_end(b);
-}
-
 static inline void ir_break_if(struct ir_builder *b, ir_value condition, ir_value block)
 {
-    ir_if(b, condition, IR_BRANCH_ANY);
-    ir_end_block(b, block);
+    ir_push_if(b, condition, IR_BRANCH_ANY);
+    ir_break(b, block);
+    ir_pop_if(b);
 }
 
-/* block = ir_begin_either(b, c); ... ir_otherwise(b, block); ... ir_end_block(b, block); */
-static inline ir_value ir_begin_either(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint)
+/*
+ * The IR has no `else`. An `if` inside a block stands for it, and each arm leaves the block with its results:
+ *
+ *     ir_value merge = ir_push_if_else(b, condition, hint);
+ *         ir_break_with(b, merge, 1, &x);
+ *     ir_push_else(b, merge);
+ *         ir_break_with(b, merge, 1, &y);
+ *     ir_pop_if_else(b, merge);
+ *     ir_value x_or_y = ir_result(b, merge, 0, 32);
+ */
+static inline ir_value ir_push_if_else(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint)
 {
-    ir_value block = ir_block(b);
-    ir_if(b, condition, hint);
-    return block;
+    ir_value merge = ir_push_block(b);
+    ir_push_if(b, condition, hint);
+    return merge;
 }
 
-static inline void ir_otherwise(struct ir_builder *b, ir_value block)
+static inline void ir_push_else(struct ir_builder *b, ir_value merge)
 {
-    ir_end_block(b, block);
+    ir_break(b, merge);
+    ir_pop_if(b);
+}
+
+static inline void ir_pop_if_else(struct ir_builder *b, ir_value merge)
+{
+    ir_break(b, merge);
+    ir_pop_block(b, merge);
 }
 
 /* Counts `index` up from 0 in steps while it is below `end`. The body runs at least once. */
@@ -294,5 +305,5 @@ struct ir_for {
     uint32_t step;
 };
 
-struct ir_for ir_begin_for(struct ir_builder *b, ir_value end, uint32_t step);
-void ir_end_for(struct ir_builder *b, const struct ir_for *loop);
+struct ir_for ir_push_for(struct ir_builder *b, ir_value end, uint32_t step);
+void ir_pop_for(struct ir_builder *b, const struct ir_for *loop);

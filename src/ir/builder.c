@@ -9,7 +9,7 @@ void ir_builder_init(struct ir_builder *b, struct arena *arena, unsigned width)
 static ir_value append(struct ir_builder *b, struct ir_instr instr)
 {
     if (b->program.code.count >= IR_MAX_INSTRUCTIONS)
-        longjmp(*b->arena->on_failure, IR_TOO_LARGE);
+        arena_fail(b->arena, ARENA_TOO_LARGE);
     instr.sources =
         instr.source_count ? arena_copy(b->arena, instr.sources, instr.source_count * sizeof(ir_value)) : NULL;
     LIST_PUSH(b->arena, b->program.code, instr);
@@ -99,37 +99,37 @@ ir_value ir_emit(struct ir_builder *b, enum ir_op op, unsigned bits, uint64_t im
     return ir_is_shareable(&instr) ? append_shared(b, &b->shared, &instr) : append(b, instr);
 }
 
-static ir_value open_scope(struct ir_builder *b, struct ir_instr opener)
+static ir_value open_scope(struct ir_builder *b, struct ir_instr opener, bool is_folded)
 {
-    ir_value value = b->unreachable || opener.op == IR_NOP ? IR_NONE : append(b, opener);
-    LIST_PUSH(b->arena, b->scopes, (struct ir_scope){.opener = value, .shared_count = b->shared.entries.count});
+    ir_value value = b->unreachable || is_folded ? IR_NONE : append(b, opener);
+    LIST_PUSH(b->arena, b->scopes,
+              (struct ir_scope){.kind = opener.op, .opener = value, .shared_count = b->shared.entries.count});
     return value;
 }
 
-ir_value ir_block(struct ir_builder *b)
+ir_value ir_push_block(struct ir_builder *b)
 {
-    return open_scope(b, (struct ir_instr){.op = IR_BLOCK});
+    return open_scope(b, (struct ir_instr){.op = IR_BLOCK}, false);
 }
 
-void ir_if(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint)
+void ir_push_if(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint)
 {
-    if (b->unreachable || !ir_is_literal(ir_def(b, condition))) {
-        open_scope(b, (struct ir_instr){.op = IR_IF, .source_count = 1, .sources = &condition, .imm = hint});
-        return;
-    }
-    open_scope(b, (struct ir_instr){.op = IR_NOP});
-    b->unreachable = LIST_LAST(b->scopes).skipped = !ir_equals(b, condition, 1);
+    bool is_folded = !b->unreachable && ir_is_literal(ir_def(b, condition));
+    open_scope(b, (struct ir_instr){.op = IR_IF, .source_count = 1, .sources = &condition, .imm = hint}, is_folded);
+    if (is_folded)
+        b->unreachable = LIST_LAST(b->scopes).skipped = !ir_equals(b, condition, 1);
 }
 
-ir_value ir_loop(struct ir_builder *b, uint32_t count, const ir_value *first_values)
+ir_value ir_push_loop(struct ir_builder *b, uint32_t count, const ir_value *first_values)
 {
-    return open_scope(b, (struct ir_instr){.op = IR_LOOP, .source_count = count, .sources = first_values});
+    return open_scope(b, (struct ir_instr){.op = IR_LOOP, .source_count = count, .sources = first_values}, false);
 }
 
-ir_value ir_subgroups(struct ir_builder *b, ir_value count, ir_value frames)
+ir_value ir_push_subgroups(struct ir_builder *b, ir_value count, ir_value frames)
 {
     ir_value sources[] = {count, frames};
-    return open_scope(b, (struct ir_instr){.op = IR_SUBGROUPS, .bits = 32, .source_count = 2, .sources = sources});
+    return open_scope(b, (struct ir_instr){.op = IR_SUBGROUPS, .bits = 32, .source_count = 2, .sources = sources},
+                      false);
 }
 
 static void jump(struct ir_builder *b, enum ir_op op, ir_value target, uint32_t count, const ir_value *values)
@@ -143,14 +143,18 @@ void ir_break_with(struct ir_builder *b, ir_value block, uint32_t count, const i
     if (b->unreachable)
         return;
     struct ir_scope *scope = &LIST_LAST(b->scopes);
-    while (scope->opener != block)
+    while (scope->opener != block) {
+        assert(scope > b->scopes.items && "a break leaves a block that is open");
         scope--;
+    }
+    assert(scope->kind == IR_BLOCK);
     scope->break_count++;
     jump(b, IR_BREAK, block, count, results);
 }
 
 void ir_continue_with(struct ir_builder *b, uint32_t count, const ir_value *next_values)
 {
+    assert(b->unreachable || LIST_LAST(b->scopes).kind == IR_LOOP);
     if (!b->unreachable)
         jump(b, IR_CONTINUE, LIST_LAST(b->scopes).opener, count, next_values);
 }
@@ -172,8 +176,9 @@ static bool dissolve_block(struct ir_builder *b, const struct ir_scope *scope)
     return true;
 }
 
-void ir_end(struct ir_builder *b)
+void ir_pop_construct(struct ir_builder *b, UNUSED enum ir_op kind)
 {
+    assert(b->scopes.count && LIST_LAST(b->scopes).kind == kind);
     struct ir_scope scope = b->scopes.items[--b->scopes.count];
     if (!scope.opener) {
         b->unreachable &= !scope.skipped;
@@ -189,6 +194,27 @@ void ir_end(struct ir_builder *b)
         ir_value end = append(b, (struct ir_instr){.op = IR_END, .link = scope.opener});
         b->program.code.items[scope.opener].link = end;
     }
+}
+
+void ir_pop_block(struct ir_builder *b, UNUSED ir_value block)
+{
+    assert(b->scopes.count && LIST_LAST(b->scopes).opener == block);
+    ir_pop_construct(b, IR_BLOCK);
+}
+
+void ir_pop_if(struct ir_builder *b)
+{
+    ir_pop_construct(b, IR_IF);
+}
+
+void ir_pop_loop(struct ir_builder *b)
+{
+    ir_pop_construct(b, IR_LOOP);
+}
+
+void ir_pop_subgroups(struct ir_builder *b)
+{
+    ir_pop_construct(b, IR_SUBGROUPS);
 }
 
 ir_value ir_data(struct ir_builder *b, const void *bytes, uint32_t size)

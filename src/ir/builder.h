@@ -3,14 +3,11 @@
 
 #include "ir/ir.h"
 
-/* Programs past this size make the builder jump to the arena's `on_failure` with IR_TOO_LARGE. */
+/* Past this size the builder fails its arena with ARENA_TOO_LARGE. */
 #define IR_MAX_INSTRUCTIONS (4 << 20)
-#define IR_TOO_LARGE 2
-
-/* What the passes jump with, after a line that says why, when a program is malformed. */
-#define IR_INVALID 4
 
 struct ir_scope {
+    enum ir_op kind;       /* what the caller opened, whatever the builder has made of it */
     ir_value opener;       /* IR_NONE if the construct was folded away */
     uint32_t shared_count; /* how many values could be shared when it opened */
     uint32_t break_count;
@@ -35,7 +32,6 @@ struct ir_builder {
     bool unreachable; /* after a jump: nothing is emitted, and every value is undef */
 };
 
-/* The arena must have `on_failure` set. */
 void ir_builder_init(struct ir_builder *b, struct arena *arena, unsigned width);
 
 /* Any instruction but control flow. The result may be an earlier value. */
@@ -69,12 +65,25 @@ static inline bool ir_equals(const struct ir_builder *b, ir_value value, uint64_
     return ir_is_const(b, value) && ir_def(b, value)->imm == (constant & low_bits(ir_bits(b, value)));
 }
 
-/* Control flow. Each opener needs an ir_end(); a block's body must end in a jump, and a loop's too. */
-ir_value ir_block(struct ir_builder *b);
-void ir_if(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint);
-ir_value ir_loop(struct ir_builder *b, uint32_t count, const ir_value *first_values);
-ir_value ir_subgroups(struct ir_builder *b, ir_value count, ir_value frames);
-void ir_end(struct ir_builder *b);
+/*
+ * Control flow. Each push needs the pop of its kind, which asserts that it closes the innermost construct. The body of
+ * a block must end in a jump, and that of a loop too.
+ */
+ir_value ir_push_block(struct ir_builder *b);
+void ir_pop_block(struct ir_builder *b, ir_value block);
+
+void ir_push_if(struct ir_builder *b, ir_value condition, enum ir_branch_hint hint);
+void ir_pop_if(struct ir_builder *b);
+
+ir_value ir_push_loop(struct ir_builder *b, uint32_t count, const ir_value *first_values);
+void ir_pop_loop(struct ir_builder *b);
+
+ir_value ir_push_subgroups(struct ir_builder *b, ir_value count, ir_value frames);
+void ir_pop_subgroups(struct ir_builder *b);
+
+/* For passes, which learn the kind from the program that they copy. */
+void ir_pop_construct(struct ir_builder *b, enum ir_op kind);
+
 void ir_break_with(struct ir_builder *b, ir_value block, uint32_t count, const ir_value *results);
 void ir_continue_with(struct ir_builder *b, uint32_t count, const ir_value *next_values);
 

@@ -12,8 +12,9 @@
 #include "ir/divergence.h"
 #include "ir/passes.h"
 #include "ir/rewrite.h"
+#include "util/tuning.h"
 
-enum { DIVERGENT_BUDGET = 32, UNIFORM_BUDGET = 4, TOO_COSTLY = 1000 };
+enum { TOO_COSTLY = 1000 };
 
 struct diamond {
     ir_value branch, first_break, last_break; /* branch == IR_NONE: the block stays */
@@ -54,7 +55,7 @@ static void decide(const struct ir_program *program, const struct ir_divergence 
         return;
 
     diamond->branch = branch;
-    uint32_t budget = lanes[branch].divergent ? DIVERGENT_BUDGET : UNIFORM_BUDGET, cost = 0;
+    uint32_t budget = lanes[branch].divergent ? TUNE_FLATTEN_DIVERGENT_BUDGET : TUNE_FLATTEN_UNIFORM_BUDGET, cost = 0;
     for (ir_value value = branch; value < diamond->last_break && cost <= budget; value++)
         cost += cost_of(program, diamonds, value);
     if (cost > budget)

@@ -1,42 +1,42 @@
 /* The order of the passes. */
-#include "ir/builder.h"
 #include "ir/passes.h"
 #include "util/log.h"
-#include "util/options.h"
+#include "util/tuning.h"
 
-enum { MAX_UNROLL_ROUNDS = 6 };
-
-static void require_valid(struct arena *arena, const struct ir_program *program, const char *fault,
-                          const char *whose_fault)
+static void require_valid(struct arena *arena, const struct compile_options *options, const struct ir_program *program,
+                          const char *fault, const char *whose_fault)
 {
     if (!fault)
         return;
-    if (debug_enabled(DEBUG_CHECK))
+    if (options->validates_ir)
         log_dump("invalid IR", ir_print(arena, program));
     log_line("%s: in the IR at %s", whose_fault, fault);
-    longjmp(*arena->on_failure, IR_INVALID);
+    arena_fail(arena, ARENA_BAD_INPUT);
 }
 
-static struct ir_program checked(struct arena *arena, const char *pass, struct ir_program program)
+static struct ir_program checked(struct arena *arena, const struct compile_options *options, const char *pass,
+                                 struct ir_program program)
 {
-    if (debug_enabled(DEBUG_CHECK))
-        require_valid(arena, &program, ir_validate(arena, &program), pass);
+    if (options->validates_ir)
+        require_valid(arena, options, &program, ir_validate(arena, &program), pass);
     return program;
 }
 
-#define RUN(pass, ...) (current = checked(arena, #pass, pass(arena, &current, ##__VA_ARGS__)))
+#define RUN(pass, ...) (current = checked(arena, options, #pass, pass(arena, &current, ##__VA_ARGS__)))
 
-struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes)
+struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_options *options,
+                                     const struct ir_program *program, uint32_t *private_bytes)
 {
     struct ir_program current = *program;
-    require_valid(arena, program, ir_validate_fresh(arena, program), "cannot use the shader: its types do not agree");
+    require_valid(arena, options, program, ir_validate_fresh(arena, program),
+                  "cannot use the shader: its types do not agree");
     bool unrolled = true;
     for (unsigned round = 0; unrolled; round++) {
         RUN(ir_promote_variables);
 
         RUN(ir_remove_dead_code);
         unrolled = false;
-        if (round < MAX_UNROLL_ROUNDS)
+        if (round < TUNE_UNROLL_ROUNDS)
             RUN(ir_unroll_loops, &unrolled);
     }
     RUN(ir_place_arrays, private_bytes);
@@ -44,10 +44,11 @@ struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_progra
     return current;
 }
 
-struct ir_program ir_optimize_program(struct arena *arena, const struct ir_program *program)
+struct ir_program ir_optimize_program(struct arena *arena, const struct compile_options *options,
+                                      const struct ir_program *program)
 {
     struct ir_program current = *program;
-    require_valid(arena, program, ir_validate_fresh(arena, program),
+    require_valid(arena, options, program, ir_validate_fresh(arena, program),
                   "cannot use the shader: it does not fit its stage");
     RUN(ir_promote_variables);
     RUN(ir_remove_dead_code);

@@ -1,7 +1,8 @@
-/* The passes. Each builds its result in `arena`, which must have `on_failure` set, and keeps every bit of behaviour. */
+/* The passes. Each builds its result in `arena`, and keeps every bit of behaviour. */
 #pragma once
 
 #include "ir/ir.h"
+#include "util/compile_options.h"
 
 /* Also repairs uses of values outside their construct, so it comes first. */
 struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program);
@@ -15,10 +16,12 @@ struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_progr
 struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
 
 /* For a shader fresh from the front end. */
-struct ir_program ir_optimize_shader(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
+struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_options *options,
+                                     const struct ir_program *program, uint32_t *private_bytes);
 
 /* For a whole program on its way to the back end. */
-struct ir_program ir_optimize_program(struct arena *arena, const struct ir_program *program);
+struct ir_program ir_optimize_program(struct arena *arena, const struct compile_options *options,
+                                      const struct ir_program *program);
 
 /* The last instruction of a construct's body that is not a nop or a literal; the opener if there is none. */
 static inline ir_value ir_last_in(const struct ir_program *program, ir_value opener)

@@ -196,7 +196,7 @@ static void open_construct(struct promotion *p, ir_value opener)
             construct->entry_values[i] = p->cells.items[construct->cells.items[i]].current;
         bool falls_through = !p->rewrite.b->unreachable && !ir_is_jump(ir_at(p->from, ir_last_in(p->from, opener)));
         if (construct->cells.count && falls_through)
-            construct->wrapper = ir_block(p->rewrite.b);
+            construct->wrapper = ir_push_block(p->rewrite.b);
     }
     if (instr->op == IR_LOOP)
         append_cells(p, construct);
@@ -216,12 +216,12 @@ static void break_to_wrapper(struct promotion *p, const struct promoted_construc
 static void close_if(struct promotion *p, const struct promoted_construct *construct)
 {
     break_to_wrapper(p, construct);
-    ir_end(p->rewrite.b);
+    ir_pop_if(p->rewrite.b);
     for (uint32_t i = 0; i < construct->cells.count; i++)
         p->cells.items[construct->cells.items[i]].current = construct->entry_values[i];
     if (construct->wrapper) {
         break_to_wrapper(p, construct);
-        ir_end(p->rewrite.b);
+        ir_pop_block(p->rewrite.b, construct->wrapper);
         receive_cells(p, construct, IR_RESULT, construct->wrapper, 0);
     }
 }
@@ -240,7 +240,7 @@ static void rewrite_instr(struct promotion *p, ir_value value, uint32_t *result_
     } else if (instr->op == IR_END && ir_at(p->from, instr->link)->op == IR_IF) {
         close_if(p, p->constructs[instr->link]);
     } else if (instr->op == IR_END) {
-        ir_end(p->rewrite.b);
+        ir_copy(&p->rewrite, value);
         if (ir_at(p->from, instr->link)->op == IR_BLOCK)
             receive_cells(p, p->constructs[instr->link], IR_RESULT, p->rewrite.map[instr->link],
                           result_counts[instr->link]);

@@ -36,11 +36,11 @@ void ir_copy_with(struct ir_rewrite *rewrite, ir_value old, uint32_t source_coun
     case IR_NOP:
     case IR_CONST:
     case IR_UNDEF: break;
-    case IR_BLOCK: *copy = ir_block(b); break;
-    case IR_IF: ir_if(b, sources[0], (enum ir_branch_hint)instr->imm); break;
-    case IR_LOOP: *copy = ir_loop(b, source_count, sources); break;
-    case IR_SUBGROUPS: *copy = ir_subgroups(b, sources[0], sources[1]); break;
-    case IR_END: ir_end(b); break;
+    case IR_BLOCK: *copy = ir_push_block(b); break;
+    case IR_IF: ir_push_if(b, sources[0], (enum ir_branch_hint)instr->imm); break;
+    case IR_LOOP: *copy = ir_push_loop(b, source_count, sources); break;
+    case IR_SUBGROUPS: *copy = ir_push_subgroups(b, sources[0], sources[1]); break;
+    case IR_END: ir_pop_construct(b, ir_at(rewrite->from, instr->link)->op); break;
     case IR_BREAK: ir_break_with(b, rewrite->map[instr->link], source_count, sources); break;
     case IR_CONTINUE: ir_continue_with(b, source_count, sources); break;
     case IR_DATA: {

@@ -4,17 +4,8 @@
 #include "abi/descriptor.h"
 #include "abi/limits.h"
 #include "abi/slots.h"
+#include "abi/stages.h"
 #include "ir/ir.h"
-
-enum stage {
-    STAGE_VERTEX,
-    STAGE_TESS_CONTROL,
-    STAGE_TESS_EVALUATION,
-    STAGE_GEOMETRY,
-    STAGE_FRAGMENT,
-    STAGE_COMPUTE,
-    STAGE_COUNT,
-};
 
 /* The imm of `math`, for 32-bit floats. Only atan2 (y, x) and pow (x, y) have a second source. */
 enum ir_math {

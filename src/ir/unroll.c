@@ -13,12 +13,9 @@
  */
 #include "ir/passes.h"
 #include "ir/rewrite.h"
+#include "util/tuning.h"
 
 enum {
-    MAX_TRIPS = 64,
-    BUDGET = 320,
-    BUDGET_FOR_ARRAYS = 1500, /* constant indices keep a variable out of memory */
-    IMAGE_COST = 60,
     MAX_TEST_DEPTH = 4,
 };
 
@@ -57,7 +54,7 @@ static uint32_t trips_until(const struct ir_program *program, ir_value loop, ir_
 {
     const struct ir_instr *back_edge = ir_at(program, ir_last_in(program, loop));
     struct induction_variable counter = {0};
-    for (uint32_t trips = 1; trips <= MAX_TRIPS + 1; trips++) {
+    for (uint32_t trips = 1; trips <= TUNE_UNROLL_MAX_TRIPS + 1; trips++) {
         uint64_t done, next;
         if (!evaluate(program, loop, test, &counter, 0, &done) || !counter.param)
             return 0;
@@ -74,7 +71,7 @@ static uint32_t trips_to_unroll(const struct ir_program *program, ir_value loop)
 {
     if (ir_at(program, ir_last_in(program, loop))->op != IR_CONTINUE)
         return 0;
-    uint32_t trips = 0, cost = 0, budget = BUDGET, open_ifs = 0;
+    uint32_t trips = 0, cost = 0, budget = TUNE_UNROLL_BUDGET, open_ifs = 0;
     for (ir_value value = loop + 1; value < ir_at(program, loop)->link; value++) {
         const struct ir_instr *instr = ir_at(program, value);
         if (instr->op == IR_LOOP || instr->op == IR_BARRIER || instr->op == IR_SUBGROUPS)
@@ -87,9 +84,9 @@ static uint32_t trips_to_unroll(const struct ir_program *program, ir_value loop)
         if (instr->op == IR_END && ir_at(program, instr->link)->op == IR_IF)
             open_ifs--;
         if ((instr->op == IR_GET || instr->op == IR_SET) && !ir_is_literal(ir_at(program, instr->sources[1])))
-            budget = BUDGET_FOR_ARRAYS;
+            budget = TUNE_UNROLL_BUDGET_FOR_ARRAYS;
         if (instr->op == IR_IMAGE)
-            cost += IMAGE_COST;
+            cost += TUNE_UNROLL_IMAGE_COST;
         else if (instr->bits && !ir_is_literal(instr) && instr->op != IR_PARAM && instr->op != IR_RESULT)
             cost += instr->op == IR_MATH ? 16 : 1;
     }

@@ -1,17 +1,17 @@
-/* The door between the driver and the library that holds LLVM. */
+/* The interface between the driver and the library that holds LLVM and SPIRV-Tools. */
 #pragma once
 
 #include "ir/divergence.h"
 #include "os/cpu.h"
 
 #define BACKEND_LIBRARY "libtuff_llvm.so"
-#define BACKEND_ENTRY "tuff_backend_compile"
+#define BACKEND_SYMBOL "tuff_backend"
 
 struct backend_request {
-    struct arena *arena; /* for the results */
+    struct fallible_arena *memory; /* for the results */
     const struct ir_program *program;
     const struct ir_divergence *lanes;
-    enum isa isa;
+    struct cpu_target target;
     bool quick, wants_llvm_text, wants_assembly;
 };
 
@@ -22,7 +22,23 @@ struct backend_result {
     const char *llvm_text, *assembly, *error;
 };
 
-typedef struct backend_result backend_compile(const struct backend_request *request);
+/* What SPIRV-Tools says of a module. */
+struct spirv_report {
+    const char *text;  /* the disassembly, or the validator's finding; NULL if there is none */
+    const char *error; /* why the module could not be read, if so. The library may simply be older than it. */
+};
 
-/* The only way to call it. */
-struct backend_result jit_call_backend(backend_compile *backend, const struct backend_request *request);
+typedef struct spirv_report spirv_tool(struct fallible_arena *memory, const uint32_t *words, size_t word_count);
+
+/*
+ * The library's one export. No function jumps out of it. Each arena must have been allocated from already, so that it
+ * keeps to the driver's heap and not to the library's copy.
+ */
+struct backend {
+    struct backend_result (*compile)(const struct backend_request *request);
+    spirv_tool *disassemble, *validate;
+};
+
+/* The library's parts. */
+struct backend_result llvm_compile(const struct backend_request *request);
+spirv_tool spirv_tools_disassemble, spirv_tools_validate;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ir/ir.h"
+#include "util/compile_options.h"
 
 /* Position independent, and free of addresses of this process. It is entered at its first byte. */
 struct machine_code {
@@ -12,21 +13,25 @@ struct machine_code {
 
 /* What was made on the way to the code, as text. */
 struct jit_listing {
-    const char *ir, *llvm, *assembly;
+    const char *llvm, *assembly; /* NULL unless asked for */
 };
 
 struct jit_request {
+    const struct compile_options *options;
     const char *name;
-    bool quick;                  /* slower code sooner, with the same results */
-    struct jit_listing *listing; /* optional */
+    bool quick; /* slower code sooner, with the same results */
+    bool wants_llvm_text, wants_assembly;
 };
 
 /* The code and the listing live in `arena`. On failure, logs why. Thread-safe. */
-bool jit_compile(struct arena *arena, const struct ir_program *program, struct jit_request order,
-                 struct machine_code *code);
+bool jit_compile(struct arena *arena, const struct ir_program *program, const struct jit_request *request,
+                 struct machine_code *code, struct jit_listing *listing);
 
 typedef void jit_function(const void *argument);
 
 /* NULL on failure, after a line that says why. */
 jit_function *jit_load(const struct machine_code *code, const char *name);
 void jit_unload(jit_function *function, uint32_t size);
+
+/* Adds loaded code to the map in which perf looks for the names of generated functions. */
+void jit_name_for_perf(const struct machine_code *loaded, const char *name);

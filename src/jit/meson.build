@@ -1,5 +1,5 @@
-# Built for plain x86-64: once Tuff is installed, the constructor in jit.c runs in every Vulkan program, on any CPU.
-jit_library = static_library('jit', files('backend.c', 'jit.c', 'link.c'), dependencies: [core, libdl])
+# Built for plain x86-64: once Tuff is installed, the constructor in loader.c runs in every Vulkan program, on any CPU.
+jit_library = static_library('jit', files('jit.c', 'link.c', 'loader.c'), dependencies: core)
 core_libraries += jit_library
 
 # LLVM is linked statically and hidden, so that it cannot clash with a copy in the host program.
@@ -15,8 +15,12 @@ llvm = declare_dependency(
   ],
 )
 
+# SPIRV-Tools too, so that TUFF_DEBUG=spirv and validate need nothing else on the user's machine.
+spirv_tools = meson.get_compiler('cpp').find_library('SPIRV-Tools', static: true, has_headers: 'spirv-tools/libspirv.h')
+
 backend_sources = files(
+  'backend.c', 'spirv_tools.c',
   'llvm/access.c', 'llvm/arithmetic.c', 'llvm/barriers.c', 'llvm/control.c', 'llvm/function.c', 'llvm/immortal.c',
   'llvm/load.c', 'llvm/module.c', 'llvm/store.c', 'llvm/values.c', '../../packaging/arc4random.c',
 )
-backend_exports = meson.current_source_dir() / 'llvm/exports.map'
+backend_exports = meson.current_source_dir() / 'exports.map'

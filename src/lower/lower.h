@@ -2,9 +2,11 @@
 #pragma once
 
 #include "lower/keys.h"
+#include "util/compile_options.h"
 
 /* The program takes its stage's call structure from abi.h. It is not yet optimised. */
-struct ir_program lower_stage(struct arena *arena, const struct shader_ir *shader, const struct stage_key *key);
+struct ir_program lower_stage(struct arena *arena, const struct compile_options *options,
+                              const struct shader_ir *shader, const struct stage_key *key);
 
 /* The program takes a struct routine_arguments. */
 struct ir_program lower_image_routine(struct arena *arena, union image_op op, struct site_key key, unsigned width);

@@ -2,15 +2,28 @@
 
 #include <sched.h>
 #include <time.h>
-#include <xmmintrin.h>
 
 #include "os/cgroup.h"
+#include "simd/float_state.h"
 #include "util/options.h"
+
+static const struct {
+    const char *name;
+    struct cpu_target target;
+} isas[ISA_COUNT] = {
+    [ISA_NONE] = {"none", {ISA_NONE, 0, false}},
+    [ISA_AVX2] = {"avx2", {ISA_AVX2, 8, false}},
+    [ISA_AVX512] = {"avx512", {ISA_AVX512, 16, true}},
+};
 
 const char *isa_name(enum isa isa)
 {
-    static const char *const names[ISA_COUNT] = {"none", "avx2", "avx512"};
-    return names[isa];
+    return isas[isa].name;
+}
+
+struct cpu_target cpu_target(enum isa isa)
+{
+    return isas[isa].target;
 }
 
 enum isa cpu_best_isa(void)
@@ -32,21 +45,31 @@ unsigned cpu_allowance(void)
     return MIN(count, quota);
 }
 
-uint64_t cpu_nanoseconds(void)
+static uint64_t read_clock(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+uint64_t cpu_nanoseconds(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+uint64_t cpu_raw_nanoseconds(void)
+{
+    return read_clock(CLOCK_MONOTONIC_RAW);
 }
 
 uint32_t cpu_enter_float_state(void)
 {
-    uint32_t state = _mm_getcsr();
-    _mm_setcsr(_MM_MASK_MASK | (debug_enabled(DEBUG_FLUSH) ? _MM_FLUSH_ZERO_ON : 0));
+    uint32_t state = simd_get_float_state();
+    simd_set_float_state(simd_plain_float_state(debug_enabled(DEBUG_FLUSH)));
     return state;
 }
 
 void cpu_restore_float_state(uint32_t state)
 {
-    _mm_setcsr(state);
+    simd_set_float_state(state);
 }

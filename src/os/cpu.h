@@ -5,7 +5,15 @@
 
 enum isa { ISA_NONE, ISA_AVX2, ISA_AVX512, ISA_COUNT };
 
+/* What generated code may rely on. The compiler asks for a feature, and never for an instruction set by name. */
+struct cpu_target {
+    uint8_t isa;             /* enum isa, for the back end to select its code generator */
+    uint8_t vector_lanes;    /* of 32 bits, in one register */
+    bool has_mask_registers; /* conditions have registers of their own, and two vectors can be permuted as one */
+};
+
 const char *isa_name(enum isa isa);
+struct cpu_target cpu_target(enum isa isa);
 
 /* ISA_NONE on a CPU below x86-64-v3. */
 enum isa cpu_best_isa(void);
@@ -15,6 +23,9 @@ unsigned cpu_allowance(void);
 
 /* CLOCK_MONOTONIC. */
 uint64_t cpu_nanoseconds(void);
+
+/* CLOCK_MONOTONIC_RAW, which is never slewed. */
+uint64_t cpu_raw_nanoseconds(void);
 
 /* Selects round-to-nearest, no traps and, without TUFF_DEBUG=flush, denormals. Returns the state to restore. */
 uint32_t cpu_enter_float_state(void);

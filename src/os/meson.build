@@ -1,4 +1,4 @@
 # These are linked with util/, since the two use each other.
 os_sources = files(
-  'build_id.c', 'cgroup.c', 'cpu.c', 'tsan.c', 'pages.c', 'stack.c',
+  'cgroup.c', 'cpu.c', 'file.c', 'library.c', 'pages.c', 'thread.c', 'tsan.c',
 )

@@ -6,11 +6,9 @@
 #include "util/log.h"
 #include "util/options.h"
 #include "util/trace.h"
+#include "util/tuning.h"
 
 enum {
-    /* The time of a compile, in steps of the interpreter. */
-    STEPS_PER_COMPILE = 600000,
-    STEPS_PER_INSTRUCTION = 8000,
 
     /* At most a vector of 64 bits for the value and one for the slot that jumps write to. */
     FRAME_BYTES_PER_INSTRUCTION = 2 * sizeof(uint64_t) * SUBGROUP_SIZE,
@@ -19,19 +17,37 @@ enum {
 static struct ir_program optimized(struct arena *arena, const struct code *code)
 {
     struct ir_program lowered = code->source->lower(arena, code);
-    return ir_optimize_program(arena, &lowered);
+    return ir_optimize_program(arena, code->compiler->options, &lowered);
 }
 
-static VkResult compile_and_list(struct arena *arena, const struct code *code, struct jit_listing *listing,
+static VkResult compile_and_list(struct arena *arena, const struct code *code, struct code_listing *listing,
                                  struct blob *packed)
 {
     uint64_t start = cpu_nanoseconds();
     struct ir_program program = optimized(arena, code);
     uint64_t middle = cpu_nanoseconds();
     struct label label = code->source->label(code);
+    if (debug_enabled(DEBUG_IR))
+        log_dump(label.text, ir_print(arena, &program));
+
+    struct jit_request request = {
+        .options = code->compiler->options,
+        .name = label.text,
+        .quick = code->is_quick,
+        .wants_llvm_text = listing || debug_enabled(DEBUG_LLVM),
+        .wants_assembly = listing || debug_enabled(DEBUG_ASM),
+    };
     struct machine_code compiled;
-    if (!jit_compile(arena, &program, (struct jit_request){label.text, code->is_quick, listing}, &compiled))
+    struct jit_listing texts = {0};
+    bool is_compiled = jit_compile(arena, &program, &request, &compiled, &texts);
+    if (texts.llvm && debug_enabled(DEBUG_LLVM))
+        log_dump(label.text, texts.llvm);
+    if (texts.assembly && debug_enabled(DEBUG_ASM))
+        log_dump(label.text, texts.assembly);
+    if (!is_compiled)
         return VK_ERROR_UNKNOWN;
+    if (listing)
+        *listing = (struct code_listing){ir_print(arena, &program), texts};
     if (debug_enabled(DEBUG_TIME))
         log_line("%s: %u instructions, %.2f ms in passes, %.2f ms in LLVM, %u bytes", label.text, program.code.count,
                  (double)(middle - start) / 1e6, (double)(cpu_nanoseconds() - middle) / 1e6, compiled.size);
@@ -40,7 +56,7 @@ static VkResult compile_and_list(struct arena *arena, const struct code *code, s
     return VK_SUCCESS;
 }
 
-VkResult code_list(struct arena *arena, const struct code *code, struct jit_listing *listing)
+VkResult code_list(struct arena *arena, const struct code *code, struct code_listing *listing)
 {
     return compile_and_list(arena, code, listing, &(struct blob){0});
 }
@@ -57,6 +73,8 @@ static VkResult load(struct arena *arena, void *context, struct blob packed)
     loaded.bytes = (const uint8_t *)jit_load(&loaded, code->source->label(code).text);
     if (!loaded.bytes)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (debug_enabled(DEBUG_PERF))
+        jit_name_for_perf(&loaded, code->source->label(code).text);
     code->machine_code = loaded;
     code->entry_point.function = (program_function *)loaded.bytes;
     return VK_SUCCESS;
@@ -95,15 +113,14 @@ static VkResult make_bytecode(struct arena *arena, void *context)
     struct code *code = context;
     uint64_t start = trace_begin();
     struct ir_program program = optimized(arena, code);
-    code->arena.on_failure = arena->on_failure;
-    code->bytecode = bytecode_create(&code->arena, arena, &program, code->subgroups);
-    code->arena.on_failure = NULL;
+    struct arena lasting = arena_in(&code->memory, arena);
+    code->bytecode = bytecode_create(&lasting, arena, &program, code->subgroups);
     if (!code->bytecode)
         return VK_PIPELINE_COMPILE_REQUIRED;
     code->frame_bytes = (program.code.count + 1) * FRAME_BYTES_PER_INSTRUCTION;
     code->steps_left = debug_enabled(DEBUG_INTERPRET)
                            ? INT64_MAX
-                           : STEPS_PER_COMPILE + (int64_t)STEPS_PER_INSTRUCTION * program.code.count;
+                           : TUNE_STEPS_PER_COMPILE + (int64_t)TUNE_STEPS_PER_COMPILED_INSTRUCTION * program.code.count;
     code->entry_point.function = interpret_and_count;
     trace_end(start, "lower", start ? code->source->label(code).text : NULL);
     return VK_SUCCESS;
@@ -145,5 +162,5 @@ VkResult code_offer(struct code *code, enum stage stage, struct compile_request 
 void code_finish(struct code *code)
 {
     jit_unload((jit_function *)code->machine_code.bytes, code->machine_code.size);
-    arena_free(&code->arena);
+    fallible_arena_free(&code->memory);
 }

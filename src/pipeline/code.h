@@ -34,7 +34,7 @@ struct code {
 
     uint32_t frame_bytes; /* enough for a subgroup, now and after a compile */
     struct machine_code machine_code;
-    struct arena arena;
+    struct fallible_arena memory; /* of the bytecode */
     const struct bytecode *bytecode;
     _Atomic int64_t steps_left;
 };
@@ -45,7 +45,12 @@ VkResult code_prepare(struct code *code, const struct compile_request *request, 
 /* Adds the machine code to the request's cache, compiling it if need be, or reports that it is there. */
 VkResult code_offer(struct code *code, enum stage stage, struct compile_request *request);
 
+struct code_listing {
+    const char *ir;
+    struct jit_listing backend;
+};
+
 /* Compiles once more, for the listing alone. */
-VkResult code_list(struct arena *arena, const struct code *code, struct jit_listing *listing);
+VkResult code_list(struct arena *arena, const struct code *code, struct code_listing *listing);
 
 void code_finish(struct code *code);

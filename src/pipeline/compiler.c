@@ -2,29 +2,13 @@
 #include <stdlib.h>
 
 #include "cache/serialize.h"
-#include "ir/builder.h"
 #include "ir/passes.h"
-#include "os/stack.h"
+#include "os/thread.h"
 #include "os/tsan.h"
 #include "pipeline/internal.h"
+#include "pipeline/spirv_debug.h"
 #include "util/log.h"
-#include "util/options.h"
 #include "util/trace.h"
-
-static VkResult catch_failures(struct arena *arena, VkResult (*work)(struct arena *arena, void *context), void *context)
-{
-    jmp_buf on_failure;
-    arena->on_failure = &on_failure;
-    switch (setjmp(on_failure)) {
-    case 0: return work(arena, context);
-    case IR_TOO_LARGE:
-        log_line("cannot use the shader: it has too many instructions or too much private memory");
-        return VK_ERROR_UNKNOWN;
-    case SPIRV_REJECTED:
-    case IR_INVALID: return VK_ERROR_UNKNOWN;
-    default: return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-}
 
 struct guarded_work {
     VkResult (*work)(struct arena *arena, void *context);
@@ -32,14 +16,24 @@ struct guarded_work {
     VkResult result;
 };
 
+static void run_in_arena(struct arena *arena, void *context)
+{
+    struct guarded_work *guarded = context;
+    guarded->result = guarded->work(arena, guarded->context);
+}
+
 static void *run_in_own_state(void *argument)
 {
     struct guarded_work *guarded = argument;
-    struct arena arena = {0};
+    struct fallible_arena memory = {0};
     uint32_t callers_state = cpu_enter_float_state();
     tsan_ignore_begin(DRIVER_CODE);
-    guarded->result = catch_failures(&arena, guarded->work, guarded->context);
-    arena_free(&arena);
+    enum arena_failure failure = arena_try(&memory, run_in_arena, guarded);
+    if (failure == ARENA_TOO_LARGE)
+        log_line("cannot use the shader: it has too many instructions or too much private memory");
+    if (failure != ARENA_SUCCESS)
+        guarded->result = failure == ARENA_OUT_OF_MEMORY ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_UNKNOWN;
+    fallible_arena_free(&memory);
     tsan_ignore_end(DRIVER_CODE);
     cpu_restore_float_state(callers_state);
     return NULL;
@@ -68,7 +62,7 @@ static void shader_free(void *pointer)
     if (!shader)
         return;
     map_free(&shader->programs, program_free);
-    arena_free(&shader->arena);
+    fallible_arena_free(&shader->memory);
     pthread_mutex_destroy(&shader->lock);
     free(shader);
 }
@@ -80,16 +74,15 @@ struct shader_translation {
 
 static VkResult translate(struct arena *arena, void *context, struct blob *packed)
 {
-    const struct spirv_source *source = ((const struct shader_translation *)context)->source;
+    const struct shader_translation *translation = context;
+    const struct spirv_source *source = translation->source;
+    const struct compile_options *options = translation->shader->compiler->options;
     if (!source->words)
         return VK_PIPELINE_COMPILE_REQUIRED;
-    if (debug_enabled(DEBUG_VALIDATE))
-        spirv_validate(source);
-    if (debug_enabled(DEBUG_SPIRV))
-        log_dump(stage_name(source->stage), spirv_print(arena, source->words, source->word_count));
+    spirv_debug_module(arena, source);
     uint64_t start = trace_begin();
-    struct shader_ir ir = spirv_translate(arena, source);
-    ir.program = ir_optimize_shader(arena, &ir.program, &ir.info.private_bytes);
+    struct shader_ir ir = spirv_translate(arena, options, source);
+    ir.program = ir_optimize_shader(arena, options, &ir.program, &ir.info.private_bytes);
     shader_gather_info(&ir);
     *packed = serialize_shader(arena, &ir);
     trace_end(start, "translate", source->name ? source->name : stage_name(source->stage));
@@ -99,9 +92,8 @@ static VkResult translate(struct arena *arena, void *context, struct blob *packe
 static VkResult unpack(struct arena *arena, void *context, struct blob packed)
 {
     struct shader *shader = ((const struct shader_translation *)context)->shader;
-    shader->arena.on_failure = arena->on_failure;
-    shader->ir = deserialize_shader(&shader->arena, packed);
-    shader->arena.on_failure = NULL;
+    struct arena lasting = arena_in(&shader->memory, arena);
+    shader->ir = deserialize_shader(&lasting, packed);
     shader->content = hash_append(hash_bytes(packed.bytes, packed.size), &shader->is_quick, sizeof shader->is_quick);
     return VK_SUCCESS;
 }
@@ -194,7 +186,7 @@ void shader_release(struct shader *shader)
     pthread_mutex_lock(&compiler->lock);
     if (shader->references == 1) {
         /* The ring takes the last reference over, and gives up its oldest. */
-        struct shader **place = &compiler->idle[compiler->next_idle++ % IDLE_SHADERS], *oldest = *place;
+        struct shader **place = &compiler->idle[compiler->next_idle++ % TUNE_IDLE_SHADERS], *oldest = *place;
         *place = shader;
         shader = oldest;
     }
@@ -216,7 +208,7 @@ struct shader *compiler_empty_fragment_shader(struct compiler *compiler)
     return compiler->empty_fragment;
 }
 
-struct compiler *compiler_create(struct pool *pool, bool uses_disk)
+struct compiler *compiler_create(const struct compile_options *options, struct pool *pool, bool uses_disk)
 {
     static struct ir_instr no_code = {.op = IR_NOP};
     struct compiler *compiler = malloc(sizeof *compiler);
@@ -227,7 +219,8 @@ struct compiler *compiler_create(struct pool *pool, bool uses_disk)
         return NULL;
     }
     empty->ir = (struct shader_ir){.program.code = {&no_code, 1, 1}, .info.stage = STAGE_FRAGMENT};
-    *compiler = (struct compiler){.pool = pool,
+    *compiler = (struct compiler){.options = options,
+                                  .pool = pool,
                                   .uses_disk = uses_disk,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .in_flight_ended = PTHREAD_COND_INITIALIZER,

@@ -11,7 +11,7 @@
 struct compiler;
 
 /* NULL when out of memory. */
-struct compiler *compiler_create(struct pool *pool, bool uses_disk);
+struct compiler *compiler_create(const struct compile_options *options, struct pool *pool, bool uses_disk);
 void compiler_destroy(struct compiler *compiler);
 
 /* True once a running shader has had to do without an image routine. */
@@ -31,9 +31,9 @@ void compiler_unlist_range(struct compiler *compiler, struct addressed_range *ra
 /* Optimised IR, with the programs that have been made of it. */
 struct shader {
     struct compiler *compiler;
-    struct hash name;    /* of its source */
-    struct hash content; /* of its IR: different sources often come to the same, and then share cached code */
-    struct arena arena;
+    struct hash name;             /* of its source */
+    struct hash content;          /* of its IR: different sources often come to the same, and then share cached code */
+    struct fallible_arena memory; /* of the IR */
     struct shader_ir ir;
     bool is_quick;       /* its programs are compiled with little effort, until they get hot */
     uint32_t references; /* under the compiler's lock */
@@ -98,8 +98,8 @@ VkResult program_offer(struct program *program, struct compile_request *request)
 
 enum listing { LISTING_SHADER, LISTING_PROGRAM, LISTING_LLVM, LISTING_ASSEMBLY, LISTING_COUNT };
 
-/* Texts in `arena`, for which the program is compiled once more. Without a program, only the first is set. */
-VkResult compiler_list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+/* Texts in `memory`, for which the program is compiled once more. Without a program, only the first is set. */
+VkResult compiler_list_stage(struct fallible_arena *memory, const struct shader *shader, const struct program *program,
                              const char *texts[LISTING_COUNT]);
 
 /* A key with only its width filled in. */

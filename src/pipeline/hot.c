@@ -4,21 +4,11 @@
 
 #include "pipeline/internal.h"
 #include "util/options.h"
-
-/* In invocations: about where the time saved has paid for the compile. */
-enum {
-    HOT_BASE_INVOCATIONS = 1 << 20,
-    HOT_INVOCATIONS_PER_INSTRUCTION = 2000,
-    MAX_INLINED_IMAGE_OPS = 40,
-    MAX_WIDE_IMAGE_OPS = 2
-};
-
-/* In calls. A site without a clear majority never gets there. */
-enum { WINNING_LEAD = 64 };
+#include "util/tuning.h"
 
 static uint32_t sites_to_inline(const struct shader_info *info)
 {
-    return info->image_op_count <= MAX_INLINED_IMAGE_OPS ? info->site_count : 0;
+    return info->image_op_count <= TUNE_MAX_INLINED_IMAGE_OPS ? info->site_count : 0;
 }
 
 void hot_prepare(struct program *program)
@@ -32,11 +22,11 @@ void hot_prepare(struct program *program)
     program->hot_threshold =
         debug_enabled(DEBUG_HOT)
             ? 0
-            : HOT_BASE_INVOCATIONS + (uint64_t)HOT_INVOCATIONS_PER_INSTRUCTION * ir->program.code.count;
+            : TUNE_HOT_BASE_INVOCATIONS + (uint64_t)TUNE_HOT_INVOCATIONS_PER_INSTRUCTION * ir->program.code.count;
 
     for (uint32_t i = 0; i < sites_to_inline(&ir->info); i++)
         program->profile.open |= (uint32_t)site_is_bindless(&ir->info.sites[i]) << i;
-    program->profile.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : WINNING_LEAD;
+    program->profile.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : TUNE_PROFILE_WINNING_LEAD;
     program->code.profile = program->profile.open ? &program->profile : NULL;
 }
 
@@ -85,15 +75,17 @@ static struct hot_variant *find_variant(struct program *program, const struct si
  * A large triangle fills any number of lanes. With two registers side by side, each hides the other's latency.
  * Many samples from two levels each hide it by themselves, and would run out of registers.
  */
-static uint32_t large_triangle_width(const struct shader_info *info, const struct site_key *sites)
+static uint32_t large_triangle_width(const struct shader *shader, const struct site_key *sites)
 {
+    const struct shader_info *info = &shader->ir.info;
     bool mixes_levels = false;
     for (uint32_t i = 0; i < sites_to_inline(info); i++)
         mixes_levels |= sites[i].image.has_mips && sites[i].sampler.mip_linear;
     bool calls_routines = info->has_unforeseen_images || (info->image_op_count && !sites_to_inline(info));
     bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines ||
                               debug_enabled(DEBUG_INTERPRET);
-    bool gains = options_get()->isa == ISA_AVX512 && !(mixes_levels && info->image_op_count > MAX_WIDE_IMAGE_OPS);
+    bool gains = shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE &&
+                 !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS);
     return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
 }
 
@@ -118,7 +110,7 @@ static void compile_variant(struct program *program, struct hot_variant *variant
         orders[1] = orders[0];
         orders[1].key.fragment.one_triangle = true;
 
-        orders[1].key.width = large_triangle_width(info, variant->sites);
+        orders[1].key.width = large_triangle_width(program->shader, variant->sites);
     }
     bool compiled = compiler_find_programs(orders, ARRAY_SIZE(orders), NULL) == VK_SUCCESS;
 

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "pipeline/compiler.h"
+#include "util/tuning.h"
 
-enum { IDLE_SHADERS = 64, RECENT_ROUTINES = 256 };
+enum { RECENT_ROUTINES = 256 };
 
 struct routine;
 
@@ -14,6 +15,7 @@ struct in_flight {
 };
 
 struct compiler {
+    const struct compile_options *options;
     struct pool *pool;
     bool uses_disk;
     pthread_mutex_t lock;
@@ -23,7 +25,7 @@ struct compiler {
     pthread_cond_t in_flight_ended;
 
     /* The last shaders that pipelines let go of, in case they come back. */
-    struct shader *idle[IDLE_SHADERS];
+    struct shader *idle[TUNE_IDLE_SHADERS];
     uint32_t next_idle;
 
     pthread_mutex_t routine_lock;

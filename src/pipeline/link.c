@@ -144,13 +144,13 @@ static void lay_out_records(struct program_request *orders, const struct shader_
                             struct linkage *linkage)
 {
     struct program_request *next = NULL;
-    for (enum stage stage = STAGE_FRAGMENT; stage-- > STAGE_VERTEX;) {
-        if (!orders[stage].shader)
+    for (unsigned stage = STAGE_COUNT; stage-- > 0;) {
+        if (!orders[stage].shader || !stage_has(stage, STAGE_WRITES_VERTICES))
             continue;
         const struct shader_info *info = &orders[stage].shader->ir.info;
         struct slot_set *record = &linkage->records[stage];
         *record = next ? info->outputs : wanted_by_rasterizer(info, fragment);
-        for (size_t i = 0; next && stage != STAGE_TESS_CONTROL && i < ARRAY_SIZE(record->words); i++)
+        for (size_t i = 0; next && !stage_has(stage, STAGE_WRITES_VERTEX_ARRAY) && i < ARRAY_SIZE(record->words); i++)
             record->words[i] &= next->shader->ir.info.inputs.words[i];
         slots_add(record, SLOT_POSITION, 4);
         if (smooths_lines && !next)
@@ -189,17 +189,27 @@ static void link_tessellation(struct program_request *control, struct program_re
     control->key.patch = evaluation->key.patch = linkage->patch = control->shader->ir.info.patch_outputs;
 }
 
-VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const struct graphics_state *state,
+static const struct shader *first_shader(struct shader *const shaders[STAGE_COUNT])
+{
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
+        if (shaders[stage] && stage_has(stage, STAGE_STARTS_DRAW))
+            return shaders[stage];
+    return NULL;
+}
+
+VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct graphics_state *state,
                        const struct render_targets *targets, struct compile_request *request,
                        struct linked_programs *linked)
 {
-    if (!shaders[STAGE_VERTEX] || !shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION]) {
+    const struct shader *first = first_shader(shaders);
+    if (!first || !shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION]) {
         log_line("a draw needs a vertex shader, and both tessellation shaders or neither");
         return VK_ERROR_UNKNOWN;
     }
-    struct program_request orders[GRAPHICS_STAGE_COUNT];
-    struct shader *no_fragment = compiler_empty_fragment_shader(shaders[STAGE_VERTEX]->compiler);
-    for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+    struct program_request orders[STAGE_COUNT];
+    struct shader *no_fragment = compiler_empty_fragment_shader(first->compiler);
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
+        assert(!shaders[stage] || stage_traits[stage].bind_point == BIND_POINT_GRAPHICS);
         bool lacks_fragment = stage == STAGE_FRAGMENT && (!shaders[stage] || state->discards);
         orders[stage].shader = lacks_fragment ? no_fragment : shaders[stage];
         if (orders[stage].shader)
@@ -209,7 +219,8 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
     struct linkage *linkage = &linked->linkage;
     *linkage = (struct linkage){0};
     const struct shader_info *fragment = &orders[STAGE_FRAGMENT].shader->ir.info;
-    key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, orders[STAGE_VERTEX].key.attributes);
+    if (shaders[STAGE_VERTEX])
+        key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, orders[STAGE_VERTEX].key.attributes);
     key_fragment(fragment, state, targets, &orders[STAGE_FRAGMENT].key.fragment);
     describe_fragments(fragment, &orders[STAGE_FRAGMENT].key.fragment, linkage);
     lay_out_records(orders, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
@@ -223,8 +234,8 @@ VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const
     if (state->discards)
         orders[STAGE_FRAGMENT].shader = NULL;
 
-    VkResult result = compiler_find_programs(orders, GRAPHICS_STAGE_COUNT, request);
-    for (unsigned stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++)
+    VkResult result = compiler_find_programs(orders, STAGE_COUNT, request);
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
         linked->programs[stage] = orders[stage].program;
     return result;
 }

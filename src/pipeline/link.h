@@ -6,11 +6,11 @@
 #include "pipeline/targets.h"
 
 struct linked_programs {
-    struct program *programs[GRAPHICS_STAGE_COUNT]; /* no fragment program under rasterizer discard */
+    struct program *programs[STAGE_COUNT]; /* no fragment program under rasterizer discard */
     struct linkage linkage;
 };
 
 /* `shaders` must have a vertex shader, and both tessellation shaders or neither. `request` may be NULL. */
-VkResult link_programs(struct shader *const shaders[GRAPHICS_STAGE_COUNT], const struct graphics_state *state,
+VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct graphics_state *state,
                        const struct render_targets *targets, struct compile_request *request,
                        struct linked_programs *linked);

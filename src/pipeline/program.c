@@ -14,8 +14,9 @@ struct stage_key program_plain_key(const struct shader *shader)
     const struct shader_info *info = &shader->ir.info;
     bool fills_wide_rows =
         info->stage == STAGE_COMPUTE && info->has_barrier && info->workgroup_size[0] % SUBGROUP_SIZE == 0;
-    bool is_wide =
-        options_get()->isa == ISA_AVX512 || debug_enabled(DEBUG_WIDE) || info->uses_subgroups || fills_wide_rows;
+    const struct compile_options *options = shader->compiler->options;
+    bool is_wide = options->target.vector_lanes >= SUBGROUP_SIZE || options->always_wide || info->uses_subgroups ||
+                   fills_wide_rows;
     struct stage_key key;
     memset(&key, 0, sizeof key);
     key.width = is_wide ? SUBGROUP_SIZE : SUBGROUP_SIZE / 2;
@@ -45,7 +46,7 @@ static struct label label_of(const struct code *code)
 static struct ir_program lower(struct arena *arena, const struct code *code)
 {
     const struct program *program = CONTAINER_OF(code, struct program, body);
-    return lower_stage(arena, &program->shader->ir, &program->key);
+    return lower_stage(arena, code->compiler->options, &program->shader->ir, &program->key);
 }
 
 static const struct code_source program_source = {lower, label_of};
@@ -56,7 +57,7 @@ VkResult program_offer(struct program *program, struct compile_request *request)
 }
 
 struct listing_request {
-    struct arena *keeper;
+    struct fallible_arena *memory;
     const struct shader *shader;
     const struct program *program;
     const char **texts;
@@ -65,22 +66,22 @@ struct listing_request {
 static VkResult make_listings(struct arena *arena, void *context)
 {
     const struct listing_request *order = context;
-    struct jit_listing listing = {0};
+    struct code_listing listing = {0};
     VkResult result = order->program ? code_list(arena, &order->program->body, &listing) : VK_SUCCESS;
-    const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.llvm,
-                                        listing.assembly};
+    const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.backend.llvm,
+                                        listing.backend.assembly};
     for (unsigned i = 0; result == VK_SUCCESS && i < (order->program ? LISTING_COUNT : LISTING_PROGRAM); i++) {
-        order->texts[i] = texts[i] ? arena_copy(order->keeper, texts[i], strlen(texts[i]) + 1) : NULL;
+        order->texts[i] = texts[i] ? fallible_arena_copy(order->memory, texts[i], strlen(texts[i]) + 1) : NULL;
         if (!order->texts[i])
             result = VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     return result;
 }
 
-VkResult compiler_list_stage(struct arena *arena, const struct shader *shader, const struct program *program,
+VkResult compiler_list_stage(struct fallible_arena *memory, const struct shader *shader, const struct program *program,
                              const char *texts[LISTING_COUNT])
 {
-    return compiler_run_guarded(make_listings, &(struct listing_request){arena, shader, program, texts});
+    return compiler_run_guarded(make_listings, &(struct listing_request){memory, shader, program, texts});
 }
 
 void program_free(void *pointer)

@@ -46,7 +46,7 @@ static VkResult find_or_make(struct arena *arena, void *context)
     struct code_cache *cache = search->request->cache;
     struct blob packed;
     if (!(cache && code_cache_find(cache, search->name, &packed)) &&
-        !(search->uses_disk && disk_cache_find(arena, search->name, &packed))) {
+        !(search->uses_disk && disk_cache_find(arena->memory, search->name, &packed))) {
         VkResult result = search->request->never_compiles ? VK_PIPELINE_COMPILE_REQUIRED
                                                           : search->kind->make(arena, search->artifact, &packed);
         if (result != VK_SUCCESS)

@@ -4,11 +4,9 @@
 #include "abi/program.h"
 #include "ir/shader.h"
 
-#define GRAPHICS_STAGE_COUNT STAGE_COMPUTE
-
 /* How the stages of a draw fit together. */
 struct linkage {
-    struct slot_set records[STAGE_FRAGMENT]; /* what each stage writes */
+    struct slot_set records[STAGE_COUNT]; /* what each stage writes */
     struct slot_set patch;
     enum stage last_stage; /* before the rasterizer */
     struct slot_set flat, linear;
@@ -58,7 +56,7 @@ struct raster_state {
  */
 struct draw_state {
     const struct linkage *linkage;
-    const struct program_code *codes[GRAPHICS_STAGE_COUNT];
+    const struct program_code *codes[STAGE_COUNT];
     const struct program_code *large_triangle_code; /* optional: a fragment program for one triangle at a time */
     const struct shader_bindings *bindings;
     const struct vertex_attribute *attributes;

@@ -7,14 +7,11 @@
 #include "raster/tile/tile.h"
 #include "util/options.h"
 #include "util/trace.h"
+#include "util/tuning.h"
 
 enum {
     MAX_BATCHES = 8192,
     CHUNK_COST = MAX_BATCH_PRIMITIVES, /* a chunk is closed at this cost, in primitives */
-    BATCH_COST = 16,
-    AMPLIFIED_COST = 64,   /* of a primitive that tessellation or a geometry shader multiplies */
-    BIN_BUDGET = 16 << 20, /* past it the tiles run, and the pass goes on */
-    STATE_BUDGET = 8 << 20,
 };
 
 struct raster_worker {
@@ -31,7 +28,7 @@ struct raster {
     struct pass pass;
     struct bins bins;
     struct feedback_buffer *feedback;
-    struct arena states;
+    struct fallible_arena states;
     const struct draw_state *last_state;
 
     struct geometry_batch *batches;
@@ -44,15 +41,23 @@ struct raster {
     bool visits_all_tiles, is_traced;
 };
 
+/* The code that is built once for each instruction set. */
+static const struct {
+    triangle_rasterizer *rasterize;
+    const struct culling_kernels *culling;
+} kernels[ISA_COUNT] = {
+    [ISA_AVX2] = {rasterize_avx2, &culling_avx2},
+    [ISA_AVX512] = {rasterize_avx512, &culling_avx512},
+};
+
 /* A worker's pages are not touched before its thread has work. */
 static struct raster_worker *worker_for(struct raster *raster, unsigned thread)
 {
     struct raster_worker *worker = &raster->workers[thread];
     if (worker->tile.bins)
         return worker;
-    bool is_wide = options_get()->isa == ISA_AVX512;
-    worker->tile.rasterize = is_wide ? rasterize_avx512 : rasterize_avx2;
-    worker->geometry.kernels = is_wide ? &culling_avx512 : &culling_avx2;
+    worker->tile.rasterize = kernels[options_get()->isa].rasterize;
+    worker->geometry.kernels = kernels[options_get()->isa].culling;
     worker->tile.bins = worker->geometry.binner.bins = &raster->bins;
     worker->tile.pass = worker->geometry.pass = &raster->pass;
     worker->tile.shader_memory = worker->geometry.shader_memory = &worker->shader_memory;
@@ -88,7 +93,7 @@ static void geometry_task(void *context, uint32_t index UNUSED, unsigned thread)
     struct raster *raster = context;
     struct geometry_worker *worker = &worker_for(raster, thread)->geometry;
     worker->feedback = raster->feedback;
-    while (atomic_load_explicit(&raster->bins.used, memory_order_relaxed) < BIN_BUDGET) {
+    while (atomic_load_explicit(&raster->bins.used, memory_order_relaxed) < TUNE_BIN_BYTES) {
         uint32_t chunk = atomic_fetch_add_explicit(&raster->next_chunk, 1, memory_order_relaxed);
         if (chunk >= raster->chunk_count)
             return;
@@ -114,7 +119,7 @@ void raster_flush_geometry(struct raster *raster)
     close_chunk(raster);
     raster->next_chunk = 0;
     while (raster->next_chunk < raster->chunk_count && !raster->bins.failed) {
-        if (raster->bins.used >= BIN_BUDGET)
+        if (raster->bins.used >= TUNE_BIN_BYTES)
             run_tiles(raster, FINISH_LATER, false);
 
         /* Transform feedback appends in the order of the primitives. */
@@ -139,7 +144,7 @@ static void flush_all(struct raster *raster, enum tile_finish finish)
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         if (raster->pass.attachments[i].load == VK_ATTACHMENT_LOAD_OP_CLEAR)
             raster->pass.attachments[i].load = VK_ATTACHMENT_LOAD_OP_LOAD;
-    arena_reset(&raster->states);
+    fallible_arena_reset(&raster->states);
     raster->last_state = NULL;
     raster->chunks_before = 0;
 }
@@ -167,7 +172,7 @@ static void add_batch(struct raster *raster, const struct geometry_batch *batch,
     if (raster->batch_count == MAX_BATCHES)
         raster_flush_geometry(raster);
     raster->batches[raster->batch_count++] = *batch;
-    raster->open_cost += cost + BATCH_COST;
+    raster->open_cost += cost + TUNE_BATCH_COST;
     if (raster->open_cost >= CHUNK_COST)
         close_chunk(raster);
 }
@@ -180,7 +185,7 @@ void raster_clear(struct raster *raster, const struct attachment_clear *clear)
 static void add_batches(struct raster *raster, const struct draw *draw, uint32_t view)
 {
     const struct draw_state *state = raster->last_state;
-    uint32_t cost = state->linkage->last_stage == STAGE_VERTEX ? 1 : AMPLIFIED_COST;
+    uint32_t cost = state->linkage->last_stage == STAGE_VERTEX ? 1 : TUNE_AMPLIFIED_COST;
     uint32_t limit = MIN(MAX_BATCH_PRIMITIVES / cost, MAX_BATCH_CORNERS / geometry_corners_per_primitive(state));
     for (uint32_t instance = 0; instance < draw->instance_count && !raster->bins.failed;) {
         struct geometry_batch batch,
@@ -201,9 +206,9 @@ static void add_batches(struct raster *raster, const struct draw *draw, uint32_t
 void raster_draw(struct raster *raster, const struct draw_state *state, const struct draw *draw)
 {
     if (!raster->last_state || memcmp(raster->last_state, state, sizeof *state) != 0) {
-        if (raster->states.capacity > STATE_BUDGET)
+        if (raster->states.capacity > TUNE_DRAW_STATE_BYTES)
             raster_flush(raster);
-        raster->last_state = arena_copy(&raster->states, state, sizeof *state);
+        raster->last_state = fallible_arena_copy(&raster->states, state, sizeof *state);
         if (!raster->last_state)
             raster->bins.failed = true;
     }
@@ -266,6 +271,6 @@ void raster_destroy(struct raster *raster)
     pages_free(&raster->worker_memory);
     pages_free(&raster->batch_memory);
     bins_free(&raster->bins);
-    arena_free(&raster->states);
+    fallible_arena_free(&raster->states);
     free(raster);
 }

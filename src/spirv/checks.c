@@ -4,7 +4,6 @@
 
 #include "abi/bounds_check.h"
 #include "spirv/translator.h"
-#include "util/options.h"
 
 /* The result of an instruction of this kind, or else an instruction without operands. */
 static struct instruction definition_of(const struct translator *t, uint32_t id, SpvOp op)
@@ -15,7 +14,7 @@ static struct instruction definition_of(const struct translator *t, uint32_t id,
 
 void spirv_note_source_line(struct translator *t, const struct instruction *in)
 {
-    if (!debug_enabled(DEBUG_BOUNDS))
+    if (!t->options->checks_bounds)
         return;
     if (in->op == SpvOpLine) {
         t->file_id = spirv_word(t, in, 0);
@@ -55,24 +54,24 @@ static ir_value report(struct translator *t, ir_value place, ir_value is_suspect
     ir_value strays = ir_variable(b, ir_bool(b, false));
     where = ir_uresize(b, where, 64);
     spirv_push_visible_write(t);
-    ir_if(b, is_suspect, IR_BRANCH_UNLIKELY);
-    ir_value served = ir_block(b);
-    ir_loop(b, 0, NULL);
+    ir_push_if(b, is_suspect, IR_BRANCH_UNLIKELY);
+    ir_value served = ir_push_block(b);
+    ir_push_loop(b, 0, NULL);
     ir_value first = ir_read_first(b, where);
     ir_value answer = IR_EMIT(b, IR_CHECK_BOUNDS, 8, 0, place, first, ir_uresize(b, ir_read_first(b, limit), 64));
     ir_set(b, strays, ir_ine_imm(b, answer, 0));
     ir_break_if(b, ir_ieq(b, where, first), served);
     ir_continue_with(b, 0, NULL);
-    ir_end(b);
-    ir_end(b);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_loop(b);
+    ir_pop_block(b, served);
+    ir_pop_if(b);
+    spirv_pop_visible_write(t);
     return ir_get(b, strays, 1);
 }
 
 void spirv_check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length)
 {
-    if (!debug_enabled(DEBUG_BOUNDS) || !length)
+    if (!t->options->checks_bounds || !length)
         return;
     index = ir_sresize(t->b, index, 32);
     report(t, describe_place(t, BOUNDS_OF_INDEX, pointer->origin, 0), ir_ule(t->b, ir_u32(t->b, length), index), index,
@@ -88,7 +87,7 @@ void spirv_check_coordinate(struct translator *t, const struct value *image, ir_
 void spirv_check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes)
 {
     struct ir_builder *b = t->b;
-    if (!debug_enabled(DEBUG_BOUNDS))
+    if (!t->options->checks_bounds)
         return;
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer) {
         ir_value where = ir_add_offset(b, address->base, address->offset);

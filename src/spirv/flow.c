@@ -82,13 +82,15 @@ static void follow(struct translator *t, uint32_t from, uint32_t to)
 static ir_value open_target(struct translator *t, uint32_t label)
 {
     ir_value outer = spirv_id_at(t, label)->break_target;
-    spirv_id_at(t, label)->break_target = ir_block(t->b);
+    spirv_id_at(t, label)->break_target = ir_push_block(t->b);
     return outer;
 }
 
 static void close_target(struct translator *t, uint32_t label, ir_value outer)
 {
-    ir_end(t->b);
+    if (LIST_LAST(t->b->scopes).opener != spirv_id_at(t, label)->break_target)
+        spirv_reject(t, "the construct that ends at %%%u overlaps another", label);
+    ir_pop_block(t->b, spirv_id_at(t, label)->break_target);
     spirv_id_at(t, label)->break_target = outer;
 }
 
@@ -170,20 +172,20 @@ static void emit_chain(struct translator *t, uint32_t header, const struct switc
         LIST_PUSH(t->arena, chain, link);
         any_taken = ir_or(b, any_taken, link->taken);
     } while ((link = link->falls_to));
-    ir_if(b, any_taken, IR_BRANCH_ANY);
+    ir_push_if(b, any_taken, IR_BRANCH_ANY);
     for (uint32_t i = chain.count; i > 1; i--)
         open_target(t, chain.items[i - 1]->label);
     for (uint32_t i = 1; i < chain.count; i++) {
-        ir_if(b, chain.items[i]->taken, IR_BRANCH_ANY);
+        ir_push_if(b, chain.items[i]->taken, IR_BRANCH_ANY);
         follow(t, header, chain.items[i]->label);
-        ir_end(b);
+        ir_pop_if(b);
     }
     follow(t, header, first->label);
     for (uint32_t i = 1; i < chain.count; i++) {
         close_target(t, chain.items[i]->label, IR_NONE);
         walk(t, chain.items[i]->label);
     }
-    ir_end(b);
+    ir_pop_if(b);
 }
 
 static void emit_switch(struct translator *t, uint32_t header, const struct instruction *in, uint32_t merge)
@@ -220,9 +222,9 @@ static uint32_t emit_conditional(struct translator *t, uint32_t label, const str
     ir_value true_block = spirv_id_at(t, if_true)->break_target, false_block = spirv_id_at(t, if_false)->break_target;
     bool inverted = false_block && (!true_block || false_block < true_block) &&
                     end_of_block(t, label).merge.op != SpvOpSelectionMerge;
-    ir_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
+    ir_push_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
     follow(t, label, inverted ? if_false : if_true);
-    ir_end(t->b);
+    ir_pop_if(t->b);
     return inverted ? if_true : if_false;
 }
 
@@ -283,7 +285,7 @@ static uint32_t emit_loop(struct translator *t, uint32_t header, const struct bl
 {
     uint32_t merge = spirv_word(t, &end->merge, 0), continue_target = spirv_word(t, &end->merge, 1);
     ir_value outer_merge = open_target(t, merge);
-    ir_loop(t->b, 0, NULL);
+    ir_push_loop(t->b, 0, NULL);
     open_target(t, header);
     ir_value outer_continue = continue_target == header ? IR_NONE : open_target(t, continue_target);
     walk(t, emit_block(t, header, end));
@@ -293,7 +295,7 @@ static uint32_t emit_loop(struct translator *t, uint32_t header, const struct bl
     }
     close_target(t, header, IR_NONE);
     ir_continue_with(t->b, 0, NULL);
-    ir_end(t->b);
+    ir_pop_loop(t->b);
     close_target(t, merge, outer_merge);
     return merge;
 }
@@ -353,10 +355,10 @@ const struct value *spirv_inline_function(struct translator *t, uint32_t id, con
     ir_value callers_exit = t->function_exit;
     const struct type *callers_type = t->return_type;
     entry->running = true;
-    t->function_exit = ir_block(t->b);
+    t->function_exit = ir_push_block(t->b);
     t->return_type = result->type;
     walk(t, prepare_function(t, &function, call));
-    ir_end(t->b);
+    ir_pop_block(t->b, t->function_exit);
 
     const uint8_t *widths = spirv_part_widths(t, result->type);
     for (uint32_t i = 0; i < result->type->part_count; i++)

@@ -1,6 +1,5 @@
 /* Image instructions, brought into the one form of the IR's `image`. */
 #include "spirv/translator.h"
-#include "util/options.h"
 
 struct image_call {
     union image_op op;
@@ -107,7 +106,7 @@ static ir_value emit_call(struct translator *t, union image_op op, const ir_valu
 /* For an operation on integer coordinates. */
 static void check_texel(struct translator *t, const struct image_call *call)
 {
-    if (!debug_enabled(DEBUG_BOUNDS) || call->op.subpass)
+    if (!t->options->checks_bounds || call->op.subpass)
         return;
     const ir_value *s = call->sources;
     union image_op query = {
@@ -210,7 +209,7 @@ static void write(struct translator *t, const struct instruction *in)
         call.op.high_words = true;
         emit_call(t, call.op, call.sources);
     }
-    ir_end(t->b);
+    spirv_pop_visible_write(t);
 }
 
 static void point_at_texel(struct translator *t, const struct instruction *in)

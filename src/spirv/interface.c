@@ -166,8 +166,7 @@ static void assign_type(struct translator *t, struct assignment *a, struct quali
 
 static bool has_vertex_array(const struct translator *t, struct qualifiers q, const struct type *type, bool is_output)
 {
-    enum stage stage = t->info->stage;
-    if (stage != STAGE_TESS_CONTROL && (is_output || (stage != STAGE_TESS_EVALUATION && stage != STAGE_GEOMETRY)))
+    if (!stage_has(t->info->stage, is_output ? STAGE_WRITES_VERTEX_ARRAY : STAGE_READS_VERTEX_ARRAY))
         return false;
     const struct type *inner = type;
     while (inner->kind == TYPE_ARRAY)
@@ -194,7 +193,7 @@ void spirv_define_interface(struct translator *t, uint32_t id, struct value *poi
     interface->parts = ARENA_NEW(t->arena, struct interface_part, type->part_count);
     assign_type(t, &a, q, type);
 
-    if (interface->is_output && t->info->stage != STAGE_TESS_CONTROL) {
+    if (interface->is_output && !stage_has(t->info->stage, STAGE_WRITES_VERTEX_ARRAY)) {
         interface->variable = ir_nullary(t->b, IR_VARIABLE, 32, MAX(type->part_count, 1));
         LIST_PUSH(t->arena, t->outputs, interface);
     }
@@ -204,7 +203,10 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
 {
     struct ir_builder *b = t->b;
     uint32_t name = part->built_in.name;
-    if (name == SpvBuiltInViewIndex && t->source->view_is_device_index)
+
+    /* At the use, since glslang declares whole blocks of built-ins, with members of extensions that are not on. */
+    spirv_require_built_in(t, name);
+    if (name == SpvBuiltInDeviceIndex || (name == SpvBuiltInViewIndex && t->source->view_is_device_index))
         return ir_u32(b, 0);
     if (name == SpvBuiltInHelperInvocation)
         return ir_nullary(b, IR_IS_HELPER, 1, 0);
@@ -320,17 +322,19 @@ void spirv_store_interface(struct translator *t, const struct value *pointer, co
         spirv_reject(t, "it stores to an input");
     struct candidates c = candidates_of(t, pointer);
     for (uint32_t at = c.first; at < c.end; at += c.step) {
-        ir_if(b, ir_ieq_imm(b, pointer->parts[POINTER_OFFSET], at), IR_BRANCH_ANY);
+        ir_push_if(b, ir_ieq_imm(b, pointer->parts[POINTER_OFFSET], at), IR_BRANCH_ANY);
         for (uint32_t i = 0; i < value->type->part_count; i++) {
             uint32_t index = at + i % c.count;
             if (interface->parts[index].type->bits != ir_bits(b, value->parts[i]))
                 continue;
+            if (interface->parts[index].is_built_in && ir_is_const(b, pointer->parts[POINTER_OFFSET]))
+                spirv_require_built_in(t, interface->parts[index].built_in.name);
             if (interface->variable)
                 IR_EMIT(b, IR_SET, 0, 0, interface->variable, ir_u32(b, index), value->parts[i]);
             else
                 write_part(t, &interface->parts[index], vertex_of(t, pointer, i / c.count), value->parts[i]);
         }
-        ir_end(b);
+        ir_pop_if(b);
     }
 }
 

@@ -120,8 +120,14 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
 
 void spirv_push_visible_write(struct translator *t)
 {
-    bool has_helpers = t->info->stage == STAGE_FRAGMENT;
-    ir_if(t->b, has_helpers ? ir_not(t->b, ir_nullary(t->b, IR_IS_HELPER, 1, 0)) : ir_bool(t->b, true), IR_BRANCH_ANY);
+    bool has_helpers = stage_has(t->info->stage, STAGE_HAS_HELPERS);
+    ir_push_if(t->b, has_helpers ? ir_not(t->b, ir_nullary(t->b, IR_IS_HELPER, 1, 0)) : ir_bool(t->b, true),
+               IR_BRANCH_ANY);
+}
+
+void spirv_pop_visible_write(struct translator *t)
+{
+    ir_pop_if(t->b);
 }
 
 void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value)
@@ -143,7 +149,7 @@ void spirv_store_value(struct translator *t, const struct value *pointer, const 
     } else {
         spirv_push_visible_write(t);
         transfer_type(t, &(struct transfer){pointer, 0, true}, pointer->pointee, 0, value->parts);
-        ir_end(b);
+        spirv_pop_visible_write(t);
     }
 }
 
@@ -186,13 +192,13 @@ static void copy_bytes(struct translator *t, const struct instruction *in)
     ir_value size = ir_uresize(b, spirv_scalar_operand(t, in, 2), 32);
     unsigned step = ir_is_const(b, size) && ir_def(b, size)->imm % sizeof(uint32_t) == 0 ? sizeof(uint32_t) : 1;
     spirv_push_visible_write(t);
-    ir_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
-    struct ir_for loop = ir_begin_for(b, size, step);
+    ir_push_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
+    struct ir_for loop = ir_push_for(b, size, step);
     ir_value piece = ir_load(b, address_past(t, spirv_pointer_operand(t, in, 1), loop.index, step), 8 * step);
     ir_store(b, address_past(t, spirv_pointer_operand(t, in, 0), loop.index, step), piece);
-    ir_end_for(b, &loop);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_for(b, &loop);
+    ir_pop_if(b);
+    spirv_pop_visible_write(t);
 }
 
 /* x86 orders all that acquire and release ask for; the fence only holds the compiler back. */
@@ -211,7 +217,7 @@ static ir_value read_modify_write(struct translator *t, const struct value *poin
     ir_value old = pointer->texel ? spirv_emit_image_atomic(t, pointer, atomic, operand, comparand)
                                   : ir_atomic(t->b, atomic, address_at(t, pointer, 0, pointer->pointee->size, 0),
                                               operand, comparand);
-    ir_end(t->b);
+    spirv_pop_visible_write(t);
     return old;
 }
 
@@ -271,7 +277,7 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
 static void control_barrier(struct translator *t, const struct instruction *in)
 {
     /* The lanes of a subgroup move together anyway. */
-    bool has_workgroups = t->info->stage == STAGE_COMPUTE || t->info->stage == STAGE_TESS_CONTROL;
+    bool has_workgroups = stage_has(t->info->stage, STAGE_HAS_WORKGROUPS);
     fence(t);
     if (has_workgroups && spirv_constant_at(t, spirv_word(t, in, 0)) == SpvScopeWorkgroup)
         ir_nullary(t->b, IR_BARRIER, 0, 0);

@@ -1,22 +1,11 @@
 /* The module from top to bottom: its entry point, execution modes and globals, then the code. */
 #include "spirv/translator.h"
 
-static const struct {
-    SpvExecutionModel model;
-    const char *name;
-} stages[STAGE_COUNT] = {
-    [STAGE_VERTEX] = {SpvExecutionModelVertex, "vertex"},
-    [STAGE_TESS_CONTROL] = {SpvExecutionModelTessellationControl, "tessellation control"},
-    [STAGE_TESS_EVALUATION] = {SpvExecutionModelTessellationEvaluation, "tessellation evaluation"},
-    [STAGE_GEOMETRY] = {SpvExecutionModelGeometry, "geometry"},
-    [STAGE_FRAGMENT] = {SpvExecutionModelFragment, "fragment"},
-    [STAGE_COMPUTE] = {SpvExecutionModelGLCompute, "compute"},
+static const SpvExecutionModel execution_models[STAGE_COUNT] = {
+#define ROW(id, bit, model, ...) SpvExecutionModel##model,
+    STAGES(ROW)
+#undef ROW
 };
-
-const char *stage_name(enum stage stage)
-{
-    return stages[stage].name;
-}
 
 static void extended_instruction(struct translator *t, const struct instruction *in)
 {
@@ -129,6 +118,7 @@ static void apply_geometry_mode(struct translator *t, const struct instruction *
 static void apply_mode(struct translator *t, const struct instruction *in)
 {
     SpvExecutionMode mode = spirv_word(t, in, 1);
+    spirv_require_execution_mode(t, mode);
     switch (mode) {
     case SpvExecutionModeLocalSize:
     case SpvExecutionModeLocalSizeId:
@@ -162,12 +152,9 @@ static const uint32_t *read_preamble(struct translator *t)
     for (struct instruction in; at < t->end; at = in.next) {
         in = spirv_decode(t, at);
         switch (in.op) {
-        case SpvOpCapability:
-            if (strcmp(SpvCapabilityToString(spirv_word(t, &in, 0)), "Unknown") == 0)
-                spirv_reject(t, "it asks for the unknown capability %u", spirv_word(t, &in, 0));
-            break;
+        case SpvOpCapability: spirv_require_capability(t, spirv_word(t, &in, 0)); break;
         case SpvOpEntryPoint:
-            if (spirv_word(t, &in, 0) == stages[t->source->stage].model &&
+            if (spirv_word(t, &in, 0) == execution_models[t->source->stage] &&
                 strcmp(spirv_string_operand(t, &in, 2), t->source->entry_point) == 0)
                 t->entry_point = in;
             break;
@@ -208,20 +195,21 @@ static void read_globals(struct translator *t, const uint32_t *at)
         if (is_own_mode(t, &in))
             apply_mode(t, &in);
 
-    for (unsigned axis = 0; axis < 3 && t->info->stage == STAGE_COMPUTE; axis++)
+    for (unsigned axis = 0; axis < 3 && stage_has(t->info->stage, STAGE_HAS_LOCAL_SIZE); axis++)
         set_workgroup_size(t, axis,
                            workgroup_size ? ir_def(t->b, spirv_part(t, workgroup_size, axis))->imm
                                           : t->info->workgroup_size[axis]);
     const uint32_t *size = t->info->workgroup_size;
-    if (t->info->stage == STAGE_COMPUTE && size[0] * size[1] * size[2] > MAX_WORKGROUP_INVOCATIONS)
+    if (stage_has(t->info->stage, STAGE_HAS_LOCAL_SIZE) && size[0] * size[1] * size[2] > MAX_WORKGROUP_INVOCATIONS)
         spirv_reject(t, "its workgroup has more than %u invocations", MAX_WORKGROUP_INVOCATIONS);
 }
 
-struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source *source)
+struct shader_ir spirv_translate(struct arena *arena, const struct compile_options *options,
+                                 const struct spirv_source *source)
 {
     struct ir_builder b;
     struct shader_ir shader = {.info = {.stage = source->stage, .geometry = {.invocations = 1, .output_corners = 1}}};
-    struct translator t = {.arena = arena, .source = source, .b = &b, .info = &shader.info};
+    struct translator t = {.arena = arena, .options = options, .source = source, .b = &b, .info = &shader.info};
     ir_builder_init(&b, arena, 0);
     spirv_open_module(&t);
     const uint32_t *globals = read_preamble(&t);
@@ -229,9 +217,10 @@ struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source 
         spirv_reject(&t, "it has no %s entry point named \"%.64s\"", stage_name(source->stage), source->entry_point);
     read_globals(&t, globals);
 
-    t.shader_exit = ir_block(&b);
+    t.shader_exit = ir_push_block(&b);
     spirv_inline_function(&t, spirv_word(&t, &t.entry_point, 1), NULL);
-    ir_end_block(&b, t.shader_exit);
+    ir_break(&b, t.shader_exit);
+    ir_pop_block(&b, t.shader_exit);
     if (source->stage != STAGE_GEOMETRY)
         spirv_flush_outputs(&t, 0);
 

@@ -11,6 +11,9 @@ enum { MAX_ID_BOUND = 1 << 22 };
 extern inline void SpvHasResultAndType(SpvOp opcode, bool *hasResult, bool *hasResultType);
 extern inline const char *SpvOpToString(SpvOp value);
 extern inline const char *SpvCapabilityToString(SpvCapability value);
+extern inline const char *SpvExecutionModeToString(SpvExecutionMode value);
+extern inline const char *SpvBuiltInToString(SpvBuiltIn value);
+extern inline const char *SpvFPEncodingToString(SpvFPEncoding value);
 extern inline const char *SpvStorageClassToString(SpvStorageClass value);
 
 void spirv_reject(const struct translator *t, const char *format, ...)
@@ -24,7 +27,7 @@ void spirv_reject(const struct translator *t, const char *format, ...)
         log_line("cannot use the shader \"%s\": %s", t->source->name, reason);
     else
         log_line("cannot use the shader: %s", reason);
-    longjmp(*t->arena->on_failure, SPIRV_REJECTED);
+    arena_fail(t->arena, ARENA_BAD_INPUT);
 }
 
 void spirv_open_module(struct translator *t)

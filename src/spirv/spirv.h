@@ -4,6 +4,7 @@
 #include "abi/heap_mapping.h"
 #include "abi/set_layout.h"
 #include "ir/shader.h"
+#include "util/compile_options.h"
 
 struct spirv_source {
     const uint32_t *words;
@@ -17,16 +18,6 @@ struct spirv_source {
     const char *name; /* the module's debug name, or NULL */
 };
 
-/* What spirv_translate() passes to the arena's `on_failure`, after a line that says what is wrong with the module. */
-#define SPIRV_REJECTED 3
-
-/* The shader lives in `arena` and is not yet optimised. */
-struct shader_ir spirv_translate(struct arena *arena, const struct spirv_source *source);
-
-/* Prints what SPIRV-Tools finds wrong with the module. */
-void spirv_validate(const struct spirv_source *source);
-
-const char *stage_name(enum stage stage);
-
-/* The module as text, for diagnostics. */
-char *spirv_print(struct arena *arena, const uint32_t *words, size_t word_count);
+/* The shader lives in `arena` and is not yet optimised. A bad module gets a line, and fails with ARENA_BAD_INPUT. */
+struct shader_ir spirv_translate(struct arena *arena, const struct compile_options *options,
+                                 const struct spirv_source *source);

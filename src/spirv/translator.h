@@ -132,6 +132,7 @@ struct interface {
 
 struct translator {
     struct arena *arena;
+    const struct compile_options *options;
     const struct spirv_source *source;
     const uint32_t *words, *end;
     struct id *ids;
@@ -166,6 +167,12 @@ void spirv_add_decorations(struct translator *t, const struct instruction *in);
 bool spirv_has_decoration(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind);
 uint32_t spirv_decoration_or(const struct translator *t, uint32_t id, uint32_t member, SpvDecoration kind,
                              uint32_t otherwise);
+
+/* allow_lists.c. Each rejects the module unless we support the thing. */
+void spirv_require_capability(const struct translator *t, uint32_t capability);
+void spirv_require_execution_mode(const struct translator *t, uint32_t mode);
+void spirv_require_built_in(const struct translator *t, uint32_t built_in);
+void spirv_require_float_encoding(const struct translator *t, const struct instruction *type);
 
 /* types.c */
 bool spirv_defines_type(SpvOp op);
@@ -253,6 +260,7 @@ bool spirv_translate_memory(struct translator *t, const struct instruction *in);
 
 /* Around a write that others can see: helper invocations must skip it. */
 void spirv_push_visible_write(struct translator *t);
+void spirv_pop_visible_write(struct translator *t);
 
 /* checks.c. All but spirv_check_coordinate() ask for TUFF_DEBUG=bounds themselves. */
 void spirv_note_source_line(struct translator *t, const struct instruction *in);

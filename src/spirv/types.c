@@ -159,7 +159,10 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
         set_scalar(t, type, TYPE_INT, spirv_word(t, in, 0));
         type->is_signed = spirv_word(t, in, 1);
         break;
-    case SpvOpTypeFloat: set_scalar(t, type, TYPE_FLOAT, spirv_word(t, in, 0)); break;
+    case SpvOpTypeFloat:
+        spirv_require_float_encoding(t, in);
+        set_scalar(t, type, TYPE_FLOAT, spirv_word(t, in, 0));
+        break;
     case SpvOpTypeVector:
         set_sequence(type, TYPE_VECTOR, element_of_kind(t, in, TYPE_BOOL, TYPE_FLOAT), short_length(t, in), 0);
         break;

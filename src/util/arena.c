@@ -1,70 +1,34 @@
 #include "util/arena.h"
-#include "util/blocks.h"
 
-enum { SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 1 << 19 };
-
-struct arena_block {
-    struct arena_block *next;
-    size_t size;
-    _Alignas(16) char bytes[];
-};
-
-static struct arena_block *take_spare_block(struct arena *arena, size_t size)
+enum arena_failure arena_try(struct fallible_arena *memory, void (*work)(struct arena *arena, void *context),
+                             void *context)
 {
-    for (struct arena_block **link = &arena->spare_blocks; *link; link = &(*link)->next) {
-        struct arena_block *block = *link;
-        if (block->size >= size) {
-            *link = block->next;
-            return block;
-        }
+    jmp_buf on_failure;
+
+    /* C allows the result of setjmp() to be tested, but not to be stored (C11 7.13.1.1). */
+    switch (setjmp(on_failure)) {
+    case ARENA_SUCCESS: work(&(struct arena){memory, &on_failure}, context); return ARENA_SUCCESS;
+    case ARENA_TOO_LARGE: return ARENA_TOO_LARGE;
+    case ARENA_BAD_INPUT: return ARENA_BAD_INPUT;
+    default: return ARENA_OUT_OF_MEMORY;
     }
-    return NULL;
 }
 
-static struct arena_block *allocate_block(const struct arena *arena, size_t size)
+void arena_fail(const struct arena *arena, enum arena_failure failure)
 {
-    const VkAllocationCallbacks *allocator = arena->allocator;
-    size_t total = CLAMP(arena->capacity, SMALLEST_BLOCK, LARGEST_BLOCK), needed = sizeof(struct arena_block) + size;
-    total = needed > LARGEST_BLOCK ? needed : UINT64_C(2) << (63 - __builtin_clzll(MAX(total, needed) - 1));
-    struct arena_block *block =
-        allocator ? allocator->pfnAllocation(allocator->pUserData, total, 16, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT)
-                  : block_take(total);
-    if (block)
-        block->size = total - sizeof *block;
-    return block;
-}
-
-void *arena_alloc_in_new_block(struct arena *arena, size_t size)
-{
-    struct arena_block *block = take_spare_block(arena, size);
-    if (!block)
-        block = allocate_block(arena, size);
-    if (!block) {
-        if (arena->on_failure)
-            longjmp(*arena->on_failure, 1);
-        return NULL;
-    }
-    ARENA_CLOSE(block->bytes, block->size);
-    block->next = arena->blocks;
-    arena->blocks = block;
-    arena->capacity += block->size;
-    if (!arena->next || block->size - size > (size_t)(arena->end - arena->next)) {
-        arena->next = block->bytes + size;
-        arena->end = block->bytes + block->size;
-    }
-    return block->bytes;
+    assert(failure != ARENA_SUCCESS);
+    longjmp(*arena->on_failure, failure);
 }
 
 void *arena_zalloc(struct arena *arena, size_t size)
 {
-    void *memory = arena_alloc(arena, size);
-    return memory ? memset(memory, 0, size) : NULL;
+    return memset(arena_alloc(arena, size), 0, size);
 }
 
 void *arena_copy(struct arena *arena, const void *data, size_t size)
 {
-    void *memory = arena_alloc(arena, size);
-    return memory && size ? memcpy(memory, data, size) : memory;
+    void *copy = arena_alloc(arena, size);
+    return size ? memcpy(copy, data, size) : copy;
 }
 
 void *arena_grow(struct arena *arena, void *array, uint32_t count, uint32_t *capacity, size_t element_size)
@@ -72,38 +36,9 @@ void *arena_grow(struct arena *arena, void *array, uint32_t count, uint32_t *cap
     if (count < *capacity)
         return array;
     uint32_t new_capacity = MAX(2 * count, 16);
-    char *grown = arena_alloc(arena, new_capacity * element_size);
-    if (!grown)
-        return NULL;
+    void *grown = arena_alloc(arena, new_capacity * element_size);
     if (array)
         memcpy(grown, array, *capacity * element_size);
     *capacity = new_capacity;
     return grown;
-}
-
-void arena_reset(struct arena *arena)
-{
-    while (arena->blocks) {
-        struct arena_block *block = arena->blocks;
-        arena->blocks = block->next;
-        ARENA_CLOSE(block->bytes, block->size);
-        block->next = arena->spare_blocks;
-        arena->spare_blocks = block;
-    }
-    arena->next = arena->end = NULL;
-    arena->capacity = 0;
-}
-
-void arena_free(struct arena *arena)
-{
-    arena_reset(arena);
-    while (arena->spare_blocks) {
-        struct arena_block *block = arena->spare_blocks;
-        arena->spare_blocks = block->next;
-        ARENA_OPEN(block->bytes, block->size);
-        if (arena->allocator)
-            arena->allocator->pfnFree(arena->allocator->pUserData, block);
-        else
-            block_give_back(block, sizeof *block + block->size);
-    }
 }

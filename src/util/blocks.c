@@ -2,15 +2,18 @@
 #include "util/blocks.h"
 
 #include <pthread.h>
-#include <sys/mman.h>
+
+#include "os/pages.h"
+#include "util/tuning.h"
 
 enum {
     UNIT = BLOCK_ALIGNMENT,
     REGION_ORDER = 9,
     REGION_BYTES = UNIT << REGION_ORDER,
     LARGEST_CUT = REGION_BYTES / 2,
-    SPARE_REGIONS = 8,
 };
+
+_Static_assert(REGION_BYTES == HUGE_PAGE_BYTES, "a region is one huge page");
 
 struct free_block {
     struct free_block *next, **link;
@@ -30,17 +33,12 @@ static size_t mapped_size(size_t size)
 
 static uint8_t *map_huge(size_t size)
 {
-    size = mapped_size(size);
-    uint8_t *mapping =
-        mmap(NULL, size + REGION_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (mapping == MAP_FAILED)
-        return NULL;
-    size_t head = -(uintptr_t)mapping % REGION_BYTES;
-    if (head)
-        munmap(mapping, head);
-    munmap(mapping + head + size, REGION_BYTES - head);
-    madvise(mapping + head, size, MADV_HUGEPAGE);
-    return mapping + head;
+    return pages_map_huge(mapped_size(size)).bytes;
+}
+
+static void unmap_huge(void *start, size_t size)
+{
+    pages_free(&(struct pages){start, mapped_size(size)});
 }
 
 /* The page after a region has a byte for each unit: 1 + the order of the free block that starts there, or 0. */
@@ -102,14 +100,14 @@ void *block_take_zeroed(size_t size)
 static void count_one_less(void)
 {
     heap.taken--;
-    while (heap.spare_regions > (heap.taken ? SPARE_REGIONS : 0))
-        munmap(unlist(heap.lists[REGION_ORDER], REGION_ORDER), mapped_size(REGION_BYTES));
+    while (heap.spare_regions > (heap.taken ? TUNE_SPARE_HUGE_PAGES : 0))
+        unmap_huge(unlist(heap.lists[REGION_ORDER], REGION_ORDER), REGION_BYTES);
 }
 
 void block_give_back(void *block, size_t size)
 {
     if (size > LARGEST_CUT) {
-        munmap(block, mapped_size(size));
+        unmap_huge(block, size);
         return;
     }
 

@@ -5,8 +5,8 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
+#include "os/file.h"
 #include "util/log.h"
 
 static const struct {
@@ -113,20 +113,17 @@ static const char *absolute_path_in(const char *variable)
 /* A set-user-ID program must not run code from a place that its caller chose: it gets no cache. */
 static void find_cache_directory(char directory[PATH_MAX])
 {
-    const char *chosen = secure_getenv("TUFF_CACHE"), *base;
-    char current[PATH_MAX];
-    int length = 0;
-    if (chosen && *chosen == '/')
-        length = snprintf(directory, PATH_MAX, "%s", chosen);
-    else if (chosen && *chosen) {
-        if (strcmp(chosen, "off") != 0 && getcwd(current, sizeof current))
-            length = snprintf(directory, PATH_MAX, "%s/%s", current, chosen);
-    } else if ((base = absolute_path_in("XDG_CACHE_HOME")))
-        length = snprintf(directory, PATH_MAX, "%s/tuff", base);
+    const char *chosen = secure_getenv("TUFF_CACHE");
+    const char *base;
+    bool fits = true;
+    if (chosen && *chosen)
+        fits = strcmp(chosen, "off") == 0 || path_make_absolute(directory, chosen);
+    else if ((base = absolute_path_in("XDG_CACHE_HOME")))
+        fits = snprintf(directory, PATH_MAX, "%s/tuff", base) < PATH_MAX;
     else if ((base = absolute_path_in("HOME")))
-        length = snprintf(directory, PATH_MAX, "%s/.cache/tuff", base);
+        fits = snprintf(directory, PATH_MAX, "%s/.cache/tuff", base) < PATH_MAX;
 
-    if (length >= PATH_MAX) {
+    if (!fits) {
         log_line("the cache on disk is off: the path of its directory is too long");
         *directory = '\0';
     }
@@ -180,15 +177,7 @@ static struct frame_range parse_capture_frames(const char *text)
 static void find_output_path(const char *variable, char path[PATH_MAX])
 {
     const char *chosen = secure_getenv(variable);
-    if (!chosen || !*chosen)
-        return;
-    char current[PATH_MAX];
-    int length = PATH_MAX;
-    if (*chosen == '/')
-        length = snprintf(path, PATH_MAX, "%s", chosen);
-    else if (getcwd(current, sizeof current))
-        length = snprintf(path, PATH_MAX, "%s/%s", current, chosen);
-    if (length >= PATH_MAX) {
+    if (chosen && *chosen && !path_make_absolute(path, chosen)) {
         log_line("%s is ignored: valid values are paths that are under %d bytes in full", variable, PATH_MAX);
         *path = '\0';
     }
@@ -231,6 +220,19 @@ static void parse_conformance_version(const char *text, uint8_t version[4])
     }
 }
 
+static struct compile_options compile_options_from(const struct options *chosen)
+{
+    return (struct compile_options){
+        .target = cpu_target(chosen->isa),
+        .always_wide = chosen->debug >> DEBUG_WIDE & 1,
+        .checks_bounds = chosen->debug >> DEBUG_BOUNDS & 1,
+        .flushes_denormals = chosen->debug >> DEBUG_FLUSH & 1,
+        .loops_can_stop = chosen->timeout_nanoseconds != 0,
+        .always_quick = chosen->debug >> DEBUG_QUICK & 1,
+        .validates_ir = chosen->debug >> DEBUG_CHECK & 1,
+    };
+}
+
 static void read_options(void)
 {
     options.threads = parse_threads(getenv("TUFF_THREADS"));
@@ -244,6 +246,7 @@ static void read_options(void)
     find_output_path("TUFF_CAPTURE", options.capture_directory);
     options.capture_frames = parse_capture_frames(getenv("TUFF_CAPTURE_FRAMES"));
     parse_conformance_version(getenv("TUFF_CONFORMANCE_VERSION"), options.conformance_version);
+    options.compile = compile_options_from(&options);
 }
 
 const struct options *options_get(void)

@@ -3,7 +3,7 @@
 
 #include <limits.h>
 
-#include "os/cpu.h"
+#include "util/compile_options.h"
 
 #define MAX_THREADS 256
 
@@ -11,7 +11,7 @@
     FLAG(BOUNDS, "bounds", "report shader accesses that are out of bounds")     \
     FLAG(POISON, "poison", "fill undefined contents with a loud pattern")       \
     FLAG(FLUSH, "flush", "flush denormal results to zero, as most GPUs do")     \
-    FLAG(VALIDATE, "validate", "run spirv-val on each shader's module")         \
+    FLAG(VALIDATE, "validate", "check each shader with SPIRV-Tools")            \
     FLAG(SPIRV, "spirv", "print each shader's SPIR-V")                          \
     FLAG(IR, "ir", "print each program's IR as the back end receives it")       \
     FLAG(LLVM, "llvm", "print each program's LLVM IR")                          \
@@ -23,7 +23,7 @@
     FLAG(COMPILE, "compile", "compile every program before its first run")      \
     FLAG(INTERPRET, "interpret", "interpret programs however much they run")    \
     FLAG(QUICK, "quick", "compile everything as DISABLE_OPTIMIZATION does")     \
-    FLAG(HOT, "hot", "inline sampling at the first draw, without waiting for heat")
+    FLAG(HOT, "hot", "inline sampling at the first draw, however little has run")
 
 enum debug_flag {
 #define FLAG(id, name, help) DEBUG_##id,
@@ -44,8 +44,9 @@ struct options {
     char capture_directory[PATH_MAX]; /* absolute; empty: no frame is captured */
     struct frame_range capture_frames;
     uint8_t conformance_version[4];
-    char trace_path[PATH_MAX];    /* absolute; empty: no trace */
-    uint64_t timeout_nanoseconds; /* 0: none */
+    char trace_path[PATH_MAX];      /* absolute; empty: no trace */
+    uint64_t timeout_nanoseconds;   /* 0: none */
+    struct compile_options compile; /* what the above mean for generated code */
 };
 
 /* Read at the first call. A bad value gets a line that names the valid ones, and the default. */

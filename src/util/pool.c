@@ -1,14 +1,12 @@
 #include "util/pool.h"
 
-#include <sched.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "os/cpu.h"
+#include "os/thread.h"
 #include "os/tsan.h"
 
-enum { SPIN_NANOSECONDS = 100000, STACK_SIZE = 32 << 20, MAX_SHARES = 16 };
+enum { MAX_SHARES = 16 };
 
 /* A stretch of a job's indices. */
 struct share {
@@ -40,43 +38,6 @@ struct pool {
     unsigned size, worker_count;
     struct pool_worker workers[];
 };
-
-bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument)
-{
-    pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes))
-        return false;
-    pthread_attr_setstacksize(&attributes, STACK_SIZE);
-
-    /* A thread inherits both from its creator. Faults stay open for the host's own crash handlers. */
-    sigset_t blocked, callers_signals;
-    sigfillset(&blocked);
-    sigdelset(&blocked, SIGSEGV);
-    sigdelset(&blocked, SIGBUS);
-    sigdelset(&blocked, SIGSYS);
-    pthread_sigmask(SIG_SETMASK, &blocked, &callers_signals);
-    uint32_t callers_float_state = cpu_enter_float_state();
-
-    bool started = pthread_create(thread, &attributes, main, argument) == 0;
-    if (started)
-        pthread_setname_np(*thread, name);
-
-    cpu_restore_float_state(callers_float_state);
-    pthread_sigmask(SIG_SETMASK, &callers_signals, NULL);
-    pthread_attr_destroy(&attributes);
-    return started;
-}
-
-bool thread_keep_spinning(uint64_t *since)
-{
-    uint64_t now = cpu_nanoseconds();
-    if (!*since)
-        *since = now;
-    if (now - *since > SPIN_NANOSECONDS)
-        return false;
-    sched_yield();
-    return true;
-}
 
 static void work_on(struct job *job, unsigned thread)
 {

@@ -1,9 +1,7 @@
 /* The thread pool that draws, dispatches, transfers and compiles share. */
 #pragma once
 
-#include <pthread.h>
-
-#include "util/macros.h"
+#include "os/thread.h"
 
 struct pool;
 
@@ -26,12 +24,3 @@ void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
  * the others. Memory that goes with an index thus stays in one core's caches, and out of its neighbour's prefetches.
  */
 void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *context);
-
-/* Starts a thread with signals blocked, a stack that holds any shader, and the driver's floating-point state. */
-bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument);
-
-/*
- * For the moment before a sleep: waking a thread costs more than the usual gap between two jobs.
- * Yields the core and returns true until that gap has passed. `*since` starts as 0.
- */
-bool thread_keep_spinning(uint64_t *since);

@@ -2,14 +2,11 @@
 #include "util/trace.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/file.h>
-#include <sys/prctl.h>
-#include <unistd.h>
 
+#include "os/file.h"
+#include "os/thread.h"
 #include "util/log.h"
 
 enum { LONGEST_NAME = 400, LONGEST_EVENTS = 2 * LONGEST_NAME + 400 };
@@ -25,15 +22,15 @@ static void write_waiting(void)
 {
     if (!waiting.used || waiting.has_failed)
         return;
-    int file = open(options_get()->trace_path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
+    int file = file_open_to_append(options_get()->trace_path);
     if (file >= 0)
-        flock(file, LOCK_EX);
-    waiting.has_failed = file < 0 || (lseek(file, 0, SEEK_END) == 0 && write(file, "[\n", 2) != 2) ||
-                         write(file, waiting.text, waiting.used) != (ssize_t)waiting.used;
+        file_lock(file);
+    waiting.has_failed = file < 0 || (file_size(file) == 0 && !file_write(file, "[\n", 2)) ||
+                         !file_write(file, waiting.text, waiting.used);
     if (waiting.has_failed)
         log_line("cannot write the trace to %s: %s", options_get()->trace_path, strerror(errno));
     if (file >= 0)
-        close(file);
+        file_close(file);
 }
 
 void trace_flush(void)
@@ -65,7 +62,7 @@ static void append(const char *format, ...)
 
 void trace_write(uint64_t start, const char *kind, const char *name)
 {
-    static _Thread_local int thread, process;
+    static _Thread_local struct thread_identity self;
     uint64_t end = cpu_nanoseconds();
     char title[LONGEST_NAME];
     snprintf(title, sizeof title, "%s%s%s", kind, name ? ": " : "", name ? name : "");
@@ -76,16 +73,13 @@ void trace_write(uint64_t start, const char *kind, const char *name)
         write_waiting();
         waiting.used = 0;
     }
-    if (!thread) {
-        char thread_name[16] = "";
-        prctl(PR_GET_NAME, thread_name);
-        make_plain(thread_name);
-        thread = gettid();
-        process = getpid();
-        append("{\"ph\":\"M\",\"pid\":%d,\"tid\":%d,\"name\":\"thread_name\",\"args\":{\"name\":\"%s\"}},\n", process,
-               thread, thread_name);
+    if (!self.thread) {
+        self = thread_identify();
+        make_plain(self.name);
+        append("{\"ph\":\"M\",\"pid\":%d,\"tid\":%d,\"name\":\"thread_name\",\"args\":{\"name\":\"%s\"}},\n",
+               self.process, self.thread, self.name);
     }
-    append("{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"ts\":%.3f,\"dur\":%.3f,\"cat\":\"%s\",\"name\":\"%s\"},\n", process,
-           thread, (double)start / 1e3, (double)(end - start) / 1e3, kind, title);
+    append("{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"ts\":%.3f,\"dur\":%.3f,\"cat\":\"%s\",\"name\":\"%s\"},\n",
+           self.process, self.thread, (double)start / 1e3, (double)(end - start) / 1e3, kind, title);
     pthread_mutex_unlock(&waiting.lock);
 }

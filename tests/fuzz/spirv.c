@@ -5,6 +5,7 @@
 #include "target.h"
 #include "util/blocks.h"
 #include "util/log.h"
+#include "util/options.h"
 
 #define BINDING(number, type, count) {number, VK_DESCRIPTOR_TYPE_##type, 0, count, 1024 * (number), 128}
 static const struct binding_layout bindings[] = {
@@ -84,7 +85,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct spirv_source source = {
         words, count, stage_of(words, count), "main", &constants, sets, .mappings = {ARRAY_SIZE(mappings), mappings}};
 
-    struct compiler *compiler = compiler_create(NULL, false);
+    struct compiler *compiler = compiler_create(&options_get()->compile, NULL, false);
     struct compile_request request = {0};
     struct program_request order = {0};
     VkResult result = shader_acquire(compiler, (struct hash){1, 1}, &source, &request, &order.shader);

@@ -86,15 +86,16 @@ static void seal_entries(uint8_t *bytes, size_t size)
     }
 }
 
-static void unpack_both_ways(struct arena *arena, struct blob content)
+static void read_as_code(struct arena *arena, void *context)
 {
-    jmp_buf on_failure;
-    arena->on_failure = &on_failure;
-    if (!setjmp(on_failure))
-        REQUIRE(deserialize_code(arena, content).size < content.size);
-    if (!setjmp(on_failure))
-        REQUIRE(deserialize_shader(arena, content).program.code.count < content.size);
-    arena->on_failure = NULL;
+    const struct blob *content = context;
+    REQUIRE(deserialize_code(arena, *content).size < content->size);
+}
+
+static void read_as_shader(struct arena *arena, void *context)
+{
+    const struct blob *content = context;
+    REQUIRE(deserialize_shader(arena, *content).program.code.count < content->size);
 }
 
 /* A file of the cache on disk is one entry, and is read with cache_entry_take() too. */
@@ -108,11 +109,13 @@ static void read_cache(const uint8_t *bytes, size_t size)
     REQUIRE(kept <= MAX(size, sizeof(VkPipelineCacheHeaderVersionOne)));
     tuff_DestroyPipelineCache(device, cache, NULL);
 
-    struct arena arena = {0};
+    struct fallible_arena memory = {0};
     struct blob rest = {bytes + header, size - header}, content;
-    while (cache_entry_take(&rest, &(struct hash){0}, &content))
-        unpack_both_ways(&arena, content);
-    arena_free(&arena);
+    while (cache_entry_take(&rest, &(struct hash){0}, &content)) {
+        arena_try(&memory, read_as_code, &content);
+        arena_try(&memory, read_as_shader, &content);
+    }
+    fallible_arena_free(&memory);
 }
 
 static VkResult read_pipeline_binary(uint8_t *bytes, size_t size)

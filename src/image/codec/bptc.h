@@ -2,7 +2,7 @@
 #pragma once
 
 #include "image/codec/bits.h"
-#include "image/vector.h"
+#include "simd/simd.h"
 
 struct bptc_partition {
     uint32_t subsets; /* two bits a texel */

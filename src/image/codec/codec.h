@@ -3,7 +3,7 @@
 
 #include "image/codec/bits.h"
 #include "image/format.h"
-#include "image/vector.h"
+#include "simd/simd.h"
 
 #define MAX_BLOCK_SIDE 12
 #define MAX_BLOCK_TEXELS (MAX_BLOCK_SIDE * MAX_BLOCK_SIDE)

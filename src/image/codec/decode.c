@@ -65,6 +65,6 @@ void transfer_decode(struct pool *pool, const struct transfer_decode *decode)
     box.extent.depth = clipped_length(box.offset.z, box.extent.depth, decode->decoded.slices);
     if (!box.extent.width || !box.extent.height)
         return;
-    uint32_t blocks = PIECE_TEXELS / (format->block_width * format->block_height);
+    uint32_t blocks = TUNE_TRANSFER_TASK_TEXELS / (format->block_width * format->block_height);
     transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_piece, decode);
 }

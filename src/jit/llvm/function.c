@@ -1,7 +1,8 @@
 /* Walks the program and hands each instruction to the part that knows it. */
 #include "jit/llvm/emitter.h"
+#include "util/tuning.h"
 
-enum { MAX_ACCESSES_WITH_FAST_PATHS = 200, TABLE_PADDING = 64 };
+enum { TABLE_PADDING = 64 };
 
 /* Padded, since loads of several words may read past the last. */
 static LLVMValueRef add_table(struct emitter *e, const void *bytes, uint32_t size)
@@ -89,7 +90,7 @@ static bool has_many_accesses(const struct emitter *e)
             count += !ir_is_uniform(e->lanes[instr->sources[IR_OFFSET]]) &&
                      (instr->sources[IR_LIMIT] || ir_access_of(instr).flags & IR_ACCESS_PROBE);
     }
-    return count > MAX_ACCESSES_WITH_FAST_PATHS;
+    return count > TUNE_MAX_ACCESSES_WITH_FAST_PATHS;
 }
 
 void llvm_emit_function(struct emitter *e)

@@ -1,4 +1,4 @@
-/* The library's entry point: sets LLVM up, has the function emitted, and runs code generation. */
+/* The compile of one program: sets LLVM up, has the function emitted, and runs code generation. */
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -34,9 +34,9 @@ static void start_llvm(void)
     LLVMParseCommandLineOptions(ARRAY_SIZE(arguments), arguments, NULL);
 }
 
-static const char *keep_message(struct arena *arena, char *message)
+static const char *keep_message(struct fallible_arena *memory, char *message)
 {
-    const char *kept = message ? arena_copy(arena, message, strlen(message) + 1) : NULL;
+    const char *kept = message ? fallible_arena_copy(memory, message, strlen(message) + 1) : NULL;
     LLVMDisposeMessage(message);
     return kept;
 }
@@ -51,34 +51,27 @@ static void add_function(struct emitter *e)
     LLVMAddTargetDependentFunctionAttr(e->function, "probe-stack", "inline-asm");
 }
 
-/* False when out of memory. */
-static bool translate(struct emitter *e)
+static void translate(struct arena *arena, void *context)
 {
-    jmp_buf on_failure;
-    e->arena->on_failure = &on_failure;
-    if (setjmp(on_failure)) {
-        e->arena->on_failure = NULL;
-        return false;
-    }
+    struct emitter *e = context;
+    e->arena = arena;
     add_function(e);
     llvm_emit_function(e);
-    e->arena->on_failure = NULL;
-    return true;
 }
 
-static const void *generate(struct arena *arena, LLVMTargetMachineRef machine, LLVMModuleRef module,
+static const void *generate(struct fallible_arena *memory, LLVMTargetMachineRef machine, LLVMModuleRef module,
                             LLVMCodeGenFileType type, struct backend_result *result)
 {
     char *error = NULL;
     LLVMMemoryBufferRef buffer;
     if (LLVMTargetMachineEmitToMemoryBuffer(machine, module, type, &error, &buffer)) {
-        result->error = keep_message(arena, error);
+        result->error = keep_message(memory, error);
         return NULL;
     }
     result->object_size = LLVMGetBufferSize(buffer);
-    char *bytes = arena_zalloc(arena, result->object_size + 1);
-    if (bytes)
-        memcpy(bytes, LLVMGetBufferStart(buffer), result->object_size);
+
+    /* LLVM ends its buffers with a zero, which makes the assembly a string. */
+    const void *bytes = fallible_arena_copy(memory, LLVMGetBufferStart(buffer), result->object_size + 1);
     LLVMDisposeMemoryBuffer(buffer);
     return bytes;
 }
@@ -89,7 +82,7 @@ static void compile_module(const struct backend_request *request, LLVMTargetMach
     /* Code generation would abort on a module that malformed input has made invalid. */
     char *complaint = NULL;
     bool invalid = LLVMVerifyModule(module, LLVMReturnStatusAction, &complaint);
-    const char *kept_complaint = keep_message(request->arena, complaint);
+    const char *kept_complaint = keep_message(request->memory, complaint);
     if (!invalid) {
         LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
         LLVMErrorRef error = LLVMRunPasses(module, PASSES, machine, options);
@@ -98,36 +91,35 @@ static void compile_module(const struct backend_request *request, LLVMTargetMach
         LLVMDisposePassBuilderOptions(options);
     }
     if (request->wants_llvm_text)
-        result->llvm_text = keep_message(request->arena, LLVMPrintModuleToString(module));
+        result->llvm_text = keep_message(request->memory, LLVMPrintModuleToString(module));
     if (invalid) {
         result->error = kept_complaint;
         return;
     }
     if (request->wants_assembly) {
         LLVMModuleRef copy = LLVMCloneModule(module);
-        result->assembly = generate(request->arena, machine, copy, LLVMAssemblyFile, result);
+        result->assembly = generate(request->memory, machine, copy, LLVMAssemblyFile, result);
         LLVMDisposeModule(copy);
     }
-    result->object = generate(request->arena, machine, module, LLVMObjectFile, result);
+    result->object = generate(request->memory, machine, module, LLVMObjectFile, result);
 }
 
-__attribute__((visibility("default"))) backend_compile tuff_backend_compile;
-
-struct backend_result tuff_backend_compile(const struct backend_request *request)
+struct backend_result llvm_compile(const struct backend_request *request)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_llvm);
     LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
-        LLVMGetTargetFromName("x86-64"), TRIPLE, targets[request->isa].cpu, targets[request->isa].features,
-        request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault, LLVMRelocPIC, LLVMCodeModelSmall);
+        LLVMGetTargetFromName("x86-64"), TRIPLE, targets[request->target.isa].cpu,
+        targets[request->target.isa].features, request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault,
+        LLVMRelocPIC, LLVMCodeModelSmall);
 
     LLVMContextRef context = LLVMContextCreate();
     struct emitter e = {
-        .arena = request->arena,
+
         .program = request->program,
         .lanes = request->lanes,
         .width = request->program->width,
-        .has_mask_registers = request->isa == ISA_AVX512,
+        .has_mask_registers = request->target.has_mask_registers,
         .context = context,
         .module = LLVMModuleCreateWithNameInContext("", context),
         .builder = LLVMCreateBuilderInContext(context),
@@ -144,7 +136,7 @@ struct backend_result tuff_backend_compile(const struct backend_request *request
     LLVMDisposeTargetData(layout);
 
     struct backend_result result = {0};
-    if (translate(&e))
+    if (arena_try(request->memory, translate, &e) == ARENA_SUCCESS)
         compile_module(request, machine, e.module, &result);
     result.frame_bytes = e.scheduler.opener ? e.scheduler.frame_bytes : 0;
 

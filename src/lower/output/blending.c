@@ -134,9 +134,9 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
 
 void lower_color_output(struct fragment *f)
 {
-    struct sample_loop samples = fragment_begin_samples(f);
+    struct sample_loop samples = fragment_push_samples(f);
     for (unsigned attachment = 0; attachment < MAX_COLOR_ATTACHMENTS; attachment++)
         if (f->key->colors[attachment].write_mask)
             write_color(f, attachment, samples.sample);
-    fragment_end_samples(f, &samples);
+    fragment_pop_samples(f, &samples);
 }

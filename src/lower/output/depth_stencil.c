@@ -94,7 +94,7 @@ void lower_depth_stencil_tests(struct fragment *f, bool writes)
     if (!key->tests_depth && !key->tests_bounds && !key->tests_stencil)
         return;
 
-    struct sample_loop samples = fragment_begin_samples(f);
+    struct sample_loop samples = fragment_push_samples(f);
     ir_value passes = fragment_covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE,
              stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
@@ -111,5 +111,5 @@ void lower_depth_stencil_tests(struct fragment *f, bool writes)
     if (key->writes_depth && writes)
         fragment_store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, stored, depth, passes);
     fragment_keep_sample_if(f, samples.sample, passes);
-    fragment_end_samples(f, &samples);
+    fragment_pop_samples(f, &samples);
 }

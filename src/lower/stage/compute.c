@@ -66,12 +66,12 @@ void lower_compute(struct stage_context *stage)
     c.stage.hook = compute_hook;
     const uint32_t *size = stage->shader->info.workgroup_size;
 
-    struct ir_for groups = ir_begin_for(b, IR_FIELD(b, stage->call, struct compute_call, group_count), 1), subgroups;
+    struct ir_for groups = ir_push_for(b, IR_FIELD(b, stage->call, struct compute_call, group_count), 1), subgroups;
     for (unsigned axis = 0; axis < 3; axis++)
         c.group[axis] = IR_FIELD(b, stage->call, struct compute_call, first_group[axis]);
     c.group[0] = ir_iadd(b, c.group[0], groups.index);
     place_invocations(&c, stage_push_workgroup(&c.stage, size[0] * size[1] * size[2], &subgroups));
     stage_inline_shader(&c.stage);
     stage_pop_workgroup(&c.stage, &subgroups);
-    ir_end_for(b, &groups);
+    ir_pop_for(b, &groups);
 }

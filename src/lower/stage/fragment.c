@@ -15,16 +15,16 @@ static ir_value get_coverage(struct fragment *f)
     return ir_get(f->b, f->coverage, is_multisampled(f) ? 32 : 1);
 }
 
-struct sample_loop fragment_begin_samples(struct fragment *f)
+struct sample_loop fragment_push_samples(struct fragment *f)
 {
-    struct sample_loop samples = {.loop = ir_begin_for(f->b, ir_u32(f->b, f->sample ? 1 : f->key->samples), 1)};
+    struct sample_loop samples = {.loop = ir_push_for(f->b, ir_u32(f->b, f->sample ? 1 : f->key->samples), 1)};
     samples.sample = f->sample ? f->sample : samples.loop.index;
     return samples;
 }
 
-void fragment_end_samples(struct fragment *f, const struct sample_loop *samples)
+void fragment_pop_samples(struct fragment *f, const struct sample_loop *samples)
 {
-    ir_end_for(f->b, &samples->loop);
+    ir_pop_for(f->b, &samples->loop);
 }
 
 static ir_value sample_bit(struct fragment *f, ir_value sample)
@@ -203,9 +203,9 @@ static void add_lanes(struct ir_builder *b, ir_value counter, ir_value condition
 
 static void count_samples(struct fragment *f, ir_value counter)
 {
-    struct sample_loop samples = fragment_begin_samples(f);
+    struct sample_loop samples = fragment_push_samples(f);
     add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
-    fragment_end_samples(f, &samples);
+    fragment_pop_samples(f, &samples);
 }
 
 bool lower_tests_ignore_shader(const struct shader_info *info)
@@ -235,7 +235,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
 
     /* The rasterizer sends no vector without coverage. */
     bool may_be_empty = is_multisampled(f) || f->key->tests_depth || f->key->tests_stencil || f->key->tests_bounds;
-    ir_if(b, may_be_empty ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
+    ir_push_if(b, may_be_empty ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
     f->is_helper = ir_not(b, fragment_covers_any(f));
     add_lanes(b, invocations, fragment_covers_any(f));
     if (info->early_tests)
@@ -248,7 +248,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     if (!info->early_tests)
         count_samples(f, samples_passed);
     lower_color_output(f);
-    ir_end(b);
+    ir_pop_if(b);
 }
 
 void lower_fragment(struct stage_context *stage)
@@ -260,13 +260,13 @@ void lower_fragment(struct stage_context *stage)
 
     lower_declare_level_memories(&f.stage);
 
-    struct ir_for vectors = ir_begin_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
+    struct ir_for vectors = ir_push_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);
-    struct ir_for samples = ir_begin_for(b, ir_u32(b, f.key->per_sample ? f.key->samples : 1), 1);
+    struct ir_for samples = ir_push_for(b, ir_u32(b, f.key->per_sample ? f.key->samples : 1), 1);
     f.sample = f.key->per_sample ? samples.index : IR_NONE;
     shade(&f, samples_passed, invocations);
-    ir_end_for(b, &samples);
-    ir_end_for(b, &vectors);
+    ir_pop_for(b, &samples);
+    ir_pop_for(b, &vectors);
 
     ir_value counts[] = {ir_get(b, samples_passed, 32), ir_get(b, invocations, 32)};
     ir_store_vector(

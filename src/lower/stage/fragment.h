@@ -38,8 +38,8 @@ struct sample_loop {
 };
 
 /* fragment.c */
-struct sample_loop fragment_begin_samples(struct fragment *f);
-void fragment_end_samples(struct fragment *f, const struct sample_loop *samples);
+struct sample_loop fragment_push_samples(struct fragment *f);
+void fragment_pop_samples(struct fragment *f, const struct sample_loop *samples);
 ir_value fragment_covers_sample(struct fragment *f, ir_value sample);
 ir_value fragment_covers_any(struct fragment *f);
 void fragment_keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);

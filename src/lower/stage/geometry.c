@@ -25,14 +25,14 @@ static void emit_vertex(struct geometry *g, unsigned stream)
     ir_value place = ir_iadd(b, ir_imul_imm(b, g->index, max_vertices), count);
     ir_value continues = ir_bit_is_set(b, open_strips, ir_u32(b, stream));
 
-    ir_if(b, ir_ult_imm(b, count, max_vertices), IR_BRANCH_LIKELY);
+    ir_push_if(b, ir_ult_imm(b, count, max_vertices), IR_BRANCH_LIKELY);
     ir_value offset = ir_imul_imm(b, place, slots_record_bytes(&stage->key->outputs));
     stage_store_record(stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, 0});
     ir_store(b, (struct ir_address){CALL_FIELD(stage, marks), ir_imul_imm(b, place, sizeof(uint32_t)), IR_NONE, 0},
              ir_select(b, continues, ir_u32(b, stream), ir_u32(b, stream | MARK_STARTS_STRIP)));
     ir_set(b, g->vertex_count, ir_iadd_imm(b, count, 1));
     ir_set(b, g->open_strips, ir_or_imm(b, open_strips, 1U << stream));
-    ir_end(b);
+    ir_pop_if(b);
 }
 
 static ir_value read_input(struct geometry *g, unsigned slot, ir_value vertex)
@@ -67,7 +67,7 @@ static ir_value geometry_hook(struct stage_context *stage, const struct ir_instr
 void lower_geometry(struct stage_context *stage)
 {
     struct ir_builder *b = stage->b;
-    struct ir_for loop = ir_begin_for(b, CALL_FIELD(stage, invocation_count), b->program.width);
+    struct ir_for loop = ir_push_for(b, CALL_FIELD(stage, invocation_count), b->program.width);
     struct geometry g = {
         .stage = *stage,
         .index = ir_iadd(b, loop.index, ir_lane(b)),
@@ -80,9 +80,9 @@ void lower_geometry(struct stage_context *stage)
     stage_declare_outputs(&g.stage);
     stage_push_real_lanes(stage, g.index, loop.end);
     stage_inline_shader(&g.stage);
-    ir_end(b);
+    stage_pop_real_lanes(stage);
     ir_store(
         b, (struct ir_address){CALL_FIELD(stage, vertex_counts), ir_imul_imm(b, g.index, sizeof(uint32_t)), IR_NONE, 0},
         ir_get(b, g.vertex_count, 32));
-    ir_end_for(b, &loop);
+    ir_pop_for(b, &loop);
 }

@@ -101,14 +101,14 @@ ir_value fragment_find_centre_w(struct fragment *f)
     ir_value slopes = ir_or(b, fragment_triangle_word(f, offsetof(struct triangle, per_x[PLANE_INVERSE_W])),
                             fragment_triangle_word(f, offsetof(struct triangle, per_y[PLANE_INVERSE_W])));
     ir_value found =
-        ir_begin_either(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
+        ir_push_if_else(b, f->key->one_triangle ? ir_feq_imm(b, slopes, 0) : ir_bool(b, false), IR_BRANCH_KEPT);
     ir_break_with(b, found, 1,
                   (ir_value[]){ir_fdiv(b, ir_f32(b, 1),
                                        fragment_triangle_word(f, offsetof(struct triangle, origin[PLANE_INVERSE_W])))});
-    ir_end(b);
+    ir_push_else(b, found);
     ir_break_with(b, found, 1,
                   (ir_value[]){ir_fdiv(b, ir_f32(b, 1), fragment_evaluate_plane(f, PLANE_INVERSE_W, f->centre))});
-    ir_end(b);
+    ir_pop_if_else(b, found);
     return ir_result(b, found, 0, 32);
 }
 

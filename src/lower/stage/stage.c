@@ -5,7 +5,6 @@
 #include "ir/rewrite.h"
 #include "lower/elementary.h"
 #include "lower/texture/images.h"
-#include "util/options.h"
 
 static uint32_t workgroup_invocations(const struct shader_info *info)
 {
@@ -63,10 +62,11 @@ static void leave_if_stopped(struct stage_context *stage, ir_value exit)
     struct ir_builder *b = stage->b;
     ir_value is_stopped =
         ir_load(b, (struct ir_address){SHADER_FIELD(stage, is_stopped), ir_u32(b, 0), IR_NONE, IR_ACCESS_VOLATILE}, 8);
-    ir_if(b, ir_ine_imm(b, is_stopped, 0), IR_BRANCH_UNLIKELY);
+    ir_push_if(b, ir_ine_imm(b, is_stopped, 0), IR_BRANCH_UNLIKELY);
     ir_store(b, (struct ir_address){stage->call, ir_u32(b, offsetof(struct shader_call, has_left_loop)), IR_NONE, 0},
              ir_u32(b, 1));
-    ir_end_block(b, exit);
+    ir_break(b, exit);
+    ir_pop_if(b);
 }
 
 void stage_inline_shader(struct stage_context *stage)
@@ -76,10 +76,10 @@ void stage_inline_shader(struct stage_context *stage)
     ir_value **texels = ARENA_NEW(b->arena, ir_value *, program->code.count);
     struct ir_rewrite rewrite;
     ir_rewrite_init(&rewrite, b, program);
-    ir_value exit = ir_block(b);
+    ir_value exit = ir_push_block(b);
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
-        if (instr->op == IR_CONTINUE && options_get()->timeout_nanoseconds)
+        if (instr->op == IR_CONTINUE && stage->options->loops_can_stop)
             leave_if_stopped(stage, exit);
         if (instr->op == IR_IMAGE) {
             texels[value] = ARENA_NEW(b->arena, ir_value, 4);
@@ -93,7 +93,8 @@ void stage_inline_shader(struct stage_context *stage)
             ir_copy(&rewrite, value);
         }
     }
-    ir_end_block(b, exit);
+    ir_break(b, exit);
+    ir_pop_block(b, exit);
 }
 
 void stage_declare_outputs(struct stage_context *stage)
@@ -146,7 +147,12 @@ void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value
 {
     const struct shader_info *info = &stage->shader->info;
     bool could_tell = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
-    ir_if(stage->b, could_tell ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
+    ir_push_if(stage->b, could_tell ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
+}
+
+void stage_pop_real_lanes(struct stage_context *stage)
+{
+    ir_pop_if(stage->b);
 }
 
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop)
@@ -155,26 +161,27 @@ ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations,
     unsigned width = b->program.width;
     ir_value count = ir_u32(b, (uint32_t)divide_up(invocations, width));
     if (stage->shader->info.has_barrier) {
-        stage->subgroup = ir_subgroups(b, count, SHADER_FIELD(stage, memory.frames));
+        stage->subgroup = ir_push_subgroups(b, count, SHADER_FIELD(stage, memory.frames));
     } else {
-        *loop = ir_begin_for(b, count, 1);
+        *loop = ir_push_for(b, count, 1);
         stage->subgroup = loop->index;
     }
     ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, width), ir_lane(b));
-    ir_if(b, invocations % width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true), IR_BRANCH_KEPT);
+    ir_push_if(b, invocations % width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true), IR_BRANCH_KEPT);
     return index;
 }
 
 void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop)
 {
-    ir_end(stage->b);
+    ir_pop_if(stage->b);
     if (stage->shader->info.has_barrier)
-        ir_end(stage->b);
+        ir_pop_subgroups(stage->b);
     else
-        ir_end_for(stage->b, loop);
+        ir_pop_for(stage->b, loop);
 }
 
-struct ir_program lower_stage(struct arena *arena, const struct shader_ir *shader, const struct stage_key *key)
+struct ir_program lower_stage(struct arena *arena, const struct compile_options *options,
+                              const struct shader_ir *shader, const struct stage_key *key)
 {
     static void (*const lowerings[STAGE_COUNT])(struct stage_context *) = {
         [STAGE_VERTEX] = lower_vertex,
@@ -186,7 +193,8 @@ struct ir_program lower_stage(struct arena *arena, const struct shader_ir *shade
     };
     struct ir_builder b;
     ir_builder_init(&b, arena, key->width);
-    struct stage_context stage = {.b = &b, .shader = shader, .key = key, .call = ir_nullary(&b, IR_ARGUMENT, 64, 0)};
+    struct stage_context stage = {
+        .b = &b, .options = options, .shader = shader, .key = key, .call = ir_nullary(&b, IR_ARGUMENT, 64, 0)};
     lowerings[shader->info.stage](&stage);
     return b.program;
 }

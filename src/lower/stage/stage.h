@@ -14,6 +14,7 @@ typedef ir_value stage_hook(struct stage_context *stage, const struct ir_instr *
 /* The first member of each stage's own state. */
 struct stage_context {
     struct ir_builder *b;
+    const struct compile_options *options;
     const struct shader_ir *shader;
     const struct stage_key *key;
     stage_hook *hook;
@@ -43,6 +44,7 @@ ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value fi
 
 /* Opens an `if` for the lanes below `count`, if the shader could tell that the others run. */
 void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
+void stage_pop_real_lanes(struct stage_context *stage);
 
 /* Opens a loop over the subgroups of a workgroup and an `if` for its invocations. Gives their index. */
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);

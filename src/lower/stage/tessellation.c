@@ -87,16 +87,16 @@ static ir_value evaluation_hook(struct stage_context *stage, const struct ir_ins
 void lower_evaluation(struct stage_context *stage)
 {
     struct ir_builder *b = stage->b;
-    struct ir_for loop = ir_begin_for(b, EVALUATION_FIELD(stage, count), b->program.width);
+    struct ir_for loop = ir_push_for(b, EVALUATION_FIELD(stage, count), b->program.width);
     struct tessellation t = {.stage = *stage, .index = loop.index};
     t.stage.hook = evaluation_hook;
     ir_value index = ir_iadd(b, loop.index, ir_lane(b));
     stage_declare_outputs(&t.stage);
     stage_push_real_lanes(stage, index, loop.end);
     stage_inline_shader(&t.stage);
-    ir_end(b);
+    stage_pop_real_lanes(stage);
     ir_value offset = ir_imul_imm(b, index, slots_record_bytes(&stage->key->outputs));
     stage_store_record(&t.stage,
                        (struct ir_address){EVALUATION_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
-    ir_end_for(b, &loop);
+    ir_pop_for(b, &loop);
 }

@@ -75,15 +75,15 @@ void lower_vertex(struct stage_context *stage)
     struct vertex v = {.stage = *stage};
     v.stage.hook = vertex_hook;
 
-    struct ir_for loop = ir_begin_for(b, CALL_FIELD(stage, count), b->program.width);
+    struct ir_for loop = ir_push_for(b, CALL_FIELD(stage, count), b->program.width);
     ir_value index = ir_iadd(b, loop.index, ir_lane(b));
     v.vertex_index = stage_load_lane_words(b, CALL_FIELD(stage, vertex_indices), loop.index);
     v.instance_index = stage_load_lane_words(b, CALL_FIELD(stage, instance_indices), loop.index);
     stage_declare_outputs(&v.stage);
     stage_push_real_lanes(stage, index, loop.end);
     stage_inline_shader(&v.stage);
-    ir_end(b);
+    stage_pop_real_lanes(stage);
     ir_value offset = ir_imul_imm(b, index, slots_record_bytes(&stage->key->outputs));
     stage_store_record(&v.stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, IR_ACCESS_ALL_LANES});
-    ir_end_for(b, &loop);
+    ir_pop_for(b, &loop);
 }

@@ -44,13 +44,13 @@ struct level texture_find_level(const struct image_access *a, ir_value number)
         level.size[axis] = ir_umax_imm(b, ir_ushr(b, level.size[axis], number), 1);
 
     ir_value first_lane = ir_read_lane(b, number, ir_u32(b, 0)), places[3], first[3];
-    ir_value found = ir_begin_either(b, ir_every_lane(b, ir_ieq(b, number, first_lane)), IR_BRANCH_LIKELY);
+    ir_value found = ir_push_if_else(b, ir_every_lane(b, ir_ieq(b, number, first_lane)), IR_BRANCH_LIKELY);
     load_level(a, first_lane, places);
     ir_break_with(b, found, 3, places);
-    ir_end(b);
+    ir_push_else(b, found);
     load_level(a, number, places);
     ir_break_with(b, found, 3, places);
-    ir_end(b);
+    ir_pop_if_else(b, found);
 
     load_level(a, ir_u32(b, 0), first);
     level.row_pitch = ir_result(b, found, 1, 32);
@@ -255,7 +255,6 @@ static void break_with_corners(struct ir_builder *b, ir_value block, const struc
     for (unsigned i = 0; i < count * corners[0].count; i++)
         words[i] = corners[i / corners[0].count].word[i % corners[0].count];
     ir_break_with(b, block, count * corners[0].count, words);
-    ir_end(b);
 }
 
 static void load_corners(const struct filter_taps *taps, struct words corners[8])
@@ -271,10 +270,11 @@ static void load_corners(const struct filter_taps *taps, struct words corners[8]
     for (unsigned i = 0; is_cube && i < 4; i++)
         irregular = ir_or(b, irregular, ir_ule(b, taps->level->size[0], spans[i / 2].index[i % 2]));
 
-    ir_value loaded = ir_begin_either(b, ir_any_lane(b, irregular), IR_BRANCH_UNLIKELY);
+    ir_value loaded = ir_push_if_else(b, ir_any_lane(b, irregular), IR_BRANCH_UNLIKELY);
     for (unsigned corner = 0; corner < count; corner++)
         corners[corner] = load_at(taps, corner_offset(taps, corner, is_cube), 1);
     break_with_corners(b, loaded, corners, count);
+    ir_push_else(b, loaded);
     for (unsigned corner = 0; corner < count; corner += 1 + in_pairs) {
         if (in_pairs)
             load_pair(taps, corner, &corners[corner]);
@@ -282,6 +282,7 @@ static void load_corners(const struct filter_taps *taps, struct words corners[8]
             corners[corner] = load_at(taps, corner_offset(taps, corner, false), 1);
     }
     break_with_corners(b, loaded, corners, count);
+    ir_pop_if_else(b, loaded);
     for (unsigned i = 0; i < count * corners[0].count; i++)
         corners[i / corners[0].count].word[i % corners[0].count] = ir_result(b, loaded, i, 32);
 }
@@ -398,14 +399,14 @@ static struct texel filter_packed(const struct filter_taps *taps)
     for (unsigned axis = 1; axis < taps->footprint->axes; axis++)
         weights = ir_or(b, weights, taps->spans[axis].weight);
     ir_value on_centres = taps->footprint->face ? ir_bool(b, false) : ir_every_lane(b, ir_ieq_imm(b, weights, 0));
-    ir_value mixed = ir_begin_either(b, on_centres, IR_BRANCH_KEPT);
+    ir_value mixed = ir_push_if_else(b, on_centres, IR_BRANCH_KEPT);
     ir_value word = load_at(taps, corner_offset(taps, 0, false), 1).word[0];
     ir_break_with(b, mixed, 2, (ir_value[]){ir_pick_bytes(b, word, EVEN_BYTES_HIGH), ir_and_imm(b, word, ODD_BYTES)});
-    ir_end(b);
+    ir_push_else(b, mixed);
     struct words corners[8];
     load_corners(taps, corners);
     ir_break_with(b, mixed, 2, (ir_value[]){mix_packed(taps, corners, 0), mix_packed(taps, corners, 1)});
-    ir_end(b);
+    ir_pop_if_else(b, mixed);
 
     struct texel texel;
     ir_value halves[] = {ir_result(b, mixed, 0, 32), ir_result(b, mixed, 1, 32)};

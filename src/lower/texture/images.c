@@ -88,13 +88,13 @@ static struct texel write(const struct image_access *a)
     ir_value inside, offset = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes, &inside);
     struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, 0};
     ir_value old = ir_variable(b, ir_const(b, 64, 0));
-    ir_if(b, inside, IR_BRANCH_LIKELY);
+    ir_push_if(b, inside, IR_BRANCH_LIKELY);
     if (is_atomic) {
         ir_set(b, old, ir_uresize(b, ir_atomic(b, a->op.atomic, address, data_value(a, 0), data_value(a, 2)), 64));
     } else {
         store_texel(a, address);
     }
-    ir_end(b);
+    ir_pop_if(b);
     old = ir_get(b, old, 64);
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
 }
@@ -182,9 +182,9 @@ struct ir_program lower_image_routine(struct arena *arena, union image_op op, st
                                           : ir_load(b, ARGUMENT_VECTOR(b, arguments, sources[i]), 32);
 
     if (op.action == IMAGE_STORE) {
-        ir_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
+        ir_push_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
         perform(b, op, sources, key, (struct inlining){0});
-        ir_end(b);
+        ir_pop_if(b);
     } else {
         struct texel texel = perform(b, op, sources, key, (struct inlining){0});
         for (unsigned i = 0; i < 4; i++)
@@ -276,29 +276,29 @@ static struct texel perform_at_bindless_site(struct stage_context *stage, union 
 {
     struct ir_builder *b = stage->b;
     struct site_key likely = site >= 0 && stage->key->inlines_images ? stage->key->sites[site] : (struct site_key){0};
-    ir_value served = ir_block(b), same = ir_bool(b, true);
-    ir_loop(b, 0, NULL);
+    ir_value served = ir_push_block(b), same = ir_bool(b, true);
+    ir_push_loop(b, 0, NULL);
     for (unsigned i = IMAGE_DESCRIPTOR; i <= IMAGE_SAMPLER && sources[i]; i++) {
         ir_value first = ir_read_first(b, sources[i]);
         same = ir_and(b, same, ir_ieq(b, sources[i], first));
         sources[i] = first;
     }
-    ir_if(b, same, IR_BRANCH_LIKELY);
+    ir_push_if(b, same, IR_BRANCH_LIKELY);
     if (likely.image.bits) {
-        ir_if(b,
-              ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
-                     ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
-              IR_BRANCH_LIKELY);
+        ir_push_if(b,
+                   ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
+                          ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
+                   IR_BRANCH_LIKELY);
         struct texel texel = perform(b, op, sources, likely, (struct inlining){NULL, row_hint_of(stage, op, likely)});
         ir_break_with(b, served, 4, texel.channel);
-        ir_end(b);
+        ir_pop_if(b);
     }
     struct texel texel = call_routine(stage, op, sources, likely.image.bits ? -1 : site);
     ir_break_with(b, served, 4, texel.channel);
-    ir_end(b);
+    ir_pop_if(b);
     ir_continue_with(b, 0, NULL);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_loop(b);
+    ir_pop_block(b, served);
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = ir_result(b, served, i, 32);
     return texel;

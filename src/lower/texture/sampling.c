@@ -139,8 +139,8 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
     if (!detail->tap_count)
         return texture_filter_level(a, centre, level);
 
-    ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count), done = ir_block(b), zero = ir_f32(b, 0);
-    ir_value loop = ir_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
+    ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count), done = ir_push_block(b), zero = ir_f32(b, 0);
+    ir_value loop = ir_push_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
     ir_value state[5];
     for (unsigned i = 0; i < 5; i++)
         state[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
@@ -153,12 +153,12 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
     for (unsigned i = 0; i < 4; i++)
         state[i] = ir_select(b, ir_flt(b, tap, detail->tap_count), ir_fadd(b, state[i], texel.channel[i]), state[i]);
     state[4] = ir_fadd_imm(b, tap, 1);
-    ir_if(b, ir_not(b, ir_any_lane(b, ir_flt(b, state[4], detail->tap_count))), IR_BRANCH_ANY);
+    ir_push_if(b, ir_not(b, ir_any_lane(b, ir_flt(b, state[4], detail->tap_count))), IR_BRANCH_ANY);
     ir_break_with(b, done, 4, state);
-    ir_end(b);
+    ir_pop_if(b);
     ir_continue_with(b, 5, state);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_loop(b);
+    ir_pop_block(b, done);
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = ir_fmul(b, ir_result(b, done, i, 32), share);
     return texel;
@@ -181,15 +181,15 @@ static void recall_levels(const struct image_access *a, ir_value number, unsigne
     struct ir_builder *b = a->b;
     const struct level_memory *memory = a->memory;
     ir_value *values = (ir_value *)levels, last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
-    ir_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true),
-          IR_BRANCH_UNLIKELY);
+    ir_push_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true),
+               IR_BRANCH_UNLIKELY);
     for (unsigned i = 0; i < count; i++)
         levels[i] = texture_find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
     for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
         ir_set(b, ((const ir_value *)memory->levels)[i], values[i]);
     if (memory)
         ir_set(b, memory->number, number);
-    ir_end(b);
+    ir_pop_if(b);
     for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
         values[i] = ir_get(b, ((const ir_value *)memory->levels)[i], 32);
 }
@@ -211,27 +211,27 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
         ir_value is_second;
     } round = {{{zero, zero, zero, zero}}, levels[0], zero};
     enum { ROUND_VALUES = sizeof round / sizeof(ir_value) };
-    ir_value *params = (ir_value *)&round, done = ir_block(b), loop = ir_loop(b, ROUND_VALUES, params);
+    ir_value *params = (ir_value *)&round, done = ir_push_block(b), loop = ir_push_loop(b, ROUND_VALUES, params);
     for (unsigned i = 0; i < ROUND_VALUES; i++)
         params[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
     struct texel texel = filter_taps(a, footprint, detail, &round.level);
 
     /* A weight of 0 leaves the first level's bits alone, unless the second holds an infinity. */
-    ir_if(b, ir_ine_imm(b, round.is_second, 0), IR_BRANCH_KEPT);
+    ir_push_if(b, ir_ine_imm(b, round.is_second, 0), IR_BRANCH_KEPT);
     struct texel mixed = texture_reduce_texels(a, round.first, texel, weight);
     for (unsigned i = 0; i < 4 && a->format->numeric != NUMERIC_UNORM && a->format->numeric != NUMERIC_SRGB; i++)
         mixed.channel[i] = ir_select(b, mixes, mixed.channel[i], round.first.channel[i]);
     ir_break_with(b, done, 4, mixed.channel);
-    ir_end(b);
-    ir_if(b, ir_not(b, any_mixes), IR_BRANCH_KEPT);
+    ir_pop_if(b);
+    ir_push_if(b, ir_not(b, any_mixes), IR_BRANCH_KEPT);
     ir_break_with(b, done, 4, texel.channel);
-    ir_end(b);
+    ir_pop_if(b);
     round.first = texel;
     round.level = levels[1];
     round.is_second = ir_u32(b, 1);
     ir_continue_with(b, ROUND_VALUES, params);
-    ir_end(b);
-    ir_end(b);
+    ir_pop_loop(b);
+    ir_pop_block(b, done);
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = ir_result(b, done, i, 32);
     return texel;

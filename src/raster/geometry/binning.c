@@ -1,8 +1,6 @@
 /* Sorts triangles into the bins of the tiles that their bounds touch. */
 #include "raster/geometry/geometry.h"
-
-/* Past this many entries, tiles share one list and each skips what it does not need. */
-#define MAX_PLACEMENTS (1 << 19)
+#include "util/tuning.h"
 
 static struct box2d unpack_tiles(uint32_t tiles)
 {
@@ -62,8 +60,8 @@ void binner_flush(struct binner *binner)
     struct bins *bins = binner->bins;
     if (!binner->count)
         return;
-    bool shares =
-        binner->placements > MAX_PLACEMENTS || binner->placements == (uint64_t)binner->count * binner->touched_count;
+    bool shares = binner->placements > TUNE_MAX_PLACEMENTS ||
+                  binner->placements == (uint64_t)binner->count * binner->touched_count;
     uint32_t start =
         bins_alloc(bins, &binner->allocator, (shares ? binner->count : binner->placements) * sizeof(struct bin_entry));
 

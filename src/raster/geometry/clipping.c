@@ -153,14 +153,13 @@ static void measure(const struct clip_vertex *spots, unsigned count, double *are
 /* The tiles bias filled triangles. The lines and points of a triangle take its bias here. */
 static void bias_vertices(const struct primitive *shape, struct clip_vertex *spots, unsigned count, double slope)
 {
-    const struct depth_bias *bias = &shape->worker->state->raster->depth_bias;
-    struct bias_unit unit = bias_unit_of(bias, shape->worker->pass->attachments[DEPTH_ATTACHMENT].surface.format);
-    uint32_t binade = 0;
+    const struct geometry_worker *worker = shape->worker;
+    f32xN z[MAX_POLYGON];
     for (unsigned i = 0; i < count; i++)
-        binade = MAX(binade, float_bits(spots[i].z) & FLOAT_EXPONENT_BITS);
-    float offset =
-        (float)slope * bias->slope + bias->constant * unit.size * (unit.is_relative ? float_from_bits(binade) : 1);
-    offset = bias->clamp > 0 ? MIN(offset, bias->clamp) : bias->clamp < 0 ? MAX(offset, bias->clamp) : offset;
+        z[i] = f32xN_all(spots[i].z);
+    float offset = depth_bias_offset(&worker->state->raster->depth_bias,
+                                     worker->pass->attachments[DEPTH_ATTACHMENT].surface.format,
+                                     f32xN_all((float)slope), z, count)[0];
     for (unsigned i = 0; i < count; i++)
         spots[i].z += offset;
 }

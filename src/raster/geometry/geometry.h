@@ -66,7 +66,7 @@ struct geometry_worker {
     const struct pass *pass;
     struct feedback_buffer *feedback;
     struct pages *shader_memory;
-    struct pages records[STAGE_FRAGMENT], projected, marks;
+    struct pages records[STAGE_COUNT], projected, marks;
     uint64_t counters[COUNTER_COUNT];
 
     const struct geometry_batch *batch;

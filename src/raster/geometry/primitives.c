@@ -1,5 +1,7 @@
 #include "raster/geometry/primitives.h"
 
+#include "raster/triangle_bounds.h"
+
 static float mix_slot(const struct primitive *shape, unsigned word, const double *weights)
 {
     double sum = 0;
@@ -46,19 +48,13 @@ static uint32_t keep_vertex(const struct primitive *shape, const struct clip_ver
 /* The tiles under a triangle, in the form of struct survivor. False if it cannot cover a sample. */
 static bool find_tiles(const struct projection *projection, const struct screen_vertex v[3], uint32_t *tiles)
 {
-    int32_t round_up = SUBPIXELS - 1 - projection->sample_reach[1], round_down = projection->sample_reach[0];
-    struct box2d bounds = {
-        (MIN(MIN(v[0].x, v[1].x), v[2].x) + round_up) >> SUBPIXEL_BITS,
-        (MIN(MIN(v[0].y, v[1].y), v[2].y) + round_up) >> SUBPIXEL_BITS,
-        (MAX(MAX(v[0].x, v[1].x), v[2].x) - round_down) >> SUBPIXEL_BITS,
-        (MAX(MAX(v[0].y, v[1].y), v[2].y) - round_down) >> SUBPIXEL_BITS,
-    };
-    bounds = box_overlap(bounds, projection->pixels);
-    if (box_is_empty(bounds) ||
+    const i32xN x[] = {i32xN_all(v[0].x), i32xN_all(v[1].x), i32xN_all(v[2].x)};
+    const i32xN y[] = {i32xN_all(v[0].y), i32xN_all(v[1].y), i32xN_all(v[2].y)};
+    struct triangle_bounds bounds = triangle_bounds(projection, x, y, 0);
+    if (triangle_bounds_are_empty(bounds)[0] ||
         (int64_t)(v[1].x - v[0].x) * (v[2].y - v[0].y) == (int64_t)(v[2].x - v[0].x) * (v[1].y - v[0].y))
         return false;
-    *tiles = (uint32_t)bounds.x0 >> TILE_SHIFT | (uint32_t)bounds.y0 >> TILE_SHIFT << 8 |
-             (uint32_t)bounds.x1 >> TILE_SHIFT << 16 | (uint32_t)bounds.y1 >> TILE_SHIFT << 24;
+    *tiles = triangle_bounds_tiles(bounds)[0];
     return true;
 }
 

@@ -3,15 +3,11 @@
  * only noted, with a bound on the depth that each pixel will end at. Then those that are not behind it run as usual.
  * The bound is cautious and the depth buffer is left to the programs, so no result changes.
  */
-#include <immintrin.h>
 #include <math.h>
 
 #include "raster/tile/tile.h"
-
-enum {
-    COST_OF_DEFERRING = 80, /* a quad, in shader instructions */
-    CHANCES_BETWEEN_TRIALS = 24,
-};
+#include "simd/simd.h"
+#include "util/tuning.h"
 
 static uint32_t colors_of(const struct draw_state *state)
 {
@@ -30,10 +26,10 @@ void deferral_consider(struct tile *tile)
 {
     struct deferral *d = &tile->deferral;
     const struct linkage *linkage = tile->state->linkage;
-    if (d->is_on || !linkage->occludes || linkage->shading_cost <= COST_OF_DEFERRING ||
+    if (d->is_on || !linkage->occludes || linkage->shading_cost <= TUNE_DEFERRAL_COST ||
         !deferral_suits(tile, tile->state) || !(tile->resident >> DEPTH_ATTACHMENT & 1))
         return;
-    if (d->profit < 0 && ++d->chances % CHANCES_BETWEEN_TRIALS)
+    if (d->profit < 0 && ++d->chances % TUNE_DEFERRAL_TRIAL_INTERVAL)
         return;
     hiz_refresh(tile, linkage->depth_order);
     d->profit -= d->profit / 4;
@@ -44,30 +40,29 @@ void deferral_consider(struct tile *tile)
         d->nearest[i] = INFINITY;
 }
 
-static ALWAYS_INLINE __m128 least_depths(const struct depth_slab *slab, struct quad quad)
+static ALWAYS_INLINE f32x4 least_depths(const struct depth_slab *slab, struct quad quad)
 {
     unsigned number = quad.place / QUAD_BYTES, column = number % QUADS_ACROSS, row = number / QUADS_ACROSS;
-    __m128 x = _mm_cvtepi32_ps(_mm_add_epi32(_mm_set1_epi32(2 * (int)column), _mm_setr_epi32(0, 1, 0, 1)));
-    __m128 y = _mm_cvtepi32_ps(_mm_add_epi32(_mm_set1_epi32(2 * (int)row), _mm_setr_epi32(0, 0, 1, 1)));
-    return _mm_fmadd_ps(x, _mm_set1_ps(slab->per_x),
-                        _mm_fmadd_ps(y, _mm_set1_ps(slab->per_y), _mm_set1_ps(slab->origin)));
+    f32x4 x = f32x4_from_integers((i32x4){0, 1, 0, 1} + 2 * (int32_t)column);
+    f32x4 y = f32x4_from_integers((i32x4){0, 0, 1, 1} + 2 * (int32_t)row);
+    return f32x4_fma(x, f32x4_all(slab->per_x), f32x4_fma(y, f32x4_all(slab->per_y), f32x4_all(slab->origin)));
 }
 
-static ALWAYS_INLINE float *nearest_at(struct deferral *d, struct quad quad)
+static ALWAYS_INLINE f32x4 *nearest_at(struct deferral *d, struct quad quad)
 {
-    return d->nearest + (size_t)quad.place / QUAD_BYTES * 4;
+    return (f32x4 *)d->nearest + quad.place / QUAD_BYTES;
 }
 
 /* Here and below, a NaN is the second operand of a minimum or maximum where it must get through. */
-static ALWAYS_INLINE bool may_show(struct deferral *d, struct quad quad, __m128 depths, __m128 far_limit)
+static ALWAYS_INLINE bool may_show(struct deferral *d, struct quad quad, f32x4 depths, f32x4 far_limit)
 {
-    __m128 is_behind = _mm_cmpgt_ps(_mm_min_ps(far_limit, depths), _mm_load_ps(nearest_at(d, quad)));
-    return quad.place % QUAD_BYTES & ~_mm_movemask_ps(is_behind);
+    i32x4 is_behind = f32x4_min(far_limit, depths) > *nearest_at(d, quad);
+    return quad.place % QUAD_BYTES & ~i32x4_sign_bits(is_behind);
 }
 
-static __m128 limit_of(const struct deferred_batch *batch, int order, bool is_far)
+static f32x4 limit_of(const struct deferred_batch *batch, int order, bool is_far)
 {
-    return _mm_set1_ps((float)order * batch->depth_limits[is_far == (order > 0)]);
+    return f32x4_all((float)order * batch->depth_limits[is_far == (order > 0)]);
 }
 
 static const struct depth_slab *slab_of(const struct deferral *d, const struct deferred_batch *batch, struct quad quad)
@@ -80,26 +75,27 @@ static ALWAYS_INLINE void note_quads(struct tile *tile, struct deferred_batch ba
     struct deferral *d = &tile->deferral;
     const struct raster_state *raster = batch.state->raster;
     const int32_t all_samples = (int32_t)low_bits(raster->samples);
-    const __m128i pixel_bits = _mm_setr_epi32(1, 2, 4, 8);
-    const __m128 near_limit = limit_of(&batch, d->order, false), far_limit = limit_of(&batch, d->order, true);
+
+    const f32x4 near_limit = limit_of(&batch, d->order, false), far_limit = limit_of(&batch, d->order, true);
     bool occludes = batch.state->linkage->occludes && !(~raster->fragment.sample_mask & all_samples);
-    const __m128 rounding = _mm_set1_ps(occludes ? hiz_depth_rounding(tile) : INFINITY);
+    const f32x4 rounding = f32x4_all(occludes ? hiz_depth_rounding(tile) : INFINITY);
 
     uint32_t count = d->quad_count;
     for (uint32_t i = 0, waiting = tile->quad_count; i < waiting; i++) {
         struct quad quad = tile->quads[i];
         const struct depth_slab *slab = slab_of(d, &batch, quad);
-        __m128 least = least_depths(slab, quad), known = _mm_load_ps(nearest_at(d, quad));
-        __m128i is_covered = _mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32(quad.place), pixel_bits), pixel_bits);
+        f32x4 least = least_depths(slab, quad);
+        f32x4 known = *nearest_at(d, quad);
+        i32x4 is_covered = i32x4_mask_from_bits(quad.place);
         if (is_multisampled) {
-            __m128i samples = _mm_loadu_si128((const __m128i *)tile->sample_coverage[i]);
-            _mm_storeu_si128((__m128i *)d->sample_coverage[count], samples);
-            is_covered = _mm_cmpeq_epi32(samples, _mm_set1_epi32(all_samples));
+            i32x4 samples = *(const i32x4 *)tile->sample_coverage[i];
+            *(i32x4 *)d->sample_coverage[count] = samples;
+            is_covered = samples == all_samples;
         }
         d->quads[count] = quad;
         count += may_show(d, quad, least, far_limit);
-        __m128 most = _mm_add_ps(_mm_max_ps(near_limit, _mm_add_ps(least, _mm_set1_ps(slab->thickness))), rounding);
-        _mm_store_ps(nearest_at(d, quad), _mm_blendv_ps(known, _mm_min_ps(most, known), _mm_castsi128_ps(is_covered)));
+        f32x4 most = f32x4_max(near_limit, least + slab->thickness) + rounding;
+        *nearest_at(d, quad) = f32x4_select(is_covered, f32x4_min(most, known), known);
     }
     batch.end_quad = count;
     if (count > d->quad_count)
@@ -121,7 +117,7 @@ void deferral_add_quads(struct tile *tile, const struct triangle *only)
         note_quads(tile, batch, true);
     else
         note_quads(tile, batch, false);
-    d->profit -= (int64_t)COST_OF_DEFERRING * tile->quad_count;
+    d->profit -= (int64_t)TUNE_DEFERRAL_COST * tile->quad_count;
     tile->depth.stale_quads += tile->quad_count;
     tile->quad_count = 0;
     if (d->batch_count == MAX_DEFERRED_BATCHES || d->quad_count + QUAD_LIST_SIZE > MAX_DEFERRED_QUADS)
@@ -144,7 +140,7 @@ static ALWAYS_INLINE uint32_t next_place(struct tile *tile, uint32_t count, stru
 static uint32_t keep_visible_quads(struct deferral *d, const struct deferred_batch *batch, uint32_t first,
                                    uint32_t *kept)
 {
-    const __m128 far_limit = limit_of(batch, d->order, true);
+    const f32x4 far_limit = limit_of(batch, d->order, true);
     uint32_t count = 0;
     for (uint32_t i = first, end = batch->end_quad; i < end; i++) {
         kept[count] = i;

@@ -2,38 +2,38 @@
  * Hierarchical Z: the farthest depth in each block, read off the tile buffer from time to time. While all writes pass
  * tests of one order, depths only come nearer, so old bounds stay true.
  */
-#include <immintrin.h>
-
 #include "raster/tile/tile.h"
+#include "simd/simd.h"
 
 enum extreme { GREATEST_INTEGER, LEAST_INTEGER, GREATEST_FLOAT };
 
-static ALWAYS_INLINE __m256 pick(enum extreme extreme, __m256 a, __m256 b)
+static ALWAYS_INLINE f32x8 pick(enum extreme extreme, f32x8 a, f32x8 b)
 {
-    return extreme == GREATEST_FLOAT     ? _mm256_max_ps(a, b)
-           : extreme == GREATEST_INTEGER ? (__m256)_mm256_max_epi32((__m256i)a, (__m256i)b)
-                                         : (__m256)_mm256_min_epi32((__m256i)a, (__m256i)b);
+    return extreme == GREATEST_FLOAT     ? f32x8_max(a, b)
+           : extreme == GREATEST_INTEGER ? (f32x8)i32x8_max((i32x8)a, (i32x8)b)
+                                         : (f32x8)i32x8_min((i32x8)a, (i32x8)b);
 }
 
 /* A lane for each block of a row. */
-static ALWAYS_INLINE __m256 extremes_in_row(const void *planes, size_t samples, size_t row, enum extreme extreme)
+static ALWAYS_INLINE f32x8 extremes_in_row(const void *planes, size_t samples, size_t row, enum extreme extreme)
 {
     enum { ROWS_OF_QUADS = BLOCK_SIZE / 2, VECTORS_ACROSS = 2 * BLOCKS_ACROSS };
-    const __m256 *first = (const __m256 *)planes + row * ROWS_OF_QUADS * VECTORS_ACROSS;
-    __m256 v[BLOCKS_ACROSS];
+    const f32x8 *first = (const f32x8 *)planes + row * ROWS_OF_QUADS * VECTORS_ACROSS;
+    f32x8 v[BLOCKS_ACROSS];
     for (size_t block = 0; block < BLOCKS_ACROSS; block++)
         v[block] = first[2 * block];
     for (size_t sample = 0; sample < samples; sample++)
         for (size_t i = 0; i < ROWS_OF_QUADS; i++) {
-            const __m256 *quads = first + sample * (PLANE_BYTES / sizeof *first) + i * VECTORS_ACROSS;
+            const f32x8 *quads = first + sample * (PLANE_BYTES / sizeof *first) + i * VECTORS_ACROSS;
             for (size_t block = 0; block < BLOCKS_ACROSS; block++)
                 v[block] = pick(extreme, v[block], pick(extreme, quads[2 * block], quads[2 * block + 1]));
         }
     for (size_t count = BLOCKS_ACROSS / 2; count > 1; count /= 2)
         for (size_t i = 0; i < count; i++)
-            v[i] = pick(extreme, _mm256_shuffle_ps(v[2 * i], v[2 * i + 1], 0x88),
-                        _mm256_shuffle_ps(v[2 * i], v[2 * i + 1], 0xdd));
-    return pick(extreme, _mm256_permute2f128_ps(v[0], v[1], 0x20), _mm256_permute2f128_ps(v[0], v[1], 0x31));
+            v[i] = pick(extreme, __builtin_shufflevector(v[2 * i], v[2 * i + 1], 0, 2, 8, 10, 4, 6, 12, 14),
+                        __builtin_shufflevector(v[2 * i], v[2 * i + 1], 1, 3, 9, 11, 5, 7, 13, 15));
+    return pick(extreme, __builtin_shufflevector(v[0], v[1], 0, 1, 2, 3, 8, 9, 10, 11),
+                __builtin_shufflevector(v[0], v[1], 4, 5, 6, 7, 12, 13, 14, 15));
 }
 
 /* An integer depth stands for all that round to it; four steps cover that and the error of the conversion. */
@@ -50,12 +50,12 @@ static void read_depth_buffer(struct tile *tile, int order)
     uint32_t samples = tile->pass->attachments[DEPTH_ATTACHMENT].surface.samples;
     float rounding = hiz_depth_rounding(tile);
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
-        __m256 stored = order > 0 ? extremes_in_row(planes, samples, row, GREATEST_INTEGER)
-                                  : extremes_in_row(planes, samples, row, LEAST_INTEGER);
-        __m256 depths = rounding > 0
-                            ? (__m256)((_mm256_cvtepi32_ps((__m256i)stored) * ((float)order / 4) + 1) * rounding)
-                            : _mm256_blendv_ps(stored * (float)order, _mm256_set1_ps(order > 0 ? 0 : INFINITY), stored);
-        _mm256_storeu_ps(&tile->depth.farthest[row * BLOCKS_ACROSS], _mm256_min_ps(depths, _mm256_set1_ps(INFINITY)));
+        f32x8 stored = order > 0 ? extremes_in_row(planes, samples, row, GREATEST_INTEGER)
+                                 : extremes_in_row(planes, samples, row, LEAST_INTEGER);
+        f32x8 depths =
+            rounding > 0 ? (f32x8)((f32x8_from_integers((i32x8)stored) * ((float)order / 4) + 1) * rounding)
+                         : f32x8_select((i32x8)stored < 0, f32x8_all(order > 0 ? 0 : INFINITY), stored * (float)order);
+        ((f32x8 *)tile->depth.farthest)[row] = f32x8_min(depths, f32x8_all(INFINITY));
     }
 }
 
@@ -63,9 +63,8 @@ static void read_depth_buffer(struct tile *tile, int order)
 static void read_deferred_depths(struct tile *tile)
 {
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
-        float *farthest = &tile->depth.farthest[row * BLOCKS_ACROSS];
-        _mm256_storeu_ps(farthest, _mm256_min_ps(extremes_in_row(tile->deferral.nearest, 1, row, GREATEST_FLOAT),
-                                                 _mm256_loadu_ps(farthest)));
+        f32x8 *farthest = (f32x8 *)tile->depth.farthest + row;
+        *farthest = f32x8_min(extremes_in_row(tile->deferral.nearest, 1, row, GREATEST_FLOAT), *farthest);
     }
 }
 
@@ -80,12 +79,10 @@ void hiz_refresh(struct tile *tile, int order)
         read_deferred_depths(tile);
     else
         read_depth_buffer(tile, order);
-    const __m256i to_right = _mm256_setr_epi32(1, 2, 3, 4, 5, 6, 7, 7);
+    const f32x8 *rows = (const f32x8 *)bounds->farthest;
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
-        __m256 both =
-            _mm256_max_ps(_mm256_loadu_ps(&bounds->farthest[row * BLOCKS_ACROSS]),
-                          _mm256_loadu_ps(&bounds->farthest[MIN(row + 1, BLOCKS_ACROSS - 1) * BLOCKS_ACROSS]));
-        _mm256_storeu_ps(&bounds->farthest_around[row * BLOCKS_ACROSS],
-                         _mm256_max_ps(both, _mm256_permutevar8x32_ps(both, to_right)));
+        f32x8 with_below = f32x8_max(rows[row], rows[MIN(row + 1, BLOCKS_ACROSS - 1)]);
+        f32x8 to_the_right = __builtin_shufflevector(with_below, with_below, 1, 2, 3, 4, 5, 6, 7, 7);
+        ((f32x8 *)bounds->farthest_around)[row] = f32x8_max(with_below, to_the_right);
     }
 }

@@ -4,19 +4,18 @@
  * Tiny triangles are tested a lane each, small ones as one block of 8 x 8 pixels, and large ones descend from the
  * tile to its blocks. The mask of a block has a nibble for each quad, row by row.
  */
-#include "raster/setup.h"
+#include "raster/tile/setup.h"
+#include "util/tuning.h"
 
 enum {
     TINY_SIZE = 4,
-    BLOCK_VECTORS = BLOCK_SIZE * BLOCK_SIZE / LANES,
-    REFRESH_QUADS = TILE_QUADS / 2, /* shaded between two looks at the depth buffer */
-    LARGE_PIXELS = 400,             /* in its bounds, for a triangle to be worth a call of its own */
+    BLOCK_VECTORS = BLOCK_SIZE * BLOCK_SIZE / SIMD_LANES,
 };
 
 /* One triangle. */
 struct outline {
     int32_t origin[3], per_x[3], per_y[3];
-    ints offsets[3]; /* from a block's corner to the pixels of its first vector */
+    i32xN offsets[3]; /* from a block's corner to the pixels of its first vector */
     struct box2d box;
     uint32_t first_word; /* of its quad at the tile's corner, without coverage */
     uint32_t samples;
@@ -45,25 +44,25 @@ static ALWAYS_INLINE uint64_t pixels_in_box(struct box2d box, int32_t x, int32_t
 }
 
 /* The edge functions in the lanes of one vector of a block. */
-static ALWAYS_INLINE ints edge_in_vector(const struct outline *o, unsigned edge, int32_t x, int32_t y, int32_t vector)
+static ALWAYS_INLINE i32xN edge_in_vector(const struct outline *o, unsigned edge, int32_t x, int32_t y, int32_t vector)
 {
-    int32_t quad = vector * (LANES / 4);
+    int32_t quad = vector * (SIMD_LANES / 4);
     uint32_t corner = (uint32_t)o->origin[edge] + (uint32_t)o->per_x[edge] * (x + quad % 4 * 2) +
                       (uint32_t)o->per_y[edge] * (y + quad / 4 * 2);
-    return (ints)((uints)o->offsets[edge] + corner);
+    return (i32xN)((u32xN)o->offsets[edge] + corner);
 }
 
 static ALWAYS_INLINE uint64_t cover_block(const struct outline *o, int32_t x, int32_t y)
 {
-    uints rows[3];
+    u32xN rows[3];
     for (unsigned edge = 0; edge < 3; edge++)
-        rows[edge] = (uints)edge_in_vector(o, edge, x, y, 0);
+        rows[edge] = (u32xN)edge_in_vector(o, edge, x, y, 0);
     uint64_t outside = 0;
     for (unsigned row = 0; row < 4; row++) {
-        outside |= (uint64_t)sign_bits((ints)(rows[0] | rows[1] | rows[2])) << 16 * row;
-        if (LANES == 8) {
-            uints right = (rows[0] + 4U * o->per_x[0]) | (rows[1] + 4U * o->per_x[1]) | (rows[2] + 4U * o->per_x[2]);
-            outside |= (uint64_t)sign_bits((ints)right) << (16 * row + 8);
+        outside |= (uint64_t)i32xN_sign_bits((i32xN)(rows[0] | rows[1] | rows[2])) << 16 * row;
+        if (SIMD_LANES == 8) {
+            u32xN right = (rows[0] + 4U * o->per_x[0]) | (rows[1] + 4U * o->per_x[1]) | (rows[2] + 4U * o->per_x[2]);
+            outside |= (uint64_t)i32xN_sign_bits((i32xN)right) << (16 * row + 8);
         }
         for (unsigned edge = 0; edge < 3; edge++)
             rows[edge] += 2U * o->per_y[edge];
@@ -72,20 +71,20 @@ static ALWAYS_INLINE uint64_t cover_block(const struct outline *o, int32_t x, in
 }
 
 /* Gives the pixels with any coverage, and each pixel's mask of samples. */
-static uint64_t cover_samples(const struct outline *o, int32_t x, int32_t y, ints masks[BLOCK_VECTORS])
+static uint64_t cover_samples(const struct outline *o, int32_t x, int32_t y, i32xN masks[BLOCK_VECTORS])
 {
     uint64_t pixels = 0;
     for (int32_t vector = 0; vector < BLOCK_VECTORS; vector++) {
-        uints edges[3];
+        u32xN edges[3];
         for (unsigned edge = 0; edge < 3; edge++)
-            edges[edge] = (uints)edge_in_vector(o, edge, x, y, vector);
-        uints missed = {0};
+            edges[edge] = (u32xN)edge_in_vector(o, edge, x, y, vector);
+        u32xN missed = {0};
         for (uint32_t sample = o->samples; sample-- > 0;) {
             const uint32_t *offsets = (const uint32_t *)o->sample_offsets[sample];
             missed = missed << 1 | ((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) >> 31;
         }
-        masks[vector] = (ints)(missed ^ (uint32_t)low_bits(o->samples));
-        pixels |= (uint64_t)sign_bits(masks[vector] > 0) << vector * LANES;
+        masks[vector] = (i32xN)(missed ^ (uint32_t)low_bits(o->samples));
+        pixels |= (uint64_t)i32xN_sign_bits(masks[vector] > 0) << vector * SIMD_LANES;
     }
     return pixels;
 }
@@ -111,17 +110,14 @@ static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t 
         return;
     }
 
-    /* Eight quads at a time: the numbers of those that are covered are squeezed together, and pick their words. */
-    const __m256i shifts = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28), nibble = _mm256_set1_epi32(15);
-    const __m256i steps = _mm256_setr_epi32(0, 16, 32, 48, 512, 528, 544, 560);
+    /* Eight quads at a time: make the words of all, and keep those that have coverage. */
+    const u32x8 shifts = {0, 4, 8, 12, 16, 20, 24, 28};
+    const u32x8 steps = {0, 16, 32, 48, 512, 528, 544, 560};
     _Static_assert(QUADS_ACROSS * QUAD_BYTES == 512, "the steps are those of quad_step()");
     uint64_t covered = quads_with_pixels(pixels);
     for (unsigned half = 0; half < 2; half++, pixels >>= 32, covered >>= 32, word += quad_step(8)) {
-        __m256i words = _mm256_and_si256(_mm256_srlv_epi32(_mm256_set1_epi32((int)pixels), shifts), nibble);
-        words = _mm256_add_epi32(_mm256_add_epi32(words, steps), _mm256_set1_epi32((int)word));
-        __m256i order =
-            _mm256_srlv_epi32(_mm256_set1_epi32((int)_pext_u32(0x76543210, (uint32_t)covered * 15)), shifts);
-        _mm256_storeu_si256((__m256i *)next, _mm256_permutevar8x32_epi32(words, order));
+        u32x8 coverage = (u32x8)i32x8_all((int32_t)pixels) >> shifts & 15;
+        *(u32x8 *)next = u32x8_compress(coverage + steps + word, (uint32_t)covered);
         next += __builtin_popcount((uint32_t)covered);
     }
     tile->quad_count = (uint32_t)(next - quad_words(tile));
@@ -130,20 +126,18 @@ static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t 
 static void list_multisampled_block(struct tile *tile, const struct outline *o, int32_t x, int32_t y, uint64_t pixels,
                                     bool is_inside)
 {
-    ints masks[BLOCK_VECTORS];
+    i32xN masks[BLOCK_VECTORS];
     if (is_inside) {
         for (unsigned vector = 0; vector < BLOCK_VECTORS; vector++)
-            masks[vector] = all_ints((int32_t)low_bits(o->samples));
+            masks[vector] = i32xN_all((int32_t)low_bits(o->samples));
     } else {
         pixels &= cover_samples(o, x, y, masks);
     }
-    const __m128i pixel_bits = _mm_setr_epi32(1, 2, 4, 8);
+
     uint32_t count = tile->quad_count;
-    for_each_bit(bit, quads_with_pixels(pixels)) {
-        __m128i kept = _mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32((int)(pixels >> bit)), pixel_bits), pixel_bits);
-        _mm_storeu_si128((__m128i *)tile->sample_coverage[count++],
-                         _mm_and_si128(_mm_load_si128((const __m128i *)masks + bit / 4), kept));
-    }
+    for_each_bit(bit, quads_with_pixels(pixels))
+        *(i32x4 *)tile->sample_coverage[count++] =
+            ((const i32x4 *)masks)[bit / 4] & i32x4_mask_from_bits((uint32_t)(pixels >> bit));
     list_block(tile, quad_word(o->first_word, x, y), pixels);
 }
 
@@ -166,14 +160,14 @@ static ALWAYS_INLINE float farthest_limit(const struct tile *tile)
 static void rasterize_large(struct tile *tile, const struct outline *o, const struct setup *setup, unsigned lane,
                             bool skips_hidden)
 {
-    enum { ROWS_A_VECTOR = LANES / BLOCKS_ACROSS, LAST = BLOCK_SIZE - 1 };
-    const ints block_x = (lane_numbers() % BLOCKS_ACROSS) << BLOCK_SHIFT, block_y = (lane_numbers() / BLOCKS_ACROSS)
-                                                                                    << BLOCK_SHIFT;
-    const ints is_beside = (block_x + LAST < o->box.x0) | (block_x > o->box.x1);
-    ints highest[3], lowest[3];
+    enum { ROWS_A_VECTOR = SIMD_LANES / BLOCKS_ACROSS, LAST = BLOCK_SIZE - 1 };
+    const i32xN block_x = (i32xN_lane_numbers() % BLOCKS_ACROSS) << BLOCK_SHIFT,
+                block_y = (i32xN_lane_numbers() / BLOCKS_ACROSS) << BLOCK_SHIFT;
+    const i32xN is_beside = (block_x + LAST < o->box.x0) | (block_x > o->box.x1);
+    i32xN highest[3], lowest[3];
     for (unsigned edge = 0; edge < 3; edge++) {
         int32_t a = o->per_x[edge], b = o->per_y[edge];
-        ints corner = block_x * a + block_y * b + o->origin[edge];
+        i32xN corner = block_x * a + block_y * b + o->origin[edge];
         highest[edge] = corner + ((MAX(a, 0) + MAX(b, 0)) * LAST + o->sample_reach[edge]);
         lowest[edge] = corner + ((MIN(a, 0) + MIN(b, 0)) * LAST - o->sample_reach[edge]);
     }
@@ -181,22 +175,22 @@ static void rasterize_large(struct tile *tile, const struct outline *o, const st
     uint64_t touched = 0, inside = 0;
     for (int32_t row = o->box.y0 / BLOCK_SIZE / ROWS_A_VECTOR * ROWS_A_VECTOR; row <= o->box.y1 / BLOCK_SIZE;
          row += ROWS_A_VECTOR) {
-        ints y = block_y + row * BLOCK_SIZE, is_outside = is_beside | (y + LAST < o->box.y0) | (y > o->box.y1),
-             is_cut = {0};
+        i32xN y = block_y + row * BLOCK_SIZE, is_outside = is_beside | (y + LAST < o->box.y0) | (y > o->box.y1),
+              is_cut = {0};
         for (unsigned edge = 0; edge < 3; edge++) {
             is_outside |= highest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
             is_cut |= lowest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
         }
         if (skips_hidden) {
             float per_x = setup->depth_per_x[lane], per_y = setup->depth_per_y[lane];
-            floats farthest, nearest = (to_floats(block_x) + (per_x < 0 ? LAST + 0.5F : -0.5F)) * per_x +
-                                       (to_floats(y) + (per_y < 0 ? LAST + 0.5F : -0.5F)) * per_y;
-            nearest = max_floats(nearest + setup->depth_origin[lane], all_floats(setup->nearest[lane]));
+            f32xN farthest, nearest = (f32xN_from_integers(block_x) + (per_x < 0 ? LAST + 0.5F : -0.5F)) * per_x +
+                                      (f32xN_from_integers(y) + (per_y < 0 ? LAST + 0.5F : -0.5F)) * per_y;
+            nearest = f32xN_max(nearest + setup->depth_origin[lane], f32xN_all(setup->nearest[lane]));
             memcpy(&farthest, &tile->depth.farthest[(size_t)row * BLOCKS_ACROSS], sizeof farthest);
             is_outside |= (nearest > farthest) & (farthest_limit(tile) > farthest);
         }
-        touched |= (uint64_t)sign_bits(~is_outside) << row * BLOCKS_ACROSS;
-        inside |= (uint64_t)sign_bits(~is_cut) << row * BLOCKS_ACROSS;
+        touched |= (uint64_t)i32xN_sign_bits(~is_outside) << row * BLOCKS_ACROSS;
+        inside |= (uint64_t)i32xN_sign_bits(~is_cut) << row * BLOCKS_ACROSS;
     }
 
     /* Blocks of one kind together keep the branches predictable. */
@@ -226,7 +220,7 @@ static void add_samples(struct outline *o, const struct tile *tile, const struct
 static ALWAYS_INLINE void trace_outline(struct outline *o, const struct tile *tile, const struct setup *setup,
                                         unsigned lane, uint32_t first_word)
 {
-    const ints lanes = lane_numbers(), x = (lanes >> 2) * 2 + (lanes & 1), y = lanes >> 1 & 1;
+    const i32xN lanes = i32xN_lane_numbers(), x = (lanes >> 2) * 2 + (lanes & 1), y = lanes >> 1 & 1;
     for (unsigned edge = 0; edge < 3; edge++) {
         o->origin[edge] = setup->edges[edge].origin[lane];
         o->per_x[edge] = setup->edges[edge].per_x[lane];
@@ -234,7 +228,8 @@ static ALWAYS_INLINE void trace_outline(struct outline *o, const struct tile *ti
         o->offsets[edge] = x * o->per_x[edge] + (-y & o->per_y[edge]);
         o->sample_reach[edge] = 0;
     }
-    o->box = (struct box2d){setup->x0[lane], setup->y0[lane], setup->x1[lane], setup->y1[lane]};
+    o->box =
+        (struct box2d){setup->bounds.x0[lane], setup->bounds.y0[lane], setup->bounds.x1[lane], setup->bounds.y1[lane]};
     o->first_word = first_word;
     o->samples = tile->state->raster->samples;
     if (o->samples > 1)
@@ -242,32 +237,33 @@ static ALWAYS_INLINE void trace_outline(struct outline *o, const struct tile *ti
 }
 
 /* For each lane's triangle, the 2 x 2 quads from the corner of its bounds, a nibble each. */
-static ALWAYS_INLINE ints cover_tiny(const struct setup *setup)
+static ALWAYS_INLINE i32xN cover_tiny(const struct setup *setup)
 {
-    ints x = setup->x0 & ~1, y = setup->y0 & ~1;
-    uints rows[3], outside = {0};
+    i32xN x = setup->bounds.x0 & ~1, y = setup->bounds.y0 & ~1;
+    u32xN rows[3], outside = {0};
     for (unsigned edge = 0; edge < 3; edge++)
-        rows[edge] = (uints)setup->edges[edge].origin + (uints)(setup->edges[edge].per_x * x) +
-                     (uints)(setup->edges[edge].per_y * y);
+        rows[edge] = (u32xN)setup->edges[edge].origin + (u32xN)(setup->edges[edge].per_x * x) +
+                     (u32xN)(setup->edges[edge].per_y * y);
 #pragma GCC unroll 4
     for (int32_t row = 0; row < TINY_SIZE; row++) {
-        uints values[3] = {rows[0], rows[1], rows[2]};
+        u32xN values[3] = {rows[0], rows[1], rows[2]};
 #pragma GCC unroll 4
         for (int32_t column = 0; column < TINY_SIZE; column++) {
             outside |=
                 (values[0] | values[1] | values[2]) >> 31 << (row / 2 * 8 + column / 2 * 4 + row % 2 * 2 + column % 2);
             for (unsigned edge = 0; edge < 3; edge++)
-                values[edge] += (uints)setup->edges[edge].per_x;
+                values[edge] += (u32xN)setup->edges[edge].per_x;
         }
         for (unsigned edge = 0; edge < 3; edge++)
-            rows[edge] += (uints)setup->edges[edge].per_y;
+            rows[edge] += (u32xN)setup->edges[edge].per_y;
     }
 
     /* The scissor may cut through the quads. */
-    ints right = setup->x1 - x, bottom = setup->y1 - y;
-    ints cut = ((setup->x0 > x) & 0x0505) | ((right < 1) & 0x0a0a) | ((right < 2) & 0x5050) | ((right < 3) & 0xa0a0) |
-               ((setup->y0 > y) & 0x0033) | ((bottom < 1) & 0x00cc) | ((bottom < 2) & 0x3300) | ((bottom < 3) & 0xcc00);
-    return ((ints)outside | cut) ^ 0xffff;
+    i32xN right = setup->bounds.x1 - x, bottom = setup->bounds.y1 - y;
+    i32xN cut = ((setup->bounds.x0 > x) & 0x0505) | ((right < 1) & 0x0a0a) | ((right < 2) & 0x5050) |
+                ((right < 3) & 0xa0a0) | ((setup->bounds.y0 > y) & 0x0033) | ((bottom < 1) & 0x00cc) |
+                ((bottom < 2) & 0x3300) | ((bottom < 3) & 0xcc00);
+    return ((i32xN)outside | cut) ^ 0xffff;
 }
 
 static ALWAYS_INLINE void list_tiny(struct tile *tile, uint32_t word, uint32_t pixels)
@@ -311,7 +307,8 @@ static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned
 {
     struct outline o;
     trace_outline(&o, tile, setup, lane, first_word);
-    bool goes_alone = tile->state->large_triangle_code && (o.box.x1 - o.box.x0) * (o.box.y1 - o.box.y0) >= LARGE_PIXELS;
+    bool goes_alone =
+        tile->state->large_triangle_code && (o.box.x1 - o.box.x0) * (o.box.y1 - o.box.y0) >= TUNE_LARGE_TRIANGLE_PIXELS;
     if (goes_alone)
         tile_shade_quads(tile, NULL);
     if (is_small)
@@ -324,12 +321,12 @@ static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned
 
 static ALWAYS_INLINE uint32_t hidden_small_triangles(const struct tile *tile, const struct setup *setup)
 {
-    ints blocks =
-        ((setup->y0 >> BLOCK_SHIFT) * BLOCKS_ACROSS + (setup->x0 >> BLOCK_SHIFT)) & (BLOCKS_ACROSS * BLOCKS_ACROSS - 1);
-    floats farthest;
-    for (unsigned lane = 0; lane < LANES; lane++)
+    i32xN blocks = ((setup->bounds.y0 >> BLOCK_SHIFT) * BLOCKS_ACROSS + (setup->bounds.x0 >> BLOCK_SHIFT)) &
+                   (BLOCKS_ACROSS * BLOCKS_ACROSS - 1);
+    f32xN farthest;
+    for (unsigned lane = 0; lane < SIMD_LANES; lane++)
         farthest[lane] = tile->depth.farthest_around[blocks[lane]];
-    return sign_bits((setup->nearest > farthest) & (farthest_limit(tile) > farthest));
+    return i32xN_sign_bits((setup->nearest > farthest) & (farthest_limit(tile) > farthest));
 }
 
 static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_entry *entries, uint32_t count,
@@ -337,17 +334,19 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_e
 {
     struct setup setup;
     set_up_triangles(tile, entries, count, &tile->triangles[tile->triangle_count], &setup);
-    ints x = setup.x0 & ~1, y = setup.y0 & ~1, size = max_ints(setup.x1 - x, setup.y1 - y);
-    uint32_t shown = sign_bits((setup.x0 <= setup.x1) & (setup.y0 <= setup.y1)), small = sign_bits(size < BLOCK_SIZE);
+    i32xN x = setup.bounds.x0 & ~1, y = setup.bounds.y0 & ~1,
+          size = i32xN_max(setup.bounds.x1 - x, setup.bounds.y1 - y);
+    uint32_t shown = i32xN_sign_bits((setup.bounds.x0 <= setup.bounds.x1) & (setup.bounds.y0 <= setup.bounds.y1)),
+             small = i32xN_sign_bits(size < BLOCK_SIZE);
     if (skips_hidden)
         shown &= ~(small & hidden_small_triangles(tile, &setup));
 
-    uint32_t tiny = tile->state->raster->samples > 1 ? 0 : shown & sign_bits(size < TINY_SIZE);
-    ints tiny_pixels = tiny ? cover_tiny(&setup) : x;
-    shown &= ~(tiny & sign_bits(tiny_pixels == 0));
-    uints first_words = (uints)(lane_numbers() + (int32_t)tile->triangle_count) * (uint32_t)sizeof(struct triangle)
-                        << 16;
-    uints tiny_words = first_words + (uints)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
+    uint32_t tiny = tile->state->raster->samples > 1 ? 0 : shown & i32xN_sign_bits(size < TINY_SIZE);
+    i32xN tiny_pixels = tiny ? cover_tiny(&setup) : x;
+    shown &= ~(tiny & i32xN_sign_bits(tiny_pixels == 0));
+    u32xN first_words =
+        (u32xN)(i32xN_lane_numbers() + (int32_t)tile->triangle_count) * (uint32_t)sizeof(struct triangle) << 16;
+    u32xN tiny_words = first_words + (u32xN)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
 
     bool reads_own_writes = tile->state->linkage->reads_own_writes;
     uint32_t vector_quads = tile->state->codes[STAGE_FRAGMENT]->width / 4;
@@ -361,33 +360,33 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_e
         if (tile->quad_count > MAX_WAITING_QUADS || reads_own_writes)
             tile_shade_quads(tile, NULL);
         if (UNLIKELY(reads_own_writes))
-            tile_buffer_store_changes(tile,
-                                      (struct box2d){setup.x0[lane], setup.y0[lane], setup.x1[lane], setup.y1[lane]});
+            tile_buffer_store_changes(tile, (struct box2d){setup.bounds.x0[lane], setup.bounds.y0[lane],
+                                                           setup.bounds.x1[lane], setup.bounds.y1[lane]});
     }
     tile->triangle_count += count;
 }
 
-void FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries, uint32_t count)
+void SIMD_FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries, uint32_t count)
 {
     const struct linkage *linkage = tile->state->linkage;
     int order = linkage->may_skip_hidden ? linkage->depth_order : 0;
-    struct bin_entry last_entries[LANES];
-    for (uint32_t first = 0; first < count; first += LANES) {
-        if (tile->triangle_count + LANES > MAX_WAITING_TRIANGLES)
+    struct bin_entry last_entries[SIMD_LANES];
+    for (uint32_t first = 0; first < count; first += SIMD_LANES) {
+        if (tile->triangle_count + SIMD_LANES > MAX_WAITING_TRIANGLES)
             tile_shade_triangles(tile);
-        if (order && tile->depth.stale_quads >= REFRESH_QUADS)
+        if (order && tile->depth.stale_quads >= TUNE_HIZ_REFRESH_QUADS)
             hiz_refresh(tile, order);
 
         /* Another core may have written the records, and a while ago. */
-        for (uint32_t next = first + LANES; next < MIN(first + 2 * LANES, count); next++) {
+        for (uint32_t next = first + SIMD_LANES; next < MIN(first + 2 * SIMD_LANES, count); next++) {
             __builtin_prefetch(tile->call.records + entries[next].vertices[0]);
             __builtin_prefetch(tile->call.records + entries[next].vertices[2]);
         }
 
-        uint32_t taken = MIN(count - first, LANES);
-        for (uint32_t lane = 0; taken < LANES && lane < LANES; lane++)
+        uint32_t taken = MIN(count - first, SIMD_LANES);
+        for (uint32_t lane = 0; taken < SIMD_LANES && lane < SIMD_LANES; lane++)
             last_entries[lane] = entries[MIN(first + lane, count - 1)];
-        rasterize_vector(tile, taken < LANES ? last_entries : &entries[first], taken,
+        rasterize_vector(tile, taken < SIMD_LANES ? last_entries : &entries[first], taken,
                          order && order == tile->depth.order);
     }
 }

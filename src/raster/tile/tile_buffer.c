@@ -1,9 +1,8 @@
 /* Moves attachments between memory and the tile buffer. Clears and resolves happen on the way. */
-#include <immintrin.h>
-
 #include "image/texel.h"
 #include "image/transfer.h"
 #include "raster/tile/tile.h"
+#include "simd/simd.h"
 
 enum { MAX_TEXEL_BYTES = 16, ROW_BYTES = TILE_SIZE * MAX_TEXEL_BYTES, QUAD_ROW_WORDS = 2 * TILE_SIZE };
 
@@ -39,23 +38,24 @@ static uint32_t *quad_row(const struct tile *tile, unsigned index, uint32_t samp
     return (uint32_t *)(tile->call.planes[index] + plane * PLANE_BYTES) + (size_t)y / 2 * QUAD_ROW_WORDS;
 }
 
+/* A quad is two 64-bit pairs of pixels: its upper row, then its lower one. */
 static ALWAYS_INLINE void quads_to_rows(const uint32_t *quads, void *upper, void *lower)
 {
     for (size_t i = 0; i < TILE_SIZE / 8; i++) {
-        __m256i left = _mm256_load_si256((const __m256i *)quads + 2 * i),
-                right = _mm256_load_si256((const __m256i *)quads + 2 * i + 1);
-        _mm256_storeu_si256((__m256i *)upper + i, _mm256_permute4x64_epi64(_mm256_unpacklo_epi64(left, right), 0xd8));
-        _mm256_storeu_si256((__m256i *)lower + i, _mm256_permute4x64_epi64(_mm256_unpackhi_epi64(left, right), 0xd8));
+        u64x4 left = ((const u64x4 *)quads)[2 * i];
+        u64x4 right = ((const u64x4 *)quads)[2 * i + 1];
+        ((u64x4 *)upper)[i] = __builtin_shufflevector(left, right, 0, 2, 4, 6);
+        ((u64x4 *)lower)[i] = __builtin_shufflevector(left, right, 1, 3, 5, 7);
     }
 }
 
 static ALWAYS_INLINE void rows_to_quads(const void *upper, const void *lower, uint32_t *quads)
 {
     for (size_t i = 0; i < TILE_SIZE / 8; i++) {
-        __m256i above = _mm256_permute4x64_epi64(_mm256_loadu_si256((const __m256i *)upper + i), 0xd8);
-        __m256i below = _mm256_permute4x64_epi64(_mm256_loadu_si256((const __m256i *)lower + i), 0xd8);
-        _mm256_store_si256((__m256i *)quads + 2 * i, _mm256_unpacklo_epi64(above, below));
-        _mm256_store_si256((__m256i *)quads + 2 * i + 1, _mm256_unpackhi_epi64(above, below));
+        u64x4 above = ((const u64x4 *)upper)[i];
+        u64x4 below = ((const u64x4 *)lower)[i];
+        ((u64x4 *)quads)[2 * i] = __builtin_shufflevector(above, below, 0, 4, 1, 5);
+        ((u64x4 *)quads)[2 * i + 1] = __builtin_shufflevector(above, below, 2, 6, 3, 7);
     }
 }
 

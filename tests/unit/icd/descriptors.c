@@ -38,7 +38,7 @@ static const void *element_of(VkDescriptorSet set, uint32_t number, uint32_t ele
 static struct bound_set bound_compute_set(void)
 {
     struct command_state *state = &command_buffer_from_handle(fixture.commands)->state;
-    return command_state_edit_bindings(state, VK_PIPELINE_BIND_POINT_COMPUTE)->sets[0];
+    return command_state_edit_bindings(state, BIND_POINT_COMPUTE)->sets[0];
 }
 
 static VkWriteDescriptorSet buffer_write(VkDescriptorSet set, uint32_t element, VkDescriptorType type, uint32_t count,

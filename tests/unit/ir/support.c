@@ -7,6 +7,8 @@
 
 struct arena test_arena;
 
+static const struct compile_options checking = {.validates_ir = true};
+
 static struct ir_program copy(struct arena *arena, const struct ir_program *program)
 {
     struct ir_builder b;
@@ -36,7 +38,12 @@ static struct ir_program place_arrays(struct arena *arena, const struct ir_progr
 
 static struct ir_program optimize_shader(struct arena *arena, const struct ir_program *program)
 {
-    return ir_optimize_shader(arena, program, &(uint32_t){0});
+    return ir_optimize_shader(arena, &checking, program, &(uint32_t){0});
+}
+
+static struct ir_program optimize_program(struct arena *arena, const struct ir_program *program)
+{
+    return ir_optimize_program(arena, &checking, program);
 }
 
 pass_function *find_pass(const char *name)
@@ -54,7 +61,7 @@ pass_function *find_pass(const char *name)
         {"flatten", ir_flatten_branches},
         {"hoist", ir_hoist_invariants},
         {"optimize_shader", optimize_shader},
-        {"optimize_program", ir_optimize_program},
+        {"optimize_program", optimize_program},
     };
     for (unsigned i = 0; i < ARRAY_SIZE(passes); i++)
         if (strcmp(passes[i].name, name) == 0)
@@ -70,9 +77,10 @@ int run_with_arena(int (*tests)(void))
         print_error("a pass gave up\n");
         abort();
     }
-    test_arena.on_failure = &on_failure;
+    static struct fallible_arena memory;
+    test_arena = (struct arena){&memory, &on_failure};
     int failures = tests();
-    arena_free(&test_arena);
+    fallible_arena_free(&memory);
     return failures != 0;
 }
 

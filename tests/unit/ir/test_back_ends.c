@@ -15,7 +15,7 @@
 #include "jit/link.h"
 #include "support.h"
 
-static backend_compile *backend;
+static const struct backend *backend;
 static uint32_t program_count = 60;
 
 static struct {
@@ -52,14 +52,14 @@ static struct ir_program prepare(struct ir_program program, unsigned width, bool
     if (!optimizes)
         program = find_pass("arrays")(&test_arena, &program);
     program = place_private_memory(&program, width);
-    return optimizes ? ir_optimize_program(&test_arena, &program) : program;
+    return optimizes ? find_pass("optimize_program")(&test_arena, &program) : program;
 }
 
 static void run_machine_code(const struct ir_program *program, enum isa isa, bool optimizes)
 {
-    struct backend_request request = {&test_arena, program, ir_analyze_divergence(&test_arena, program), isa,
-                                      .quick = !optimizes};
-    struct backend_result result = jit_call_backend(backend, &request);
+    struct backend_request request = {test_arena.memory, program, ir_analyze_divergence(&test_arena, program),
+                                      cpu_target(isa), .quick = !optimizes};
+    struct backend_result result = backend->compile(&request);
     struct machine_code code;
     assert_non_null(result.object);
     assert_null(jit_link_object(&test_arena, result.object, &code));
@@ -78,7 +78,7 @@ static void check_target(void **state)
     for (uint32_t round = 0; round < 2 * program_count * (target->isa == ISA_NONE ? 10 : 1); round++) {
         uint32_t seed = round / 2 + 100000 * (target->isa + target->width);
         bool optimizes = round % 2;
-        arena_reset(&test_arena);
+        fallible_arena_reset(test_arena.memory);
         struct ir_program program = parse_or_fail(generate_program(&test_arena, seed));
         struct memory expected = call.memory = first_memory(seed);
         assert_null(evaluate_lanes(&test_arena, &program, NULL, target->width, &expected));
@@ -115,7 +115,7 @@ int main(int argc, char **argv)
     void *library = argc > 1 ? dlopen(argv[1], RTLD_NOW) : NULL;
     if (!library)
         return 2;
-    backend = (backend_compile *)dlsym(library, BACKEND_ENTRY);
+    backend = dlsym(library, BACKEND_SYMBOL);
     if (argc > 2)
         program_count = (uint32_t)strtoul(argv[2], NULL, 10);
     return run_with_arena(check_targets);

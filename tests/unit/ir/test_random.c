@@ -41,7 +41,7 @@ static void check_program(uint32_t seed, const char *const *passes)
 static void test_passes(void **state)
 {
     for (uint32_t seed = 0; seed < program_count; seed++) {
-        arena_reset(&test_arena);
+        fallible_arena_reset(test_arena.memory);
         check_program(seed, *state);
     }
 }

@@ -13,3 +13,9 @@ test('compiler',
   suite: 'compiler',
   timeout: 120,
 )
+
+test('spirv_tools',
+  executable('test_spirv_tools', 'test_spirv_tools.c', link_with: util_library, dependencies: [core, cmocka]),
+  args: backend,
+  suite: 'compiler',
+)

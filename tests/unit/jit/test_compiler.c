@@ -18,8 +18,10 @@ enum { MAX_WORDS = 4096, HEADER_WORDS = 5, SEEDED_ROUNDS = 3000 };
 
 static uint32_t module[MAX_WORDS];
 static size_t module_words;
-static backend_compile *backend;
-static struct arena arena;
+static const struct backend *backend;
+static const struct compile_options options;
+static struct fallible_arena memory;
+static struct arena arena = {.memory = &memory};
 
 static const struct binding_layout bindings[] = {
     {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 0, 1, 0, sizeof(struct combined_descriptor)},
@@ -38,13 +40,14 @@ static void keep_line(const char *line)
 static bool translate(const uint32_t *words, size_t count, const char *entry_point, struct shader_ir *shader)
 {
     static jmp_buf on_failure;
-    arena_reset(&arena);
+    fallible_arena_reset(arena.memory);
     arena.on_failure = &on_failure;
     if (setjmp(on_failure))
         return false;
     *shader = spirv_translate(
-        &arena, &(struct spirv_source){words, count, STAGE_FRAGMENT, entry_point, NULL, sets, {0}, false, NULL});
-    shader->program = ir_optimize_shader(&arena, &shader->program, &shader->info.private_bytes);
+        &arena, &options,
+        &(struct spirv_source){words, count, STAGE_FRAGMENT, entry_point, NULL, sets, {0}, false, NULL});
+    shader->program = ir_optimize_shader(&arena, &options, &shader->program, &shader->info.private_bytes);
     shader_gather_info(shader);
     return true;
 }
@@ -132,16 +135,16 @@ static void check_code(enum isa isa, const char *widest_register, VkFormat textu
         (union image_key){.format = format_id_of(format_get(texture)), .swizzle = SWIZZLE_IDENTITY, .has_mips = true};
     key.sites[0].sampler =
         (union sampler_key){.mag_linear = true, .min_linear = true, .mip_linear = true, .anisotropic = true};
-    struct ir_program program = lower_stage(&arena, &shader, &key);
-    program = ir_optimize_program(&arena, &program);
+    struct ir_program program = lower_stage(&arena, &options, &shader, &key);
+    program = ir_optimize_program(&arena, &options, &program);
     assert_null(ir_validate(&arena, &program));
 
     struct backend_result result =
-        jit_call_backend(backend, &(struct backend_request){.arena = &arena,
-                                                            .program = &program,
-                                                            .lanes = ir_analyze_divergence(&arena, &program),
-                                                            .isa = isa,
-                                                            .wants_assembly = true});
+        backend->compile(&(struct backend_request){.memory = &memory,
+                                                   .program = &program,
+                                                   .lanes = ir_analyze_divergence(&arena, &program),
+                                                   .target = cpu_target(isa),
+                                                   .wants_assembly = true});
     struct machine_code code;
     assert_non_null(result.object);
     assert_null(jit_link_object(&arena, result.object, &code));
@@ -174,7 +177,7 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: test_compiler SHADER.spv BACKEND.so\n");
         return 2;
     }
-    backend = (backend_compile *)dlsym(library, BACKEND_ENTRY);
+    backend = dlsym(library, BACKEND_SYMBOL);
     log_set_listener(keep_line);
 
     const struct CMUnitTest tests[] = {
@@ -186,6 +189,6 @@ int main(int argc, char **argv)
         cmocka_unit_test(avx512_code_is_self_contained_and_has_no_estimates),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
-    arena_free(&arena);
+    fallible_arena_free(arena.memory);
     return failures != 0;
 }

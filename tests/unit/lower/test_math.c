@@ -20,7 +20,8 @@ struct routine {
     ir_value result;
 };
 
-static struct arena arena;
+static struct fallible_arena memory;
+static struct arena arena = {.memory = &memory};
 
 /* The arguments are inputs 0 and 1, unless `constant_y` is given. */
 static struct routine emit(enum ir_math function, const float *constant_y)
@@ -331,6 +332,6 @@ int main(void)
     for (unsigned i = 0; i < ARRAY_SIZE(sweeps); i++)
         sweep_tests[i] = (struct CMUnitTest){sweeps[i].name, test_sweep, .initial_state = &sweeps[i]};
     int failures = cmocka_run_group_tests(tests, NULL, NULL) + cmocka_run_group_tests(sweep_tests, NULL, NULL);
-    arena_free(&arena);
+    fallible_arena_free(arena.memory);
     return failures != 0;
 }

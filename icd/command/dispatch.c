@@ -1,0 +1,28 @@
+/* The commands that dispatch compute work. */
+#include "icd/command/command_buffer.h"
+#include "icd/resource/buffer.h"
+
+static void record_dispatch(VkCommandBuffer handle, struct dispatch_command dispatch)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    dispatch.program = commands->state.compute_program;
+    dispatch.bindings = command_state_for_dispatch(commands);
+    if (dispatch.bindings)
+        RECORD_COMMAND(commands, DISPATCH, dispatch);
+}
+
+void tuff_CmdDispatchBase(VkCommandBuffer commands, uint32_t base_x, uint32_t base_y, uint32_t base_z, uint32_t x,
+                          uint32_t y, uint32_t z)
+{
+    record_dispatch(commands, (struct dispatch_command){.base = {base_x, base_y, base_z}, .grid = {x, y, z}});
+}
+
+void tuff_CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z)
+{
+    tuff_CmdDispatchBase(commands, 0, 0, 0, x, y, z);
+}
+
+void tuff_CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset)
+{
+    record_dispatch(commands, (struct dispatch_command){.indirect_grid = buffer_word(buffer, offset)});
+}

@@ -1,0 +1,223 @@
+/* The device's identity, and its properties beyond the limits of Vulkan 1.0. */
+#include "icd/device/capabilities.h"
+
+#include "abi/descriptor.h"
+#include "cache/entry.h"
+#include "os/pages.h"
+#include "util/options.h"
+
+/* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
+#define UNREGISTERED_ID 0x54554646
+
+#define MAX_INLINE_BLOCKS 32
+
+#define ALL_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+
+#define EXTREME_RESOLVE_MODES (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
+
+static const struct properties fixed_properties = {
+    .driverID = (VkDriverId)UNREGISTERED_ID,
+    .driverName = "Tuff",
+    .driverInfo = TUFF_VERSION,
+
+    /* Shaders */
+    .subgroupSize = SUBGROUP_SIZE,
+    .minSubgroupSize = SUBGROUP_SIZE,
+    .maxSubgroupSize = SUBGROUP_SIZE,
+    .subgroupSupportedStages = ALL_STAGES,
+    .requiredSubgroupSizeStages = ALL_STAGES,
+    .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+                                   VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+                                   VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
+                                   VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT,
+    .subgroupQuadOperationsInAllStages = true,
+    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZE,
+    .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .shaderSignedZeroInfNanPreserveFloat16 = true,
+    .shaderSignedZeroInfNanPreserveFloat32 = true,
+    .shaderSignedZeroInfNanPreserveFloat64 = true,
+    .shaderDenormPreserveFloat16 = true,
+    .shaderRoundingModeRTEFloat16 = true,
+    .shaderRoundingModeRTEFloat32 = true,
+    .shaderRoundingModeRTEFloat64 = true,
+    .shaderBinaryVersion = 1,
+    .graphicsPipelineLibraryFastLinking = true,
+    .graphicsPipelineLibraryIndependentInterpolationDecoration = true,
+    .pipelineBinaryInternalCache = true,
+    .pipelineBinaryInternalCacheControl = true,
+
+    /* Robustness */
+    .robustBufferAccessUpdateAfterBind = true,
+    .robustStorageBufferAccessSizeAlignment = 4,
+    .robustUniformBufferAccessSizeAlignment = 4,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2,
+
+    /* Descriptors */
+    .maxPerSetDescriptors = MAX_SET_DESCRIPTORS,
+    .maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX,
+    .maxPerStageDescriptorUpdateAfterBindSamplers = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindUniformBuffers = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageBuffers = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindSampledImages = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageImages = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindInputAttachments = MAX_SET_DESCRIPTORS,
+    .maxPerStageUpdateAfterBindResources = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindSamplers = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffers = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffers = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindSampledImages = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageImages = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindInputAttachments = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
+    .maxPerStageDescriptorInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxInlineUniformBlockSize = MAX_INLINE_BLOCK_BYTES,
+    .maxInlineUniformTotalSize = MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
+    .maxPushDescriptors = 32,
+    .maxCombinedImageSamplerDescriptorCount = 1,
+
+    /* Descriptor heaps */
+    .samplerHeapAlignment = sizeof(struct sampler_descriptor),
+    .resourceHeapAlignment = sizeof(struct image_descriptor),
+    .maxSamplerHeapSize = MAX_SET_DESCRIPTORS * sizeof(struct sampler_descriptor),
+    .maxResourceHeapSize = MAX_BUFFER_RANGE / 8,
+    .DescriptorHeapPropertiesEXT_samplerDescriptorSize = sizeof(struct sampler_descriptor),
+    .imageDescriptorSize = sizeof(struct image_descriptor),
+    .bufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .samplerDescriptorAlignment = sizeof(struct sampler_descriptor),
+    .imageDescriptorAlignment = sizeof(struct image_descriptor),
+    .bufferDescriptorAlignment = sizeof(struct buffer_descriptor),
+    .maxPushDataSize = MAX_PUSH_CONSTANT_BYTES,
+    .maxDescriptorHeapEmbeddedSamplers = 4096,
+    .samplerYcbcrConversionCount = 1,
+
+    /* Resources */
+    .storageTexelBufferOffsetAlignmentBytes = 16,
+    .uniformTexelBufferOffsetAlignmentBytes = 16,
+    .storageTexelBufferOffsetSingleTexelAlignment = true,
+    .uniformTexelBufferOffsetSingleTexelAlignment = true,
+    .filterMinmaxSingleComponentFormats = true,
+    .filterMinmaxImageComponentMapping = true,
+    .depthStencilSwizzleOneSupport = true,
+    .rgba4OpaqueBlackSwizzled = true,
+    .blockTexelViewCompatibleMultipleLayers = true,
+    .identicalMemoryTypeRequirements = true,
+    .maxCustomBorderColorSamplers = MAX_SET_DESCRIPTORS,
+    .minImportedHostPointerAlignment = PAGE_BYTES,
+    .maxTimelineSemaphoreValueDifference = UINT64_MAX,
+    .maxCommandBufferNestingLevel = 256,
+
+    /* Vertices */
+    .maxMultiviewViewCount = MAX_VIEWS,
+    .maxMultiviewInstanceIndex = INT32_MAX,
+    .maxMultiDrawCount = 2048,
+    .maxVertexAttribDivisor = UINT32_MAX,
+    .defaultVertexAttributeValue = VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR,
+    .supportsNonZeroFirstInstance = true,
+    .nativeUnalignedPerformance = true,
+    .dynamicPrimitiveTopologyUnrestricted = true,
+    .provokingVertexModePerPipeline = true,
+    .maxTransformFeedbackStreams = MAX_STREAMS,
+    .maxTransformFeedbackBuffers = MAX_FEEDBACK_BUFFERS,
+    .maxTransformFeedbackBufferSize = MAX_BUFFER_RANGE,
+    .maxTransformFeedbackStreamDataSize = 4 * MAX_COMPONENTS,
+    .maxTransformFeedbackBufferDataSize = 4 * MAX_COMPONENTS,
+    .maxTransformFeedbackBufferDataStride = 2048,
+    .transformFeedbackQueries = true,
+    .transformFeedbackStreamsLinesTriangles = true,
+    .transformFeedbackRasterizationStreamSelect = true,
+    .transformFeedbackDraw = true,
+    .transformFeedbackPreservesTriangleFanProvokingVertex = true,
+
+    /* Rasterization */
+    .pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES,
+    .polygonModePointSize = true,
+    .lineSubPixelPrecisionBits = SUBPIXEL_BITS,
+    .sampleLocationSampleCounts = SAMPLE_COUNTS & ~VK_SAMPLE_COUNT_1_BIT,
+    .maxSampleLocationGridSize = {1, 1},
+    .sampleLocationCoordinateRange = {0, 15.0F / 16},
+    .sampleLocationSubPixelBits = 4,
+    .variableSampleLocations = true,
+    .earlyFragmentMultisampleCoverageAfterSampleCounting = true,
+    .earlyFragmentSampleMaskTestBeforeSampleCounting = false,
+
+    /* Attachments */
+    .framebufferIntegerColorSampleCounts = SAMPLE_COUNTS,
+    .supportedDepthResolveModes = EXTREME_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
+    .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
+    .independentResolveNone = true,
+    .independentResolve = true,
+    .resolveSrgbFormatAppliesTransferFunction = true,
+    .resolveSrgbFormatSupportsTransferFunctionControl = true,
+    .separateDepthStencilAttachmentAccess = true,
+    .dynamicRenderingLocalReadDepthStencilAttachments = true,
+    .dynamicRenderingLocalReadMultisampledAttachments = true,
+    .advancedBlendMaxColorAttachments = MAX_COLOR_ATTACHMENTS,
+    .advancedBlendIndependentBlend = true,
+    .advancedBlendNonPremultipliedSrcColor = true,
+    .advancedBlendNonPremultipliedDstColor = true,
+    .advancedBlendCorrelatedOverlap = true,
+    .advancedBlendAllOperations = true,
+};
+
+uint64_t offered_heap_bytes(void)
+{
+    return pages_physical_bytes();
+}
+
+static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text, uint32_t variant)
+{
+    struct hash hash = hash_append(hash_bytes(text, strlen(text)), &variant, sizeof variant);
+    memcpy(uuid, &hash, VK_UUID_SIZE);
+}
+
+/* Names the machine code that this driver makes. */
+static void make_code_uuid(uint8_t uuid[VK_UUID_SIZE])
+{
+    struct hash identity = cache_identity();
+    memcpy(uuid, &identity, VK_UUID_SIZE);
+}
+
+void offered_core_properties(VkPhysicalDeviceProperties *properties)
+{
+    *properties = (VkPhysicalDeviceProperties){
+        .apiVersion = API_VERSION,
+        .driverVersion = TUFF_VERSION_NUMBER,
+        .vendorID = UNREGISTERED_ID,
+        .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
+        .deviceName = "Tuff",
+        .limits = offered_limits,
+    };
+    make_code_uuid(properties->pipelineCacheUUID);
+}
+
+void offered_properties(struct properties *properties)
+{
+    *properties = fixed_properties;
+
+    /* Zeros unless the user asks for more: Tuff has no certification, but some programs hide such a driver. */
+    const uint8_t *conformance = options_get()->conformance_version;
+    properties->conformanceVersion =
+        (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};
+    properties->shaderDenormPreserveFloat32 = properties->shaderDenormPreserveFloat64 = !debug_enabled(DEBUG_FLUSH);
+    properties->maxMemoryAllocationSize = properties->maxBufferSize = offered_heap_bytes();
+    make_uuid(properties->deviceUUID, "Tuff device", 0);
+    make_uuid(properties->driverUUID, "Tuff driver " TUFF_VERSION, 0);
+    make_uuid(properties->optimalTilingLayoutUUID, "Tuff images " TUFF_VERSION, 0);
+    make_uuid(properties->shaderModuleIdentifierAlgorithmUUID, "Tuff modules " TUFF_VERSION, 0);
+    make_code_uuid(properties->shaderBinaryUUID);
+}

@@ -1,0 +1,85 @@
+/* The shader stages and the bind points. Code asks these tables what a stage does, and never compares its number. */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "util/macros.h"
+
+/* A bind point has its own pipeline, descriptor sets and push constants. */
+enum bind_point { BIND_POINT_GRAPHICS, BIND_POINT_COMPUTE, BIND_POINT_COUNT };
+
+enum stage_flag {
+    STAGE_STARTS_DRAW = 1 << 0,         /* a draw needs one such stage */
+    STAGE_WRITES_VERTICES = 1 << 1,     /* it comes before rasterization */
+    STAGE_READS_VERTEX_ARRAY = 1 << 2,  /* its inputs are arrays, with an element for each vertex */
+    STAGE_WRITES_VERTEX_ARRAY = 1 << 3, /* its outputs are, and its invocations can read one another's */
+    STAGE_HAS_WORKGROUPS = 1 << 4,      /* its invocations can meet at barriers */
+    STAGE_HAS_LOCAL_SIZE = 1 << 5,      /* the shader says how large a workgroup is */
+    STAGE_HAS_HELPERS = 1 << 6,         /* some invocations run only for derivatives, and must have no effect */
+};
+
+/* The stages that write vertices stand in the order in which they run. */
+/* clang-format off */
+/*      id               Vulkan's name            SPIR-V's name           bind point  name in messages */
+#define STAGES(ROW) \
+    ROW(VERTEX,          VERTEX,                  Vertex,                 GRAPHICS,   "vertex", \
+        STAGE_STARTS_DRAW | STAGE_WRITES_VERTICES) \
+    ROW(TESS_CONTROL,    TESSELLATION_CONTROL,    TessellationControl,    GRAPHICS,   "tessellation control", \
+        STAGE_WRITES_VERTICES | STAGE_READS_VERTEX_ARRAY | STAGE_WRITES_VERTEX_ARRAY | STAGE_HAS_WORKGROUPS) \
+    ROW(TESS_EVALUATION, TESSELLATION_EVALUATION, TessellationEvaluation, GRAPHICS,   "tessellation evaluation", \
+        STAGE_WRITES_VERTICES | STAGE_READS_VERTEX_ARRAY) \
+    ROW(GEOMETRY,        GEOMETRY,                Geometry,               GRAPHICS,   "geometry", \
+        STAGE_WRITES_VERTICES | STAGE_READS_VERTEX_ARRAY) \
+    ROW(FRAGMENT,        FRAGMENT,                Fragment,               GRAPHICS,   "fragment", \
+        STAGE_HAS_HELPERS) \
+    ROW(COMPUTE,         COMPUTE,                 GLCompute,              COMPUTE,    "compute", \
+        STAGE_HAS_WORKGROUPS | STAGE_HAS_LOCAL_SIZE)
+/* clang-format on */
+
+enum stage {
+#define ROW(id, ...) STAGE_##id,
+    STAGES(ROW)
+#undef ROW
+        STAGE_COUNT
+};
+
+struct stage_traits {
+    const char *name;
+    VkShaderStageFlagBits bit;
+    enum bind_point bind_point;
+    unsigned flags;
+};
+
+extern const struct stage_traits stage_traits[STAGE_COUNT];
+
+static inline const char *stage_name(enum stage stage)
+{
+    assert(stage < STAGE_COUNT);
+    return stage_traits[stage].name;
+}
+
+static inline bool stage_has(enum stage stage, enum stage_flag flag)
+{
+    assert(stage < STAGE_COUNT);
+    return stage_traits[stage].flags & flag;
+}
+
+/* A mask with a bit for each enum stage of the bind point. For a constant, it is a constant. */
+static inline unsigned stages_of(enum bind_point bind_point)
+{
+#define ROW(id, bit, model, own, ...) | (BIND_POINT_##own == bind_point ? 1U << STAGE_##id : 0)
+    return 0 STAGES(ROW);
+#undef ROW
+}
+
+/* A mask with a bit for each enum bind_point that has one of the stages. */
+static inline unsigned bind_points_of(VkShaderStageFlags stages)
+{
+#define ROW(id, bit, model, own, ...) | (stages & VK_SHADER_STAGE_##bit##_BIT ? 1U << BIND_POINT_##own : 0)
+    return 0 STAGES(ROW);
+#undef ROW
+}
+
+/* These give STAGE_COUNT and BIND_POINT_COUNT for what the device does not have. */
+enum stage stage_from_bit(VkShaderStageFlagBits bit);
+enum bind_point bind_point_from_api(VkPipelineBindPoint bind_point);

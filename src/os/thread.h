@@ -1,0 +1,29 @@
+/* The driver's threads, and the stacks of those that call it. */
+#pragma once
+
+#include <pthread.h>
+
+#include "util/macros.h"
+
+/* Starts a thread with signals blocked, a stack that holds any shader, and the driver's floating-point state. */
+bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument);
+
+/*
+ * For the moment before a sleep: waking a thread costs more than the usual gap between two jobs.
+ * Yields the core and returns true until that gap has passed. `*since` starts as 0.
+ */
+bool thread_keep_spinning(uint64_t *since);
+
+/*
+ * Calls `work` here if megabytes of stack are left, and else on a thread of its own. False if that cannot start. Deep
+ * recursion, ours and LLVM's, must not overflow the stack of whichever thread calls the driver.
+ */
+bool thread_run_on_deep_stack(void *(*work)(void *context), void *context);
+
+/* How the kernel, and so a profiler, knows the calling thread. */
+struct thread_identity {
+    int process, thread;
+    char name[16];
+};
+
+struct thread_identity thread_identify(void);

@@ -1,0 +1,107 @@
+/*
+ * The thresholds that trade one cost against another. None of them can change a result: each chooses between ways that
+ * give the same bits, and tests/vulkan/device/processes.c runs both sides of the compiler's. What they can change is
+ * speed, memory, and the order of atomics, which Vulkan leaves open anyway.
+ *
+ * Each group says what shows its effect. The values were set on two Zen 5 cores. A name like `mesh` is a scene of
+ * bench/; "reasoned" means that the value follows from the estimate beside it, and no sweep is on record.
+ */
+#pragma once
+
+/* Tiers. Measured by bench/compare.py --creation and bench/compile_time.py. */
+enum {
+    /* A program is compiled once it has been interpreted for as long as LLVM will take, counted in interpreter steps.
+     */
+    TUNE_STEPS_PER_COMPILE = 600000,
+    TUNE_STEPS_PER_COMPILED_INSTRUCTION = 8000,
+
+    /* Above this, LLVM's optimising register allocator and scheduler take more than linear time, and are left out. */
+    TUNE_MAX_OPTIMIZED_INSTRUCTIONS = 20000,
+
+    /* Run-time tests for consecutive or equal offsets add blocks, so a program with more accesses gets none. */
+    TUNE_MAX_ACCESSES_WITH_FAST_PATHS = 200,
+
+    /* Shaders that no pipeline uses any more stay in memory for this many releases, in case they come back. Reasoned.
+     */
+    TUNE_IDLE_SHADERS = 64,
+};
+
+/* Hot variants. Their effect shows in `forward`, `deferred`, `overdraw` and `ui`. */
+enum {
+    /* A program gets its variants after about as many invocations as it takes them to repay their compile. */
+    TUNE_HOT_BASE_INVOCATIONS = 1 << 20,
+    TUNE_HOT_INVOCATIONS_PER_INSTRUCTION = 2000,
+
+    /* A shader with more image operations keeps calling routines, since inlining them all would compile too long. */
+    TUNE_MAX_INLINED_IMAGE_OPS = 40,
+
+    /* With more trilinear samples, a program of 32 lanes runs out of registers. */
+    TUNE_MAX_WIDE_IMAGE_OPS = 2,
+
+    /* By how many calls one key must lead at a bindless site before it is inlined. Reasoned. */
+    TUNE_PROFILE_WINNING_LEAD = 64,
+};
+
+/* The IR's passes, in instructions. Their effect shows in `raymarch`, `matrix` and `scan`. */
+enum {
+    /* An `if` up to this size becomes selects. A uniform one is a cheap branch, and a divergent one needs a mask. */
+    TUNE_FLATTEN_DIVERGENT_BUDGET = 32,
+    TUNE_FLATTEN_UNIFORM_BUDGET = 4,
+
+    /* A loop is unrolled if all its trips fit the budget. That is larger if constant indices then free an array. */
+    TUNE_UNROLL_MAX_TRIPS = 64,
+    TUNE_UNROLL_BUDGET = 320,
+    TUNE_UNROLL_BUDGET_FOR_ARRAYS = 1500,
+    TUNE_UNROLL_IMAGE_COST = 60,
+
+    /* Each round unrolls one level of nested loops. */
+    TUNE_UNROLL_ROUNDS = 6,
+};
+
+/* Geometry and bins. Their effect shows in `mesh`, `terrain` and `particles`, and in the benchmark's many draws. */
+enum {
+    /* Small batches share one task. These are the costs of a batch itself, and of an amplified primitive, in
+       primitives. */
+    TUNE_BATCH_COST = 16,
+    TUNE_AMPLIFIED_COST = 64,
+
+    /* Past either, the tiles run and the pass goes on. With 2 or 4 MiB, `mesh` was faster on one thread but not on two.
+     */
+    TUNE_BIN_BYTES = 16 << 20,
+    TUNE_DRAW_STATE_BYTES = 8 << 20,
+
+    /* Past this many bin entries from one batch, its tiles share one list, and each skips what it misses. Reasoned. */
+    TUNE_MAX_PLACEMENTS = 1 << 19,
+};
+
+/* Tiles. Their effect shows in `forward`, `overdraw` and `ui`. */
+enum {
+    /* A triangle with this many pixels in its bounds gets a call of its own, in which its data is uniform. */
+    TUNE_LARGE_TRIANGLE_PIXELS = 400,
+
+    /* Hierarchical Z looks at the depth buffer again after this many quads, which is half a tile. */
+    TUNE_HIZ_REFRESH_QUADS = 512,
+
+    /* What deferring a quad costs, in shader instructions. Where it has not paid, one chance in so many is still tried.
+     */
+    TUNE_DEFERRAL_COST = 80,
+    TUNE_DEFERRAL_TRIAL_INTERVAL = 24,
+};
+
+/* Threads. Their effect shows in `scan` and `transfer`, and in the benchmark's many submits. */
+enum {
+    /* An idle thread spins this long before it sleeps, since waking it costs more than the usual gap between jobs. */
+    TUNE_SPIN_NANOSECONDS = 100000,
+
+    /* A dispatch has many tasks, to balance uneven work, but each is long enough to hide the cost of taking it. */
+    TUNE_DISPATCH_TASKS = 512,
+    TUNE_MIN_TASK_INVOCATIONS = 64,
+    TUNE_MAX_TASK_INVOCATIONS = 16384,
+
+    /* A task of a transfer takes some tens of microseconds, which is about the cost of waking a thread. */
+    TUNE_TRANSFER_TASK_BYTES = 256 << 10,
+    TUNE_TRANSFER_TASK_TEXELS = 16 << 10,
+};
+
+/* Memory. Reasoned: 16 MiB of free huge pages cover what a frame's recordings and compiles take and give back. */
+enum { TUNE_SPARE_HUGE_PAGES = 8 };
