@@ -109,8 +109,7 @@ static void need_time_domain(VkTimeDomainKHR domain)
     bool is_listed = false;
     for (uint32_t i = 0; i < count; i++)
         is_listed |= domains[i] == domain;
-    if (!is_offered(is_listed, "a time domain"))
-        skip();
+    need_that(is_listed, "a time domain");
 }
 
 TEST(timestamps_rise_between_two_calibrated_readings)

@@ -72,10 +72,15 @@ bool is_offered(bool offered, const char *what)
     return offered;
 }
 
+void need_that(bool offered, const char *what)
+{
+    if (!is_offered(offered, what))
+        skip();
+}
+
 void need(const char *name)
 {
-    if (!is_offered(device_has(name), name))
-        skip();
+    need_that(device_has(name), name);
 }
 
 void digest_results(const void *results, size_t size)

@@ -36,6 +36,9 @@ _Noreturn void skip_case(const char *reason);
  */
 void need(const char *name);
 
+/* The same for something that has no such name, such as a limit or a property. */
+void need_that(bool offered, const char *what);
+
 /* The same for one round of a case, which the caller leaves out if this returns false. */
 bool is_offered(bool offered, const char *what);
 

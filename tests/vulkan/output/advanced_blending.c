@@ -185,8 +185,7 @@ static void check_operation(VkBlendOp op, bool is_optional)
     VkPhysicalDeviceBlendOperationAdvancedPropertiesEXT has = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BLEND_OPERATION_ADVANCED_PROPERTIES_EXT};
     gpu_get_properties(&has);
-    if (is_optional && !has.advancedBlendAllOperations)
-        skip();
+    need_that(!is_optional || has.advancedBlendAllOperations, "the optional advanced blend operations");
     for (uint32_t round = 0; round < 4; round++) {
         VkPipelineColorBlendAdvancedStateCreateInfoEXT advanced = {
             .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_ADVANCED_STATE_CREATE_INFO_EXT,

@@ -152,8 +152,7 @@ TEST(an_srgb_resolve_averages_light_or_codes_as_asked)
     VkPhysicalDeviceMaintenance10PropertiesKHR offer = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_10_PROPERTIES_KHR};
     gpu_get_properties(&offer);
-    if (!is_offered(offer.resolveSrgbFormatSupportsTransferFunctionControl, "control of sRGB resolves"))
-        skip();
+    need_that(offer.resolveSrgbFormatSupportsTransferFunctionControl, "control of sRGB resolves");
     for (int round = 0; round < 4; round++) {
         bool skips = round % 2;
         bool by_command = round / 2;

@@ -192,7 +192,7 @@ TEST(a_read_only_cache_is_read_and_left_alone)
 {
     /* Permissions bind root only without this capability, which the programs that start from here on lack. */
     if (geteuid() == 0 && prctl(PR_CAPBSET_DROP, CAP_DAC_OVERRIDE) != 0)
-        skip();
+        skip_case("root cannot give up CAP_DAC_OVERRIDE here, so no directory is read-only");
     fill_cache();
     const char *before = shell("chmod -R a-w cache; ls -l cache");
     assert_int_equal(compiles_in("run"), 0);
@@ -205,8 +205,9 @@ TEST(a_place_that_takes_no_files_does_no_harm)
     make_directory();
     assert_null(strstr(shell("touch file; run TUFF_DEBUG= TUFF_CACHE=file/cache"), "tuff:"));
 
-    /* ThreadSanitizer writes a file of its own at the start. */
-    if (!dlsym(RTLD_DEFAULT, "__tsan_init"))
+    if (dlsym(RTLD_DEFAULT, "__tsan_init"))
+        puts("skipped: ThreadSanitizer writes a file at the start, so it cannot run with a file size limit of 0");
+    else
         assert_null(strstr(shell("ulimit -f 0; run TUFF_DEBUG="), "tuff:"));
 }
 

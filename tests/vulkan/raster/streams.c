@@ -62,8 +62,7 @@ STATE_TEST(the_rasterizer_takes_the_chosen_stream)
     VkPhysicalDeviceTransformFeedbackPropertiesEXT properties = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_PROPERTIES_EXT};
     gpu_get_properties(&properties);
-    if (!is_offered(properties.transformFeedbackRasterizationStreamSelect, "a choice of the rasterization stream"))
-        skip();
+    need_that(properties.transformFeedbackRasterizationStreamSelect, "a choice of the rasterization stream");
     check_streams(method, false);
 }
 

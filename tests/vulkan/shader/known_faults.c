@@ -96,7 +96,7 @@ TEST(transfers_reach_past_4_gib_of_one_allocation)
                                                          VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES};
     gpu_get_properties(&limits);
     if (limits.maxMemoryAllocationSize < mark + 2 * span)
-        skip();
+        skip_case("the device allows no allocation beyond 4 GiB");
     struct buffer huge = buffer_create(mark + 2 * span, NULL), words = any_words(LANES);
     memcpy(huge.data, words.data, span);
     uint32_t expected[3][LANES];

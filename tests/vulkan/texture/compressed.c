@@ -83,8 +83,7 @@ TEST(bc1_blocks_are_sampled)
 
 TEST(etc2_blocks_are_sampled)
 {
-    if (!gpu.features.textureCompressionETC2)
-        skip();
+    need("textureCompressionETC2");
     struct buffer blocks = any_blocks();
     for (int i = 0; i < ROWS * COLUMNS; i++)
         ((uint64_t *)blocks.data)[i] &= ~ETC2_DIFFERENTIAL;
