@@ -4,7 +4,7 @@ case_sources = []
 case_shaders = []  # GLSL for Vulkan 1.1, which becomes SPIR-V 1.3
 case_shaders_1_3 = []  # GLSL for Vulkan 1.3, which becomes SPIR-V 1.6
 case_assembly = []  # SPIR-V 1.6 as text. A case knows NAME.comp.spvasm as NAME.comp.
-foreach folder : ['harness', 'command', 'device', 'output', 'raster', 'shader', 'texture']
+foreach folder : ['harness', 'command', 'descriptor', 'device', 'output', 'raster', 'resource', 'shader', 'texture']
   subdir(folder)
 endforeach
 

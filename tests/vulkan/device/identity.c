@@ -22,3 +22,81 @@ TEST(tuff_claims_no_conformance_and_no_registered_id)
     assert_not_in_range(driver.driverID, 1, 1000);
     assert_not_in_range(gpu.properties.vendorID, 1, VK_VENDOR_ID_KHRONOS + 1000);
 }
+
+TEST(tuff_is_a_group_of_one_with_no_tool_and_no_api_beneath_it)
+{
+    VkPhysicalDeviceGroupProperties group = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES};
+    CHECK(vkEnumeratePhysicalDeviceGroups(gpu.instance, &(uint32_t){1}, &group));
+    assert_int_equal(group.physicalDeviceCount, 1);
+    assert_ptr_equal(group.physicalDevices[0], gpu.physical_device);
+
+    /* Only a layer may add a tool. */
+    VkPhysicalDeviceToolProperties tool = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES};
+    uint32_t tool_count = 1;
+    CHECK(vkGetPhysicalDeviceToolProperties(gpu.physical_device, &tool_count, &tool));
+    assert_true(tool_count == 0 || tool.layer[0]);
+
+    VkPhysicalDeviceLayeredApiPropertiesListKHR beneath = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_LIST_KHR, .layeredApiCount = 1};
+    gpu_get_properties(&beneath);
+    assert_int_equal(beneath.layeredApiCount, 0);
+}
+
+TEST(the_first_queue_family_does_everything_at_an_ordinary_priority)
+{
+    VkQueueFamilyGlobalPriorityProperties priorities = {.sType =
+                                                            VK_STRUCTURE_TYPE_QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES};
+    VkQueueFamilyOwnershipTransferPropertiesKHR transfers = {
+        .sType = VK_STRUCTURE_TYPE_QUEUE_FAMILY_OWNERSHIP_TRANSFER_PROPERTIES_KHR, .pNext = &priorities};
+    VkQueueFamilyProperties2 family = {.sType = VK_STRUCTURE_TYPE_QUEUE_FAMILY_PROPERTIES_2, .pNext = &transfers};
+    uint32_t count;
+    vkGetPhysicalDeviceQueueFamilyProperties2(gpu.physical_device, &count, NULL);
+    vkGetPhysicalDeviceQueueFamilyProperties2(gpu.physical_device, &(uint32_t){1}, &family);
+    assert_int_equal(family.queueFamilyProperties.queueFlags,
+                     VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT);
+
+    /* An image lies the same way for every family. */
+    uint32_t all_families = (1U << count) - 1;
+    assert_int_equal(transfers.optimalImageTransferToQueueFamilies & all_families, all_families);
+
+    bool has_medium = false;
+    for (uint32_t i = 0; i < priorities.priorityCount; i++) {
+        has_medium |= priorities.priorities[i] == VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
+        assert_true(i == 0 || priorities.priorities[i] == 2 * priorities.priorities[i - 1]);
+    }
+    assert_true(has_medium);
+
+    VkQueue queue;
+    vkGetDeviceQueue2(gpu.device, &(VkDeviceQueueInfo2){.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2}, &queue);
+    assert_ptr_equal(queue, gpu.queue);
+}
+
+TEST(tuff_has_no_sparse_images_and_shares_no_fence_or_semaphore)
+{
+    uint32_t counts[] = {1, 1};
+    VkPhysicalDeviceSparseImageFormatInfo2 sparse = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2,
+                                                     NULL,
+                                                     VK_FORMAT_R8G8B8A8_UNORM,
+                                                     VK_IMAGE_TYPE_2D,
+                                                     1,
+                                                     VK_IMAGE_USAGE_SAMPLED_BIT,
+                                                     VK_IMAGE_TILING_OPTIMAL};
+    vkGetPhysicalDeviceSparseImageFormatProperties2(gpu.physical_device, &sparse, &counts[0], NULL);
+    vkGetPhysicalDeviceSparseImageFormatProperties(gpu.physical_device, sparse.format, sparse.type, sparse.samples,
+                                                   sparse.usage, sparse.tiling, &counts[1], NULL);
+    check_words(counts, (uint32_t[2]){0}, 2);
+
+    VkPhysicalDeviceExternalFenceInfo fence_type = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO, NULL,
+                                                    VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT};
+    VkExternalFenceProperties fence = {.sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES,
+                                       .externalFenceFeatures = 1};
+    vkGetPhysicalDeviceExternalFenceProperties(gpu.physical_device, &fence_type, &fence);
+    assert_int_equal(fence.externalFenceFeatures, 0);
+
+    VkPhysicalDeviceExternalSemaphoreInfo semaphore_type = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
+                                                            NULL, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT};
+    VkExternalSemaphoreProperties semaphore = {.sType = VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES,
+                                               .externalSemaphoreFeatures = 1};
+    vkGetPhysicalDeviceExternalSemaphoreProperties(gpu.physical_device, &semaphore_type, &semaphore);
+    assert_int_equal(semaphore.externalSemaphoreFeatures, 0);
+}
