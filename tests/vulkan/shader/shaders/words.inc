@@ -1,0 +1,33 @@
+/* What GLSL has for 32 bits alone, on the words a and b, and casts between widths, on the 64 bits of `wide`. */
+INTEGER(findLSB(a), __builtin_ffs((int)a) - 1)
+INTEGER(findMSB(a), a ? 31 - __builtin_clz(a) : -1)
+INTEGER(findMSB(int(a)), 30 - __builtin_clrsb((int)a))
+INTEGER(uaddCarry(a, b, high), a + b)
+INTEGER(high, (uint32_t)(a + b) < a)
+INTEGER(usubBorrow(a, b, high), a - b)
+INTEGER(high, a < b)
+INTEGER((umulExtended(a, b, high, low), pack64(uvec2(low, high))), (uint64_t)a * b)
+INTEGER(signed_product(int(a), int(b)), (int64_t)(int32_t)a * (int32_t)b)
+
+INTEGER(unpack8(a).z, (uint8_t)(a >> 16))
+INTEGER(unpack16(wide)[b & 3], (uint16_t)(wide >> 16 * (b & 3)))
+INTEGER(pack32(unpack8(a).wzyx), __builtin_bswap32(a))
+INTEGER(pack64(unpack32(wide).yx), wide << 32 | wide >> 32)
+INTEGER(pack32(OpVectorInsertDynamic(unpack8(a), uint8_t(0), b & 3)), a & ~(0xFFU << 8 * (b & 3)))
+INTEGER(doubleBitsToUint64(packDouble2x32(uvec2(a, b >> 2))), (uint64_t)(b >> 2) << 32 | a)
+INTEGER(unpackDouble2x32(uint64BitsToDouble(wide >> 2)).y, wide >> 34)
+
+FLOAT(unpackUnorm4x8(a).y, (uint8_t)(a >> 8) / 255.0, 1e-6)
+FLOAT(unpackSnorm4x8(a).w, fmax((int8_t)(a >> 24) / 127.0, -1), 1e-6)
+FLOAT(unpackUnorm2x16(a).x, (uint16_t)a / 65535.0, 1e-6)
+FLOAT(unpackSnorm2x16(a).y, fmax((int16_t)(a >> 16) / 32767.0, -1), 1e-6)
+FLOAT(unpackHalf2x16(a & 0xBFFFFFFFu | 0x04000000u).y, float_from_bits((a >> 16 & 0xBFFF) | 0x400, 16), 0)
+
+/* Unpacking is checked above, so a round trip checks packing. The most negative code stands for -1, like the next. */
+INTEGER(packUnorm4x8(unpackUnorm4x8(a)), a)
+INTEGER(packUnorm2x16(unpackUnorm2x16(a)), a)
+INTEGER(packSnorm4x8(unpackSnorm4x8(a | 0x01010101u)), a | 0x01010101)
+INTEGER(packSnorm2x16(unpackSnorm2x16(a | 0x00010001u)), a | 0x00010001)
+INTEGER(packHalf2x16(unpackHalf2x16(a & 0xBFFFBFFFu | 0x04000400u)), (a & 0xBFFFBFFF) | 0x04000400)
+INTEGER(packUnorm2x16(vec2(a | 2u, -float(b))), 0xFFFF)
+INTEGER(packSnorm2x16(vec2(a | 2u, -float(b | 2u))), 0x80017FFF)
