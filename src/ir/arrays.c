@@ -20,9 +20,11 @@ struct array {
     void *table;
 };
 
+/* An array can be a table only while each write stores a constant at a constant index, and no two disagree. */
 static void note_write(const struct ir_program *program, struct array *array, const struct ir_instr *set)
 {
-    const struct ir_instr *index = ir_at(program, set->sources[1]), *value = ir_at(program, set->sources[2]);
+    const struct ir_instr *index = ir_at(program, set->sources[1]);
+    const struct ir_instr *value = ir_at(program, set->sources[2]);
     if (index->op != IR_CONST || index->imm >= array->length || !ir_is_literal(value) ||
         (array->has_constant[index->imm] && array->constants[index->imm] != value->imm)) {
         array->is_table = false;
@@ -32,7 +34,7 @@ static void note_write(const struct ir_program *program, struct array *array, co
     array->constants[index->imm] = value->imm;
 }
 
-static struct array **survey(struct arena *arena, const struct ir_program *program)
+static struct array **find_arrays(struct arena *arena, const struct ir_program *program)
 {
     struct array **arrays = ARENA_NEW(arena, struct array *, program->code.count);
     ir_for_each(value, program) {
@@ -56,7 +58,7 @@ static struct array **survey(struct arena *arena, const struct ir_program *progr
     return arrays;
 }
 
-static void place(struct arena *arena, struct array *array, uint32_t *private_bytes)
+static void allocate_array(struct arena *arena, struct array *array, uint32_t *private_bytes)
 {
     if (array->is_table) {
         array->table = arena_alloc(arena, (size_t)array->length * array->element_bytes);
@@ -71,6 +73,7 @@ static void place(struct arena *arena, struct array *array, uint32_t *private_by
     *private_bytes = (uint32_t)end;
 }
 
+/* The index is clamped, so that an access out of bounds stays inside the array. */
 static struct ir_address element_address(struct ir_builder *b, const struct array *array, ir_value index)
 {
     index = ir_umin_imm(b, index, array->length - 1);
@@ -79,14 +82,15 @@ static struct ir_address element_address(struct ir_builder *b, const struct arra
                                    ir_imul_imm(b, index, array->element_bytes), IR_NONE, IR_ACCESS_FIXED};
 
     ir_value memory = ir_nullary(b, IR_ADDRESS_OF, 64, (union ir_place){.region = REGION_PRIVATE}.imm);
-    ir_value lane = ir_lane(b), element = ir_iadd(b, ir_imul_imm(b, index, SUBGROUP_SIZE), lane);
+    ir_value lane = ir_lane(b);
+    ir_value element = ir_iadd(b, ir_imul_imm(b, index, SUBGROUP_SIZE), lane);
     return (struct ir_address){memory, ir_iadd_imm(b, ir_imul_imm(b, element, array->element_bytes), array->offset),
                                IR_NONE, IR_ACCESS_SAFE | IR_ACCESS_OWNED};
 }
 
 struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes)
 {
-    struct array **arrays = survey(arena, program);
+    struct array **arrays = find_arrays(arena, program);
     struct ir_builder b;
     struct ir_rewrite rewrite;
     ir_builder_init(&b, arena, program->width);
@@ -95,7 +99,7 @@ struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
         if (instr->op == IR_VARIABLE) {
-            place(arena, arrays[value], private_bytes);
+            allocate_array(arena, arrays[value], private_bytes);
         } else if (instr->op == IR_GET || instr->op == IR_SET) {
             const struct array *array = arrays[instr->sources[0]];
             struct ir_address address = element_address(&b, array, ir_rewritten(&rewrite, instr->sources[1]));

@@ -1,3 +1,4 @@
+/* The builder's helpers that take more than an instruction or two. */
 #include "ir/build.h"
 
 #include "image/texel.h"
@@ -24,12 +25,18 @@ ir_value ir_sresize(struct ir_builder *b, ir_value x, unsigned bits)
     return resize(b, x, bits, IR_SEXT);
 }
 
-/* A float whose last bit is set if it is inexact rounds to a half as the double itself would. */
+/*
+ * Converts a double to a float with rounding to odd: it truncates, and sets the last bit if that lost anything. Going
+ * to a half through a float that is rounded to nearest could round twice, because the first step may land exactly on a
+ * tie of the second. The odd last bit acts as a sticky bit and prevents that.
+ */
 static ir_value narrow_to_odd(struct ir_builder *b, ir_value x)
 {
     ir_value nearest = IR_EMIT(b, IR_F2F, 32, 0, x);
-    ir_value exact = ir_fabs(b, x), rounded = ir_fabs(b, IR_EMIT(b, IR_F2F, 64, 0, nearest));
-    ir_value too_large = ir_flt(b, exact, rounded), too_small = ir_flt(b, rounded, exact);
+    ir_value exact = ir_fabs(b, x);
+    ir_value rounded = ir_fabs(b, IR_EMIT(b, IR_F2F, 64, 0, nearest));
+    ir_value too_large = ir_flt(b, exact, rounded);
+    ir_value too_small = ir_flt(b, rounded, exact);
     ir_value toward_zero = ir_isub(b, nearest, ir_uresize(b, too_large, 32));
     return ir_or(b, toward_zero, ir_uresize(b, ir_or(b, too_large, too_small), 32));
 }
@@ -44,6 +51,10 @@ ir_value ir_fresize(struct ir_builder *b, ir_value x, unsigned bits)
     return IR_EMIT(b, IR_F2F, bits, 0, x);
 }
 
+/*
+ * The IR converts only to signed integers, and gives the lowest one, which is negative, if the value does not fit. In
+ * that case we convert x - 2^(bits - 1) instead, and set the top bit.
+ */
 ir_value ir_f2u(struct ir_builder *b, ir_value x, unsigned bits)
 {
     uint64_t top = UINT64_C(1) << (bits - 1);
@@ -60,12 +71,14 @@ ir_value ir_join_words(struct ir_builder *b, ir_value low, ir_value high)
 
 ir_value ir_word_of(struct ir_builder *b, ir_value wide, unsigned index)
 {
+    assert(index < 2);
     return ir_uresize(b, ir_ushr_imm(b, wide, 32 * (uint64_t)index), 32);
 }
 
 ir_value ir_compare(struct ir_builder *b, VkCompareOp op, bool is_float, ir_value x, ir_value y)
 {
-    enum ir_op less = is_float ? IR_FLT : IR_ULT, at_most = is_float ? IR_FLE : IR_ULE;
+    enum ir_op less = is_float ? IR_FLT : IR_ULT;
+    enum ir_op at_most = is_float ? IR_FLE : IR_ULE;
     enum ir_op equal = is_float ? IR_FEQ : IR_IEQ;
     switch (op) {
     case VK_COMPARE_OP_LESS: return IR_EMIT(b, less, 1, 0, x, y);
@@ -88,7 +101,9 @@ ir_value ir_swizzle(struct ir_builder *b, ir_value x, unsigned keep, unsigned fl
 
 ir_value ir_derivative(struct ir_builder *b, ir_value x, unsigned axis, bool fine)
 {
-    unsigned step = 1U << axis, keep = fine ? ~step : ~3U;
+    assert(axis < 2);
+    unsigned step = 1U << axis;
+    unsigned keep = fine ? ~step : ~3U;
     return ir_fsub(b, ir_swizzle(b, x, keep, step), ir_swizzle(b, x, keep, 0));
 }
 
@@ -147,6 +162,7 @@ ir_value ir_load(struct ir_builder *b, struct ir_address address, unsigned bits)
 
 void ir_load_vector(struct ir_builder *b, struct ir_address address, unsigned bits, unsigned count, ir_value *values)
 {
+    assert(count <= IR_MAX_COMPONENTS);
     uint64_t imm = access_imm(address.flags, count, 0);
     ir_value load = IR_EMIT(b, IR_LOAD, bits, imm, address.base, address.offset, address.limit);
     for (unsigned i = 0; i < count; i++)
@@ -155,6 +171,7 @@ void ir_load_vector(struct ir_builder *b, struct ir_address address, unsigned bi
 
 void ir_store_vector(struct ir_builder *b, struct ir_address address, unsigned count, const ir_value *values)
 {
+    assert(count <= IR_MAX_COMPONENTS);
     ir_value sources[IR_OPERAND + IR_MAX_COMPONENTS] = {address.base, address.offset, address.limit};
     memcpy(&sources[IR_OPERAND], values, count * sizeof *values);
     ir_emit(b, IR_STORE, 0, access_imm(address.flags, count, 0), IR_OPERAND + count, sources);
@@ -169,7 +186,10 @@ ir_value ir_atomic(struct ir_builder *b, enum ir_atomic atomic, struct ir_addres
 
 struct ir_for ir_push_for(struct ir_builder *b, ir_value end, uint32_t step)
 {
+    assert(step > 0);
     ir_value zero = ir_u32(b, 0);
+
+    /* A body that runs once needs no loop. The step of 0 tells ir_pop_for() that there is nothing to close. */
     if (ir_is_const(b, end) && ir_def(b, end)->imm <= step)
         return (struct ir_for){.index = zero};
     ir_value exit = ir_push_block(b);

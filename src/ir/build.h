@@ -149,7 +149,7 @@ static inline ir_value ir_is_nan(struct ir_builder *b, ir_value x)
     return ir_not(b, ir_feq(b, x, x));
 }
 
-/* NaN gives `low`. */
+/* Clamps x to [low, high]. A NaN gives `low`. */
 static inline ir_value ir_fclamp(struct ir_builder *b, ir_value x, ir_value low, ir_value high)
 {
     return ir_fmin(b, ir_fmax(b, x, low), high);
@@ -180,21 +180,23 @@ static inline ir_value ir_bit_is_set(struct ir_builder *b, ir_value x, ir_value 
     return ir_ine_imm(b, ir_and_imm(b, ir_ushr(b, x, bit), 1), 0);
 }
 
+/* Shuffles the bytes of a word. Nibble i names the source of byte i, or is 4 for a zero byte. */
 static inline ir_value ir_pick_bytes(struct ir_builder *b, ir_value x, unsigned nibbles)
 {
     return IR_EMIT(b, IR_PICK_BYTES, 32, nibbles, x);
 }
 
-/* To any width, by cutting or by extending with zeros or the sign. */
+/* These convert an integer to any width, by truncating it or by extending it with zeros or with its sign. */
 ir_value ir_uresize(struct ir_builder *b, ir_value x, unsigned bits);
 ir_value ir_sresize(struct ir_builder *b, ir_value x, unsigned bits);
 
-/* Between floats of any width, rounded once to nearest even. */
+/* Converts between floats of any width, rounding once to nearest even. */
 ir_value ir_fresize(struct ir_builder *b, ir_value x, unsigned bits);
 
-/* Toward zero, to the nearest unsigned integer of 32 or 64 bits that there is. NaN gives 0. */
+/* Converts a float to an unsigned integer of 32 or 64 bits, rounding toward zero and saturating. A NaN gives 0. */
 ir_value ir_f2u(struct ir_builder *b, ir_value x, unsigned bits);
 
+/* These build a 64-bit value from two words, and take its low (index 0) or high word. */
 ir_value ir_join_words(struct ir_builder *b, ir_value low, ir_value high);
 ir_value ir_word_of(struct ir_builder *b, ir_value wide, unsigned index);
 
@@ -204,28 +206,34 @@ ir_value ir_compare(struct ir_builder *b, VkCompareOp op, bool is_float, ir_valu
 /* Each lane reads lane ((own & keep) ^ flip). */
 ir_value ir_swizzle(struct ir_builder *b, ir_value x, unsigned keep, unsigned flip);
 
+/* Each lane reads the given lane, 0 to 3, of its own quad. */
 static inline ir_value ir_quad_lane(struct ir_builder *b, ir_value x, unsigned lane)
 {
     return ir_swizzle(b, x, ~3U, lane);
 }
 
-/* The difference across the quad along x (axis 0) or y. A coarse one is the same in all four lanes. */
+/*
+ * The difference across the quad along x (axis 0) or y (axis 1). A coarse derivative is the same in all four lanes. See
+ * Vulkan, "Derivative Operations".
+ */
 ir_value ir_derivative(struct ir_builder *b, ir_value x, unsigned axis, bool fine);
 
-/* Over all lanes, active or not. */
+/* These votes count every lane, including the inactive ones. */
 ir_value ir_any_lane(struct ir_builder *b, ir_value condition);
 ir_value ir_every_lane(struct ir_builder *b, ir_value condition);
 
 /* A bit for each active lane in which the condition holds. */
 ir_value ir_active_ballot(struct ir_builder *b, ir_value condition);
+
+/* The value of x in the lowest active lane. */
 ir_value ir_read_first(struct ir_builder *b, ir_value x);
 
-/* Variables. Most become plain values. */
+/* A scalar variable, which ir_promote_variables() turns into SSA values. `first_value` may be IR_NONE. */
 ir_value ir_variable(struct ir_builder *b, ir_value first_value);
 ir_value ir_get(struct ir_builder *b, ir_value variable, unsigned bits);
 void ir_set(struct ir_builder *b, ir_value variable, ir_value value);
 
-/* Memory. */
+/* A 64-bit base, a 32-bit offset from it, and the size that bounds the offset, or IR_NONE for no bounds check. */
 struct ir_address {
     ir_value base, offset, limit;
     unsigned flags;
@@ -253,7 +261,7 @@ static inline ir_value ir_load_fixed(struct ir_builder *b, ir_value base, ir_val
     return ir_load(b, (struct ir_address){base, offset, IR_NONE, IR_ACCESS_FIXED}, bits);
 }
 
-/* Such a member of a C structure. */
+/* Loads a member of the C structure at `base` with ir_load_fixed(). */
 #define IR_FIELD(b, base, type, member) \
     ir_load_fixed(b, base, ir_u32(b, offsetof(type, member)), 8 * sizeof(__typeof__(((type *)0)->member)))
 

@@ -1,3 +1,4 @@
+/* The builder: appends instructions, numbers values, and keeps track of open constructs and of reachability. */
 #include "ir/builder.h"
 
 void ir_builder_init(struct ir_builder *b, struct arena *arena, unsigned width)
@@ -43,6 +44,7 @@ static void link_entry(struct ir_value_table *table, uint32_t index)
     *bucket = index + 1;
 }
 
+/* Returns an equal instruction from the table, or else appends this one and enters it. */
 static ir_value append_shared(struct ir_builder *b, struct ir_value_table *table, const struct ir_instr *instr)
 {
     if (table->entries.count >= table->bucket_count) {
@@ -64,16 +66,22 @@ static ir_value append_shared(struct ir_builder *b, struct ir_value_table *table
     return value;
 }
 
+/* Pops all but the first `keep` entries. The newest entry is always at the head of its bucket's chain. */
 static void forget_shared(struct ir_value_table *table, uint32_t keep)
 {
+    assert(keep <= table->entries.count);
     for (; table->entries.count > keep; table->entries.count--)
         *bucket_of(table, LIST_LAST(table->entries).hash) = LIST_LAST(table->entries).previous;
 }
 
-/* Constants go right, and otherwise the older value goes left, so that equal sums look equal. */
+/*
+ * Commutative operations have a canonical order, so that a + b and b + a are numbered alike: a constant goes on the
+ * right, and otherwise the older value goes on the left.
+ */
 static bool out_of_order(const struct ir_builder *b, ir_value left, ir_value right)
 {
-    bool left_const = ir_is_const(b, left), right_const = ir_is_const(b, right);
+    bool left_const = ir_is_const(b, left);
+    bool right_const = ir_is_const(b, right);
     return left_const == right_const ? left > right : left_const;
 }
 
@@ -81,6 +89,7 @@ ir_value ir_emit(struct ir_builder *b, enum ir_op op, unsigned bits, uint64_t im
                  const ir_value *sources)
 {
     struct ir_instr instr = {.op = op, .bits = bits, .source_count = source_count, .sources = sources, .imm = imm};
+    assert(op < IR_OP_COUNT && !ir_has_flag(&instr, IR_OPENS) && !ir_is_jump(&instr) && op != IR_END);
     if (ir_is_literal(&instr))
         return append_shared(b, &b->literals, &instr);
     if (b->unreachable)
@@ -88,6 +97,7 @@ ir_value ir_emit(struct ir_builder *b, enum ir_op op, unsigned bits, uint64_t im
 
     ir_value swapped[3];
     if (ir_has_flag(&instr, IR_COMMUTES) && source_count >= 2 && out_of_order(b, sources[0], sources[1])) {
+        assert(source_count <= ARRAY_SIZE(swapped));
         memcpy(swapped, sources, source_count * sizeof *sources);
         swapped[0] = sources[1];
         swapped[1] = sources[0];
@@ -160,8 +170,8 @@ void ir_continue_with(struct ir_builder *b, uint32_t count, const ir_value *next
 }
 
 /*
- * A block whose one break is its last instruction is no block. Both become nops, and the opener keeps the break's
- * values for ir_simplify() to answer `result` with.
+ * Removes a block whose only break is its last instruction, since control runs straight through it. The opener and the
+ * break become nops, and the opener keeps the break's values, with which ir_simplify() replaces each `result`.
  */
 static bool dissolve_block(struct ir_builder *b, const struct ir_scope *scope)
 {
@@ -186,6 +196,8 @@ void ir_pop_construct(struct ir_builder *b, UNUSED enum ir_op kind)
     }
 
     enum ir_op op = ir_def(b, scope.opener)->op;
+
+    /* Only a break leaves a loop or a block, so nothing reaches the end of a loop, or of a block without breaks. */
     b->unreachable = op == IR_LOOP || (op == IR_BLOCK && !scope.break_count);
     if (op == IR_BLOCK && !scope.break_count) {
         b->program.code.items[scope.opener].op = IR_NOP;

@@ -10,13 +10,16 @@
  *       break %1, %a, %d
  *     end
  *     use (result %1, 0)
+ *
+ * This is mark and sweep. Marking starts at the instructions with effects, and follows sources and enclosing
+ * constructs. A "merge" is a result of a block or a param of a loop: what other IRs call a phi.
  */
 #include "ir/passes.h"
 #include "ir/rewrite.h"
 
 struct node {
     ir_value parent;
-    ir_value same_as;
+    ir_value same_as;   /* of a trivial merge: the value that replaces it */
     ir_value next_jump; /* of an opener, its first jump; of a jump, the next one to the same place */
     ir_value next_loop; /* the same for the loops directly inside a construct */
     ir_value first_loop;
@@ -70,11 +73,15 @@ static void link_nodes(struct sweep *s)
     }
 }
 
-/* The one value that a result or param can have, or IR_NONE. */
+/*
+ * Returns the one value that a merge can have, or IR_NONE. Undefs and the merge itself do not count. The value must be
+ * defined before the construct, or it would not be visible where the merge is used.
+ */
 static ir_value only_value(const struct sweep *s, ir_value merge)
 {
     const struct ir_instr *instr = ir_at(s->from, merge);
-    ir_value opener = instr->sources[0], undef = IR_NONE;
+    ir_value opener = instr->sources[0];
+    ir_value undef = IR_NONE;
     ir_value only = instr->op == IR_PARAM ? resolve(s, ir_at(s->from, opener)->sources[instr->imm]) : IR_NONE;
     for (ir_value jump = s->nodes[opener].next_jump; jump; jump = s->nodes[jump].next_jump) {
         ir_value value = resolve(s, ir_at(s->from, jump)->sources[instr->imm]);
@@ -113,6 +120,7 @@ static void mark(struct sweep *s, ir_value value)
     }
 }
 
+/* Marks all that a live instruction depends on. A jump's source is live only if the merge that receives it is. */
 static void mark_needs(struct sweep *s, ir_value value)
 {
     const struct ir_instr *instr = ir_at(s->from, value);
@@ -122,12 +130,13 @@ static void mark_needs(struct sweep *s, ir_value value)
         for (ir_value jump = node->next_jump; jump; jump = s->nodes[jump].next_jump)
             mark(s, jump);
 
-        /* Nothing follows a loop, so a construct cannot do without it. */
+        /* No code follows a loop in its construct, so without the loop the construct would not end in a jump. */
         for (ir_value loop = node->first_loop; loop; loop = s->nodes[loop].next_loop)
             mark(s, loop);
     }
     if (is_merge(s, instr)) {
         ir_value opener = instr->sources[0];
+        assert(instr->imm < s->nodes[opener].slot_count);
         s->nodes[opener].slots[instr->imm] = 1;
         if (instr->op == IR_PARAM)
             mark(s, ir_at(s->from, opener)->sources[instr->imm]);
@@ -160,6 +169,7 @@ static void mark_live(struct sweep *s)
         mark_needs(s, s->work.items[--s->work.count]);
 }
 
+/* Gives the live results or params of a construct consecutive numbers. */
 static void number_slots(struct node *opener)
 {
     uint32_t count = 0;

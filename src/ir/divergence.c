@@ -1,8 +1,12 @@
 /*
- * Starts from the hope that everything is uniform and sweeps the program until nothing gets worse.
+ * Divergence analysis, as an optimistic data-flow analysis. Each value starts unknown and can only move down this
+ * lattice, so sweeping the program until nothing changes reaches a fixed point:
  *
- * A loop's params need no thought about divergence: the lanes that are still in the loop all take its one back edge.
- * Values leave a loop only as results of a block, and those vary if lanes can reach its end at different times.
+ *     unknown  ->  linear with some stride (0 is uniform)  ->  varying
+ *
+ * Divergent control flow does not make a loop's params vary, because all lanes that are still in the loop take its one
+ * back edge together. Values leave a loop only as results of a block, and those vary if lanes can reach the block's end
+ * at different times.
  */
 #include "ir/divergence.h"
 
@@ -16,7 +20,8 @@ struct analysis {
     bool changed;
 };
 
-static const struct ir_divergence uniform = {.kind = IR_LANES_LINEAR}, varying = {.kind = IR_LANES_VARYING};
+static const struct ir_divergence uniform = {.kind = IR_LANES_LINEAR};
+static const struct ir_divergence varying = {.kind = IR_LANES_VARYING};
 
 static struct ir_divergence linear(uint32_t stride)
 {
@@ -30,7 +35,7 @@ static struct ir_divergence meet(struct ir_divergence a, struct ir_divergence b)
     return a.kind == b.kind && a.stride == b.stride ? a : varying;
 }
 
-static void worsen(struct analysis *a, struct ir_divergence *lanes, struct ir_divergence other)
+static void meet_into(struct analysis *a, struct ir_divergence *lanes, struct ir_divergence other)
 {
     struct ir_divergence met = meet(*lanes, other);
     a->changed |= lanes->kind != IR_LANES_UNKNOWN && met.kind != lanes->kind;
@@ -38,12 +43,16 @@ static void worsen(struct analysis *a, struct ir_divergence *lanes, struct ir_di
     lanes->stride = met.stride;
 }
 
-/* Whether the mask clears only bits below the stride's lowest, in which all lanes agree. */
+/*
+ * Whether `x & mask` has the stride of x. It does if the mask clears only bits below the stride's lowest set bit,
+ * because those bits are the same in all lanes.
+ */
 static bool keeps_stride(uint32_t mask, uint32_t stride)
 {
     return ~mask < (stride & -stride);
 }
 
+/* Classifies an instruction whose sources are all linear, and not all uniform. */
 static struct ir_divergence of_linear_sources(const struct analysis *a, const struct ir_instr *instr)
 {
     struct ir_divergence x = a->lanes[instr->sources[0]];
@@ -95,16 +104,22 @@ static void merge_sources(struct analysis *a, const struct ir_instr *instr, ir_v
     if (!a->merges[opener])
         a->merges[opener] = ARENA_NEW(a->arena, struct ir_divergence, instr->source_count);
     for (uint32_t i = 0; i < instr->source_count; i++)
-        worsen(a, &a->merges[opener][i], a->lanes[instr->sources[i]]);
+        meet_into(a, &a->merges[opener][i], a->lanes[instr->sources[i]]);
 }
 
-/* A break is divergent if other lanes may be waiting at the end of a construct that it jumps out of. */
+/*
+ * A break is divergent if other lanes may be waiting at the end of a construct that it jumps out of. Lanes that take it
+ * then wait at the end of its target. If it leaves a loop, they wait during later iterations too, so the wait counts
+ * from the top of that loop.
+ */
 static void visit_break(struct analysis *a, ir_value jump)
 {
-    ir_value target = ir_at(a->program, jump)->link, waits_from = jump;
+    ir_value target = ir_at(a->program, jump)->link;
+    ir_value waits_from = jump;
     uint32_t depth = a->open.count;
     bool divergent = false;
     for (; a->open.items[depth - 1] != target; depth--) {
+        assert(depth > 1 && "the target of a break is open");
         ir_value opener = a->open.items[depth - 1];
         divergent |= a->lanes[opener].divergent && a->first_wait[opener] <= jump;
         if (ir_at(a->program, opener)->op == IR_LOOP)
@@ -125,7 +140,7 @@ static void sweep(struct analysis *a)
     ir_for_each(value, a->program) {
         const struct ir_instr *instr = ir_at(a->program, value);
         if (instr->bits)
-            worsen(a, &a->lanes[value], of_value(a, instr));
+            meet_into(a, &a->lanes[value], of_value(a, instr));
         if (instr->op == IR_IF)
             a->lanes[value].divergent = !ir_is_uniform(a->lanes[instr->sources[0]]);
         if (instr->op == IR_LOOP || ir_is_jump(instr))

@@ -1,4 +1,4 @@
-/* Lane analysis: how each value differs from lane to lane, and where lanes part ways. */
+/* Divergence analysis: finds how each value differs from lane to lane, and which branches only some lanes take. */
 #pragma once
 
 #include "ir/ir.h"
@@ -16,7 +16,7 @@ struct ir_divergence {
     int32_t stride;
 };
 
-/* An element for each instruction. */
+/* Returns an array in `arena` with an element for each instruction. */
 struct ir_divergence *ir_analyze_divergence(struct arena *arena, const struct ir_program *program);
 
 static inline bool ir_is_uniform(struct ir_divergence lanes)

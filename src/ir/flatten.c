@@ -16,11 +16,13 @@
 
 enum { TOO_COSTLY = 1000 };
 
+/* A block that holds an if-then-else: one break inside an `if`, and one at its own end. */
 struct diamond {
     ir_value branch, first_break, last_break; /* branch == IR_NONE: the block stays */
     uint32_t break_count;
 };
 
+/* What it costs to run an instruction whether or not its arm is taken. */
 static uint32_t cost_of(const struct ir_program *program, const struct diamond *diamonds, ir_value value)
 {
     const struct ir_instr *instr = ir_at(program, value);
@@ -44,9 +46,9 @@ static uint32_t cost_of(const struct ir_program *program, const struct diamond *
     }
 }
 
-/* At the block's end, when the blocks inside it have been decided. */
-static void decide(const struct ir_program *program, const struct ir_divergence *lanes, const ir_value *parents,
-                   struct diamond *diamonds, ir_value block)
+/* Decides whether a block becomes selects. It runs at the block's end, so the blocks inside have been decided. */
+static void choose_to_flatten(const struct ir_program *program, const struct ir_divergence *lanes,
+                              const ir_value *parents, struct diamond *diamonds, ir_value block)
 {
     struct diamond *diamond = &diamonds[block];
     ir_value branch = parents[diamond->first_break];
@@ -55,7 +57,8 @@ static void decide(const struct ir_program *program, const struct ir_divergence 
         return;
 
     diamond->branch = branch;
-    uint32_t budget = lanes[branch].divergent ? TUNE_FLATTEN_DIVERGENT_BUDGET : TUNE_FLATTEN_UNIFORM_BUDGET, cost = 0;
+    uint32_t budget = lanes[branch].divergent ? TUNE_FLATTEN_DIVERGENT_BUDGET : TUNE_FLATTEN_UNIFORM_BUDGET;
+    uint32_t cost = 0;
     for (ir_value value = branch; value < diamond->last_break && cost <= budget; value++)
         cost += cost_of(program, diamonds, value);
     if (cost > budget)
@@ -77,7 +80,7 @@ static struct diamond *find_diamonds(struct arena *arena, const struct ir_progra
             *(diamond->break_count++ ? &diamond->last_break : &diamond->first_break) = value;
         } else if (instr->op == IR_END) {
             parent = parents[instr->link];
-            decide(program, lanes, parents, diamonds, instr->link);
+            choose_to_flatten(program, lanes, parents, diamonds, instr->link);
         }
     }
     return diamonds;

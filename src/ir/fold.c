@@ -26,16 +26,22 @@ static uint64_t from_double(double value, unsigned bits)
     return wide;
 }
 
+/* Like x86, this gives the lowest integer for a NaN and for a value that does not fit. */
 static uint64_t to_integer(double whole, unsigned bits)
 {
     uint64_t lowest = UINT64_C(1) << (bits - 1);
     return whole >= -(double)lowest && whole < (double)lowest ? (uint64_t)(int64_t)whole : lowest;
 }
 
-/* Binary64 has more than twice the precision of binary32, so rounding twice is exact for all but the FMA. */
+/*
+ * Floats are computed as doubles and rounded again. For +, -, *, / and the square root that gives the correctly rounded
+ * result, because 53 >= 2 * 24 + 2 bits. That does not hold for the FMA, which calls fmaf().
+ */
 static uint64_t fold_float(enum ir_op op, unsigned bits, unsigned source_bits, const uint64_t *s)
 {
-    double a = to_double(s[0], source_bits), b = to_double(s[1], source_bits), c = to_double(s[2], source_bits);
+    double a = to_double(s[0], source_bits);
+    double b = to_double(s[1], source_bits);
+    double c = to_double(s[2], source_bits);
     uint64_t sign = UINT64_C(1) << (bits - 1);
     switch (op) {
     case IR_FADD: return from_double(a + b, bits);
@@ -66,7 +72,8 @@ static uint64_t fold_halves(enum ir_op op, uint64_t a, uint64_t b)
 {
     uint64_t result = 0;
     for (unsigned shift = 0; shift < 32; shift += 16) {
-        uint32_t x = a >> shift & 0xffff, y = b >> shift & 0xffff;
+        uint32_t x = a >> shift & 0xffff;
+        uint32_t y = b >> shift & 0xffff;
         uint32_t half = op == IR_ADD16X2 ? x + y : op == IR_SUB16X2 ? x - y : op == IR_MUL16X2 ? x * y : x * y >> 16;
         result |= (uint64_t)(half & 0xffff) << shift;
     }
@@ -94,8 +101,10 @@ static uint64_t reverse_bits(uint64_t value, unsigned bits)
 
 static uint64_t fold_unmasked(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t imm, const uint64_t *s)
 {
-    uint64_t a = s[0], b = s[1];
-    int64_t signed_a = sign_extend(a, source_bits), signed_b = sign_extend(b, source_bits);
+    uint64_t a = s[0];
+    uint64_t b = s[1];
+    int64_t signed_a = sign_extend(a, source_bits);
+    int64_t signed_b = sign_extend(b, source_bits);
     bool signed_trap = b == 0 || (signed_b == -1 && a == UINT64_C(1) << (source_bits - 1));
     switch (op) {
     case IR_IADD: return a + b;
@@ -143,6 +152,7 @@ static uint64_t fold_unmasked(enum ir_op op, unsigned bits, unsigned source_bits
 
 uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t imm, const uint64_t *sources)
 {
+    assert(ir_opcodes[op].flags & IR_FOLDS);
     uint64_t padded[4] = {0};
     memcpy(padded, sources, ir_opcodes[op].source_count * sizeof *sources);
     return fold_unmasked(op, bits, source_bits, imm, padded) & low_bits(bits);

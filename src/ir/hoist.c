@@ -15,7 +15,7 @@ struct motion {
     ir_value first, last, next; /* what moves in front of a loop, as a list */
 };
 
-/* The latest place at which one of the sources is made. What has moved is ready just before its loop. */
+/* Returns the position after which all sources are available. A hoisted source is ready just before its loop. */
 static ir_value ready_at(const struct ir_program *program, const struct motion *motions, const struct ir_instr *instr)
 {
     ir_value ready = IR_NONE;
@@ -34,29 +34,32 @@ static void move_before(struct motion *motions, ir_value value, ir_value loop)
     motions[loop].last = value;
 }
 
-static bool repeats(const struct ir_instr *opener)
+static bool is_loop(const struct ir_instr *opener)
 {
     return opener->op == IR_LOOP || opener->op == IR_SUBGROUPS;
 }
 
+/* Nothing is hoisted out of an unlikely branch, because it would then be computed when it is seldom needed. */
 static bool is_cold(const struct ir_instr *opener)
 {
     return opener->op == IR_IF && opener->imm == IR_BRANCH_UNLIKELY;
 }
 
-static struct motion *plan(struct arena *arena, const struct ir_program *program)
+static struct motion *plan_motions(struct arena *arena, const struct ir_program *program)
 {
     struct motion *motions = ARENA_NEW(arena, struct motion, program->code.count);
     LIST(ir_value) open = {0};
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
-        if (repeats(instr) || is_cold(instr)) {
+        if (is_loop(instr) || is_cold(instr)) {
             LIST_PUSH(arena, open, value);
         } else if (instr->op == IR_END && open.count && LIST_LAST(open) == instr->link) {
             open.count--;
         } else if (ir_is_speculable(instr) && !ir_is_literal(instr)) {
-            ir_value ready = ready_at(program, motions, instr), loop = IR_NONE;
-            for (uint32_t i = open.count; i && open.items[i - 1] > ready && repeats(ir_at(program, open.items[i - 1]));
+            /* Find the outermost loop that starts after the sources are ready, with no unlikely branch in between. */
+            ir_value ready = ready_at(program, motions, instr);
+            ir_value loop = IR_NONE;
+            for (uint32_t i = open.count; i && open.items[i - 1] > ready && is_loop(ir_at(program, open.items[i - 1]));
                  i--)
                 loop = open.items[i - 1];
             if (loop)
@@ -68,7 +71,7 @@ static struct motion *plan(struct arena *arena, const struct ir_program *program
 
 struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_program *program)
 {
-    const struct motion *motions = plan(arena, program);
+    const struct motion *motions = plan_motions(arena, program);
     struct ir_builder b;
     struct ir_rewrite rewrite;
     ir_builder_init(&b, arena, program->width);

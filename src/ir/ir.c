@@ -1,3 +1,4 @@
+/* The table of opcodes, and the properties of instructions that decide how passes may move them. */
 #include "ir/ir.h"
 
 #include "ir/shader.h"

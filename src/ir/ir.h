@@ -1,6 +1,35 @@
 /*
- * The IR: one flat array of scalar SSA instructions, in which constructs nest between an opener and its `end`.
- * A program is never edited: a pass reads one and builds the next.
+ * The IR: one flat array of scalar SSA instructions, each of which describes what one lane does. A program is never
+ * edited: a pass reads one and builds the next.
+ *
+ * Layout. A value is the index of the instruction that defines it. Index 0 is a nop, so that 0 can mean "no value".
+ * Each instruction points to an array of its sources in the arena, and every source comes before its use.
+ *
+ * Control flow. There is no graph of basic blocks. A construct is the range from an opener to its `end`, ranges nest as
+ * in WebAssembly, and `link` ties the parts together. This loop counts up to %n, which is defined at index 1:
+ *
+ *     index  op               sources  link
+ *         2  const 0
+ *         3  const 1
+ *         4  block                      14
+ *         5    loop           2         13   <----.
+ *         6      param 0      5                   |
+ *         7      iadd         6, 3                |
+ *         8      ule          1, 7                |
+ *         9      if           8         11        |
+ *        10        break      7          4   -----|----.
+ *        11      end                     9        |    |
+ *        12      continue     7          5   -----'    |
+ *        13    end                       5             |
+ *        14  end                         4   <---------'
+ *        15  result 0         4
+ *
+ * An `if` has no `else`, and is the only branch. A `break` jumps forward to the end of any enclosing block, and a
+ * `continue` jumps back to the top of the innermost loop. Control never falls off the end of a block or a loop.
+ *
+ * Jumps carry values in place of phis: the sources of a `break` become the block's `result`s, and those of a `continue`
+ * the loop's `param`s. A value is visible only up to the end of the construct that holds it, so a definition dominates
+ * its uses and no pass needs a dominator tree.
  */
 #pragma once
 
@@ -8,22 +37,26 @@
 #include "ir/opcodes.h"
 #include "util/arena.h"
 
-/* The number of an instruction. */
+/* The index of the instruction that defines the value. */
 typedef uint32_t ir_value;
 #define IR_NONE 0
 
-/* Two subgroups side by side. Only the LLVM back end runs that many, and only what has no shuffle, call or array. */
+/*
+ * The widest program runs two subgroups side by side. Only the LLVM back end supports that, and only for programs
+ * without shuffles, calls and arrays.
+ */
 #define IR_MAX_WIDTH (2 * SUBGROUP_SIZE)
 
 struct ir_instr {
     uint8_t op;
-    uint8_t bits;  /* 0: no value */
+    uint8_t bits;  /* the width of the result; 0 if there is none */
     ir_value link; /* of an opener, its end; of an end, a break or a continue, the opener */
     uint32_t source_count;
     const ir_value *sources;
     uint64_t imm;
 };
 
+/* Constant bytes that belong to the program. A `data` instruction gives their address. */
 struct ir_table {
     const void *bytes;
     uint32_t size;
@@ -76,8 +109,14 @@ enum ir_atomic {
     IR_ATOMIC_FMAX,
 };
 
+static inline bool ir_atomic_is_float(enum ir_atomic atomic)
+{
+    return atomic >= IR_ATOMIC_FADD;
+}
+
 #define IR_MAX_COMPONENTS 4
 
+/* The imm of `load`, `store` and `atomic`. */
 union ir_access {
     struct {
         uint8_t flags;
@@ -89,11 +128,14 @@ union ir_access {
     uint64_t imm;
 };
 
+/* The sources of `load`, `store` and `atomic`. The address is base + offset + displacement. */
 enum { IR_BASE, IR_OFFSET, IR_LIMIT, IR_OPERAND, IR_COMPARAND };
 
 /*
- * `window x` is x + IR_WINDOW_BIAS while |x| is at most IR_WINDOW_BIAS, and otherwise something that keeps any access
- * inside IR_WINDOW_BYTES. Unlike a clamp, it leaves a lane-linear offset linear and lets constants move outside.
+ * Workgroup memory is bounded by a window: a range of IR_WINDOW_BYTES, all of which may be accessed. `window x` is x +
+ * IR_WINDOW_BIAS while |x| is at most IR_WINDOW_BIAS, and otherwise some offset that keeps the access inside that
+ * range. A clamp would be as safe, but it would turn a lane-linear offset into a varying one, and would keep constants
+ * from moving into the displacement.
  */
 #define IR_WINDOW_STRIDE 4096 /* the largest that stays linear */
 #define IR_WINDOW_REACH 65536 /* the largest constant that moves outside */
@@ -105,6 +147,7 @@ enum { IR_BASE, IR_OFFSET, IR_LIMIT, IR_OPERAND, IR_COMPARAND };
 
 static inline const struct ir_instr *ir_at(const struct ir_program *program, ir_value value)
 {
+    assert(value < program->code.count);
     return &program->code.items[value];
 }
 
@@ -129,22 +172,26 @@ static inline bool ir_is_jump(const struct ir_instr *instr)
     return instr->op == IR_BREAK || instr->op == IR_CONTINUE;
 }
 
-/* An equal instruction that has already run gives the same value. */
+/* Whether an equal instruction that has already run gives the same value, so that CSE may reuse it. */
 bool ir_is_shareable(const struct ir_instr *instr);
 
-/* It may run earlier than written, in lanes that would not have reached it. */
+/* Whether the instruction may run earlier than written, and in lanes that would not have reached it. */
 bool ir_is_speculable(const struct ir_instr *instr);
 
+/* Whether the instruction must stay even if nothing uses its value. */
 bool ir_has_effect(const struct ir_instr *instr);
 
-/* The value of an IR_FOLDS operation. `source_bits` is the width of the last source. */
+/* Evaluates an operation with the flag IR_FOLDS. `source_bits` is the width of the last source. */
 uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t imm, const uint64_t *sources);
 
-/* The text form, in `arena`. */
+/* Returns the program's text form, allocated in `arena`. */
 char *ir_print(struct arena *arena, const struct ir_program *program);
 
-/* NULL, or a line in `arena` that says what is wrong. */
+/* Returns NULL if the program is well formed, or else a message in `arena` that says what is wrong. */
 const char *ir_validate(struct arena *arena, const struct ir_program *program);
 
-/* The same before the first pass, when values may be used after the end of their construct. */
+/*
+ * Like ir_validate(), but allows a value to be used after the end of its construct. The front end and lowering emit
+ * such uses, and ir_promote_variables() repairs them.
+ */
 const char *ir_validate_fresh(struct arena *arena, const struct ir_program *program);

@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <stdbool.h>
+
 enum ir_opcode_flag {
     IR_PURE = 1 << 0,     /* depends on its sources alone: may be shared, moved and dropped */
     IR_FOLDS = 1 << 1,    /* ir_fold() evaluates it */
@@ -101,7 +103,7 @@ enum ir_opcode_flag {
     OP(F2I,           f2i,            1,            IR_ALU)  /* toward 0; the lowest integer if it does not fit */ \
     OP(F2I_ROUND,     f2i_round,      1,            IR_ALU)  /* the same to nearest even, 32 bits only */ \
     \
-    /* 32 bits as two halves or four bytes. */ \
+    /* Packed operations, which treat 32 bits as two halves or as four bytes. */ \
     OP(ADD16X2,       add16x2,        2,            IR_ALU | IR_COMMUTES) \
     OP(SUB16X2,       sub16x2,        2,            IR_ALU) \
     OP(MUL16X2,       mul16x2,        2,            IR_ALU | IR_COMMUTES) \
@@ -109,7 +111,7 @@ enum ir_opcode_flag {
     OP(PICK_BYTES,    pick_bytes,     1,            IR_ALU)  /* imm: a nibble a byte, the source byte or 4 for zero */ \
     OP(PACK_BYTES,    pack_bytes,     4,            IR_ALU)  /* four signed integers, each clamped to 0..255 */ \
     \
-    /* Across lanes. Pure operations run in all lanes, active or not, and these see them all. */ \
+    /* Operations across lanes. Pure operations run in inactive lanes too, and these can read those lanes. */ \
     OP(ACTIVE,        active,         0,            IR_PER_LANE) \
     OP(BALLOT,        ballot,         1,            IR_PURE)  /* a bit a lane */ \
     OP(READ_LANE,     read_lane,      2,            IR_PURE)  /* value, lane; the lane is the same for all */ \
@@ -137,7 +139,7 @@ enum ir_opcode_flag {
     OP(ADDRESS_OF,    address_of,     0,            IR_ABSTRACT | IR_PURE) \
     OP(IMAGE,         image,          IR_ANY_COUNT, IR_ABSTRACT) \
     OP(IS_HELPER,     is_helper,      0,            IR_ABSTRACT) \
-    OP(CHECK_BOUNDS,  check_bounds,   3,            IR_ABSTRACT | IR_EFFECT)  /* place, where, limit: see abi.h */ \
+    OP(CHECK_BOUNDS,  check_bounds,   3,            IR_ABSTRACT | IR_EFFECT)  /* place, address or offset, limit */ \
     OP(DEMOTE,        demote,         0,            IR_ABSTRACT | IR_EFFECT) \
     OP(EMIT_VERTEX,   emit_vertex,    0,            IR_ABSTRACT | IR_EFFECT)  /* imm: the stream */ \
     OP(END_PRIMITIVE, end_primitive,  0,            IR_ABSTRACT | IR_EFFECT)  /* imm: the stream */
@@ -149,6 +151,27 @@ enum ir_op {
 #undef OP
         IR_OP_COUNT
 };
+
+/* These predicates rely on the order of the rows in IR_OPCODES. */
+static inline bool ir_op_is_float_comparison(enum ir_op op)
+{
+    return op >= IR_FEQ && op <= IR_FLE;
+}
+
+static inline bool ir_op_is_comparison(enum ir_op op)
+{
+    return (op >= IR_IEQ && op <= IR_SLE) || ir_op_is_float_comparison(op);
+}
+
+static inline bool ir_op_is_conversion(enum ir_op op)
+{
+    return op >= IR_ZEXT && op <= IR_F2I_ROUND;
+}
+
+static inline bool ir_op_is_packed(enum ir_op op)
+{
+    return op >= IR_ADD16X2 && op <= IR_PACK_BYTES;
+}
 
 struct ir_opcode {
     const char *name;

@@ -1,3 +1,4 @@
+/* A recursive-descent parser for the IR's text form, which has one instruction on each line. */
 #include "ir/parse.h"
 
 #include <ctype.h>
@@ -91,7 +92,7 @@ static ir_value append(struct parser *p, struct ir_instr instr)
     return p->program->code.count - 1;
 }
 
-/* Passes count on equal literals being one value. */
+/* Equal literals become one value, as they do in the builder, because passes compare values by index. */
 static ir_value read_literal(struct parser *p)
 {
     struct ir_instr literal = {.op = isdigit((unsigned char)peek(p)) ? IR_CONST : IR_UNDEF};

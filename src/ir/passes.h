@@ -1,10 +1,10 @@
-/* The passes. Each builds its result in `arena`, and keeps every bit of behaviour. */
+/* The passes. Each builds a new program in `arena` that gives the same bits as the old one. */
 #pragma once
 
 #include "ir/ir.h"
 #include "util/compile_options.h"
 
-/* Also repairs uses of values outside their construct, so it comes first. */
+/* Turns variables into SSA values. It also repairs uses of values outside their construct, so it must run first. */
 struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program);
 
 struct ir_program ir_remove_dead_code(struct arena *arena, const struct ir_program *program);
@@ -15,11 +15,11 @@ struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_progr
 /* Moves the variables that are left into tables or private memory, and says how much of that a subgroup needs. */
 struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
 
-/* For a shader fresh from the front end. */
+/* Validates and optimises a shader from the front end. An invalid one fails the arena with ARENA_BAD_INPUT. */
 struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_options *options,
                                      const struct ir_program *program, uint32_t *private_bytes);
 
-/* For a whole program on its way to the back end. */
+/* Does the same for a lowered program, which is then ready for the back end or the interpreter. */
 struct ir_program ir_optimize_program(struct arena *arena, const struct compile_options *options,
                                       const struct ir_program *program);
 

@@ -19,12 +19,12 @@ struct printer {
 
 static PRINTF_LIKE(2) void print(struct printer *p, const char *format, ...)
 {
-    char piece[64];
+    char buffer[64];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(piece, sizeof piece, format, arguments);
+    vsnprintf(buffer, sizeof buffer, format, arguments);
     va_end(arguments);
-    for (const char *c = piece; *c; c++)
+    for (const char *c = buffer; *c; c++)
         LIST_PUSH(p->arena, p->text, *c);
 }
 

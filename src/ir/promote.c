@@ -12,6 +12,10 @@
  *
  * A value that is used after its construct has ended is treated as a variable that is set where it is defined.
  * Both kinds are "cells" here.
+ *
+ * Structured control flow makes dominance frontiers unnecessary. One scan finds how long each cell may be read. A
+ * second lists, for each construct, the cells that it writes and that are live after it. The rewrite then passes those
+ * cells along the construct's jumps, as extra results or params.
  */
 #include "ir/passes.h"
 #include "ir/rewrite.h"
@@ -79,13 +83,17 @@ static uint32_t accessed_cell(const struct promotion *p, const struct ir_instr *
     return p->first_cell[instr->sources[0]] + (uint32_t)MIN(ir_at(p->from, instr->sources[1])->imm, last);
 }
 
+/* Whether a value is used after the end of the construct that defines it. */
 static bool escapes(const struct promotion *p, ir_value definition, ir_value use)
 {
     const struct ir_instr *instr = ir_at(p->from, definition);
     return definition && p->scope_end[definition] < use && !ir_is_literal(instr) && instr->op != IR_VARIABLE;
 }
 
-/* A read inside a loop may see a write from anywhere in that loop. */
+/*
+ * Extends a cell's live range to a read. A read inside a loop may see a later write through the back edge, so the range
+ * reaches the end of the outermost loop that does not hold the declaration.
+ */
 static void note_read(struct promotion *p, struct variable_element *cell, ir_value read)
 {
     for (uint32_t i = 0; i < p->open.count; i++) {
@@ -120,6 +128,10 @@ static void find_reads(struct promotion *p)
     }
 }
 
+/*
+ * Adds the cell to the constructs around a write, from the inside out. It stops at one that holds the declaration, that
+ * lists the cell already because of an earlier write, or after whose end the cell is dead.
+ */
 static void note_write(struct promotion *p, uint32_t index, ir_value write)
 {
     struct variable_element *cell = &p->cells.items[index];
@@ -150,8 +162,10 @@ static void find_writes(struct promotion *p)
     }
 }
 
+/* A cell that has not been written, or was written with another width, reads as undef. */
 static ir_value read_cell(struct promotion *p, uint32_t index, unsigned bits)
 {
+    assert(index && index < p->cells.count);
     ir_value current = p->cells.items[index].current;
     return current && ir_bits(p->rewrite.b, current) == bits ? current : ir_undef(p->rewrite.b, bits);
 }
@@ -213,6 +227,7 @@ static void break_to_wrapper(struct promotion *p, const struct promoted_construc
         ir_break_with(p->rewrite.b, construct->wrapper, p->sources.count, p->sources.items);
 }
 
+/* On the path that skips the `if`, the cells keep their values from before it. The wrapper merges both paths. */
 static void close_if(struct promotion *p, const struct promoted_construct *construct)
 {
     break_to_wrapper(p, construct);

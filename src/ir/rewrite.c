@@ -1,7 +1,9 @@
+/* Copies instructions from one program into a builder, and maps their sources on the way. */
 #include "ir/rewrite.h"
 
 void ir_rewrite_init(struct ir_rewrite *rewrite, struct ir_builder *b, const struct ir_program *from)
 {
+    assert(from != &b->program);
     *rewrite = (struct ir_rewrite){.b = b, .from = from, .map = ARENA_NEW(b->arena, ir_value, from->code.count)};
 }
 

@@ -12,10 +12,10 @@ struct ir_rewrite {
 
 void ir_rewrite_init(struct ir_rewrite *rewrite, struct ir_builder *b, const struct ir_program *from);
 
-/* Literals are made anew when asked for, so that unused ones vanish. */
+/* Returns the new value of an old one. Literals are emitted on first use, so that unused ones disappear. */
 ir_value ir_rewritten(struct ir_rewrite *rewrite, ir_value old);
 
-/* The new sources of an instruction; good until the next call. */
+/* Returns the new sources of an instruction, in an array that the next call overwrites. */
 ir_value *ir_rewritten_sources(struct ir_rewrite *rewrite, ir_value old);
 
 /* Emits an instruction, control flow too, as it is or with the given new sources. */

@@ -1,3 +1,4 @@
+/* Gathers what a shader's code says about it: inputs, outputs, image sites, side effects and cost. */
 #include "ir/shader.h"
 
 /* Matches `address_of set`, with or without a constant added. */
@@ -16,8 +17,10 @@ static bool fixed_descriptor(const struct ir_program *program, ir_value address,
 
 struct image_site shader_image_site(const struct ir_program *program, const struct ir_instr *instr)
 {
+    assert(instr->op == IR_IMAGE);
     struct image_site site = {.sampler_set = NO_SAMPLER};
-    ir_value image = instr->sources[IMAGE_DESCRIPTOR], sampler = instr->sources[IMAGE_SAMPLER];
+    ir_value image = instr->sources[IMAGE_DESCRIPTOR];
+    ir_value sampler = instr->sources[IMAGE_SAMPLER];
     bool is_fixed = fixed_descriptor(program, image, &site.image_set, &site.image_offset) &&
                     (!sampler || fixed_descriptor(program, sampler, &site.sampler_set, &site.sampler_offset));
     return is_fixed ? site : (struct image_site){BINDLESS_SET, image, BINDLESS_SET, sampler};
@@ -56,12 +59,12 @@ static void note_input(struct shader_info *info, union ir_slot input)
         slots_add(&info->linear_inputs, input.slot, 1);
 }
 
-/* A loop counts as a few rounds. */
+/* Trip counts are unknown here, so an instruction inside any loop counts a fixed number of times. */
 static uint32_t estimate_cost(const struct ir_program *program)
 {
     static const uint8_t extra_costs[IR_OP_COUNT] = {
         [IR_INPUT] = 2, [IR_FDIV] = 4, [IR_FSQRT] = 4, [IR_MATH] = 16, [IR_IMAGE] = 60};
-    enum { ROUNDS = 4, HIGHEST_COST = 1 << 16 };
+    enum { ASSUMED_TRIPS = 4, HIGHEST_COST = 1 << 16 };
     uint32_t cost = 0;
     ir_value end_of_loop = 0;
     ir_for_each(value, program) {
@@ -69,7 +72,7 @@ static uint32_t estimate_cost(const struct ir_program *program)
         if (instr->op == IR_LOOP)
             end_of_loop = MAX(end_of_loop, instr->link);
         if (instr->op != IR_NOP && !ir_is_literal(instr))
-            cost += (1 + extra_costs[instr->op]) * (value < end_of_loop ? ROUNDS : 1);
+            cost += (1 + extra_costs[instr->op]) * (value < end_of_loop ? ASSUMED_TRIPS : 1);
     }
     return MIN(cost, HIGHEST_COST);
 }

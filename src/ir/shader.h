@@ -62,6 +62,7 @@ union ir_slot {
     uint64_t imm;
 };
 
+/* The kinds of memory whose address a shader can ask for. */
 enum ir_region {
     REGION_SET,
     REGION_DYNAMIC_BUFFERS,
@@ -111,7 +112,9 @@ enum image_source {
     IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
 };
 
-/* The imm of `image`. Its results are four words. Channels of 64 bits take one for the low words and one for the high.
+/*
+ * The imm of `image`, whose results are four words. Reading 64-bit channels takes two operations: one for the low words
+ * and one for the high words.
  */
 union image_op {
     struct {
@@ -141,15 +144,19 @@ static inline bool image_op_writes(union image_op op)
     return op.action == IMAGE_STORE || op.action == IMAGE_ATOMIC;
 }
 
-/* Whether the code depends on the keys in the descriptors. */
+/*
+ * Whether the generated code depends on the format and sampler keys in the descriptors. Such actions come before
+ * IMAGE_ATOMIC in enum image_action.
+ */
 static inline bool image_op_is_keyed(union image_op op)
 {
     return op.action < IMAGE_ATOMIC;
 }
 
 /*
- * Image operations with the same descriptors. Where those lie at a fixed place, a draw can look at them and pick
- * specialised code. Those of a roaming site are chosen at run time, and its offsets are the values that address them.
+ * A site stands for all image operations that use the same descriptors. If those lie at a fixed offset in a set, a draw
+ * can read them and pick specialised code. A bindless site chooses its descriptors at run time: its sets are
+ * BINDLESS_SET, and its offsets hold the IR values of the descriptors' addresses.
  */
 struct image_site {
     uint32_t image_set, image_offset;
@@ -164,12 +171,12 @@ struct shader_info {
     struct slot_set inputs, patch_inputs, outputs, patch_outputs;
     struct slot_set flat_inputs, linear_inputs;
 
-    bool uses_subgroups; /* it can tell how many lanes run at once */
+    bool uses_subgroups; /* the shader can observe how many lanes run at once */
     bool has_barrier, writes_memory;
     uint32_t private_bytes; /* of a subgroup */
-    uint32_t cost;          /* of a run, roughly, in instructions */
+    uint32_t cost;          /* a rough count of instructions for one invocation */
     uint32_t image_op_count, site_count;
-    bool has_unforeseen_images; /* at a roaming site, or at none */
+    bool has_unforeseen_images; /* some are at a bindless site, or did not fit in `sites` */
     struct image_site sites[MAX_IMAGE_SITES];
 
     /* Compute. */
@@ -193,7 +200,7 @@ struct shader_ir {
     struct shader_info info;
 };
 
-/* Fills in what follows from the code. Call it after dead code is gone. */
+/* Fills in the parts of `info` that follow from the code. Call it after dead code has been removed. */
 void shader_gather_info(struct shader_ir *shader);
 
 struct image_site shader_image_site(const struct ir_program *program, const struct ir_instr *instr);
@@ -203,5 +210,5 @@ static inline bool site_is_bindless(const struct image_site *site)
     return site->image_set == BINDLESS_SET;
 }
 
-/* Its number among the shader's sites, or -1. */
+/* Returns the site's index in `info->sites`, or -1. */
 int shader_find_site(const struct shader_info *info, const struct image_site *site);

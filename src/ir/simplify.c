@@ -56,7 +56,9 @@ static ir_value simplify_product(struct ir_builder *b, ir_value x, uint64_t fact
     if (match_constant(b, x, IR_IADD, &inner, &constant))
         return ir_iadd_imm(b, ir_imul_imm(b, inner, factor), constant * factor);
 
-    /* An index that was divided to address wider elements: a mask keeps the offset lane-linear, and a shift does not.
+    /*
+     * (x >> n) * (k << n) becomes (x & ~(2^n - 1)) * k. Shaders divide an index like this to address wider elements,
+     * and divergence analysis can follow a stride through a mask but not through a shift.
      */
     if (match_constant(b, x, IR_USHR, &inner, &constant) && constant < ir_bits(b, x) && !(factor & low_bits(constant)))
         return ir_imul_imm(b, ir_and_imm(b, inner, ~low_bits(constant)), factor >> constant);
@@ -71,7 +73,7 @@ static ir_value invert_comparison(struct ir_builder *b, ir_value comparison)
     return opposite[instr->op] ? IR_EMIT(b, opposite[instr->op], 1, 0, instr->sources[1], instr->sources[0]) : IR_NONE;
 }
 
-/* A boolean that was widened to a number and is compared again. */
+/* Comparing a boolean with a constant gives the boolean or its inverse, even if it was widened in between. */
 static ir_value simplify_equality(struct ir_builder *b, bool equal, ir_value x, uint64_t constant)
 {
     const struct ir_instr *instr = ir_def(b, x);
@@ -85,7 +87,8 @@ static ir_value simplify_equality(struct ir_builder *b, bool equal, ir_value x, 
 static ir_value simplify_with_constant(struct ir_builder *b, enum ir_op op, ir_value x, uint64_t c)
 {
     unsigned bits = ir_bits(b, x);
-    uint64_t ones = low_bits(bits), inner_constant;
+    uint64_t ones = low_bits(bits);
+    uint64_t inner_constant;
     ir_value inner;
     switch (op) {
     case IR_ISUB: return ir_iadd_imm(b, x, -c);
@@ -117,12 +120,13 @@ static bool is_float_constant(struct ir_builder *b, ir_value value, double const
     return ir_is_const(b, value) && value == ir_float(b, ir_bits(b, value), constant);
 }
 
-/* Division by a power of two is a product with its exact reciprocal. */
+/* Division by a power of two becomes a multiplication. That is exact if the divisor and its reciprocal are normal. */
 static ir_value simplify_quotient(struct ir_builder *b, ir_value x, ir_value y)
 {
     if (!ir_is_const(b, y) || ir_bits(b, y) != 32)
         return IR_NONE;
-    uint32_t divisor = (uint32_t)ir_def(b, y)->imm, exponent = divisor >> 23 & 0xff;
+    uint32_t divisor = (uint32_t)ir_def(b, y)->imm;
+    uint32_t exponent = divisor >> 23 & 0xff;
     if (divisor & low_bits(23) || exponent == 0 || exponent >= 254)
         return IR_NONE;
     return ir_fmul(b, x, ir_f32(b, 1.0F / float_from_bits(divisor)));
@@ -193,7 +197,10 @@ static ir_value simplify_window(struct ir_builder *b, ir_value offset)
     return IR_NONE;
 }
 
-/* A constant beside a window cannot wrap around, so the address can take it. */
+/*
+ * Moves the constant of `window x + constant` into the displacement. A window's offset is small, so the 32-bit sum does
+ * not wrap around.
+ */
 static ir_value simplify_access(struct ir_builder *b, const struct ir_instr *instr)
 {
     ir_value inner, sources[IR_OPERAND + IR_MAX_COMPONENTS];
@@ -201,6 +208,7 @@ static ir_value simplify_access(struct ir_builder *b, const struct ir_instr *ins
     if (instr->sources[IR_LIMIT] || !match_constant(b, instr->sources[IR_OFFSET], IR_IADD, &inner, &constant) ||
         ir_def(b, inner)->op != IR_WINDOW)
         return IR_NONE;
+    assert(instr->source_count <= ARRAY_SIZE(sources));
     memcpy(sources, instr->sources, instr->source_count * sizeof *sources);
     sources[IR_OFFSET] = inner;
     union ir_access access = ir_access_of(instr);
@@ -208,6 +216,7 @@ static ir_value simplify_access(struct ir_builder *b, const struct ir_instr *ins
     return ir_emit(b, instr->op, instr->bits, access.imm, instr->source_count, sources);
 }
 
+/* A nop with sources is a block that the builder has dissolved. One without sources was never left. */
 static ir_value simplify_result(struct ir_builder *b, const struct ir_instr *instr)
 {
     const struct ir_instr *producer = ir_def(b, instr->sources[0]);

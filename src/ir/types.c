@@ -17,7 +17,7 @@ static bool is_absent_or(const struct ir_program *program, const struct ir_instr
     return !instr->sources[index] || source_bits(program, instr, index) == bits;
 }
 
-static bool converts_well(enum ir_op op, unsigned from, unsigned to)
+static bool is_valid_conversion(enum ir_op op, unsigned from, unsigned to)
 {
     switch (op) {
     case IR_TRUNC: return to && to < from;
@@ -30,20 +30,15 @@ static bool converts_well(enum ir_op op, unsigned from, unsigned to)
     }
 }
 
-static bool compares(enum ir_op op)
-{
-    return (op >= IR_IEQ && op <= IR_SLE) || (op >= IR_FEQ && op <= IR_FLE);
-}
-
 static const char *check_arithmetic(const struct ir_program *program, const struct ir_instr *instr)
 {
     unsigned bits = source_bits(program, instr, instr->source_count - 1);
-    if (instr->op >= IR_ZEXT && instr->op <= IR_F2I_ROUND)
-        return converts_well(instr->op, bits, instr->bits) ? NULL : "no conversion is between these widths";
+    if (ir_op_is_conversion(instr->op))
+        return is_valid_conversion(instr->op, bits, instr->bits) ? NULL : "no conversion is between these widths";
     for (uint32_t i = instr->op == IR_SELECT; i < instr->source_count; i++)
         REQUIRE(bits && source_bits(program, instr, i) == bits, "the sources differ in width");
-    REQUIRE(instr->bits == (compares(instr->op) ? 1 : bits), "the result differs in width from the sources");
-    bool is_float = ir_has_flag(instr, IR_FLOAT) || (instr->op >= IR_FEQ && instr->op <= IR_FLE);
+    REQUIRE(instr->bits == (ir_op_is_comparison(instr->op) ? 1 : bits), "the result differs in width from the sources");
+    bool is_float = ir_has_flag(instr, IR_FLOAT) || ir_op_is_float_comparison(instr->op);
     return is_float && bits < 32 ? "float arithmetic needs 32 or 64 bits" : NULL;
 }
 
@@ -56,13 +51,14 @@ static const char *check_access(const struct ir_program *program, const struct i
     unsigned bits = instr->op == IR_LOAD ? instr->bits : source_bits(program, instr, IR_OPERAND);
     REQUIRE(bits >= 8, "memory holds whole bytes");
     enum ir_atomic atomic = ir_access_of(instr).atomic;
-    REQUIRE(instr->op != IR_ATOMIC || atomic < IR_ATOMIC_FADD || bits >= 16, "no float is so narrow");
+    REQUIRE(instr->op != IR_ATOMIC || !ir_atomic_is_float(atomic) || bits >= 16, "no float is so narrow");
     uint32_t count = instr->source_count - (instr->op == IR_ATOMIC && atomic != IR_ATOMIC_COMPARE_EXCHANGE);
     for (uint32_t i = IR_OPERAND; i < count; i++)
         REQUIRE(source_bits(program, instr, i) == bits, "the sources differ in width");
     return NULL;
 }
 
+/* The sources before `first` must be 64-bit addresses, and the others 32-bit words. Any may be absent. */
 static const char *check_words(const struct ir_program *program, const struct ir_instr *instr, uint32_t first)
 {
     for (uint32_t i = 0; i < instr->source_count; i++)

@@ -3,5 +3,5 @@
 
 #include "ir/ir.h"
 
-/* NULL, or what is wrong. */
+/* Returns NULL if the instruction's widths agree, or else a message that says what is wrong. */
 const char *ir_check_types(const struct ir_program *program, const struct ir_instr *instr);

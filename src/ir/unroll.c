@@ -49,7 +49,7 @@ static bool evaluate(const struct ir_program *program, ir_value loop, ir_value v
     return true;
 }
 
-/* How often the body starts until `test` holds; 0 if unknown. */
+/* Simulates the counter, and returns in which iteration, from 1, `test` first holds. Returns 0 if that is unknown. */
 static uint32_t trips_until(const struct ir_program *program, ir_value loop, ir_value test)
 {
     const struct ir_instr *back_edge = ir_at(program, ir_last_in(program, loop));
@@ -67,11 +67,18 @@ static uint32_t trips_until(const struct ir_program *program, ir_value loop, ir_
     return 0;
 }
 
+/*
+ * Returns how many copies of the body to make, or 0 to leave the loop alone. A loop that indexes an array has a budget
+ * of its own, because unrolling may let the array live in registers.
+ */
 static uint32_t trips_to_unroll(const struct ir_program *program, ir_value loop)
 {
     if (ir_at(program, ir_last_in(program, loop))->op != IR_CONTINUE)
         return 0;
-    uint32_t trips = 0, cost = 0, budget = TUNE_UNROLL_BUDGET, open_ifs = 0;
+    uint32_t trips = 0;
+    uint32_t cost = 0;
+    uint32_t budget = TUNE_UNROLL_BUDGET;
+    uint32_t open_ifs = 0;
     for (ir_value value = loop + 1; value < ir_at(program, loop)->link; value++) {
         const struct ir_instr *instr = ir_at(program, value);
         if (instr->op == IR_LOOP || instr->op == IR_BARRIER || instr->op == IR_SUBGROUPS)
@@ -95,6 +102,7 @@ static uint32_t trips_to_unroll(const struct ir_program *program, ir_value loop)
 
 static void unroll(struct ir_rewrite *rewrite, ir_value loop, uint32_t trips)
 {
+    assert(ir_at(rewrite->from, loop)->op == IR_LOOP);
     const struct ir_instr *opener = ir_at(rewrite->from, loop);
     size_t size = opener->source_count * sizeof(ir_value);
     ir_value *params = arena_copy(rewrite->b->arena, ir_rewritten_sources(rewrite, loop), size);

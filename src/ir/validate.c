@@ -1,4 +1,4 @@
-/* Checks the rules that passes and the back end rely on. */
+/* Checks the structural rules of the IR, on which the passes and the back ends rely. See ir.h for the rules. */
 #include <stdio.h>
 
 #include "ir/passes.h"
@@ -57,7 +57,7 @@ static const char *check_structure(const struct validator *v, ir_value value)
     return check_results(v, value);
 }
 
-/* Promotion carries a value out of its construct, but never a variable. */
+/* Before promotion, a value may be used outside its construct. A variable never may. */
 static bool is_visible(const struct validator *v, ir_value source, ir_value use)
 {
     return source < use &&
