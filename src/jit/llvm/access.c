@@ -1,3 +1,4 @@
+/* Addresses and bounds checks for loads, stores and atomics. */
 #include "jit/llvm/access.h"
 
 struct access llvm_describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits)
@@ -25,6 +26,7 @@ struct access llvm_describe_access(const struct emitter *e, const struct ir_inst
 
 struct access llvm_as_words(const struct access *access)
 {
+    assert(packs_into_words(access));
     struct access words = *access;
     words.bits = 32;
     words.component_bytes = 4;
@@ -34,6 +36,7 @@ struct access llvm_as_words(const struct access *access)
 
 LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access)
 {
+    assert(access->has_uniform_base);
     LLVMValueRef base = LLVMBuildIntToPtr(e->builder, llvm_operand(e, access->base, AS_SCALAR), e->pointer, "");
     return access->displacement ? llvm_byte_offset(e, base, llvm_constant(e->i64, access->displacement)) : base;
 }
@@ -48,6 +51,7 @@ LLVMValueRef llvm_span_fits(struct emitter *e, const struct access *access, LLVM
     return LLVMBuildICmp(e->builder, LLVMIntULE, end, limit, "");
 }
 
+/* offset + bytes <= limit could wrap around, so the test is offset < limit - (bytes - 1), saturating at 0. */
 LLVMValueRef llvm_lanes_fit(struct emitter *e, const struct access *access, unsigned bytes)
 {
     if (!access->limit)
@@ -55,11 +59,11 @@ LLVMValueRef llvm_lanes_fit(struct emitter *e, const struct access *access, unsi
     unsigned form = ir_is_uniform(e->lanes[access->limit]) ? AS_SCALAR : AS_VECTOR;
     LLVMTypeRef type = llvm_type_in_form(e, 32, form);
     LLVMValueRef arguments[] = {llvm_operand(e, access->limit, form), llvm_constant(type, bytes - 1)};
-    LLVMValueRef first_misfit = llvm_call_intrinsic(e, "llvm.usub.sat", &type, 1, arguments, 2);
+    LLVMValueRef offset_end = llvm_call_intrinsic(e, "llvm.usub.sat", &type, 1, arguments, 2);
     if (form == AS_SCALAR)
-        first_misfit = llvm_splat(e, first_misfit);
+        offset_end = llvm_splat(e, offset_end);
     return llvm_boolean_of(
-        e, LLVMBuildICmp(e->builder, LLVMIntULT, llvm_operand(e, access->offset, AS_VECTOR), first_misfit, ""));
+        e, LLVMBuildICmp(e->builder, LLVMIntULT, llvm_operand(e, access->offset, AS_VECTOR), offset_end, ""));
 }
 
 LLVMValueRef llvm_offsets_are_linear(struct emitter *e, const struct access *access, LLVMValueRef offsets,
@@ -83,6 +87,7 @@ LLVMValueRef llvm_lane_addresses(struct emitter *e, const struct access *access)
 
 struct lane_pointers llvm_linear_pointers(struct emitter *e, const struct access *access)
 {
+    assert(access->is_linear);
     return (struct lane_pointers){
         llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_operand(e, access->offset, AS_SCALAR)), NULL,
         access->stride};
@@ -96,6 +101,7 @@ struct lane_pointers llvm_scattered_pointers(struct emitter *e, LLVMValueRef bas
 LLVMValueRef llvm_lane_pointer(struct emitter *e, const struct lane_pointers *pointers, unsigned lane,
                                uint64_t displacement)
 {
+    assert(lane < e->width);
     LLVMValueRef pointer = pointers->base;
     if (pointers->offsets) {
         LLVMValueRef offset =
@@ -108,6 +114,7 @@ LLVMValueRef llvm_lane_pointer(struct emitter *e, const struct lane_pointers *po
 
 LLVMValueRef llvm_spill(struct emitter *e, unsigned slot, LLVMValueRef vector)
 {
+    assert(slot < SPILL_SLOT_COUNT);
     if (!e->spill_slots[slot])
         e->spill_slots[slot] = llvm_stack_slot(e, llvm_type_in_form(e, 64, AS_VECTOR));
     LLVMSetAlignment(LLVMBuildStore(e->builder, vector, e->spill_slots[slot]), 32);
@@ -119,7 +126,7 @@ LLVMValueRef llvm_unspill(struct emitter *e, LLVMValueRef slot, LLVMTypeRef elem
     LLVMValueRef value =
         LLVMBuildLoad2(e->builder, element, LLVMBuildGEP2(e->builder, element, slot, &lane, 1, ""), "");
 
-    /* Or LLVM would turn it back into shuffles. */
+    /* Without this, LLVM would forward the store to the load, and extract the lane with shuffles again. */
     LLVMSetVolatile(value, true);
     return value;
 }
@@ -147,7 +154,8 @@ static LLVMValueRef mix_quads(struct emitter *e, LLVMValueRef a, LLVMValueRef b,
 
 void llvm_transpose_quads(struct emitter *e, LLVMValueRef rows[4])
 {
-    static const unsigned words[2][4] = {{0, 4, 1, 5}, {2, 6, 3, 7}}, pairs[2][4] = {{0, 1, 4, 5}, {2, 3, 6, 7}};
+    static const unsigned words[2][4] = {{0, 4, 1, 5}, {2, 6, 3, 7}};
+    static const unsigned pairs[2][4] = {{0, 1, 4, 5}, {2, 3, 6, 7}};
     LLVMValueRef upper[2], lower[2];
     for (unsigned half = 0; half < 2; half++) {
         upper[half] = mix_quads(e, rows[0], rows[1], words[half]);

@@ -1,19 +1,20 @@
-/* What loads, stores and atomics have in common: where each lane points, and whether it may. */
+/* What loads, stores and atomics have in common: each lane's address, and its bounds check. */
 #pragma once
 
 #include "jit/llvm/emitter.h"
 
+/* A memory instruction, decoded, together with what divergence analysis knows about its address. */
 struct access {
     ir_value base, offset, limit;
     unsigned flags, bits, components, component_bytes, bytes, displacement, rows;
-    bool has_uniform_base; /* and limit */
+    bool has_uniform_base; /* the base and the limit are both uniform */
     bool is_uniform, is_linear;
     int32_t stride;
 };
 
 struct access llvm_describe_access(const struct emitter *e, const struct ir_instr *instr, unsigned bits);
 
-/* Narrow components that fill whole words move as words. */
+/* Whether the components are narrow but fill whole words, so that they can be moved as words. */
 static inline bool packs_into_words(const struct access *access)
 {
     return access->bits < 32 && access->bytes % 4 == 0;
@@ -21,13 +22,13 @@ static inline bool packs_into_words(const struct access *access)
 
 struct access llvm_as_words(const struct access *access);
 
-/* A uniform base, with the displacement. */
+/* Returns the base plus the displacement as a pointer. The base must be uniform. */
 LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access);
 
 /* Whether `bytes` from a scalar offset are inside a uniform limit. */
 LLVMValueRef llvm_span_fits(struct emitter *e, const struct access *access, LLVMValueRef offset, uint64_t bytes);
 
-/* The same for each lane's offset and any limit, as a boolean. */
+/* Returns, for each lane, whether `bytes` from its offset are inside its limit. */
 LLVMValueRef llvm_lanes_fit(struct emitter *e, const struct access *access, unsigned bytes);
 
 /* Whether the offsets rise by `stride` from lane 0's, and all are inside the limit. */
@@ -37,7 +38,7 @@ LLVMValueRef llvm_offsets_are_linear(struct emitter *e, const struct access *acc
 /* Each lane's address as a 64-bit integer. */
 LLVMValueRef llvm_lane_addresses(struct emitter *e, const struct access *access);
 
-/* Each is worked out only when it is needed: sixteen would not fit in the registers. */
+/* A recipe for the lanes' pointers. Each is computed where it is used, as sixteen would not fit in registers. */
 struct lane_pointers {
     LLVMValueRef base;    /* NULL if the offsets are whole addresses */
     LLVMValueRef offsets; /* spilled; NULL if they rise by `stride` */

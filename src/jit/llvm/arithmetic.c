@@ -1,7 +1,7 @@
-/* The operations that ir_fold() defines, and those that cross lanes. */
+/* Translates arithmetic, which must give the bits of ir_fold(), and the operations across lanes. */
 #include "jit/llvm/emitter.h"
 
-enum method { BY_HAND, BY_OPCODE, BY_INTRINSIC, BY_INTEGER_COMPARE, BY_FLOAT_COMPARE };
+enum method { BY_SPECIAL_CASE, BY_OPCODE, BY_INTRINSIC, BY_INTEGER_COMPARE, BY_FLOAT_COMPARE };
 
 static const struct llvm_operation {
     enum method method;
@@ -18,20 +18,20 @@ static const struct llvm_operation {
     [IR_FSUB] = {BY_OPCODE, LLVMFSub, NULL},
     [IR_FMUL] = {BY_OPCODE, LLVMFMul, NULL},
     [IR_FDIV] = {BY_OPCODE, LLVMFDiv, NULL},
-    [IR_SHL] = {BY_HAND, LLVMShl, NULL},
-    [IR_USHR] = {BY_HAND, LLVMLShr, NULL},
-    [IR_SSHR] = {BY_HAND, LLVMAShr, NULL},
-    [IR_ADD16X2] = {BY_HAND, LLVMAdd, NULL},
-    [IR_SUB16X2] = {BY_HAND, LLVMSub, NULL},
-    [IR_MUL16X2] = {BY_HAND, LLVMMul, NULL},
+    [IR_SHL] = {BY_SPECIAL_CASE, LLVMShl, NULL},
+    [IR_USHR] = {BY_SPECIAL_CASE, LLVMLShr, NULL},
+    [IR_SSHR] = {BY_SPECIAL_CASE, LLVMAShr, NULL},
+    [IR_ADD16X2] = {BY_SPECIAL_CASE, LLVMAdd, NULL},
+    [IR_SUB16X2] = {BY_SPECIAL_CASE, LLVMSub, NULL},
+    [IR_MUL16X2] = {BY_SPECIAL_CASE, LLVMMul, NULL},
     [IR_UMIN] = {BY_INTRINSIC, 0, "llvm.umin"},
     [IR_UMAX] = {BY_INTRINSIC, 0, "llvm.umax"},
     [IR_SMIN] = {BY_INTRINSIC, 0, "llvm.smin"},
     [IR_SMAX] = {BY_INTRINSIC, 0, "llvm.smax"},
     [IR_POPCOUNT] = {BY_INTRINSIC, 0, "llvm.ctpop"},
     [IR_REVERSE] = {BY_INTRINSIC, 0, "llvm.bitreverse"},
-    [IR_CLZ] = {BY_HAND, 0, "llvm.ctlz"},
-    [IR_CTZ] = {BY_HAND, 0, "llvm.cttz"},
+    [IR_CLZ] = {BY_SPECIAL_CASE, 0, "llvm.ctlz"},
+    [IR_CTZ] = {BY_SPECIAL_CASE, 0, "llvm.cttz"},
     [IR_FFMA] = {BY_INTRINSIC, 0, "llvm.fma"},
     [IR_FABS] = {BY_INTRINSIC, 0, "llvm.fabs"},
     [IR_FSQRT] = {BY_INTRINSIC, 0, "llvm.sqrt"},
@@ -48,8 +48,8 @@ static const struct llvm_operation {
     [IR_FEQ] = {BY_FLOAT_COMPARE, LLVMRealOEQ, NULL},
     [IR_FLT] = {BY_FLOAT_COMPARE, LLVMRealOLT, NULL},
     [IR_FLE] = {BY_FLOAT_COMPARE, LLVMRealOLE, NULL},
-    [IR_FMIN] = {BY_HAND, LLVMRealOLT, NULL},
-    [IR_FMAX] = {BY_HAND, LLVMRealOGT, NULL},
+    [IR_FMIN] = {BY_SPECIAL_CASE, LLVMRealOLT, NULL},
+    [IR_FMAX] = {BY_SPECIAL_CASE, LLVMRealOGT, NULL},
 };
 
 static bool reads_floats(const struct ir_instr *instr)
@@ -60,7 +60,10 @@ static bool reads_floats(const struct ir_instr *instr)
            instr->op == IR_F2I || instr->op == IR_F2I_ROUND;
 }
 
-/* x86 has no vector integer division, but binary64 divides integers of up to 32 bits exactly. */
+/*
+ * x86 has no vector integer division, so we divide doubles and truncate. That is exact for up to 32 bits: a quotient
+ * that is not whole lies at least 1 / y from the next integer, and rounding moves it by less than (2^32 / y) * 2^-53.
+ */
 static LLVMValueRef divide_as_doubles(struct emitter *e, LLVMValueRef x, LLVMValueRef y, bool is_signed)
 {
     LLVMTypeRef doubles = llvm_type_in_form(e, 64, AS_VECTOR | AS_FLOAT);
@@ -70,6 +73,7 @@ static LLVMValueRef divide_as_doubles(struct emitter *e, LLVMValueRef x, LLVMVal
     return LLVMBuildCast(e->builder, is_signed ? LLVMFPToSI : LLVMFPToUI, quotient, LLVMTypeOf(x), "");
 }
 
+/* A divisor that would trap is replaced by 1. LLVM turns division by other constants into multiplication. */
 static LLVMValueRef divide(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x,
                            LLVMValueRef y)
 {
@@ -96,17 +100,18 @@ static LLVMValueRef divide(struct emitter *e, const struct ir_instr *instr, unsi
     return LLVMBuildSub(b, x, LLVMBuildMul(b, quotient, y, ""), "");
 }
 
-static LLVMValueRef as_pieces(struct emitter *e, LLVMValueRef words, unsigned bits)
+static LLVMValueRef bitcast_words(struct emitter *e, LLVMValueRef words, unsigned bits)
 {
     return LLVMBuildBitCast(e->builder, words, LLVMVectorType(llvm_int_type(e, bits), e->width * 32 / bits), "");
 }
 
-/* An x86 instruction on two vectors, a register at a time. */
-static LLVMValueRef native(struct emitter *e, const char *avx2_name, const char *avx512_name, LLVMValueRef x,
-                           LLVMValueRef y)
+/* Applies an x86 instruction to two vectors, which it splits into as many registers as they need. */
+static LLVMValueRef call_x86_intrinsic(struct emitter *e, const char *avx2_name, const char *avx512_name,
+                                       LLVMValueRef x, LLVMValueRef y)
 {
     bool wide = e->has_mask_registers && e->width >= 16;
-    unsigned registers = e->width / (wide ? 16 : 8), length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
+    unsigned registers = e->width / (wide ? 16 : 8);
+    unsigned length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
     LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < registers; i++) {
         LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), llvm_slice(e, y, i * length, length)};
@@ -119,10 +124,12 @@ static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
 {
     LLVMValueRef halves[2];
     for (size_t i = 0; i < 2; i++)
-        halves[i] = native(e, "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512", s[2 * i], s[2 * i + 1]);
-    LLVMValueRef bytes = native(e, "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512", halves[0], halves[1]);
+        halves[i] =
+            call_x86_intrinsic(e, "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512", s[2 * i], s[2 * i + 1]);
+    LLVMValueRef bytes =
+        call_x86_intrinsic(e, "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512", halves[0], halves[1]);
 
-    /* Each 16 bytes now hold a quad, source by source. */
+    /* The packs leave each quad's 16 bytes ordered by source. Transpose them, so that they are ordered by lane. */
     unsigned indices[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < 4 * e->width; i++)
         indices[i] = (i & ~15U) | (i & 3) << 2 | (i >> 2 & 3);
@@ -131,7 +138,7 @@ static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
 
 static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t nibbles)
 {
-    LLVMValueRef bytes = as_pieces(e, words, 8);
+    LLVMValueRef bytes = bitcast_words(e, words, 8);
     unsigned indices[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < 4 * e->width; i++) {
         unsigned pick = nibbles >> 4 * (i & 3) & 7;
@@ -141,9 +148,10 @@ static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t n
 }
 
 /* These have no scalar instructions, so uniform sources take the vector path too. */
-static LLVMValueRef packed(struct emitter *e, const struct ir_instr *instr, unsigned form)
+static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr, unsigned form)
 {
-    LLVMValueRef s[4] = {0}, result;
+    LLVMValueRef s[4] = {0};
+    LLVMValueRef result;
     for (uint32_t i = 0; i < instr->source_count; i++)
         s[i] = llvm_operand(e, instr->sources[i], AS_VECTOR);
     if (instr->op == IR_PACK_BYTES)
@@ -151,12 +159,12 @@ static LLVMValueRef packed(struct emitter *e, const struct ir_instr *instr, unsi
     else if (instr->op == IR_PICK_BYTES)
         result = pick_bytes(e, s[0], instr->imm);
     else if (instr->op == IR_UMULHI16X2)
-        result = native(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512", as_pieces(e, s[0], 16),
-                        as_pieces(e, s[1], 16));
+        result = call_x86_intrinsic(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512",
+                                    bitcast_words(e, s[0], 16), bitcast_words(e, s[1], 16));
     else
-        result = LLVMBuildBinOp(e->builder, translations[instr->op].code, as_pieces(e, s[0], 16),
-                                as_pieces(e, s[1], 16), "");
-    result = as_pieces(e, result, 32);
+        result = LLVMBuildBinOp(e->builder, translations[instr->op].code, bitcast_words(e, s[0], 16),
+                                bitcast_words(e, s[1], 16), "");
+    result = bitcast_words(e, result, 32);
     return form & AS_VECTOR ? result : llvm_lane_of(e, result, 0);
 }
 
@@ -196,7 +204,7 @@ static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, uns
     }
 }
 
-static LLVMValueRef by_hand(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef *s)
+static LLVMValueRef emit_special_case(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef *s)
 {
     LLVMBuilderRef b = e->builder;
     const struct llvm_operation *translation = &translations[instr->op];
@@ -227,9 +235,10 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     unsigned form = llvm_form_of(e, e->current);
     if (instr->op == IR_SELECT)
         return select_between(e, instr, form);
-    if (instr->op >= IR_ADD16X2 && instr->op <= IR_PACK_BYTES)
-        return packed(e, instr, form);
+    if (ir_op_is_packed(instr->op))
+        return emit_packed(e, instr, form);
 
+    assert(instr->source_count <= 3);
     LLVMValueRef s[3] = {0};
     for (uint32_t i = 0; i < instr->source_count; i++)
         s[i] = llvm_operand(e, instr->sources[i], form | (reads_floats(instr) ? AS_FLOAT : 0));
@@ -240,20 +249,21 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     case BY_INTRINSIC: return llvm_call_intrinsic(e, translation->intrinsic, &type, 1, s, instr->source_count);
     case BY_INTEGER_COMPARE: return llvm_boolean_of(e, LLVMBuildICmp(e->builder, translation->code, s[0], s[1], ""));
     case BY_FLOAT_COMPARE: return llvm_boolean_of(e, LLVMBuildFCmp(e->builder, translation->code, s[0], s[1], ""));
-    default: return by_hand(e, instr, form, s);
+    default: return emit_special_case(e, instr, form, s);
     }
 }
 
+/* AVX2 permutes only eight words. For 16 lanes we permute each half, and bit 3 of the index chooses between them. */
 static LLVMValueRef permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef lanes)
 {
     const char *avx2 = "llvm.x86.avx2.permd", *avx512 = "llvm.x86.avx512.permvar.si.512";
     if (e->has_mask_registers || e->width == 8)
-        return native(e, avx2, avx512, words, lanes);
+        return call_x86_intrinsic(e, avx2, avx512, words, lanes);
 
     LLVMValueRef from[2];
     for (unsigned i = 0; i < 2; i++) {
         LLVMValueRef half = llvm_slice(e, words, 8 * i, 8);
-        from[i] = native(e, avx2, avx512, llvm_concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
+        from[i] = call_x86_intrinsic(e, avx2, avx512, llvm_concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
     }
     LLVMValueRef high_bit = LLVMBuildShl(e->builder, lanes, llvm_constant(LLVMTypeOf(lanes), 28), "");
     return LLVMBuildSelect(e->builder, llvm_predicate_of(e, high_bit), from[1], from[0], "");
@@ -262,7 +272,8 @@ static LLVMValueRef permute_words(struct emitter *e, LLVMValueRef words, LLVMVal
 static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef lanes)
 {
     LLVMBuilderRef b = e->builder;
-    LLVMTypeRef type = LLVMTypeOf(vector), words = LLVMTypeOf(lanes);
+    LLVMTypeRef type = LLVMTypeOf(vector);
+    LLVMTypeRef words = LLVMTypeOf(lanes);
     LLVMValueRef low = permute_words(e, LLVMBuildIntCast2(b, vector, words, false, ""), lanes);
     low = LLVMBuildIntCast2(b, low, type, false, "");
     if (LLVMGetElementType(type) != e->i64)

@@ -1,7 +1,12 @@
 /*
- * `subgroups` runs its body for each subgroup of a workgroup. Barriers cut the body into regions: every subgroup
- * runs up to its next barrier, in turn, and then the next round starts. What a subgroup needs across a barrier
- * waits in its frame. The first word of the frame says where it resumes.
+ * Workgroup barriers. A workgroup runs on one thread, and `subgroups` runs its body once for each subgroup, as a
+ * coroutine. Barriers cut the body into regions. In each round, every subgroup in turn runs up to its next barrier and
+ * yields. Rounds repeat until one passes in which no subgroup stopped at a barrier.
+ *
+ * Whatever a subgroup needs across a barrier is kept in its frame:
+ *
+ *     | where to resume | values used in another region | masks and results of open constructs |
+ *     0                 4                               values_end                             frame_bytes
  */
 #include "jit/llvm/emitter.h"
 
@@ -20,10 +25,14 @@ static uint32_t reserve(uint32_t *end, uint32_t bytes)
     return place;
 }
 
-/* A construct with a barrier in it can be left, or for a loop restarted, from either side of the barrier. */
+/*
+ * Gives each instruction its region. A new one starts after a barrier, and also at the top of a loop and the end of any
+ * construct that holds a barrier, because control can arrive there from either side of the barrier.
+ */
 static void number_regions(struct emitter *e)
 {
-    uint32_t *barriers_before = ARENA_NEW(e->arena, uint32_t, e->program->code.count), region = 0;
+    uint32_t *barriers_before = ARENA_NEW(e->arena, uint32_t, e->program->code.count);
+    uint32_t region = 0;
     ir_for_each(value, e->program)
         barriers_before[value] = barriers_before[value - 1] + (ir_at(e->program, value)->op == IR_BARRIER);
     ir_for_each(value, e->program) {
@@ -35,6 +44,7 @@ static void number_regions(struct emitter *e)
     }
 }
 
+/* Gives a spill slot in the frame to each value that is used outside the region that defines it. */
 void llvm_plan_frame(struct emitter *e)
 {
     number_regions(e);
@@ -62,6 +72,7 @@ static LLVMValueRef in_frame(struct emitter *e, uint32_t place)
 
 void llvm_store_to_spill_slot(struct emitter *e, ir_value value)
 {
+    assert(e->emitted[value].spill_slot);
     LLVMSetAlignment(LLVMBuildStore(e->builder, llvm_operand(e, value, llvm_form_of(e, value)),
                                     in_frame(e, e->emitted[value].spill_slot)),
                      1);
@@ -69,6 +80,7 @@ void llvm_store_to_spill_slot(struct emitter *e, ir_value value)
 
 LLVMValueRef llvm_load_from_spill_slot(struct emitter *e, ir_value value)
 {
+    assert(e->emitted[value].spill_slot);
     LLVMTypeRef type = llvm_type_in_form(e, ir_at(e->program, value)->bits, llvm_form_of(e, value));
     LLVMValueRef fetched = LLVMBuildLoad2(e->builder, type, in_frame(e, e->emitted[value].spill_slot), "");
     LLVMSetAlignment(fetched, 1);
@@ -86,10 +98,14 @@ LLVMValueRef llvm_begin_subgroups(struct emitter *e, const struct ir_instr *inst
 {
     LLVMBuilderRef b = e->builder;
     struct scheduler *scheduler = &e->scheduler;
-    LLVMValueRef count = llvm_operand(e, instr->sources[0], AS_SCALAR), zero = llvm_constant(e->i32, 0);
+    LLVMValueRef count = llvm_operand(e, instr->sources[0], AS_SCALAR);
+    LLVMValueRef zero = llvm_constant(e->i32, 0);
     LLVMValueRef frames = LLVMBuildIntToPtr(b, llvm_operand(e, instr->sources[1], AS_SCALAR), e->pointer, "");
-    LLVMValueRef index_slot = llvm_stack_slot(e, e->i32), resuming = llvm_stack_slot(e, e->i32);
-    LLVMBasicBlockRef turn = llvm_new_block(e), round_over = llvm_new_block(e), start = llvm_new_block(e);
+    LLVMValueRef index_slot = llvm_stack_slot(e, e->i32);
+    LLVMValueRef resuming = llvm_stack_slot(e, e->i32);
+    LLVMBasicBlockRef turn = llvm_new_block(e);
+    LLVMBasicBlockRef round_over = llvm_new_block(e);
+    LLVMBasicBlockRef start = llvm_new_block(e);
     scheduler->waiting = llvm_stack_slot(e, e->i32);
     scheduler->next_subgroup = llvm_new_block(e);
     scheduler->done = llvm_new_block(e);
@@ -102,6 +118,8 @@ LLVMValueRef llvm_begin_subgroups(struct emitter *e, const struct ir_instr *inst
     LLVMValueRef index = llvm_read_slot(e, index_slot);
     scheduler->frame =
         llvm_byte_offset(e, frames, LLVMBuildMul(b, index, LLVMBuildLoad2(b, e->i32, frame_size_symbol(e), ""), ""));
+
+    /* `resuming` is 0 in the first round, which turns whatever the frame holds into RESUME_AT_START. */
     LLVMValueRef resume =
         LLVMBuildAnd(b, LLVMBuildLoad2(b, e->i32, scheduler->frame, ""), llvm_read_slot(e, resuming), "");
     scheduler->dispatch = LLVMBuildSwitch(b, resume, scheduler->next_subgroup, 0);
@@ -136,7 +154,7 @@ static void move_slot(struct emitter *e, LLVMValueRef slot, uint32_t *end, bool 
         LLVMBuildStore(e->builder, LLVMBuildLoad2(e->builder, type, place, ""), slot);
 }
 
-/* The masks of the open constructs, and the values that lanes have left at their ends. */
+/* Saves or restores the masks of the open constructs, and the results of lanes that wait at their ends. */
 static void move_control_state(struct emitter *e, LLVMValueRef mask_slot, bool saving)
 {
     uint32_t end = e->scheduler.values_end;

@@ -1,9 +1,24 @@
 /*
- * Control flow. What is uniform becomes a plain branch. A divergent `if` narrows the mask. A divergent break leaves
- * its lanes and values at the block's end, and the program goes on wherever other lanes are waiting.
+ * Translates control flow. Uniform control flow becomes plain branches, and divergent control flow becomes masks.
+ *
+ * A divergent `if` narrows the mask, and is skipped if no lane is left. A divergent break cannot jump to its target,
+ * because other lanes still have to run the code in between. It adds its lanes to the target's exit mask, blends their
+ * results into the target's slots, and jumps to the end of the innermost divergent construct, where other lanes may be
+ * waiting.
+ *
+ *                          active lanes
+ *     block                1 1 1 1
+ *       if (lane < 2)      1 1 0 0
+ *         break            the block's exit mask becomes 1 1 0 0
+ *       end                0 0 1 1
+ *       break              the block's exit mask becomes 1 1 1 1
+ *     end                  1 1 1 1
+ *
+ * Masks, results and params live in stack slots, from which LLVM's mem2reg makes the phis.
  */
 #include "jit/llvm/emitter.h"
 
+/* Gives each result of a block and each param of a loop a stack slot, and lists them at their opener. */
 void llvm_find_merges(struct emitter *e)
 {
     ir_for_each(value, e->program) {
@@ -14,6 +29,7 @@ void llvm_find_merges(struct emitter *e)
             if (!opener->merges)
                 opener->merges = ARENA_NEW(e->arena, ir_value, instr->source_count);
         } else if (instr->op == IR_PARAM || (instr->op == IR_RESULT && e->emitted[instr->sources[0]].merges)) {
+            assert(instr->imm < e->emitted[instr->sources[0]].merge_count);
             e->emitted[instr->sources[0]].merges[instr->imm] = value;
             e->emitted[value].slot = llvm_stack_slot(e, llvm_type_in_form(e, instr->bits, llvm_form_of(e, value)));
         }
@@ -60,25 +76,29 @@ static void add_to_exit_mask(struct emitter *e, const struct construct *construc
     LLVMBuildStore(e->builder, mask, construct->exit_mask);
 }
 
+/* Stores a jump's values in the target's slots. In a divergent block, lanes that arrived earlier keep theirs. */
 static void pass_values(struct emitter *e, const struct ir_instr *instr, ir_value opener)
 {
     for (uint32_t i = 0; i < instr->source_count; i++) {
         ir_value merge = e->emitted[opener].merges[i];
         if (!merge)
             continue;
-        LLVMValueRef value = llvm_operand(e, instr->sources[i], llvm_form_of(e, merge)), slot = e->emitted[merge].slot;
+        LLVMValueRef value = llvm_operand(e, instr->sources[i], llvm_form_of(e, merge));
+        LLVMValueRef slot = e->emitted[merge].slot;
         if (e->lanes[opener].divergent && e->mask)
             value = LLVMBuildSelect(e->builder, llvm_predicate_of(e, e->mask), value, llvm_read_slot(e, slot), "");
         LLVMBuildStore(e->builder, value, slot);
     }
 }
 
-/* Where the program goes on when no lane is active. */
+/* Where control goes when no lane is active: the end of the innermost divergent construct. */
 static LLVMBasicBlockRef nearest_waiting_point(const struct emitter *e)
 {
     const struct construct *construct = &LIST_LAST(e->open);
-    while (!e->lanes[construct->opener].divergent)
+    while (!e->lanes[construct->opener].divergent) {
+        assert(construct > e->open.items && "only a divergent construct can run out of lanes");
         construct--;
+    }
     return construct->target;
 }
 
@@ -128,8 +148,10 @@ static void begin_loop(struct emitter *e, const struct ir_instr *instr)
 static void emit_jump(struct emitter *e, const struct ir_instr *instr)
 {
     const struct construct *construct = &LIST_LAST(e->open);
-    while (construct->opener != instr->link)
+    while (construct->opener != instr->link) {
+        assert(construct > e->open.items && "the target of a jump is open");
         construct--;
+    }
     pass_values(e, instr, instr->link);
     add_to_exit_mask(e, construct);
     jump_to(e, e->lanes[e->current].divergent ? nearest_waiting_point(e) : construct->target);
@@ -137,6 +159,7 @@ static void emit_jump(struct emitter *e, const struct ir_instr *instr)
 
 static void end_construct(struct emitter *e)
 {
+    assert(e->open.count > 0);
     struct construct construct = e->open.items[--e->open.count];
     if (ir_at(e->program, construct.opener)->op == IR_LOOP)
         return;
@@ -147,6 +170,8 @@ static void end_construct(struct emitter *e)
     llvm_enter_block(e, construct.target);
     LLVMValueRef slot = construct.exit_mask ? construct.exit_mask : construct.entry_mask;
     e->mask = slot ? llvm_read_slot(e, slot) : NULL;
+
+    /* All lanes may have left by breaks to outer blocks, and code must not run with an empty mask. */
     if (construct.exit_mask && e->lanes[construct.opener].divergent) {
         LLVMBasicBlockRef next = llvm_new_block(e);
         llvm_branch_if(e, llvm_any_lane(e, e->mask), next, nearest_waiting_point(e), IR_BRANCH_ANY);

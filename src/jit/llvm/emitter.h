@@ -1,6 +1,9 @@
 /*
- * Translates IR to LLVM IR, an instruction at a time. A uniform or lane-linear value is a scalar: the value of lane 0.
- * A varying one is a vector. The active lanes are a mask, and code only runs while that mask is not empty.
+ * Translates our IR to LLVM IR, one instruction at a time. Divergence analysis decides each value's form. A uniform or
+ * lane-linear value is a scalar that holds lane 0's value, and a varying one is a vector.
+ *
+ * The active lanes are a mask. Code runs only while that mask is not empty, so a scalar load or a call needs no test of
+ * its own.
  */
 #pragma once
 
@@ -8,12 +11,13 @@
 
 #include "jit/backend.h"
 
-/* How a value is wanted. */
+/* Flags for the LLVM type in which an operand is wanted. Without AS_FLOAT, it is an integer. */
 enum form { AS_SCALAR = 0, AS_VECTOR = 1, AS_FLOAT = 2 };
 
+/* What is known about one IR instruction and its translation. */
 struct emitted {
     LLVMValueRef value;
-    LLVMValueRef vector;     /* of a scalar that a deeper loop has wanted as a vector */
+    LLVMValueRef vector;     /* of a scalar: its broadcast, once a deeper loop has needed one */
     LLVMBasicBlockRef block; /* where it is defined */
     uint32_t loop_depth;
     LLVMValueRef *components; /* of a load */
@@ -24,6 +28,7 @@ struct emitted {
     uint32_t spill_slot; /* of a value that outlives its region: its place in the frame */
 };
 
+/* A block, `if` or loop that is still open. */
 struct construct {
     ir_value opener;
     LLVMBasicBlockRef target; /* the end; for a loop, the start */
@@ -31,7 +36,7 @@ struct construct {
     LLVMValueRef exit_mask;   /* a stack slot, if the construct leaks */
 };
 
-/* The round-robin over the subgroups of a workgroup. */
+/* The state of the loop that runs a workgroup's subgroups in turn. See barriers.c. */
 struct scheduler {
     ir_value opener;
     LLVMValueRef frame, dispatch, waiting;
@@ -39,6 +44,7 @@ struct scheduler {
     uint32_t barrier_count, frame_bytes, values_end;
 };
 
+/* Scratch vectors on the stack: addresses, bytes left, results, and one for each component of a store. */
 enum { SPILL_SLOT_COUNT = 3 + IR_MAX_COMPONENTS };
 
 struct emitter {
@@ -51,7 +57,9 @@ struct emitter {
 
     LLVMContextRef context;
     LLVMModuleRef module;
-    LLVMBuilderRef builder, entry_builder, side_builder;
+    LLVMBuilderRef builder;
+    LLVMBuilderRef entry_builder; /* adds allocas to the entry block */
+    LLVMBuilderRef side_builder;  /* adds code to a block that is finished */
     LLVMValueRef function, zeros, *tables, spill_slots[SPILL_SLOT_COUNT];
     LLVMTypeRef i8, i32, i64, pointer;
 
@@ -68,13 +76,19 @@ struct emitter {
 LLVMTypeRef llvm_int_type(const struct emitter *e, unsigned bits);
 LLVMTypeRef llvm_type_in_form(const struct emitter *e, unsigned bits, unsigned form);
 unsigned llvm_form_of(const struct emitter *e, ir_value value);
+
+/* Returns an IR value in the given form, broadcasting it or reloading it from the subgroup's frame if need be. */
 LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form);
 LLVMValueRef llvm_constant(LLVMTypeRef type, uint64_t value);
+
+/* Returns the vector {0, stride, 2 * stride, ...}. */
 LLVMValueRef llvm_lane_numbers(const struct emitter *e, uint32_t stride);
 LLVMValueRef llvm_splat(struct emitter *e, LLVMValueRef scalar);
 LLVMValueRef llvm_lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane);
 LLVMValueRef llvm_shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count);
 LLVMValueRef llvm_slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count);
+
+/* Joins vectors of one type. `count` must be a power of two. */
 LLVMValueRef llvm_concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count);
 LLVMValueRef llvm_stack_slot(struct emitter *e, LLVMTypeRef type);
 LLVMValueRef llvm_read_slot(struct emitter *e, LLVMValueRef slot);
@@ -82,7 +96,10 @@ LLVMValueRef llvm_byte_offset(struct emitter *e, LLVMValueRef pointer, LLVMValue
 LLVMValueRef llvm_call_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *overloads, unsigned overload_count,
                                  LLVMValueRef *arguments, unsigned argument_count);
 
-/* Without mask registers a varying boolean is all ones or zeros in 32 bits. LLVM's own i1 form is the "predicate". */
+/*
+ * Without mask registers, a varying boolean is 32 bits of ones or of zeros in each lane, as AVX2's compares leave it. A
+ * "predicate" is the vector of i1 that LLVM's selects take. With mask registers the two are the same.
+ */
 LLVMValueRef llvm_predicate_of(struct emitter *e, LLVMValueRef boolean);
 LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate);
 LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean);

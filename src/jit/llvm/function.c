@@ -1,10 +1,10 @@
-/* Walks the program and hands each instruction to the part that knows it. */
+/* Walks the program, and hands each instruction to the file that translates its kind. */
 #include "jit/llvm/emitter.h"
 #include "util/tuning.h"
 
 enum { TABLE_PADDING = 64 };
 
-/* Padded, since loads of several words may read past the last. */
+/* Adds constant bytes to the module. They are padded, because a load of several words may read past the last. */
 static LLVMValueRef add_table(struct emitter *e, const void *bytes, uint32_t size)
 {
     char *padded = arena_zalloc(e->arena, size + TABLE_PADDING);
@@ -45,6 +45,7 @@ static LLVMValueRef emit_window(struct emitter *e, const struct ir_instr *instr)
 
 static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
 {
+    assert(!ir_has_flag(instr, IR_ABSTRACT));
     switch (instr->op) {
     case IR_ARGUMENT: return LLVMGetParam(e->function, 0);
     case IR_DATA: return LLVMBuildPtrToInt(e->builder, e->tables[instr->imm], e->i64, "");
@@ -81,6 +82,7 @@ static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
     return NULL;
 }
 
+/* Fast paths add several basic blocks to each access. With very many accesses they cost too much compile time. */
 static bool has_many_accesses(const struct emitter *e)
 {
     uint32_t count = 0;

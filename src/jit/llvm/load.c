@@ -1,4 +1,14 @@
-/* Loads, from the cheapest shape to the most general: scalar, vector, a load a lane. */
+/*
+ * Translates loads, each by the cheapest method that its address allows:
+ *
+ *     uniform       one scalar load
+ *     lane-linear   one vector load, with shuffles if the stride leaves gaps
+ *     varying       run-time tests for equal, consecutive or nearby offsets, or for rows of texels
+ *     otherwise     a load for each lane, or a gather
+ *
+ * A component that is out of bounds reads as 0 (Vulkan, "Robust Buffer Access"). Its address is redirected to memory
+ * that can be read, so that no lane needs a branch.
+ */
 #include "jit/llvm/access.h"
 
 static LLVMValueRef component_pointer(struct emitter *e, const struct access *access, LLVMValueRef pointer,
@@ -28,8 +38,10 @@ static LLVMValueRef insert_load(struct emitter *e, LLVMValueRef vector, unsigned
     return LLVMBuildInsertElement(e->builder, vector, element, llvm_constant(e->i32, index), "");
 }
 
-/* Two words a lane: the first two lanes of each quad go to one vector, the others to a second, and one shuffle each
- * sorts them. */
+/*
+ * Loads two words for each lane, as one 64-bit element. The first two lanes of each quad go to one vector and the other
+ * two to a second, so that one shuffle of both collects each word.
+ */
 static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     LLVMValueRef halves[2];
@@ -47,7 +59,8 @@ static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, 
     }
 }
 
-static void load_fours(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
+/* Loads four words for each lane, and transposes them into a vector for each component. */
+static void load_four_words(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
 {
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
@@ -79,7 +92,7 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
     } else if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
-        load_fours(e, pointers, values);
+        load_four_words(e, pointers, values);
     } else {
         for (uint64_t i = 0; i < access->components; i++) {
             values[i] = LLVMGetPoison(llvm_type_in_form(e, access->bits, AS_VECTOR));
@@ -92,18 +105,20 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
         values[i] = LLVMBuildBitCast(e->builder, values[i], llvm_type_in_form(e, access->bits, AS_VECTOR), "");
 }
 
-/* Loads a whole stride for each lane. */
-static void load_run(struct emitter *e, const struct access *access, LLVMValueRef pointer, unsigned stride,
-                     LLVMValueRef *values)
+/* Loads `stride` bytes for each lane as one long vector, and picks the components out with shuffles. */
+static void load_dense(struct emitter *e, const struct access *access, LLVMValueRef pointer, unsigned stride,
+                       LLVMValueRef *values)
 {
     if (packs_into_words(access)) {
         struct access wide = llvm_as_words(access);
         LLVMValueRef words[IR_MAX_COMPONENTS];
-        load_run(e, &wide, pointer, stride, words);
+        load_dense(e, &wide, pointer, stride, words);
         split_words(e, access, words, values);
         return;
     }
-    unsigned step = stride / access->component_bytes, indices[IR_MAX_WIDTH];
+    assert(stride % access->component_bytes == 0);
+    unsigned step = stride / access->component_bytes;
+    unsigned indices[IR_MAX_WIDTH];
     LLVMValueRef run = llvm_load_unaligned(e, LLVMVectorType(llvm_int_type(e, access->bits), e->width * step), pointer);
     for (unsigned i = 0; i < access->components; i++) {
         for (unsigned lane = 0; lane < e->width; lane++)
@@ -113,18 +128,19 @@ static void load_run(struct emitter *e, const struct access *access, LLVMValueRe
 }
 
 /* Whether the lanes of a linear access lie so close that a few shuffles sort them. */
-static bool is_run(const struct access *access)
+static bool is_dense(const struct access *access)
 {
     enum { LONGEST_STEP = 4 };
-    unsigned unit = packs_into_words(access) ? 4 : access->component_bytes, stride = access->stride;
+    unsigned unit = packs_into_words(access) ? 4 : access->component_bytes;
+    unsigned stride = access->stride;
     return stride >= access->bytes && stride % unit == 0 && stride <= LONGEST_STEP * unit;
 }
 
 static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     struct lane_pointers pointers = llvm_linear_pointers(e, access);
-    if (is_run(access))
-        load_run(e, access, pointers.base, access->stride, values);
+    if (is_dense(access))
+        load_dense(e, access, pointers.base, access->stride, values);
     else
         load_lanes(e, access, &pointers, values);
 }
@@ -134,7 +150,10 @@ static LLVMValueRef zero_unless(struct emitter *e, LLVMValueRef boolean, LLVMVal
     return LLVMBuildSelect(e->builder, llvm_predicate_of(e, boolean), vector, LLVMConstNull(LLVMTypeOf(vector)), "");
 }
 
-/* The gather instruction is slower than a load a lane, and far shorter. Its indices are signed. */
+/*
+ * The gather instruction is slower than a load for each lane, but far less code. Its indices are signed and our offsets
+ * are not, so we add 2^31 to the base and subtract it from the offsets.
+ */
 static LLVMValueRef gather_words(struct emitter *e, const struct access *access, LLVMValueRef wanted)
 {
     LLVMTypeRef words = llvm_type_in_form(e, 32, AS_VECTOR);
@@ -146,7 +165,9 @@ static LLVMValueRef gather_words(struct emitter *e, const struct access *access,
     return llvm_call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
 }
 
-/* A lane that starts inside the limit reads all its components, into the padding if need be, and drops those outside.
+/*
+ * The general path. A lane whose first component is in bounds reads all its components, which may reach into the
+ * allocation's padding, and then zeroes those that are out of bounds.
  */
 static void load_scattered(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
@@ -161,7 +182,8 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
 
     struct lane_pointers pointers;
     if (any_lane_may_read) {
-        LLVMValueRef base = llvm_base_pointer(e, access), offsets = llvm_operand(e, access->offset, AS_VECTOR);
+        LLVMValueRef base = llvm_base_pointer(e, access);
+        LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
         if (access->limit) {
             base =
                 LLVMBuildSelect(e->builder, llvm_span_fits(e, access, llvm_constant(e->i32, 0), 1), base, e->zeros, "");
@@ -170,10 +192,10 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
         pointers = llvm_scattered_pointers(e, base, offsets);
     } else {
         LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : llvm_and_active(e, starts_inside);
-        LLVMValueRef nowhere = llvm_splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
+        LLVMValueRef zeros = llvm_splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
         pointers = llvm_scattered_pointers(
             e, NULL,
-            LLVMBuildSelect(e->builder, llvm_predicate_of(e, wanted), llvm_lane_addresses(e, access), nowhere, ""));
+            LLVMBuildSelect(e->builder, llvm_predicate_of(e, wanted), llvm_lane_addresses(e, access), zeros, ""));
     }
     load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)
@@ -181,35 +203,34 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
             e, i && !whole ? llvm_lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);
 }
 
-/* Alternatives that are tried in turn, and meet again with their values. */
-struct attempts {
+/* A chain of fast paths, each behind a run-time test. All of them join at `done`, with their values in `slots`. */
+struct load_paths {
     LLVMBasicBlockRef done, next;
     LLVMValueRef slots[IR_MAX_COMPONENTS];
 };
 
-static void begin_attempt(struct emitter *e, struct attempts *attempts, LLVMValueRef condition,
-                          enum ir_branch_hint hint)
+static void begin_path(struct emitter *e, struct load_paths *paths, LLVMValueRef condition, enum ir_branch_hint hint)
 {
     LLVMBasicBlockRef body = llvm_new_block(e);
-    attempts->next = llvm_new_block(e);
-    llvm_branch_if(e, condition, body, attempts->next, hint);
+    paths->next = llvm_new_block(e);
+    llvm_branch_if(e, condition, body, paths->next, hint);
     llvm_enter_block(e, body);
 }
 
-static void end_attempt(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
+static void end_path(struct emitter *e, const struct access *access, struct load_paths *paths, LLVMValueRef *values)
 {
     for (unsigned i = 0; i < access->components; i++) {
-        if (!attempts->slots[i])
-            attempts->slots[i] = llvm_stack_slot(e, LLVMTypeOf(values[i]));
-        LLVMBuildStore(e->builder, values[i], attempts->slots[i]);
+        if (!paths->slots[i])
+            paths->slots[i] = llvm_stack_slot(e, LLVMTypeOf(values[i]));
+        LLVMBuildStore(e->builder, values[i], paths->slots[i]);
     }
-    LLVMBuildBr(e->builder, attempts->done);
-    llvm_enter_block(e, attempts->next);
-    attempts->next = attempts->done;
+    LLVMBuildBr(e->builder, paths->done);
+    llvm_enter_block(e, paths->next);
+    paths->next = paths->done;
 }
 
-/* Lanes that read from the two vectors after lane 0's word get theirs by one permute. */
-static void probe_neighbourhood(struct emitter *e, const struct access *access, struct attempts *attempts,
+/* If all lanes read within 128 bytes after lane 0's word, two vector loads and one AVX-512 permute serve them. */
+static void probe_neighbourhood(struct emitter *e, const struct access *access, struct load_paths *paths,
                                 LLVMValueRef *values)
 {
     enum { VECTOR_BYTES = 64, REACH = 2 * VECTOR_BYTES };
@@ -218,9 +239,9 @@ static void probe_neighbourhood(struct emitter *e, const struct access *access, 
     LLVMTypeRef type = LLVMTypeOf(offsets);
     LLVMValueRef start = LLVMBuildAnd(b, llvm_lane_of(e, offsets, 0), llvm_constant(e->i32, ~3U), "");
     LLVMValueRef distances = LLVMBuildSub(b, offsets, llvm_splat(e, start), "");
-    LLVMValueRef misfits = LLVMBuildAnd(b, distances, llvm_constant(type, ~(REACH - access->bytes)), "");
-    LLVMValueRef are_near = llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildIsNull(b, misfits, "")));
-    begin_attempt(e, attempts, LLVMBuildAnd(b, are_near, llvm_span_fits(e, access, start, REACH), ""), IR_BRANCH_ANY);
+    LLVMValueRef excess = LLVMBuildAnd(b, distances, llvm_constant(type, ~(REACH - access->bytes)), "");
+    LLVMValueRef are_near = llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildIsNull(b, excess, "")));
+    begin_path(e, paths, LLVMBuildAnd(b, are_near, llvm_span_fits(e, access, start, REACH), ""), IR_BRANCH_ANY);
 
     LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), start);
     LLVMValueRef arguments[] = {
@@ -232,27 +253,28 @@ static void probe_neighbourhood(struct emitter *e, const struct access *access, 
             b, word,
             LLVMBuildShl(b, LLVMBuildAnd(b, distances, llvm_constant(type, 3), ""), llvm_constant(type, 3), ""), "");
     split_words(e, access, &word, values);
-    end_attempt(e, access, attempts, values);
+    end_path(e, access, paths, values);
 }
 
-static void probe_offsets(struct emitter *e, const struct access *access, struct attempts *attempts,
+/* Emits the fast paths for offsets that turn out at run time to be consecutive, equal or close together. */
+static void probe_offsets(struct emitter *e, const struct access *access, struct load_paths *paths,
                           LLVMValueRef *values)
 {
     LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
     if (access->components == 1 || access->bytes <= 8) {
-        begin_attempt(e, attempts, llvm_offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
-        load_run(e, access, llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_lane_of(e, offsets, 0)),
-                 access->bytes, values);
-        end_attempt(e, access, attempts, values);
+        begin_path(e, paths, llvm_offsets_are_linear(e, access, offsets, access->bytes), IR_BRANCH_ANY);
+        load_dense(e, access, llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_lane_of(e, offsets, 0)),
+                   access->bytes, values);
+        end_path(e, access, paths, values);
     }
-    begin_attempt(e, attempts, llvm_offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
+    begin_path(e, paths, llvm_offsets_are_linear(e, access, offsets, 0), IR_BRANCH_ANY);
     LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_lane_of(e, offsets, 0));
     for (unsigned i = 0; i < access->components; i++)
         values[i] = llvm_splat(
             e, llvm_load_unaligned(e, llvm_int_type(e, access->bits), component_pointer(e, access, pointer, i)));
-    end_attempt(e, access, attempts, values);
+    end_path(e, access, paths, values);
     if (e->has_mask_registers && e->width == SUBGROUP_SIZE && access->bytes <= 4 && is_power_of_two(access->bytes))
-        probe_neighbourhood(e, access, attempts, values);
+        probe_neighbourhood(e, access, paths, values);
 }
 
 /* Where a lane lies among rows of texels. A row's number is that of its first lane. */
@@ -267,15 +289,18 @@ static struct row_place place_in_rows(const struct access *access, unsigned lane
     return (struct row_place){lane & ~7U, lane % 8};
 }
 
-/* The word `first` of each lane's texel, and the words after it that the load wants and the texel has. */
+/* Loads each row of texels as one vector, and picks out one texel's worth of components, from `first` on. */
 static void load_from_rows(struct emitter *e, const struct access *access, LLVMValueRef offsets, unsigned first,
                            LLVMValueRef *values)
 {
-    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, columns = place_in_rows(access, e->width - 1).column + 1;
+    assert(access->rows % IR_ROWS_IN_QUADS > 0);
+    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS;
+    unsigned columns = place_in_rows(access, e->width - 1).column + 1;
     LLVMValueRef base =
-                     llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_constant(e->i64, first * sizeof(uint32_t))),
-                 rows[IR_MAX_WIDTH / 8];
-    unsigned row_count = 0, starts[IR_MAX_WIDTH], indices[IR_MAX_WIDTH];
+        llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_constant(e->i64, first * sizeof(uint32_t)));
+    LLVMValueRef rows[IR_MAX_WIDTH / 8];
+    unsigned row_count = 0;
+    unsigned starts[IR_MAX_WIDTH], indices[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++) {
         if (place_in_rows(access, lane).column)
             continue;
@@ -293,10 +318,13 @@ static void load_from_rows(struct emitter *e, const struct access *access, LLVMV
     }
 }
 
-static void probe_rows(struct emitter *e, const struct access *access, struct attempts *attempts, LLVMValueRef *values)
+/* Emits the fast path for lanes that read rows of neighbouring texels. See IR_ACCESS_ROWS(). */
+static void probe_rows(struct emitter *e, const struct access *access, struct load_paths *paths, LLVMValueRef *values)
 {
-    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS, row_starts[IR_MAX_WIDTH];
-    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR), distances[IR_MAX_WIDTH];
+    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS;
+    unsigned row_starts[IR_MAX_WIDTH];
+    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
+    LLVMValueRef distances[IR_MAX_WIDTH];
     for (unsigned lane = 0; lane < e->width; lane++) {
         struct row_place place = place_in_rows(access, lane);
         row_starts[lane] = place.row;
@@ -304,12 +332,12 @@ static void probe_rows(struct emitter *e, const struct access *access, struct at
     }
     LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_shuffle(e, offsets, NULL, row_starts, e->width),
                                          LLVMConstVector(distances, e->width), "");
-    begin_attempt(e, attempts,
-                  llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
-                  IR_BRANCH_ANY);
+    begin_path(e, paths,
+               llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
+               IR_BRANCH_ANY);
     for (unsigned first = 0; first < access->components; first += texel_words)
         load_from_rows(e, access, offsets, first, values);
-    end_attempt(e, access, attempts, values);
+    end_path(e, access, paths, values);
 }
 
 static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
@@ -325,23 +353,23 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
         return;
     }
 
-    struct attempts attempts = {.done = llvm_new_block(e)};
+    struct load_paths paths = {.done = llvm_new_block(e)};
     if (access->is_linear) {
         uint64_t span =
-            (uint64_t)(e->width - 1) * access->stride + (is_run(access) ? (unsigned)access->stride : access->bytes);
-        begin_attempt(e, &attempts, llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span),
-                      IR_BRANCH_LIKELY);
+            (uint64_t)(e->width - 1) * access->stride + (is_dense(access) ? (unsigned)access->stride : access->bytes);
+        begin_path(e, &paths, llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span),
+                   IR_BRANCH_LIKELY);
         load_linear(e, access, values);
-        end_attempt(e, access, &attempts, values);
+        end_path(e, access, &paths, values);
     } else if (access->rows) {
-        probe_rows(e, access, &attempts, values);
+        probe_rows(e, access, &paths, values);
     } else {
-        probe_offsets(e, access, &attempts, values);
+        probe_offsets(e, access, &paths, values);
     }
     load_scattered(e, access, values);
-    end_attempt(e, access, &attempts, values);
+    end_path(e, access, &paths, values);
     for (unsigned i = 0; i < access->components; i++)
-        values[i] = llvm_read_slot(e, attempts.slots[i]);
+        values[i] = llvm_read_slot(e, paths.slots[i]);
 }
 
 LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr)
@@ -357,6 +385,7 @@ LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr)
 
 LLVMValueRef llvm_emit_load_quads(struct emitter *e, const struct ir_instr *instr)
 {
+    assert(instr->source_count == e->width / 4);
     LLVMValueRef quads[IR_MAX_WIDTH / 4];
     for (uint32_t i = 0; i < instr->source_count; i++) {
         LLVMValueRef pointer =

@@ -1,4 +1,4 @@
-/* The compile of one program: sets LLVM up, has the function emitted, and runs code generation. */
+/* Compiles one program: sets LLVM up, has the function emitted, and runs code generation. */
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -12,7 +12,7 @@
 
 #define TRIPLE "x86_64-unknown-linux-gnu"
 
-/* Our IR arrives optimised. These only tidy what the translation leaves. */
+/* Our IR arrives optimised, so these passes only clean up after the translation. */
 #define PASSES "mem2reg,early-cse,dce"
 
 /* The code depends on the instruction set alone, never on the model of the CPU. */
@@ -80,9 +80,9 @@ static void compile_module(const struct backend_request *request, LLVMTargetMach
                            struct backend_result *result)
 {
     /* Code generation would abort on a module that malformed input has made invalid. */
-    char *complaint = NULL;
-    bool invalid = LLVMVerifyModule(module, LLVMReturnStatusAction, &complaint);
-    const char *kept_complaint = keep_message(request->memory, complaint);
+    char *message = NULL;
+    bool invalid = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
+    const char *kept_message = keep_message(request->memory, message);
     if (!invalid) {
         LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
         LLVMErrorRef error = LLVMRunPasses(module, PASSES, machine, options);
@@ -93,7 +93,7 @@ static void compile_module(const struct backend_request *request, LLVMTargetMach
     if (request->wants_llvm_text)
         result->llvm_text = keep_message(request->memory, LLVMPrintModuleToString(module));
     if (invalid) {
-        result->error = kept_complaint;
+        result->error = kept_message;
         return;
     }
     if (request->wants_assembly) {
@@ -115,7 +115,6 @@ struct backend_result llvm_compile(const struct backend_request *request)
 
     LLVMContextRef context = LLVMContextCreate();
     struct emitter e = {
-
         .program = request->program,
         .lanes = request->lanes,
         .width = request->program->width,

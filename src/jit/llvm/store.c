@@ -1,8 +1,9 @@
 /* Stores and atomics. What no fast path covers is done in a loop over the lanes, lowest first. */
 #include "jit/llvm/access.h"
 
-enum { ADDRESS_SLOT, ROOM_SLOT, RESULT_SLOT, VALUE_SLOT };
+enum { ADDRESS_SLOT, BYTES_LEFT_SLOT, RESULT_SLOT, VALUE_SLOT };
 
+/* A loop in the generated code over the lanes that are active and in bounds. */
 struct lane_loop {
     LLVMValueRef remaining, lane, pointer;
     LLVMBasicBlockRef test, done;
@@ -13,9 +14,9 @@ static struct lane_loop begin_lane_loop(struct emitter *e, const struct access *
     struct lane_loop loop = {
         .remaining = llvm_stack_slot(e, e->i32), .test = llvm_new_block(e), .done = llvm_new_block(e)};
     LLVMValueRef fit = llvm_lanes_fit(e, access, access->component_bytes);
-    LLVMValueRef places = llvm_spill(e, ADDRESS_SLOT,
-                                     access->has_uniform_base ? llvm_operand(e, access->offset, AS_VECTOR)
-                                                              : llvm_lane_addresses(e, access));
+    LLVMValueRef addresses = llvm_spill(e, ADDRESS_SLOT,
+                                        access->has_uniform_base ? llvm_operand(e, access->offset, AS_VECTOR)
+                                                                 : llvm_lane_addresses(e, access));
     LLVMValueRef base = access->has_uniform_base ? llvm_base_pointer(e, access) : NULL;
     LLVMBuildStore(e->builder, llvm_lane_bits(e, access->flags & IR_ACCESS_ALL_LANES ? fit : llvm_and_active(e, fit)),
                    loop.remaining);
@@ -32,8 +33,8 @@ static struct lane_loop begin_lane_loop(struct emitter *e, const struct access *
     LLVMBuildStore(e->builder,
                    LLVMBuildAnd(e->builder, bits, LLVMBuildSub(e->builder, bits, llvm_constant(e->i32, 1), ""), ""),
                    loop.remaining);
-    loop.pointer = base ? llvm_byte_offset(e, base, llvm_unspill(e, places, e->i32, loop.lane))
-                        : llvm_unspill(e, places, e->pointer, loop.lane);
+    loop.pointer = base ? llvm_byte_offset(e, base, llvm_unspill(e, addresses, e->i32, loop.lane))
+                        : llvm_unspill(e, addresses, e->pointer, loop.lane);
     return loop;
 }
 
@@ -43,7 +44,8 @@ static void end_lane_loop(struct emitter *e, const struct lane_loop *loop)
     llvm_enter_block(e, loop->done);
 }
 
-static void go_on_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef otherwise, enum ir_branch_hint hint)
+static void branch_unless(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef otherwise,
+                          enum ir_branch_hint hint)
 {
     LLVMBasicBlockRef next = llvm_new_block(e);
     llvm_branch_if(e, condition, next, otherwise, hint);
@@ -52,20 +54,22 @@ static void go_on_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRe
 
 static void store_lane_by_lane(struct emitter *e, const struct access *access, const LLVMValueRef *values)
 {
-    LLVMValueRef slots[IR_MAX_COMPONENTS], room = NULL;
+    LLVMValueRef slots[IR_MAX_COMPONENTS];
+    LLVMValueRef bytes_left = NULL;
     for (unsigned i = 0; i < access->components; i++)
         slots[i] = llvm_spill(e, VALUE_SLOT + i, values[i]);
     if (access->limit && access->components > 1)
-        room = llvm_spill(e, ROOM_SLOT,
-                          LLVMBuildSub(e->builder, llvm_operand(e, access->limit, AS_VECTOR),
-                                       llvm_operand(e, access->offset, AS_VECTOR), ""));
+        bytes_left = llvm_spill(e, BYTES_LEFT_SLOT,
+                                LLVMBuildSub(e->builder, llvm_operand(e, access->limit, AS_VECTOR),
+                                             llvm_operand(e, access->offset, AS_VECTOR), ""));
 
     struct lane_loop loop = begin_lane_loop(e, access);
     for (uint64_t i = 0; i < access->components; i++) {
-        if (i && room) {
+        if (i && bytes_left) {
             LLVMValueRef needed = llvm_constant(e->i32, (i + 1) * access->component_bytes);
-            go_on_if(e, LLVMBuildICmp(e->builder, LLVMIntULE, needed, llvm_unspill(e, room, e->i32, loop.lane), ""),
-                     loop.test, IR_BRANCH_LIKELY);
+            branch_unless(
+                e, LLVMBuildICmp(e->builder, LLVMIntULE, needed, llvm_unspill(e, bytes_left, e->i32, loop.lane), ""),
+                loop.test, IR_BRANCH_LIKELY);
         }
         llvm_store_unaligned(e, llvm_unspill(e, slots[i], llvm_int_type(e, access->bits), loop.lane),
                              llvm_byte_offset(e, loop.pointer, llvm_constant(e->i64, i * access->component_bytes)));
@@ -96,9 +100,12 @@ static LLVMValueRef blend_into(struct emitter *e, LLVMValueRef boolean, LLVMValu
                            llvm_load_unaligned(e, LLVMTypeOf(value), pointer), "");
 }
 
-/* Handles the common case if it holds, and leaves the builder where it does not. False if it always holds. */
-static bool store_quickly(struct emitter *e, const struct access *access, const LLVMValueRef *values,
-                          LLVMBasicBlockRef done)
+/*
+ * Emits the store for the common case that all lanes are active and in bounds. Returns true if that needs a run-time
+ * test; the builder is then in the block where the test has failed, and the caller must emit the general path.
+ */
+static bool store_fast_path(struct emitter *e, const struct access *access, const LLVMValueRef *values,
+                            LLVMBasicBlockRef done)
 {
     bool masked = e->mask && !(access->flags & IR_ACCESS_ALL_LANES);
     bool is_vector = access->components == 1 && access->stride == (int32_t)access->bytes;
@@ -113,16 +120,17 @@ static bool store_quickly(struct emitter *e, const struct access *access, const 
     }
     LLVMBasicBlockRef otherwise = condition ? llvm_new_block(e) : NULL;
     if (condition)
-        go_on_if(e, condition, otherwise, IR_BRANCH_LIKELY);
+        branch_unless(e, condition, otherwise, IR_BRANCH_LIKELY);
 
     struct lane_pointers pointers;
     if (access->is_linear) {
         pointers = llvm_linear_pointers(e, access);
     } else {
-        LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR), base = llvm_base_pointer(e, access);
+        LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
+        LLVMValueRef base = llvm_base_pointer(e, access);
         if (access->components == 1 && access->flags & IR_ACCESS_PROBE) {
             LLVMBasicBlockRef scattered = llvm_new_block(e);
-            go_on_if(e, llvm_offsets_are_linear(e, access, offsets, access->bytes), scattered, IR_BRANCH_ANY);
+            branch_unless(e, llvm_offsets_are_linear(e, access, offsets, access->bytes), scattered, IR_BRANCH_ANY);
             llvm_store_unaligned(e, values[0], llvm_byte_offset(e, base, llvm_lane_of(e, offsets, 0)));
             LLVMBuildBr(e->builder, done);
             llvm_enter_block(e, scattered);
@@ -151,19 +159,19 @@ static void join_words(struct emitter *e, const struct access *access, const LLV
     }
 }
 
-/* The quick paths store all of a lane's components or none, so they can take them as words. */
-static bool store_words_quickly(struct emitter *e, const struct access *access, const LLVMValueRef *values,
-                                LLVMBasicBlockRef done)
+/* The fast path stores all of a lane's components or none, so it can pack narrow ones into words first. */
+static bool store_words_fast_path(struct emitter *e, const struct access *access, const LLVMValueRef *values,
+                                  LLVMBasicBlockRef done)
 {
     if (!packs_into_words(access))
-        return store_quickly(e, access, values, done);
+        return store_fast_path(e, access, values, done);
     struct access wide = llvm_as_words(access);
     LLVMValueRef words[IR_MAX_COMPONENTS] = {0};
     join_words(e, access, values, words);
-    return store_quickly(e, &wide, words, done);
+    return store_fast_path(e, &wide, words, done);
 }
 
-/* When all lanes aim at one place, the last active one wins, as it would in the loop. */
+/* When all lanes store to one address, the last active lane wins, as it would in the loop over the lanes. */
 static void store_scalars(struct emitter *e, const struct access *access, const ir_value *sources,
                           LLVMBasicBlockRef done)
 {
@@ -171,7 +179,8 @@ static void store_scalars(struct emitter *e, const struct access *access, const 
     LLVMValueRef pointer = llvm_byte_offset(e, llvm_base_pointer(e, access), offset);
     for (uint64_t i = 0; i < access->components; i++) {
         if (access->limit)
-            go_on_if(e, llvm_span_fits(e, access, offset, (i + 1) * access->component_bytes), done, IR_BRANCH_LIKELY);
+            branch_unless(e, llvm_span_fits(e, access, offset, (i + 1) * access->component_bytes), done,
+                          IR_BRANCH_LIKELY);
         bool is_uniform = ir_is_uniform(e->lanes[sources[i]]);
         LLVMValueRef value = llvm_operand(e, sources[i], is_uniform ? AS_SCALAR : AS_VECTOR);
         if (!is_uniform) {
@@ -198,7 +207,7 @@ void llvm_emit_store(struct emitter *e, const struct ir_instr *instr)
         for (unsigned i = 0; i < access.components; i++)
             values[i] = llvm_operand(e, sources[i], AS_VECTOR);
         bool is_short = access.is_linear && !access.limit;
-        if (!access.has_uniform_base || (e->compact && !is_short) || store_words_quickly(e, &access, values, done))
+        if (!access.has_uniform_base || (e->compact && !is_short) || store_words_fast_path(e, &access, values, done))
             store_lane_by_lane(e, &access, values);
     }
     if (!LLVMGetFirstUse(LLVMBasicBlockAsValue(done))) {
@@ -212,8 +221,9 @@ void llvm_emit_store(struct emitter *e, const struct ir_instr *instr)
 
 void llvm_emit_store_quads(struct emitter *e, const struct ir_instr *instr)
 {
-    LLVMValueRef value = llvm_operand(e, instr->sources[0], AS_VECTOR),
-                 wanted = llvm_operand(e, instr->sources[1], AS_VECTOR);
+    assert(instr->source_count == 2 + e->width / 4);
+    LLVMValueRef value = llvm_operand(e, instr->sources[0], AS_VECTOR);
+    LLVMValueRef wanted = llvm_operand(e, instr->sources[1], AS_VECTOR);
     for (unsigned quad = 0; quad < e->width / 4; quad++) {
         LLVMValueRef pointer =
             LLVMBuildIntToPtr(e->builder, llvm_operand(e, instr->sources[2 + quad], AS_SCALAR), e->pointer, "");
@@ -225,9 +235,11 @@ void llvm_emit_store_quads(struct emitter *e, const struct ir_instr *instr)
 
 static LLVMValueRef combine_floats(struct emitter *e, enum ir_atomic atomic, LLVMValueRef old, LLVMValueRef operand)
 {
+    assert(ir_atomic_is_float(atomic));
     LLVMBuilderRef b = e->builder;
     unsigned bits = LLVMGetIntTypeWidth(LLVMTypeOf(old));
-    LLVMTypeRef type = llvm_type_in_form(e, bits, AS_FLOAT), wide = llvm_type_in_form(e, MAX(bits, 32), AS_FLOAT);
+    LLVMTypeRef type = llvm_type_in_form(e, bits, AS_FLOAT);
+    LLVMTypeRef wide = llvm_type_in_form(e, MAX(bits, 32), AS_FLOAT);
     LLVMValueRef x = LLVMBuildFPCast(b, LLVMBuildBitCast(b, old, type, ""), wide, "");
     LLVMValueRef y = LLVMBuildFPCast(b, LLVMBuildBitCast(b, operand, type, ""), wide, "");
     if (atomic == IR_ATOMIC_FADD)
@@ -242,6 +254,7 @@ static LLVMValueRef combine_floats(struct emitter *e, enum ir_atomic atomic, LLV
                            LLVMBuildSelect(b, takes_operand, operand, old, ""), "");
 }
 
+/* Computes the value that an atomic leaves in memory. The two tables rely on the order of enum ir_atomic. */
 static LLVMValueRef combine(struct emitter *e, enum ir_atomic atomic, LLVMValueRef old, LLVMValueRef operand,
                             LLVMValueRef comparand)
 {
@@ -261,11 +274,11 @@ static LLVMValueRef combine(struct emitter *e, enum ir_atomic atomic, LLVMValueR
     return atomic == IR_ATOMIC_EXCHANGE ? operand : combine_floats(e, atomic, old, operand);
 }
 
-/* Returns the value that was there. */
-static LLVMValueRef update(struct emitter *e, union ir_access imm, LLVMValueRef pointer, LLVMValueRef operand,
-                           LLVMValueRef comparand)
+/* Emits one lane's atomic, and returns the old value. Memory that this thread owns needs no atomic instruction. */
+static LLVMValueRef emit_atomic_update(struct emitter *e, union ir_access imm, LLVMValueRef pointer,
+                                       LLVMValueRef operand, LLVMValueRef comparand)
 {
-    const LLVMAtomicOrdering order = LLVMAtomicOrderingSequentiallyConsistent;
+    const LLVMAtomicOrdering ordering = LLVMAtomicOrderingSequentiallyConsistent;
     if (imm.flags & IR_ACCESS_OWNED) {
         LLVMValueRef old = llvm_load_unaligned(e, LLVMTypeOf(operand), pointer);
         llvm_store_unaligned(e, combine(e, imm.atomic, old, operand, comparand), pointer);
@@ -274,17 +287,18 @@ static LLVMValueRef update(struct emitter *e, union ir_access imm, LLVMValueRef 
     if (imm.atomic == IR_ATOMIC_ADD || imm.atomic == IR_ATOMIC_EXCHANGE)
         return LLVMBuildAtomicRMW(e->builder,
                                   imm.atomic == IR_ATOMIC_ADD ? LLVMAtomicRMWBinOpAdd : LLVMAtomicRMWBinOpXchg, pointer,
-                                  operand, order, false);
+                                  operand, ordering, false);
 
-    /* An update that changes nothing is only a read, and needs no lock. */
-    LLVMBasicBlockRef retry = llvm_new_block(e), done = llvm_new_block(e);
+    /* The others are a compare-and-swap loop. An update that changes nothing is only a read, and skips the swap. */
+    LLVMBasicBlockRef retry = llvm_new_block(e);
+    LLVMBasicBlockRef done = llvm_new_block(e);
     LLVMBuildBr(e->builder, retry);
     llvm_enter_block(e, retry);
     LLVMValueRef old = LLVMBuildLoad2(e->builder, LLVMTypeOf(operand), pointer, "");
-    LLVMSetOrdering(old, order);
+    LLVMSetOrdering(old, ordering);
     LLVMValueRef updated = combine(e, imm.atomic, old, operand, comparand);
-    go_on_if(e, LLVMBuildICmp(e->builder, LLVMIntNE, old, updated, ""), done, IR_BRANCH_ANY);
-    LLVMValueRef exchange = LLVMBuildAtomicCmpXchg(e->builder, pointer, old, updated, order, order, false);
+    branch_unless(e, LLVMBuildICmp(e->builder, LLVMIntNE, old, updated, ""), done, IR_BRANCH_ANY);
+    LLVMValueRef exchange = LLVMBuildAtomicCmpXchg(e->builder, pointer, old, updated, ordering, ordering, false);
     llvm_branch_if(e, LLVMBuildExtractValue(e->builder, exchange, 1, ""), done, retry, IR_BRANCH_LIKELY);
     llvm_enter_block(e, done);
     return old;
@@ -293,7 +307,8 @@ static LLVMValueRef update(struct emitter *e, union ir_access imm, LLVMValueRef 
 LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr)
 {
     struct access access = llvm_describe_access(e, instr, instr->bits);
-    LLVMTypeRef element = llvm_int_type(e, instr->bits), vector = llvm_type_in_form(e, instr->bits, AS_VECTOR);
+    LLVMTypeRef element = llvm_int_type(e, instr->bits);
+    LLVMTypeRef vector = llvm_type_in_form(e, instr->bits, AS_VECTOR);
     LLVMValueRef results = llvm_spill(e, RESULT_SLOT, LLVMConstNull(vector));
     LLVMValueRef operands = llvm_spill(e, VALUE_SLOT, llvm_operand(e, instr->sources[IR_OPERAND], AS_VECTOR));
     ir_value comparand = instr->sources[IR_COMPARAND];
@@ -301,8 +316,8 @@ LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr)
 
     struct lane_loop loop = begin_lane_loop(e, &access);
     LLVMValueRef value = llvm_unspill(e, operands, element, loop.lane);
-    LLVMValueRef old = update(e, ir_access_of(instr), loop.pointer, value,
-                              comparand ? llvm_unspill(e, comparands, element, loop.lane) : NULL);
+    LLVMValueRef old = emit_atomic_update(e, ir_access_of(instr), loop.pointer, value,
+                                          comparand ? llvm_unspill(e, comparands, element, loop.lane) : NULL);
     LLVMBuildStore(e->builder, old, LLVMBuildGEP2(e->builder, element, results, &loop.lane, 1, ""));
     end_lane_loop(e, &loop);
     return llvm_load_unaligned(e, vector, results);

@@ -1,4 +1,4 @@
-/* Types, operands, masks and the other small change of LLVM IR. */
+/* Helpers for building LLVM IR: types, constants, operands, shuffles, masks and basic blocks. */
 #include "jit/llvm/emitter.h"
 
 static bool is_vector(LLVMValueRef value)
@@ -53,7 +53,8 @@ LLVMValueRef llvm_splat(struct emitter *e, LLVMValueRef scalar)
     return LLVMBuildShuffleVector(e->builder, first, poison, LLVMConstNull(LLVMVectorType(e->i32, e->width)), "");
 }
 
-static LLVMValueRef spread(struct emitter *e, ir_value value, LLVMValueRef scalar, unsigned form)
+/* Makes the vector of a uniform or lane-linear value from its scalar. */
+static LLVMValueRef broadcast(struct emitter *e, ir_value value, LLVMValueRef scalar, unsigned form)
 {
     unsigned bits = ir_at(e->program, value)->bits;
     int32_t stride = e->lanes[value].stride;
@@ -65,15 +66,18 @@ static LLVMValueRef spread(struct emitter *e, ir_value value, LLVMValueRef scala
     return stride ? LLVMBuildAdd(e->builder, vector, llvm_lane_numbers(e, stride), "") : vector;
 }
 
-/* Once, outside the loop. Even if it is spilled, the vector is a memory operand where the scalar costs a broadcast. */
-static LLVMValueRef spread_at_definition(struct emitter *e, ir_value value, unsigned form)
+/*
+ * Broadcasts a scalar once, where it is defined, instead of inside the loop that uses it. That pays even if the vector
+ * is spilled: it is then a memory operand, whereas the scalar would cost a broadcast at each use.
+ */
+static LLVMValueRef broadcast_at_definition(struct emitter *e, ir_value value, unsigned form)
 {
     struct emitted *emitted = &e->emitted[value];
     if (!emitted->vector) {
         LLVMBuilderRef builder = e->builder;
         e->builder = e->side_builder;
         LLVMPositionBuilderBefore(e->builder, LLVMGetBasicBlockTerminator(emitted->block));
-        emitted->vector = spread(e, value, emitted->value, form);
+        emitted->vector = broadcast(e, value, emitted->value, form);
         e->builder = builder;
     }
     return emitted->vector;
@@ -90,8 +94,9 @@ LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form)
         result = llvm_load_from_spill_slot(e, value);
 
     if (form & AS_VECTOR && !is_vector(result))
-        result = result == emitted->value && emitted->loop_depth < e->loop_depth ? spread_at_definition(e, value, form)
-                                                                                 : spread(e, value, result, form);
+        result = result == emitted->value && emitted->loop_depth < e->loop_depth
+                     ? broadcast_at_definition(e, value, form)
+                     : broadcast(e, value, result, form);
     return LLVMBuildBitCast(e->builder, result, llvm_type_in_form(e, instr->bits, form), "");
 }
 
@@ -103,13 +108,14 @@ LLVMValueRef llvm_lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane)
 LLVMValueRef llvm_shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const unsigned *indices, unsigned count)
 {
     LLVMValueRef elements[4 * IR_MAX_WIDTH];
+    assert(count <= ARRAY_SIZE(elements));
     for (unsigned i = 0; i < count; i++)
         elements[i] = llvm_constant(e->i32, indices[i]);
     return LLVMBuildShuffleVector(e->builder, a, b ? b : LLVMGetPoison(LLVMTypeOf(a)), LLVMConstVector(elements, count),
                                   "");
 }
 
-static LLVMValueRef run_of(struct emitter *e, LLVMValueRef a, LLVMValueRef b, unsigned first, unsigned count)
+static LLVMValueRef shuffle_range(struct emitter *e, LLVMValueRef a, LLVMValueRef b, unsigned first, unsigned count)
 {
     unsigned indices[4 * IR_MAX_WIDTH];
     for (unsigned i = 0; i < count; i++)
@@ -119,16 +125,18 @@ static LLVMValueRef run_of(struct emitter *e, LLVMValueRef a, LLVMValueRef b, un
 
 LLVMValueRef llvm_slice(struct emitter *e, LLVMValueRef vector, unsigned first, unsigned count)
 {
-    return count == LLVMGetVectorSize(LLVMTypeOf(vector)) ? vector : run_of(e, vector, NULL, first, count);
+    assert(first + count <= LLVMGetVectorSize(LLVMTypeOf(vector)));
+    return count == LLVMGetVectorSize(LLVMTypeOf(vector)) ? vector : shuffle_range(e, vector, NULL, first, count);
 }
 
 LLVMValueRef llvm_concatenate(struct emitter *e, LLVMValueRef *vectors, unsigned count)
 {
+    assert(is_power_of_two(count));
     if (count == 1)
         return vectors[0];
-    LLVMValueRef low = llvm_concatenate(e, vectors, count / 2),
-                 high = llvm_concatenate(e, vectors + count / 2, count / 2);
-    return run_of(e, low, high, 0, 2 * LLVMGetVectorSize(LLVMTypeOf(low)));
+    LLVMValueRef low = llvm_concatenate(e, vectors, count / 2);
+    LLVMValueRef high = llvm_concatenate(e, vectors + count / 2, count / 2);
+    return shuffle_range(e, low, high, 0, 2 * LLVMGetVectorSize(LLVMTypeOf(low)));
 }
 
 LLVMValueRef llvm_stack_slot(struct emitter *e, LLVMTypeRef type)
