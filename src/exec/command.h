@@ -32,18 +32,24 @@ struct query_scope {
     uint32_t stream;
 };
 
+/* Vulkan, "Conditional Rendering". The predicate is read once, when this command runs. */
 struct condition {
     const uint32_t *predicate; /* NULL ends conditional rendering */
     bool inverted;
 };
 
-/* Upkeep of the API layer's, on the queue's thread. */
+/* Lets the API layer run a function of its own on the queue's thread, in order with the other commands. */
 struct queue_callback {
     void (*function)(void *context);
     void *context;
 };
 
-/* A queue runs its commands one after another, so only a barrier inside a pass needs a command: FLUSH_PASS. */
+/*
+ * Each row gives a command's enumerator, its member of struct command, and that member's type.
+ *
+ * A queue finishes each command before it starts the next, so most barriers need no command. Only the draws of a pass
+ * overlap one another, and a barrier among them is recorded as FLUSH_PASS.
+ */
 #define COMMANDS(COMMAND)                                                \
     COMMAND(BEGIN_PASS, begin_pass, struct pass)                         \
     COMMAND(FLUSH_PASS, flush_pass, char)                                \
@@ -77,7 +83,13 @@ enum command_type {
 #undef COMMAND
 };
 
-/* Only the member that `type` names need be allocated. */
+/* Whether the command moves or converts data outside a pass, on behalf of one of Vulkan's transfer commands. */
+static inline bool command_is_transfer(enum command_type type)
+{
+    return type >= COMMAND_COPY && type <= COMMAND_FILL_WORDS;
+}
+
+/* Commands form a linked list. A command is allocated only as large as the member that `type` names. */
 struct command {
     const struct command *next;
     enum command_type type;

@@ -1,14 +1,18 @@
 /*
- * Queries on the queue. What geometry counts is the difference of running totals. What fragments count is added to the
- * query by the tiles, so a query that ends inside a pass becomes available when they have run.
+ * Begins and ends queries on the queue (Vulkan, "Query Operation").
+ *
+ * The geometry stages and dispatches keep running totals, and a query's value is the total at its end minus the total
+ * at its beginning. Fragments are shaded later and tile by tile, so the tiles add their counts straight to the query
+ * that was active at the draw. A query that ends inside a pass therefore stays pending until the tiles have run.
  */
 #include "exec/executor.h"
 #include "os/cpu.h"
 
-/* The counters behind a query's values, in order. Returns how many. */
+/* Lists the counters behind a query's values, in the order that the application gets them. Returns how many. */
 static unsigned counters_of(const struct query_scope *scope, enum counter counters[MAX_QUERY_VALUES])
 {
-    unsigned count = 0, stream = scope->stream % MAX_STREAMS;
+    unsigned count = 0;
+    unsigned stream = scope->stream % MAX_STREAMS;
     if (scope->type == VK_QUERY_TYPE_PIPELINE_STATISTICS) {
         for_each_bit(statistic, scope->statistics & low_bits(COUNTER_GENERATED))
             counters[count++] = statistic;
@@ -18,10 +22,12 @@ static unsigned counters_of(const struct query_scope *scope, enum counter counte
     } else if (scope->type == VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT) {
         counters[count++] = COUNTER_GENERATED + stream;
     }
+    assert(count <= MAX_QUERY_VALUES);
     return count;
 }
 
-static void count(struct executor *executor, const struct query_scope *scope, bool begins)
+/* Subtracts the running totals from the query's values if it begins, and adds them if it ends. */
+static void snapshot_counters(struct executor *executor, const struct query_scope *scope, bool begins)
 {
     _Atomic uint64_t *values = scope->queries.first->values;
     if (scope->type == VK_QUERY_TYPE_OCCLUSION) {
@@ -41,40 +47,44 @@ static void count(struct executor *executor, const struct query_scope *scope, bo
     }
 }
 
-void executor_release_late_queries(struct executor *executor)
+void executor_complete_pending_queries(struct executor *executor)
 {
-    for (uint32_t i = 0; i < executor->late_query_count; i++) {
-        const struct late_query *late = &executor->late_queries[i];
-        if (late->is_timestamp)
-            late->queries.first->values[0] = cpu_nanoseconds();
-        for (uint32_t view = 0; view < late->queries.count; view++)
-            timeline_set(executor->domain, (struct timeline_point){&late->queries.first[view].available, 1});
+    for (uint32_t i = 0; i < executor->pending_query_count; i++) {
+        const struct pending_query *pending = &executor->pending_queries[i];
+        if (pending->is_timestamp)
+            pending->queries.first->values[0] = cpu_nanoseconds();
+        for (uint32_t view = 0; view < pending->queries.count; view++)
+            timeline_set(executor->domain, (struct timeline_point){&pending->queries.first[view].available, 1});
     }
-    executor->late_query_count = 0;
+    executor->pending_query_count = 0;
 }
 
-static void release(struct executor *executor, struct late_query query)
+/*
+ * Makes a query available at once outside a pass. Inside one it waits for the tiles, which run early if too many wait.
+ */
+static void complete_after_tiles(struct executor *executor, struct pending_query query)
 {
-    executor->late_queries[executor->late_query_count++] = query;
-    if (executor->in_pass && executor->late_query_count < ARRAY_SIZE(executor->late_queries))
+    assert(executor->pending_query_count < ARRAY_SIZE(executor->pending_queries));
+    executor->pending_queries[executor->pending_query_count++] = query;
+    if (executor->in_pass && executor->pending_query_count < ARRAY_SIZE(executor->pending_queries))
         return;
     if (executor->in_pass)
         raster_flush(executor->raster);
-    executor_release_late_queries(executor);
+    executor_complete_pending_queries(executor);
 }
 
 void executor_begin_query(struct executor *executor, const struct query_scope *scope)
 {
-    count(executor, scope, true);
+    snapshot_counters(executor, scope, true);
 }
 
 void executor_end_query(struct executor *executor, const struct query_scope *scope)
 {
-    count(executor, scope, false);
-    release(executor, (struct late_query){scope->queries, false});
+    snapshot_counters(executor, scope, false);
+    complete_after_tiles(executor, (struct pending_query){scope->queries, false});
 }
 
 void executor_write_timestamp(struct executor *executor, struct query_range queries)
 {
-    release(executor, (struct late_query){queries, true});
+    complete_after_tiles(executor, (struct pending_query){queries, true});
 }

@@ -1,25 +1,30 @@
-/* Spreads the workgroups of a dispatch over the pool. */
+/* Runs a dispatch: splits its workgroups into tasks for the thread pool. */
 #include "exec/executor.h"
 #include "pipeline/hot.h"
 #include "util/poison.h"
 #include "util/trace.h"
 #include "util/tuning.h"
 
-enum { MOST_TASKS = 1 << 20 };
+enum { MAX_TASKS = 1 << 20 };
 
 struct dispatch {
     const struct dispatch_command *command;
     const struct program_code *code;
-    struct pages *memories;
+    struct pages *memories; /* the shader memory of each thread */
     uint32_t grid[3];
     uint64_t group_count, groups_per_task;
     atomic_bool has_failed;
 };
 
+/*
+ * Runs one task's range of workgroups. One call of the program loops over neighbours along x, unless workgroup memory
+ * has to be zeroed or poisoned before each workgroup.
+ */
 static void run_groups(void *context, uint32_t task, unsigned thread)
 {
     struct dispatch *dispatch = context;
-    const uint32_t *grid = dispatch->grid, *base = dispatch->command->base;
+    const uint32_t *grid = dispatch->grid;
+    const uint32_t *base = dispatch->command->base;
     const struct shader_info *info = &dispatch->command->program->shader->ir.info;
     bool fills_memory = info->zeroes_workgroup || debug_enabled(DEBUG_POISON);
     struct compute_call call = {.grid = {grid[0], grid[1], grid[2]}};
@@ -27,7 +32,8 @@ static void run_groups(void *context, uint32_t task, unsigned thread)
         dispatch->has_failed = true;
         return;
     }
-    uint64_t start = trace_begin(), end = MIN((task + UINT64_C(1)) * dispatch->groups_per_task, dispatch->group_count);
+    uint64_t start = trace_begin();
+    uint64_t end = MIN((task + UINT64_C(1)) * dispatch->groups_per_task, dispatch->group_count);
     for (uint64_t group = task * dispatch->groups_per_task; group < end && !*call.shader.is_stopped;
          group += call.group_count) {
         uint32_t x = (uint32_t)(group % grid[0]);
@@ -51,19 +57,21 @@ void executor_dispatch(struct executor *executor, const struct dispatch_command 
     struct dispatch dispatch = {.command = command, .memories = executor->shader_memories};
     memcpy(dispatch.grid, command->indirect_grid ? command->indirect_grid : command->grid, sizeof dispatch.grid);
     dispatch.group_count = (uint64_t)dispatch.grid[0] * dispatch.grid[1] * dispatch.grid[2];
-    if (executor->skips_work || !dispatch.group_count)
+    if (executor->is_predicated_off || !dispatch.group_count)
         return;
 
-    uint64_t group_size = (uint64_t)size[0] * size[1] * size[2], invocations = dispatch.group_count * group_size;
+    uint64_t group_size = (uint64_t)size[0] * size[1] * size[2];
+    uint64_t invocations = dispatch.group_count * group_size;
     executor->compute_invocations += invocations;
     program_count_invocations(&command->program->code, invocations);
     dispatch.code = hot_choose(command->program, command->bindings).code;
     if (dispatch.code != &command->program->code)
         program_count_invocations(dispatch.code, invocations);
 
+    /* There should be enough tasks to balance the threads, each large enough to be worth handing out. */
     dispatch.groups_per_task = divide_up(
         CLAMP(invocations / TUNE_DISPATCH_TASKS, TUNE_MIN_TASK_INVOCATIONS, TUNE_MAX_TASK_INVOCATIONS), group_size);
-    dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, MOST_TASKS));
+    dispatch.groups_per_task = MAX(dispatch.groups_per_task, divide_up(dispatch.group_count, MAX_TASKS));
     pool_run(executor->pool, (uint32_t)divide_up(dispatch.group_count, dispatch.groups_per_task), run_groups,
              &dispatch);
     executor->has_failed |= dispatch.has_failed || compiler_has_failed(shader->compiler);

@@ -1,7 +1,8 @@
-/* Hands draws to the rasterizer, with the best code for their descriptors and their indirect arguments read. */
+/* Hands draws to the rasterizer, after choosing the programs' variants and reading any indirect arguments. */
 #include "exec/executor.h"
 #include "pipeline/hot.h"
 
+/* Whether a shader may read an image in this range. The answer is yes wherever we cannot tell before it runs. */
 static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
 {
     if (info->reads_attachments || info->has_unforeseen_images || info->writes_memory)
@@ -15,7 +16,10 @@ static bool may_read(const struct shader_info *info, const struct shader_binding
     return false;
 }
 
-/* Clears wait in the tiles until a draw comes that could see them in memory. */
+/*
+ * A load operation's clear happens in the tile buffer, and reaches memory only when the tiles are stored. Shaders read
+ * images from memory, so the tiles must be stored before the first draw that may read a cleared attachment.
+ */
 static void store_exposed_clears(struct executor *executor, const struct draw_setup *setup)
 {
     bool are_seen = false;
@@ -30,6 +34,7 @@ static void store_exposed_clears(struct executor *executor, const struct draw_se
         executor_finish_tiles(executor, false);
 }
 
+/* Updates the draw state, and picks for each stage the variant that suits the bound descriptors. */
 static void choose_code(struct executor *executor, const struct draw_setup *setup)
 {
     const struct draw_setup *last = executor->last_setup;
@@ -70,6 +75,7 @@ static void read_arguments(const uint8_t *arguments, struct draw *draw)
 
 void executor_draw(struct executor *executor, const struct draw_command *command)
 {
+    assert(executor->in_pass);
     if (command->setup != executor->last_setup) {
         store_exposed_clears(executor, command->setup);
         choose_code(executor, command->setup);
@@ -77,6 +83,7 @@ void executor_draw(struct executor *executor, const struct draw_command *command
 
     const struct indirect_draws *indirect = command->indirect;
     struct draw draw = command->draw;
+    /* Vulkan, "Drawing Transform Feedback": the number of vertices follows from the counter's bytes. */
     if (indirect && indirect->byte_count)
         draw.count =
             (*indirect->byte_count - MIN(*indirect->byte_count, indirect->skipped_bytes)) / MAX(indirect->stride, 1);
@@ -94,6 +101,7 @@ void executor_draw(struct executor *executor, const struct draw_command *command
 
 void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins)
 {
+    assert(executor->in_pass);
     raster_set_feedback(executor->raster, begins ? executor->feedback : NULL);
     for (unsigned i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
         if (begins) {

@@ -1,3 +1,4 @@
+/* Walks a list of commands, and passes each to the module that carries it out. */
 #include "exec/executor.h"
 
 #include <stdio.h>
@@ -44,14 +45,16 @@ static void begin_pass(struct executor *executor, const struct pass *pass)
 
 void executor_finish_tiles(struct executor *executor, bool ends_pass)
 {
+    assert(executor->in_pass);
     (ends_pass ? raster_end_pass : raster_flush)(executor->raster);
     executor->in_pass = !ends_pass;
     executor->exposed_clears = 0;
     executor->has_failed |= raster_has_failed(executor->raster);
-    executor_release_late_queries(executor);
+    executor_complete_pending_queries(executor);
     trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass->name);
 }
 
+/* Runs one of the commands that need an open pass. */
 static void run_in_pass(struct executor *executor, const struct command *command)
 {
     switch (command->type) {
@@ -60,16 +63,17 @@ static void run_in_pass(struct executor *executor, const struct command *command
     case COMMAND_BEGIN_FEEDBACK: executor_feedback(executor, &command->begin_feedback, true); break;
     case COMMAND_END_FEEDBACK: executor_feedback(executor, &command->end_feedback, false); break;
     case COMMAND_CLEAR_ATTACHMENT:
-        if (!executor->skips_work)
+        if (!executor->is_predicated_off)
             raster_clear(executor->raster, &command->clear_attachment);
         break;
     default:
-        if (!executor->skips_work)
+        assert(command->type == COMMAND_DRAW);
+        if (!executor->is_predicated_off)
             executor_draw(executor, &command->draw);
     }
 }
 
-/* The time that the host takes to set an event is no shader's. */
+/* The host may take any time to set an event, so the wait does not count towards the submission's timeout. */
 static void wait_for_event(struct executor *executor, const struct timeline_point *event)
 {
     watchdog_stop_clock(&executor->watchdog);
@@ -102,7 +106,7 @@ static void run(struct executor *executor, const struct command *c)
     case COMMAND_WRITE_TIMESTAMP: executor_write_timestamp(executor, c->write_timestamp); break;
     case COMMAND_COPY_QUERIES: query_copy_results(executor->domain, &c->copy_queries); break;
     case COMMAND_SET_CONDITION:
-        executor->skips_work =
+        executor->is_predicated_off =
             c->set_condition.predicate && (*c->set_condition.predicate != 0) == c->set_condition.inverted;
         break;
     case COMMAND_CALL: c->call.function(c->call.context); break;
@@ -113,6 +117,7 @@ static void run(struct executor *executor, const struct command *c)
     }
 }
 
+/* Loses the device, and names the shader that was still looping if there was one. */
 static void lose_to_timeout(const struct executor *executor)
 {
     const struct stop_signal *stop = executor->watchdog.stop;
@@ -125,12 +130,10 @@ static void lose_to_timeout(const struct executor *executor)
     timeline_domain_lose(executor->domain, reason);
 }
 
-/* The commands that take time outside a pass. */
+/* The name of a command's span in the trace, or NULL if it has none. Passes and draws record their own spans. */
 static const char *span_kind(enum command_type type)
 {
-    return type == COMMAND_DISPATCH                             ? "dispatch"
-           : type >= COMMAND_COPY && type <= COMMAND_FILL_WORDS ? "transfer"
-                                                                : NULL;
+    return type == COMMAND_DISPATCH ? "dispatch" : command_is_transfer(type) ? "transfer" : NULL;
 }
 
 void executor_run(struct executor *executor, const struct command *commands)

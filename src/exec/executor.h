@@ -1,12 +1,12 @@
-/* Runs command lists for one queue. */
+/* The executor runs the command lists of one queue, and holds the state that lasts from one command to the next. */
 #pragma once
 
 #include "exec/command.h"
 #include "exec/watchdog.h"
 #include "raster/raster.h"
 
-/* Queries that have ended, or timestamps, which wait for the tiles of the open pass. */
-struct late_query {
+/* A query that has ended, or a timestamp, which cannot become available until the tiles of the open pass have run. */
+struct pending_query {
     struct query_range queries;
     bool is_timestamp;
 };
@@ -17,31 +17,38 @@ struct executor {
     struct raster *raster;         /* made at the first pass */
     struct pages *shader_memories; /* for dispatches, one for each thread */
     struct watchdog watchdog;
-    bool has_failed, in_pass, skips_work;
+    bool has_failed; /* a command ran out of memory, so the device will be lost */
+    bool in_pass;
+    bool is_predicated_off; /* conditional rendering discards draws, dispatches and attachment clears */
     const struct pass *pass;
-    uint32_t exposed_clears; /* a mask of attachments whose clears have not reached memory, where shaders may look */
+    uint32_t exposed_clears; /* a mask of attachments that shaders may read, whose clears are not yet in memory */
     uint64_t pass_start;     /* for the trace */
 
-    const struct draw_setup *last_setup;
+    const struct draw_setup *last_setup; /* what `draw_state` was made from */
     struct draw_state draw_state;
     struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
 
-    uint64_t compute_invocations;
-    struct late_query late_queries[1024];
-    uint32_t late_query_count;
+    uint64_t compute_invocations; /* a running total, for pipeline statistics */
+    struct pending_query pending_queries[1024];
+    uint32_t pending_query_count;
 };
 
+/* Returns NULL when out of memory. */
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop);
 void executor_destroy(struct executor *executor);
 
-/* A suspended pass stays open from one list to the next. A command that cannot be run loses the device. */
+/*
+ * Runs a list of commands. A suspended pass stays open from one list to the next. If a command runs out of memory or
+ * time, the device is lost and the rest are skipped.
+ */
 void executor_run(struct executor *executor, const struct command *commands);
 
-/* Runs the tiles of the open pass, and stores them. */
+/* Renders all that the open pass has recorded so far, and stores the attachments to memory. */
 void executor_finish_tiles(struct executor *executor, bool ends_pass);
 
 /* draw.c */
 void executor_draw(struct executor *executor, const struct draw_command *command);
+/* Begins or ends transform feedback, and loads or stores its counter buffers. */
 void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins);
 
 /* dispatch.c */
@@ -52,5 +59,5 @@ void executor_begin_query(struct executor *executor, const struct query_scope *s
 void executor_end_query(struct executor *executor, const struct query_scope *scope);
 void executor_write_timestamp(struct executor *executor, struct query_range queries);
 
-/* After the tiles have run. */
-void executor_release_late_queries(struct executor *executor);
+/* Makes the pending queries available. The tiles must have run. */
+void executor_complete_pending_queries(struct executor *executor);

@@ -1,5 +1,7 @@
+/* Resets queries, and writes their results in the layout of Vulkan, "Query Operation". */
 #include "exec/query.h"
 
+/* A 32-bit result is the low half of the value, which comes first on a little-endian machine. */
 static void write_value(uint8_t *target, uint32_t index, uint64_t value, VkQueryResultFlags flags)
 {
     size_t size = flags & VK_QUERY_RESULT_64_BIT ? sizeof(uint64_t) : sizeof(uint32_t);
@@ -18,6 +20,7 @@ VkResult query_copy_results(struct timeline_domain *domain, const struct query_c
 
         bool available = result == VK_SUCCESS;
         uint8_t *target = copy->target + i * copy->stride;
+        /* A partial result may be anything from 0 to the final value. 0 does not depend on timing. */
         if (available || copy->flags & VK_QUERY_RESULT_PARTIAL_BIT)
             for (uint32_t value = 0; value < copy->value_count; value++)
                 write_value(target, value, available ? query->values[value] : 0, copy->flags);

@@ -3,7 +3,7 @@
 
 #include "exec/timeline.h"
 
-#define MAX_QUERY_VALUES 11
+#define MAX_QUERY_VALUES 11 /* one for each pipeline statistic */
 
 /* All zeros is a query that has been reset. */
 struct query {
@@ -19,7 +19,10 @@ struct query_copy {
     VkQueryResultFlags flags;
 };
 
-/* Serves the host and the queue alike: VK_SUCCESS, VK_NOT_READY or VK_ERROR_DEVICE_LOST. */
+/*
+ * Implements both vkGetQueryPoolResults and vkCmdCopyQueryPoolResults. Returns VK_SUCCESS, VK_NOT_READY or
+ * VK_ERROR_DEVICE_LOST.
+ */
 VkResult query_copy_results(struct timeline_domain *domain, const struct query_copy *copy);
 
 void query_reset(struct query *queries, uint32_t count);

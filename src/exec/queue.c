@@ -1,3 +1,4 @@
+/* A queue's thread, and the list of submissions that wait for it. */
 #include "exec/queue.h"
 
 #include <stdlib.h>
@@ -7,7 +8,7 @@
 #include "util/log.h"
 #include "util/trace.h"
 
-/* A submission with its arrays behind it. */
+/* A copy of a submission. Its waits, signals and command lists follow it in the same allocation. */
 struct pending {
     struct pending *next;
     struct submission submission;
@@ -20,14 +21,17 @@ struct queue {
     struct timeline completed; /* counts submissions */
     _Atomic uint64_t submitted;
 
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* guards the members below */
     pthread_cond_t work_arrived;
     struct pending *first, **end;
     bool running, stopping;
     pthread_t thread;
 };
 
-/* NULL when the queue is to stop. */
+/*
+ * Waits for the next submission, and returns NULL once the queue is stopping and empty. It spins for a moment before it
+ * sleeps, because submissions often come faster than a thread can be woken.
+ */
 static struct pending *take_next(struct queue *queue)
 {
     for (uint64_t since = 0; queue->submitted == queue->completed.value && thread_keep_spinning(&since);)

@@ -6,7 +6,7 @@
 struct queue;
 struct stop_signal;
 
-/* The queue copies the arrays. */
+/* queue_submit() copies the three arrays. The commands and timelines must last until the submission has finished. */
 struct submission {
     const struct timeline_point *waits, *signals;
     const struct command *const *command_lists;
@@ -17,10 +17,10 @@ struct submission {
     void *finish_context;
 };
 
-/* NULL when out of memory. The thread starts at the first submission. */
+/* Returns NULL when out of memory. The thread starts at the first submission. */
 struct queue *queue_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop);
 
-/* Waits for the work that was submitted. */
+/* Waits for the submitted work to finish first. */
 void queue_destroy(struct queue *queue);
 
 VkResult queue_submit(struct queue *queue, const struct submission *submission);

@@ -1,3 +1,4 @@
+/* Signals timelines and waits for them. A waiter spins for a moment, and then sleeps on the domain's condition. */
 #include "exec/timeline.h"
 
 #include <errno.h>
@@ -25,7 +26,10 @@ void timeline_domain_finish(struct timeline_domain *domain)
     pthread_mutex_destroy(&domain->lock);
 }
 
-/* Passing through the lock puts the change either before a waiter's last look or after the start of its sleep. */
+/*
+ * A waiter holds the lock from its last test of the values until it sleeps. Once we have taken the lock, each waiter is
+ * either asleep or has yet to test, so the wake-up cannot be lost.
+ */
 static void wake_waiters(struct timeline_domain *domain)
 {
     pthread_mutex_lock(&domain->lock);
@@ -74,6 +78,7 @@ VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_poi
     if (result != VK_TIMEOUT || !timeout_nanoseconds)
         return result;
 
+    /* The cap, more than a century, keeps the deadline from overflowing. */
     uint64_t end = cpu_nanoseconds() + MIN(timeout_nanoseconds, (uint64_t)INT64_MAX / 2);
     for (uint64_t since = 0; result == VK_TIMEOUT && thread_keep_spinning(&since);)
         result = status(domain, points, count, any);

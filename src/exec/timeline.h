@@ -12,17 +12,18 @@ struct timeline {
     _Atomic uint64_t value;
 };
 
+/* A point is reached while the timeline's value is at least `value`. */
 struct timeline_point {
     struct timeline *timeline;
     uint64_t value;
 };
 
-/* All timelines of a device share one, so that a thread can wait for any of several. */
+/* All timelines of a device share one lock and condition, so that a thread can wait for any of several. */
 struct timeline_domain {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     atomic_bool lost;
-    char reason[256]; /* once it is lost */
+    char reason[256]; /* why the device was lost */
 };
 
 void timeline_domain_init(struct timeline_domain *domain);

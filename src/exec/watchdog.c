@@ -1,4 +1,8 @@
-/* The thread sleeps until a deadline that may be long obsolete, so a submission usually does not wake it. */
+/*
+ * The watchdog's thread. Starting and stopping the clock is normally one atomic store: the thread sleeps on until the
+ * deadline of an earlier submission, and only then looks at what is running. It needs a wake-up only if it found the
+ * queue idle and parked itself.
+ */
 #include "exec/watchdog.h"
 
 #include "util/log.h"
@@ -6,16 +10,19 @@
 #include "util/pool.h"
 
 #define SECOND UINT64_C(1000000000)
-#define PATIENCE (60 * SECOND)
+#define WARNING_DELAY (60 * SECOND)
 
 static void *watch(void *argument)
 {
     struct watchdog *watchdog = argument;
-    uint64_t timeout = options_get()->timeout_nanoseconds, handled = 0;
+    uint64_t timeout = options_get()->timeout_nanoseconds;
+    uint64_t handled = 0;
     pthread_mutex_lock(&watchdog->lock);
     while (!watchdog->is_ending) {
+        /* This comes before the read of `since`, so a clock that starts meanwhile is either seen or wakes us. */
         watchdog->is_parked = true;
-        uint64_t since = watchdog->since, deadline = since + (timeout ? timeout : PATIENCE);
+        uint64_t since = watchdog->since;
+        uint64_t deadline = since + (timeout ? timeout : WARNING_DELAY);
         if (!since || since == handled) {
             pthread_cond_wait(&watchdog->changed, &watchdog->lock);
             continue;

@@ -7,8 +7,8 @@
 
 struct watchdog {
     struct stop_signal *stop;
-    _Atomic uint64_t since; /* 0 while nothing runs */
-    atomic_bool is_parked;
+    _Atomic uint64_t since; /* when the clock started, in nanoseconds; 0 while it is stopped */
+    atomic_bool is_parked;  /* the thread sleeps without a deadline, and must be woken */
 
     pthread_mutex_t lock;
     pthread_cond_t changed;

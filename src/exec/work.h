@@ -3,7 +3,7 @@
 
 #include "pipeline/link.h"
 
-/* What draws share until some state changes. */
+/* Snapshots of the bound state. Consecutive draws share one draw_setup until some state changes. */
 struct draw_setup {
     const struct linked_programs *linked;
     const struct shader_bindings *bindings;
@@ -14,9 +14,9 @@ struct draw_setup {
 struct indirect_draws {
     const uint8_t *arguments;
     uint32_t stride, count;
-    const uint32_t *count_in_buffer; /* optional; `count` is then the most */
+    const uint32_t *count_in_buffer; /* optional; `count` is then the upper limit */
 
-    /* Instead of `arguments`: one draw of as many vertices as transform feedback has written. */
+    /* If set, `arguments` is unused, and there is one draw of as many vertices as transform feedback has written. */
     const uint32_t *byte_count;
     uint32_t skipped_bytes;
 };
