@@ -8,37 +8,46 @@
 struct entry_point;
 typedef void program_function(const void *call, struct entry_point *entry_point);
 
-/* The function changes once, from the interpreter to machine code, and may do so at any time. */
+/*
+ * How a program is called. `function` starts as the interpreter, and another thread may replace it with machine code at
+ * any time, once.
+ */
 struct entry_point {
     program_function *_Atomic function;
 };
 
-/* The routine for an image operation (a union image_op) on descriptors with these keys, run `width` lanes wide. */
+/*
+ * Finds or compiles the routine that does an image operation (a union image_op) on descriptors with these keys, `width`
+ * lanes at a time.
+ */
 typedef struct entry_point *routine_finder(void *context, uint64_t op, uint64_t image_key,
                                            uint64_t sampler_key_and_width);
 
-/* TUFF_DEBUG=bounds: called for an access that is out of bounds, and for any through a device address.
- * Returns whether it strays. */
 struct shader_call;
 struct bounds_check;
+
+/*
+ * Under TUFF_DEBUG=bounds, a program calls this for each access that is out of bounds, and for every access through a
+ * device address, whose bounds it does not know. Returns whether the access is a bounds violation.
+ */
 typedef bool bounds_checker(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
                             uint64_t limit);
 
-/* What an image routine is called with. */
 #define ROUTINE_ARGUMENT_VECTORS 32
 
+/* The memory through which a program passes operands to an image routine, and gets the results back. */
 struct routine_arguments {
     _Alignas(CACHE_LINE) uint32_t sources[ROUTINE_ARGUMENT_VECTORS][SUBGROUP_SIZE]; /* by enum image_source */
     uint32_t active[SUBGROUP_SIZE], results[4][SUBGROUP_SIZE];
     const void *descriptors[2];                               /* image, sampler */
-    const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* of roaming sites */
+    const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* what each bindless site called last */
 };
 
 /* A thread's working memory. */
 struct shader_memory {
     struct routine_arguments *arguments;
     uint8_t *workgroup_window;
-    uint8_t *frames, *private_memory; /* a piece for each subgroup that can be under way */
+    uint8_t *frames, *private_memory; /* each has a part for every subgroup that can be in flight */
 };
 
 /* The first member of every stage's call. */
@@ -47,13 +56,13 @@ struct shader_call {
     struct shader_memory memory;
     routine_finder *find_routine;
     bounds_checker *check_bounds;
-    void *context; /* of those two */
+    void *context; /* for find_routine and check_bounds */
     const atomic_bool *is_stopped;
     uint32_t view;
-    uint32_t has_left_loop; /* a result: it was stopped in a loop of the shader's */
+    uint32_t has_left_loop; /* a result: the stop signal made the shader break out of a loop */
 };
 
-/* A row of workgroups. */
+/* Runs `group_count` workgroups that are neighbours along x. */
 struct compute_call {
     struct shader_call shader;
     uint32_t first_group[3], group_count, grid[3];
@@ -65,8 +74,8 @@ struct vertex_attribute {
 };
 
 /*
- * Stages pass vertices as records, laid out by a slot_set. A program reads its per-lane arrays, and writes its
- * records, up to the next multiple of SUBGROUP_SIZE.
+ * Stages pass vertices to one another as records, whose layout is a slot_set. A program works on whole vectors, so it
+ * may read its per-lane arrays, and write records, up to the next multiple of SUBGROUP_SIZE past `count`.
  */
 struct vertex_call {
     struct shader_call shader;
@@ -77,7 +86,7 @@ struct vertex_call {
     uint32_t base_vertex, base_instance, draw_index;
 };
 
-/* One patch. */
+/* Runs the tessellation control shader on one patch. */
 struct control_call {
     struct shader_call shader;
     const uint8_t *inputs;
@@ -86,6 +95,7 @@ struct control_call {
     uint8_t *records, *patch_record;
 };
 
+/* Runs the tessellation evaluation shader on `count` points of one patch's domain. */
 struct evaluation_call {
     struct shader_call shader;
     const uint8_t *inputs, *patch_record;
@@ -95,7 +105,7 @@ struct evaluation_call {
     uint8_t *records;
 };
 
-/* What a geometry shader notes beside each vertex. */
+/* A geometry shader writes a mark for each vertex that it emits: its stream, and whether it starts a new strip. */
 #define MARK_STREAM 3
 #define MARK_STARTS_STRIP 4
 
@@ -109,7 +119,7 @@ struct geometry_call {
     uint32_t *marks, *vertex_counts;
 };
 
-/* What takes the place of the position in a record, once it is projected. */
+/* A vertex in framebuffer coordinates. After the viewport transform it replaces the position in the record. */
 struct screen_vertex {
     int32_t x, y; /* SUBPIXEL_BITS of fraction */
     float z, inverse_w;
@@ -119,25 +129,41 @@ struct screen_vertex {
 #define TILE_SIZE (1 << TILE_SHIFT)
 
 /*
- * A tile buffer keeps each 32 bits of an attachment's texels in a plane of their own, sample after sample. A plane
- * holds quads row by row. The padding keeps planes from falling on the same cache sets.
+ * A tile buffer splits an attachment into planes: one for each sample and each 32 bits of a texel. A plane holds quads
+ * of 2 x 2 pixels row by row, so that the fragment program reads a quad with one 16-byte load. These are the indices of
+ * the pixels' words:
+ *
+ *       0   1 |   4   5 | ... | 124 125
+ *       2   3 |   6   7 | ... | 126 127
+ *     --------+---------+
+ *     128 129 | 132 133 | ...
+ *
+ * The padding after each plane keeps the same pixel of different planes out of the same cache set.
  */
 #define QUAD_BYTES 16
 #define PLANE_BYTES (TILE_SIZE * TILE_SIZE * 4 + 5 * CACHE_LINE)
 
-#define SPARE_PLACE (TILE_SIZE * TILE_SIZE * 4) /* in the padding, for quads that only fill a vector */
+/* The offset of a dummy quad, which only fills up a vector. It lies in the padding, where writes do no harm. */
+#define SPARE_PLACE (TILE_SIZE * TILE_SIZE * 4)
 
 static inline unsigned planes_per_sample(const struct format *format)
 {
     return (format->block_bytes + 3) / 4;
 }
 
+/* Indices into the arrays of struct triangle. */
 enum { PLANE_WEIGHT_1, PLANE_WEIGHT_2, PLANE_INVERSE_W, PLANE_Z };
 enum { ORIGIN_X, ORIGIN_Y };
 
 #define TRIANGLE_FRONT_FACING 1
 
-/* Its planes give 1/w, z, and the barycentric weights of vertices 1 and 2 over w, relative to vertex 0. */
+/*
+ * A triangle after set-up. It has four plane equations, for the quantities that are linear on the screen: the
+ * barycentric weights of vertices 1 and 2 divided by w, 1/w, and z (Vulkan, "Basic Polygon Rasterization"). Each is
+ * relative to vertex 0, where both weights are 0:
+ *
+ *     value = value at vertex 0 + per_x * (x - origin[ORIGIN_X]) + per_y * (y - origin[ORIGIN_Y])
+ */
 struct triangle {
     float per_x[4], per_y[4];
     float origin[4];      /* where vertex 0 is, from the centre of the tile's first pixel; then its 1/w and z */
@@ -147,14 +173,14 @@ struct triangle {
 
 struct quad {
     uint16_t place;    /* its offset in a plane, with the coverage of its pixels in the lowest four bits */
-    uint16_t triangle; /* an offset into `triangles` */
+    uint16_t triangle; /* in bytes from fragment_call.triangles */
 };
 
 struct stencil_values {
     uint32_t compare_mask, write_mask, reference;
 };
 
-/* The state that is data to a fragment program. */
+/* The state that a fragment program reads at run time, so that changing it needs no compile. */
 struct fragment_values {
     float blend_constants[4];
     float depth_bounds[2];
@@ -163,7 +189,10 @@ struct fragment_values {
     float sample_positions[MAX_SAMPLES][2]; /* from the pixel's centre */
 };
 
-/* Quads that share a vector never cover the same pixel. The list is a whole number of vectors long. */
+/*
+ * Shades a list of quads in one tile. The list is a whole number of vectors long. The lanes of a vector read and write
+ * the tile buffer at the same time, so quads that share a vector must not cover the same pixel.
+ */
 struct fragment_call {
     struct shader_call shader;
     const struct fragment_values *values;
@@ -174,6 +203,6 @@ struct fragment_call {
     const uint8_t *records;
     uint8_t *planes[ATTACHMENT_COUNT];
     uint32_t tile_x, tile_y, layer;
-    float depth_limits[2];
+    float depth_limits[2];                /* the range that a fragment's depth is clamped to */
     uint32_t samples_passed, invocations; /* results */
 };

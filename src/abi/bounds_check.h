@@ -1,4 +1,7 @@
-/* A place in a shader whose accesses TUFF_DEBUG=bounds checks. It is a table of the shader's, without pointers. */
+/*
+ * Describes an access in a shader that TUFF_DEBUG=bounds checks, for the report of a violation. It is embedded in the
+ * program as a constant table, so it holds no pointers.
+ */
 #pragma once
 
 #include <stdint.h>

@@ -14,9 +14,12 @@ struct buffer_descriptor {
 
 enum swizzle { SWIZZLE_R, SWIZZLE_G, SWIZZLE_B, SWIZZLE_A, SWIZZLE_ZERO, SWIZZLE_ONE };
 #define SWIZZLE_BITS 3
-#define SWIZZLE_IDENTITY 03210
+#define SWIZZLE_IDENTITY 03210 /* in octal, a digit for each component */
 
-/* What sampling code is specialised on. Fields that do not apply are 0, so that equal views have equal keys. */
+/*
+ * The properties of an image view that sampling code is specialised on. Fields that do not apply are 0, so that views
+ * which sample alike have equal keys.
+ */
 union image_key {
     struct {
         uint32_t format : FORMAT_ID_BITS;    /* of the view's aspect; for a compressed one, its decoded format */
@@ -35,7 +38,7 @@ union image_key {
     uint64_t bits;
 };
 
-/* Sampled and storage images, input attachments and texel buffers. A texel buffer is one row. */
+/* Serves sampled and storage images, input attachments and texel buffers. A texel buffer is an image of one row. */
 struct image_descriptor {
     uint8_t *texels; /* the first slice of the first level of the view */
     union {
@@ -50,6 +53,7 @@ struct image_descriptor {
     float min_lod; /* relative to the first level */
 };
 
+/* The properties of a sampler that sampling code is specialised on. */
 union sampler_key {
     struct {
         uint32_t mag_linear : 1, min_linear : 1, mip_linear : 1;
@@ -58,7 +62,7 @@ union sampler_key {
         uint32_t compare_op : 3;
         uint32_t reduction : 2; /* VkSamplerReductionMode */
         uint32_t unnormalized : 1, non_seamless_cube : 1;
-        uint32_t first_level_only : 1; /* its LOD range reaches no other */
+        uint32_t first_level_only : 1; /* the LOD clamp lets no other level be sampled */
     };
     uint32_t bits;
 };
@@ -70,6 +74,7 @@ struct sampler_descriptor {
     int16_t lod_bias, max_anisotropy; /* in SAMPLER_STEPs: descriptor heaps allow a sampler no more than 32 bytes */
 };
 
+/* The unit of a sampler's fixed-point members. */
 #define SAMPLER_STEP 0x1p-10F
 
 struct combined_descriptor {

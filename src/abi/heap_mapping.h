@@ -3,7 +3,7 @@
 
 #include "abi/descriptor.h"
 
-/* The members of the VkDescriptorMappingSource* structures. Those that a source lacks are 0. */
+/* The way to a descriptor: the members of the VkDescriptorMappingSource* structures, with 0 for any that one lacks. */
 struct heap_route {
     uint32_t heap_offset, push_offset, address_offset, index_stride, array_stride;
 };

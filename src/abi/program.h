@@ -1,4 +1,4 @@
-/* A compiled program as those who run it see it, and the working memory that it needs. */
+/* What the queue and the rasterizer need to run a program: its entry point, and its working memory. */
 #pragma once
 
 #include <stdatomic.h>
@@ -8,31 +8,39 @@
 #include "ir/ir.h"
 #include "os/pages.h"
 
-/* Ends all shaders of a device. Loops look at it only if a timeout is set. */
+/* Tells all shaders of a device to stop. Loops test it only if TUFF_TIMEOUT is set. */
 struct stop_signal {
-    atomic_bool is_set, is_blamed;
-    const char *stage, *pipeline; /* of the first shader to leave a loop for it; read them once the threads are done */
+    atomic_bool is_set;
+
+    /* The first shader that breaks out of a loop sets these. Read the names only once the threads have finished. */
+    atomic_bool is_blamed;
+    const char *stage, *pipeline;
 };
 
 struct program_code {
     struct entry_point *entry_point;
-    uint32_t width;
-    size_t frame_bytes, private_bytes; /* for all subgroups that can be under way */
+    uint32_t width;                    /* how many lanes it runs at a time */
+    size_t frame_bytes, private_bytes; /* for all subgroups that can be in flight */
     routine_finder *find_routine;
     bounds_checker *check_bounds;
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
-    _Atomic uint64_t *invocations;   /* if set, those who run the program add how many invocations they ran */
-    struct sampler_profile *profile; /* if set, each run votes */
+    _Atomic uint64_t *invocations;   /* if set, callers add the invocations that they run */
+    struct sampler_profile *profile; /* if set, each run adds a vote for its bindless sites */
 };
 
-/* Fills in a call's first member, and grows the thread's memory if need be. False when out of memory or stopped. */
+/*
+ * Fills in the common part of a call, and grows the thread's memory if need be. Returns false when out of memory or
+ * stopped. The memory holds, in this order, the routine arguments, the workgroup window, the frames that are kept
+ * across barriers, and private arrays.
+ */
 static inline bool program_prepare_call(struct shader_call *call, const struct program_code *code,
                                         const struct shader_bindings *bindings, struct pages *memory)
 {
-    size_t window = sizeof(struct routine_arguments), frames = window + IR_WINDOW_BYTES,
-           private = frames + code->frame_bytes;
+    size_t window = sizeof(struct routine_arguments);
+    size_t frames = window + IR_WINDOW_BYTES;
+    size_t private = frames + code->frame_bytes;
     if (code->stop->is_set || !pages_reserve(memory, private + code->private_bytes + OVERREAD_BYTES))
         return false;
     uint8_t *bytes = memory->bytes;
@@ -47,6 +55,7 @@ static inline bool program_prepare_call(struct shader_call *call, const struct p
     return true;
 }
 
+/* Runs the program. `call` is the structure of its stage, which begins with a struct shader_call. */
 static inline void program_run(const struct program_code *code, const void *call)
 {
     const struct shader_call *shader = call;
@@ -66,6 +75,7 @@ static inline void program_run(const struct program_code *code, const void *call
     }
 }
 
+/* The count decides when the program is worth a hot variant. */
 static inline void program_count_invocations(const struct program_code *code, uint64_t invocations)
 {
     if (code->invocations)

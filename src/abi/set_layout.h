@@ -23,10 +23,11 @@ struct set_layout {
     const struct binding_layout *bindings; /* by rising number */
 };
 
-/* NULL if the set has no such binding. */
+/* Returns NULL if the set has no binding with this number. */
 static inline const struct binding_layout *set_layout_find(const struct set_layout *layout, uint32_t number)
 {
-    uint32_t low = 0, high = layout->binding_count;
+    uint32_t low = 0;
+    uint32_t high = layout->binding_count;
     while (low < high) {
         uint32_t middle = (low + high) / 2;
         if (layout->bindings[middle].number < number)

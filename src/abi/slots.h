@@ -1,4 +1,4 @@
-/* What travels between graphics stages, in slots of 32 bits. */
+/* The inputs and outputs of graphics stages. Each 32-bit component, built-in or not, has a numbered slot. */
 #pragma once
 
 #include "abi/limits.h"
@@ -28,7 +28,7 @@ enum slot {
     SLOT_SECOND_COLOR = SLOT_LOCATION + 4 * MAX_COLOR_ATTACHMENTS,
 };
 
-/* As the layout of a record: the slots that are in the set, packed in order, padded to 16 bytes. */
+/* A set of slots. It also defines the layout of a record: its slots packed in order, and padded to 16 bytes. */
 struct slot_set {
     uint64_t words[(SLOT_COUNT + 63) / 64];
 };
@@ -37,6 +37,7 @@ struct slot_set {
 
 static inline bool slots_have(const struct slot_set *set, unsigned slot)
 {
+    assert(slot / 64 < ARRAY_SIZE(set->words));
     return set->words[slot / 64] >> slot % 64 & 1;
 }
 
@@ -52,9 +53,10 @@ static inline void slots_merge(struct slot_set *set, const struct slot_set *othe
         set->words[i] |= other->words[i];
 }
 
-/* How many slots of the set come before this one: its word in a record. */
+/* Counts the slots of the set that come before this one, which gives the index of its word in a record. */
 static inline unsigned slots_before(const struct slot_set *set, unsigned slot)
 {
+    assert(slot / 64 < ARRAY_SIZE(set->words));
     unsigned count = __builtin_popcountll(set->words[slot / 64] & low_bits(slot % 64));
     for (unsigned i = 0; i < slot / 64; i++)
         count += __builtin_popcountll(set->words[i]);
@@ -70,8 +72,8 @@ struct word_range {
     unsigned first, end;
 };
 
-/* Where a record has its clip distances, and after them its cull distances. */
-static inline struct word_range distance_words(const struct slot_set *set)
+/* The words of a record that hold its clip distances and, after them, its cull distances. */
+static inline struct word_range slots_distance_words(const struct slot_set *set)
 {
     return (struct word_range){slots_before(set, SLOT_CLIP_DISTANCE),
                                slots_before(set, SLOT_CULL_DISTANCE + MAX_CLIP_DISTANCES)};
@@ -85,7 +87,7 @@ static inline unsigned slots_record_bytes(const struct slot_set *set)
 enum tessellation_domain { DOMAIN_UNSET, DOMAIN_TRIANGLES, DOMAIN_QUADS, DOMAIN_ISOLINES };
 enum tessellation_spacing { SPACING_UNSET, SPACING_EQUAL, SPACING_FRACTIONAL_EVEN, SPACING_FRACTIONAL_ODD };
 
-/* Either tessellation shader may declare each of these. */
+/* The execution modes of Vulkan, "Tessellation". Either of the two shaders may declare each of them. */
 struct tessellation_modes {
     uint8_t domain, spacing;
     bool clockwise, points;
@@ -94,10 +96,10 @@ struct tessellation_modes {
 
 struct geometry_modes {
     uint32_t invocations, max_vertices;
-    uint32_t output_corners; /* 1, 2 or 3 */
+    uint32_t output_corners; /* 1 for points, 2 for lines, 3 for triangles */
 };
 
-/* Transform feedback of one slot. */
+/* Where transform feedback writes one slot. `offset` is in bytes, within a vertex of that buffer. */
 struct capture {
     uint16_t slot, offset;
     uint8_t buffer, stream;

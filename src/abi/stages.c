@@ -1,3 +1,4 @@
+/* The table of stages, and the conversions from Vulkan's enums. */
 #include "abi/stages.h"
 
 const struct stage_traits stage_traits[STAGE_COUNT] = {

@@ -12,7 +12,7 @@ enum stage_flag {
     STAGE_STARTS_DRAW = 1 << 0,         /* a draw needs one such stage */
     STAGE_WRITES_VERTICES = 1 << 1,     /* it comes before rasterization */
     STAGE_READS_VERTEX_ARRAY = 1 << 2,  /* its inputs are arrays, with an element for each vertex */
-    STAGE_WRITES_VERTEX_ARRAY = 1 << 3, /* its outputs are, and its invocations can read one another's */
+    STAGE_WRITES_VERTEX_ARRAY = 1 << 3, /* so are its outputs, and invocations can read one another's */
     STAGE_HAS_WORKGROUPS = 1 << 4,      /* its invocations can meet at barriers */
     STAGE_HAS_LOCAL_SIZE = 1 << 5,      /* the shader says how large a workgroup is */
     STAGE_HAS_HELPERS = 1 << 6,         /* some invocations run only for derivatives, and must have no effect */
@@ -64,7 +64,7 @@ static inline bool stage_has(enum stage stage, enum stage_flag flag)
     return stage_traits[stage].flags & flag;
 }
 
-/* A mask with a bit for each enum stage of the bind point. For a constant, it is a constant. */
+/* A mask with a bit for each enum stage of the bind point. It folds to a constant if the argument is one. */
 static inline unsigned stages_of(enum bind_point bind_point)
 {
 #define ROW(id, bit, model, own, ...) | (BIND_POINT_##own == bind_point ? 1U << STAGE_##id : 0)
@@ -80,6 +80,6 @@ static inline unsigned bind_points_of(VkShaderStageFlags stages)
 #undef ROW
 }
 
-/* These give STAGE_COUNT and BIND_POINT_COUNT for what the device does not have. */
+/* These return STAGE_COUNT or BIND_POINT_COUNT for a stage or bind point that the device does not support. */
 enum stage stage_from_bit(VkShaderStageFlagBits bit);
 enum bind_point bind_point_from_api(VkPipelineBindPoint bind_point);

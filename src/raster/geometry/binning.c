@@ -107,7 +107,7 @@ static uint32_t keep_vertices(struct binner *binner, const struct primitives *p,
 
 static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *projected)
 {
-    struct word_range distances = distance_words(layout);
+    struct word_range distances = slots_distance_words(layout);
     for (unsigned word = distances.first; word < distances.end; word++)
         for (size_t i = 0; i < p->vertex_count; i++)
             projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;

@@ -197,7 +197,7 @@ static bool is_culled(const struct primitive *shape)
         for (unsigned i = 0; i < 4; i++)
             if (!isfinite(shape->records[corner][i]))
                 return true;
-    struct word_range distances = distance_words(shape->layout);
+    struct word_range distances = slots_distance_words(shape->layout);
     for (unsigned word = distances.first; word < distances.end; word++) {
         bool all_outside = true;
         for (unsigned corner = 0; corner < shape->corner_count; corner++)
