@@ -14,7 +14,7 @@ static unsigned counters_of(const struct query_scope *scope, enum counter counte
     unsigned count = 0;
     unsigned stream = scope->stream % MAX_STREAMS;
     if (scope->type == VK_QUERY_TYPE_PIPELINE_STATISTICS) {
-        for_each_bit(statistic, scope->statistics & low_bits(COUNTER_GENERATED))
+        for_each_bit(statistic, counters_of_statistics(scope->statistics))
             counters[count++] = statistic;
     } else if (scope->type == VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT) {
         counters[count++] = COUNTER_CAPTURED + stream;

@@ -1,10 +1,13 @@
+/* The memory of the bins, and their lock-free lists. */
 #include "raster/bins.h"
 
-/* Address space only. The budget decides how much of it is touched. */
+/* The region is only reserved address space. TUNE_BIN_BYTES limits how much of it is touched. */
 #define LARGEST_REGION (UINT64_C(2) << 30)
 #define SMALLEST_REGION (UINT64_C(64) << 20)
 #define BLOCK_BYTES (64 << 10)
 
+_Static_assert(sizeof(struct triangle) - offsetof(struct triangle, vertices) == sizeof(struct bin_entry),
+               "an entry is the end of a triangle");
 static uint32_t bin_count(const struct bins *bins)
 {
     return bins->columns * bins->rows * bins->layers;
@@ -39,7 +42,7 @@ bool bins_begin_pass(struct bins *bins, const struct pass *pass)
     return true;
 }
 
-/* The table is all zeros between passes. A vast one was barely touched, and is cheaper to map anew. */
+/* The table must be all zeros between passes. A very large one is cheaper to map afresh than to clear. */
 void bins_end_pass(struct bins *bins)
 {
     size_t size = bin_count(bins) * (sizeof(struct bin) + sizeof(uint32_t));
@@ -51,6 +54,7 @@ void bins_end_pass(struct bins *bins)
 
 void bins_empty(struct bins *bins)
 {
+    /* The first bytes stay unused, so that an offset of 0 can mean "none". */
     bins->used = CACHE_LINE;
     bins->touched_count = 0;
 }
@@ -63,10 +67,12 @@ void bins_free(struct bins *bins)
 
 uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size)
 {
+    assert(size % 16 == 0);
     if (size <= allocator->end - allocator->next) {
         allocator->next += size;
         return allocator->next - size;
     }
+    /* A large request gets memory of its own, so that the rest of the thread's block is not wasted. */
     bool takes_block = size < BLOCK_BYTES / 4;
     uint64_t taken = takes_block ? BLOCK_BYTES : align_up(size, CACHE_LINE);
     uint64_t start = atomic_fetch_add_explicit(&bins->used, taken, memory_order_relaxed);
@@ -81,9 +87,11 @@ uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t s
 
 void bins_push(struct bins *bins, struct bin_allocator *allocator, uint32_t bin, struct segment segment)
 {
+    assert(bin < bin_count(bins));
     uint32_t offset = bins_alloc(bins, allocator, sizeof segment);
     if (!offset)
         return;
+    /* Relaxed order is enough, because nobody reads the list before the pool has joined its threads. */
     segment.next = atomic_exchange_explicit(&bins->bins[bin].last_segment, offset, memory_order_relaxed);
     memcpy(bins_at(bins, offset), &segment, sizeof segment);
     if (!segment.next)

@@ -1,23 +1,34 @@
 /*
- * What the geometry stages leave for the tiles. It all lies in one region, so that 32-bit offsets can name it.
- * A bin is a list of segments, which any thread may push to; the tile puts them in order by their numbers.
+ * The bins: what the geometry stages leave for the tiles. Vertex records, entries and segments all lie in one region,
+ * and refer to one another by 32-bit offsets.
+ *
+ *     bin of a tile
+ *     last_segment --> segment --next--> segment --next--> 0
+ *                         |                 |
+ *                      entries           entries       16 bytes for each triangle
+ *                       / | \
+ *                    vertex records                    shared by triangles and by tiles
+ *
+ * A segment is a run of triangles with one draw state, or a clear. Any thread can push one with a single atomic
+ * exchange, so a bin's list is in no particular order. The tile sorts it by the segments' numbers, which restores
+ * Vulkan, "Rasterization Order". Nothing is freed by itself: the region is reset once the tiles have run.
  */
 #pragma once
 
 #include "raster/draw.h"
 #include "raster/pass.h"
 
-/* In the lowest bits of an entry's first vertex, beside TRIANGLE_FRONT_FACING. */
-#define TRIANGLE_UNBIASED 2       /* it stands for a point or line */
+/* Records are aligned to 16 bytes, so the offset of a first vertex has room for these and TRIANGLE_FRONT_FACING. */
+#define TRIANGLE_UNBIASED 2       /* it is part of a point or line, so set-up adds no depth bias */
 #define TRIANGLE_CENTRE_SAMPLED 4 /* a pixel's centre decides for all its samples */
 
-/* The last member of a struct triangle. */
+/* A binned triangle. It has the layout of the last two members of struct triangle, which set-up copies it to. */
 struct bin_entry {
     uint32_t vertices[3], primitive_id;
 };
 
 struct segment {
-    uint64_t number;
+    uint64_t number; /* the chunk in the high 32 bits, and the order within that chunk in the low ones */
     union {
         const struct draw_state *state;
         const struct attachment_clear *clear; /* if there are no entries */
@@ -31,39 +42,44 @@ struct bin {
     bool started;                  /* its load operations have been done */
 };
 
-/* Inclusive, in pixels or tiles. */
+/* A rectangle of pixels or tiles. Both corners are included. */
 struct box2d {
     int32_t x0, y0, x1, y1;
 };
 
 struct bins {
     struct pages region;
-    _Atomic uint64_t used;
+    _Atomic uint64_t used; /* bytes of the region that have been handed out */
     atomic_bool failed;
 
-    struct box2d area;
+    struct box2d area; /* the render area, cut to the attachments */
     uint32_t columns, rows, layers;
-    struct pages table; /* the bins, then the numbers of those that have segments */
+    struct pages table; /* the memory of `bins` and `touched` */
     struct bin *bins;
-    uint32_t *touched;
+    uint32_t *touched; /* the indices of the bins that have segments */
     _Atomic uint32_t touched_count;
 };
 
-/* A thread's piece of the region. All zeros is empty. */
+/* The block of the region that one thread allocates from, without atomics. All zeros is an empty block. */
 struct bin_allocator {
     uint32_t next, end;
 };
 
+/* Makes an empty bin for each tile of each layer. Returns false when out of memory. */
 bool bins_begin_pass(struct bins *bins, const struct pass *pass);
 void bins_end_pass(struct bins *bins);
 
-/* After the tiles have taken all segments. The threads' allocators must be emptied too. */
+/* Resets the region, after the tiles have taken all segments. The threads' allocators must be reset too. */
 void bins_empty(struct bins *bins);
 void bins_free(struct bins *bins);
 
-/* The offset of `size` bytes, a multiple of 16. 0 when the region is full, which sets `failed`. */
+/*
+ * Allocates `size` bytes, a multiple of 16, and returns their offset. If the region is full, sets `failed` and returns
+ * 0.
+ */
 uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size);
 
+/* Adds a copy of the segment to a bin. Several threads may push at once, but not while tiles run. */
 void bins_push(struct bins *bins, struct bin_allocator *allocator, uint32_t bin, struct segment segment);
 
 static inline void *bins_at(const struct bins *bins, uint32_t offset)
@@ -73,7 +89,8 @@ static inline void *bins_at(const struct bins *bins, uint32_t offset)
 
 static inline struct box2d box_of_rect(VkRect2D rect)
 {
-    int64_t x1 = (int64_t)rect.offset.x + rect.extent.width - 1, y1 = (int64_t)rect.offset.y + rect.extent.height - 1;
+    int64_t x1 = (int64_t)rect.offset.x + rect.extent.width - 1;
+    int64_t y1 = (int64_t)rect.offset.y + rect.extent.height - 1;
     return (struct box2d){rect.offset.x, rect.offset.y, (int32_t)MIN(x1, INT32_MAX), (int32_t)MIN(y1, INT32_MAX)};
 }
 

@@ -4,17 +4,17 @@
 #include "raster/draw.h"
 #include "simd/simd.h"
 
-/* The smallest depth difference that an attachment can tell, the spec's r. The constant factor counts in it. */
+/* The minimum resolvable difference of the depth attachment, the spec's r. It scales the constant factor. */
 struct bias_unit {
     float size;
-    bool is_relative; /* to the power of two at or below the primitive's largest depth */
+    bool is_relative; /* `size` is multiplied by the power of two at or below the primitive's largest depth */
 };
 
 static inline struct bias_unit bias_unit_of(const struct depth_bias *bias, const struct format *depth)
 {
     if (!depth || bias->representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
         return (struct bias_unit){1, false};
-    /* A float's rounding can swallow one step of 24 bits. The spec allows two, unless the bias is to be exact. */
+    /* One step of a 24-bit depth can be lost in a float's rounding. Unless the bias is exact, r may be two steps. */
     unsigned bits = bias->is_exact ? depth->channels[0].bits : MIN(depth->channels[0].bits, 23);
     if (depth->numeric != NUMERIC_SFLOAT)
         return (struct bias_unit){1.0F / (float)(1U << bits), false};

@@ -17,13 +17,13 @@ struct linkage {
     uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
 
     uint32_t used_attachments, written_attachments; /* masks */
-    int depth_order;       /* 1 if only smaller or equal depths pass the test, -1 if only greater or equal, else 0 */
+    int depth_order;       /* 1 if nothing above the stored depth passes the test, -1 if nothing below, else 0 */
     bool reads_own_writes; /* through input attachments, without a barrier */
-    bool may_skip_hidden;  /* a fragment that its interpolated depth hides has no effect */
+    bool may_skip_hidden;  /* a fragment whose interpolated depth fails the test has no effect */
 
     /* See deferral.c. */
     bool overwrites;       /* a fragment that passes its depth test replaces its colours whole, and does nothing else */
-    bool occludes;         /* besides, it writes depth, and nothing but that test can stop it */
+    bool occludes;         /* it also writes depth, and only the depth test can reject it */
     uint32_t shading_cost; /* roughly, in instructions */
 };
 
@@ -38,7 +38,7 @@ struct viewport {
     VkRect2D scissor;
 };
 
-/* The fixed-function state that is data. */
+/* The fixed-function state that is read at run time, and is not compiled into programs. */
 struct raster_state {
     uint8_t topology, patch_size, polygon_mode, cull_mode, line_mode, samples, stream;
     bool discards, restarts, clockwise_is_front, provokes_last, domain_starts_low;
@@ -52,8 +52,7 @@ struct raster_state {
     struct viewport viewports[];
 };
 
-/* What is shared by draws that follow one another without a change of state. All that it points at outlives the pass.
- */
+/* The state that consecutive draws share. Everything that it points to outlives the pass. */
 struct draw_state {
     const struct linkage *linkage;
     const struct program_code *codes[STAGE_COUNT];
@@ -82,7 +81,7 @@ struct feedback_buffer {
     uint64_t size, used;
 };
 
-/* Running totals. The first ones are in the order of VkQueryPipelineStatisticFlagBits. */
+/* The running totals behind queries. The first ones are in the order of VkQueryPipelineStatisticFlagBits. */
 enum counter {
     COUNTER_VERTICES,
     COUNTER_PRIMITIVES,
@@ -100,3 +99,9 @@ enum counter {
     COUNTER_OFFERED = COUNTER_CAPTURED + MAX_STREAMS,
     COUNTER_COUNT = COUNTER_OFFERED + MAX_STREAMS,
 };
+
+/* A mask of the counters behind these pipeline statistics. */
+static inline uint64_t counters_of_statistics(VkQueryPipelineStatisticFlags statistics)
+{
+    return statistics & low_bits(COUNTER_COMPUTE_INVOCATIONS + 1);
+}

@@ -1,4 +1,7 @@
-/* Cuts draws into batches and chunks, and decides when the threads run geometry and when tiles. */
+/*
+ * Cuts draws into batches, groups batches into chunks of similar cost, and decides when the threads run geometry and
+ * when they run tiles.
+ */
 #include "raster/raster.h"
 
 #include <stdlib.h>
@@ -28,13 +31,13 @@ struct raster {
     struct pass pass;
     struct bins bins;
     struct feedback_buffer *feedback;
-    struct fallible_arena states;
+    struct fallible_arena states; /* copies of the draw states that queued batches and bins refer to */
     const struct draw_state *last_state;
 
     struct geometry_batch *batches;
     uint32_t batch_count, chunk_count, open_cost;
-    uint32_t chunk_ends[MAX_BATCHES];
-    uint64_t chunks_before;
+    uint32_t chunk_ends[MAX_BATCHES]; /* for each chunk, the index after its last batch */
+    uint64_t chunks_before; /* how many have run since the last full flush, so that segment numbers keep rising */
     _Alignas(CACHE_LINE) _Atomic uint32_t next_chunk;
 
     enum tile_finish finish;
@@ -50,9 +53,10 @@ static const struct {
     [ISA_AVX512] = {rasterize_avx512, &culling_avx512},
 };
 
-/* A worker's pages are not touched before its thread has work. */
+/* A worker is set up on first use, so that a thread which never gets work never touches its pages. */
 static struct raster_worker *worker_for(struct raster *raster, unsigned thread)
 {
+    assert(thread < pool_size(raster->pool));
     struct raster_worker *worker = &raster->workers[thread];
     if (worker->tile.bins)
         return worker;
@@ -73,6 +77,7 @@ static void tile_task(void *context, uint32_t index, unsigned thread)
     trace_end(start, "tile", NULL);
 }
 
+/* Runs the tiles that have something in their bins, or all tiles, and leaves the bins empty. */
 static void run_tiles(struct raster *raster, enum tile_finish finish, bool visits_all)
 {
     struct bins *bins = &raster->bins;
@@ -87,7 +92,10 @@ static void run_tiles(struct raster *raster, enum tile_finish finish, bool visit
             raster->workers[i].geometry.binner.allocator = (struct bin_allocator){0};
 }
 
-/* The budget is checked before a chunk is taken, so the chunks that have run are always the first ones. */
+/*
+ * Takes chunks until none are left or the bins have reached their budget. A chunk that is taken is always finished, so
+ * the bins hold a prefix of the primitives, and the tiles can run at that point without breaking their order.
+ */
 static void geometry_task(void *context, uint32_t index UNUSED, unsigned thread)
 {
     struct raster *raster = context;
@@ -133,6 +141,7 @@ void raster_flush_geometry(struct raster *raster)
 
 static void flush_all(struct raster *raster, enum tile_finish finish)
 {
+    /* Clears and resolves apply even to tiles that no triangle touches. */
     bool has_work_everywhere = false;
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
         const struct attachment *attachment = &raster->pass.attachments[i];
@@ -141,6 +150,8 @@ static void flush_all(struct raster *raster, enum tile_finish finish)
     }
     raster_flush_geometry(raster);
     run_tiles(raster, finish, has_work_everywhere);
+
+    /* The clears are in memory, so the rest of the pass must load what is there. */
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         if (raster->pass.attachments[i].load == VK_ATTACHMENT_LOAD_OP_CLEAR)
             raster->pass.attachments[i].load = VK_ATTACHMENT_LOAD_OP_LOAD;
@@ -182,19 +193,21 @@ void raster_clear(struct raster *raster, const struct attachment_clear *clear)
     add_batch(raster, &(struct geometry_batch){.clear = clear}, 0);
 }
 
+/* Cuts one view of a draw into batches. */
 static void add_batches(struct raster *raster, const struct draw *draw, uint32_t view)
 {
     const struct draw_state *state = raster->last_state;
     uint32_t cost = state->linkage->last_stage == STAGE_VERTEX ? 1 : TUNE_AMPLIFIED_COST;
     uint32_t limit = MIN(MAX_BATCH_PRIMITIVES / cost, MAX_BATCH_CORNERS / geometry_corners_per_primitive(state));
     for (uint32_t instance = 0; instance < draw->instance_count && !raster->bins.failed;) {
-        struct geometry_batch batch,
-            cursor = {.state = state, .draw = *draw, .first_instance = instance, .instance_count = 1, .view = view};
+        struct geometry_batch batch;
+        struct geometry_batch cursor = {
+            .state = state, .draw = *draw, .first_instance = instance, .instance_count = 1, .view = view};
         geometry_take_primitives(&batch, &cursor, limit);
         if (!batch.primitive_count)
             return;
 
-        /* Small instances share a batch, and so its vectors. */
+        /* If a whole instance fits in the batch, later instances join it, so that they fill its vectors. */
         if (cursor.strip_start >= draw->count)
             batch.instance_count = MIN(limit / batch.primitive_count, draw->instance_count - instance);
         instance += batch.instance_count;
@@ -225,6 +238,7 @@ void raster_set_feedback(struct raster *raster, struct feedback_buffer *buffers)
 
 uint64_t raster_counter(const struct raster *raster, enum counter counter)
 {
+    assert(counter < COUNTER_COUNT);
     uint64_t sum = 0;
     for (unsigned i = 0; i < pool_size(raster->pool); i++)
         sum += raster->workers[i].geometry.counters[counter];
@@ -261,8 +275,8 @@ void raster_destroy(struct raster *raster)
         if (!worker->tile.bins)
             continue;
         struct geometry_worker *geometry = &worker->geometry;
-        struct pages *all[] = {&worker->shader_memory, &worker->tile.buffer, &worker->tile.order, &geometry->projected,
-                               &geometry->marks};
+        struct pages *all[] = {&worker->shader_memory, &worker->tile.buffer, &worker->tile.sorted_segments,
+                               &geometry->projected, &geometry->marks};
         for (size_t i = 0; i < ARRAY_SIZE(all); i++)
             pages_free(all[i]);
         for (size_t i = 0; i < ARRAY_SIZE(geometry->records); i++)

@@ -1,6 +1,11 @@
 /*
- * The rasterizer, sort-middle. Draws wait as batches. All threads take those through the geometry stages into bins,
- * and then take tiles through the fragment stage. Nothing is sure to have happened before a flush.
+ * A sort-middle rasterizer.
+ *
+ *     draws -> batches -> chunks ==> geometry stages -> bins ==> tiles -> attachments in memory
+ *
+ * A draw is only cut into batches and queued. At a flush, the threads take chunks of batches through the geometry
+ * stages, which sort triangles into a bin for each tile. Then each tile is taken by one thread, which rasterizes and
+ * shades its bin in the order of the API. Each ==> is a hand-out of work to all threads.
  */
 #pragma once
 
@@ -10,28 +15,31 @@
 
 struct raster;
 
+/* Returns NULL when out of memory. */
 struct raster *raster_create(struct pool *pool);
 void raster_destroy(struct raster *raster);
 
-/* True once it has run out of memory. It drops all work from then on. */
+/* Whether the rasterizer has run out of memory or been stopped. It drops all work from then on. */
 bool raster_has_failed(const struct raster *raster);
 
 void raster_begin_pass(struct raster *raster, const struct pass *pass);
+/* Queues a draw. Both structures are copied, but what they point to must outlive the pass. */
 void raster_draw(struct raster *raster, const struct draw_state *state, const struct draw *draw);
 
-/* `clear` must outlive the pass. */
+/* Queues a clear, in order with the draws. `clear` must outlive the pass. */
 void raster_clear(struct raster *raster, const struct attachment_clear *clear);
 
 /* Runs the geometry stages of all draws so far. */
 void raster_flush_geometry(struct raster *raster);
 
-/* Brings the attachments in memory up to date. */
+/* Runs everything that is queued and stores the tiles, so that memory is up to date. The pass stays open. */
 void raster_flush(struct raster *raster);
 
+/* Flushes, and also applies the store operations and resolves. */
 void raster_end_pass(struct raster *raster);
 
-/* MAX_FEEDBACK_BUFFERS buffers that later draws append to, or NULL. */
+/* Sets the MAX_FEEDBACK_BUFFERS buffers that later draws append to. NULL ends transform feedback. */
 void raster_set_feedback(struct raster *raster, struct feedback_buffer *buffers);
 
-/* As of the last flush of geometry. */
+/* A counter's total over all threads, as of the last flush of geometry. */
 uint64_t raster_counter(const struct raster *raster, enum counter counter);

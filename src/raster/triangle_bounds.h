@@ -1,4 +1,6 @@
-/* The pixels and tiles that a triangle may touch, for a triangle in each lane. Culling and set-up must agree on them.
+/*
+ * The pixels and tiles that a triangle may touch, for a triangle in each lane. Culling and set-up share this code,
+ * because they must agree.
  */
 #pragma once
 

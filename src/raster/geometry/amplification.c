@@ -1,14 +1,17 @@
-/* Runs the stages that make more geometry than they get, in pieces that keep the memory bounded. */
+/*
+ * Runs the tessellation and geometry stages. They can multiply their input many times over, so they take a few
+ * primitives at a time and pass the output on, which bounds the memory.
+ */
 #include "raster/geometry/geometry.h"
 
-/* Shaders find their input records by offset. */
+/* Shaders address their input records by byte offset, not by vertex number. */
 static void corners_to_offsets(struct primitives *p)
 {
     for (uint32_t i = 0; i < p->count * p->corner_count; i++)
         p->corners[i] *= p->stride;
 }
 
-static void pass_on(struct geometry_worker *worker, struct primitives *p)
+static void flush_tessellated(struct geometry_worker *worker, struct primitives *p)
 {
     if (worker->state->codes[STAGE_GEOMETRY])
         geometry_run_shader(worker, p);
@@ -79,6 +82,7 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
         worker->counters[COUNTER_PATCHES]++;
 
         read_levels(&linkage->patch, control.patch_record, levels);
+        /* Neighbouring patches often have the same levels, and then the last tessellation serves again. */
         if (!i || memcmp((void *)levels, (void *)previous_levels, sizeof levels) != 0)
             tessellator_run(modes, state->raster->domain_starts_low, levels, patch);
         memcpy(previous_levels, levels, sizeof levels);
@@ -92,18 +96,20 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
         worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
         append_patch(worker, &out, patches->ids[i]);
         if (out.count >= MAX_BATCH_PRIMITIVES / 2 || out.vertex_count >= MAX_BATCH_PRIMITIVES)
-            pass_on(worker, &out);
+            flush_tessellated(worker, &out);
     }
-    pass_on(worker, &out);
+    flush_tessellated(worker, &out);
 }
 
-/* The strips of one stream, as lists. Returns a mask of the streams that have vertices. */
+/* Turns the strips that were emitted to one stream into a list. Returns a mask of all streams that have vertices. */
 static uint32_t assemble_stream(struct geometry_worker *worker, const struct geometry_call *call, unsigned stream,
                                 struct primitives *out)
 {
     const struct geometry_modes *modes = &worker->state->linkage->geometry;
     bool provokes_last = worker->state->raster->provokes_last;
-    uint32_t streams = 0, recent[3] = {0}, length = 0;
+    uint32_t streams = 0;
+    uint32_t recent[3] = {0};
+    uint32_t length = 0;
     out->count = 0;
     for (uint32_t invocation = 0; invocation < call->invocation_count; invocation++) {
         for (uint32_t i = 0, vertex = invocation * modes->max_vertices; i < call->vertex_counts[invocation];
@@ -120,6 +126,7 @@ static uint32_t assemble_stream(struct geometry_worker *worker, const struct geo
 
             uint32_t *corners = &out->corners[(size_t)out->count * out->corner_count];
             memcpy(corners, &recent[3 - out->corner_count], out->corner_count * sizeof *corners);
+            /* Every second triangle of a strip has its winding reversed. Swap the two vertices that do not provoke. */
             if (out->corner_count == 3 && length % 2 == 0) {
                 corners[1] = recent[provokes_last ? 0 : 2];
                 corners[provokes_last ? 0 : 2] = recent[1];
@@ -134,7 +141,8 @@ void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
 {
     const struct linkage *linkage = worker->state->linkage;
     const struct geometry_modes *modes = &linkage->geometry;
-    uint32_t room = MAX(modes->max_vertices, 1) * modes->invocations, step = MAX(MAX_BATCH_PRIMITIVES / room, 1);
+    uint32_t vertices_per_primitive = MAX(modes->max_vertices, 1) * modes->invocations;
+    uint32_t step = MAX(MAX_BATCH_PRIMITIVES / vertices_per_primitive, 1);
     struct primitives out = {
         .stride = slots_record_bytes(&linkage->records[STAGE_GEOMETRY]),
         .corners = worker->emitted_corners,
@@ -142,7 +150,7 @@ void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
         .ids = worker->emitted_ids,
         .are_strips = true,
     };
-    size_t vertices = PADDED((size_t)step * room);
+    size_t vertices = PADDED((size_t)step * vertices_per_primitive);
     struct geometry_call call = {
         .inputs = in->records,
         .corner_count = in->corner_count,

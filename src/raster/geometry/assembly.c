@@ -1,4 +1,7 @@
-/* Primitive assembly: from a draw's elements to the corners of primitives, with each distinct vertex once. */
+/*
+ * Primitive assembly (Vulkan, "Primitive Topologies"): turns a draw's elements into the corners of primitives, and
+ * finds the distinct vertices among them so that each is shaded once in a batch.
+ */
 #include "raster/geometry/geometry.h"
 
 /* A strip of n elements has (n - overlap) / step primitives. */
@@ -25,11 +28,16 @@ static struct topology_layout layout_of(const struct raster_state *state)
                                                  : (struct topology_layout){patch_size, patch_size, 0};
 }
 
-/* Only a geometry shader sees adjacent vertices. */
+static bool topology_has_adjacency(VkPrimitiveTopology topology)
+{
+    return topology >= VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY &&
+           topology <= VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY;
+}
+
+/* Only a geometry shader can see adjacent vertices, so without one they are not even shaded. */
 static bool drops_adjacency(const struct draw_state *state)
 {
-    return state->raster->topology >= VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY &&
-           state->raster->topology < VK_PRIMITIVE_TOPOLOGY_PATCH_LIST && !state->codes[STAGE_GEOMETRY];
+    return topology_has_adjacency(state->raster->topology) && !state->codes[STAGE_GEOMETRY];
 }
 
 uint32_t geometry_corners_per_primitive(const struct draw_state *state)
@@ -40,19 +48,20 @@ uint32_t geometry_corners_per_primitive(const struct draw_state *state)
 static ALWAYS_INLINE uint32_t index_at(const struct draw *draw, uint32_t element)
 {
     const struct index_buffer *indices = &draw->indices;
-    uint64_t place = (uint64_t)draw->first + element;
+    uint64_t position = (uint64_t)draw->first + element;
     if (!indices->index_size)
-        return (uint32_t)place;
-    if (place >= indices->count)
+        return (uint32_t)position;
+    if (position >= indices->count)
         return 0;
-    return indices->index_size == 4   ? ((const uint32_t *)indices->bytes)[place]
-           : indices->index_size == 2 ? ((const uint16_t *)indices->bytes)[place]
-                                      : indices->bytes[place];
+    return indices->index_size == 4   ? ((const uint32_t *)indices->bytes)[position]
+           : indices->index_size == 2 ? ((const uint16_t *)indices->bytes)[position]
+                                      : indices->bytes[position];
 }
 
 struct strip {
-    uint32_t start, first, count; /* the primitives to take */
-    uint32_t known;               /* how many it has, or more than first + count */
+    uint32_t start;        /* its first element */
+    uint32_t first, count; /* the primitives to take */
+    uint32_t known;        /* how many primitives it has; if its end was not found, some number above first + count */
 };
 
 /* Takes up to `limit` primitives of the strip at the cursor, and moves the cursor on. */
@@ -66,9 +75,10 @@ static struct strip take_strip(struct geometry_batch *cursor, uint32_t limit)
     uint32_t end = draw->count;
     if (state->restarts && draw->indices.index_size) {
         uint32_t restart = state->restart_index;
-        uint64_t horizon = strip.start + ((uint64_t)strip.first + limit + 1) * layout.step + layout.overlap;
+        /* Look for a restart only one primitive further than we take, which tells whether the strip ends there. */
+        uint64_t scan_end = strip.start + ((uint64_t)strip.first + limit + 1) * layout.step + layout.overlap;
         for (end = strip.start + strip.first * layout.step;
-             end < MIN(draw->count, horizon) && index_at(draw, end) != restart;)
+             end < MIN(draw->count, scan_end) && index_at(draw, end) != restart;)
             end++;
     }
     strip.known = end - strip.start > layout.overlap ? (end - strip.start - layout.overlap) / layout.step : 0;
@@ -90,17 +100,21 @@ void geometry_take_primitives(struct geometry_batch *batch, struct geometry_batc
     cursor->first_primitive_id += batch->primitive_count;
 }
 
-/* The corners are followed by their neighbours across the next edge. */
+/*
+ * Vulkan, "Triangle Strips With Adjacency". Each corner is followed by the vertex across the edge to the next corner.
+ */
 static void triangle_strip_with_adjacency(uint32_t i, bool is_last, bool provokes_last, uint32_t elements[6])
 {
-    uint32_t base = 2 * i, behind = i ? base - 2 : 1, ahead = base + (is_last ? 5 : 6);
+    uint32_t base = 2 * i;
+    uint32_t behind = i ? base - 2 : 1;
+    uint32_t ahead = base + (is_last ? 5 : 6);
     const uint32_t even[] = {base, behind, base + 2, ahead, base + 4, base + 3};
     const uint32_t odd[] = {base + 2, behind, base, base + 3, base + 4, ahead};
     for (unsigned corner = 0; corner < 6; corner++)
         elements[corner] = i % 2 == 0 ? even[corner] : odd[(corner + (provokes_last ? 0 : 2)) % 6];
 }
 
-/* The provoking vertex comes first or last, and the winding is kept. */
+/* Lists the elements of a strip's primitive i, with the provoking vertex first or last and the winding preserved. */
 static void elements_of_primitive(const struct raster_state *state, struct topology_layout layout,
                                   const struct strip *strip, uint32_t i, uint32_t *elements)
 {
@@ -140,7 +154,7 @@ static void read_indices(const struct draw *draw, uint32_t first, uint32_t count
     }
 }
 
-/* Returns how many elements the strip's primitives brought in. */
+/* Writes the index of each corner of the strip's primitives. Returns how many new elements they use, for statistics. */
 static uint32_t read_strip(const struct geometry_batch *batch, const struct strip *strip, uint32_t *indices)
 {
     const struct raster_state *state = batch->state->raster;
@@ -149,8 +163,10 @@ static uint32_t read_strip(const struct geometry_batch *batch, const struct stri
     if (!layout.overlap && !drops) {
         read_indices(&batch->draw, strip->start + strip->first * layout.step, strip->count * layout.corners, indices);
     } else {
-        uint32_t first_kept = drops && layout.corners == 4, step = drops && layout.corners == 6 ? 2 : 1;
-        uint32_t kept = geometry_corners_per_primitive(batch->state), elements[6];
+        uint32_t first_kept = drops && layout.corners == 4;
+        uint32_t step = drops && layout.corners == 6 ? 2 : 1;
+        uint32_t kept = geometry_corners_per_primitive(batch->state);
+        uint32_t elements[6];
         for (uint32_t i = strip->first; i < strip->first + strip->count; i++) {
             elements_of_primitive(state, layout, strip, i, elements);
             for (uint32_t corner = 0; corner < kept; corner++)
@@ -161,10 +177,11 @@ static uint32_t read_strip(const struct geometry_batch *batch, const struct stri
 }
 
 /*
- * Turns the indices in `corners` into numbers of distinct vertices. The table is never cleared: an entry counts only
- * if the vertex that it names has the index. Indices that collide in it are shaded twice.
+ * Replaces the indices in `corners` by numbers of distinct vertices, and returns how many there are. The table is a
+ * direct-mapped cache that is never cleared: an entry is a hit only if the vertex that it names has this index. A
+ * collision merely makes a vertex be shaded twice.
  */
-static uint32_t find_distinct(struct geometry_worker *w, uint32_t corner_count)
+static uint32_t deduplicate_by_hash(struct geometry_worker *w, uint32_t corner_count)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < corner_count; i++) {
@@ -179,11 +196,15 @@ static uint32_t find_distinct(struct geometry_worker *w, uint32_t corner_count)
     return count;
 }
 
-/* The same for indices that lie close together, as in most meshes. No step waits for the one before. 0 if they do not.
+/*
+ * The same for indices that span a small range, as in most meshes: mark those that are used, and number them with a
+ * prefix sum. This is faster because no look-up depends on the store before it. Returns 0 if the range is too large.
  */
-static uint32_t find_distinct_in_range(struct geometry_worker *w, uint32_t corner_count)
+static uint32_t deduplicate_in_range(struct geometry_worker *w, uint32_t corner_count)
 {
-    uint32_t lowest = UINT32_MAX, highest = 0, count = 0;
+    uint32_t lowest = UINT32_MAX;
+    uint32_t highest = 0;
+    uint32_t count = 0;
     for (size_t i = 0; i < corner_count; i++) {
         lowest = MIN(lowest, w->corners[i]);
         highest = MAX(highest, w->corners[i]);
@@ -218,12 +239,15 @@ static uint32_t take_all_as_distinct(struct geometry_worker *w, uint32_t corner_
     return corner_count;
 }
 
+/* Applies the vertex offset, numbers the primitives, and repeats the first instance's lists for the others. */
 static void repeat_for_instances(struct geometry_worker *w, struct primitives *p)
 {
     const struct geometry_batch *batch = w->batch;
-    size_t vertices = p->vertex_count, corners = (size_t)p->count * p->corner_count, primitives = p->count;
-    uint32_t first_instance = batch->draw.first_instance + batch->first_instance,
-             vertex_offset = batch->draw.vertex_offset;
+    size_t vertices = p->vertex_count;
+    size_t corners = (size_t)p->count * p->corner_count;
+    size_t primitives = p->count;
+    uint32_t first_instance = batch->draw.first_instance + batch->first_instance;
+    uint32_t vertex_offset = batch->draw.vertex_offset;
     for (size_t i = 0; i < vertices; i++) {
         w->vertex_indices[i] += vertex_offset;
         w->instance_indices[i] = first_instance;
@@ -242,7 +266,7 @@ static void repeat_for_instances(struct geometry_worker *w, struct primitives *p
     for (size_t i = primitives; i < p->count; i++)
         w->ids[i] = w->ids[i - primitives];
 
-    /* The lanes past the end run too, so they get a real vertex. */
+    /* The lanes past the end of the last vector run too, so they get a valid vertex to fetch. */
     for (size_t i = p->vertex_count; i % SUBGROUP_SIZE; i++) {
         w->vertex_indices[i] = w->vertex_indices[i - 1];
         w->instance_indices[i] = w->instance_indices[i - 1];
@@ -264,11 +288,13 @@ struct primitives geometry_assemble(struct geometry_worker *w)
             (uint64_t)read_strip(batch, &strip, &w->corners[(size_t)p.count * p.corner_count]) * batch->instance_count;
         p.count += strip.count;
     }
+    assert(p.count * batch->instance_count <= MAX_BATCH_PRIMITIVES);
+    assert(p.count * batch->instance_count * p.corner_count <= MAX_BATCH_CORNERS);
     bool may_repeat = batch->draw.indices.index_size || layout.overlap;
     uint32_t corner_count = p.count * p.corner_count;
-    p.vertex_count = (may_repeat ? find_distinct_in_range : take_all_as_distinct)(w, corner_count);
+    p.vertex_count = (may_repeat ? deduplicate_in_range : take_all_as_distinct)(w, corner_count);
     if (!p.vertex_count)
-        p.vertex_count = find_distinct(w, corner_count);
+        p.vertex_count = deduplicate_by_hash(w, corner_count);
     repeat_for_instances(w, &p);
     return p;
 }

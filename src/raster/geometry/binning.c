@@ -1,4 +1,9 @@
-/* Sorts triangles into the bins of the tiles that their bounds touch. */
+/*
+ * Sorts triangles into the bins of the tiles that their bounds touch.
+ *
+ * It is a counting sort. Triangles wait in the binner, which counts them for each tile. A flush turns the counts into
+ * offsets, scatters the entries so that each tile's are contiguous, and pushes one segment to each tile's bin.
+ */
 #include "raster/geometry/geometry.h"
 #include "util/tuning.h"
 
@@ -40,7 +45,7 @@ void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t
     add_entry(binner, entry, tiles);
 }
 
-/* Each tile's count has become the place of its next entry. */
+/* Copies each entry to its tiles' lists. By this point `tile_counts` holds the index of each tile's next entry. */
 static void scatter_entries(struct binner *binner, struct bin_entry *sorted)
 {
     for (uint32_t i = 0; i < binner->count; i++) {
@@ -60,22 +65,26 @@ void binner_flush(struct binner *binner)
     struct bins *bins = binner->bins;
     if (!binner->count)
         return;
-    bool shares = binner->placements > TUNE_MAX_PLACEMENTS ||
-                  binner->placements == (uint64_t)binner->count * binner->touched_count;
-    uint32_t start =
-        bins_alloc(bins, &binner->allocator, (shares ? binner->count : binner->placements) * sizeof(struct bin_entry));
+    /*
+     * All tiles share one list if every triangle touches every tile, or if separate lists would take too much memory.
+     * Set-up then drops the triangles that miss a tile.
+     */
+    bool shares_list = binner->placements > TUNE_MAX_PLACEMENTS ||
+                       binner->placements == (uint64_t)binner->count * binner->touched_count;
+    uint32_t start = bins_alloc(bins, &binner->allocator,
+                                (shares_list ? binner->count : binner->placements) * sizeof(struct bin_entry));
 
     struct segment segment = binner->segment;
     for (uint32_t i = 0, next = 0; i < binner->touched_count && start; i++) {
         uint16_t tile = binner->touched[i];
         segment.entries = start + next * sizeof(struct bin_entry);
-        segment.entry_count = shares ? binner->count : binner->tile_counts[tile];
+        segment.entry_count = shares_list ? binner->count : binner->tile_counts[tile];
         bins_push(bins, &binner->allocator, (binner->layer * bins->rows + (tile >> 8)) * bins->columns + (uint8_t)tile,
                   segment);
         binner->tile_counts[tile] = next;
-        next += shares ? 0 : segment.entry_count;
+        next += shares_list ? 0 : segment.entry_count;
     }
-    if (start && shares)
+    if (start && shares_list)
         memcpy(bins_at(bins, start), binner->entries, binner->count * sizeof(struct bin_entry));
     else if (start)
         scatter_entries(binner, bins_at(bins, start));
@@ -87,8 +96,8 @@ void binner_flush(struct binner *binner)
     binner->segment.number++;
 }
 
-/* Copies the records to the bins, with their positions projected. */
-static uint32_t keep_vertices(struct binner *binner, const struct primitives *p, const coded_vertex *projected)
+/* Copies the records to the bins, with their positions projected. Returns their offset, or 0 if there is no room. */
+static uint32_t store_vertices(struct binner *binner, const struct primitives *p, const coded_vertex *projected)
 {
     size_t size = (size_t)p->vertex_count * p->stride;
     uint32_t start = bins_alloc(binner->bins, &binner->allocator, size);
@@ -105,6 +114,7 @@ static uint32_t keep_vertices(struct binner *binner, const struct primitives *p,
     return start;
 }
 
+/* Sends a vertex's triangles to the clipper if any of its clip or cull distances is negative or a NaN. */
 static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *projected)
 {
     struct word_range distances = slots_distance_words(layout);
@@ -113,6 +123,7 @@ static void mark_shader_planes(const struct slot_set *layout, const struct primi
             projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
 }
 
+/* The fast path, for filled triangles in one layer and viewport. Records are stored only if some triangle survives. */
 static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
 {
     coded_vertex *projected = (coded_vertex *)geometry_reserve_memory(worker, &worker->projected,
@@ -120,26 +131,31 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
     if (!projected)
         return;
     worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
-    mark_shader_planes(final_layout(worker->state->linkage), p, projected);
+    mark_shader_planes(geometry_output_layout(worker->state->linkage), p, projected);
     memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
 
-    const size_t lead = worker->state->raster->provokes_last ? 2 : 0, second = (lead + 1) % 3, third = (lead + 2) % 3;
-    uint32_t kept = 0, stride = p->stride;
+    const size_t provoking = worker->state->raster->provokes_last ? 2 : 0;
+    const size_t second = (provoking + 1) % 3;
+    const size_t third = (provoking + 2) % 3;
+    uint32_t records_offset = 0;
+    uint32_t stride = p->stride;
     for (uint32_t first = 0; first < p->count; first += MAX_BATCH_PRIMITIVES) {
         struct culling culling = {&worker->projection, worker->state->raster, projected, &p->corners[3 * (size_t)first],
                                   MIN(p->count - first, MAX_BATCH_PRIMITIVES)};
         uint32_t count = worker->kernels->cull(&culling, worker->survivors);
         for (const struct survivor *survivor = worker->survivors; survivor < worker->survivors + count; survivor++) {
-            uint32_t number = first + (survivor->triangle >> 2), verdict = survivor->triangle & 3;
+            uint32_t number = first + (survivor->triangle >> 2);
+            uint32_t verdict = survivor->triangle & 3;
             if (UNLIKELY(verdict == VERDICT_CLIP)) {
                 geometry_clip_and_bin(worker, p, number);
                 continue;
             }
-            if (UNLIKELY(!kept))
-                kept = keep_vertices(&worker->binner, p, projected);
+            if (UNLIKELY(!records_offset))
+                records_offset = store_vertices(&worker->binner, p, projected);
             const uint32_t *corners = &p->corners[3 * (size_t)number];
-            struct bin_entry entry = {{kept + corners[lead] * stride + verdict, kept + corners[second] * stride,
-                                       kept + corners[third] * stride},
+            struct bin_entry entry = {{records_offset + corners[provoking] * stride + verdict,
+                                       records_offset + corners[second] * stride,
+                                       records_offset + corners[third] * stride},
                                       p->ids[number]};
             add_entry(&worker->binner, entry, survivor->tiles);
         }
@@ -150,7 +166,7 @@ void binner_add_primitives(struct geometry_worker *worker, struct primitives *p)
 {
     struct binner *binner = &worker->binner;
     const struct raster_state *state = worker->state->raster;
-    const struct slot_set *layout = final_layout(worker->state->linkage);
+    const struct slot_set *layout = geometry_output_layout(worker->state->linkage);
     binner->segment.state = worker->state;
     binner->segment.viewport = 0;
     binner->segment.view = binner->layer = worker->batch->view;

@@ -1,3 +1,4 @@
+/* The kernels of culling.h. This file is built once for each instruction set. */
 #include "raster/geometry/culling.h"
 
 #include "raster/triangle_bounds.h"
@@ -5,7 +6,8 @@
 static void project(const struct projection *p, const uint8_t *records, uint32_t stride, uint32_t count,
                     coded_vertex *vertices)
 {
-    const float low = GUARD_LOW * SUBPIXELS, high = GUARD_HIGH * SUBPIXELS;
+    const float low = GUARD_LOW * SUBPIXELS;
+    const float high = GUARD_HIGH * SUBPIXELS;
     const int32_t depth_codes = p->clips_depth ? OUTSIDE_NEAR | OUTSIDE_FAR : 0;
     for (size_t first = 0; first < count; first += SIMD_LANES) {
         const void *addresses[SIMD_LANES];
@@ -14,14 +16,17 @@ static void project(const struct projection *p, const uint8_t *records, uint32_t
         i32xN clip[4];
         i32xN_load_columns(addresses, clip);
 
-        f32xN z = (f32xN)clip[2], w = (f32xN)clip[3], inverse_w = 1.0F / w, screen[3];
+        f32xN z = (f32xN)clip[2];
+        f32xN w = (f32xN)clip[3];
+        f32xN inverse_w = 1.0F / w;
+        f32xN screen[3];
         for (unsigned axis = 0; axis < 3; axis++)
             screen[axis] =
                 f32xN_fma((f32xN)clip[axis] * inverse_w, f32xN_all(p->scale[axis]), f32xN_all(p->offset[axis]));
-        i32xN is_sound = (w > W_TINY) & (w < W_HUGE) & (f32xN_abs(screen[0] + screen[1] + screen[2]) < INFINITY);
+        i32xN is_projectable = (w > W_TINY) & (w < W_HUGE) & (f32xN_abs(screen[0] + screen[1] + screen[2]) < INFINITY);
         i32xN codes = ((screen[0] < low) & OUTSIDE_LEFT) | ((screen[0] > high) & OUTSIDE_RIGHT) |
                       ((screen[1] < low) & OUTSIDE_TOP) | ((screen[1] > high) & OUTSIDE_BOTTOM);
-        codes = i32xN_select(is_sound, codes, i32xN_all(OUTSIDE_EYE));
+        codes = i32xN_select(is_projectable, codes, i32xN_all(OUTSIDE_EYE));
         codes |= (((z < w * p->near) & OUTSIDE_NEAR) | ((z > w) & OUTSIDE_FAR)) & depth_codes;
 
         i32xN x = (i32xN)((u32xN)f32xN_round(screen[0]) << OUTCODE_BITS) | codes;
@@ -39,7 +44,11 @@ static uint32_t cull(const struct culling *c, struct survivor *survivors)
 
     uint32_t count = 0;
     for (uint32_t first = 0; first < c->count; first += SIMD_LANES) {
-        i32xN x[3], y[3], any_code = {0}, shared_codes = i32xN_all(OUTSIDE_EYE - 1);
+        /* Only the outcodes below OUTSIDE_EYE each name one plane, so only those can reject a triangle. */
+        i32xN x[3];
+        i32xN y[3];
+        i32xN any_code = {0};
+        i32xN shared_codes = i32xN_all(OUTSIDE_EYE - 1);
         for (size_t corner = 0; corner < 3; corner++) {
             const void *addresses[SIMD_LANES];
             for (size_t lane = 0; lane < SIMD_LANES; lane++)
@@ -52,11 +61,13 @@ static uint32_t cull(const struct culling *c, struct survivor *survivors)
             shared_codes &= columns[0];
         }
         i32xN needs_clip = (any_code & (int32_t)low_bits(OUTCODE_BITS)) != 0;
+        /* A vertex that needs clipping may have any y, which could overflow the differences below. */
         for (size_t corner = 0; corner < 3; corner++)
             y[corner] &= ~needs_clip;
 
         f32xN area = f32xN_cross_product(f32xN_from_integers(x[1] - x[0]), f32xN_from_integers(y[2] - y[0]),
                                          f32xN_from_integers(x[2] - x[0]), f32xN_from_integers(y[1] - y[0]));
+        /* `area` has the opposite sign to the area of Vulkan, "Basic Polygon Rasterization". */
         i32xN is_front = (area < 0) ^ flips;
         struct triangle_bounds bounds = triangle_bounds(p, x, y, 0);
         i32xN is_hidden =

@@ -1,9 +1,9 @@
-/* The common case of the way from vertices to bins, many at a time. It is built for each instruction set. */
+/* The fast path from shaded vertices to bins: projects vertices and culls filled triangles, one in each lane. */
 #pragma once
 
 #include "raster/geometry/viewport.h"
 
-/* What a vertex lies outside of. */
+/* The planes that a vertex lies outside of. A triangle is invisible if all its vertices share one. */
 enum outcode {
     OUTSIDE_LEFT = 1 << 0, /* these four: of the guard band */
     OUTSIDE_RIGHT = 1 << 1,
@@ -12,18 +12,19 @@ enum outcode {
     OUTSIDE_NEAR = 1 << 4,
     OUTSIDE_FAR = 1 << 5,
     OUTSIDE_EYE = 1 << 6,          /* w is not positive, or something is not finite */
-    OUTSIDE_SHADER_PLANE = 1 << 7, /* any of them, so it says nothing when all corners share it */
+    OUTSIDE_SHADER_PLANE = 1 << 7, /* any clip or cull distance; vertices that share this bit may mean different ones */
 };
 
 #define OUTCODE_BITS 8
 
-/* The x of a projected vertex has its outcodes below it. */
+/* A projected vertex whose x is shifted left by OUTCODE_BITS, with its outcodes in the low bits. */
 typedef struct screen_vertex coded_vertex;
 
+/* What becomes of a triangle that is not culled: it is binned with its facing, or goes to the clipper. */
 enum verdict { VERDICT_BACK, VERDICT_FRONT = TRIANGLE_FRONT_FACING, VERDICT_CLIP };
 
 struct survivor {
-    uint32_t triangle; /* its number, above two bits of enum verdict */
+    uint32_t triangle; /* its number << 2 | its enum verdict */
     uint32_t tiles;    /* a byte each for the first column and row and the last column and row */
 };
 
@@ -31,12 +32,12 @@ struct culling {
     const struct projection *projection;
     const struct raster_state *state;
     const coded_vertex *vertices;
-    const uint32_t *corners; /* readable, and naming vertices, up to a multiple of SUBGROUP_SIZE triangles */
+    const uint32_t *corners; /* must be valid vertex numbers up to a multiple of SUBGROUP_SIZE triangles */
     uint32_t count;
 };
 
 struct culling_kernels {
-    /* Reads and writes up to a multiple of SUBGROUP_SIZE. */
+    /* Projects and snaps positions. It reads and writes up to a multiple of SUBGROUP_SIZE vertices. */
     void (*project)(const struct projection *projection, const uint8_t *records, uint32_t stride, uint32_t count,
                     coded_vertex *vertices);
 

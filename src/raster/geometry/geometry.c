@@ -1,10 +1,10 @@
-/* The order of the geometry stages, and transform feedback at their end. */
+/* Runs a batch through the geometry stages in order, and does transform feedback at their end. */
 #include "raster/geometry/geometry.h"
 
 uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size)
 {
-    enum { LEAST = 1 << 20 };
-    if (!pages_reserve(pages, MAX(size + OVERREAD_BYTES, LEAST)))
+    enum { MIN_RESERVATION = 1 << 20 };
+    if (!pages_reserve(pages, MAX(size + OVERREAD_BYTES, MIN_RESERVATION)))
         worker->binner.bins->failed = true;
     return pages->bytes;
 }
@@ -28,13 +28,14 @@ static void capture_vertex(struct geometry_worker *worker, const uint8_t *record
         if (capture->stream == stream && buffers >> capture->buffer & 1 &&
             buffer->used + capture->offset + sizeof(uint32_t) <= buffer->size)
             memcpy(buffer->bytes + buffer->used + capture->offset,
-                   record + slots_before(final_layout(linkage), capture->slot) * sizeof(uint32_t), sizeof(uint32_t));
+                   record + slots_before(geometry_output_layout(linkage), capture->slot) * sizeof(uint32_t),
+                   sizeof(uint32_t));
     }
     for_each_bit(i, buffers)
         worker->feedback[i].used += linkage->capture_strides[i];
 }
 
-/* A primitive is captured whole, to all its stream's buffers, or not at all. */
+/* Vulkan, "Transform Feedback": a primitive is captured only if all of it fits in every buffer of its stream. */
 static void capture_primitives(struct geometry_worker *worker, const struct primitives *p, unsigned stream)
 {
     const struct linkage *linkage = worker->state->linkage;
@@ -57,6 +58,7 @@ static void capture_primitives(struct geometry_worker *worker, const struct prim
 
 void geometry_output_primitives(struct geometry_worker *worker, struct primitives *primitives, unsigned stream)
 {
+    assert(stream < MAX_STREAMS);
     const struct raster_state *state = worker->state->raster;
     worker->counters[COUNTER_GENERATED + stream] += primitives->count;
     if (worker->feedback)
@@ -65,7 +67,7 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
         return;
     worker->counters[COUNTER_CLIPPER_INPUTS] += primitives->count;
     worker->counters[COUNTER_CLIPPER_OUTPUTS] += primitives->count;
-    /* A program for one sample does not look at the sample mask. */
+    /* Single-sample fragment programs do not test the sample mask, so an empty mask is handled here. */
     bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
     if (worker->state->codes[STAGE_FRAGMENT] && has_samples && primitives->count)
         binner_add_primitives(worker, primitives);

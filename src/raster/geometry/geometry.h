@@ -1,35 +1,41 @@
-/* One thread's way from a batch to the bins: assembly, the shader stages, transform feedback, clipping and binning. */
+/*
+ * The geometry stages, as one thread runs them on a batch: assembly, shaders, transform feedback, clipping and binning.
+ */
 #pragma once
 
 #include "raster/geometry/culling.h"
 
-/* Sizes that do not depend on the machine. */
+/* These are the same on every machine, so that results and statistics are too. */
 #define MAX_BATCH_PRIMITIVES 2048
 #define MAX_BATCH_CORNERS (3 * MAX_BATCH_PRIMITIVES)
 #define MAX_TILES (MAX_FRAMEBUFFER_SIZE / TILE_SIZE * (MAX_FRAMEBUFFER_SIZE / TILE_SIZE))
 
-/* The most that one patch can become. */
+/* The most that the tessellator can make of one patch. */
 #define MAX_PATCH_POINTS ((MAX_TESSELLATION_LEVEL + 1) * (MAX_TESSELLATION_LEVEL + 1))
 #define MAX_PATCH_CORNERS (6 * MAX_PATCH_POINTS)
 
 /* The most that a geometry shader can make of one primitive. */
 #define MAX_EMITTED_VERTICES (MAX_GEOMETRY_INVOCATIONS * MAX_GEOMETRY_VERTICES)
 
-/* Arrays are read and written in whole vectors. */
+/* Arrays are read and written in whole vectors, so they need room for one more vector of triangles. */
 #define PADDED(count) ((count) + 3 * SUBGROUP_SIZE)
 
-/* Some primitives of one draw, in one or several of its instances; or a clear. */
+/*
+ * A range of one draw's primitives, in one or several of its instances; or a clear. An element is a position in the
+ * draw's sequence of vertices or indices. A strip is a run of elements between primitive restarts, whatever the
+ * topology.
+ */
 struct geometry_batch {
     const struct draw_state *state;
     const struct attachment_clear *clear;
     struct draw draw;
-    uint32_t first_instance, instance_count; /* from the draw's first */
-    uint32_t strip_start, strip_primitive;   /* the element at which the first strip began, and how far it has come */
+    uint32_t first_instance, instance_count; /* relative to the draw's first instance */
+    uint32_t strip_start, strip_primitive;   /* the first strip's first element, and how many primitives to skip */
     uint32_t primitive_count, first_primitive_id;
     uint32_t view;
 };
 
-/* What a stage hands to the next. */
+/* A list of primitives, as one stage hands it to the next. Each has `corner_count` entries in `corners`. */
 struct primitives {
     const uint8_t *records;
     uint32_t stride, vertex_count;
@@ -46,13 +52,14 @@ struct binner {
     struct segment segment; /* all but the entries */
     uint32_t layer;
     uint32_t count, touched_count;
-    uint64_t placements;
+    uint64_t placements; /* the sum of `tile_counts` */
     struct bin_entry entries[MAX_BATCH_PRIMITIVES];
     uint32_t tiles[MAX_BATCH_PRIMITIVES]; /* as in struct survivor */
-    uint32_t tile_counts[MAX_TILES];      /* all zeros between flushes */
+    uint32_t tile_counts[MAX_TILES];      /* by row << 8 | column; all zeros after a flush */
     uint16_t touched[MAX_TILES];
 };
 
+/* The tessellator's output for one patch: points in its domain, and the primitives that connect them. */
 struct tessellated {
     uint32_t point_count, corner_count;
     float coordinates[3][PADDED(MAX_PATCH_POINTS)];
@@ -85,7 +92,8 @@ struct geometry_worker {
     uint32_t emitted_corners[PADDED(3 * MAX_EMITTED_VERTICES)], emitted_ids[MAX_EMITTED_VERTICES];
 };
 
-static inline const struct slot_set *final_layout(const struct linkage *linkage)
+/* The layout of the records that reach the rasterizer. */
+static inline const struct slot_set *geometry_output_layout(const struct linkage *linkage)
 {
     return &linkage->records[linkage->last_stage];
 }
@@ -93,25 +101,27 @@ static inline const struct slot_set *final_layout(const struct linkage *linkage)
 /* assembly.c */
 uint32_t geometry_corners_per_primitive(const struct draw_state *state);
 
-/* Fills in the primitives of `batch`: up to `limit` from where `cursor` stands, which moves on. */
+/* Makes `batch` of up to `limit` primitives from the position of `cursor`, and advances the cursor past them. */
 void geometry_take_primitives(struct geometry_batch *batch, struct geometry_batch *cursor, uint32_t limit);
 
-/* Fills the worker's indices, corners and ids. */
+/* Assembles the worker's batch. It lists the vertices to shade in the worker's vertex and instance indices. */
 struct primitives geometry_assemble(struct geometry_worker *worker);
 
 /* geometry.c */
 void geometry_run_batch(struct geometry_worker *worker, const struct geometry_batch *batch);
+
+/* Takes the last shader stage's output through transform feedback and, if its stream is rasterized, to the bins. */
 void geometry_output_primitives(struct geometry_worker *worker, struct primitives *primitives, unsigned stream);
 
-/* Each of these is NULL or false when out of memory, which fails the bins. */
+/* When out of memory, these return NULL or false, and mark the bins as failed. */
 uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
 bool geometry_prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call);
 
-/* amplification.c */
+/* These run the tessellation stages or the geometry shader, and then all later stages. They overwrite the corners. */
 void geometry_run_tessellation(struct geometry_worker *worker, struct primitives *patches);
 void geometry_run_shader(struct geometry_worker *worker, struct primitives *in);
 
-/* tessellator.c. `levels` has the outer ones, then the inner ones. The corners are left out in point mode. */
+/* tessellator.c. `levels` holds the four outer levels and then the two inner ones. Point mode ignores the corners. */
 void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],
                      struct tessellated *out);
 
@@ -119,6 +129,8 @@ void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_
 void binner_add_primitives(struct geometry_worker *worker, struct primitives *primitives);
 void binner_add_clear(struct geometry_worker *worker, const struct attachment_clear *clear);
 void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles);
+
+/* Moves the waiting triangles into the bins, as one segment for each tile that they touch. */
 void binner_flush(struct binner *binner);
 
 /* clipping.c: the general path, for any one primitive. */

@@ -1,4 +1,4 @@
-/* From clip space to the screen. */
+/* The transform from clip space to the framebuffer (Vulkan, "Controlling the Viewport"), and the guard band. */
 #pragma once
 
 #include <math.h>
@@ -6,8 +6,9 @@
 #include "raster/bins.h"
 
 /*
- * Screen coordinates stay within 2^15 pixels of one another, so an edge function changes by less than 2^30 across a
- * tile. Primitives are clipped a little inside that, to leave room for wide points and lines.
+ * The guard band, in pixels. It keeps screen coordinates within 2^15 pixels of one another, so an edge function steps
+ * by less than 2^23 a pixel along each axis, and changes by less than 2^30 across a tile. Primitives are clipped a
+ * little inside that range, to leave room for wide points and lines.
  */
 #define GUARD_LOW (-8192 + MAX_POINT_SIZE)
 #define GUARD_HIGH (24576 - MAX_POINT_SIZE)
@@ -17,8 +18,8 @@ struct projection {
     float scale[3], offset[3]; /* x and y in subpixels */
     float near;                /* the near plane is at z = near * w */
     bool clips_depth;
-    struct box2d pixels;     /* the scissor, the viewport and the render area together */
-    int32_t sample_reach[2]; /* the first and last place of a sample within its pixel, in subpixels */
+    struct box2d pixels;     /* the intersection of the scissor, the viewport and the render area */
+    int32_t sample_reach[2]; /* the lowest and highest offset of a sample within its pixel, in subpixels */
 };
 
 /* The pixels whose centres lie between two coordinates. */

@@ -1,7 +1,22 @@
 /*
- * Does not shade what later draws will hide. While the draws of a tile overwrite the same attachments, their quads are
- * only noted, with a bound on the depth that each pixel will end at. Then those that are not behind it run as usual.
- * The bound is cautious and the depth buffer is left to the programs, so no result changes.
+ * Deferred shading within a tile: avoids shading quads that later draws will hide.
+ *
+ * It applies to a run of draws that overwrite the same attachments under depth tests of one direction, so that a hidden
+ * fragment leaves no trace. There are two steps:
+ *
+ *     1. Record. Quads are stored, not shaded. Each occluding quad lowers `nearest`, a bound on the depth that each
+ *        of its pixels will end with.
+ *     2. Replay. The quads run in their original order through the usual fragment programs, depth test included,
+ *        except for those whose covered pixels are all behind `nearest`.
+ *
+ * We do not compute the depth that the program will, but a slab that is sure to contain it. At one pixel:
+ *
+ *     near ---[ A ]--+-----[ B ]-----> far       A occludes, so `nearest` moves to the back of its slab, plus the
+ *               [ C  | ]                         attachment's rounding. B starts behind that, and is dropped.
+ *                 nearest                        C is too close to call, so it runs and the depth test decides.
+ *
+ * Only the programs write the depth buffer, and only fragments that would be rejected or overwritten are dropped. So no
+ * result depends on whether a tile defers, and each thread can decide that from its own history.
  */
 #include <math.h>
 
@@ -21,9 +36,13 @@ bool deferral_suits(const struct tile *tile, const struct draw_state *state)
            (!d->is_on || (state->linkage->depth_order == d->order && colors_of(state) == d->colors));
 }
 
-/* It pays only where much is hidden, which the last tiles foretell. */
+/*
+ * Recording costs time for every quad, and saves time only for hidden ones. `profit` keeps that balance for this
+ * thread's recent tiles. While it is negative, we defer only now and then, to find out whether the scene has changed.
+ */
 void deferral_consider(struct tile *tile)
 {
+    assert(!tile->quad_count);
     struct deferral *d = &tile->deferral;
     const struct linkage *linkage = tile->state->linkage;
     if (d->is_on || !linkage->occludes || linkage->shading_cost <= TUNE_DEFERRAL_COST ||
@@ -40,9 +59,12 @@ void deferral_consider(struct tile *tile)
         d->nearest[i] = INFINITY;
 }
 
+/* The front of the slab at each of the quad's four pixels. */
 static ALWAYS_INLINE f32x4 least_depths(const struct depth_slab *slab, struct quad quad)
 {
-    unsigned number = quad.place / QUAD_BYTES, column = number % QUADS_ACROSS, row = number / QUADS_ACROSS;
+    unsigned number = quad.place / QUAD_BYTES;
+    unsigned column = number % QUADS_ACROSS;
+    unsigned row = number / QUADS_ACROSS;
     f32x4 x = f32x4_from_integers((i32x4){0, 1, 0, 1} + 2 * (int32_t)column);
     f32x4 y = f32x4_from_integers((i32x4){0, 0, 1, 1} + 2 * (int32_t)row);
     return f32x4_fma(x, f32x4_all(slab->per_x), f32x4_fma(y, f32x4_all(slab->per_y), f32x4_all(slab->origin)));
@@ -53,14 +75,18 @@ static ALWAYS_INLINE f32x4 *nearest_at(struct deferral *d, struct quad quad)
     return (f32x4 *)d->nearest + quad.place / QUAD_BYTES;
 }
 
-/* Here and below, a NaN is the second operand of a minimum or maximum where it must get through. */
+/*
+ * Whether any covered pixel of the quad may be visible in the end. A NaN depth must count as visible. Minimum and
+ * maximum return their second operand if either is a NaN, so the order of operands matters here and in record_quads().
+ */
 static ALWAYS_INLINE bool may_show(struct deferral *d, struct quad quad, f32x4 depths, f32x4 far_limit)
 {
     i32x4 is_behind = f32x4_min(far_limit, depths) > *nearest_at(d, quad);
     return quad.place % QUAD_BYTES & ~i32x4_sign_bits(is_behind);
 }
 
-static f32x4 limit_of(const struct deferred_batch *batch, int order, bool is_far)
+/* The near or far end of a batch's depth clamp, as a signed depth. */
+static f32x4 signed_depth_limit(const struct deferred_batch *batch, int order, bool is_far)
 {
     return f32x4_all((float)order * batch->depth_limits[is_far == (order > 0)]);
 }
@@ -70,13 +96,16 @@ static const struct depth_slab *slab_of(const struct deferral *d, const struct d
     return &d->slabs[batch->first_triangle + quad.triangle / sizeof(struct triangle)];
 }
 
-static ALWAYS_INLINE void note_quads(struct tile *tile, struct deferred_batch batch, bool is_multisampled)
+/* Moves the waiting quads into a deferred batch, except those already known to be hidden, and updates `nearest`. */
+static ALWAYS_INLINE void record_quads(struct tile *tile, struct deferred_batch batch, bool is_multisampled)
 {
     struct deferral *d = &tile->deferral;
     const struct raster_state *raster = batch.state->raster;
     const int32_t all_samples = (int32_t)low_bits(raster->samples);
 
-    const f32x4 near_limit = limit_of(&batch, d->order, false), far_limit = limit_of(&batch, d->order, true);
+    const f32x4 near_limit = signed_depth_limit(&batch, d->order, false);
+    const f32x4 far_limit = signed_depth_limit(&batch, d->order, true);
+    /* A draw that does not occlude gets an infinite slack, so that it never lowers `nearest`. */
     bool occludes = batch.state->linkage->occludes && !(~raster->fragment.sample_mask & all_samples);
     const f32x4 rounding = f32x4_all(occludes ? hiz_depth_rounding(tile) : INFINITY);
 
@@ -90,6 +119,7 @@ static ALWAYS_INLINE void note_quads(struct tile *tile, struct deferred_batch ba
         if (is_multisampled) {
             i32x4 samples = *(const i32x4 *)tile->sample_coverage[i];
             *(i32x4 *)d->sample_coverage[count] = samples;
+            /* There is one bound for the whole pixel, so only a fragment that covers all samples may lower it. */
             is_covered = samples == all_samples;
         }
         d->quads[count] = quad;
@@ -106,6 +136,8 @@ static ALWAYS_INLINE void note_quads(struct tile *tile, struct deferred_batch ba
 void deferral_add_quads(struct tile *tile, const struct triangle *only)
 {
     struct deferral *d = &tile->deferral;
+    assert(d->is_on && d->batch_count < MAX_DEFERRED_BATCHES);
+    assert(d->quad_count + tile->quad_count <= MAX_DEFERRED_QUADS);
     struct deferred_batch batch = {
         .state = tile->state,
         .first_triangle = (uint32_t)(tile->triangles - tile->triangle_store),
@@ -114,18 +146,22 @@ void deferral_add_quads(struct tile *tile, const struct triangle *only)
         .only = (int16_t)(only ? only - tile->triangles : -1),
     };
     if (tile->state->raster->samples > 1)
-        note_quads(tile, batch, true);
+        record_quads(tile, batch, true);
     else
-        note_quads(tile, batch, false);
+        record_quads(tile, batch, false);
     d->profit -= (int64_t)TUNE_DEFERRAL_COST * tile->quad_count;
-    tile->depth.stale_quads += tile->quad_count;
+    tile->hiz.stale_quads += tile->quad_count;
     tile->quad_count = 0;
     if (d->batch_count == MAX_DEFERRED_BATCHES || d->quad_count + QUAD_LIST_SIZE > MAX_DEFERRED_QUADS)
         deferral_run_quads(tile);
 }
 
-/* Quads that share a pixel must not share a vector. */
-static ALWAYS_INLINE uint32_t next_place(struct tile *tile, uint32_t count, struct quad quad, uint32_t vector_quads)
+/*
+ * Dropping quads shifts the rest into other vectors, where two may cover the same pixel. If `quad` would, this pads the
+ * current vector. Returns the index at which to put it.
+ */
+static ALWAYS_INLINE uint32_t next_free_index(struct tile *tile, uint32_t count, struct quad quad,
+                                              uint32_t vector_quads)
 {
     bool collides = false;
     for (uint32_t i = count & -vector_quads; i < count; i++)
@@ -137,10 +173,11 @@ static ALWAYS_INLINE uint32_t next_place(struct tile *tile, uint32_t count, stru
     return count;
 }
 
+/* Lists the indices of a batch's quads that may still be visible, and returns how many there are. */
 static uint32_t keep_visible_quads(struct deferral *d, const struct deferred_batch *batch, uint32_t first,
                                    uint32_t *kept)
 {
-    const f32x4 far_limit = limit_of(batch, d->order, true);
+    const f32x4 far_limit = signed_depth_limit(batch, d->order, true);
     uint32_t count = 0;
     for (uint32_t i = first, end = batch->end_quad; i < end; i++) {
         kept[count] = i;
@@ -154,15 +191,17 @@ static void run_deferred_batch(struct tile *tile, const struct deferred_batch *b
     struct deferral *d = &tile->deferral;
     const struct draw_state *state = batch->state;
     const struct triangle *triangles = &tile->triangle_store[batch->first_triangle + MAX(batch->only, 0)];
-    bool is_one = batch->only >= 0, is_multisampled = state->raster->samples > 1;
-    uint32_t kept[QUAD_LIST_SIZE], kept_count = keep_visible_quads(d, batch, first_quad, kept);
+    bool is_one = batch->only >= 0;
+    bool is_multisampled = state->raster->samples > 1;
+    uint32_t kept[QUAD_LIST_SIZE];
+    uint32_t kept_count = keep_visible_quads(d, batch, first_quad, kept);
     d->profit += (int64_t)(batch->end_quad - first_quad - kept_count) * state->linkage->shading_cost;
 
     for (uint32_t i = 0, vector_quads = state->codes[STAGE_FRAGMENT]->width / 4; i < kept_count;) {
         uint32_t count = 0;
         for (; i < kept_count && count < MAX_WAITING_QUADS + TILE_QUADS; i++) {
             struct quad quad = d->quads[kept[i]];
-            count = is_one ? count : next_place(tile, count, quad, vector_quads);
+            count = is_one ? count : next_free_index(tile, count, quad, vector_quads);
             if (is_multisampled)
                 memcpy(tile->sample_coverage[count], d->sample_coverage[kept[i]], sizeof *d->sample_coverage);
             tile->quads[count++] = quad;
@@ -174,8 +213,10 @@ static void run_deferred_batch(struct tile *tile, const struct deferred_batch *b
 
 void deferral_run_quads(struct tile *tile)
 {
+    assert(!tile->quad_count);
     struct deferral *d = &tile->deferral;
-    struct fragment_call *call = &tile->call, at_hand = *call;
+    struct fragment_call *call = &tile->call;
+    struct fragment_call saved = *call;
     for (uint32_t i = 0; i < d->batch_count; i++) {
         const struct deferred_batch *batch = &d->batches[i];
         const struct draw_state *state = batch->state;
@@ -186,7 +227,7 @@ void deferral_run_quads(struct tile *tile)
         memcpy(call->depth_limits, batch->depth_limits, sizeof call->depth_limits);
         run_deferred_batch(tile, batch, i ? batch[-1].end_quad : 0);
     }
-    *call = at_hand;
+    *call = saved;
     d->batch_count = d->quad_count = 0;
 }
 

@@ -1,6 +1,9 @@
 /*
- * Hierarchical Z: the farthest depth in each block, read off the tile buffer from time to time. While all writes pass
- * tests of one order, depths only come nearer, so old bounds stay true.
+ * Hierarchical Z: keeps the farthest depth of each block of 8 x 8 pixels, so that hidden triangles and blocks can be
+ * rejected before their coverage is computed.
+ *
+ * The bounds are not updated on each write, but read from the tile buffer from time to time. While all writes pass
+ * depth tests of one direction, depths only come nearer, so an old bound is still a valid one.
  */
 #include "raster/tile/tile.h"
 #include "simd/simd.h"
@@ -14,7 +17,10 @@ static ALWAYS_INLINE f32x8 pick(enum extreme extreme, f32x8 a, f32x8 b)
                                          : (f32x8)i32x8_min((i32x8)a, (i32x8)b);
 }
 
-/* A lane for each block of a row. */
+/*
+ * The extreme value of each of the eight blocks in a row, one in each lane. Each block is first reduced to a vector,
+ * and then the eight vectors are reduced pairwise into one.
+ */
 static ALWAYS_INLINE f32x8 extremes_in_row(const void *planes, size_t samples, size_t row, enum extreme extreme)
 {
     enum { ROWS_OF_QUADS = BLOCK_SIZE / 2, VECTORS_ACROSS = 2 * BLOCKS_ACROSS };
@@ -36,14 +42,17 @@ static ALWAYS_INLINE f32x8 extremes_in_row(const void *planes, size_t samples, s
                 __builtin_shufflevector(v[0], v[1], 4, 5, 6, 7, 12, 13, 14, 15));
 }
 
-/* An integer depth stands for all that round to it; four steps cover that and the error of the conversion. */
+/* A UNORM code stands for all depths that round to it. Four steps cover that and the error of the conversion. */
 float hiz_depth_rounding(const struct tile *tile)
 {
     const struct format *format = tile->pass->attachments[DEPTH_ATTACHMENT].surface.format;
     return format->numeric == NUMERIC_SFLOAT ? 0 : 4 / (float)low_bits(format->channels[0].bits);
 }
 
-/* Floats order as their bits do unless they are negative, and those get a bound that is merely safe. */
+/*
+ * Compares depths as integers, which suits UNORM codes and floats that are not negative. A block whose extreme is a
+ * negative float gets a bound that is safe but loose.
+ */
 static void read_depth_buffer(struct tile *tile, int order)
 {
     const uint8_t *planes = tile->call.planes[DEPTH_ATTACHMENT];
@@ -55,22 +64,23 @@ static void read_depth_buffer(struct tile *tile, int order)
         f32x8 depths =
             rounding > 0 ? (f32x8)((f32x8_from_integers((i32x8)stored) * ((float)order / 4) + 1) * rounding)
                          : f32x8_select((i32x8)stored < 0, f32x8_all(order > 0 ? 0 : INFINITY), stored * (float)order);
-        ((f32x8 *)tile->depth.farthest)[row] = f32x8_min(depths, f32x8_all(INFINITY));
+        ((f32x8 *)tile->hiz.farthest)[row] = f32x8_min(depths, f32x8_all(INFINITY));
     }
 }
 
-/* The depth buffer will come at least this near once the deferred quads have run. */
+/* While quads are deferred the depth buffer lags behind, but it will come at least as near as `nearest`. */
 static void read_deferred_depths(struct tile *tile)
 {
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
-        f32x8 *farthest = (f32x8 *)tile->depth.farthest + row;
+        f32x8 *farthest = (f32x8 *)tile->hiz.farthest + row;
         *farthest = f32x8_min(extremes_in_row(tile->deferral.nearest, 1, row, GREATEST_FLOAT), *farthest);
     }
 }
 
 void hiz_refresh(struct tile *tile, int order)
 {
-    struct hiz *bounds = &tile->depth;
+    assert(order == 1 || order == -1);
+    struct hiz *bounds = &tile->hiz;
     bounds->stale_quads = 0;
     if (!(tile->resident >> DEPTH_ATTACHMENT & 1))
         return;

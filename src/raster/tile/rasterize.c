@@ -1,8 +1,20 @@
 /*
- * Coverage: from triangles to a list of quads. It is built for each instruction set.
+ * Finds the pixels that triangles cover, and lists them as quads. This file is built once for each instruction set.
  *
- * Tiny triangles are tested a lane each, small ones as one block of 8 x 8 pixels, and large ones descend from the
- * tile to its blocks. The mask of a block has a nibble for each quad, row by row.
+ * There are three paths, by the size of a triangle's bounds:
+ *
+ *     tiny     up to 4 x 4 pixels    a whole vector of triangles is tested at once
+ *     small    up to 8 x 8 pixels    one block, placed at the corner of the bounds
+ *     large    anything else         the tile's 64 blocks are classified first, and only partly covered ones are tested
+ *
+ * A block's coverage is a 64-bit mask with a nibble for each quad. These are the bits of its pixels:
+ *
+ *      0  1 |  4  5 |  8  9 | 12 13
+ *      2  3 |  6  7 | 10 11 | 14 15
+ *     ------+-------+-------+------
+ *     16 17 | 20 21 | ...
+ *
+ * A struct quad is handled here as one 32-bit word: triangle << 16 | offset in the plane | coverage.
  */
 #include "raster/tile/setup.h"
 #include "util/tuning.h"
@@ -12,14 +24,15 @@ enum {
     BLOCK_VECTORS = BLOCK_SIZE * BLOCK_SIZE / SIMD_LANES,
 };
 
-/* One triangle. */
-struct outline {
+/* One lane of a struct setup, ready for testing one triangle against many pixels at a time. */
+struct scalar_setup {
     int32_t origin[3], per_x[3], per_y[3];
     i32xN offsets[3]; /* from a block's corner to the pixels of its first vector */
     struct box2d box;
-    uint32_t first_word; /* of its quad at the tile's corner, without coverage */
+    uint32_t first_word; /* the word of its quad at the tile's corner, without coverage */
     uint32_t samples;
-    int32_t sample_offsets[MAX_SAMPLES][3], sample_reach[3];
+    int32_t sample_offsets[MAX_SAMPLES][3]; /* what each edge function gains from a pixel's centre to a sample */
+    int32_t sample_reach[3];                /* the largest magnitude among those */
 };
 
 static ALWAYS_INLINE uint32_t quad_word(uint32_t first_word, int32_t x, int32_t y)
@@ -44,62 +57,67 @@ static ALWAYS_INLINE uint64_t pixels_in_box(struct box2d box, int32_t x, int32_t
 }
 
 /* The edge functions in the lanes of one vector of a block. */
-static ALWAYS_INLINE i32xN edge_in_vector(const struct outline *o, unsigned edge, int32_t x, int32_t y, int32_t vector)
+static ALWAYS_INLINE i32xN edge_in_vector(const struct scalar_setup *t, unsigned edge, int32_t x, int32_t y,
+                                          int32_t vector)
 {
     int32_t quad = vector * (SIMD_LANES / 4);
-    uint32_t corner = (uint32_t)o->origin[edge] + (uint32_t)o->per_x[edge] * (x + quad % 4 * 2) +
-                      (uint32_t)o->per_y[edge] * (y + quad / 4 * 2);
-    return (i32xN)((u32xN)o->offsets[edge] + corner);
+    uint32_t corner = (uint32_t)t->origin[edge] + (uint32_t)t->per_x[edge] * (x + quad % 4 * 2) +
+                      (uint32_t)t->per_y[edge] * (y + quad / 4 * 2);
+    return (i32xN)((u32xN)t->offsets[edge] + corner);
 }
 
-static ALWAYS_INLINE uint64_t cover_block(const struct outline *o, int32_t x, int32_t y)
+/* The mask of the pixels whose centres are inside the triangle, for the block at (x, y). */
+static ALWAYS_INLINE uint64_t cover_block(const struct scalar_setup *t, int32_t x, int32_t y)
 {
     u32xN rows[3];
     for (unsigned edge = 0; edge < 3; edge++)
-        rows[edge] = (u32xN)edge_in_vector(o, edge, x, y, 0);
+        rows[edge] = (u32xN)edge_in_vector(t, edge, x, y, 0);
     uint64_t outside = 0;
     for (unsigned row = 0; row < 4; row++) {
         outside |= (uint64_t)i32xN_sign_bits((i32xN)(rows[0] | rows[1] | rows[2])) << 16 * row;
         if (SIMD_LANES == 8) {
-            u32xN right = (rows[0] + 4U * o->per_x[0]) | (rows[1] + 4U * o->per_x[1]) | (rows[2] + 4U * o->per_x[2]);
+            u32xN right = (rows[0] + 4U * t->per_x[0]) | (rows[1] + 4U * t->per_x[1]) | (rows[2] + 4U * t->per_x[2]);
             outside |= (uint64_t)i32xN_sign_bits((i32xN)right) << (16 * row + 8);
         }
         for (unsigned edge = 0; edge < 3; edge++)
-            rows[edge] += 2U * o->per_y[edge];
+            rows[edge] += 2U * t->per_y[edge];
     }
     return ~outside;
 }
 
-/* Gives the pixels with any coverage, and each pixel's mask of samples. */
-static uint64_t cover_samples(const struct outline *o, int32_t x, int32_t y, i32xN masks[BLOCK_VECTORS])
+/* Writes each pixel's mask of covered samples, and returns the mask of the pixels that have any. */
+static uint64_t cover_samples(const struct scalar_setup *t, int32_t x, int32_t y, i32xN masks[BLOCK_VECTORS])
 {
     uint64_t pixels = 0;
     for (int32_t vector = 0; vector < BLOCK_VECTORS; vector++) {
         u32xN edges[3];
         for (unsigned edge = 0; edge < 3; edge++)
-            edges[edge] = (u32xN)edge_in_vector(o, edge, x, y, vector);
+            edges[edge] = (u32xN)edge_in_vector(t, edge, x, y, vector);
         u32xN missed = {0};
-        for (uint32_t sample = o->samples; sample-- > 0;) {
-            const uint32_t *offsets = (const uint32_t *)o->sample_offsets[sample];
+        for (uint32_t sample = t->samples; sample-- > 0;) {
+            const uint32_t *offsets = (const uint32_t *)t->sample_offsets[sample];
             missed = missed << 1 | ((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) >> 31;
         }
-        masks[vector] = (i32xN)(missed ^ (uint32_t)low_bits(o->samples));
+        masks[vector] = (i32xN)(missed ^ (uint32_t)low_bits(t->samples));
         pixels |= (uint64_t)i32xN_sign_bits(masks[vector] > 0) << vector * SIMD_LANES;
     }
     return pixels;
 }
 
+/* The offset in a plane from a block's first quad to another of its 16. */
 static ALWAYS_INLINE uint32_t quad_step(unsigned quad)
 {
     return (quad / 4 * QUADS_ACROSS + quad % 4) * QUAD_BYTES;
 }
 
+/* Sets the lowest bit of each nibble that is not zero, and clears the rest. */
 static ALWAYS_INLINE uint64_t quads_with_pixels(uint64_t pixels)
 {
     pixels |= pixels >> 2;
     return (pixels | pixels >> 1) & 0x1111111111111111;
 }
 
+/* Appends the quads of a block that have coverage. `word` is that of its first quad. */
 static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t pixels)
 {
     uint32_t *next = quad_words(tile) + tile->quad_count;
@@ -123,124 +141,146 @@ static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t 
     tile->quad_count = (uint32_t)(next - quad_words(tile));
 }
 
-static void list_multisampled_block(struct tile *tile, const struct outline *o, int32_t x, int32_t y, uint64_t pixels,
-                                    bool is_inside)
+static void list_multisampled_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
+                                    uint64_t pixels, bool is_inside)
 {
     i32xN masks[BLOCK_VECTORS];
     if (is_inside) {
         for (unsigned vector = 0; vector < BLOCK_VECTORS; vector++)
-            masks[vector] = i32xN_all((int32_t)low_bits(o->samples));
+            masks[vector] = i32xN_all((int32_t)low_bits(t->samples));
     } else {
-        pixels &= cover_samples(o, x, y, masks);
+        pixels &= cover_samples(t, x, y, masks);
     }
 
     uint32_t count = tile->quad_count;
     for_each_bit(bit, quads_with_pixels(pixels))
         *(i32x4 *)tile->sample_coverage[count++] =
             ((const i32x4 *)masks)[bit / 4] & i32x4_mask_from_bits((uint32_t)(pixels >> bit));
-    list_block(tile, quad_word(o->first_word, x, y), pixels);
+    list_block(tile, quad_word(t->first_word, x, y), pixels);
 }
 
-static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct outline *o, int32_t x, int32_t y,
+static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
                                           bool is_inside)
 {
-    uint64_t pixels = pixels_in_box(o->box, x, y);
-    if (o->samples > 1)
-        list_multisampled_block(tile, o, x, y, pixels, is_inside);
+    uint64_t pixels = pixels_in_box(t->box, x, y);
+    if (t->samples > 1)
+        list_multisampled_block(tile, t, x, y, pixels, is_inside);
     else
-        list_block(tile, quad_word(o->first_word, x, y), is_inside ? pixels : pixels & cover_block(o, x, y));
+        list_block(tile, quad_word(t->first_word, x, y), is_inside ? pixels : pixels & cover_block(t, x, y));
 }
 
-/* In the order of hierarchical Z, and after the clamp that a fragment's depth goes through. */
+/*
+ * The far end of the depth clamp, as a signed depth. The clamp can pull a fragment forward to this, so a triangle is
+ * hidden only if this limit is hidden too.
+ */
 static ALWAYS_INLINE float farthest_limit(const struct tile *tile)
 {
-    return tile->depth.order > 0 ? tile->call.depth_limits[1] : -tile->call.depth_limits[0];
+    return tile->hiz.order > 0 ? tile->call.depth_limits[1] : -tile->call.depth_limits[0];
 }
 
-static void rasterize_large(struct tile *tile, const struct outline *o, const struct setup *setup, unsigned lane,
+/*
+ * Classifies the tile's blocks, one in each lane. An edge function is linear, so its extremes over a block lie at two
+ * opposite corners, which the signs of its steps select. If any edge's highest value is negative, the block is outside
+ * (trivial reject). If no edge's lowest value is, the block is fully covered (trivial accept).
+ */
+static void rasterize_large(struct tile *tile, const struct scalar_setup *t, const struct setup *setup, unsigned lane,
                             bool skips_hidden)
 {
-    enum { ROWS_A_VECTOR = SIMD_LANES / BLOCKS_ACROSS, LAST = BLOCK_SIZE - 1 };
-    const i32xN block_x = (i32xN_lane_numbers() % BLOCKS_ACROSS) << BLOCK_SHIFT,
-                block_y = (i32xN_lane_numbers() / BLOCKS_ACROSS) << BLOCK_SHIFT;
-    const i32xN is_beside = (block_x + LAST < o->box.x0) | (block_x > o->box.x1);
+    enum { ROWS_PER_VECTOR = SIMD_LANES / BLOCKS_ACROSS, LAST = BLOCK_SIZE - 1 };
+    const i32xN block_x = (i32xN_lane_numbers() % BLOCKS_ACROSS) << BLOCK_SHIFT;
+    const i32xN block_y = (i32xN_lane_numbers() / BLOCKS_ACROSS) << BLOCK_SHIFT;
+    const i32xN is_beside = (block_x + LAST < t->box.x0) | (block_x > t->box.x1);
     i32xN highest[3], lowest[3];
     for (unsigned edge = 0; edge < 3; edge++) {
-        int32_t a = o->per_x[edge], b = o->per_y[edge];
-        i32xN corner = block_x * a + block_y * b + o->origin[edge];
-        highest[edge] = corner + ((MAX(a, 0) + MAX(b, 0)) * LAST + o->sample_reach[edge]);
-        lowest[edge] = corner + ((MIN(a, 0) + MIN(b, 0)) * LAST - o->sample_reach[edge]);
+        int32_t a = t->per_x[edge];
+        int32_t b = t->per_y[edge];
+        i32xN corner = block_x * a + block_y * b + t->origin[edge];
+        highest[edge] = corner + ((MAX(a, 0) + MAX(b, 0)) * LAST + t->sample_reach[edge]);
+        lowest[edge] = corner + ((MIN(a, 0) + MIN(b, 0)) * LAST - t->sample_reach[edge]);
     }
 
-    uint64_t touched = 0, inside = 0;
-    for (int32_t row = o->box.y0 / BLOCK_SIZE / ROWS_A_VECTOR * ROWS_A_VECTOR; row <= o->box.y1 / BLOCK_SIZE;
-         row += ROWS_A_VECTOR) {
-        i32xN y = block_y + row * BLOCK_SIZE, is_outside = is_beside | (y + LAST < o->box.y0) | (y > o->box.y1),
-              is_cut = {0};
+    uint64_t touched = 0;
+    uint64_t inside = 0;
+    for (int32_t row = t->box.y0 / BLOCK_SIZE / ROWS_PER_VECTOR * ROWS_PER_VECTOR; row <= t->box.y1 / BLOCK_SIZE;
+         row += ROWS_PER_VECTOR) {
+        i32xN y = block_y + row * BLOCK_SIZE;
+        i32xN is_outside = is_beside | (y + LAST < t->box.y0) | (y > t->box.y1);
+        i32xN is_partial = {0};
         for (unsigned edge = 0; edge < 3; edge++) {
-            is_outside |= highest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
-            is_cut |= lowest[edge] + o->per_y[edge] * row * BLOCK_SIZE;
+            is_outside |= highest[edge] + t->per_y[edge] * row * BLOCK_SIZE;
+            is_partial |= lowest[edge] + t->per_y[edge] * row * BLOCK_SIZE;
         }
         if (skips_hidden) {
-            float per_x = setup->depth_per_x[lane], per_y = setup->depth_per_y[lane];
-            f32xN farthest, nearest = (f32xN_from_integers(block_x) + (per_x < 0 ? LAST + 0.5F : -0.5F)) * per_x +
-                                      (f32xN_from_integers(y) + (per_y < 0 ? LAST + 0.5F : -0.5F)) * per_y;
+            /* The depth plane, too, is nearest at a corner of the block. */
+            float per_x = setup->depth_per_x[lane];
+            float per_y = setup->depth_per_y[lane];
+            f32xN farthest;
+            f32xN nearest = (f32xN_from_integers(block_x) + (per_x < 0 ? LAST + 0.5F : -0.5F)) * per_x +
+                            (f32xN_from_integers(y) + (per_y < 0 ? LAST + 0.5F : -0.5F)) * per_y;
             nearest = f32xN_max(nearest + setup->depth_origin[lane], f32xN_all(setup->nearest[lane]));
-            memcpy(&farthest, &tile->depth.farthest[(size_t)row * BLOCKS_ACROSS], sizeof farthest);
+            memcpy(&farthest, &tile->hiz.farthest[(size_t)row * BLOCKS_ACROSS], sizeof farthest);
             is_outside |= (nearest > farthest) & (farthest_limit(tile) > farthest);
         }
         touched |= (uint64_t)i32xN_sign_bits(~is_outside) << row * BLOCKS_ACROSS;
-        inside |= (uint64_t)i32xN_sign_bits(~is_cut) << row * BLOCKS_ACROSS;
+        inside |= (uint64_t)i32xN_sign_bits(~is_partial) << row * BLOCKS_ACROSS;
     }
 
-    /* Blocks of one kind together keep the branches predictable. */
+    /* Taking all full blocks and then all partial ones keeps the branches predictable. */
     for_each_bit(block, touched & inside)
-        rasterize_block(tile, o, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
+        rasterize_block(tile, t, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
                         (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, true);
     for_each_bit(block, touched & ~inside)
-        rasterize_block(tile, o, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
+        rasterize_block(tile, t, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
                         (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, false);
 }
 
-/* Samples lie on sixteenths of a pixel, so their offsets are exact too. */
-static void add_samples(struct outline *o, const struct tile *tile, const struct setup *setup, unsigned lane)
+/*
+ * Finds how each edge function differs between a pixel's centre and its samples. Sample positions are multiples of 1/16
+ * of a pixel. With the remainder from set-up added back before rounding down, the test is as exact as the centre's.
+ */
+static void add_samples(struct scalar_setup *t, const struct tile *tile, const struct setup *setup, unsigned lane)
 {
     float spread = setup->flags[lane] & TRIANGLE_CENTRE_SAMPLED ? 0 : 16;
-    for (uint32_t sample = 0; sample < o->samples; sample++) {
+    for (uint32_t sample = 0; sample < t->samples; sample++) {
         const float *position = tile->call.values->sample_positions[sample];
-        int32_t x = (int32_t)(position[0] * spread), y = (int32_t)(position[1] * spread);
+        int32_t x = (int32_t)(position[0] * spread);
+        int32_t y = (int32_t)(position[1] * spread);
         for (unsigned edge = 0; edge < 3; edge++) {
-            int32_t offset = (o->per_x[edge] * x + o->per_y[edge] * y + setup->edges[edge].remainder[lane] / 16) >> 4;
-            o->sample_offsets[sample][edge] = offset;
-            o->sample_reach[edge] = MAX(o->sample_reach[edge], MAX(offset, -offset));
+            int32_t offset = (t->per_x[edge] * x + t->per_y[edge] * y + setup->edges[edge].remainder[lane] / 16) >> 4;
+            t->sample_offsets[sample][edge] = offset;
+            t->sample_reach[edge] = MAX(t->sample_reach[edge], MAX(offset, -offset));
         }
     }
 }
 
-static ALWAYS_INLINE void trace_outline(struct outline *o, const struct tile *tile, const struct setup *setup,
-                                        unsigned lane, uint32_t first_word)
+static ALWAYS_INLINE void extract_lane(struct scalar_setup *t, const struct tile *tile, const struct setup *setup,
+                                       unsigned lane, uint32_t first_word)
 {
-    const i32xN lanes = i32xN_lane_numbers(), x = (lanes >> 2) * 2 + (lanes & 1), y = lanes >> 1 & 1;
+    const i32xN lanes = i32xN_lane_numbers();
+    const i32xN x = (lanes >> 2) * 2 + (lanes & 1);
+    const i32xN y = lanes >> 1 & 1;
     for (unsigned edge = 0; edge < 3; edge++) {
-        o->origin[edge] = setup->edges[edge].origin[lane];
-        o->per_x[edge] = setup->edges[edge].per_x[lane];
-        o->per_y[edge] = setup->edges[edge].per_y[lane];
-        o->offsets[edge] = x * o->per_x[edge] + (-y & o->per_y[edge]);
-        o->sample_reach[edge] = 0;
+        t->origin[edge] = setup->edges[edge].origin[lane];
+        t->per_x[edge] = setup->edges[edge].per_x[lane];
+        t->per_y[edge] = setup->edges[edge].per_y[lane];
+        t->offsets[edge] = x * t->per_x[edge] + (-y & t->per_y[edge]);
+        t->sample_reach[edge] = 0;
     }
-    o->box =
+    t->box =
         (struct box2d){setup->bounds.x0[lane], setup->bounds.y0[lane], setup->bounds.x1[lane], setup->bounds.y1[lane]};
-    o->first_word = first_word;
-    o->samples = tile->state->raster->samples;
-    if (o->samples > 1)
-        add_samples(o, tile, setup, lane);
+    t->first_word = first_word;
+    t->samples = tile->state->raster->samples;
+    if (t->samples > 1)
+        add_samples(t, tile, setup, lane);
 }
 
-/* For each lane's triangle, the 2 x 2 quads from the corner of its bounds, a nibble each. */
+/* For each lane's triangle, the coverage of the 2 x 2 quads at the corner of its bounds, with a nibble for each. */
 static ALWAYS_INLINE i32xN cover_tiny(const struct setup *setup)
 {
-    i32xN x = setup->bounds.x0 & ~1, y = setup->bounds.y0 & ~1;
-    u32xN rows[3], outside = {0};
+    i32xN x = setup->bounds.x0 & ~1;
+    i32xN y = setup->bounds.y0 & ~1;
+    u32xN rows[3];
+    u32xN outside = {0};
     for (unsigned edge = 0; edge < 3; edge++)
         rows[edge] = (u32xN)setup->edges[edge].origin + (u32xN)(setup->edges[edge].per_x * x) +
                      (u32xN)(setup->edges[edge].per_y * y);
@@ -258,8 +298,9 @@ static ALWAYS_INLINE i32xN cover_tiny(const struct setup *setup)
             rows[edge] += (u32xN)setup->edges[edge].per_y;
     }
 
-    /* The scissor may cut through the quads. */
-    i32xN right = setup->bounds.x1 - x, bottom = setup->bounds.y1 - y;
+    /* The bounds include the scissor, which may cut through the quads. Each constant is one column or row. */
+    i32xN right = setup->bounds.x1 - x;
+    i32xN bottom = setup->bounds.y1 - y;
     i32xN cut = ((setup->bounds.x0 > x) & 0x0505) | ((right < 1) & 0x0a0a) | ((right < 2) & 0x5050) |
                 ((right < 3) & 0xa0a0) | ((setup->bounds.y0 > y) & 0x0033) | ((bottom < 1) & 0x00cc) |
                 ((bottom < 2) & 0x3300) | ((bottom < 3) & 0xcc00);
@@ -278,12 +319,17 @@ static ALWAYS_INLINE void list_tiny(struct tile *tile, uint32_t word, uint32_t p
     tile->quad_count = count;
 }
 
-/* Quads from `first` on are new. If one shares a pixel with an older quad in its vector, they start a vector of their
- * own. */
-static ALWAYS_INLINE void keep_order(struct tile *tile, uint32_t first, uint32_t vector_quads)
+/*
+ * The quads from `first` on belong to a new triangle. Lanes of a vector run at once, so if one of those quads covers a
+ * pixel that an older quad in its vector covers too, their order would be lost. The new quads then move to the start of
+ * the next vector, and the gap is filled with quads that cover nothing.
+ */
+static ALWAYS_INLINE void separate_overlapping_quads(struct tile *tile, uint32_t first, uint32_t vector_quads)
 {
-    uint32_t *words = quad_words(tile), count = tile->quad_count, start = first & -vector_quads,
-             end = start + vector_quads;
+    uint32_t *words = quad_words(tile);
+    uint32_t count = tile->quad_count;
+    uint32_t start = first & -vector_quads;
+    uint32_t end = start + vector_quads;
     bool collides = (first != start) & (count > first) & quads_overlap(words[start], words[first]);
     for (uint32_t older = start; vector_quads > 2 && older < first; older++)
         for (uint32_t newer = first; newer < MIN(end, count); newer++)
@@ -305,60 +351,68 @@ static ALWAYS_INLINE void keep_order(struct tile *tile, uint32_t first, uint32_t
 static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned lane, uint32_t first_word,
                           bool is_small, bool skips_hidden)
 {
-    struct outline o;
-    trace_outline(&o, tile, setup, lane, first_word);
-    bool goes_alone =
-        tile->state->large_triangle_code && (o.box.x1 - o.box.x0) * (o.box.y1 - o.box.y0) >= TUNE_LARGE_TRIANGLE_PIXELS;
-    if (goes_alone)
+    struct scalar_setup t;
+    extract_lane(&t, tile, setup, lane, first_word);
+    /* That variant treats the triangle's data as uniform, so the triangle needs a list of quads to itself. */
+    bool uses_large_variant =
+        tile->state->large_triangle_code && (t.box.x1 - t.box.x0) * (t.box.y1 - t.box.y0) >= TUNE_LARGE_TRIANGLE_PIXELS;
+    if (uses_large_variant)
         tile_shade_quads(tile, NULL);
     if (is_small)
-        rasterize_block(tile, &o, o.box.x0 & ~1, o.box.y0 & ~1, false);
+        rasterize_block(tile, &t, t.box.x0 & ~1, t.box.y0 & ~1, false);
     else
-        rasterize_large(tile, &o, setup, lane, skips_hidden);
-    if (goes_alone)
+        rasterize_large(tile, &t, setup, lane, skips_hidden);
+    if (uses_large_variant)
         tile_shade_quads(tile, &tile->triangles[tile->triangle_count + lane]);
 }
 
+/*
+ * A mask of the lanes that hierarchical Z rejects. It holds only for small triangles, which span at most 2 x 2 blocks.
+ */
 static ALWAYS_INLINE uint32_t hidden_small_triangles(const struct tile *tile, const struct setup *setup)
 {
     i32xN blocks = ((setup->bounds.y0 >> BLOCK_SHIFT) * BLOCKS_ACROSS + (setup->bounds.x0 >> BLOCK_SHIFT)) &
                    (BLOCKS_ACROSS * BLOCKS_ACROSS - 1);
     f32xN farthest;
     for (unsigned lane = 0; lane < SIMD_LANES; lane++)
-        farthest[lane] = tile->depth.farthest_around[blocks[lane]];
+        farthest[lane] = tile->hiz.farthest_around[blocks[lane]];
     return i32xN_sign_bits((setup->nearest > farthest) & (farthest_limit(tile) > farthest));
 }
 
+/* Sets up and rasterizes up to one vector of triangles, and shades their quads whenever enough are waiting. */
 static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_entry *entries, uint32_t count,
                                            bool skips_hidden)
 {
+    assert(count <= SIMD_LANES && tile->triangle_count + SIMD_LANES <= MAX_WAITING_TRIANGLES);
     struct setup setup;
     set_up_triangles(tile, entries, count, &tile->triangles[tile->triangle_count], &setup);
-    i32xN x = setup.bounds.x0 & ~1, y = setup.bounds.y0 & ~1,
-          size = i32xN_max(setup.bounds.x1 - x, setup.bounds.y1 - y);
-    uint32_t shown = i32xN_sign_bits((setup.bounds.x0 <= setup.bounds.x1) & (setup.bounds.y0 <= setup.bounds.y1)),
-             small = i32xN_sign_bits(size < BLOCK_SIZE);
+    i32xN x = setup.bounds.x0 & ~1;
+    i32xN y = setup.bounds.y0 & ~1;
+    i32xN size = i32xN_max(setup.bounds.x1 - x, setup.bounds.y1 - y);
+    uint32_t visible = i32xN_sign_bits((setup.bounds.x0 <= setup.bounds.x1) & (setup.bounds.y0 <= setup.bounds.y1));
+    uint32_t small = i32xN_sign_bits(size < BLOCK_SIZE);
     if (skips_hidden)
-        shown &= ~(small & hidden_small_triangles(tile, &setup));
+        visible &= ~(small & hidden_small_triangles(tile, &setup));
 
-    uint32_t tiny = tile->state->raster->samples > 1 ? 0 : shown & i32xN_sign_bits(size < TINY_SIZE);
+    uint32_t tiny = tile->state->raster->samples > 1 ? 0 : visible & i32xN_sign_bits(size < TINY_SIZE);
     i32xN tiny_pixels = tiny ? cover_tiny(&setup) : x;
-    shown &= ~(tiny & i32xN_sign_bits(tiny_pixels == 0));
+    visible &= ~(tiny & i32xN_sign_bits(tiny_pixels == 0));
     u32xN first_words =
         (u32xN)(i32xN_lane_numbers() + (int32_t)tile->triangle_count) * (uint32_t)sizeof(struct triangle) << 16;
     u32xN tiny_words = first_words + (u32xN)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
 
     bool reads_own_writes = tile->state->linkage->reads_own_writes;
     uint32_t vector_quads = tile->state->codes[STAGE_FRAGMENT]->width / 4;
-    for_each_bit(lane, shown) {
+    for_each_bit(lane, visible) {
         uint32_t first = tile->quad_count;
         if (tiny >> lane & 1)
             list_tiny(tile, tiny_words[lane], tiny_pixels[lane]);
         else
             rasterize_one(tile, &setup, lane, first_words[lane], small >> lane & 1, skips_hidden);
-        keep_order(tile, first, vector_quads);
+        separate_overlapping_quads(tile, first, vector_quads);
         if (tile->quad_count > MAX_WAITING_QUADS || reads_own_writes)
             tile_shade_quads(tile, NULL);
+        /* Input attachments are read from memory, so the next triangle must find this one's pixels there. */
         if (UNLIKELY(reads_own_writes))
             tile_buffer_store_changes(tile, (struct box2d){setup.bounds.x0[lane], setup.bounds.y0[lane],
                                                            setup.bounds.x1[lane], setup.bounds.y1[lane]});
@@ -374,10 +428,12 @@ void SIMD_FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries,
     for (uint32_t first = 0; first < count; first += SIMD_LANES) {
         if (tile->triangle_count + SIMD_LANES > MAX_WAITING_TRIANGLES)
             tile_shade_triangles(tile);
-        if (order && tile->depth.stale_quads >= TUNE_HIZ_REFRESH_QUADS)
+        if (order && tile->hiz.stale_quads >= TUNE_HIZ_REFRESH_QUADS)
             hiz_refresh(tile, order);
 
-        /* Another core may have written the records, and a while ago. */
+        /*
+         * The next vector's records were written long ago, perhaps by another core, so they are unlikely to be cached.
+         */
         for (uint32_t next = first + SIMD_LANES; next < MIN(first + 2 * SIMD_LANES, count); next++) {
             __builtin_prefetch(tile->call.records + entries[next].vertices[0]);
             __builtin_prefetch(tile->call.records + entries[next].vertices[2]);
@@ -387,6 +443,6 @@ void SIMD_FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries,
         for (uint32_t lane = 0; taken < SIMD_LANES && lane < SIMD_LANES; lane++)
             last_entries[lane] = entries[MIN(first + lane, count - 1)];
         rasterize_vector(tile, taken < SIMD_LANES ? last_entries : &entries[first], taken,
-                         order && order == tile->depth.order);
+                         order && order == tile->hiz.order);
     }
 }

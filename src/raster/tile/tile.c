@@ -1,4 +1,4 @@
-/* Takes a tile through its segments, in the order of the commands. */
+/* Runs one tile: sorts the segments of its bin into the order of the commands, and rasterizes and shades each. */
 #include "raster/tile/tile.h"
 #include "util/trace.h"
 
@@ -10,11 +10,13 @@ void tile_run_quads(struct tile *tile, const struct draw_state *state, const str
         return;
     const struct program_code *code = is_one ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
     uint32_t count = tile->quad_count;
+    /* The program works on whole vectors, so fill the last one with quads that cover nothing. */
     for (; count % (code->width / 4); count++) {
         tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
         memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
     }
     tile->quad_count = 0;
+    assert(count <= QUAD_LIST_SIZE);
 
     struct fragment_call *call = &tile->call;
     call->quad_count = count;
@@ -26,7 +28,7 @@ void tile_run_quads(struct tile *tile, const struct draw_state *state, const str
     if (state->fragment_invocations)
         atomic_fetch_add_explicit(state->fragment_invocations, call->invocations, memory_order_relaxed);
     if (state->linkage->written_attachments >> DEPTH_ATTACHMENT & 1)
-        tile->depth.stale_quads += count;
+        tile->hiz.stale_quads += count;
 }
 
 void tile_shade_quads(struct tile *tile, const struct triangle *only)
@@ -42,6 +44,7 @@ void tile_shade_quads(struct tile *tile, const struct triangle *only)
 void tile_shade_triangles(struct tile *tile)
 {
     tile_shade_quads(tile, NULL);
+    /* Deferred quads still refer to their triangles, so those stay in the store until it is nearly full. */
     if (tile->deferral.is_on)
         tile->triangles += tile->triangle_count;
     tile->triangle_count = 0;
@@ -51,6 +54,7 @@ void tile_shade_triangles(struct tile *tile)
     }
 }
 
+/* Vulkan, "Depth Clamping and Range Adjustment". */
 static void set_depth_limits(struct tile *tile)
 {
     const struct raster_state *state = tile->state->raster;
@@ -63,6 +67,7 @@ static void set_depth_limits(struct tile *tile)
     tile->call.depth_limits[1] = is_restricted ? CLAMP(high, 0, 1) : high;
 }
 
+/* Finishes the waiting quads, and switches to a segment's draw state and viewport. Returns false if it cannot run. */
 static bool enter_state(struct tile *tile, const struct segment *segment)
 {
     const struct draw_state *state = segment->state;
@@ -83,7 +88,8 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
         set_depth_limits(tile);
         tile->projection = projection_for(state->raster, segment->viewport, tile->bins->area);
         struct box2d pixels = tile->projection.pixels;
-        int32_t x = (int32_t)call->tile_x, y = (int32_t)call->tile_y;
+        int32_t x = (int32_t)call->tile_x;
+        int32_t y = (int32_t)call->tile_y;
         tile->projection.pixels =
             box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
     }
@@ -92,8 +98,9 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
     if (linkage->reads_own_writes)
         tile_buffer_store_changes(tile, tile->box);
     tile->changed |= linkage->written_attachments;
-    if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->depth.order)
-        tile->depth.order = 0;
+    /* Writes under another direction of the test can move depths away, which invalidates hierarchical Z. */
+    if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->hiz.order)
+        tile->hiz.order = 0;
     deferral_consider(tile);
     return true;
 }
@@ -113,7 +120,7 @@ static bool run_segment(struct tile *tile, const struct segment *segment)
     return true;
 }
 
-/* Quads that are left waiting would count for the next draw. */
+/* Shades the segment's quads at once, or the trace would charge their time to the next draw. */
 static bool run_traced_segment(struct tile *tile, const struct segment *segment)
 {
     uint64_t start = trace_begin();
@@ -131,21 +138,25 @@ struct numbered_segment {
 
 static int by_falling_number(const void *left, const void *right)
 {
-    const struct numbered_segment *a = left, *b = right;
+    const struct numbered_segment *a = left;
+    const struct numbered_segment *b = right;
     return a->number > b->number ? -1 : a->number < b->number;
 }
 
-/* Threads take chunks in order, so the list is nearly sorted, and insertion is quick unless there are many threads. */
+/*
+ * Sorts by falling number. Threads take chunks in order and push to the front, so the list is nearly sorted already and
+ * insertion sort is fastest. With many threads it may not be, so qsort() takes over if there are too many moves.
+ */
 static void sort_segments(struct numbered_segment *list, size_t count)
 {
     size_t moves = 0;
     for (size_t i = 1; i < count; i++) {
         struct numbered_segment moving = list[i];
-        size_t place = i;
-        for (; place && list[place - 1].number < moving.number; place--)
-            list[place] = list[place - 1];
-        list[place] = moving;
-        moves += i - place;
+        size_t hole = i;
+        for (; hole && list[hole - 1].number < moving.number; hole--)
+            list[hole] = list[hole - 1];
+        list[hole] = moving;
+        moves += i - hole;
         if (moves > 32 * count) {
             qsort(list, count, sizeof *list, by_falling_number);
             return;
@@ -156,10 +167,10 @@ static void sort_segments(struct numbered_segment *list, size_t count)
 static bool run_segments(struct tile *tile, uint32_t last_segment)
 {
     const struct bins *bins = tile->bins;
-    if (!pages_reserve(&tile->order,
+    if (!pages_reserve(&tile->sorted_segments,
                        align_up(bins->used, 64 << 20) / sizeof(struct segment) * sizeof(struct numbered_segment)))
         return false;
-    struct numbered_segment *list = (struct numbered_segment *)tile->order.bytes;
+    struct numbered_segment *list = (struct numbered_segment *)tile->sorted_segments.bytes;
     size_t count = 0;
     for (uint32_t offset = last_segment; offset; offset = list[count++].segment->next) {
         const struct segment *segment = bins_at(bins, offset);
@@ -168,8 +179,8 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     sort_segments(list, count);
 
     tile->state = NULL;
-    tile->depth.order = 0;
-    tile->depth.stale_quads = 0;
+    tile->hiz.order = 0;
+    tile->hiz.stale_quads = 0;
     tile->triangles = tile->triangle_store;
     bool has_run = true;
     for (bool is_traced = trace_is_on(); has_run && count--;)
@@ -182,10 +193,12 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
 void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)
 {
     struct bins *bins = tile->bins;
+    assert(number < bins->columns * bins->rows * bins->layers);
     struct bin *bin = &bins->bins[number];
-    int32_t x = (int32_t)(number % bins->columns) * TILE_SIZE,
-            y = (int32_t)(number / bins->columns % bins->rows) * TILE_SIZE;
-    uint32_t layer = number / bins->columns / bins->rows, view_mask = tile->pass->view_mask;
+    int32_t x = (int32_t)(number % bins->columns) * TILE_SIZE;
+    int32_t y = (int32_t)(number / bins->columns % bins->rows) * TILE_SIZE;
+    uint32_t layer = number / bins->columns / bins->rows;
+    uint32_t view_mask = tile->pass->view_mask;
     struct box2d area = {bins->area.x0 - x, bins->area.y0 - y, bins->area.x1 - x, bins->area.y1 - y};
     tile->box = box_overlap(area, (struct box2d){0, 0, TILE_SIZE - 1, TILE_SIZE - 1});
     if (box_is_empty(tile->box) || (view_mask && !(view_mask >> layer & 1)))

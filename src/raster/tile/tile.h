@@ -1,4 +1,4 @@
-/* One thread's tile: its buffer, its list of quads, and its bounds on depth. */
+/* The state of the tile that one thread is working on: its buffer, its list of quads, and its bounds on depth. */
 #pragma once
 
 #include "raster/geometry/viewport.h"
@@ -11,27 +11,30 @@
 
 enum {
     MAX_WAITING_TRIANGLES = 128,
-    MAX_WAITING_QUADS = 256, /* checked between triangles */
+    MAX_WAITING_QUADS = 256, /* checked only between triangles, so a whole tile of quads can come on top */
     QUAD_LIST_SIZE = MAX_WAITING_QUADS + TILE_QUADS + 4 * SUBGROUP_SIZE,
 };
 
-/* Hierarchical Z. Depths are multiplied by `order`, so that greater is always farther. */
+/*
+ * Hierarchical Z. It works in signed depths: depth times `order`, so that greater is farther under either direction of
+ * the depth test.
+ */
 struct hiz {
-    int order; /* 0: the bounds are void */
-    uint32_t stale_quads;
+    int order;            /* as linkage.depth_order; 0 if the bounds are invalid */
+    uint32_t stale_quads; /* how many quads may have changed the depths since the last refresh */
     float farthest[BLOCKS_ACROSS * BLOCKS_ACROSS];
     float farthest_around[BLOCKS_ACROSS * BLOCKS_ACROSS]; /* of a block and those to its right and below */
 };
 
 enum { MAX_DEFERRED_TRIANGLES = 2048, MAX_DEFERRED_QUADS = 8192, MAX_DEFERRED_BATCHES = 512 };
 
-/* In the order of hierarchical Z. A fragment lies between the plane and `thickness` behind it. */
+/* Bounds on a triangle's signed depth: each fragment lies between this plane and `thickness` behind it. */
 struct depth_slab {
     _Alignas(16) float origin;
     float per_x, per_y, thickness;
 };
 
-/* The quads of one call of a fragment program. */
+/* A call of a fragment program that has been put off. Its quads start where those of the previous batch end. */
 struct deferred_batch {
     const struct draw_state *state;
     uint32_t first_triangle, end_quad;
@@ -45,11 +48,11 @@ struct deferral {
     int order;
     uint32_t colors; /* the attachments that all its draws write */
     uint32_t batch_count, quad_count;
-    int64_t profit; /* of this thread's recent tiles, in instructions for a quad */
-    uint32_t chances;
+    int64_t profit;   /* the shading saved minus the cost of recording, as a decaying sum over recent tiles */
+    uint32_t chances; /* counts the times that it could have started while `profit` was negative */
 
-    _Alignas(
-        CACHE_LINE) float nearest[TILE_SIZE * TILE_SIZE]; /* laid out as a plane; nothing farther can stay visible */
+    /* For each pixel, the signed depth behind which nothing can stay visible. It is laid out like a plane. */
+    _Alignas(CACHE_LINE) float nearest[TILE_SIZE * TILE_SIZE];
     struct deferred_batch batches[MAX_DEFERRED_BATCHES];
     struct depth_slab slabs[MAX_DEFERRED_TRIANGLES];
     struct quad quads[MAX_DEFERRED_QUADS];
@@ -64,21 +67,21 @@ triangle_rasterizer rasterize_avx2, rasterize_avx512;
 struct tile {
     _Alignas(CACHE_LINE) struct quad quads[QUAD_LIST_SIZE];
     uint32_t sample_coverage[QUAD_LIST_SIZE][4];
-    struct triangle *triangles; /* those that the waiting quads count from */
+    struct triangle *triangles; /* the part of `triangle_store` that the waiting quads refer to */
     uint32_t triangle_count, quad_count;
-    struct hiz depth;
+    struct hiz hiz;
 
     triangle_rasterizer *rasterize;
     struct bins *bins;
     const struct pass *pass;
     struct pages *shader_memory;
-    struct pages buffer, order;
+    struct pages buffer, sorted_segments;
 
-    struct box2d box; /* what is inside the render area, from the tile's corner */
-    bool is_started;
-    uint32_t resident, changed; /* masks of attachments */
+    struct box2d box;           /* what is inside the render area, from the tile's corner */
+    bool is_started;            /* the tile has run before in this pass, so its load operations are done */
+    uint32_t resident, changed; /* masks of attachments: those in the buffer, and those that need storing */
 
-    /* Of the segment at hand. */
+    /* The state of the current segment. */
     const struct draw_state *state;
     unsigned viewport;
     struct projection projection; /* with its pixels from the tile's corner */
@@ -93,37 +96,57 @@ enum tile_finish {
     FINISH_PASS,
 };
 
-/* tile.c */
+/* Renders one bin: loads what its segments need, runs them, and stores the result. */
 void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish);
 
-/* Runs or defers the waiting quads. With `only`, they all belong to that triangle. */
+/* Shades or defers the waiting quads. If `only` is set, they all belong to that triangle. */
 void tile_shade_quads(struct tile *tile, const struct triangle *only);
+
+/* Runs the fragment program on the waiting quads. `is_one` selects the variant for one large triangle. */
 void tile_run_quads(struct tile *tile, const struct draw_state *state, const struct triangle *triangles, bool is_one);
 
-/* Also makes room for MAX_WAITING_TRIANGLES new triangles. */
+/* Shades or defers the waiting quads, and makes room for MAX_WAITING_TRIANGLES new triangles. */
 void tile_shade_triangles(struct tile *tile);
 
-/* deferral.c. No quads may be waiting, except for deferral_add_quads(). */
+/* deferral.c */
+
+/* Whether a draw's quads may be deferred, together with any that already are. */
 bool deferral_suits(const struct tile *tile, const struct draw_state *state);
+
+/* Starts deferring if the current draw suits it and it is likely to pay. No quads may be waiting. */
 void deferral_consider(struct tile *tile);
+
+/* Records the waiting quads. `only` is as for tile_shade_quads(). */
 void deferral_add_quads(struct tile *tile, const struct triangle *only);
+
+/* Both shade the recorded quads that may be visible; the second also stops deferring. No quads may be waiting. */
 void deferral_run_quads(struct tile *tile);
 void deferral_end(struct tile *tile);
 
 /* tile_buffer.c */
+
+/* Gives each attachment its planes in the buffer. Returns false when out of memory. */
 bool tile_buffer_lay_out(struct tile *tile);
+
+/* Loads or clears those attachments of the mask that are not yet in the buffer. */
 void tile_buffer_make_resident(struct tile *tile, uint32_t attachments);
+
+/* Writes a box of the changed attachments to memory. They stay in the buffer. */
 void tile_buffer_store_changes(const struct tile *tile, struct box2d box);
 void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear);
+
+/* Stores the attachments and, at the end of the pass, resolves them. */
 void tile_buffer_finish(struct tile *tile, enum tile_finish finish);
 
-/* depth_bounds.c */
+/* hiz.c */
+
+/* Recomputes the bounds for depth tests of this direction, if the depth attachment is in the buffer. */
 void hiz_refresh(struct tile *tile, int order);
 
 /* How far apart two depths must be for the attachment to keep their order. */
 float hiz_depth_rounding(const struct tile *tile);
 
-/* Of two quads' places. */
+/* Whether two quads cover a common pixel. Each argument has a quad's `place` in its low 16 bits. */
 static ALWAYS_INLINE bool quads_overlap(uint32_t a, uint32_t b)
 {
     return ((uint16_t)(a ^ b) < QUAD_BYTES) & ((a & b & (QUAD_BYTES - 1)) != 0);

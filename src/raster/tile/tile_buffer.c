@@ -1,4 +1,7 @@
-/* Moves attachments between memory and the tile buffer. Clears and resolves happen on the way. */
+/*
+ * Moves attachments between memory, where they lie in rows, and the tile buffer, where they lie in planes of quads (see
+ * abi/abi.h). Load operations, clears, store operations and resolves happen on the way.
+ */
 #include "image/texel.h"
 #include "image/transfer.h"
 #include "raster/tile/tile.h"
@@ -18,8 +21,10 @@ static const struct attachment *attachment_of(const struct tile *tile, unsigned 
 
 bool tile_buffer_lay_out(struct tile *tile)
 {
-    /* A draw may use an attachment that the pass leaves out. It then gets planes that lead nowhere. */
-    size_t spare = (size_t)PLANE_BYTES * MAX_SAMPLES * MAX_TEXEL_BYTES / 4, size = 0, offsets[ATTACHMENT_COUNT];
+    /* A draw may use an attachment that the pass leaves out. It gets spare planes, which are never stored. */
+    size_t spare = (size_t)PLANE_BYTES * MAX_SAMPLES * MAX_TEXEL_BYTES / 4;
+    size_t size = 0;
+    size_t offsets[ATTACHMENT_COUNT];
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
         const struct surface *surface = &attachment_of(tile, i)->surface;
         offsets[i] = size;
@@ -65,14 +70,14 @@ static ALWAYS_INLINE void convert_sized_row(uint8_t *restrict texels, uint32_t w
 {
     for (size_t x = 0; x < TILE_SIZE; x++) {
         for (size_t word = 0; 4 * word < bytes; word++) {
-            uint8_t *place = texels + x * bytes + 4 * word;
+            uint8_t *address = texels + x * bytes + 4 * word;
             uint32_t value = to_texels ? words[word][x] : 0;
             if (to_texels)
-                memcpy(place, &value, MIN(bytes - 4 * word, 4));
+                memcpy(address, &value, MIN(bytes - 4 * word, 4));
             else if (bytes <= 2)
-                words[word][x] = bytes == 1 ? *place : *(uint16_t *)place;
+                words[word][x] = bytes == 1 ? *address : *(uint16_t *)address;
             else
-                words[word][x] = *(uint32_t *)memcpy(&value, place, MIN(bytes - 4 * word, 4));
+                words[word][x] = *(uint32_t *)memcpy(&value, address, MIN(bytes - 4 * word, 4));
         }
     }
 }
@@ -88,6 +93,7 @@ static ALWAYS_INLINE void convert_row(uint8_t *texels, uint32_t words[][TILE_SIZ
     }
 }
 
+/* Converts one row of quads in the tile buffer to two rows of texels. write_rows() does the reverse. */
 static void read_rows(const struct tile *tile, unsigned index, uint32_t sample, int32_t y, uint8_t *const rows[2])
 {
     const struct format *format = attachment_of(tile, index)->surface.format;
@@ -128,11 +134,15 @@ static uint8_t *row_in_memory(const struct tile *tile, const struct surface *sur
            (size_t)tile->call.tile_x * surface->format->block_bytes;
 }
 
+/*
+ * Loads or stores a box of an attachment, two rows at a time. The conversions work on the tile's full width, so rows
+ * that the box covers only in part go through a staging copy.
+ */
 static void transfer_attachment(const struct tile *tile, unsigned index, struct box2d box, bool stores)
 {
     const struct surface *surface = &attachment_of(tile, index)->surface;
-    size_t skipped = (size_t)box.x0 * surface->format->block_bytes,
-           size = (size_t)(box.x1 + 1) * surface->format->block_bytes - skipped;
+    size_t skipped = (size_t)box.x0 * surface->format->block_bytes;
+    size_t size = (size_t)(box.x1 + 1) * surface->format->block_bytes - skipped;
     struct row_pair staged;
     for (uint32_t sample = 0; sample < surface->samples; sample++) {
         for (int32_t y = box.y0 & ~1; y <= box.y1; y += 2) {
@@ -143,7 +153,8 @@ static void transfer_attachment(const struct tile *tile, unsigned index, struct 
             if (stores)
                 read_rows(tile, index, sample, y, rows);
             for (int32_t row = MAX(box.y0 - y, 0); !is_whole && row <= MIN(box.y1 - y, 1); row++) {
-                uint8_t *outside = memory + (size_t)row * surface->row_pitch + skipped, *inside = rows[row] + skipped;
+                uint8_t *outside = memory + (size_t)row * surface->row_pitch + skipped;
+                uint8_t *inside = rows[row] + skipped;
                 memcpy(stores ? outside : inside, stores ? inside : outside, size);
             }
             if (!stores)
@@ -152,6 +163,7 @@ static void transfer_attachment(const struct tile *tile, unsigned index, struct 
     }
 }
 
+/* If the box is all that the render area leaves of the tile, filling whole planes is faster and just as right. */
 static void fill_in_tile(const struct tile *tile, unsigned index, struct box2d box,
                          const uint8_t texel[MAX_TEXEL_BYTES])
 {
@@ -161,7 +173,8 @@ static void fill_in_tile(const struct tile *tile, unsigned index, struct box2d b
     bool is_whole = memcmp(&box, &tile->box, sizeof box) == 0;
     for (uint32_t sample = 0; sample < surface->samples; sample++) {
         for (unsigned word = 0; word < planes_per_sample(surface->format); word++) {
-            uint32_t *plane = quad_row(tile, index, sample, word, 0), value = words[word];
+            uint32_t *plane = quad_row(tile, index, sample, word, 0);
+            uint32_t value = words[word];
             if (is_whole) {
                 for (unsigned i = 0; i < TILE_SIZE * TILE_SIZE; i++)
                     plane[i] = value;
@@ -193,7 +206,7 @@ void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
             continue;
         tile->resident |= 1U << index;
 
-        /* What nobody cares about becomes zeros, so that it is the same on every run. */
+        /* DONT_CARE gives zeros, so that the result does not depend on what this thread's last tile left behind. */
         VkAttachmentLoadOp load = pending_load(tile, index);
         if (load == VK_ATTACHMENT_LOAD_OP_CLEAR || load == VK_ATTACHMENT_LOAD_OP_DONT_CARE) {
             fill_in_tile(tile, index, tile->box,
@@ -203,7 +216,7 @@ void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
         }
         transfer_attachment(tile, index, tile->box, false);
         if (index == DEPTH_ATTACHMENT)
-            tile->depth.stale_quads = TILE_QUADS;
+            tile->hiz.stale_quads = TILE_QUADS;
     }
 }
 
@@ -219,24 +232,27 @@ void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear)
     if (!is_present(tile, surface))
         return;
     struct box2d box = box_of_rect(clear->rect.rect);
-    int32_t x = (int32_t)tile->call.tile_x, y = (int32_t)tile->call.tile_y;
+    int32_t x = (int32_t)tile->call.tile_x;
+    int32_t y = (int32_t)tile->call.tile_y;
     box = box_overlap((struct box2d){box.x0 - x, box.y0 - y, box.x1 - x, box.y1 - y}, tile->box);
     if (memcmp(&box, &tile->box, sizeof box) != 0)
         tile_buffer_make_resident(tile, 1U << clear->attachment);
     tile->resident |= 1U << clear->attachment;
     tile->changed |= 1U << clear->attachment;
     if (clear->attachment == DEPTH_ATTACHMENT)
-        tile->depth.order = 0;
+        tile->hiz.order = 0;
 
     uint8_t texel[2 * MAX_TEXEL_BYTES] = {0};
     texel_pack_clear(surface->format, &clear->value, texel);
     fill_in_tile(tile, clear->attachment, box, texel);
 }
 
+/* Clears the tile's part of a surface directly, for an attachment that no draw has brought into the buffer. */
 static void fill_in_memory(const struct tile *tile, const struct surface *surface, const uint8_t *texel)
 {
     struct box2d box = tile->box;
-    size_t bytes = surface->format->block_bytes, size = (size_t)(box.x1 - box.x0 + 1) * bytes;
+    size_t bytes = surface->format->block_bytes;
+    size_t size = (size_t)(box.x1 - box.x0 + 1) * bytes;
     _Alignas(CACHE_LINE) uint8_t row[ROW_BYTES];
     memcpy(row, texel, MAX_TEXEL_BYTES);
     for (size_t filled = bytes; filled < size; filled *= 2)
@@ -248,6 +264,7 @@ static void fill_in_memory(const struct tile *tile, const struct surface *surfac
     }
 }
 
+/* Vulkan, "Render Pass Multisample Resolve Operations". The samples come from the buffer if they are there. */
 static void resolve_attachment(const struct tile *tile, unsigned index)
 {
     const struct attachment *attachment = attachment_of(tile, index);
@@ -276,16 +293,16 @@ void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
         const struct attachment *attachment = attachment_of(tile, index);
         if (!is_present(tile, &attachment->surface))
             continue;
-        bool is_resident = tile->resident >> index & 1,
-             is_blank = !is_resident && pending_load(tile, index) == VK_ATTACHMENT_LOAD_OP_CLEAR;
+        bool is_resident = tile->resident >> index & 1;
+        bool is_only_cleared = !is_resident && pending_load(tile, index) == VK_ATTACHMENT_LOAD_OP_CLEAR;
         if (finish == FINISH_LATER || attachment->store != VK_ATTACHMENT_STORE_OP_DONT_CARE) {
-            if (is_blank)
+            if (is_only_cleared)
                 fill_in_memory(tile, &attachment->surface, attachment->clear_texel);
             else if (is_resident && tile->changed >> index & 1)
                 transfer_attachment(tile, index, tile->box, true);
         }
         if (finish == FINISH_PASS && attachment->resolve_mode && is_present(tile, &attachment->resolve)) {
-            if (is_blank)
+            if (is_only_cleared)
                 fill_in_memory(tile, &attachment->resolve, attachment->clear_texel);
             else
                 resolve_attachment(tile, index);
