@@ -1,3 +1,4 @@
+/* Allocates, imports and frees the host memory behind device memory. */
 #include "icd/resource/backing.h"
 
 #include "icd/device/capabilities.h"
@@ -22,7 +23,10 @@ bool backing_create(struct backing *backing, uint64_t size)
 
 bool backing_import_fd(struct backing *backing, int fd, uint64_t size)
 {
-    /* An access beyond the end of the file would raise SIGBUS. */
+    /*
+     * Touching a mapped page beyond the end of a file raises SIGBUS. So a file that is too short is refused, and the
+     * file is mapped over the start of a larger anonymous mapping, whose tail absorbs over-reads.
+     */
     struct pages mapping = {0};
     if (file_size(fd) < size || !pages_reserve(&mapping, align_up(size + OVERREAD_BYTES, PAGE_BYTES)))
         return false;
@@ -49,7 +53,10 @@ void backing_import_pointer(struct backing *backing, void *pointer, uint64_t siz
 {
     *backing = (struct backing){.bytes = pointer, .fd = -1};
 
-    /* Fills the hole, if there is one, after the application's pages. */
+    /*
+     * An over-read may reach the page after the application's memory. If nothing is mapped there, map a read-only page
+     * so that it cannot fault.
+     */
     backing->mapping = pages_fill_hole(align_pointer(backing->bytes + size, PAGE_BYTES), PAGE_BYTES);
 }
 

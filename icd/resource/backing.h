@@ -1,24 +1,34 @@
-/* The host memory behind device memory. It starts as zeros, and OVERREAD_BYTES after its end can be read. */
+/*
+ * The host memory behind device memory. New memory starts as zeros. Vector code reads past the end of a resource, so
+ * the OVERREAD_BYTES after the end are kept readable.
+ */
 #pragma once
 
 #include "os/pages.h"
 
 struct backing {
     uint8_t *bytes;
-    void *block; /* from blocks.h, or NULL */
+    void *block; /* from block_take_zeroed(), or NULL */
     size_t block_size;
     struct pages mapping; /* our own mapping, or empty */
-    int fd;               /* of shared memory, else -1 */
+    int fd;               /* the file behind shared memory, else -1 */
 };
 
-/* A function that returns false has left nothing to free. */
+/* Allocates memory that is private to the process. Each function here that fails leaves nothing to free. */
 bool backing_create(struct backing *backing, uint64_t size);
+
+/* Allocates memory with a file descriptor, through which another process can map it. */
 bool backing_create_shared(struct backing *backing, uint64_t size);
 
-/* Takes over the descriptor if it succeeds. */
+/*
+ * Maps the first `size` bytes of a file. On success the backing owns `fd` (Vulkan, "File Descriptor External Memory").
+ */
 bool backing_import_fd(struct backing *backing, int fd, uint64_t size);
 
-/* The bytes after the end are readable unless the application has an inaccessible mapping there. */
+/*
+ * Wraps memory that the application owns. The bytes after its end are readable unless the application has an
+ * inaccessible mapping there.
+ */
 void backing_import_pointer(struct backing *backing, void *pointer, uint64_t size);
 
 void backing_free(struct backing *backing);

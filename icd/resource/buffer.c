@@ -1,3 +1,4 @@
+/* The entry points that create buffers, bind them to memory and report their addresses. */
 #include "icd/resource/buffer.h"
 
 #include "icd/device/capabilities.h"
@@ -49,6 +50,8 @@ VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory 
 {
     struct buffer *buffer = buffer_from_handle(handle);
     buffer->bytes = memory_bind_address(memory, offset, buffer->size);
+
+    /* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
     if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
         buffer->range =
             (struct addressed_range){.start = (uintptr_t)buffer->bytes, .end = (uintptr_t)buffer->bytes + buffer->size};
@@ -72,6 +75,7 @@ VkDeviceAddress tuff_GetBufferDeviceAddress(UNUSED VkDevice device, const VkBuff
     return (uintptr_t)buffer_from_handle(info->buffer)->bytes;
 }
 
+/* The device does not offer bufferDeviceAddressCaptureReplay, so there is no address to capture. */
 uint64_t tuff_GetBufferOpaqueCaptureAddress(UNUSED VkDevice device, UNUSED const VkBufferDeviceAddressInfo *info)
 {
     return 0;

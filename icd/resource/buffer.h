@@ -1,4 +1,4 @@
-/* VkBuffer. Its device address is its host address. */
+/* VkBuffer. Shaders run in the application's process, so a buffer's device address is its host address. */
 #pragma once
 
 #include "icd/device/object.h"
@@ -8,7 +8,7 @@ struct buffer {
     struct object object;
     uint8_t *bytes;
     uint64_t size;
-    struct addressed_range range;
+    struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
 };
 
 DEFINE_HANDLE(buffer, VkBuffer)
@@ -18,7 +18,7 @@ static inline uint8_t *buffer_address(VkBuffer handle, uint64_t offset)
     return buffer_from_handle(handle)->bytes + offset;
 }
 
-/* How much of a range, which may be VK_WHOLE_SIZE, lies inside the buffer. */
+/* Returns how many bytes of a range lie inside the buffer. `size` may be VK_WHOLE_SIZE. */
 static inline uint64_t buffer_range(const struct buffer *buffer, uint64_t offset, uint64_t size)
 {
     return offset < buffer->size ? MIN(size, buffer->size - offset) : 0;
@@ -29,7 +29,7 @@ struct span {
     uint64_t size;
 };
 
-/* A part of a buffer, cut to the buffer's end. A null buffer has no bytes. */
+/* Returns a range of a buffer, clamped to the buffer's end. VK_NULL_HANDLE gives an empty span. */
 static inline struct span buffer_span(VkBuffer buffer, uint64_t offset, uint64_t size)
 {
     if (!buffer)
@@ -37,7 +37,7 @@ static inline struct span buffer_span(VkBuffer buffer, uint64_t offset, uint64_t
     return (struct span){buffer_address(buffer, offset), buffer_range(buffer_from_handle(buffer), offset, size)};
 }
 
-/* NULL for a null buffer. */
+/* Returns the address of a 32-bit value in a buffer, such as a counter, or NULL for VK_NULL_HANDLE. */
 static inline uint32_t *buffer_word(VkBuffer buffer, uint64_t offset)
 {
     return buffer ? (uint32_t *)buffer_address(buffer, offset) : NULL;

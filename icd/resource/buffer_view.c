@@ -1,3 +1,4 @@
+/* Creates buffer views. Shaders see a texel buffer as an image of one row. */
 #include "icd/resource/buffer_view.h"
 
 #include "icd/device/capabilities.h"

@@ -1,30 +1,39 @@
+/* Decodes the blocks of compressed images after they were written, or may have been. decode.h explains when. */
 #include "icd/resource/decode.h"
 
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 #include "os/pages.h"
 
-/* Lies at the end of its own pages. They begin with planes laid out like the image's; the first is the copy. */
+/*
+ * The state of a watched image. It lies at the end of a mapping of its own, which begins with planes that are laid out
+ * like the image's:
+ *
+ *   | plane 0: shadow copy of the blocks | decoded planes | OVERREAD_BYTES | struct image_watch |
+ */
 struct image_watch {
-    struct link link; /* in the device's list, until the image or its memory goes */
+    struct link link; /* in the device's list, until the image is destroyed or its memory freed */
     const struct image *image;
     const struct device_memory *memory;
     struct pages pages;
     bool has_been_decoded;
 };
 
-/* A box of one level, in which a watched image may have changed. */
-struct suspect_box {
+/* A box of one mip level in which a watched image may have been written. */
+struct dirty_box {
     struct device *device;
     const struct image *image;
     uint32_t level;
     struct box box;
 };
 
-static const VkImageSubresourceRange everything = {VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0,
-                                                   VK_REMAINING_ARRAY_LAYERS};
+static const VkImageSubresourceRange all_subresources = {VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0,
+                                                         VK_REMAINING_ARRAY_LAYERS};
 
-/* Sampling and blitting read the decoded planes; copies read the blocks. */
+/*
+ * Only sampling and blits read the decoded planes; copies read the blocks. An image with the alias flag is decoded
+ * whatever its usage, because its alias may be sampled.
+ */
 static bool needs_decoding(const struct image *image)
 {
     const VkImageUsageFlags readers = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
@@ -32,6 +41,7 @@ static bool needs_decoding(const struct image *image)
            ((image->usage & readers) || (image->flags & VK_IMAGE_CREATE_ALIAS_BIT));
 }
 
+/* Whether the blocks can be written by something other than a copy command. */
 static bool needs_watching(const struct image *image)
 {
     const VkImageUsageFlags writers = VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
@@ -44,9 +54,11 @@ static struct box whole_level(const struct image *image, uint32_t level, const V
     return image_range_box(image, &blocks, range);
 }
 
+/* Decodes a box into every decoded plane. The work is recorded or, if `commands` is NULL, done at once. */
 static void decode_blocks(struct device *device, struct command_buffer *commands, const struct image *image,
                           uint32_t level, struct surface blocks, struct box box)
 {
+    assert(image->layout.format->encoding == ENCODING_COMPRESSED);
     /* A region that was given in whole blocks may reach beyond the level's edge. */
     box.extent.width = MIN(box.extent.width, blocks.width - box.offset.x);
     box.extent.height = MIN(box.extent.height, blocks.height - box.offset.y);
@@ -60,56 +72,63 @@ static void decode_blocks(struct device *device, struct command_buffer *commands
     }
 }
 
-/* Returns whether the copy differed. */
-static bool update_copy(const struct surface *copy, const struct surface *blocks, uint32_t row, uint32_t slice)
+/* Brings one row of blocks of the shadow copy up to date, and returns whether it had changed. */
+static bool update_shadow_row(const struct surface *shadow, const struct surface *blocks, uint32_t row, uint32_t slice)
 {
     size_t size = divide_up(blocks->width, blocks->format->block_width) * blocks->format->block_bytes;
-    bool differs = memcmp(surface_row(copy, row, slice, 0), surface_row(blocks, row, slice, 0), size) != 0;
+    bool differs = memcmp(surface_row(shadow, row, slice, 0), surface_row(blocks, row, slice, 0), size) != 0;
     if (differs)
-        memcpy(surface_row(copy, row, slice, 0), surface_row(blocks, row, slice, 0), size);
+        memcpy(surface_row(shadow, row, slice, 0), surface_row(blocks, row, slice, 0), size);
     return differs;
 }
 
-/* Under the device's lock. Decodes from the copy, which holds still even if another queue is writing the blocks. */
-static void decode_changed_rows(const struct suspect_box *suspect, bool all_rows)
+/*
+ * Decodes each run of block rows that differ from the shadow copy. It decodes from the shadow copy, which cannot change
+ * meanwhile even if another queue is writing the image. The caller holds watched_images_lock.
+ */
+static void decode_changed_rows(const struct dirty_box *dirty, bool all_rows)
 {
-    const struct image *image = suspect->image;
-    struct surface blocks = image_level(image, 0, suspect->level);
-    struct surface copy = image_surface(&image->layout, 0, image->watch->pages.bytes, suspect->level, 0);
-    struct box box = suspect->box;
+    const struct image *image = dirty->image;
+    assert(image->watch);
+    struct surface blocks = image_level(image, 0, dirty->level);
+    struct surface shadow = image_surface(&image->layout, 0, image->watch->pages.bytes, dirty->level, 0);
+    struct box box = dirty->box;
     uint32_t height = blocks.format->block_height;
     uint32_t end = (uint32_t)divide_up(MIN(box.offset.y + box.extent.height, blocks.height), height);
     for (uint32_t slice = box.offset.z; slice < MIN(box.offset.z + box.extent.depth, blocks.slices); slice++) {
         for (uint32_t row = box.offset.y / height; row < end; row++) {
             uint32_t first = row;
-            while (row < end && (update_copy(&copy, &blocks, row, slice) || all_rows))
+            while (row < end && (update_shadow_row(&shadow, &blocks, row, slice) || all_rows))
                 row++;
             struct box run = {{0, (int32_t)(first * height), (int32_t)slice},
                               {blocks.width, (row - first) * height, 1}};
             if (row > first)
-                decode_blocks(suspect->device, NULL, image, suspect->level, copy, run);
+                decode_blocks(dirty->device, NULL, image, dirty->level, shadow, run);
         }
     }
 }
 
-/* Under the device's lock. The first time takes all rows, as blocks of zeros do not decode to texels of zeros. */
+/*
+ * Brings the whole image up to date. The first call decodes every row, changed or not: both the shadow copy and the
+ * decoded planes start as zeros, but blocks of zeros need not decode to zeros. The caller holds watched_images_lock.
+ */
 static void decode_changed_levels(struct device *device, const struct image *image)
 {
     for (uint32_t level = 0; level < image->layout.level_count; level++)
-        decode_changed_rows(&(struct suspect_box){device, image, level, whole_level(image, level, &everything)},
+        decode_changed_rows(&(struct dirty_box){device, image, level, whole_level(image, level, &all_subresources)},
                             !image->watch->has_been_decoded);
     image->watch->has_been_decoded = true;
 }
 
-static void decode_suspect_box(void *context)
+static void decode_dirty_box(void *context)
 {
-    const struct suspect_box *suspect = context;
-    pthread_mutex_lock(&suspect->device->watched_images_lock);
-    if (suspect->image->watch->has_been_decoded)
-        decode_changed_rows(suspect, false);
+    const struct dirty_box *dirty = context;
+    pthread_mutex_lock(&dirty->device->watched_images_lock);
+    if (dirty->image->watch->has_been_decoded)
+        decode_changed_rows(dirty, false);
     else
-        decode_changed_levels(suspect->device, suspect->image);
-    pthread_mutex_unlock(&suspect->device->watched_images_lock);
+        decode_changed_levels(dirty->device, dirty->image);
+    pthread_mutex_unlock(&dirty->device->watched_images_lock);
 }
 
 void decode_watched_images(void *context)
@@ -121,23 +140,23 @@ void decode_watched_images(void *context)
     pthread_mutex_unlock(&device->watched_images_lock);
 }
 
-static void record_suspect_box(struct command_buffer *commands, struct suspect_box suspect)
+static void record_dirty_box(struct command_buffer *commands, struct dirty_box dirty)
 {
-    struct suspect_box *kept = command_buffer_alloc(commands, sizeof *kept);
+    struct dirty_box *kept = command_buffer_alloc(commands, sizeof *kept);
     if (!kept)
         return;
-    *kept = suspect;
-    RECORD_COMMAND(commands, CALL, (struct queue_callback){decode_suspect_box, kept});
+    *kept = dirty;
+    RECORD_COMMAND(commands, CALL, (struct queue_callback){decode_dirty_box, kept});
 }
 
 void decode_box(struct device *device, struct command_buffer *commands, const struct image *image, uint32_t level,
                 struct box box)
 {
-    struct suspect_box suspect = {device, image, level, box};
+    struct dirty_box dirty = {device, image, level, box};
     if (image->watch && commands)
-        record_suspect_box(commands, suspect);
+        record_dirty_box(commands, dirty);
     else if (image->watch)
-        decode_suspect_box(&suspect);
+        decode_dirty_box(&dirty);
     else if (needs_decoding(image))
         decode_blocks(device, commands, image, level, image_level(image, 0, level), box);
 }
@@ -152,7 +171,10 @@ void decode_at_barrier(struct device *device, struct command_buffer *commands, c
         decode_box(device, commands, image, level, whole_level(image, level, range));
 }
 
-/* Recorded even while no image is watched: a descriptor that is updated after binding may bring one. */
+/*
+ * The command is recorded even while no image is watched, because a descriptor that is updated after binding may refer
+ * to an image that does not exist yet.
+ */
 void decode_at_global_barrier(struct command_buffer *commands)
 {
     RECORD_COMMAND(commands, CALL, (struct queue_callback){decode_watched_images, commands->device});
@@ -178,8 +200,10 @@ VkResult decode_watch_image(struct device *device, struct image *image, const st
     return VK_SUCCESS;
 }
 
-static void unlist_where(struct device *device, const struct image *image, const struct device_memory *memory)
+/* Takes the watch of `image`, or those of all images bound to `memory`, off the device's list. */
+static void remove_watches(struct device *device, const struct image *image, const struct device_memory *memory)
 {
+    assert(!image != !memory);
     pthread_mutex_lock(&device->watched_images_lock);
     for (struct link *link = device->watched_images; link; link = link->next) {
         const struct image_watch *watch = CONTAINER_OF(link, struct image_watch, link);
@@ -193,7 +217,9 @@ void decode_forget_image(struct device *device, struct image *image)
 {
     if (!image->watch)
         return;
-    unlist_where(device, image, NULL);
+    remove_watches(device, image, NULL);
+
+    /* The watch lies inside the pages that are about to be unmapped. */
     struct pages pages = image->watch->pages;
     pages_free(&pages);
     image->watch = NULL;
@@ -201,7 +227,7 @@ void decode_forget_image(struct device *device, struct image *image)
 
 void decode_forget_images_in(struct device *device, const struct device_memory *memory)
 {
-    unlist_where(device, NULL, memory);
+    remove_watches(device, NULL, memory);
 }
 
 bool decode_has_watched_images(struct device *device)

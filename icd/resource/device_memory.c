@@ -1,3 +1,4 @@
+/* The entry points that allocate, import, export and map device memory. */
 #include "icd/resource/device_memory.h"
 
 #include <inttypes.h>
@@ -9,9 +10,9 @@
 #include "util/options.h"
 #include "util/poison.h"
 
-#define ALL_MEMORY_TYPES 1
+#define ALL_MEMORY_TYPES 1 /* memoryTypeBits for the only memory type */
 
-/* Of all devices, since they share the heap. */
+/* The heap's usage for VK_EXT_memory_budget. All devices of the process share the heap, and so this count. */
 static _Atomic uint64_t allocated_bytes;
 
 void tuff_GetPhysicalDeviceMemoryProperties(UNUSED VkPhysicalDevice device,
@@ -32,9 +33,9 @@ void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice device, VkPhysical
     VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
         FIND_IN_CHAIN(properties, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
     if (budget) {
-        /* A quarter is left to the rest of the process and of the machine. */
-        uint64_t share = offered_heap_bytes() / 4 * 3;
-        *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){budget->sType, budget->pNext, {share}, {allocated_bytes}};
+        /* The heap is host memory, so the budget leaves a quarter of it to the rest of the process and the machine. */
+        uint64_t limit = offered_heap_bytes() / 4 * 3;
+        *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){budget->sType, budget->pNext, {limit}, {allocated_bytes}};
     }
 }
 
@@ -106,6 +107,7 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     if (!memory)
         return;
     decode_forget_images_in(device_from_handle(device), memory);
+    assert(allocated_bytes >= memory->size);
     allocated_bytes -= memory->size;
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);
@@ -123,7 +125,7 @@ VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *info, void **ad
     return tuff_MapMemory(device, info->memory, info->offset, info->size, info->flags, address);
 }
 
-/* Memory is always mapped, coherent and resident, which leaves these with nothing to do. */
+/* Memory is always mapped, coherent and resident, so the next five entry points have nothing to do. */
 
 void tuff_UnmapMemory(UNUSED VkDevice device, UNUSED VkDeviceMemory memory)
 {
@@ -170,17 +172,20 @@ void tuff_GetDeviceGroupPeerMemoryFeatures(UNUSED VkDevice device, UNUSED uint32
 
 VkResult tuff_GetMemoryFdKHR(UNUSED VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
 {
-    int own = device_memory_from_handle(info->memory)->backing.fd;
-    if (own < 0)
+    int backing_fd = device_memory_from_handle(info->memory)->backing.fd;
+    if (backing_fd < 0)
         return REFUSE(VK_ERROR_UNKNOWN, "vkGetMemoryFdKHR: the memory was not allocated for export");
-    *fd = file_duplicate(own);
+    *fd = file_duplicate(backing_fd);
     return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
 }
 
 VkResult tuff_GetMemoryFdPropertiesKHR(UNUSED VkDevice device, VkExternalMemoryHandleTypeFlagBits handle_type,
                                        UNUSED int fd, UNUSED VkMemoryFdPropertiesKHR *properties)
 {
-    /* Opaque descriptors, the only kind that the device takes, may not be asked about. */
+    /*
+     * The device imports only opaque file descriptors, and those must not be queried
+     * (VUID-vkGetMemoryFdPropertiesKHR-handleType-00674).
+     */
     return REFUSE(VK_ERROR_INVALID_EXTERNAL_HANDLE, "vkGetMemoryFdPropertiesKHR: handle type %#x", handle_type);
 }
 

@@ -1,11 +1,14 @@
-/* Copies to and from images on the calling thread. VK_HOST_IMAGE_COPY_MEMCPY_BIT changes nothing. */
+/*
+ * Copies to and from images on the calling thread (Vulkan, "Copying Data Between Buffers and Images"). Images of either
+ * tiling are stored as rows, so VK_HOST_IMAGE_COPY_MEMCPY_BIT needs no path of its own.
+ */
 #include "icd/command/copy.h"
 #include "icd/debug/poison.h"
 #include "icd/device/device.h"
 #include "icd/resource/decode.h"
 #include "util/options.h"
 
-/* For a VkMemoryToImageCopy or a VkImageToMemoryCopy. */
+/* Converts a VkMemoryToImageCopy or a VkImageToMemoryCopy to the region that the copy commands take. */
 #define AS_BUFFER_REGION(region)                         \
     (&(VkBufferImageCopy2){                              \
         .bufferRowLength = (region).memoryRowLength,     \
@@ -15,6 +18,7 @@
         .imageExtent = (region).imageExtent,             \
     })
 
+/* A copier without a command buffer does its work at once. */
 static struct copier host_copier(VkDevice device)
 {
     return (struct copier){.device = device_from_handle(device)};

@@ -1,3 +1,4 @@
+/* The entry points that create images, report their memory layout and bind them to memory. */
 #include "icd/resource/image.h"
 
 #include <inttypes.h>
@@ -19,12 +20,16 @@ static void image_init(struct image *image, const VkImageCreateInfo *info)
     image->layer_count = info->arrayLayers;
     image_layout_init(&image->layout, info);
 
-    /* An imported host pointer may have nothing readable after its end. */
+    /*
+     * Memory imported from a host pointer may have nothing readable after its end, so the image itself asks for the
+     * room that over-reads need.
+     */
     const VkExternalMemoryImageCreateInfo *external = FIND_IN_CHAIN(info, VkExternalMemoryImageCreateInfo);
     bool on_host_pointer = external && (external->handleTypes & ~VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
     image->padding = on_host_pointer ? OVERREAD_BYTES : 0;
 }
 
+/* Each `n - 1 < MAX` tests for 1 <= n <= MAX, since 0 wraps around. */
 static bool size_is_supported(const VkImageCreateInfo *info)
 {
     return info->extent.width - 1 < MAX_IMAGE_SIZE && info->extent.height - 1 < MAX_IMAGE_SIZE &&
@@ -60,7 +65,10 @@ void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
     object_destroy(device_from_handle(device), allocator, image);
 }
 
-/* Single-plane images may have the flag too, in order to alias a plane of a disjoint one. */
+/*
+ * Whether each plane is bound to memory separately. The flag alone does not tell: a single-plane image may have it too,
+ * in order to alias a plane of a disjoint image (Vulkan, "Memory Aliasing").
+ */
 static bool is_disjoint(const struct image *image)
 {
     return (image->flags & VK_IMAGE_CREATE_DISJOINT_BIT) && image->layout.format->encoding == ENCODING_PLANAR &&
@@ -100,6 +108,7 @@ void tuff_GetDeviceImageMemoryRequirements(UNUSED VkDevice device, const VkDevic
 
 void image_bind(struct image *image, uint8_t *bytes)
 {
+    assert(image->layout.plane_count <= MAX_PLANES);
     for (unsigned plane = 0; plane < image->layout.plane_count; plane++)
         image->planes[plane] = bytes + image->layout.planes[plane].offset;
 }
@@ -107,15 +116,15 @@ void image_bind(struct image *image, uint8_t *bytes)
 static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *info)
 {
     struct image *image = image_from_handle(info->image);
-    const VkBindImageMemorySwapchainInfoKHR *shown = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
-    if (shown && shown->swapchain) {
-        image_bind(image, swapchain_image_bytes(shown->swapchain, shown->imageIndex));
+    const VkBindImageMemorySwapchainInfoKHR *swapchain_info = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
+    if (swapchain_info && swapchain_info->swapchain) {
+        image_bind(image, swapchain_image_bytes(swapchain_info->swapchain, swapchain_info->imageIndex));
         return VK_SUCCESS;
     }
 
-    const VkBindImagePlaneMemoryInfo *part = FIND_IN_CHAIN(info, VkBindImagePlaneMemoryInfo);
-    if (part && is_disjoint(image)) {
-        unsigned plane = format_plane_of_aspect(image->layout.format, part->planeAspect);
+    const VkBindImagePlaneMemoryInfo *plane_info = FIND_IN_CHAIN(info, VkBindImagePlaneMemoryInfo);
+    if (plane_info && is_disjoint(image)) {
+        unsigned plane = format_plane_of_aspect(image->layout.format, plane_info->planeAspect);
         image->planes[plane] = memory_bind_address(info->memory, info->memoryOffset, image->layout.planes[plane].size);
         return image->planes[plane] ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -159,7 +168,7 @@ static void describe_subresource(const struct image *image, const VkImageSubreso
         .depthPitch = level->slice_pitch,
     };
 
-    /* A host copy with VK_HOST_IMAGE_COPY_MEMCPY_BIT leaves out the padding of the rows, as any other does. */
+    /* Like any host copy, one with VK_HOST_IMAGE_COPY_MEMCPY_BIT packs the rows without their padding. */
     VkSubresourceHostMemcpySize *packed = FIND_IN_CHAIN(result, VkSubresourceHostMemcpySize);
     if (packed)
         packed->size = divide_up(level->width, plane->format->block_width) * plane->format->block_bytes *

@@ -1,4 +1,4 @@
-/* VkImage. */
+/* VkImage: the layout of its planes, and where each is bound. */
 #pragma once
 
 #include "abi/descriptor.h"
@@ -11,21 +11,21 @@ struct image {
     VkImageType type;
     VkImageTiling tiling;
     VkImageCreateFlags flags;
-    VkImageUsageFlags usage; /* of any aspect */
+    VkImageUsageFlags usage; /* the union of the usage and the stencil usage */
     uint32_t layer_count;
     uint32_t padding; /* bytes that the memory must have after the texels */
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
-    struct image_descriptor plane_descriptors[MAX_PLANES]; /* of a planar format */
+    struct image_descriptor plane_descriptors[MAX_PLANES]; /* only for a multi-planar format */
     struct image_watch *watch;                             /* NULL for most images; see decode.h */
 };
 
 DEFINE_HANDLE(image, VkImage)
 
-/* Places all planes, one after another. */
+/* Binds all planes to one range of memory that starts at `bytes`. */
 void image_bind(struct image *image, uint8_t *bytes);
 
-/* All slices of one level of one plane. */
+/* Returns one mip level of one plane, with all its slices. */
 static inline struct surface image_level(const struct image *image, unsigned plane, uint32_t level)
 {
     return image_surface(&image->layout, plane, image->planes[plane], level, 0);
@@ -36,7 +36,7 @@ static inline struct surface image_aspect_level(const struct image *image, VkIma
     return image_level(image, format_plane_of_aspect(image->layout.format, aspect), level);
 }
 
-/* These resolve VK_REMAINING_MIP_LEVELS and VK_REMAINING_ARRAY_LAYERS. */
+/* This and image_layer_count() clamp a count to the image, which resolves the VK_REMAINING_* values. */
 static inline uint32_t image_level_count(const struct image *image, const VkImageSubresourceRange *range)
 {
     return MIN(range->levelCount, image->layout.level_count - range->baseMipLevel);
@@ -47,10 +47,10 @@ static inline uint32_t image_layer_count(const struct image *image, uint32_t fir
     return MIN(count, image->layer_count - first);
 }
 
-/* A region with its array layers as slices. */
+/* Converts a region to a box. Unless the image is 3D, the box's z axis counts array layers. */
 struct box image_region_box(const struct image *image, const VkImageSubresourceLayers *layers, VkOffset3D offset,
                             VkExtent3D extent);
 
-/* The whole of one level of a plane, in the layers of a range. */
+/* Returns the box that covers all of a mip level in the array layers of `range`. */
 struct box image_range_box(const struct image *image, const struct surface *level,
                            const VkImageSubresourceRange *range);

@@ -1,3 +1,4 @@
+/* Creates image views, and works out the descriptors through which shaders reach them. */
 #include "icd/resource/image_view.h"
 
 #include "icd/device/device.h"
@@ -22,8 +23,8 @@ uint32_t image_view_swizzle(VkComponentMapping mapping)
     return swizzle;
 }
 
-/* Each block of a compressed image is one texel of the view. */
-static bool views_blocks(const struct image_view *view)
+/* Whether this is a block-texel view: each block of a compressed image is one texel of the view. */
+static bool is_block_texel_view(const struct image_view *view)
 {
     return view->image->layout.format->encoding == ENCODING_COMPRESSED && view->format->encoding != ENCODING_COMPRESSED;
 }
@@ -32,7 +33,7 @@ static struct surface plane_surface(const struct image_view *view, unsigned plan
 {
     const struct image *image = view->image;
     struct surface surface = image_surface(&image->layout, plane, image->planes[plane], view->level, view->first_slice);
-    if (views_blocks(view)) {
+    if (is_block_texel_view(view)) {
         surface.width = (uint32_t)divide_up(surface.width, surface.format->block_width);
         surface.height = (uint32_t)divide_up(surface.height, surface.format->block_height);
     }
@@ -50,7 +51,7 @@ struct surface image_view_surface(const struct image_view *view, VkImageAspectFl
     return plane_surface(view, format_plane_of_aspect(image_format, view->aspects), view->format);
 }
 
-/* A descriptor of one level, with nothing swizzled. */
+/* Describes the view's first level in one plane, with the identity swizzle. */
 static struct image_descriptor describe_plane(const struct image_view *view, unsigned plane,
                                               const struct format *format)
 {
@@ -90,11 +91,13 @@ void image_view_describe_planes(struct image *image)
             image->plane_descriptors[plane] = describe_plane(&whole, plane, format_get(format->planes[plane].format));
 }
 
+/* Picks the plane that shaders read through the view, and describes its first level. */
 static struct image_descriptor describe_first_level(const struct image_view *view)
 {
     const struct image_layout *layout = &view->image->layout;
     const struct format *format = view->format;
     if (layout->format->aspects & DEPTH_AND_STENCIL) {
+        /* A descriptor holds one aspect. A view of both can only be an attachment, so the lowest bit will do. */
         VkImageAspectFlags aspect = view->aspects & -view->aspects;
         return describe_plane(view, format_plane_of_aspect(layout->format, aspect),
                               format_of_aspect(layout->format, aspect));
@@ -106,7 +109,6 @@ static struct image_descriptor describe_first_level(const struct image_view *vie
         return descriptor;
     }
     if (format->encoding == ENCODING_PLANAR) {
-
         struct image_descriptor descriptor = describe_plane(view, 0, format);
         descriptor.planes = view->image->plane_descriptors;
         return descriptor;
@@ -114,6 +116,7 @@ static struct image_descriptor describe_first_level(const struct image_view *vie
     return describe_plane(view, format_plane_of_aspect(layout->format, view->aspects), format);
 }
 
+/* Adds what only sampled images have: the other mip levels, the swizzle, a minimum LOD and a YCbCr conversion. */
 static void add_sampling_state(struct image_descriptor *sampled, const struct image *image,
                                const VkImageViewCreateInfo *info)
 {
@@ -131,13 +134,16 @@ static void add_sampling_state(struct image_descriptor *sampled, const struct im
 
     const VkSamplerYcbcrConversionInfo *ycbcr = FIND_IN_CHAIN(info, VkSamplerYcbcrConversionInfo);
     if (ycbcr && ycbcr->conversion) {
+        /* The conversion's key brings its own swizzle, which replaces the view's. */
         sampled->key.swizzle = 0;
         sampled->key.bits |= ycbcr_conversion_from_handle(ycbcr->conversion)->key.bits;
     }
 }
 
-static void keep_slices(struct image_descriptor *storage, const VkImageViewSlicedCreateInfoEXT *sliced)
+/* VK_EXT_image_sliced_view_of_3d narrows a 3D view to some depth slices, for storage descriptors only. */
+static void apply_slice_range(struct image_descriptor *storage, const VkImageViewSlicedCreateInfoEXT *sliced)
 {
+    assert(storage->slices > 0);
     uint32_t skipped = MIN(sliced->sliceOffset, storage->slices - 1);
     storage->texels += (size_t)skipped * storage->slice_pitch;
     storage->first_slice += skipped;
@@ -150,6 +156,7 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
     const VkImageSubresourceRange *range = &info->subresourceRange;
     const VkImageViewUsageCreateInfo *usage = FIND_IN_CHAIN(info, VkImageViewUsageCreateInfo);
     const struct level_layout *level = &image->layout.planes[0].levels[range->baseMipLevel];
+    assert(range->baseMipLevel < image->layout.level_count && range->baseArrayLayer < level->slices);
     view->image = image;
     view->format = format_get(info->format);
     view->aspects = range->aspectMask;
@@ -168,7 +175,7 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
 
     const VkImageViewSlicedCreateInfoEXT *sliced = FIND_IN_CHAIN(info, VkImageViewSlicedCreateInfoEXT);
     if (sliced)
-        keep_slices(&view->storage, sliced);
+        apply_slice_range(&view->storage, sliced);
 }
 
 VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)

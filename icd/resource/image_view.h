@@ -1,4 +1,4 @@
-/* VkImageView: ready descriptors, and the surfaces that a pass draws to. */
+/* VkImageView. It holds finished descriptors for shaders, and gives the surfaces that a render pass draws to. */
 #pragma once
 
 #include "abi/descriptor.h"
@@ -18,14 +18,17 @@ struct image_view {
 
 DEFINE_HANDLE(image_view, VkImageView)
 
-/* The descriptors point at nothing in the view, and so outlast it. */
+/* Fills in a view without allocating. Its descriptors point only at the image, so they may outlive the view. */
 VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
 
-/* Fills in `plane_descriptors`, once memory is bound. */
+/* Fills in the image's `plane_descriptors` for the planes that are bound to memory. */
 void image_view_describe_planes(struct image *image);
 
-/* The view's first level as an attachment. Depth and stencil are there whatever the view's aspect mask says. */
+/*
+ * Returns one aspect of the view's first level, as an attachment. The aspect mask of a depth/stencil view is ignored,
+ * so both aspects can be asked for (Vulkan, "Framebuffers").
+ */
 struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect);
 
-/* For the `swizzle` of a `union image_key`. */
+/* Packs a component mapping into the `swizzle` of a `union image_key`. */
 uint32_t image_view_swizzle(VkComponentMapping mapping);

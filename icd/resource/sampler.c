@@ -1,3 +1,4 @@
+/* Creates samplers. The state that changes sampling code goes into a key, and the rest is read at run time. */
 #include "icd/resource/sampler.h"
 
 #include "abi/limits.h"
@@ -31,13 +32,19 @@ static union sampler_key sampler_key(const VkSamplerCreateInfo *info)
     key.reduction = reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     key.unnormalized = info->unnormalizedCoordinates != 0;
     key.non_seamless_cube = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
+
+    /* Nearest mipmapping rounds a LOD of up to 0.5 down to the first level (Vulkan, "Image Level(s) Selection"). */
     key.first_level_only = info->maxLod <= (key.mip_linear ? 0 : 0.5F);
     return key;
 }
 
-/* NaN gives `low`. Each step is exact, so the caller's rounding mode does not matter. */
-static int16_t in_steps(float value, float low, float high)
+/*
+ * Clamps a value and rounds it to the nearest multiple of SAMPLER_STEP. NaN gives `low`. Scaling by a power of two is
+ * exact and the cast truncates, so the rounding mode of the calling thread does not matter.
+ */
+static int16_t to_fixed_point(float value, float low, float high)
 {
+    assert(low >= INT16_MIN * SAMPLER_STEP && high <= INT16_MAX * SAMPLER_STEP);
     int half_steps = (int)(CLAMP(value, low, high) * (2 / SAMPLER_STEP));
     return (int16_t)((half_steps + (half_steps < 0 ? -1 : 1)) / 2);
 }
@@ -50,8 +57,8 @@ struct sampler_descriptor sampler_describe(const VkSamplerCreateInfo *info)
         .key = key,
         .min_lod = info->minLod,
         .max_lod = info->maxLod,
-        .lod_bias = in_steps(info->mipLodBias, -MAX_LOD_BIAS, MAX_LOD_BIAS),
-        .max_anisotropy = in_steps(key.anisotropic ? info->maxAnisotropy : 1, 1, MAX_ANISOTROPY),
+        .lod_bias = to_fixed_point(info->mipLodBias, -MAX_LOD_BIAS, MAX_LOD_BIAS),
+        .max_anisotropy = to_fixed_point(key.anisotropic ? info->maxAnisotropy : 1, 1, MAX_ANISOTROPY),
     };
 }
 

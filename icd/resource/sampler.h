@@ -1,4 +1,4 @@
-/* VkSampler: a ready descriptor. */
+/* VkSampler. It holds a finished descriptor, which a descriptor write only has to copy. */
 #pragma once
 
 #include "abi/descriptor.h"

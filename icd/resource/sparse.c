@@ -1,4 +1,4 @@
-/* The core entry points for sparse resources, on a device that offers none. */
+/* The core entry points for sparse resources. The device offers no sparse feature, so every list is empty. */
 #include "icd/device/object.h"
 
 void tuff_GetPhysicalDeviceSparseImageFormatProperties(UNUSED VkPhysicalDevice device, UNUSED VkFormat format,

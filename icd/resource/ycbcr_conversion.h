@@ -1,4 +1,7 @@
-/* VkSamplerYcbcrConversion. It reaches shaders through the image view, which must name the sampler's conversion. */
+/*
+ * VkSamplerYcbcrConversion. Shaders get it from the image view and not from the sampler. That is enough because both
+ * must have the same conversion (VUID-VkWriteDescriptorSet-descriptorType-01948).
+ */
 #pragma once
 
 #include "abi/descriptor.h"
