@@ -1,4 +1,4 @@
-/* The clocks that can be read together. The device's is CLOCK_MONOTONIC. */
+/* Reads several clocks together (Vulkan, "Calibrated Timestamps"). The device's clock is CLOCK_MONOTONIC. */
 #include "icd/device/object.h"
 #include "os/cpu.h"
 
@@ -17,6 +17,8 @@ VkResult tuff_GetCalibratedTimestampsKHR(UNUSED VkDevice device, uint32_t count,
     uint64_t start = cpu_nanoseconds();
     for (uint32_t i = 0; i < count; i++)
         timestamps[i] = infos[i].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR ? cpu_raw_nanoseconds() : start;
+
+    /* All clocks were read within this interval. The deviation must be strictly positive, hence the 1. */
     *max_deviation = cpu_nanoseconds() - start + 1;
     return VK_SUCCESS;
 }

@@ -1,3 +1,4 @@
+/* Creates events, and sets and resets them from the host or a queue. Waits for them are in command/barriers.c. */
 #include "icd/sync/event.h"
 
 #include "icd/command/command_buffer.h"
@@ -20,7 +21,7 @@ void tuff_DestroyEvent(VkDevice device, VkEvent event, const VkAllocationCallbac
 
 VkResult tuff_GetEventStatus(VkDevice device, VkEvent event)
 {
-    return unless_lost(device, event_from_handle(event)->timeline.value ? VK_EVENT_SET : VK_EVENT_RESET);
+    return host_result_unless_lost(device, event_from_handle(event)->timeline.value ? VK_EVENT_SET : VK_EVENT_RESET);
 }
 
 VkResult tuff_SetEvent(VkDevice device, VkEvent event)
@@ -35,7 +36,7 @@ VkResult tuff_ResetEvent(VkDevice device, VkEvent event)
     return VK_SUCCESS;
 }
 
-/* Commands run one after another, so the stages that an event waits for do not matter. */
+/* A queue finishes each command before it starts the next, so the stage masks of these commands do not matter. */
 
 void tuff_CmdSetEvent2(VkCommandBuffer commands, VkEvent event, UNUSED const VkDependencyInfo *dependency)
 {

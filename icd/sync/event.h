@@ -1,4 +1,4 @@
-/* VkEvent: a timeline that is 1 when set. */
+/* VkEvent: a timeline whose value is 1 while the event is set, and 0 otherwise. */
 #pragma once
 
 #include "exec/timeline.h"

@@ -1,3 +1,4 @@
+/* The entry points that create, reset, query and wait for fences. */
 #include "icd/sync/fence.h"
 
 #include "icd/sync/host_wait.h"
@@ -27,7 +28,7 @@ VkResult tuff_ResetFences(UNUSED VkDevice device, uint32_t count, const VkFence 
 
 VkResult tuff_GetFenceStatus(VkDevice device, VkFence fence)
 {
-    return unless_lost(device, fence_from_handle(fence)->timeline.value ? VK_SUCCESS : VK_NOT_READY);
+    return host_result_unless_lost(device, fence_from_handle(fence)->timeline.value ? VK_SUCCESS : VK_NOT_READY);
 }
 
 static struct timeline_point point_of_fence(const void *fences, uint32_t index)

@@ -1,18 +1,19 @@
+/* Gathers the timeline points of a wait on the host into one array, which is on the stack if they are few. */
 #include "icd/sync/host_wait.h"
 
-VkResult host_wait(struct device *device, point_getter *get, const void *context, uint32_t count, bool any,
+VkResult host_wait(struct device *device, host_wait_getter *get, const void *context, uint32_t count, bool any,
                    uint64_t timeout)
 {
-    struct timeline_point few[16];
-    struct timeline_point *points = few;
-    if (count > ARRAY_SIZE(few))
+    struct timeline_point stack_points[16];
+    struct timeline_point *points = stack_points;
+    if (count > ARRAY_SIZE(stack_points))
         points = host_alloc(&device->allocator, count * sizeof *points, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
     if (!points)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < count; i++)
         points[i] = get(context, i);
     VkResult result = count ? timeline_wait(&device->timelines, points, count, any, timeout) : VK_SUCCESS;
-    if (points != few)
+    if (points != stack_points)
         host_free(&device->allocator, points);
     return result;
 }

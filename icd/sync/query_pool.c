@@ -1,4 +1,4 @@
-/* VkQueryPool, and the commands on queries. */
+/* VkQueryPool, and the entry points that record and read queries. The counting itself is in src/exec. */
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 #include "icd/resource/buffer.h"
@@ -7,13 +7,13 @@ struct query_pool {
     struct object object;
     VkQueryType type;
     VkQueryPipelineStatisticFlags statistics;
-    uint32_t value_count;
+    uint32_t value_count; /* results of each query, without its availability */
     struct query queries[];
 };
 
 DEFINE_HANDLE(query_pool, VkQueryPool)
 
-/* 0 for what the device does not support. */
+/* Returns how many results each query has, or 0 for a type or a statistic that the device does not support. */
 static uint32_t count_values(const VkQueryPoolCreateInfo *info)
 {
     switch (info->queryType) {
@@ -32,6 +32,9 @@ VkResult tuff_CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *info
 {
     bool has_statistics = info->queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS;
     uint32_t value_count = count_values(info);
+    assert(value_count <= MAX_QUERY_VALUES);
+
+    /* A statistics pool with no statistic enabled has no results either, and is accepted. */
     if (!value_count && !(has_statistics && !info->pipelineStatistics))
         return REFUSE(VK_ERROR_UNKNOWN, "vkCreateQueryPool: type %d or a statistic is not supported", info->queryType);
     struct query_pool *pool =
@@ -86,6 +89,7 @@ void tuff_CmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint
                    copy_of(pool, first, count, buffer_address(buffer, offset), stride, flags));
 }
 
+/* With multiview, a query takes one consecutive index for each view (Vulkan, "Query Operation"). */
 static struct query_scope scope_of(const struct command_buffer *commands, VkQueryPool handle, uint32_t query,
                                    uint32_t stream)
 {
@@ -94,7 +98,7 @@ static struct query_scope scope_of(const struct command_buffer *commands, VkQuer
                                 pool->statistics, stream};
 }
 
-/* Occlusion counts are always precise. */
+/* Occlusion counts are always exact, so VK_QUERY_CONTROL_PRECISE_BIT changes nothing. */
 void tuff_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
                                   UNUSED VkQueryControlFlags flags, uint32_t stream)
 {

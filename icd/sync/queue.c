@@ -1,3 +1,4 @@
+/* Turns the batches of vkQueueSubmit and vkQueueSubmit2 into submissions for the queue's thread. */
 #include "icd/sync/queue.h"
 
 #include "icd/command/command_buffer.h"
@@ -6,14 +7,14 @@
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
 
-/* A submission that is being put together. */
+/* One batch while it is gathered. Its arrays are in the queue's scratch arena. */
 struct submission_builder {
     struct timeline_point *waits, *signals;
     const struct command **lists;
     uint32_t wait_count, list_count, signal_count;
 };
 
-/* There is room for one more signal, the fence's. */
+/* Allocates the batch's arrays, with room for one more signal for the fence. Returns false when out of memory. */
 static bool batch_begin(struct submission_builder *batch, struct device_queue *queue, uint32_t waits, uint32_t lists,
                         uint32_t signals)
 {
@@ -26,17 +27,17 @@ static bool batch_begin(struct submission_builder *batch, struct device_queue *q
     return batch->waits && batch->signals && batch->lists;
 }
 
-static void batch_wait(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
+static void batch_add_wait(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
 {
     batch->waits[batch->wait_count++] = semaphore_wait_point(semaphore_from_handle(semaphore), value);
 }
 
-static void batch_signal(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
+static void batch_add_signal(struct submission_builder *batch, VkSemaphore semaphore, uint64_t value)
 {
     batch->signals[batch->signal_count++] = semaphore_signal_point(semaphore_from_handle(semaphore), value);
 }
 
-static void batch_run(struct submission_builder *batch, VkCommandBuffer handle)
+static void batch_add_commands(struct submission_builder *batch, VkCommandBuffer handle)
 {
     const struct command *first = command_buffer_from_handle(handle)->first;
     if (first)
@@ -49,7 +50,10 @@ static VkResult batch_submit(struct submission_builder *batch, struct device_que
         batch->signals[batch->signal_count++] = fence_point(fence_from_handle(fence));
     struct submission submission = {.waits = batch->waits, .wait_count = batch->wait_count};
 
-    /* An image may be written until the waits are over, so the decode goes between them and the commands. */
+    /*
+     * The host or another queue may write a watched image until the waits are over (see resource/decode.h). So the
+     * batch is split in two: the waits followed by a decode, and then the commands and the signals.
+     */
     if (batch->list_count && decode_has_watched_images(queue->device)) {
         submission.finish = decode_watched_images;
         submission.finish_context = queue->device;
@@ -71,6 +75,7 @@ VkResult device_queue_wait_for(struct device_queue *queue, const VkSemaphore *se
     return count ? tuff_QueueSubmit(device_queue_to_handle(queue), 1, &info, VK_NULL_HANDLE) : VK_SUCCESS;
 }
 
+/* A submission without batches still signals its fence, once the queue's earlier work is done. */
 static VkResult submit_fence_alone(struct device_queue *queue, VkFence fence)
 {
     if (!fence)
@@ -90,13 +95,13 @@ static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info,
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < info->waitSemaphoreCount; i++) {
         bool has_value = i < values->waitSemaphoreValueCount && values->pWaitSemaphoreValues;
-        batch_wait(&batch, info->pWaitSemaphores[i], has_value ? values->pWaitSemaphoreValues[i] : 0);
+        batch_add_wait(&batch, info->pWaitSemaphores[i], has_value ? values->pWaitSemaphoreValues[i] : 0);
     }
     for (uint32_t i = 0; i < info->commandBufferCount; i++)
-        batch_run(&batch, info->pCommandBuffers[i]);
+        batch_add_commands(&batch, info->pCommandBuffers[i]);
     for (uint32_t i = 0; i < info->signalSemaphoreCount; i++) {
         bool has_value = i < values->signalSemaphoreValueCount && values->pSignalSemaphoreValues;
-        batch_signal(&batch, info->pSignalSemaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
+        batch_add_signal(&batch, info->pSignalSemaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
     }
     return batch_submit(&batch, queue, fence);
 }
@@ -117,11 +122,11 @@ static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *in
                      info->signalSemaphoreInfoCount))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
-        batch_wait(&batch, info->pWaitSemaphoreInfos[i].semaphore, info->pWaitSemaphoreInfos[i].value);
+        batch_add_wait(&batch, info->pWaitSemaphoreInfos[i].semaphore, info->pWaitSemaphoreInfos[i].value);
     for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
-        batch_run(&batch, info->pCommandBufferInfos[i].commandBuffer);
+        batch_add_commands(&batch, info->pCommandBufferInfos[i].commandBuffer);
     for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
-        batch_signal(&batch, info->pSignalSemaphoreInfos[i].semaphore, info->pSignalSemaphoreInfos[i].value);
+        batch_add_signal(&batch, info->pSignalSemaphoreInfos[i].semaphore, info->pSignalSemaphoreInfos[i].value);
     return batch_submit(&batch, queue, fence);
 }
 

@@ -1,4 +1,4 @@
-/* VkQueue. */
+/* VkQueue: the API's side of a queue. The thread that runs the commands is in src/exec/queue.c. */
 #pragma once
 
 #include "exec/queue.h"
@@ -17,5 +17,5 @@ struct device_queue {
 
 DEFINE_HANDLE(device_queue, VkQueue)
 
-/* Has the queue's later submissions wait for binary semaphores. */
+/* Makes all later submissions to the queue wait for these binary semaphores. */
 VkResult device_queue_wait_for(struct device_queue *queue, const VkSemaphore *semaphores, uint32_t count);

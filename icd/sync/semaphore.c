@@ -1,3 +1,4 @@
+/* The entry points that create semaphores, and that signal, query and wait for them on the host. */
 #include "icd/sync/semaphore.h"
 
 #include "icd/sync/host_wait.h"
@@ -23,7 +24,7 @@ void tuff_DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAlloc
 VkResult tuff_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
     *value = semaphore_from_handle(semaphore)->timeline.value;
-    return unless_lost(device, VK_SUCCESS);
+    return host_result_unless_lost(device, VK_SUCCESS);
 }
 
 VkResult tuff_SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *info)
