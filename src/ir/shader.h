@@ -92,6 +92,23 @@ enum image_action {
     IMAGE_QUERY_SAMPLES,
 };
 
+/* These predicates rely on the order of enum image_action. */
+static inline bool image_action_uses_sampler(enum image_action action)
+{
+    return action <= IMAGE_QUERY_LOD;
+}
+
+static inline bool image_action_has_coordinates(enum image_action action)
+{
+    return action <= IMAGE_ATOMIC;
+}
+
+/* Whether the action reads or writes whole texels, which an atomic does not. */
+static inline bool image_action_moves_texels(enum image_action action)
+{
+    return action <= IMAGE_STORE && action != IMAGE_QUERY_LOD;
+}
+
 enum image_dimension { DIMENSION_1D, DIMENSION_2D, DIMENSION_3D, DIMENSION_CUBE };
 
 /* The sources of `image`. Those that an operation lacks are IR_NONE. */

@@ -1,6 +1,7 @@
 /*
- * What a module may ask for. Anything else is refused by name, since ignoring it would give a wrong picture in silence.
- * tests/unit/spirv checks the capabilities against vk.xml and what the device offers.
+ * The capabilities, execution modes and built-ins that a module may use. Anything else is refused by name, since
+ * ignoring it would silently give a wrong picture. tests/unit/spirv checks the capabilities against vk.xml and what the
+ * device offers.
  */
 #include "spirv/translator.h"
 
@@ -166,7 +167,7 @@ static const uint32_t execution_modes[] = {
     SpvExecutionModeXfb,
 };
 
-/* Of inputs and outputs. */
+/* The built-ins that an input or output may be decorated with. */
 static const uint32_t built_ins[] = {
     SpvBuiltInBaseInstance,
     SpvBuiltInBaseVertex,

@@ -5,7 +5,7 @@ enum operand_form { SWAPPED = 1, NEGATED = 2, ON_FLOATS = 4, IS_SHIFT = 8 };
 
 /* Instructions that are one IR operation on each pair of components. */
 static const struct direct {
-    uint8_t op, shape;
+    uint8_t op, flags;
 } direct_ops[SpvOpBitCount + 1] = {
     [SpvOpIAdd] = {IR_IADD, 0},
     [SpvOpISub] = {IR_ISUB, 0},
@@ -49,17 +49,17 @@ static const struct direct {
 
 static ir_value emit_direct(struct ir_builder *b, struct direct direct, unsigned bits, ir_value x, ir_value y)
 {
-    if (direct.shape & ON_FLOATS) {
+    if (direct.flags & ON_FLOATS) {
         x = widen(b, x);
         y = widen(b, y);
     }
-    if (direct.shape & IS_SHIFT)
+    if (direct.flags & IS_SHIFT)
         y = ir_uresize(b, y, ir_bits(b, x));
-    bool swapped = direct.shape & SWAPPED;
+    bool swapped = direct.flags & SWAPPED;
     ir_value result = IR_EMIT(b, direct.op, bits == 1 ? 1 : ir_bits(b, x), 0, swapped ? y : x, swapped ? x : y);
-    if (direct.shape & NEGATED)
+    if (direct.flags & NEGATED)
         return ir_not(b, result);
-    return direct.shape & ON_FLOATS && bits != 1 ? ir_fresize(b, result, bits) : result;
+    return direct.flags & ON_FLOATS && bits != 1 ? ir_fresize(b, result, bits) : result;
 }
 
 bool spirv_allows(const struct translator *t, const struct instruction *in, uint32_t fast_math)
@@ -75,7 +75,10 @@ static bool may_contract(const struct translator *t, const struct instruction *i
     return spirv_allows(t, in, SpvFPFastMathModeAllowContractMask);
 }
 
-/* Filter kernels are full of zero weights. Dropping such a product drops the texture read behind it. */
+/*
+ * Whether fast-math flags let us replace x * 0 by 0. Filter kernels are full of zero weights, and dropping such a
+ * product also drops the texture read behind it.
+ */
 static bool is_product_with_zero(struct translator *t, const struct instruction *in)
 {
     if ((in->op != SpvOpFMul && in->op != SpvOpVectorTimesScalar) || !spirv_allows(t, in, FINITE_FAST_MATH))
@@ -103,13 +106,19 @@ static ir_value float_part(struct translator *t, const struct value *value, uint
     return widen(t->b, broadcast_part(t, value, index));
 }
 
-/* FMAs are placed here, by the form of the source alone, so no optimisation can change a result. */
+/*
+ * Adds or subtracts, and fuses a multiplication that feeds the sum if both instructions allow contraction. Only the
+ * form of the SPIR-V decides this, so no later optimisation can change a result.
+ */
 static ir_value float_sum(struct translator *t, const struct instruction *in, uint32_t i)
 {
     struct ir_builder *b = t->b;
-    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
-    bool subtracts = in->op == SpvOpFSub, fused = may_contract(t, in);
-    ir_value left = float_part(t, x, i), right = float_part(t, y, i);
+    const struct value *x = spirv_operand(t, in, 0);
+    const struct value *y = spirv_operand(t, in, 1);
+    bool subtracts = in->op == SpvOpFSub;
+    bool fused = may_contract(t, in);
+    ir_value left = float_part(t, x, i);
+    ir_value right = float_part(t, y, i);
     if (fused && y->factors[0]) {
         ir_value factor = float_part(t, y->factors[0], i);
         return ir_ffma(b, subtracts ? ir_fneg(b, factor) : factor, float_part(t, y->factors[1], i), left);
@@ -131,9 +140,10 @@ ir_value spirv_dot_product(struct translator *t, const struct value *x, const st
 /* Component i of a product of column-major matrices. A vector is a row on the left and a column on the right. */
 static ir_value matrix_product(struct translator *t, const struct instruction *in, uint32_t i)
 {
-    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
-    uint32_t inner = in->op == SpvOpOuterProduct ? 1 : MAX(x->type->length, 1),
-             rows = MAX(x->type->part_count / inner, 1);
+    const struct value *x = spirv_operand(t, in, 0);
+    const struct value *y = spirv_operand(t, in, 1);
+    uint32_t inner = in->op == SpvOpOuterProduct ? 1 : MAX(x->type->length, 1);
+    uint32_t rows = MAX(x->type->part_count / inner, 1);
     ir_value sum = IR_NONE;
     for (uint32_t k = 0; k < inner; k++)
         sum = multiply_add(t->b, widen(t->b, spirv_part(t, x, k * rows + i % rows)),
@@ -146,13 +156,17 @@ ir_value spirv_nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_valu
     return ir_select(b, ir_feq(b, y, y), IR_EMIT(b, min_or_max, ir_bits(b, x), 0, x, y), x);
 }
 
-/* To a narrower float in a directed rounding mode: the nearest one, moved by a step if it lies on the wrong side. */
+/*
+ * Converts to a narrower float in a directed rounding mode. It rounds to nearest, and then steps to the neighbouring
+ * float, by adding or subtracting 1 in the bits, if the result lies on the wrong side.
+ */
 static ir_value round_toward(struct ir_builder *b, ir_value x, unsigned bits, SpvFPRoundingMode mode)
 {
     ir_value nearest = ir_fresize(b, x, bits);
     if (mode == SpvFPRoundingModeRTE || bits >= ir_bits(b, x))
         return nearest;
-    ir_value size = ir_fabs(b, x), rounded = ir_fabs(b, ir_fresize(b, nearest, ir_bits(b, x)));
+    ir_value size = ir_fabs(b, x);
+    ir_value rounded = ir_fabs(b, ir_fresize(b, nearest, ir_bits(b, x)));
     ir_value away = mode == SpvFPRoundingModeRTZ   ? ir_bool(b, false)
                     : mode == SpvFPRoundingModeRTN ? ir_flt_imm(b, x, 0)
                                                    : ir_not(b, ir_flt_imm(b, x, 0));
@@ -160,6 +174,7 @@ static ir_value round_toward(struct ir_builder *b, ir_value x, unsigned bits, Sp
                      ir_isub(b, nearest, ir_uresize(b, ir_flt(b, size, rounded), bits)));
 }
 
+/* SPIR-V, OpQuantizeToF16: a result that is denormal as a half becomes a zero. */
 static ir_value quantize_to_half(struct ir_builder *b, ir_value x)
 {
     ir_value rounded = ir_fresize(b, ir_fresize(b, x, 16), 32);
@@ -173,7 +188,7 @@ static ir_value float_to_integer(struct ir_builder *b, ir_value x, unsigned bits
     return ir_uresize(b, is_signed || bits < 32 ? IR_EMIT(b, IR_F2I, wide, 0, x) : ir_f2u(b, x, wide), bits);
 }
 
-/* An integer that a float cannot hold exactly overflows a half anyway, so rounding twice is exact. */
+/* Going to a half through a float cannot round twice: an integer that is inexact as a float overflows a half anyway. */
 static ir_value integer_to_float(struct ir_builder *b, ir_value x, unsigned bits, bool is_signed)
 {
     unsigned from = ir_bits(b, x);
@@ -213,7 +228,11 @@ static ir_value unary(struct translator *t, const struct instruction *in, unsign
 
 static ir_value derivative(struct ir_builder *b, SpvOp op, ir_value x)
 {
-    /* The opcodes come in threes (x, y, width): plain, fine, coarse. Plain ones must be those of an implicit LOD. */
+    assert(op >= SpvOpDPdx && op <= SpvOpFwidthCoarse);
+    /*
+     * The opcodes come in threes (x, y, width): plain, fine, coarse. The plain ones are coarse here, to match the
+     * derivatives behind an implicit LOD (Vulkan, "Derivative Operations").
+     */
     unsigned which = (op - SpvOpDPdx) % 3;
     bool fine = op >= SpvOpDPdxFine && op < SpvOpDPdxCoarse;
     if (which < 2)
@@ -221,6 +240,7 @@ static ir_value derivative(struct ir_builder *b, SpvOp op, ir_value x)
     return ir_fadd(b, ir_fabs(b, ir_derivative(b, x, 0, fine)), ir_fabs(b, ir_derivative(b, x, 1, fine)));
 }
 
+/* The lowest `count` bits. The IR's shifts wrap their count, so the full width is a case of its own. */
 static ir_value low_mask(struct ir_builder *b, ir_value count)
 {
     unsigned bits = ir_bits(b, count);
@@ -257,12 +277,12 @@ static ir_value float_remainder(struct ir_builder *b, ir_value x, ir_value y, bo
     return ir_fsub(b, x, ir_fmul(b, y, floored ? ir_ffloor(b, quotient) : ir_ftrunc(b, quotient)));
 }
 
-static ir_value differ(struct ir_builder *b, ir_value x, ir_value y)
+static ir_value ordered_not_equal(struct ir_builder *b, ir_value x, ir_value y)
 {
     return ir_or(b, ir_flt(b, x, y), ir_flt(b, y, x));
 }
 
-/* IR_NONE if the instruction is not of this kind. */
+/* Returns component i of a float operation's result, or IR_NONE if the instruction is not one. */
 static ir_value float_component(struct translator *t, const struct instruction *in, uint32_t i)
 {
     struct ir_builder *b = t->b;
@@ -299,8 +319,9 @@ static ir_value component(struct translator *t, const struct instruction *in, un
 
     switch (in->op) {
     case SpvOpSMod: return signed_modulo(b, spirv_part(t, x, i), spirv_part(t, spirv_operand(t, in, 1), i));
-    case SpvOpFOrdNotEqual: return differ(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i));
-    case SpvOpFUnordEqual: return ir_not(b, differ(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i)));
+    case SpvOpFOrdNotEqual: return ordered_not_equal(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i));
+    case SpvOpFUnordEqual:
+        return ir_not(b, ordered_not_equal(b, float_part(t, x, i), float_part(t, spirv_operand(t, in, 1), i)));
     case SpvOpBitFieldInsert ... SpvOpBitFieldUExtract: return bit_field(t, in, bits, i);
     case SpvOpAny:
     case SpvOpAll:
@@ -312,6 +333,10 @@ static ir_value component(struct translator *t, const struct instruction *in, un
     }
 }
 
+/*
+ * The upper half of x * y. For 64 bits it is long multiplication in 32-bit digits. A negative operand read as unsigned
+ * is 2^64 too large, so the signed result subtracts the other operand for each negative one.
+ */
 static ir_value high_product(struct ir_builder *b, ir_value x, ir_value y, bool is_signed)
 {
     unsigned bits = ir_bits(b, x);
@@ -319,8 +344,10 @@ static ir_value high_product(struct ir_builder *b, ir_value x, ir_value y, bool 
     if (bits < 64)
         return ir_uresize(b, ir_ushr_imm(b, ir_imul(b, extend(b, x, 2 * bits), extend(b, y, 2 * bits)), bits), bits);
 
-    ir_value x0 = ir_and_imm(b, x, UINT32_MAX), x1 = ir_ushr_imm(b, x, 32);
-    ir_value y0 = ir_and_imm(b, y, UINT32_MAX), y1 = ir_ushr_imm(b, y, 32);
+    ir_value x0 = ir_and_imm(b, x, UINT32_MAX);
+    ir_value x1 = ir_ushr_imm(b, x, 32);
+    ir_value y0 = ir_and_imm(b, y, UINT32_MAX);
+    ir_value y1 = ir_ushr_imm(b, y, 32);
     ir_value first = ir_iadd(b, ir_imul(b, x1, y0), ir_ushr_imm(b, ir_imul(b, x0, y0), 32));
     ir_value second = ir_iadd(b, ir_imul(b, x0, y1), ir_and_imm(b, first, UINT32_MAX));
     ir_value high = ir_iadd(b, ir_imul(b, x1, y1), ir_iadd(b, ir_ushr_imm(b, first, 32), ir_ushr_imm(b, second, 32)));
@@ -329,17 +356,20 @@ static ir_value high_product(struct ir_builder *b, ir_value x, ir_value y, bool 
     return ir_isub(b, high, ir_iadd(b, ir_and(b, ir_sshr_imm(b, x, 63), y), ir_and(b, ir_sshr_imm(b, y, 63), x)));
 }
 
-/* These give a struct of the low halves and the high halves. */
+/* OpIAddCarry, OpISubBorrow and the extended multiplications, which return a struct of low and high halves. */
 static void extended_arithmetic(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    const struct value *left = spirv_operand(t, in, 0), *right = spirv_operand(t, in, 1);
+    const struct value *left = spirv_operand(t, in, 0);
+    const struct value *right = spirv_operand(t, in, 1);
     struct value *result = spirv_define_result(t, in);
     uint32_t count = left->type->part_count;
     spirv_require_parts(t, result, 2 * count);
     for (uint32_t i = 0; i < count; i++) {
-        ir_value x = spirv_part(t, left, i), y = spirv_part(t, right, i), *low = &result->parts[i],
-                 *high = &result->parts[count + i];
+        ir_value x = spirv_part(t, left, i);
+        ir_value y = spirv_part(t, right, i);
+        ir_value *low = &result->parts[i];
+        ir_value *high = &result->parts[count + i];
         if (in->op == SpvOpIAddCarry) {
             *low = ir_iadd(b, x, y);
             *high = ir_uresize(b, ir_ult(b, *low, x), ir_bits(b, x));
@@ -372,8 +402,10 @@ static void integer_dot_product(struct translator *t, const struct instruction *
         spirv_reject(t, "the dot product %%%u is not an integer", in->result_id);
 
     /* The opcodes come in threes (signed, unsigned, mixed): plain, then accumulating. */
-    unsigned signs = (in->op - SpvOpSDot) % 3, bits = result->type->bits;
-    bool is_signed[] = {signs != 1, signs == 0}, packed = vectors[0]->type->part_count == 1;
+    unsigned signs = (in->op - SpvOpSDot) % 3;
+    unsigned bits = result->type->bits;
+    bool is_signed[] = {signs != 1, signs == 0};
+    bool packed = vectors[0]->type->part_count == 1;
     ir_value sum = ir_const(b, bits, 0);
     for (uint64_t i = 0; i < (packed ? 4 : vectors[0]->type->part_count); i++) {
         ir_value factors[2];

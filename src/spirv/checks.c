@@ -1,11 +1,11 @@
-/* TUFF_DEBUG=bounds: tests in front of a shader's accesses, which report the lanes that stray. */
+/* For TUFF_DEBUG=bounds: emits tests in front of a shader's accesses, which report bounds violations. */
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 #include <stdio.h>
 
 #include "abi/bounds_check.h"
 #include "spirv/translator.h"
 
-/* The result of an instruction of this kind, or else an instruction without operands. */
+/* Returns the instruction that defines `id` if it has this opcode, and otherwise one without operands. */
 static struct instruction definition_of(const struct translator *t, uint32_t id, SpvOp op)
 {
     const uint32_t *words = id ? spirv_id_at(t, id)->definition : NULL;
@@ -28,7 +28,7 @@ void spirv_note_source_line(struct translator *t, const struct instruction *in)
     }
 }
 
-static ir_value describe_place(struct translator *t, enum bounds_kind kind, const struct binding *binding,
+static ir_value describe_check(struct translator *t, enum bounds_kind kind, const struct binding *binding,
                                uint32_t bytes)
 {
     struct bounds_check *place = ARENA_NEW(t->arena, struct bounds_check, 1);
@@ -47,26 +47,29 @@ static ir_value describe_place(struct translator *t, enum bounds_kind kind, cons
     return ir_data(t->b, place, sizeof *place);
 }
 
-/* Calls once for each distinct `where` of the suspect lanes, and returns the answers. */
+/*
+ * Calls the run-time check once for each distinct `where` among the suspect lanes, because a call takes only uniform
+ * arguments. Returns, for each lane, whether the check found a violation.
+ */
 static ir_value report(struct translator *t, ir_value place, ir_value is_suspect, ir_value where, ir_value limit)
 {
     struct ir_builder *b = t->b;
-    ir_value strays = ir_variable(b, ir_bool(b, false));
+    ir_value is_violation = ir_variable(b, ir_bool(b, false));
     where = ir_uresize(b, where, 64);
     spirv_push_visible_write(t);
     ir_push_if(b, is_suspect, IR_BRANCH_UNLIKELY);
-    ir_value served = ir_push_block(b);
+    ir_value done = ir_push_block(b);
     ir_push_loop(b, 0, NULL);
     ir_value first = ir_read_first(b, where);
     ir_value answer = IR_EMIT(b, IR_CHECK_BOUNDS, 8, 0, place, first, ir_uresize(b, ir_read_first(b, limit), 64));
-    ir_set(b, strays, ir_ine_imm(b, answer, 0));
-    ir_break_if(b, ir_ieq(b, where, first), served);
+    ir_set(b, is_violation, ir_ine_imm(b, answer, 0));
+    ir_break_if(b, ir_ieq(b, where, first), done);
     ir_continue_with(b, 0, NULL);
     ir_pop_loop(b);
-    ir_pop_block(b, served);
+    ir_pop_block(b, done);
     ir_pop_if(b);
     spirv_pop_visible_write(t);
-    return ir_get(b, strays, 1);
+    return ir_get(b, is_violation, 1);
 }
 
 void spirv_check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length)
@@ -74,13 +77,13 @@ void spirv_check_index(struct translator *t, const struct value *pointer, ir_val
     if (!t->options->checks_bounds || !length)
         return;
     index = ir_sresize(t->b, index, 32);
-    report(t, describe_place(t, BOUNDS_OF_INDEX, pointer->origin, 0), ir_ule(t->b, ir_u32(t->b, length), index), index,
+    report(t, describe_check(t, BOUNDS_OF_INDEX, pointer->origin, 0), ir_ule(t->b, ir_u32(t->b, length), index), index,
            ir_u32(t->b, length));
 }
 
 void spirv_check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size)
 {
-    report(t, describe_place(t, BOUNDS_OF_COORDINATE, image->origin, 0), ir_ule(t->b, size, coordinate), coordinate,
+    report(t, describe_check(t, BOUNDS_OF_COORDINATE, image->origin, 0), ir_ule(t->b, size, coordinate), coordinate,
            size);
 }
 
@@ -91,12 +94,12 @@ void spirv_check_access(struct translator *t, const struct value *pointer, struc
         return;
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer) {
         ir_value where = ir_add_offset(b, address->base, address->offset);
-        ir_value strays =
-            report(t, describe_place(t, BOUNDS_OF_ADDRESS, NULL, bytes), ir_bool(b, true), where, ir_u32(b, 0));
-        address->limit = ir_select(b, strays, ir_u32(b, 0), ir_u32(b, UINT32_MAX));
+        ir_value is_violation =
+            report(t, describe_check(t, BOUNDS_OF_ADDRESS, NULL, bytes), ir_bool(b, true), where, ir_u32(b, 0));
+        address->limit = ir_select(b, is_violation, ir_u32(b, 0), ir_u32(b, UINT32_MAX));
     } else if (address->limit) {
         ir_value end = ir_iadd_imm(b, ir_uresize(b, address->offset, 64), bytes);
-        report(t, describe_place(t, BOUNDS_OF_OFFSET, pointer->origin, bytes),
+        report(t, describe_check(t, BOUNDS_OF_OFFSET, pointer->origin, bytes),
                ir_ult(b, ir_uresize(b, address->limit, 64), end), address->offset, address->limit);
     }
 }

@@ -1,4 +1,4 @@
-/* From a variable's set and binding to its descriptors, and on to what they describe. */
+/* Finds the descriptors of a variable from its set and binding, and then the resources that they describe. */
 #include "spirv/translator.h"
 
 static bool is_dynamic_buffer(VkDescriptorType type)
@@ -6,10 +6,11 @@ static bool is_dynamic_buffer(VkDescriptorType type)
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
 }
 
-/* What a binding that the layout lacks or leaves empty gets: a null descriptor. */
+/* A binding that the layout lacks, or that is empty, reads as a null descriptor. */
 static const struct combined_descriptor null_descriptor;
 static const struct binding_layout missing_binding;
 
+/* Returns the descriptor's address, with the array index clamped. A set's first word holds its variable count. */
 static ir_value descriptor_in_set(struct translator *t, const struct value *pointer)
 {
     struct ir_builder *b = t->b;
@@ -30,11 +31,12 @@ void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_val
     pointer->parts[POINTER_LIMIT] = IR_FIELD(t->b, descriptor, struct buffer_descriptor, size);
 }
 
-static void settle_in_set(struct translator *t, struct value *pointer)
+static void resolve_in_set(struct translator *t, struct value *pointer)
 {
     struct ir_builder *b = t->b;
     const struct binding_layout *layout = pointer->binding->layout;
-    ir_value descriptor = descriptor_in_set(t, pointer), *parts = pointer->parts;
+    ir_value descriptor = descriptor_in_set(t, pointer);
+    ir_value *parts = pointer->parts;
     if (pointer->type->storage == SpvStorageClassUniformConstant) {
         bool is_combined = layout->type != VK_DESCRIPTOR_TYPE_SAMPLER;
         parts[POINTER_BASE] = descriptor;
@@ -50,19 +52,19 @@ static void settle_in_set(struct translator *t, struct value *pointer)
     }
 }
 
-void spirv_settle_descriptor(struct translator *t, struct value *pointer)
+void spirv_resolve_descriptor(struct translator *t, struct value *pointer)
 {
     if (!pointer->binding || pointer->pointee->kind == TYPE_ARRAY)
         return;
     if (pointer->binding->mapping)
-        spirv_settle_mapping(t, pointer);
+        spirv_resolve_mapping(t, pointer);
     else
-        settle_in_set(t, pointer);
+        resolve_in_set(t, pointer);
     pointer->parts[POINTER_OFFSET] = ir_u32(t->b, 0);
     pointer->binding = NULL;
 }
 
-/* On the variable, or on each member of its block. */
+/* Whether NonWritable decorates the variable, or every member of its block. */
 static bool is_non_writable(const struct translator *t, uint32_t variable, const struct type *element)
 {
     bool all_members = element->kind == TYPE_STRUCT;
@@ -92,7 +94,7 @@ static VkSpirvResourceTypeFlagsEXT resource_type(const struct translator *t, uin
     }
 }
 
-/* A buffer that this shader only reads may still change under it through another binding, if it says so. */
+/* Whether decorations say that a read-only buffer may be written meanwhile, for example through another binding. */
 static bool may_change(const struct translator *t, uint32_t variable, const struct type *block)
 {
     static const SpvDecoration changing[] = {SpvDecorationAliased, SpvDecorationCoherent, SpvDecorationVolatile};
@@ -120,10 +122,10 @@ void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *poi
         binding->layout = &missing_binding;
     pointer->origin = pointer->binding = binding;
 
-    /* Nothing is read early through a descriptor that may be stale. */
+    /* A descriptor that the shader does not reach may be invalid, so loads through it must not be speculated. */
     bool may_be_stale = binding->mapping || binding->layout->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
     if (type == VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT ||
         (type == VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT && !may_change(t, id, element)))
         pointer->access_flags = may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED;
-    spirv_settle_descriptor(t, pointer);
+    spirv_resolve_descriptor(t, pointer);
 }

@@ -10,7 +10,7 @@
  */
 #include "spirv/translator.h"
 
-/* SPIR-V allows 1023 levels in a function. Calls count too. */
+/* This bounds our recursion. SPIR-V allows 1023 levels in one function, and inlined calls add to that. */
 enum { MAX_NESTING = 2048 };
 
 static void walk(struct translator *t, uint32_t label);
@@ -41,6 +41,7 @@ static struct block_end end_of_block(const struct translator *t, uint32_t label)
     return end;
 }
 
+/* SPIR-V, OpPhi: sets the variables of the phis in block `to` to their values for the edge from block `from`. */
 static void set_phis(struct translator *t, uint32_t from, uint32_t to)
 {
     struct instruction in = first_in_block(t, to);
@@ -114,7 +115,7 @@ static struct switch_case *find_case(struct switch_cases *s, uint32_t label)
     return NULL;
 }
 
-/* Words from one label of an OpSwitch to the next. */
+/* The number of words in each literal and label pair of an OpSwitch. A 64-bit literal takes two. */
 static uint32_t switch_step(struct translator *t, const struct instruction *in)
 {
     const uint32_t *selector = spirv_id_at(t, spirv_word(t, in, 0))->definition;
@@ -124,12 +125,14 @@ static uint32_t switch_step(struct translator *t, const struct instruction *in)
 static void push_successors(struct translator *t, struct switch_cases *s, uint32_t label)
 {
     struct instruction in = end_of_block(t, label).terminator;
-    uint32_t first = in.op == SpvOpBranch ? 0 : 1, step = in.op == SpvOpSwitch ? switch_step(t, &in) : 1;
+    uint32_t first = in.op == SpvOpBranch ? 0 : 1;
+    uint32_t step = in.op == SpvOpSwitch ? switch_step(t, &in) : 1;
     uint32_t end = in.op == SpvOpSwitch ? in.count : in.op == SpvOpBranchConditional ? 3 : in.op == SpvOpBranch;
     for (uint32_t i = first; i < end; i += step)
         LIST_PUSH(t->arena, s->work, spirv_word(t, &in, i));
 }
 
+/* Finds the case that `from` falls through to, by searching the blocks that it reaches inside the switch. */
 static void find_fall_through(struct translator *t, struct switch_cases *s, struct switch_case *from)
 {
     uint32_t visit = ++t->visit;
@@ -161,7 +164,22 @@ static void add_case(struct translator *t, struct switch_cases *s, uint32_t labe
         LIST_PUSH(t->arena, s->cases, (struct switch_case){.label = label, .taken = taken});
 }
 
-/* The cases from `first` on that fall into one another. Each after the first starts at the end of a block. */
+/*
+ * Emits the cases from `first` on that fall through into one another. Each later case starts at the end of a block, so
+ * that it can be reached both from the header and from the case before it:
+ *
+ *     if (any of A, B, C)
+ *       block
+ *         block
+ *           if (B) break inner
+ *           if (C) break outer
+ *           case A
+ *         end
+ *         case B
+ *       end
+ *       case C
+ *     end
+ */
 static void emit_chain(struct translator *t, uint32_t header, const struct switch_case *first)
 {
     struct ir_builder *b = t->b;
@@ -192,7 +210,8 @@ static void emit_switch(struct translator *t, uint32_t header, const struct inst
 {
     struct ir_builder *b = t->b;
     struct switch_cases s = {0};
-    ir_value selector = spirv_scalar_operand(t, in, 0), any_match = ir_bool(b, false);
+    ir_value selector = spirv_scalar_operand(t, in, 0);
+    ir_value any_match = ir_bool(b, false);
     uint32_t step = switch_step(t, in);
     for (uint32_t i = 2; i < in->count; i += step) {
         ir_value match =
@@ -208,18 +227,24 @@ static void emit_switch(struct translator *t, uint32_t header, const struct inst
         if (!s.cases.items[i].is_fallen_into)
             emit_chain(t, header, &s.cases.items[i]);
 
-    /* No lane gets here. */
+    /* Every lane has taken a case and left, but the IR needs the block to end in a jump. */
     ir_break(b, spirv_id_at(t, merge)->break_target);
 }
 
-/* Emits one side in an `if`, and returns the side that goes on. The `if` gets a mere break, and of two the farther. */
+/*
+ * Emits one side of a conditional branch inside an `if`, and returns the label of the other, with which the caller goes
+ * on. Unless the branch heads a selection, the `if` gets the side that is only a break, or the one that breaks farther.
+ * That gives loop exits the form that the unroller looks for.
+ */
 static uint32_t emit_conditional(struct translator *t, uint32_t label, const struct instruction *in)
 {
     ir_value condition = spirv_scalar_operand(t, in, 0);
-    uint32_t if_true = spirv_word(t, in, 1), if_false = spirv_word(t, in, 2);
+    uint32_t if_true = spirv_word(t, in, 1);
+    uint32_t if_false = spirv_word(t, in, 2);
     if (if_true == if_false)
         return if_true;
-    ir_value true_block = spirv_id_at(t, if_true)->break_target, false_block = spirv_id_at(t, if_false)->break_target;
+    ir_value true_block = spirv_id_at(t, if_true)->break_target;
+    ir_value false_block = spirv_id_at(t, if_false)->break_target;
     bool inverted = false_block && (!true_block || false_block < true_block) &&
                     end_of_block(t, label).merge.op != SpvOpSelectionMerge;
     ir_push_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
@@ -236,7 +261,7 @@ static void emit_return(struct translator *t, const struct value *value)
     ir_break_with(t->b, t->function_exit, value->type->part_count, value->parts);
 }
 
-/* Returns the label that the path goes on at, with its phis set, or 0. */
+/* Returns the label at which the path goes on, with its phis set, or 0 if the path ends here. */
 static uint32_t emit_terminator(struct translator *t, uint32_t label, const struct instruction *in)
 {
     uint32_t next = 0;
@@ -283,7 +308,8 @@ static uint32_t emit_block(struct translator *t, uint32_t label, const struct bl
 
 static uint32_t emit_loop(struct translator *t, uint32_t header, const struct block_end *end)
 {
-    uint32_t merge = spirv_word(t, &end->merge, 0), continue_target = spirv_word(t, &end->merge, 1);
+    uint32_t merge = spirv_word(t, &end->merge, 0);
+    uint32_t continue_target = spirv_word(t, &end->merge, 1);
     ir_value outer_merge = open_target(t, merge);
     ir_push_loop(t->b, 0, NULL);
     open_target(t, header);
@@ -323,7 +349,8 @@ static void walk(struct translator *t, uint32_t label)
 static uint32_t prepare_function(struct translator *t, const struct instruction *function,
                                  const struct instruction *call)
 {
-    uint32_t first_label = 0, next_argument = 1;
+    uint32_t first_label = 0;
+    uint32_t next_argument = 1;
     for (struct instruction in = spirv_decode(t, function->next); in.op != SpvOpFunctionEnd;
          in = spirv_decode(t, in.next)) {
         if (in.op == SpvOpFunctionParameter) {

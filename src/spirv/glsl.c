@@ -15,6 +15,7 @@ struct glsl_call {
     bool orders_zeros;
 };
 
+/* Each entry is 1 + an enum ir_math, so that 0 marks the other instructions. */
 static const uint8_t elementary_functions[GLSLstd450Count] = {
     [GLSLstd450Sin] = 1 + IR_MATH_SIN,     [GLSLstd450Cos] = 1 + IR_MATH_COS,     [GLSLstd450Tan] = 1 + IR_MATH_TAN,
     [GLSLstd450Asin] = 1 + IR_MATH_ASIN,   [GLSLstd450Acos] = 1 + IR_MATH_ACOS,   [GLSLstd450Atan] = 1 + IR_MATH_ATAN,
@@ -38,7 +39,8 @@ static ir_value arg(const struct glsl_call *call, unsigned index, uint32_t compo
     return value->type->is_float ? widen(call->b, x) : x;
 }
 
-static ir_value like(struct ir_builder *b, ir_value model, double value)
+/* A float constant as wide as `model`. */
+static ir_value float_like(struct ir_builder *b, ir_value model, double value)
 {
     return ir_float(b, ir_bits(b, model), value);
 }
@@ -58,7 +60,10 @@ static struct float_layout layout_of(unsigned bits)
     return bits == 64 ? (struct float_layout){52, 1023} : (struct float_layout){23, 127};
 }
 
-/* In three steps, so that each factor is a normal number and only the last can round. */
+/*
+ * Ldexp. 2^exponent may not fit in a float even if the result does, so x is multiplied by three normal powers of two.
+ * The one nearest to 1 comes first, which puts the step that may underflow last.
+ */
 static ir_value scale_by_power(struct ir_builder *b, ir_value x, ir_value exponent)
 {
     unsigned bits = ir_bits(b, x);
@@ -77,6 +82,7 @@ static ir_value scale_by_power(struct ir_builder *b, ir_value x, ir_value expone
     return x;
 }
 
+/* Frexp. A denormal is first scaled by 2^64 to make it normal. Zeros, infinities and NaNs are returned unchanged. */
 static ir_value split_exponent(struct ir_builder *b, ir_value x, ir_value *exponent)
 {
     enum { BOOST = 64 };
@@ -89,14 +95,15 @@ static ir_value split_exponent(struct ir_builder *b, ir_value x, ir_value *expon
     ir_value bias = ir_select(b, is_denormal, ir_u32(b, layout.bias - 1 + BOOST), ir_u32(b, layout.bias - 1));
     ir_value is_special = ir_or(b, ir_feq_imm(b, x, 0), ir_ieq_imm(b, ir_and_imm(b, x, field), field));
     *exponent = ir_select(b, is_special, ir_u32(b, 0), ir_isub(b, biased, bias));
-    return ir_select(b, is_special, x, ir_or(b, ir_and_imm(b, normal, ~field), like(b, x, 0.5)));
+    return ir_select(b, is_special, x, ir_or(b, ir_and_imm(b, normal, ~field), float_like(b, x, 0.5)));
 }
 
+/* Modf. The fraction has the sign of x, and is zero for an infinity. */
 static ir_value split_whole(struct ir_builder *b, ir_value x, ir_value *whole)
 {
     *whole = ir_ftrunc(b, x);
-    ir_value fraction = ir_select(b, ir_feq(b, x, *whole), like(b, x, 0), ir_fabs(b, ir_fsub(b, x, *whole)));
-    return ir_or(b, fraction, ir_and(b, x, like(b, x, -0.0)));
+    ir_value fraction = ir_select(b, ir_feq(b, x, *whole), float_like(b, x, 0), ir_fabs(b, ir_fsub(b, x, *whole)));
+    return ir_or(b, fraction, ir_and(b, x, float_like(b, x, -0.0)));
 }
 
 /* Modf and Frexp, whose second result goes through a pointer or into the second half of a struct. */
@@ -106,7 +113,8 @@ static void split(const struct glsl_call *call)
     const struct value *x = argument(call, 0);
     bool is_modf = call->function == GLSLstd450Modf || call->function == GLSLstd450ModfStruct;
     bool in_struct = call->function == GLSLstd450ModfStruct || call->function == GLSLstd450FrexpStruct;
-    uint32_t count = x->type->part_count, first = 0;
+    uint32_t count = x->type->part_count;
+    uint32_t first = 0;
     const struct type *second_type =
         in_struct ? spirv_child_type(call->t, call->result->type, 1, &first) : argument(call, 1)->pointee;
     if (!second_type || second_type->part_count != count || !second_type->bits)
@@ -115,7 +123,8 @@ static void split(const struct glsl_call *call)
 
     struct value *second = spirv_new_value(call->t, second_type);
     for (uint32_t i = 0; i < count; i++) {
-        ir_value other, main = (is_modf ? split_whole : split_exponent)(b, arg(call, 0, i), &other);
+        ir_value other;
+        ir_value main = (is_modf ? split_whole : split_exponent)(b, arg(call, 0, i), &other);
         call->result->parts[i] = ir_fresize(b, main, x->type->bits);
         second->parts[i] = is_modf ? ir_fresize(b, other, x->type->bits) : ir_sresize(b, other, second_type->bits);
         if (in_struct)
@@ -125,11 +134,12 @@ static void split(const struct glsl_call *call)
         spirv_store_value(call->t, argument(call, 1), second);
 }
 
-/* Of the square submatrix with these rows and columns, expanded along its first column. */
+/* The determinant of the submatrix with these masks of rows and columns, by expansion along its first column. */
 static ir_value determinant(const struct glsl_call *call, unsigned size, unsigned rows, unsigned columns)
 {
     struct ir_builder *b = call->b;
-    unsigned column = __builtin_ctz(columns), rest = columns & (columns - 1);
+    unsigned column = __builtin_ctz(columns);
+    unsigned rest = columns & (columns - 1);
     ir_value sum = IR_NONE;
     bool negative = false;
     for_each_bit(row, rows) {
@@ -143,18 +153,21 @@ static ir_value determinant(const struct glsl_call *call, unsigned size, unsigne
     return sum;
 }
 
+/* Determinant, or component i of MatrixInverse, which is the adjugate divided by the determinant. */
 static ir_value of_matrix(const struct glsl_call *call, uint32_t i)
 {
     const struct type *type = argument(call, 0)->type;
-    unsigned size = type->length, all = (unsigned)low_bits(size);
+    unsigned size = type->length;
+    unsigned all = (unsigned)low_bits(size);
     if (type->kind != TYPE_MATRIX || type->part_count != size * size || i >= type->part_count)
         spirv_reject(call->t, "a determinant or inverse needs a square matrix");
     ir_value whole = determinant(call, size, all, all);
     if (call->function == GLSLstd450Determinant)
         return whole;
-    unsigned column = i / size, row = i % size;
+    unsigned column = i / size;
+    unsigned row = i % size;
     ir_value cofactor = determinant(call, size, all & ~(1U << column), all & ~(1U << row));
-    ir_value scale = ir_fdiv(call->b, like(call->b, whole, 1), whole);
+    ir_value scale = ir_fdiv(call->b, float_like(call->b, whole, 1), whole);
     return ir_fmul(call->b, (row + column) % 2 ? ir_fneg(call->b, cofactor) : cofactor, scale);
 }
 
@@ -171,12 +184,13 @@ static ir_value distance(const struct glsl_call *call)
 static ir_value refract(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
-    ir_value cosine = dot(call, 1, 0), one = like(b, cosine, 1);
+    ir_value cosine = dot(call, 1, 0);
+    ir_value one = float_like(b, cosine, 1);
     ir_value eta = ir_fresize(b, arg(call, 2, 0), ir_bits(b, cosine));
     ir_value k = ir_fsub(b, one, ir_fmul(b, ir_fmul(b, eta, eta), ir_fsub(b, one, ir_fmul(b, cosine, cosine))));
     ir_value along_normal = ir_ffma(b, eta, cosine, ir_fsqrt(b, k));
     ir_value ray = ir_ffma(b, ir_fneg(b, along_normal), arg(call, 1, i), ir_fmul(b, eta, arg(call, 0, i)));
-    return ir_select(b, ir_flt_imm(b, k, 0), like(b, k, 0), ray);
+    return ir_select(b, ir_flt_imm(b, k, 0), float_like(b, k, 0), ray);
 }
 
 static ir_value geometric(const struct glsl_call *call, uint32_t i)
@@ -187,9 +201,10 @@ static ir_value geometric(const struct glsl_call *call, uint32_t i)
     case GLSLstd450Length:
         return argument(call, 0)->type->part_count == 1 ? ir_fabs(b, x) : ir_fsqrt(b, dot(call, 0, 0));
     case GLSLstd450Distance: return distance(call);
-    case GLSLstd450Normalize: return ir_fmul(b, x, ir_fdiv(b, like(b, x, 1), ir_fsqrt(b, dot(call, 0, 0))));
+    case GLSLstd450Normalize: return ir_fmul(b, x, ir_fdiv(b, float_like(b, x, 1), ir_fsqrt(b, dot(call, 0, 0))));
     case GLSLstd450Cross: {
-        uint32_t j = (i + 1) % 3, k = (i + 2) % 3;
+        uint32_t j = (i + 1) % 3;
+        uint32_t k = (i + 2) % 3;
         return ir_fsub(b, ir_fmul(b, arg(call, 0, j), arg(call, 1, k)), ir_fmul(b, arg(call, 0, k), arg(call, 1, j)));
     }
     case GLSLstd450FaceForward: return ir_select(b, ir_flt_imm(b, dot(call, 2, 1), 0), x, ir_fneg(b, x));
@@ -201,7 +216,8 @@ static ir_value geometric(const struct glsl_call *call, uint32_t i)
 static ir_value pack(const struct glsl_call *call)
 {
     struct ir_builder *b = call->b;
-    unsigned count = argument(call, 0)->type->part_count, bits = call->result->type->bits;
+    unsigned count = argument(call, 0)->type->part_count;
+    unsigned bits = call->result->type->bits;
     if (count != 2 && count != 4)
         spirv_reject(call->t, "only 2 or 4 components can be packed");
     bool is_signed = call->function == GLSLstd450PackSnorm4x8 || call->function == GLSLstd450PackSnorm2x16;
@@ -264,7 +280,10 @@ static ir_value of_integers(const struct glsl_call *call, uint32_t i)
     }
 }
 
-/* As on GPUs, a NaN loses against a constant. Where signed zeros count, -0 is less than +0. */
+/*
+ * The IR's minimum and maximum return their second source for a NaN. A constant is therefore put second, so that it
+ * wins over a NaN as it does on GPUs. If the shader preserves signed zeros, -0 is less than +0.
+ */
 static ir_value min_or_max(const struct glsl_call *call, enum ir_op op, ir_value x, ir_value y, bool avoids_nan)
 {
     struct ir_builder *b = call->b;
@@ -279,13 +298,15 @@ static ir_value min_or_max(const struct glsl_call *call, enum ir_op op, ir_value
 static ir_value smooth_step(struct ir_builder *b, ir_value low, ir_value high, ir_value x)
 {
     ir_value t = ir_saturate(b, ir_fdiv(b, ir_fsub(b, x, low), ir_fsub(b, high, low)));
-    return ir_fmul(b, ir_fmul(b, t, t), ir_ffma(b, t, like(b, t, -2), like(b, t, 3)));
+    return ir_fmul(b, ir_fmul(b, t, t), ir_ffma(b, t, float_like(b, t, -2), float_like(b, t, 3)));
 }
 
 static ir_value of_floats(const struct glsl_call *call, uint32_t i)
 {
     struct ir_builder *b = call->b;
-    ir_value x = arg(call, 0, i), one = like(b, x, 1), zero = like(b, x, 0);
+    ir_value x = arg(call, 0, i);
+    ir_value one = float_like(b, x, 1);
+    ir_value zero = float_like(b, x, 0);
     if (elementary_functions[call->function])
         return IR_EMIT(b, IR_MATH, 32, elementary_functions[call->function] - 1, ir_fresize(b, x, 32),
                        call->function == GLSLstd450Pow || call->function == GLSLstd450Atan2
@@ -297,14 +318,14 @@ static ir_value of_floats(const struct glsl_call *call, uint32_t i)
     case GLSLstd450Trunc: return ir_ftrunc(b, x);
     case GLSLstd450FAbs: return ir_fabs(b, x);
     case GLSLstd450FSign:
-        return ir_select(b, ir_flt(b, zero, ir_fabs(b, x)), ir_or(b, ir_and(b, x, like(b, x, -0.0)), one), zero);
+        return ir_select(b, ir_flt(b, zero, ir_fabs(b, x)), ir_or(b, ir_and(b, x, float_like(b, x, -0.0)), one), zero);
     case GLSLstd450Floor: return ir_ffloor(b, x);
     case GLSLstd450Ceil: return ir_fceil(b, x);
     case GLSLstd450Fract: return ir_fsub(b, x, ir_ffloor(b, x));
-    case GLSLstd450Radians:
-        return ir_fmul_imm(b, x, M_PI / 180);
-        /* The spec has the constant in the precision of the result. */
-    case GLSLstd450Degrees: return ir_fmul(b, x, widen(b, ir_float(b, MAX(call->result->type->bits, 16), 180 / M_PI)));
+    case GLSLstd450Radians: return ir_fmul_imm(b, x, M_PI / 180);
+    case GLSLstd450Degrees:
+        /* The spec asks for a correctly rounded constant, which we round to the precision of the result. */
+        return ir_fmul(b, x, widen(b, ir_float(b, MAX(call->result->type->bits, 16), 180 / M_PI)));
     case GLSLstd450Sqrt: return ir_fsqrt(b, x);
     case GLSLstd450InverseSqrt: return ir_fdiv(b, one, ir_fsqrt(b, x));
     case GLSLstd450FMin: return min_or_max(call, IR_FMIN, x, arg(call, 1, i), false);

@@ -1,9 +1,12 @@
-/* Descriptor heaps: reached directly, or through a mapping of a binding. The formulas are the spec's. */
+/*
+ * Descriptor heaps, which a shader reaches directly or through a mapping of a binding. The formulas for mappings are
+ * those of Vulkan, "Shader Bindings".
+ */
 #include "spirv/translator.h"
 
 #define SOURCE(name) VK_DESCRIPTOR_MAPPING_SOURCE_##name##_EXT
 
-/* Of a word that holds two indices, the rest being the sampler's. */
+/* When one word holds both indices of a combined image sampler, the image's is in this many low bits. */
 #define IMAGE_INDEX_BITS 20
 
 const struct heap_mapping *spirv_find_mapping(const struct translator *t, const struct binding *binding,
@@ -56,7 +59,7 @@ static ir_value push_data(struct translator *t, uint32_t offset, unsigned bits)
     return ir_load_fixed(t->b, address_of(t->b, REGION_PUSH_CONSTANTS, 0), ir_u32(t->b, offset), bits);
 }
 
-/* The address in the push data need only be valid if the shader gets this far. */
+/* Loads through an address in the push data. That is valid only if the shader gets here, so the load is not SAFE. */
 static ir_value indirect_data(struct translator *t, const struct heap_route *route, ir_value element, unsigned bits)
 {
     ir_value offset = ir_iadd_imm(t->b, ir_imul_imm(t->b, element, bits / 8), route->address_offset);
@@ -83,7 +86,8 @@ static ir_value routed_descriptor(struct translator *t, const struct value *poin
     if (heap == HEAP_SAMPLERS && mapping->embeds_sampler)
         return ir_data(b, &mapping->sampler, sizeof mapping->sampler);
 
-    bool is_combined = pointer->pointee->kind == TYPE_SAMPLED_IMAGE, shares = is_combined && mapping->shares_index;
+    bool is_combined = pointer->pointee->kind == TYPE_SAMPLED_IMAGE;
+    bool shares = is_combined && mapping->shares_index;
     const struct heap_route *route = is_combined && heap == HEAP_SAMPLERS ? &mapping->sampler_route : &mapping->route;
     ir_value element =
         ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], pointer->binding->number - mapping->first_binding);
@@ -99,6 +103,7 @@ static ir_value routed_descriptor(struct translator *t, const struct value *poin
     return clamped_descriptor(b, address, bytes);
 }
 
+/* Points at what is left of `memory` after `skipped` bytes. */
 static void point_into_rest(struct ir_builder *b, struct value *pointer, struct ir_address memory, ir_value skipped)
 {
     skipped = ir_umin(b, skipped, memory.limit);
@@ -106,7 +111,7 @@ static void point_into_rest(struct ir_builder *b, struct value *pointer, struct 
     pointer->parts[POINTER_LIMIT] = ir_isub(b, memory.limit, skipped);
 }
 
-static void settle_buffer(struct translator *t, struct value *pointer)
+static void resolve_buffer(struct translator *t, struct value *pointer)
 {
     struct ir_builder *b = t->b;
     const struct heap_mapping *mapping = pointer->binding->mapping;
@@ -131,11 +136,11 @@ static void settle_buffer(struct translator *t, struct value *pointer)
     }
 }
 
-void spirv_settle_mapping(struct translator *t, struct value *pointer)
+void spirv_resolve_mapping(struct translator *t, struct value *pointer)
 {
     enum type_kind kind = pointer->pointee->kind;
     if (pointer->type->storage != SpvStorageClassUniformConstant) {
-        settle_buffer(t, pointer);
+        resolve_buffer(t, pointer);
         return;
     }
     if (kind != TYPE_SAMPLER)

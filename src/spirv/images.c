@@ -1,4 +1,4 @@
-/* Image instructions, brought into the one form of the IR's `image`. */
+/* Translates the many image instructions into the IR's single `image` operation. */
 #include "spirv/translator.h"
 
 struct image_call {
@@ -22,10 +22,10 @@ static struct image_call begin_call(struct translator *t, const struct type *typ
                                                                            : DIMENSION_2D;
     call.axes = MIN(call.op.dimension + 1, 3);
     call.op.subpass = dimension == SpvDimSubpassData;
-    call.op.storage = call.type->is_storage_image && !call.op.subpass && action <= IMAGE_ATOMIC;
+    call.op.storage = call.type->is_storage_image && !call.op.subpass && image_action_has_coordinates(action);
     call.op.arrayed = call.type->arrayed;
     call.op.integer = call.type->element->kind == TYPE_INT;
-    call.op.wide = call.type->element->bits == 64 && action <= IMAGE_STORE && action != IMAGE_QUERY_LOD;
+    call.op.wide = call.type->element->bits == 64 && image_action_moves_texels(action);
 
     return call;
 }
@@ -35,7 +35,7 @@ static struct image_call begin_call_on(struct translator *t, const struct value 
     struct image_call call = begin_call(t, image->type, action);
     call.image = image;
     call.sources[IMAGE_DESCRIPTOR] = spirv_part(t, image, 0);
-    if (action <= IMAGE_QUERY_LOD)
+    if (image_action_uses_sampler(action))
         call.sources[IMAGE_SAMPLER] = spirv_part(t, image, 1);
     return call;
 }
@@ -57,7 +57,7 @@ static void set_vector(struct translator *t, struct image_call *call, enum image
 static void set_coordinates(struct translator *t, struct image_call *call, const struct value *coordinates)
 {
     bool has_layer = call->type->arrayed && call->op.action != IMAGE_QUERY_LOD;
-    if (call->op.dimension == DIMENSION_CUBE && call->op.action >= IMAGE_FETCH) {
+    if (call->op.dimension == DIMENSION_CUBE && !image_action_uses_sampler(call->op.action)) {
         call->op.dimension = DIMENSION_2D;
         call->axes = 2;
         has_layer = true;
@@ -103,7 +103,7 @@ static ir_value emit_call(struct translator *t, union image_op op, const ir_valu
     return ir_emit(t->b, IR_IMAGE, 32, op.imm, IMAGE_SOURCE_COUNT, sources);
 }
 
-/* For an operation on integer coordinates. */
+/* For TUFF_DEBUG=bounds: checks an operation's integer coordinates against the size of the image. */
 static void check_texel(struct translator *t, const struct image_call *call)
 {
     if (!t->options->checks_bounds || call->op.subpass)
@@ -128,8 +128,10 @@ static ir_value result_part(struct translator *t, ir_value word, const struct ty
     return type->is_float ? ir_fresize(t->b, word, type->bits) : ir_uresize(t->b, word, type->bits);
 }
 
+/* A gather with four offsets becomes four gathers, each of which contributes the texel at its own offset. */
 static void emit_words(struct translator *t, struct image_call *call, unsigned count, ir_value words[4])
 {
+    assert(count <= 4);
     enum { TEXEL_AT_ORIGIN = 3 }; /* of the four that a gather returns */
     ir_value image = call->offsets ? IR_NONE : emit_call(t, call->op, call->sources);
     for (uint32_t i = 0; i < count; i++) {
@@ -160,10 +162,11 @@ static void finish_call(struct translator *t, struct image_call *call, const str
 
 static void sample(struct translator *t, const struct instruction *in)
 {
-    /* The opcodes count through explicit LOD, depth reference and projection, one bit each. */
+    /* Counted from OpImageSampleImplicitLod, bit 0 of the opcode means explicit LOD, bit 1 Dref and bit 2 Proj. */
     bool gathers = in->op == SpvOpImageGather || in->op == SpvOpImageDrefGather;
     unsigned variant = gathers ? 0 : in->op - SpvOpImageSampleImplicitLod;
-    bool has_reference = variant & 2 || in->op == SpvOpImageDrefGather, projects = variant & 4;
+    bool has_reference = variant & 2 || in->op == SpvOpImageDrefGather;
+    bool projects = variant & 4;
 
     struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), gathers ? IMAGE_GATHER : IMAGE_SAMPLE);
     set_coordinates(t, &call, spirv_operand(t, in, 1));
@@ -171,6 +174,8 @@ static void sample(struct translator *t, const struct instruction *in)
         call.sources[IMAGE_REFERENCE] = as_word(t, spirv_operand(t, in, 2), 0);
     else if (gathers)
         call.op.component = spirv_constant_at(t, spirv_word(t, in, 2)) & 3;
+
+    /* Vulkan, "Projection Operation": the coordinates and the depth reference are divided by q. */
     for (unsigned i = IMAGE_COORDINATE; projects && i <= IMAGE_REFERENCE; i++)
         if (call.sources[i])
             call.sources[i] = ir_fdiv(t->b, call.sources[i], as_word(t, spirv_operand(t, in, 1), call.axes));
@@ -240,14 +245,15 @@ ir_value spirv_emit_image_atomic(struct translator *t, const struct value *point
     set_words(t, &sources[IMAGE_DATA], operand);
     if (comparand)
         set_words(t, &sources[IMAGE_DATA + 2], comparand);
-    ir_value image = emit_call(t, op, sources), old = ir_result(t->b, image, 0, 32);
+    ir_value image = emit_call(t, op, sources);
+    ir_value old = ir_result(t->b, image, 0, 32);
     return result_part(t, op.wide ? ir_join_words(t->b, old, ir_result(t->b, image, 1, 32)) : old, pointer->pointee);
 }
 
 static void read_or_query(struct translator *t, const struct instruction *in, enum image_action action)
 {
     struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), action);
-    if (action <= IMAGE_FETCH) {
+    if (image_action_has_coordinates(action)) {
         set_coordinates(t, &call, spirv_operand(t, in, 1));
         set_optional_operands(t, &call, in, 2);
     } else if (in->op == SpvOpImageQuerySizeLod) {

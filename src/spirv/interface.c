@@ -1,4 +1,7 @@
-/* Input and output variables: which slot or built-in each of their scalars is. Slots carry 32 bits. */
+/*
+ * Input and output variables: assigns each of their scalars to a 32-bit slot or to a built-in. The rules are those of
+ * Vulkan, "Location and Component Assignment" and "Transform Feedback".
+ */
 #include "spirv/translator.h"
 
 #define NOT_SET UINT32_MAX
@@ -35,7 +38,7 @@ static const struct {
     {SpvBuiltInSampleMask, SLOT_SAMPLE_MASK, 1},
 };
 
-/* The row of built_in_slots, or -1 for a built-in that the stage's surroundings supply. */
+/* Returns the row of built_in_slots, or -1 for a built-in that lowering computes instead of reading it from a slot. */
 static int built_in_row(const struct translator *t, uint32_t name, bool is_output)
 {
     if (!is_output &&
@@ -47,6 +50,7 @@ static int built_in_row(const struct translator *t, uint32_t name, bool is_outpu
     return -1;
 }
 
+/* Applies the decorations of a variable or a member on top of those that it inherits. */
 static struct qualifiers qualify(struct translator *t, struct assignment *a, struct qualifiers q, uint32_t id,
                                  uint32_t member)
 {
@@ -103,8 +107,8 @@ static void assign_built_in(struct translator *t, struct assignment *a, uint32_t
 
 static void assign_vector(struct translator *t, struct assignment *a, struct qualifiers q, const struct type *type)
 {
-    uint32_t words = type->bits == 64 ? 2 : 1,
-             locations = (uint32_t)divide_up(q.component + (uint64_t)words * type->part_count, 4);
+    uint32_t words = type->bits == 64 ? 2 : 1;
+    uint32_t locations = (uint32_t)divide_up(q.component + (uint64_t)words * type->part_count, 4);
     if (q.built_in == NOT_SET && (uint64_t)a->location + locations > MAX_LOCATIONS)
         spirv_reject(t, "an input or output lies past location %u", MAX_LOCATIONS - 1);
     for (uint32_t i = 0; i < type->part_count; i++) {
@@ -127,7 +131,7 @@ static bool is_block(const struct translator *t, const struct type *type)
     return type->kind == TYPE_STRUCT && spirv_has_decoration(t, type->id, NO_MEMBER, SpvDecorationBlock);
 }
 
-/* In an array of blocks, each one is captured to the next buffer. */
+/* Counts the blocks in an array of blocks. Transform feedback captures each one to the next buffer. */
 static uint32_t block_count(const struct translator *t, const struct type *type)
 {
     return type->kind == TYPE_ARRAY ? type->length * block_count(t, type->element) : is_block(t, type);
@@ -164,6 +168,7 @@ static void assign_type(struct translator *t, struct assignment *a, struct quali
         a->feedback_offset = (uint32_t)align_up(a->feedback_offset, 8);
 }
 
+/* Whether the variable's outermost array has an element for each vertex, and so takes no locations of its own. */
 static bool has_vertex_array(const struct translator *t, struct qualifiers q, const struct type *type, bool is_output)
 {
     if (!stage_has(t->info->stage, is_output ? STAGE_WRITES_VERTEX_ARRAY : STAGE_READS_VERTEX_ARRAY))
@@ -204,7 +209,10 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
     struct ir_builder *b = t->b;
     uint32_t name = part->built_in.name;
 
-    /* At the use, since glslang declares whole blocks of built-ins, with members of extensions that are not on. */
+    /*
+     * This is checked on use, because glslang declares whole blocks of built-ins, with members for extensions that the
+     * shader never enables.
+     */
     spirv_require_built_in(t, name);
     if (name == SpvBuiltInDeviceIndex || (name == SpvBuiltInViewIndex && t->source->view_is_device_index))
         return ir_u32(b, 0);
@@ -228,6 +236,7 @@ static ir_value read_word(struct translator *t, const struct interface *interfac
 static ir_value read_part(struct translator *t, const struct interface *interface, uint32_t index, ir_value vertex,
                           const union ir_slot *point, const ir_value where[2])
 {
+    assert(index < interface->part_count);
     struct ir_builder *b = t->b;
     const struct interface_part *part = &interface->parts[index];
     unsigned bits = part->type->bits;
@@ -263,7 +272,10 @@ static void write_part(struct translator *t, const struct interface_part *part, 
     IR_EMIT(b, IR_SET_OUTPUT, 0, slot.imm, vertex, value);
 }
 
-/* The scalars at which a pointer may stand: one if its offset is constant, else all that its indices can reach. */
+/*
+ * Slots cannot be indexed at run time, so an access selects among all scalars at which the pointer may start: one if
+ * its offset is constant, and otherwise every `step`-th from `first` on.
+ */
 struct candidates {
     uint32_t first, step, end, count; /* count: scalars that are accessed for each vertex */
 };

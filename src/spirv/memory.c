@@ -12,11 +12,13 @@ static struct ir_address unchecked_address(struct translator *t, const struct va
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer)
         return (struct ir_address){base, ir_u32(b, offset), IR_NONE, flags};
 
-    ir_value position = ir_iadd_imm(b, spirv_part(t, pointer, POINTER_OFFSET), offset),
-             limit = spirv_part(t, pointer, POINTER_LIMIT);
+    ir_value position = ir_iadd_imm(b, spirv_part(t, pointer, POINTER_OFFSET), offset);
+    ir_value limit = spirv_part(t, pointer, POINTER_LIMIT);
     if (pointer->type->storage == SpvStorageClassWorkgroup)
         return (struct ir_address){address_of(b, REGION_WORKGROUP, 0), IR_EMIT(b, IR_WINDOW, 32, 0, position), IR_NONE,
                                    flags | IR_ACCESS_SAFE | IR_ACCESS_OWNED};
+
+    /* An access that is known to be in bounds needs no check. */
     if (ir_is_const(b, position) && ir_is_const(b, limit) && ir_def(b, position)->imm + bytes <= ir_def(b, limit)->imm)
         limit = IR_NONE;
     return (struct ir_address){base, position, limit, flags};
@@ -37,9 +39,11 @@ struct transfer {
     bool stores;
 };
 
+/* Loads or stores adjacent scalars in one access. A boolean takes 32 bits in memory. */
 static void transfer_run(struct translator *t, const struct transfer *transfer, uint32_t offset, unsigned bits,
                          uint32_t count, ir_value *parts)
 {
+    assert(count <= IR_MAX_COMPONENTS);
     struct ir_builder *b = t->b;
     unsigned stored_bits = bits == 1 ? 32 : bits;
     struct ir_address address = address_at(t, transfer->pointer, offset, count * stored_bits / 8, transfer->flags);
@@ -59,9 +63,9 @@ static void transfer_run(struct translator *t, const struct transfer *transfer, 
 static void transfer_type(struct translator *t, const struct transfer *transfer, const struct type *type,
                           uint32_t offset, ir_value *parts)
 {
-    if (type->kind > TYPE_POINTER || (type->kind == TYPE_POINTER && type->part_count != 1))
+    if (type_kind_is_opaque(type->kind) || (type->kind == TYPE_POINTER && type->part_count != 1))
         spirv_reject(t, "a value of type %%%u cannot lie in memory", type->id);
-    if (is_scalar(type) || type->kind > TYPE_STRUCT ||
+    if (is_scalar(type) || type->kind == TYPE_POINTER ||
         (type->kind == TYPE_VECTOR && type->stride == type->element->size)) {
         transfer_run(t, transfer, offset, type->bits, type->part_count, parts);
         return;
@@ -85,7 +89,7 @@ static bool is_variable(const struct translator *t, const struct value *pointer)
 
 static void load_opaque(struct translator *t, const struct value *pointer, struct value *result)
 {
-    if (result->type->kind < TYPE_IMAGE)
+    if (!type_kind_is_opaque(result->type->kind))
         spirv_reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
     result->origin = pointer->origin;
     if (!pointer->sampler) {
@@ -104,7 +108,7 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
         spirv_reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
     if (pointer->interface) {
         spirv_load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
-    } else if (pointer->in_heap ? result->type->kind >= TYPE_IMAGE
+    } else if (pointer->in_heap ? type_kind_is_opaque(result->type->kind)
                                 : pointer->type->storage == SpvStorageClassUniformConstant) {
         load_opaque(t, pointer, result);
     } else if (is_variable(t, pointer)) {
@@ -155,12 +159,13 @@ void spirv_store_value(struct translator *t, const struct value *pointer, const 
 
 static void load(struct translator *t, const struct instruction *in)
 {
-    const uint32_t fresh =
+    const uint32_t sees_other_writes =
         SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask | SpvMemoryAccessNonPrivatePointerMask;
-    struct value *result = spirv_load_value(t, spirv_pointer_operand_to(t, in, 0, spirv_type_at(t, in->type_id)),
-                                            in->count > 1 && in->operands[1] & fresh ? IR_ACCESS_VOLATILE : 0);
+    struct value *result =
+        spirv_load_value(t, spirv_pointer_operand_to(t, in, 0, spirv_type_at(t, in->type_id)),
+                         in->count > 1 && in->operands[1] & sees_other_writes ? IR_ACCESS_VOLATILE : 0);
 
-    /* The value leaves the layout of its memory behind. */
+    /* The pointee may carry a matrix layout, which means nothing once the value is loaded. */
     spirv_require_parts(t, result, spirv_type_at(t, in->type_id)->part_count);
     result->type = spirv_type_at(t, in->type_id);
     spirv_id_at(t, in->result_id)->value = result;
@@ -168,7 +173,8 @@ static void load(struct translator *t, const struct instruction *in)
 
 static void copy_memory(struct translator *t, const struct instruction *in)
 {
-    const struct value *target = spirv_pointer_operand(t, in, 0), *source = spirv_pointer_operand(t, in, 1);
+    const struct value *target = spirv_pointer_operand(t, in, 0);
+    const struct value *source = spirv_pointer_operand(t, in, 1);
     const struct type *type = target->type->is_untyped ? source->pointee : target->pointee;
     spirv_store_value(t, spirv_pointer_operand_to(t, in, 0, type),
                       spirv_load_value(t, spirv_pointer_operand_to(t, in, 1, type), 0));
@@ -194,14 +200,14 @@ static void copy_bytes(struct translator *t, const struct instruction *in)
     spirv_push_visible_write(t);
     ir_push_if(b, ir_ine_imm(b, size, 0), IR_BRANCH_LIKELY);
     struct ir_for loop = ir_push_for(b, size, step);
-    ir_value piece = ir_load(b, address_past(t, spirv_pointer_operand(t, in, 1), loop.index, step), 8 * step);
-    ir_store(b, address_past(t, spirv_pointer_operand(t, in, 0), loop.index, step), piece);
+    ir_value unit = ir_load(b, address_past(t, spirv_pointer_operand(t, in, 1), loop.index, step), 8 * step);
+    ir_store(b, address_past(t, spirv_pointer_operand(t, in, 0), loop.index, step), unit);
     ir_pop_for(b, &loop);
     ir_pop_if(b);
     spirv_pop_visible_write(t);
 }
 
-/* x86 orders all that acquire and release ask for; the fence only holds the compiler back. */
+/* x86 already gives the ordering that acquire and release ask for, so the fence only stops LLVM from reordering. */
 static void fence(struct translator *t)
 {
     ir_nullary(t->b, IR_FENCE, 0, 0);
@@ -276,7 +282,7 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
 
 static void control_barrier(struct translator *t, const struct instruction *in)
 {
-    /* The lanes of a subgroup move together anyway. */
+    /* The lanes of a subgroup run in lockstep, so only a workgroup barrier has to wait. */
     bool has_workgroups = stage_has(t->info->stage, STAGE_HAS_WORKGROUPS);
     fence(t);
     if (has_workgroups && spirv_constant_at(t, spirv_word(t, in, 0)) == SpvScopeWorkgroup)

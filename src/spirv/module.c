@@ -1,4 +1,4 @@
-/* The module from top to bottom: its entry point, execution modes and globals, then the code. */
+/* Reads a module from top to bottom: its entry point, execution modes and globals, and then the code. */
 #include "spirv/translator.h"
 
 static const SpvExecutionModel execution_models[STAGE_COUNT] = {
@@ -57,7 +57,7 @@ void spirv_translate_instruction(struct translator *t, const struct instruction 
     case SpvOpLifetimeStart:
     case SpvOpLifetimeStop: break;
 
-    /* One thread shades a tile, in the order of the primitives. */
+    /* Interlocks need no code: one thread shades a tile, in primitive order (Vulkan, "Interlocked Operations"). */
     case SpvOpBeginInvocationInterlockEXT:
     case SpvOpEndInvocationInterlockEXT: t->info->interlocks = true; break;
 
@@ -145,7 +145,7 @@ static bool is_own_mode(const struct translator *t, const struct instruction *in
            spirv_word(t, in, 0) == spirv_word(t, &t->entry_point, 1);
 }
 
-/* Everything before the types. Returns where they start. */
+/* Reads capabilities, entry points and decorations, and returns where the types start. */
 static const uint32_t *read_preamble(struct translator *t)
 {
     const uint32_t *at = t->words;
@@ -191,6 +191,8 @@ static void read_globals(struct translator *t, const uint32_t *at)
             spirv_translate_instruction(t, &in);
         }
     }
+
+    /* Execution modes come before the constants that they may refer to, so they are applied last. */
     for (struct instruction in = spirv_decode(t, t->words); in.next <= at; in = spirv_decode(t, in.next))
         if (is_own_mode(t, &in))
             apply_mode(t, &in);

@@ -37,13 +37,14 @@ const struct value *spirv_pointer_operand(struct translator *t, const struct ins
     return pointer;
 }
 
+/* Whether the pointer's offset counts scalars instead of bytes. */
 static bool counts_scalars(const struct value *pointer)
 {
     return pointer->interface || pointer->type->storage == SpvStorageClassFunction ||
            pointer->type->storage == SpvStorageClassPrivate;
 }
 
-/* If it already points at that type, it may know more: the layout of a matrix. */
+/* Returns a pointer to `pointee`. One that has this type already is kept, as it may know the layout of a matrix. */
 static const struct value *retyped(struct translator *t, const struct value *pointer, const struct type *pointee)
 {
     if (pointer->pointee->id == pointee->id)
@@ -52,7 +53,7 @@ static const struct value *retyped(struct translator *t, const struct value *poi
         spirv_reject(t, "memory that has no layout is read as the type %%%u", pointee->id);
     struct value *copy = copy_pointer(t, pointer, pointer->type);
     copy->pointee = pointee;
-    spirv_settle_descriptor(t, copy);
+    spirv_resolve_descriptor(t, copy);
     return copy;
 }
 
@@ -72,7 +73,7 @@ static struct value *new_variable_pointer(struct translator *t, const struct ins
     return pointer;
 }
 
-/* Variables get their place at first use. Aliased blocks all start at 0. */
+/* Allocates a workgroup variable at its first use. Blocks that are decorated Aliased all start at offset 0. */
 static void point_at_workgroup(struct translator *t, const struct instruction *in, struct value *pointer)
 {
     const struct type *type = pointer->pointee;
@@ -126,7 +127,7 @@ static bool is_in_interface(const struct translator *t, uint32_t id)
     return false;
 }
 
-/* The other storage classes wait for spirv_point_at_global(). */
+/* Defines function, private, input and output variables. spirv_point_at_global() handles the others on use. */
 void spirv_define_variable(struct translator *t, const struct instruction *in)
 {
     struct value *pointer = new_pointer(t, spirv_type_at(t, in->type_id));
@@ -150,6 +151,7 @@ static uint32_t common_divisor(uint32_t a, uint32_t b)
     return b ? common_divisor(b, a % b) : a;
 }
 
+/* Adds index * stride to the pointer. `step` tracks a divisor of all run-time terms, for interface.c. */
 static void advance(struct translator *t, struct value *pointer, ir_value index, uint32_t stride)
 {
     struct ir_builder *b = t->b;
@@ -165,12 +167,13 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     const struct type *type = pointer->pointee;
     pointer->array_stride = type->kind == TYPE_ARRAY ? type->stride : 0;
     if (type->kind == TYPE_STRUCT) {
-        uint32_t member = (uint32_t)spirv_constant_at(t, index_id), first_part = 0;
+        uint32_t member = (uint32_t)spirv_constant_at(t, index_id);
+        uint32_t first_part = 0;
         pointer->pointee = spirv_child_type(t, type, member, &first_part);
         advance(t, pointer, ir_u32(t->b, 1), counts_scalars(pointer) ? first_part : type->members[member].offset);
         return;
     }
-    if (type->kind < TYPE_VECTOR || type->kind > TYPE_ARRAY)
+    if (!type_kind_is_sequence(type->kind))
         spirv_reject(t, "an access chain goes past the type %%%u", type->id);
 
     ir_value index = spirv_part(t, spirv_value_at(t, index_id), 0);
@@ -183,13 +186,13 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
     } else if (pointer->binding) {
         pointer->parts[POINTER_OFFSET] = ir_imul_imm(t->b, pointer->parts[POINTER_OFFSET], type->length);
         advance(t, pointer, index, 1);
-        spirv_settle_descriptor(t, pointer);
+        spirv_resolve_descriptor(t, pointer);
     } else {
         advance(t, pointer, index, counts_scalars(pointer) ? type->element->part_count : type->stride);
     }
 }
 
-/* From one element to the next. In workgroup memory the array has the last word, since its layout may be implicit. */
+/* The stride for OpPtrAccessChain. Workgroup memory may have an implicit layout, so there the array's stride wins. */
 static uint32_t pointer_stride(const struct value *pointer)
 {
     if (pointer->type->storage == SpvStorageClassWorkgroup && !pointer->type->is_untyped && pointer->array_stride)
@@ -239,7 +242,8 @@ static void point_at_heap_buffer(struct translator *t, const struct instruction 
 static void array_length(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    uint32_t next, unused = 0;
+    uint32_t next;
+    uint32_t unused = 0;
     const struct value *pointer = base_operand(t, in, &next);
     uint32_t member = spirv_word(t, in, next);
     const struct type *array = spirv_child_type(t, pointer->pointee, member, &unused);
@@ -291,7 +295,7 @@ bool spirv_translate_pointer(struct translator *t, const struct instruction *in)
     case SpvOpPtrEqual ... SpvOpPtrDiff: compare_pointers(t, in); return true;
     case SpvOpBufferPointerEXT: point_at_heap_buffer(t, in); return true;
     case SpvOpBitcast:
-        /* A physical pointer is cast as the number that it is. */
+        /* A physical pointer is a plain 64-bit number, so values.c casts it like any other. */
         if (spirv_type_at(t, in->type_id)->kind != TYPE_POINTER || spirv_type_at(t, in->type_id)->part_count == 1)
             return false;
         cast_pointer(t, in);

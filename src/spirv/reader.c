@@ -1,4 +1,4 @@
-/* Words, instructions, ids and decorations. */
+/* Decodes words, instructions, ids and decorations, and checks each against the bounds of the module. */
 #include <stdarg.h>
 #include <stdio.h>
 

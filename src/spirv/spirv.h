@@ -13,11 +13,14 @@ struct spirv_source {
     const char *entry_point;
     const VkSpecializationInfo *specialization; /* optional */
     const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
-    struct heap_mappings mappings;              /* these come before the sets */
+    struct heap_mappings mappings;              /* a mapping takes precedence over the sets */
     bool view_is_device_index;
     const char *name; /* the module's debug name, or NULL */
 };
 
-/* The shader lives in `arena` and is not yet optimised. A bad module gets a line, and fails with ARENA_BAD_INPUT. */
+/*
+ * Translates one entry point. The shader lives in `arena` and is not yet optimised. If the module is bad, this logs the
+ * reason and fails the arena with ARENA_BAD_INPUT.
+ */
 struct shader_ir spirv_translate(struct arena *arena, const struct compile_options *options,
                                  const struct spirv_source *source);

@@ -1,4 +1,4 @@
-/* Subgroup and quad operations, from ballots and moves between lanes. */
+/* Builds subgroup and quad operations from ballots and shuffles. See Vulkan, "Group Operations". */
 #include <math.h>
 
 #include "spirv/translator.h"
@@ -6,7 +6,9 @@
 ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in)
 {
     struct ir_builder *b = t->b;
-    ir_value own = ir_shl(b, ir_u32(b, 1), ir_lane(b)), below = ir_isub_imm(b, own, 1), mask;
+    ir_value own = ir_shl(b, ir_u32(b, 1), ir_lane(b));
+    ir_value below = ir_isub_imm(b, own, 1);
+    ir_value mask;
     const uint64_t all = low_bits(SUBGROUP_SIZE);
     switch (built_in.name) {
     case SpvBuiltInSubgroupSize: return ir_u32(b, SUBGROUP_SIZE);
@@ -76,8 +78,13 @@ static ir_value shift_up(struct ir_builder *b, ir_value x, unsigned distance, ir
     return ir_select(b, ir_ult_imm(b, ir_lane(b), distance), fill, IR_EMIT(b, IR_SWIZZLE, ir_bits(b, x), nibbles, x));
 }
 
+/*
+ * Reductions and scans take log2(16) steps, with the identity in inactive lanes. A scan combines each lane with the one
+ * 1, 2, 4 and 8 below it. A reduction is a butterfly: it combines lanes whose numbers differ in one bit.
+ */
 static ir_value reduce(struct translator *t, const struct instruction *in, ir_value x)
 {
+    assert(in->op - SpvOpGroupNonUniformIAdd < ARRAY_SIZE(reductions));
     struct ir_builder *b = t->b;
     struct reduction reduction = reductions[in->op - SpvOpGroupNonUniformIAdd];
     SpvGroupOperation operation = spirv_word(t, in, 1);
@@ -97,6 +104,8 @@ static ir_value reduce(struct translator *t, const struct instruction *in, ir_va
             operation == SpvGroupOperationClusteredReduce ? spirv_constant_at(t, spirv_word(t, in, 3)) : SUBGROUP_SIZE;
         for (unsigned distance = 1; distance < MIN(cluster, SUBGROUP_SIZE); distance *= 2)
             x = combine(b, reduction.op, x, ir_swizzle(b, x, ~0U, distance));
+
+        /* Reading one lane tells divergence analysis that the result is uniform. */
         if (cluster >= SUBGROUP_SIZE)
             x = ir_read_lane(b, x, ir_u32(b, 0));
     }
@@ -112,7 +121,8 @@ static ir_value index_operand(struct translator *t, const struct instruction *in
 static ir_value source_lane(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    ir_value lane = ir_lane(b), amount = index_operand(t, in, 2);
+    ir_value lane = ir_lane(b);
+    ir_value amount = index_operand(t, in, 2);
     switch (in->op) {
     case SpvOpGroupNonUniformShuffleXor: return ir_xor(b, lane, amount);
     case SpvOpGroupNonUniformShuffleUp: return ir_isub(b, lane, amount);

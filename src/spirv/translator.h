@@ -1,4 +1,12 @@
-/* The state of one translation, and what its parts offer one another. Every operand is checked before it is used. */
+/*
+ * The state of one translation, and the functions that the front end's files share.
+ *
+ * The IR is scalar, so a SPIR-V value is a flat list of "parts": one IR value for each of its scalars, in the order of
+ * declaration, with matrices column by column.
+ *
+ * The module is not trusted. Every accessor here checks its operand and calls spirv_reject(), which does not return, so
+ * callers need no error paths.
+ */
 #pragma once
 
 #define SPV_ENABLE_UTILITY_CODE
@@ -9,6 +17,7 @@
 
 #define HEADER_WORDS 5
 
+/* A decoded SPIR-V instruction. `type_id` and `result_id` are 0 if it has none. */
 struct instruction {
     SpvOp op;
     uint32_t count;           /* of operands */
@@ -33,6 +42,22 @@ enum type_kind {
     TYPE_BUFFER, /* a descriptor in a heap */
 };
 
+/* These predicates rely on the order of enum type_kind. */
+static inline bool type_kind_is_sequence(enum type_kind kind)
+{
+    return kind >= TYPE_VECTOR && kind <= TYPE_ARRAY;
+}
+
+static inline bool type_kind_is_composite(enum type_kind kind)
+{
+    return kind >= TYPE_VECTOR && kind <= TYPE_STRUCT;
+}
+
+static inline bool type_kind_is_opaque(enum type_kind kind)
+{
+    return kind >= TYPE_IMAGE;
+}
+
 struct member {
     const struct type *type;
     uint32_t offset, first_part;
@@ -46,12 +71,12 @@ struct type {
     bool is_signed, is_float;
     uint32_t depth;
 
-    /* Vectors, matrices and arrays; a run-time array has length 0. Also what a pointer or image holds. */
+    /* The elements of a vector, matrix or array, or what a pointer or image holds. A run-time array has length 0. */
     const struct type *element;
     uint32_t length;
     struct member *members;
 
-    /* In memory: as decorated, or else packed. A row-major matrix has columns with a wide stride. */
+    /* The layout in memory follows the decorations, or else is packed. A row-major matrix has strided columns. */
     uint32_t stride, size, alignment;
 
     SpvStorageClass storage;
@@ -60,7 +85,7 @@ struct type {
     bool arrayed, is_storage_image;
 };
 
-/* The parts of a pointer. One to physical memory has only the first. */
+/* The parts of a pointer; see pointers.c. A PhysicalStorageBuffer pointer has only the base. */
 enum { POINTER_BASE, POINTER_OFFSET, POINTER_LIMIT, POINTER_PARTS };
 
 /* A variable's descriptors: in a set, or mapped to a heap. */
@@ -74,7 +99,7 @@ struct value {
     const struct type *type;
     ir_value *parts;
 
-    /* Of a float product that a sum may absorb. */
+    /* The operands of a float multiplication that a later addition may fuse into an FMA. */
     const struct value *factors[2];
 
     /* What is known of a pointer beyond its type. */
@@ -101,6 +126,7 @@ struct decoration {
 
 #define NO_MEMBER UINT32_MAX
 
+/* All that is known about one SPIR-V id. */
 struct id {
     const uint32_t *definition;
     const struct decoration *decorations;
@@ -110,7 +136,7 @@ struct id {
     ir_value break_target; /* of a label: the open block that ends where it starts */
     uint32_t visit;
     ir_value variable; /* of a phi */
-    bool running;      /* of a function */
+    bool running;      /* of a function: it is being inlined, so another call would be recursion */
 };
 
 /* One scalar of an input or output variable. */
@@ -125,7 +151,7 @@ struct interface {
     struct interface_part *parts;
     uint32_t part_count;
     bool is_output;
-    ir_value variable; /* where an output waits until it is due, in all stages but tessellation control */
+    ir_value variable; /* holds an output until spirv_flush_outputs(); none in tessellation control */
 };
 
 #define FINITE_FAST_MATH (SpvFPFastMathModeNotNaNMask | SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNSZMask)
@@ -150,7 +176,7 @@ struct translator {
 
     ir_value shader_exit, function_exit;
     const struct type *return_type;
-    const uint32_t *instruction; /* the one at hand; these three are for TUFF_DEBUG=bounds */
+    const uint32_t *instruction; /* the current one; these three are for TUFF_DEBUG=bounds */
     uint32_t file_id, line;
     uint32_t nesting, visit;
     uint64_t translated;
@@ -178,8 +204,12 @@ void spirv_require_float_encoding(const struct translator *t, const struct instr
 bool spirv_defines_type(SpvOp op);
 void spirv_define_type(struct translator *t, const struct instruction *in);
 const struct type *spirv_type_at(const struct translator *t, uint32_t id);
+
+/* Returns the type of a composite's element, and adds the index of that element's first part to `*first_part`. */
 const struct type *spirv_child_type(const struct translator *t, const struct type *type, uint32_t index,
                                     uint32_t *first_part);
+
+/* Returns the width in bits of each part of a value of this type. */
 const uint8_t *spirv_part_widths(struct translator *t, const struct type *type);
 
 static inline bool is_scalar(const struct type *type)
@@ -201,13 +231,13 @@ struct value *spirv_null_value(struct translator *t, const struct type *type);
 bool spirv_translate_constant(struct translator *t, const struct instruction *in);
 bool spirv_translate_composite(struct translator *t, const struct instruction *in);
 
-/* A part of a vector, or a scalar that stands for all of them. */
+/* Returns a component of a vector. A scalar stands for a vector of equal components. */
 static inline ir_value broadcast_part(const struct translator *t, const struct value *value, uint32_t index)
 {
     return spirv_part(t, value, value->type->part_count == 1 ? 0 : index);
 }
 
-/* Half floats are computed with as floats, and rounded after each instruction. */
+/* The IR has no 16-bit arithmetic. Halves are widened to floats, and the result of each instruction is rounded back. */
 static inline ir_value widen(struct ir_builder *b, ir_value x)
 {
     return ir_bits(b, x) == 16 ? ir_fresize(b, x, 32) : x;
@@ -215,8 +245,10 @@ static inline ir_value widen(struct ir_builder *b, ir_value x)
 
 /* arithmetic.c, glsl.c, images.c, subgroups.c. Those that return bool say whether the instruction was theirs. */
 bool spirv_translate_arithmetic(struct translator *t, const struct instruction *in);
+/* Whether decorations and execution modes allow the instruction all of these SpvFPFastMathModeMask flags. */
 bool spirv_allows(const struct translator *t, const struct instruction *in, uint32_t fast_math);
 ir_value spirv_dot_product(struct translator *t, const struct value *x, const struct value *y, bool fused);
+/* IR_FMIN or IR_FMAX that returns the other operand if one is NaN. */
 ir_value spirv_nan_avoiding(struct ir_builder *b, enum ir_op min_or_max, ir_value x, ir_value y);
 void spirv_translate_glsl(struct translator *t, const struct instruction *in);
 bool spirv_translate_image(struct translator *t, const struct instruction *in);
@@ -229,7 +261,7 @@ ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_i
 void spirv_define_variable(struct translator *t, const struct instruction *in);
 const struct value *spirv_point_at_global(struct translator *t, uint32_t id);
 const struct value *spirv_pointer_operand(struct translator *t, const struct instruction *in, uint32_t index);
-/* The same, but an untyped pointer comes back pointing at this type. */
+/* Like spirv_pointer_operand(), but an untyped pointer comes back pointing at `pointee`. */
 const struct value *spirv_pointer_operand_to(struct translator *t, const struct instruction *in, uint32_t index,
                                              const struct type *pointee);
 bool spirv_translate_pointer(struct translator *t, const struct instruction *in);
@@ -242,13 +274,13 @@ static inline ir_value address_of(struct ir_builder *b, enum ir_region region, u
 /* descriptors.c */
 void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer);
 /* Once an access chain has passed the arrays of a binding, the pointer moves on to what the descriptor describes. */
-void spirv_settle_descriptor(struct translator *t, struct value *pointer);
+void spirv_resolve_descriptor(struct translator *t, struct value *pointer);
 void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);
 
 /* heaps.c */
 const struct heap_mapping *spirv_find_mapping(const struct translator *t, const struct binding *binding,
                                               VkSpirvResourceTypeFlagsEXT type);
-void spirv_settle_mapping(struct translator *t, struct value *pointer);
+void spirv_resolve_mapping(struct translator *t, struct value *pointer);
 void spirv_point_at_heap(struct translator *t, struct value *pointer, enum heap heap);
 /* The descriptor that a pointer into a heap points at, or the heap's last if it points past the end. */
 ir_value spirv_descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes);
@@ -258,15 +290,15 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
 void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value);
 bool spirv_translate_memory(struct translator *t, const struct instruction *in);
 
-/* Around a write that others can see: helper invocations must skip it. */
+/* These enclose a write to memory, which helper invocations must skip (Vulkan, "Helper Invocations"). */
 void spirv_push_visible_write(struct translator *t);
 void spirv_pop_visible_write(struct translator *t);
 
-/* checks.c. All but spirv_check_coordinate() ask for TUFF_DEBUG=bounds themselves. */
+/* checks.c. These do nothing without TUFF_DEBUG=bounds, except spirv_check_coordinate(), whose caller tests that. */
 void spirv_note_source_line(struct translator *t, const struct instruction *in);
 void spirv_check_index(struct translator *t, const struct value *pointer, ir_value index, uint32_t length);
 void spirv_check_coordinate(struct translator *t, const struct value *image, ir_value coordinate, ir_value size);
-/* May change the address, so that a stray access through a device address does no harm. */
+/* May set the address's limit, so that an access through a bad device address is dropped. */
 void spirv_check_access(struct translator *t, const struct value *pointer, struct ir_address *address, uint32_t bytes);
 
 /* interface.c */

@@ -24,7 +24,7 @@ static uint32_t saturate(uint64_t value)
     return (uint32_t)MIN(value, UINT32_MAX);
 }
 
-/* A stride or offset is a literal or, in a descriptor heap, a constant. */
+/* Reads a stride or an offset, which a decoration gives as a literal or, for descriptor heaps, as a constant's id. */
 static uint32_t distance_or(struct translator *t, uint32_t id, uint32_t member, SpvDecoration literal,
                             SpvDecoration by_id, uint32_t otherwise)
 {
@@ -46,6 +46,7 @@ static void set_scalar(struct translator *t, struct type *type, enum type_kind k
 static void set_sequence(struct type *type, enum type_kind kind, const struct type *element, uint32_t length,
                          uint32_t stride)
 {
+    assert(type_kind_is_sequence(kind));
     type->kind = kind;
     type->element = element;
     type->length = length;
@@ -115,6 +116,7 @@ static void set_pointer(struct translator *t, struct type *type, SpvStorageClass
 
 static void set_opaque(struct type *type, enum type_kind kind, const struct type *element)
 {
+    assert(type_kind_is_opaque(kind));
     type->kind = kind;
     type->element = element;
     type->bits = 64;
@@ -208,7 +210,7 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
 const struct type *spirv_child_type(const struct translator *t, const struct type *type, uint32_t index,
                                     uint32_t *first_part)
 {
-    if (type->kind < TYPE_VECTOR || type->kind > TYPE_STRUCT || index >= type->length)
+    if (!type_kind_is_composite(type->kind) || index >= type->length)
         spirv_reject(t, "the type %%%u has no element %u", type->id, index);
     *first_part += type->kind == TYPE_STRUCT ? type->members[index].first_part : index * type->element->part_count;
     return type->kind == TYPE_STRUCT ? type->members[index].type : type->element;

@@ -16,6 +16,8 @@ struct value *spirv_new_value(struct translator *t, const struct type *type)
     spirv_count_work(t, (uint64_t)type->part_count + sizeof(struct value) / sizeof(ir_value));
     struct value *value = ARENA_NEW(t->arena, struct value, 1);
     value->type = type;
+
+    /* There is always room for four parts, so that code which writes a fixed few is safe with any result type. */
     value->parts = ARENA_NEW(t->arena, ir_value, MAX(type->part_count, 4));
     value->pointee = type->kind == TYPE_POINTER ? type->element : NULL;
     return value;
@@ -121,11 +123,12 @@ static void construct(struct translator *t, const struct instruction *in, bool r
     struct value *result = spirv_define_result(t, in);
     uint32_t filled = 0;
     for (uint32_t i = 0; filled < result->type->part_count; i++) {
-        const struct value *piece = spirv_operand(t, in, replicates ? 0 : i);
-        if (piece->type->part_count > result->type->part_count - filled || (replicates && !piece->type->part_count))
+        const struct value *constituent = spirv_operand(t, in, replicates ? 0 : i);
+        if (constituent->type->part_count > result->type->part_count - filled ||
+            (replicates && !constituent->type->part_count))
             spirv_reject(t, "the pieces of %%%u do not fit its type", in->result_id);
-        for (uint32_t p = 0; p < piece->type->part_count; p++)
-            result->parts[filled++] = spirv_part(t, piece, p);
+        for (uint32_t p = 0; p < constituent->type->part_count; p++)
+            result->parts[filled++] = spirv_part(t, constituent, p);
     }
 }
 
@@ -149,7 +152,7 @@ bool spirv_translate_constant(struct translator *t, const struct instruction *in
             filled_value(t, spirv_type_at(t, in->type_id), in->op == SpvOpUndef ? IR_UNDEF : IR_CONST);
         return true;
     case SpvOpSpecConstantOp: {
-        /* The builder folds it. */
+        /* Its operands are constants, so translating the inner instruction makes the builder fold it. */
         struct instruction inner = {spirv_word(t, in, 0), in->count - 1, in->operands + 1,
                                     in->type_id,          in->result_id, in->next};
         if (!spirv_translate_arithmetic(t, &inner) && !spirv_translate_composite(t, &inner))
@@ -160,7 +163,7 @@ bool spirv_translate_constant(struct translator *t, const struct instruction *in
     }
 }
 
-/* The first part of the element that the literal indices name. It must be as large as `element`. */
+/* Returns the index of the first part that the literal indices select. The selection must be as large as `element`. */
 static uint32_t locate(struct translator *t, const struct instruction *in, uint32_t first_index,
                        const struct type *type, const struct value *element)
 {
@@ -186,7 +189,8 @@ static struct value *define_copy(struct translator *t, const struct instruction 
 
 static void shuffle_vectors(struct translator *t, const struct instruction *in)
 {
-    const struct value *x = spirv_operand(t, in, 0), *y = spirv_operand(t, in, 1);
+    const struct value *x = spirv_operand(t, in, 0);
+    const struct value *y = spirv_operand(t, in, 1);
     struct value *result = spirv_define_result(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         uint32_t pick = spirv_word(t, in, 2 + i);
@@ -199,7 +203,8 @@ static void shuffle_vectors(struct translator *t, const struct instruction *in)
 static void extract_dynamic(struct translator *t, const struct instruction *in)
 {
     const struct value *vector = spirv_operand(t, in, 0);
-    ir_value index = spirv_scalar_operand(t, in, 1), chosen = spirv_part(t, vector, 0);
+    ir_value index = spirv_scalar_operand(t, in, 1);
+    ir_value chosen = spirv_part(t, vector, 0);
     for (uint32_t i = 1; i < vector->type->part_count; i++)
         chosen = ir_select(t->b, ir_ieq_imm(t->b, index, i), spirv_part(t, vector, i), chosen);
     spirv_define_result(t, in)->parts[0] = chosen;
@@ -207,7 +212,8 @@ static void extract_dynamic(struct translator *t, const struct instruction *in)
 
 static void insert_dynamic(struct translator *t, const struct instruction *in)
 {
-    ir_value element = spirv_scalar_operand(t, in, 1), index = spirv_scalar_operand(t, in, 2);
+    ir_value element = spirv_scalar_operand(t, in, 1);
+    ir_value index = spirv_scalar_operand(t, in, 2);
     struct value *result = define_copy(t, in, spirv_operand(t, in, 0));
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_select(t->b, ir_ieq_imm(t->b, index, i), element, spirv_part(t, result, i));
@@ -215,7 +221,9 @@ static void insert_dynamic(struct translator *t, const struct instruction *in)
 
 static void select_parts(struct translator *t, const struct instruction *in)
 {
-    const struct value *condition = spirv_operand(t, in, 0), *x = spirv_operand(t, in, 1), *y = spirv_operand(t, in, 2);
+    const struct value *condition = spirv_operand(t, in, 0);
+    const struct value *x = spirv_operand(t, in, 1);
+    const struct value *y = spirv_operand(t, in, 2);
     struct value *result = spirv_define_result(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_select(t->b, broadcast_part(t, condition, i), spirv_part(t, x, i), spirv_part(t, y, i));
@@ -225,25 +233,27 @@ static void transpose(struct translator *t, const struct instruction *in)
 {
     const struct value *matrix = spirv_operand(t, in, 0);
     struct value *result = spirv_define_result(t, in);
-    uint32_t columns = MAX(matrix->type->length, 1), rows = result->type->length;
+    uint32_t columns = MAX(matrix->type->length, 1);
+    uint32_t rows = result->type->length;
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = spirv_part(t, matrix, i % columns * rows + i / columns);
 }
 
-/* The same bits in other pieces, lowest first. */
+/* SPIR-V, OpBitcast: regroups the same bits into components of another width, with the lowest bits first. */
 static void bitcast(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
     const struct value *source = spirv_operand(t, in, 0);
     struct value *result = spirv_define_result(t, in);
-    uint32_t from = source->type->bits, to = result->type->bits;
+    uint32_t from = source->type->bits;
+    uint32_t to = result->type->bits;
     if (from < 8 || to < 8)
         spirv_reject(t, "%%%u casts something that has no bits", in->result_id);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         ir_value bits = ir_const(b, to, 0);
         for (uint32_t at = i * to; at < (i + 1) * to; at += MIN(from, to)) {
-            ir_value piece = ir_uresize(b, ir_ushr_imm(b, spirv_part(t, source, at / from), at % from), to);
-            bits = ir_or(b, bits, ir_shl_imm(b, piece, at % to));
+            ir_value field = ir_uresize(b, ir_ushr_imm(b, spirv_part(t, source, at / from), at % from), to);
+            bits = ir_or(b, bits, ir_shl_imm(b, field, at % to));
         }
         result->parts[i] = bits;
     }
