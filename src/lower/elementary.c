@@ -1,7 +1,9 @@
 /*
- * Polynomials are minimax fits, lowest power first. The errors are measured against binary64; "the spec" is the table
- * "Precision of GLSL.std.450 Instructions". fmin and fmax return their second source for NaN, and the order of sources
- * relies on that.
+ * The elementary functions, as range reduction and a polynomial. The polynomials are minimax fits, with the lowest
+ * power first. Errors are measured against binary64, and "the spec" means the table "Precision of GLSL.std.450
+ * Instructions" in Vulkan, "Precision of Individual Operations".
+ *
+ * The IR's fmin and fmax return their second source for a NaN, and the order of their sources here relies on that.
  */
 #include "lower/elementary.h"
 
@@ -12,7 +14,7 @@
 #define MANTISSA_BITS 23
 #define EXPONENT_BIAS 127
 
-/* Adding it to a float below 2^22 rounds that to an integer, which lands in the lowest bits of the sum. */
+/* Adding this to a float below 2^22 rounds the float to an integer, which lands in the lowest bits of the sum. */
 #define ROUNDER 0x1.8p23
 
 #define POLYNOMIAL(b, x, ...) polynomial(b, x, (const float[]){__VA_ARGS__}, ARRAY_SIZE(((float[]){__VA_ARGS__})))
@@ -25,7 +27,7 @@ static ir_value polynomial(struct ir_builder *b, ir_value x, const float *coeffi
     return sum;
 }
 
-/* These two keep NaN. */
+/* These two clamps pass a NaN through. */
 static ir_value at_most(struct ir_builder *b, ir_value x, float limit)
 {
     return ir_fmin(b, ir_f32(b, limit), x);
@@ -54,8 +56,12 @@ struct half_turns {
 
 static struct half_turns remove_half_turns(struct ir_builder *b, ir_value x)
 {
-    /* The first part is rounded down: with both positive, -0 stays -0. */
-    const float pi_high = 0x1.921fb4p1F, pi_low = (float)(M_PI - pi_high);
+    /*
+     * Cody and Waite's reduction, with pi in two parts. The high one is rounded down so that both are positive, which
+     * keeps the sign of -0.
+     */
+    const float pi_high = 0x1.921fb4p1F;
+    const float pi_low = (float)(M_PI - pi_high);
     ir_value rounded = ir_ffma(b, x, ir_float(b, 32, M_1_PI), ir_f32(b, ROUNDER));
     ir_value n = ir_fsub_imm(b, rounded, ROUNDER);
     ir_value rest = ir_ffma(b, n, ir_f32(b, -pi_low), ir_ffma(b, n, ir_f32(b, -pi_high), x));
@@ -69,7 +75,7 @@ static ir_value sine_of_rest(struct ir_builder *b, struct half_turns angle)
         POLYNOMIAL(b, angle.rest_squared, 1, -0.166666567F, 0.00833300874F, -0.000198060385F, 2.59886633e-6F));
 }
 
-/* The rest of a huge angle can be anything. Up to 9, the polynomial stays within [-1, 1]. */
+/* Reducing a huge angle can leave any remainder. With its square clamped to 9, the polynomial stays within [-1, 1]. */
 static ir_value cosine_of_rest(struct ir_builder *b, struct half_turns angle)
 {
     ir_value squared = at_most(b, angle.rest_squared, 9);
@@ -83,7 +89,7 @@ static ir_value sine(struct ir_builder *b, ir_value x)
     return ir_xor(b, at_least(b, at_most(b, sine_of_rest(b, angle), 1), -1), angle.sign);
 }
 
-/* The same bounds. */
+/* The error and the range are those of sine(). */
 static ir_value cosine(struct ir_builder *b, ir_value x)
 {
     struct half_turns angle = remove_half_turns(b, x);
@@ -142,13 +148,15 @@ static ir_value arctangent(struct ir_builder *b, ir_value x)
     return with_sign_of(b, quadrant_angle(b, ratio, ir_flt(b, ir_f32(b, 1), slope)), x);
 }
 
-/* The same method and bound. Zeros and infinities give what IEEE 754 asks for. */
+/* The method and the error are those of arctangent(). Zeros and infinities give what IEEE 754 asks for. */
 static ir_value arctangent2(struct ir_builder *b, ir_value y, ir_value x)
 {
-    ir_value rise = ir_fabs(b, y), run = ir_fabs(b, x);
+    ir_value rise = ir_fabs(b, y);
+    ir_value run = ir_fabs(b, x);
 
     /* Compared as integers, NaN is the longer side. The least denormal stands in for 0, to avoid 0 / 0. */
-    ir_value shorter = ir_umin(b, rise, run), longer = ir_umax_imm(b, ir_umax(b, rise, run), 1);
+    ir_value shorter = ir_umin(b, rise, run);
+    ir_value longer = ir_umax_imm(b, ir_umax(b, rise, run), 1);
     ir_value ratio = ir_select(b, ir_feq(b, shorter, longer), ir_f32(b, 1), ir_fdiv(b, shorter, longer));
     return with_sign_of(b, mirror_if_negative(b, quadrant_angle(b, ratio, ir_flt(b, run, rise)), x), y);
 }
@@ -161,9 +169,10 @@ struct power_of_two {
 /* For x >= -127. The scale is 0 below -126 and infinite from 128 on. The fit is exact at both ends. */
 static struct power_of_two split_power(struct ir_builder *b, ir_value x)
 {
-    /* Not 128, whose fraction of 0 would meet the infinite scale in a product. */
+    /* The clamp is not at 128 itself, where a fraction of 0 times the infinite scale would give a NaN. */
     x = at_most(b, x, 128.5F);
-    ir_value whole = ir_ffloor(b, x), fraction = ir_fsub(b, x, whole);
+    ir_value whole = ir_ffloor(b, x);
+    ir_value fraction = ir_fsub(b, x, whole);
     return (struct power_of_two){
         .scale = ir_shl_imm(b, ir_fadd_imm(b, whole, ROUNDER + EXPONENT_BIAS), MANTISSA_BITS),
         .fraction = fraction,
@@ -204,7 +213,8 @@ static ir_value hyperbolic_sine(struct ir_builder *b, ir_value x)
 /* (e + 1 / e) / 2 with e = e^|x|. The error is that of exp. */
 static ir_value hyperbolic_cosine(struct ir_builder *b, ir_value x)
 {
-    ir_value e = exponential(b, ir_fabs(b, x)), half = ir_f32(b, 0.5F);
+    ir_value e = exponential(b, ir_fabs(b, x));
+    ir_value half = ir_f32(b, 0.5F);
     return ir_ffma(b, e, half, ir_fdiv(b, half, e));
 }
 
@@ -225,7 +235,7 @@ static ir_value logarithm2_or(struct ir_builder *b, ir_value x, float of_zero)
     ir_value slope = POLYNOMIAL(b, f, 1.44269478F, -0.721357107F, 0.480938882F, -0.360088199F, 0.286717117F,
                                 -0.250068098F, 0.236835927F, -0.145688444F);
 
-    /* The difference is the greater only for infinity and NaN. */
+    /* x - FLT_MAX wins the maximum only if x is infinite or NaN, which passes those through. */
     ir_value result = ir_fmax(b, ir_ffma(b, f, slope, n), ir_fsub_imm(b, x, FLT_MAX));
     return ir_select(b, ir_flt_imm(b, x, FLT_MIN), ir_f32(b, of_zero), result);
 }
@@ -236,7 +246,7 @@ static ir_value logarithm2_or(struct ir_builder *b, ir_value x, float of_zero)
  */
 static ir_value logarithm2(struct ir_builder *b, ir_value x)
 {
-    /* The NaN with all bits set, for which the select is an OR. */
+    /* A negative x gives the NaN with all bits set, because LLVM can then turn the select into an OR. */
     return ir_select(b, ir_flt_imm(b, x, 0), ir_u32(b, UINT32_MAX), logarithm2_or(b, x, -INFINITY));
 }
 
@@ -247,7 +257,7 @@ static ir_value logarithm(struct ir_builder *b, ir_value x)
 }
 
 /* The spec's formula for asinh (1) and acosh (-1), with the error of log. Infinite once x^2 overflows. */
-static ir_value hyperbolic_area(struct ir_builder *b, ir_value x, float addend)
+static ir_value inverse_hyperbolic(struct ir_builder *b, ir_value x, float addend)
 {
     return logarithm(b, ir_fadd(b, x, ir_fsqrt(b, ir_ffma(b, x, x, ir_f32(b, addend)))));
 }
@@ -279,7 +289,8 @@ static ir_value power(struct ir_builder *b, ir_value x, ir_value y)
 {
     enum { MAX_HALVES = 512 };
     if (ir_is_const(b, y)) {
-        float exponent = float_from_bits((uint32_t)ir_def(b, y)->imm), halves = 2 * fabsf(exponent);
+        float exponent = float_from_bits((uint32_t)ir_def(b, y)->imm);
+        float halves = 2 * fabsf(exponent);
         if (halves <= MAX_HALVES && halves == floorf(halves)) {
             ir_value product = power_by_products(b, x, (unsigned)halves);
             return exponent < 0 ? ir_fdiv(b, ir_f32(b, 1), product) : product;
@@ -301,8 +312,8 @@ ir_value lower_math(struct ir_builder *b, enum ir_math function, ir_value x, ir_
     case IR_MATH_SINH: return hyperbolic_sine(b, x);
     case IR_MATH_COSH: return hyperbolic_cosine(b, x);
     case IR_MATH_TANH: return hyperbolic_tangent(b, x);
-    case IR_MATH_ASINH: return with_sign_of(b, hyperbolic_area(b, ir_fabs(b, x), 1), x);
-    case IR_MATH_ACOSH: return hyperbolic_area(b, x, -1);
+    case IR_MATH_ASINH: return with_sign_of(b, inverse_hyperbolic(b, ir_fabs(b, x), 1), x);
+    case IR_MATH_ACOSH: return inverse_hyperbolic(b, x, -1);
     case IR_MATH_ATANH: return hyperbolic_arctangent(b, x);
     case IR_MATH_EXP: return exponential(b, x);
     case IR_MATH_EXP2: return exponential2(b, x);

@@ -20,7 +20,7 @@ struct color_key {
     bool blends;
     struct blend_equation color, alpha;
 
-    /* With `blends`, instead of the equations: 1 + the operation's distance from VK_BLEND_OP_ZERO_EXT. */
+    /* If not 0, this replaces the equations. It is 1 + the operation's distance from VK_BLEND_OP_ZERO_EXT. */
     uint8_t advanced_op, overlap;
     bool source_premultiplied, target_premultiplied;
 };
@@ -56,8 +56,10 @@ struct stage_key {
         uint32_t patch_size; /* of a control shader's output */
     };
 
-    /* With `inlines_images`, the descriptors at the shader's sites have these keys: surely, or at a roaming site,
-     * probably. */
+    /*
+     * With `inlines_images`, `sites` has the keys of the descriptors at each of the shader's image sites. At a bindless
+     * site the key is only the likely one, and the program tests it.
+     */
     uint32_t inlines_images, width;
     struct site_key sites[MAX_IMAGE_SITES];
 };

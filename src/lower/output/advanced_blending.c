@@ -1,4 +1,4 @@
-/* The operations of VK_EXT_blend_operation_advanced. As in the spec, `s` is the source and `d` the destination. */
+/* Vulkan, "Advanced Blend Operations". As in that section, `s` is the source and `d` the destination. */
 #include "lower/stage/fragment.h"
 
 #define ALPHA 3
@@ -156,7 +156,8 @@ static struct texel pull_in(struct ir_builder *b, struct texel c, ir_value appli
                             float limit)
 {
     /* A grey cannot be pulled in, and rounding can leave black or white just outside the range. */
-    ir_value reach = ir_fsub(b, extreme, grey), scale = ir_fdiv(b, ir_fsub(b, ir_f32(b, limit), grey), reach);
+    ir_value reach = ir_fsub(b, extreme, grey);
+    ir_value scale = ir_fdiv(b, ir_fsub(b, ir_f32(b, limit), grey), reach);
     applies = ir_and(b, applies, ir_not(b, ir_feq_imm(b, reach, 0)));
     for (unsigned i = 0; i < ALPHA; i++)
         c.channel[i] = ir_select(b, applies, ir_lerp(b, grey, c.channel[i], scale), c.channel[i]);
@@ -165,7 +166,9 @@ static struct texel pull_in(struct ir_builder *b, struct texel c, ir_value appli
 
 static struct texel clip_color(struct ir_builder *b, struct texel c)
 {
-    ir_value grey = luminosity(b, c), low = lowest(b, c), high = highest(b, c);
+    ir_value grey = luminosity(b, c);
+    ir_value low = lowest(b, c);
+    ir_value high = highest(b, c);
     c = pull_in(b, c, ir_flt_imm(b, low, 0), grey, low, 0);
     return pull_in(b, c, ir_flt(b, ir_f32(b, 1), high), grey, high, 1);
 }
@@ -180,7 +183,8 @@ static struct texel with_luminosity_of(struct ir_builder *b, struct texel base, 
 
 static struct texel with_saturation_of(struct ir_builder *b, struct texel base, struct texel other)
 {
-    ir_value low = lowest(b, base), own = saturation(b, base);
+    ir_value low = lowest(b, base);
+    ir_value own = saturation(b, base);
     ir_value scale = ir_select(b, is_positive(b, own), ir_fdiv(b, saturation(b, other), own), ir_f32(b, 0));
     for (unsigned i = 0; i < ALPHA; i++)
         base.channel[i] = ir_fmul(b, ir_fsub(b, base.channel[i], low), scale);
@@ -334,7 +338,10 @@ static struct texel times_alpha(struct ir_builder *b, struct texel c)
     return c;
 }
 
-/* Divides, as a reciprocal would not give exactly 1 for a channel that equals alpha, and f may jump there. */
+/*
+ * Undoes premultiplication. It divides, because a reciprocal would not give exactly 1 for a channel that equals alpha,
+ * and some blend functions are discontinuous there.
+ */
 static struct texel over_alpha(struct ir_builder *b, struct texel c)
 {
     ir_value is_clear = ir_feq_imm(b, c.channel[ALPHA], 0);
@@ -352,14 +359,17 @@ static ir_value shared_area(struct ir_builder *b, VkBlendOverlapEXT overlap, ir_
     }
 }
 
-/* Sums the regions' colours by their areas: the spec's p0, and its p1 and p2, which are what p0 leaves of each alpha.
+/*
+ * Sums the colours of the three regions, weighted by their areas. The spec calls the shared area p0. Its p1 and p2 are
+ * what p0 leaves of the source's and the destination's alpha.
  */
 static struct texel blend_regions(struct ir_builder *b, const struct operation *operation, VkBlendOverlapEXT overlap,
                                   struct texel s, struct texel d, double target_error)
 {
     ir_value shared = shared_area(b, overlap, s.channel[ALPHA], d.channel[ALPHA]);
     const ir_value areas[] = {shared, ir_fsub(b, s.channel[ALPHA], shared), ir_fsub(b, d.channel[ALPHA], shared)};
-    struct texel colors[] = {operation->whole_color ? operation->whole_color(b, s, d) : s, s, d}, sum;
+    struct texel colors[] = {operation->whole_color ? operation->whole_color(b, s, d) : s, s, d};
+    struct texel sum;
     for (unsigned i = 0; i < ALPHA && operation->each_channel; i++) {
         /* Hard mix jumps at a sum of 1, which must not be missed only because the target was rounded. */
         ir_value target = operation->each_channel == hard_mix ? ir_fadd(b, d.channel[i], ir_f32(b, (float)target_error))

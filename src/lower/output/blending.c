@@ -1,21 +1,21 @@
-/* From the shader's colours to the tile: blending, logic operations and write masks. */
+/* Writes the shader's colours to the tile: Vulkan, "Blending", "Logical Operations" and "Color Write Mask". */
 #include "lower/stage/fragment.h"
 
 struct blend_inputs {
     struct texel source, second_source, target, constant;
 };
 
-/* IR_NONE stands for a factor of 0. */
+/* Vulkan, "Blend Factors". Returns IR_NONE for a factor of 0, so that the caller can drop the term. */
 static ir_value blend_factor(struct ir_builder *b, const struct blend_inputs *in, VkBlendFactor factor,
                              unsigned channel)
 {
     ir_value one = ir_f32(b, 1);
-    if (factor <= VK_BLEND_FACTOR_ONE)
+    if (factor == VK_BLEND_FACTOR_ZERO || factor == VK_BLEND_FACTOR_ONE)
         return factor == VK_BLEND_FACTOR_ONE ? one : IR_NONE;
     if (factor == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE)
         return channel == 3 ? one : ir_fmin(b, in->source.channel[3], ir_fsub(b, one, in->target.channel[3]));
 
-    /* The rest come in pairs: a value, and one minus it. */
+    /* In VkBlendFactor the others come in pairs, a value and one minus it, in the order of this table. */
     const ir_value values[] = {
         in->source.channel[channel],
         in->target.channel[channel],
@@ -26,9 +26,9 @@ static ir_value blend_factor(struct ir_builder *b, const struct blend_inputs *in
         in->second_source.channel[channel],
         in->second_source.channel[3],
     };
-    unsigned place = factor - VK_BLEND_FACTOR_SRC_COLOR - (factor > VK_BLEND_FACTOR_SRC_ALPHA_SATURATE);
-    ir_value value = values[place / 2 % ARRAY_SIZE(values)];
-    return place % 2 ? ir_fsub(b, one, value) : value;
+    unsigned index = factor - VK_BLEND_FACTOR_SRC_COLOR - (factor > VK_BLEND_FACTOR_SRC_ALPHA_SATURATE);
+    ir_value value = values[index / 2 % ARRAY_SIZE(values)];
+    return index % 2 ? ir_fsub(b, one, value) : value;
 }
 
 /* The result is `scale` times the blended value, and `target` comes scaled likewise. */
@@ -41,13 +41,13 @@ static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *i
     source = equation.op == VK_BLEND_OP_REVERSE_SUBTRACT ? ir_fneg(b, source) : source;
     target = equation.op == VK_BLEND_OP_SUBTRACT ? ir_fneg(b, target) : target;
 
-    ir_value source_factor = blend_factor(b, in, equation.source, channel),
-             target_factor = blend_factor(b, in, equation.target, channel);
+    ir_value source_factor = blend_factor(b, in, equation.source, channel);
+    ir_value target_factor = blend_factor(b, in, equation.target, channel);
     ir_value sum = source_factor ? ir_fmul(b, source, ir_fmul_imm(b, source_factor, scale)) : ir_f32(b, 0);
     return target_factor ? ir_ffma(b, target, target_factor, sum) : sum;
 }
 
-/* The share of the pixel that a smooth line covers. Other primitives have nothing cut off. */
+/* The fraction of the pixel that a smooth line covers (Vulkan, "Smooth Lines"). It is 1 for other primitives. */
 static ir_value line_coverage(struct fragment *f)
 {
     struct ir_builder *b = f->b;
@@ -90,7 +90,7 @@ static struct words blend(struct fragment *f, const struct color_key *key, const
     for (unsigned i = 0; i < 4; i++)
         in.constant.channel[i] = lower_clamp_to_format(b, format, VALUES_FIELD(f, blend_constants[i]));
 
-    /* Four UNORM bytes are blended as codes, which spares scaling them down and up again. */
+    /* 8-bit UNORM targets are blended in the range 0 to 255, which saves scaling them down and up again. */
     bool as_codes = lower_has_four_bytes(format) && format->numeric == NUMERIC_UNORM;
     struct format codes = *format;
     codes.numeric = NUMERIC_USCALED;
@@ -101,7 +101,7 @@ static struct words blend(struct fragment *f, const struct color_key *key, const
     return lower_pack_texel(b, as_codes ? &codes : format, color);
 }
 
-/* The number of a VkLogicOp is its truth table. */
+/* The value of a VkLogicOp is its truth table: bits 0 to 3 select s & d, s & ~d, ~s & d and ~s & ~d. */
 static ir_value apply_logic_op(struct ir_builder *b, unsigned op, ir_value source, ir_value target)
 {
     ir_value result = ir_u32(b, 0);
@@ -113,6 +113,7 @@ static ir_value apply_logic_op(struct ir_builder *b, unsigned op, ir_value sourc
 
 static void write_color(struct fragment *f, unsigned attachment, ir_value sample)
 {
+    assert(attachment < MAX_COLOR_ATTACHMENTS);
     struct ir_builder *b = f->b;
     const struct color_key *key = &f->key->colors[attachment];
     const struct format *format = format_from_id(f->key->formats[attachment]);
@@ -120,7 +121,8 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
     struct words words = key->blends ? blend(f, key, format, color, stored) : lower_pack_texel(b, format, color);
 
-    bool takes_logic_op = f->key->has_logic_op && format->numeric < NUMERIC_SRGB;
+    /* Logical operations do not apply to float and sRGB formats. */
+    bool takes_logic_op = f->key->has_logic_op && format->numeric != NUMERIC_SRGB && !lower_stores_floats(format);
     for (unsigned i = 0; i < words.count; i++) {
         uint32_t mask = lower_channel_bits(format, key->write_mask, i);
         ir_value word =

@@ -1,5 +1,7 @@
-/* The depth bounds, stencil and depth tests. A tile holds depth as its format does, so UNORM depths compare as
- * integers. */
+/*
+ * Vulkan, "Depth Bounds Test", "Stencil Test" and "Depth Test". A tile holds depth in the attachment's own encoding, so
+ * UNORM depths are compared as integers.
+ */
 #include "lower/stage/fragment.h"
 
 static const struct format *depth_format(const struct fragment *f)
@@ -7,7 +9,7 @@ static const struct format *depth_format(const struct fragment *f)
     return format_from_id(f->key->formats[DEPTH_ATTACHMENT]);
 }
 
-/* Tests that the shader has asked to come first do not see its outputs. */
+/* Returns the shader's depth or stencil output. With EarlyFragmentTests the tests do not see those. */
 static ir_value late_output_or(struct fragment *f, unsigned slot, ir_value otherwise)
 {
     return f->stage.shader->info.early_tests ? otherwise : stage_output_or(&f->stage, slot, otherwise);
@@ -21,7 +23,7 @@ static ir_value encode_depth(struct fragment *f, ir_value depth)
     return ir_f2i_round(f->b, ir_fmul_imm(f->b, depth, (double)low_bits(format->channels[0].bits)));
 }
 
-/* The limits lie within 0 and 1 for a UNORM format. */
+/* The sample's depth, clamped and encoded. For a UNORM format the limits lie in [0, 1], so the encoding fits. */
 static ir_value fragment_depth(struct fragment *f, ir_value sample)
 {
     ir_value depth = late_output_or(f, SLOT_DEPTH, fragment_evaluate_plane(f, PLANE_Z, fragment_at_sample(f, sample)));
@@ -68,8 +70,8 @@ static ir_value apply_stencil_op(struct ir_builder *b, VkStencilOp op, ir_value 
 static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value tested, ir_value passes_depth)
 {
     struct ir_builder *b = f->b;
-    ir_value stored = fragment_load_attachment(f, STENCIL_ATTACHMENT, sample).word[0],
-             compare_mask = FACE_VALUE(f, compare_mask);
+    ir_value stored = fragment_load_attachment(f, STENCIL_ATTACHMENT, sample).word[0];
+    ir_value compare_mask = FACE_VALUE(f, compare_mask);
     ir_value reference = late_output_or(f, SLOT_STENCIL, FACE_VALUE(f, reference));
     ir_value passes[2], updated[2];
     for (unsigned face = 0; face < 2; face++) {
@@ -95,8 +97,10 @@ void lower_depth_stencil_tests(struct fragment *f, bool writes)
         return;
 
     struct sample_loop samples = fragment_push_samples(f);
-    ir_value passes = fragment_covers_sample(f, samples.sample), passes_depth = ir_bool(b, true), depth = IR_NONE,
-             stored = IR_NONE;
+    ir_value passes = fragment_covers_sample(f, samples.sample);
+    ir_value passes_depth = ir_bool(b, true);
+    ir_value depth = IR_NONE;
+    ir_value stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
         stored = fragment_load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
         depth = fragment_depth(f, samples.sample);

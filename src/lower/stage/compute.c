@@ -1,4 +1,4 @@
-/* The compute stage: a row of workgroups, one after another. */
+/* The compute stage. One call runs a row of workgroups along x, one after another. */
 #include <spirv/unified1/spirv.h>
 
 #include "lower/stage/stage.h"
@@ -38,6 +38,7 @@ static void split_index(struct ir_builder *b, ir_value index, uint32_t width, ui
     id[2] = depth == 1 ? ir_u32(b, 0) : ir_udiv_imm(b, row, height);
 }
 
+/* Finds each lane's local ID. For derivatives in quads, each four consecutive lanes must form a 2 x 2 square. */
 static void place_invocations(struct compute *c, ir_value index)
 {
     struct ir_builder *b = c->stage.b;
@@ -66,7 +67,8 @@ void lower_compute(struct stage_context *stage)
     c.stage.hook = compute_hook;
     const uint32_t *size = stage->shader->info.workgroup_size;
 
-    struct ir_for groups = ir_push_for(b, IR_FIELD(b, stage->call, struct compute_call, group_count), 1), subgroups;
+    struct ir_for groups = ir_push_for(b, IR_FIELD(b, stage->call, struct compute_call, group_count), 1);
+    struct ir_for subgroups;
     for (unsigned axis = 0; axis < 3; axis++)
         c.group[axis] = IR_FIELD(b, stage->call, struct compute_call, first_group[axis]);
     c.group[0] = ir_iadd(b, c.group[0], groups.index);

@@ -64,11 +64,12 @@ void fragment_keep_sample_if(struct fragment *f, ir_value sample, ir_value condi
 /* The addresses of the quads in an attachment's first plane for a sample. */
 static void find_quads(struct fragment *f, unsigned attachment, ir_value sample, ir_value *addresses)
 {
+    assert(attachment < ATTACHMENT_COUNT && f->quad_count <= MAX_QUADS);
     struct ir_builder *b = f->b;
     uint64_t sample_bytes = planes_per_sample(format_from_id(f->key->formats[attachment])) * (uint64_t)PLANE_BYTES;
     ir_value plane = ir_add_offset(b, FRAGMENT_FIELD(f, planes[attachment]), ir_imul_imm(b, sample, sample_bytes));
     for (unsigned quad = 0; quad < f->quad_count; quad++)
-        addresses[quad] = ir_iadd(b, plane, f->places[quad]);
+        addresses[quad] = ir_iadd(b, plane, f->quad_offsets[quad]);
 }
 
 static uint64_t plane_access(unsigned word)
@@ -91,7 +92,7 @@ struct words fragment_load_attachment(struct fragment *f, unsigned attachment, i
 void fragment_store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
                                ir_value value, ir_value condition)
 {
-    /* The quads of one triangle are all different, so the vector can be merged as a whole. */
+    /* The quads of one triangle never overlap, so the whole vector can be merged with what was loaded. */
     if (f->key->one_triangle) {
         value = ir_select(f->b, condition, value, stored);
         condition = ir_bool(f->b, true);
@@ -135,37 +136,44 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
     }
 }
 
-/* Each lane gets the entry of its quad. */
+/* Gives each lane the struct quad of its own quad, as one word. */
 static ir_value quad_entries(struct ir_builder *b, ir_value quads)
 {
     const uint64_t lane_to_quad = 0x3333222211110000;
     ir_value entries = IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, stage_load_lane_words(b, quads, ir_u32(b, 0)));
     if (b->program.width <= SUBGROUP_SIZE)
         return entries;
-    /* A swizzle stays within a subgroup, so the second reads from where entry 4 lands in its first lane. */
+    /*
+     * A swizzle cannot cross subgroups. The second one needs entries 4 to 7 in its first lanes, so it loads from a
+     * shifted address.
+     */
     ir_value shifted =
         stage_load_lane_words(b, ir_isub_imm(b, quads, (SUBGROUP_SIZE - 4) * sizeof(struct quad)), ir_u32(b, 0));
     return ir_select(b, ir_ult_imm(b, ir_lane(b), SUBGROUP_SIZE), entries,
                      IR_EMIT(b, IR_SWIZZLE, 32, lane_to_quad, shifted));
 }
 
-/* Finds the triangles, places and pixels of the quads from number `first` on. */
+/* Finds the triangles, plane offsets and pixels of the quads from number `first` on. */
 static void enter_quads(struct fragment *f, ir_value first)
 {
     struct ir_builder *b = f->b;
     ir_value quads = ir_add_offset(b, FRAGMENT_FIELD(f, quads), ir_imul_imm(b, first, sizeof(struct quad)));
     for (unsigned i = 0; i < f->quad_count; i++) {
         ir_value quad = ir_iadd_imm(b, quads, i * sizeof(struct quad));
-        f->places[i] = ir_and_imm(b, ir_uresize(b, IR_FIELD(b, quad, struct quad, place), 64), ~(QUAD_BYTES - 1ULL));
+        f->quad_offsets[i] =
+            ir_and_imm(b, ir_uresize(b, IR_FIELD(b, quad, struct quad, place), 64), ~(QUAD_BYTES - 1ULL));
         f->triangles[i] = FRAGMENT_FIELD(f, triangles);
         if (!f->key->one_triangle)
             f->triangles[i] = ir_add_offset(b, f->triangles[i], IR_FIELD(b, quad, struct quad, triangle));
     }
 
-    ir_value place = quad_entries(b, quads), lane = ir_lane(b);
+    ir_value place = quad_entries(b, quads);
+    ir_value lane = ir_lane(b);
     ir_value local[2];
     for (unsigned axis = 0; axis < 2; axis++) {
         unsigned shift = __builtin_ctz(QUAD_BYTES) + axis * (TILE_SHIFT - 1);
+
+        /* A plane stores its quads row by row, so the quad's x and y are bit fields of its offset. */
         ir_value even = ir_and_imm(b, ir_ushr_imm(b, place, shift - 1), TILE_SIZE - 2);
         ir_value pixel = ir_or(b, even, ir_bit_field(b, lane, axis, 1));
         f->stage.pixel[axis] = ir_iadd(b, pixel, axis ? FRAGMENT_FIELD(f, tile_y) : FRAGMENT_FIELD(f, tile_x));
@@ -214,12 +222,17 @@ bool lower_tests_ignore_shader(const struct shader_info *info)
            !(info->writes_memory || slots_have(&info->outputs, SLOT_DEPTH) || slots_have(&info->outputs, SLOT_STENCIL));
 }
 
+/*
+ * Emits the operations on one vector (Vulkan, "Fragment Operations"). The depth and stencil tests run before the shader
+ * if it asks for that, or if nothing can tell the difference. If the shader may drop samples, the writes must wait for
+ * it, but an early test without writes still saves shading hidden fragments.
+ */
 static void shade(struct fragment *f, ir_value samples_passed, ir_value invocations)
 {
     struct ir_builder *b = f->b;
     const struct shader_info *info = &f->stage.shader->info;
-    bool may_go_first = lower_tests_ignore_shader(info),
-         tests_first = info->early_tests || (may_go_first && !changes_coverage(f));
+    bool may_go_first = lower_tests_ignore_shader(info);
+    bool tests_first = info->early_tests || (may_go_first && !changes_coverage(f));
 
     f->coverage = ir_variable(b, f->covered);
     f->demoted = ir_variable(b, ir_bool(b, false));
@@ -233,7 +246,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     if (info->post_depth_coverage)
         f->sample_mask = ir_uresize(b, get_coverage(f), 32);
 
-    /* The rasterizer sends no vector without coverage. */
+    /* The rasterizer sends no vector without coverage, so only the tests and the sample mask can empty one. */
     bool may_be_empty = is_multisampled(f) || f->key->tests_depth || f->key->tests_stencil || f->key->tests_bounds;
     ir_push_if(b, may_be_empty ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
     f->is_helper = ir_not(b, fragment_covers_any(f));
@@ -256,9 +269,10 @@ void lower_fragment(struct stage_context *stage)
     struct ir_builder *b = stage->b;
     struct fragment f = {.stage = *stage, .b = b, .key = &stage->key->fragment, .quad_count = b->program.width / 4};
     f.stage.hook = fragment_hook;
-    ir_value samples_passed = ir_variable(b, ir_u32(b, 0)), invocations = ir_variable(b, ir_u32(b, 0));
+    ir_value samples_passed = ir_variable(b, ir_u32(b, 0));
+    ir_value invocations = ir_variable(b, ir_u32(b, 0));
 
-    lower_declare_level_memories(&f.stage);
+    lower_declare_level_caches(&f.stage);
 
     struct ir_for vectors = ir_push_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);

@@ -1,4 +1,7 @@
-/* The fragment stage: what its parts know about the vector of quads at hand. */
+/*
+ * The state of the fragment stage while it emits the code for one vector of quads. Each four lanes are one quad, and
+ * the quads of a vector may belong to different triangles.
+ */
 #pragma once
 
 #include "lower/stage/stage.h"
@@ -8,7 +11,7 @@
 #define FRAGMENT_FIELD(f, member) IR_FIELD((f)->b, (f)->stage.call, struct fragment_call, member)
 #define VALUES_FIELD(f, member) IR_FIELD((f)->b, FRAGMENT_FIELD(f, values), struct fragment_values, member)
 
-/* A place in the triangle's plane, from its vertex 0, in pixels. */
+/* A position on the screen in pixels, relative to the triangle's vertex 0. */
 struct point {
     ir_value x, y;
 };
@@ -19,19 +22,19 @@ struct fragment {
     const struct fragment_key *key;
     unsigned quad_count;
 
-    ir_value triangles[MAX_QUADS]; /* addresses */
-    ir_value places[MAX_QUADS];    /* offsets in a plane, 64 bits */
+    ir_value triangles[MAX_QUADS];    /* addresses */
+    ir_value quad_offsets[MAX_QUADS]; /* offsets in a plane, 64 bits */
     struct point centre;
     ir_value centre_w;
 
     ir_value sample;   /* under sample shading, which one; else IR_NONE */
     ir_value covered;  /* what the rasterizer found */
-    ir_value coverage; /* variable: what is left of it. A mask of samples, or a boolean if there is only one. */
+    ir_value coverage; /* variable: what the tests leave of it; a sample mask, or a boolean for one sample */
     ir_value demoted;  /* variable */
     ir_value sample_mask, is_helper; /* as the shader starts */
 };
 
-/* The samples that a fragment stands for: a loop, unless there is just one. */
+/* A loop over the samples that a fragment stands for. It folds away if there is only one. */
 struct sample_loop {
     struct ir_for loop;
     ir_value sample;

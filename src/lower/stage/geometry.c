@@ -1,4 +1,4 @@
-/* The geometry stage: a lane for each invocation of each primitive. */
+/* The geometry stage. Each lane runs one invocation of one input primitive. */
 #include <spirv/unified1/spirv.h>
 
 #include "lower/stage/stage.h"
@@ -21,14 +21,15 @@ static void emit_vertex(struct geometry *g, unsigned stream)
     struct stage_context *stage = &g->stage;
     struct ir_builder *b = stage->b;
     uint32_t max_vertices = stage->shader->info.geometry.max_vertices;
-    ir_value count = ir_get(b, g->vertex_count, 32), open_strips = ir_get(b, g->open_strips, 32);
-    ir_value place = ir_iadd(b, ir_imul_imm(b, g->index, max_vertices), count);
+    ir_value count = ir_get(b, g->vertex_count, 32);
+    ir_value open_strips = ir_get(b, g->open_strips, 32);
+    ir_value vertex = ir_iadd(b, ir_imul_imm(b, g->index, max_vertices), count);
     ir_value continues = ir_bit_is_set(b, open_strips, ir_u32(b, stream));
 
     ir_push_if(b, ir_ult_imm(b, count, max_vertices), IR_BRANCH_LIKELY);
-    ir_value offset = ir_imul_imm(b, place, slots_record_bytes(&stage->key->outputs));
+    ir_value offset = ir_imul_imm(b, vertex, slots_record_bytes(&stage->key->outputs));
     stage_store_record(stage, (struct ir_address){CALL_FIELD(stage, records), offset, IR_NONE, 0});
-    ir_store(b, (struct ir_address){CALL_FIELD(stage, marks), ir_imul_imm(b, place, sizeof(uint32_t)), IR_NONE, 0},
+    ir_store(b, (struct ir_address){CALL_FIELD(stage, marks), ir_imul_imm(b, vertex, sizeof(uint32_t)), IR_NONE, 0},
              ir_select(b, continues, ir_u32(b, stream), ir_u32(b, stream | MARK_STARTS_STRIP)));
     ir_set(b, g->vertex_count, ir_iadd_imm(b, count, 1));
     ir_set(b, g->open_strips, ir_or_imm(b, open_strips, 1U << stream));

@@ -1,6 +1,13 @@
 /*
  * A fragment's inputs. Triangles carry planes only for their barycentric weights; attributes come straight from the
  * vertices' records, so a triangle costs the same to set up however many it has.
+ *
+ * With the screen-space barycentrics b1 and b2, the planes give b1 / w1, b2 / w2 and 1 / w, all of which are linear on
+ * the screen. The formula of Vulkan, "Basic Polygon Rasterization" then becomes
+ *
+ *     value = v0 + (v1 - v0) * weight1 + (v2 - v0) * weight2
+ *
+ * where weight i is (bi / wi) / (1 / w) with perspective, and (bi / wi) / (1 / wi) = bi without.
  */
 #include "lower/stage/fragment.h"
 
@@ -32,6 +39,7 @@ ir_value fragment_is_front_facing(struct fragment *f)
 /* Four words of a vertex's record for each quad, or one word if there is only one triangle. */
 static ir_value vertex_words(struct fragment *f, unsigned corner, unsigned word)
 {
+    assert(corner < 3);
     struct ir_builder *b = f->b;
     ir_value records[MAX_QUADS] = {0};
     for (unsigned quad = 0; quad < f->quad_count; quad++) {
@@ -70,7 +78,7 @@ struct point fragment_at_sample(struct fragment *f, ir_value sample)
                                 : moved(f, fragment_sample_offset(f, sample, 0), fragment_sample_offset(f, sample, 1));
 }
 
-/* The centre of a pixel that is wholly covered, or not at all; otherwise its first covered sample. */
+/* The centroid is the first covered sample of a partly covered pixel, and otherwise the centre. */
 static struct point at_centroid(struct fragment *f)
 {
     struct ir_builder *b = f->b;
@@ -87,14 +95,16 @@ ir_value fragment_evaluate_plane(struct fragment *f, unsigned plane, struct poin
     struct ir_builder *b = f->b;
     ir_value per_x = fragment_triangle_word(f, offsetof(struct triangle, per_x[plane]));
     ir_value per_y = fragment_triangle_word(f, offsetof(struct triangle, per_y[plane]));
+
+    /* The weights are 0 at vertex 0, so their planes have no constant term. */
     ir_value in_row =
-        plane < PLANE_INVERSE_W
+        plane == PLANE_WEIGHT_1 || plane == PLANE_WEIGHT_2
             ? ir_fmul(b, per_y, point.y)
             : ir_ffma(b, per_y, point.y, fragment_triangle_word(f, offsetof(struct triangle, origin[plane])));
     return ir_ffma(b, per_x, point.x, in_row);
 }
 
-/* Where w is the same all over the one triangle, the division is done once. */
+/* Returns w at the pixel's centre. If it is constant across a single triangle, one scalar division serves all lanes. */
 ir_value fragment_find_centre_w(struct fragment *f)
 {
     struct ir_builder *b = f->b;
@@ -114,9 +124,11 @@ ir_value fragment_find_centre_w(struct fragment *f)
 
 static ir_value weight_of(struct fragment *f, unsigned corner, enum interpolation interpolation, struct point point)
 {
+    assert(corner == 1 || corner == 2);
     enum { INVERSE_W = offsetof(struct screen_vertex, inverse_w) / 4 };
     struct ir_builder *b = f->b;
-    bool is_linear = interpolation == INTERPOLATE_LINEAR, is_centre = point.x == f->centre.x && point.y == f->centre.y;
+    bool is_linear = interpolation == INTERPOLATE_LINEAR;
+    bool is_centre = point.x == f->centre.x && point.y == f->centre.y;
     ir_value inverse_w = is_linear ? pick_word(f, vertex_words(f, corner, INVERSE_W), INVERSE_W)
                                    : fragment_evaluate_plane(f, PLANE_INVERSE_W, point);
     ir_value w = is_centre && !is_linear && f->centre_w ? f->centre_w : ir_fdiv(b, ir_f32(b, 1), inverse_w);
@@ -128,7 +140,8 @@ ir_value fragment_interpolate_slot(struct fragment *f, unsigned slot, enum inter
 {
     struct ir_builder *b = f->b;
     unsigned word = slots_before(&f->stage.key->inputs, slot);
-    ir_value first = vertex_words(f, 0, word), value = pick_word(f, first, word);
+    ir_value first = vertex_words(f, 0, word);
+    ir_value value = pick_word(f, first, word);
     for (unsigned corner = 1; corner < 3 && interpolation != INTERPOLATE_FLAT; corner++) {
         ir_value difference = pick_word(f, ir_fsub(b, vertex_words(f, corner, word), first), word);
         value = ir_ffma(b, difference, weight_of(f, corner, interpolation, point), value);

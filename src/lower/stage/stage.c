@@ -1,3 +1,4 @@
+/* What all stages share: inlining the shader, loading and storing records, and the loop over a workgroup. */
 #include "lower/stage/stage.h"
 
 #include <spirv/unified1/spirv.h>
@@ -57,6 +58,7 @@ static ir_value expand(struct stage_context *stage, const struct ir_instr *instr
     return stage->hook(stage, instr, sources);
 }
 
+/* Emitted on each back edge, so that a shader that never ends can be stopped from outside. */
 static void leave_if_stopped(struct stage_context *stage, ir_value exit)
 {
     struct ir_builder *b = stage->b;
@@ -106,6 +108,7 @@ void stage_declare_outputs(struct stage_context *stage)
 
 ir_value stage_output_or(struct stage_context *stage, unsigned slot, ir_value otherwise)
 {
+    assert(slot < SLOT_COUNT);
     return stage->outputs[slot] ? ir_get(stage->b, stage->outputs[slot], 32) : otherwise;
 }
 
@@ -126,12 +129,13 @@ void stage_store_record(struct stage_context *stage, struct ir_address address)
     }
 }
 
-/* Four words at a time: the neighbours are likely to be wanted too, and share the load. */
+/* From constant memory this loads four words at once, because neighbouring slots can then share the load. */
 ir_value stage_load_slot(struct ir_builder *b, const struct slot_set *layout, unsigned slot, struct ir_address record)
 {
     if (!slots_have(layout, slot))
         return ir_u32(b, 0);
-    unsigned word = slots_before(layout, slot), count = record.flags & IR_ACCESS_CONSTANT ? 4 : 1;
+    unsigned word = slots_before(layout, slot);
+    unsigned count = record.flags & IR_ACCESS_CONSTANT ? 4 : 1;
     ir_value words[4];
     record.base = ir_iadd_imm(b, record.base, (word - word % count) * sizeof(uint32_t));
     ir_load_vector(b, record, 32, count, words);
@@ -146,8 +150,8 @@ ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value fi
 void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count)
 {
     const struct shader_info *info = &stage->shader->info;
-    bool could_tell = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
-    ir_push_if(stage->b, could_tell ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
+    bool is_observable = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
+    ir_push_if(stage->b, is_observable ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
 }
 
 void stage_pop_real_lanes(struct stage_context *stage)
@@ -191,6 +195,7 @@ struct ir_program lower_stage(struct arena *arena, const struct compile_options 
         [STAGE_FRAGMENT] = lower_fragment,
         [STAGE_COMPUTE] = lower_compute,
     };
+    assert(is_power_of_two(key->width) && key->width <= IR_MAX_WIDTH);
     struct ir_builder b;
     ir_builder_init(&b, arena, key->width);
     struct stage_context stage = {

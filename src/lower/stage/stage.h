@@ -1,4 +1,4 @@
-/* Puts a shader's code into a program, and asks the stage around it for what the abstract operations mean. */
+/* Inlines a shader into a program. Each stage supplies a hook that says what the abstract operations mean there. */
 #pragma once
 
 #include "abi/abi.h"
@@ -6,9 +6,9 @@
 #include "lower/lower.h"
 
 struct stage_context;
-struct level_memory;
+struct level_cache;
 
-/* Gives the value of an abstract instruction with these new sources. IR_NONE stands for 0. */
+/* Returns the value of an abstract instruction, given its rewritten sources. Returning IR_NONE makes the value 0. */
 typedef ir_value stage_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources);
 
 /* The first member of each stage's own state. */
@@ -19,10 +19,10 @@ struct stage_context {
     const struct stage_key *key;
     stage_hook *hook;
     ir_value call;
-    ir_value subgroup;                          /* in a stage with workgroups */
-    ir_value pixel[2];                          /* in the fragment stage */
-    const struct level_memory **level_memories; /* by instruction of the shader */
-    ir_value outputs[SLOT_COUNT];               /* variables; unless there are none, `set_output` goes here */
+    ir_value subgroup;                       /* in a stage with workgroups */
+    ir_value pixel[2];                       /* in the fragment stage */
+    const struct level_cache **level_caches; /* by instruction of the shader */
+    ir_value outputs[SLOT_COUNT]; /* the variables that `set_output` writes; without one, the hook is asked */
 };
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)
@@ -30,7 +30,7 @@ struct stage_context {
 void stage_declare_outputs(struct stage_context *stage);
 void stage_inline_shader(struct stage_context *stage);
 
-/* `otherwise` if the shader never writes the slot. */
+/* Returns an output's value, or `otherwise` if the shader never writes the slot. */
 ir_value stage_output_or(struct stage_context *stage, unsigned slot, ir_value otherwise);
 
 /* Writes the outputs as the record that key->outputs describes. */
@@ -42,11 +42,11 @@ ir_value stage_load_slot(struct ir_builder *b, const struct slot_set *layout, un
 /* A word for each lane from an array, starting at element `first`. */
 ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value first);
 
-/* Opens an `if` for the lanes below `count`, if the shader could tell that the others run. */
+/* The last vector may have lanes past `count`. This masks them off, if running them could be observed. */
 void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
 void stage_pop_real_lanes(struct stage_context *stage);
 
-/* Opens a loop over the subgroups of a workgroup and an `if` for its invocations. Gives their index. */
+/* Opens a loop over a workgroup's subgroups, masks off lanes past its end, and returns the local invocation index. */
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
 void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop);
 

@@ -1,4 +1,6 @@
-/* The tessellation stages. A control program runs one patch as a workgroup; an evaluation program, points of one patch.
+/*
+ * The tessellation stages. A control program runs one patch as a workgroup. An evaluation program runs the domain
+ * points of one patch, one in each lane.
  */
 #include <spirv/unified1/spirv.h>
 

@@ -11,18 +11,22 @@ struct vertex {
     ir_value vertex_index, instance_index;
 };
 
+/* Vulkan, "Vertex Input Address Calculation". With a divisor of 0, all instances read the first one's element. */
 static ir_value element_index(struct vertex *v, enum attribute_rate rate, ir_value attribute)
 {
     struct ir_builder *b = v->stage.b;
     if (rate != RATE_DIVIDED)
         return rate == RATE_VERTEX ? v->vertex_index : v->instance_index;
-    ir_value first = CALL_FIELD(&v->stage, base_instance),
-             divisor = IR_FIELD(b, attribute, struct vertex_attribute, divisor);
+    ir_value first = CALL_FIELD(&v->stage, base_instance);
+    ir_value divisor = IR_FIELD(b, attribute, struct vertex_attribute, divisor);
     ir_value steps = ir_udiv(b, ir_isub(b, v->instance_index, first), divisor);
     return ir_select(b, ir_ieq_imm(b, divisor, 0), first, ir_iadd(b, first, steps));
 }
 
-/* An element outside the buffer reads as zeros. Each component asks anew, and the builder shares the work. */
+/*
+ * Fetches one component of an attribute. An element outside the buffer reads as zeros. Each component emits the whole
+ * fetch, and the builder's value numbering merges the copies.
+ */
 static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
 {
     struct ir_builder *b = v->stage.b;

@@ -1,4 +1,4 @@
-/* Cube maps: from a direction to a face, and from face to face. */
+/* Cube maps: projects a direction onto a face, and finds the neighbours of texels across the edges. */
 #include "lower/texture/sampling.h"
 
 static ir_value negate_if(struct ir_builder *b, ir_value condition, ir_value x)
@@ -6,7 +6,7 @@ static ir_value negate_if(struct ir_builder *b, ir_value condition, ir_value x)
     return ir_select(b, condition, ir_fneg(b, x), x);
 }
 
-/* The spec's table of face selection: s, t and the major axis of a vector, for the chosen face. */
+/* Returns sc, tc and the major axis of a vector for the chosen face (Vulkan, "Cube Map Face Selection"). */
 static void view_from_face(struct ir_builder *b, const struct cube_projection *p, const ir_value v[3], ir_value seen[3])
 {
     ir_value side = negate_if(b, p->negative, ir_select(b, p->major_x, ir_fneg(b, v[2]), v[0]));
@@ -18,7 +18,9 @@ static void view_from_face(struct ir_builder *b, const struct cube_projection *p
 struct cube_projection cube_project(struct ir_builder *b, const ir_value direction[3], ir_value coordinates[2])
 {
     /* In a tie, z wins over y and y over x. */
-    ir_value x = ir_fabs(b, direction[0]), y = ir_fabs(b, direction[1]), z = ir_fabs(b, direction[2]);
+    ir_value x = ir_fabs(b, direction[0]);
+    ir_value y = ir_fabs(b, direction[1]);
+    ir_value z = ir_fabs(b, direction[2]);
     struct cube_projection p = {.major_x = ir_flt(b, ir_fmax(b, y, z), x)};
     p.major_y = ir_and(b, ir_not(b, p.major_x), ir_flt(b, z, y));
     p.negative =
@@ -36,7 +38,10 @@ struct cube_projection cube_project(struct ir_builder *b, const ir_value directi
     return p;
 }
 
-/* The quotient rule. */
+/*
+ * Vulkan, "Cube Map Derivative Transformation". With s = sc / (2 r) + 1/2, the quotient rule gives ds = (dsc - (sc / r)
+ * dr) / (2 r).
+ */
 void cube_project_gradient(struct ir_builder *b, const struct cube_projection *projection, ir_value gradient[3])
 {
     ir_value seen[3];
@@ -46,17 +51,23 @@ void cube_project_gradient(struct ir_builder *b, const struct cube_projection *p
                                  ir_fmul_imm(b, projection->inverse_depth, 0.5));
 }
 
-/* How each of the two indices on the neighbouring face is found. */
+/*
+ * A rule for crossing an edge holds the neighbouring face, and two bits for each index on that face. The index is the
+ * position along the edge with FROM_ALONG, and otherwise 0. FROM_FAR_END mirrors it.
+ */
 enum { FROM_ALONG = 1, FROM_FAR_END = 2, RULE_BITS = 2, FACE_SHIFT = 2 * RULE_BITS };
 
 /* For each face, the signed axes (1 to 3 for x, y, z) of s, t and the normal. */
 static const int face_axes[CUBE_FACES][3] = {{-3, -2, 1}, {3, -2, -1}, {1, 3, 2},
                                              {1, -3, -2}, {1, -2, 3},  {-1, -2, -3}};
 
+/* The neighbour across an edge is the face whose normal points the way in which we left. */
 static uint32_t edge_rule(unsigned face, unsigned axis, bool far_side)
 {
+    assert(face < CUBE_FACES && axis < 2);
     const int *own = face_axes[face];
-    int outward = far_side ? own[axis] : -own[axis], along = own[1 - axis];
+    int outward = far_side ? own[axis] : -own[axis];
+    int along = own[1 - axis];
     uint32_t neighbour = 0;
     while (face_axes[neighbour][2] != outward)
         neighbour++;
@@ -72,15 +83,20 @@ static uint32_t edge_rule(unsigned face, unsigned axis, bool far_side)
     return rule;
 }
 
-/* At a corner there is no fourth texel. It takes the value of one of the three, as the spec allows. */
+/*
+ * At a corner of the cube there is no fourth texel, so one of the other three stands in for it. Vulkan, "Cube Map Edge
+ * Handling" allows that.
+ */
 void cube_cross_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_value position[2])
 {
     uint32_t *rules = ARENA_NEW(b->arena, uint32_t, 4 * CUBE_FACES);
     for (unsigned i = 0; i < 4 * CUBE_FACES; i++)
         rules[i] = edge_rule(i / 4, i >> 1 & 1, i & 1);
 
-    ir_value last = ir_isub_imm(b, size, 1), zero = ir_u32(b, 0);
-    ir_value off_x = ir_ult(b, last, position[0]), crosses = ir_or(b, off_x, ir_ult(b, last, position[1]));
+    ir_value last = ir_isub_imm(b, size, 1);
+    ir_value zero = ir_u32(b, 0);
+    ir_value off_x = ir_ult(b, last, position[0]);
+    ir_value crosses = ir_or(b, off_x, ir_ult(b, last, position[1]));
     ir_value across = ir_select(b, off_x, position[0], position[1]);
     ir_value along = ir_sclamp(b, ir_select(b, off_x, position[1], position[0]), zero, last);
     ir_value edge = ir_iadd(b, ir_select(b, off_x, zero, ir_u32(b, 2)), ir_uresize(b, ir_slt(b, last, across), 32));

@@ -1,4 +1,28 @@
-/* Within one level: which texels a coordinate touches, and how they mix. */
+/*
+ * Filtering within one level: finds the texels that a coordinate touches, loads them and mixes them.
+ *
+ * Vulkan, "(u,v,w,a) to (i,j,k,l,n) Transformation and Array Layer Selection" puts the centre of texel i at u = i +
+ * 1/2, where u = s * size. A linear filter takes i0 = floor(u - 1/2) and i1 = i0 + 1, and gives i1 the weight frac(u -
+ * 1/2). We compute both in one step, as a fixed-point position with 8 subtexel bits:
+ *
+ *     position = round(s * size * 256 - 128)       i0 = position >> 8       weight = position & 255
+ *
+ *                 |   texel i0    |   texel i1    |
+ *                 +-------o-------+---x---o-------+        o  a texel's centre
+ *                         |<--------->|                    x  the coordinate
+ *                          weight / 256
+ *
+ * A nearest filter is the same with position = floor(u) * 256, whose weight is 0. So each lane can choose between the
+ * magnification and the minification filter with a select.
+ *
+ * Each axis gives such a span of two indices, which are then wrapped ("Wrapping Operation"). The spans cross in 2, 4 or
+ * 8 corners, numbered with a bit for each axis. The weighted sum of "Texel Linear Filtering" is separable, so the
+ * corners are mixed pairwise, one axis at a time:
+ *
+ *     0 --- 1
+ *     |     |       mix(mix(t0, t1, weight x), mix(t2, t3, weight x), weight y)
+ *     2 --- 3
+ */
 #include "lower/texture/sampling.h"
 
 #define ONE_TEXEL (1 << SUBTEXEL_BITS)
@@ -8,7 +32,7 @@ struct span {
     ir_value index[2];
     ir_value inside[2]; /* false where the border shows */
     ir_value weight;    /* of the second, in 1/ONE_TEXEL */
-    bool is_pair;       /* the second may be taken to follow the first */
+    bool is_pair;       /* the second texel may be loaded from right after the first */
 };
 
 struct filter_taps {
@@ -19,14 +43,14 @@ struct filter_taps {
     bool filters;
 };
 
-static void load_level(const struct image_access *a, ir_value number, ir_value places[3])
+static void load_level(const struct image_access *a, ir_value number, ir_value layout[3])
 {
     static const size_t members[] = {offsetof(struct level_layout, offset), offsetof(struct level_layout, row_pitch),
                                      offsetof(struct level_layout, slice_pitch)};
     struct ir_builder *b = a->b;
     ir_value row = ir_imul_imm(b, number, sizeof(struct level_layout));
     for (unsigned i = 0; i < 3; i++)
-        places[i] = ir_load_fixed(b, ir_iadd_imm(b, IMAGE_FIELD(a, levels), members[i]), row, 32);
+        layout[i] = ir_load_fixed(b, ir_iadd_imm(b, IMAGE_FIELD(a, levels), members[i]), row, 32);
 }
 
 struct level texture_find_level(const struct image_access *a, ir_value number)
@@ -43,19 +67,23 @@ struct level texture_find_level(const struct image_access *a, ir_value number)
     for (unsigned axis = 0; axis < (a->op.dimension == DIMENSION_3D ? 3 : 2); axis++)
         level.size[axis] = ir_umax_imm(b, ir_ushr(b, level.size[axis], number), 1);
 
-    ir_value first_lane = ir_read_lane(b, number, ir_u32(b, 0)), places[3], first[3];
+    /* All lanes usually want the same level, and then scalar loads do instead of gathers. */
+    ir_value first_lane = ir_read_lane(b, number, ir_u32(b, 0));
+    ir_value layout[3], first[3];
     ir_value found = ir_push_if_else(b, ir_every_lane(b, ir_ieq(b, number, first_lane)), IR_BRANCH_LIKELY);
-    load_level(a, first_lane, places);
-    ir_break_with(b, found, 3, places);
+    load_level(a, first_lane, layout);
+    ir_break_with(b, found, 3, layout);
     ir_push_else(b, found);
-    load_level(a, number, places);
-    ir_break_with(b, found, 3, places);
+    load_level(a, number, layout);
+    ir_break_with(b, found, 3, layout);
     ir_pop_if_else(b, found);
 
     load_level(a, ir_u32(b, 0), first);
     level.row_pitch = ir_result(b, found, 1, 32);
     level.slice_pitch = ir_result(b, found, 2, 32);
     level.offset = ir_isub(b, ir_result(b, found, 0, 32), first[0]);
+
+    /* The descriptor points at the view's first slice in its first level, and slices shrink from level to level. */
     level.offset =
         ir_iadd(b, level.offset, ir_imul(b, IMAGE_FIELD(a, first_slice), ir_isub(b, level.slice_pitch, first[2])));
     return level;
@@ -79,6 +107,7 @@ struct texel texture_decode_texel(const struct image_access *a, struct words wor
     return fill_absent_channels(a, lower_unpack_texel(a->b, a->format, words));
 }
 
+/* Vulkan, "Component Swizzle". The result of a depth comparison is not swizzled. */
 struct texel texture_swizzle_texel(const struct image_access *a, struct texel texel)
 {
     if (a->sources[IMAGE_REFERENCE])
@@ -92,6 +121,7 @@ struct texel texture_swizzle_texel(const struct image_access *a, struct texel te
     return swizzled;
 }
 
+/* A seamless cube ignores the sampler's address modes (Vulkan, "Cube Map Edge Handling"). */
 static VkSamplerAddressMode address_mode(const struct image_access *a, unsigned axis)
 {
     if (a->op.dimension == DIMENSION_CUBE && !a->sampler.non_seamless_cube)
@@ -99,7 +129,7 @@ static VkSamplerAddressMode address_mode(const struct image_access *a, unsigned 
     return a->sampler.address_modes >> 3 * axis & 7;
 }
 
-/* Channels of 8 bits are filtered two to a word. */
+/* Whether filter_packed() applies: 8-bit UNORM channels, mixed linearly, with no border colour to substitute. */
 static bool filters_packed(const struct image_access *a)
 {
     bool fits = a->format->numeric == NUMERIC_UNORM && a->format->block_bytes <= 4 && a->op.action == IMAGE_SAMPLE &&
@@ -112,7 +142,11 @@ static bool filters_packed(const struct image_access *a)
     return fits;
 }
 
-/* Without an offset, the index is at most one period away. */
+/*
+ * Returns index mod period. Without an offset, fixed_position() leaves the index within one period of the range. Of
+ * index, index + period and index - period, the one in range is then the least as an unsigned number. The last minimum
+ * keeps what a NaN or a huge coordinate gives inside the image.
+ */
 static ir_value repeat(const struct image_access *a, ir_value index, ir_value period, bool has_offset)
 {
     struct ir_builder *b = a->b;
@@ -127,7 +161,8 @@ static ir_value repeat(const struct image_access *a, ir_value index, ir_value pe
 static ir_value wrap(const struct image_access *a, unsigned axis, ir_value index, ir_value size)
 {
     struct ir_builder *b = a->b;
-    ir_value last = ir_isub_imm(b, size, 1), twice = ir_iadd(b, size, size);
+    ir_value last = ir_isub_imm(b, size, 1);
+    ir_value twice = ir_iadd(b, size, size);
     bool has_offset = a->sources[IMAGE_OFFSET + axis];
     switch (address_mode(a, axis)) {
     case VK_SAMPLER_ADDRESS_MODE_REPEAT: return repeat(a, index, size, has_offset);
@@ -140,7 +175,10 @@ static ir_value wrap(const struct image_access *a, unsigned axis, ir_value index
     }
 }
 
-/* The coordinate in 1/ONE_TEXEL of a texel, from the centre of texel 0. A nearest filter lands on a centre. */
+/*
+ * Returns the position that the top of this file derives. Repeating a size that is a power of two is a mask of the
+ * index. For other sizes the coordinate is reduced to one period here, which saves an integer division.
+ */
 static ir_value fixed_position(const struct filter_taps *taps, unsigned axis, ir_value ceiling)
 {
     const struct image_access *a = taps->a;
@@ -168,10 +206,15 @@ static struct span find_span(const struct filter_taps *taps, unsigned axis)
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
     VkSamplerAddressMode mode = address_mode(a, axis);
-    ir_value size = taps->level->size[axis], yes = ir_bool(b, true);
+    ir_value size = taps->level->size[axis];
+    ir_value yes = ir_bool(b, true);
     struct span span = {.inside = {yes, yes}};
 
-    /* Past the edge the weight is 0, and any finite texel will do as the second. */
+    /*
+     * Clamping to the edge can clamp the position itself, instead of each index. The weight is then 0 at the last
+     * texel, so the second texel may come from past the row's end, and one load fetches both. That does not work for
+     * floats: the padding could hold a NaN, and 0 * NaN is NaN. A depth comparison turns any texel into 0 or 1.
+     */
     ir_value position;
     if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !taps->footprint->face && !a->sources[IMAGE_OFFSET + axis] &&
         a->op.action == IMAGE_SAMPLE) {
@@ -179,18 +222,20 @@ static struct span find_span(const struct filter_taps *taps, unsigned axis)
         position = ir_smax_imm(b, fixed_position(taps, axis, ir_fsub_imm(b, scale, ONE_TEXEL)), 0);
         span.index[0] = ir_ushr_imm(b, position, SUBTEXEL_BITS);
         span.index[1] = ir_ushr_imm(b, ir_iadd_imm(b, position, ONE_TEXEL - 1), SUBTEXEL_BITS);
-        span.is_pair = a->format->numeric < NUMERIC_SFLOAT || a->sources[IMAGE_REFERENCE];
+        span.is_pair = !lower_stores_floats(a->format) || a->sources[IMAGE_REFERENCE];
         if (!span.is_pair && axis == 0)
             span.index[1] = ir_smin(b, ir_iadd(b, span.index[0], ir_uresize(b, taps->footprint->linear, 32)),
                                     ir_isub_imm(b, size, 1));
     } else {
-        /* What is too large to convert would come out negative. */
+        /* The position is capped, because one that overflows the conversion would come out negative. */
         position = fixed_position(taps, axis, ir_f32(b, 0x1p30F));
         for (unsigned side = 0; side < 2; side++) {
             ir_value index = ir_sshr_imm(b, position, SUBTEXEL_BITS);
             index = side ? ir_iadd(b, index, ir_uresize(b, taps->footprint->linear, 32)) : index;
             if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
                 span.inside[side] = ir_ult(b, index, size);
+
+            /* On a seamless cube, a linear filter may go one texel off the face, for cube_cross_edge() to resolve. */
             span.index[side] = taps->footprint->face && taps->filters
                                    ? ir_sclamp(b, index, ir_sresize(b, taps->footprint->linear, 32),
                                                ir_isub(b, size, ir_uresize(b, ir_not(b, taps->footprint->linear), 32)))
@@ -204,18 +249,21 @@ static struct span find_span(const struct filter_taps *taps, unsigned axis)
 static struct filter_taps find_taps(const struct image_access *a, const struct footprint *footprint,
                                     const struct level *level)
 {
+    assert(footprint->axes >= 1 && footprint->axes <= 3);
     struct filter_taps taps = {a, footprint, level, .filters = !ir_equals(a->b, footprint->linear, 0)};
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         taps.spans[axis] = find_span(&taps, axis);
     return taps;
 }
 
-/* A corner has a bit for each axis, which says on which side it lies. */
+/* Returns the byte offset of a corner's texel. Bit n of `corner` picks the first or the second index on axis n. */
 static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, bool may_cross_faces)
 {
+    assert(corner < 1U << taps->footprint->axes);
     struct ir_builder *b = taps->a->b;
     const struct footprint *footprint = taps->footprint;
-    ir_value position[3] = {IR_NONE, IR_NONE, footprint->slice}, face = footprint->face;
+    ir_value position[3] = {IR_NONE, IR_NONE, footprint->slice};
+    ir_value face = footprint->face;
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         position[axis] = taps->spans[axis].index[corner >> axis & 1];
     if (may_cross_faces)
@@ -238,9 +286,10 @@ static struct words load_at(const struct filter_taps *taps, ir_value offset, uns
     return lower_load_words(a->b, address, texels * a->format->block_bytes);
 }
 
-/* Two neighbours in a row with one load a lane. */
+/* Loads a corner and its right-hand neighbour with one load for each lane. */
 static void load_pair(const struct filter_taps *taps, unsigned corner, struct words pair[2])
 {
+    assert(corner % 2 == 0 && taps->a->format->block_bytes <= 8);
     unsigned bytes = taps->a->format->block_bytes;
     pair[0] = pair[1] = load_at(taps, corner_offset(taps, corner, false), 2);
     pair[0].count = pair[1].count = (bytes + 3) / 4;
@@ -251,18 +300,25 @@ static void load_pair(const struct filter_taps *taps, unsigned corner, struct wo
 
 static void break_with_corners(struct ir_builder *b, ir_value block, const struct words *corners, unsigned count)
 {
-    ir_value words[8 * 4];
+    ir_value words[8 * ARRAY_SIZE(corners->word)];
+    assert((size_t)count * corners[0].count <= ARRAY_SIZE(words));
     for (unsigned i = 0; i < count * corners[0].count; i++)
         words[i] = corners[i / corners[0].count].word[i % corners[0].count];
     ir_break_with(b, block, count * corners[0].count, words);
 }
 
+/*
+ * Loads all corners, in pairs along x if the texels are small enough. If any lane's pair is split, by wrapping or by a
+ * cube's edge, the whole vector takes a slower path that loads each corner by itself.
+ */
 static void load_corners(const struct filter_taps *taps, struct words corners[8])
 {
     struct ir_builder *b = taps->a->b;
     const struct span *spans = taps->spans;
-    unsigned count = 1U << taps->footprint->axes, bytes = taps->a->format->block_bytes;
-    bool in_pairs = is_power_of_two(bytes) && bytes <= 8, is_cube = taps->footprint->face;
+    unsigned count = 1U << taps->footprint->axes;
+    unsigned bytes = taps->a->format->block_bytes;
+    bool in_pairs = is_power_of_two(bytes) && bytes <= 8;
+    bool is_cube = taps->footprint->face;
 
     ir_value irregular = ir_bool(b, false);
     if (in_pairs && !spans[0].is_pair)
@@ -295,7 +351,7 @@ static ir_value border_channel(const struct image_access *a, unsigned index)
     return lower_clamp_to_format(a->b, a->format, value);
 }
 
-/* A texel as the filter sees it: the border in its place, and compared with the reference. */
+/* Decodes a corner, and applies Vulkan, "Border Replacement" and "Depth Compare Operation" to it. */
 static struct texel corner_texel(const struct filter_taps *taps, unsigned corner, struct words words)
 {
     const struct image_access *a = taps->a;
@@ -322,9 +378,10 @@ struct texel texture_reduce_texels(const struct image_access *a, struct texel fi
                                    ir_value weight)
 {
     struct ir_builder *b = a->b;
-    bool may_be_infinite = a->format->numeric >= NUMERIC_SFLOAT && !a->sources[IMAGE_REFERENCE];
+    bool may_be_infinite = lower_stores_floats(a->format) && !a->sources[IMAGE_REFERENCE];
     for (unsigned i = 0; i < 4; i++) {
-        ir_value x = first.channel[i], y = second.channel[i];
+        ir_value x = first.channel[i];
+        ir_value y = second.channel[i];
         if (x == y)
             continue;
         if (a->sampler.reduction) {
@@ -332,7 +389,7 @@ struct texel texture_reduce_texels(const struct image_access *a, struct texel fi
                 a->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? ir_fmin(b, x, y) : ir_fmax(b, x, y);
             first.channel[i] = ir_select(b, ir_feq_imm(b, weight, 0), x, extreme);
         } else if (may_be_infinite) {
-            /* The difference of two large floats could overflow, or swallow the smaller. */
+            /* x + (y - x) * weight is cheaper, but y - x could overflow, or lose the smaller value altogether. */
             first.channel[i] = ir_ffma(b, y, weight, ir_fmul(b, x, ir_fsub(b, ir_f32(b, 1), weight)));
         } else {
             first.channel[i] = ir_lerp(b, x, y, weight);
@@ -360,15 +417,25 @@ static struct texel filter_floats(const struct filter_taps *taps)
 }
 
 /*
- * Bytes `half` and `half` + 2 of the corners, mixed to 8.8 fixed point. Along x the mix is exact; each further axis
- * is off by less than 1/256 of a code.
+ * Filters bytes `half` and `half` + 2 of the corners at once, each in 16 bits of a word, to 8.8 fixed point.
+ *
+ * Along x, t0 * (256 - w) + t1 * w is at most 255 * 256, so it is exact in 16 bits. On each further axis the inputs
+ * already fill 16 bits, so we keep the high halves of products with w * 256:
+ *
+ *     m0 - (m0 * w * 256 >> 16) + (m1 * w * 256 >> 16)
+ *
+ * Each shift drops less than 1, and the two errors have opposite signs. So an axis adds an error below 1/256 of an
+ * 8-bit step, and equal inputs come out unchanged.
  */
 static ir_value mix_packed(const struct filter_taps *taps, const struct words *corners, unsigned half)
 {
+    assert(half < 2);
+    _Static_assert(SUBTEXEL_BITS == 8, "a weight is moved as one byte");
     enum { TO_BOTH_LOW = 0x4040, TO_BOTH_HIGH = 0x0404, EVEN_BYTES = 0x00ff00ff, ODD_BYTES_LOW = 0x4341 };
     struct ir_builder *b = taps->a->b;
     unsigned count = 1U << (taps->footprint->axes - 1);
-    ir_value weight = ir_pick_bytes(b, taps->spans[0].weight, TO_BOTH_LOW), mixed[4];
+    ir_value weight = ir_pick_bytes(b, taps->spans[0].weight, TO_BOTH_LOW);
+    ir_value mixed[4];
     ir_value rest = ir_sub16x2(b, ir_u32(b, ONE_TEXEL << 16 | ONE_TEXEL), weight);
     for (unsigned i = 0; i < count; i++) {
         ir_value sides[2];
@@ -394,7 +461,7 @@ static struct texel filter_packed(const struct filter_taps *taps)
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
 
-    /* Where the image is shown one texel to a pixel, no lane has anything to mix. */
+    /* If the image is shown at one texel to a pixel, all weights are 0 and one load for each lane is enough. */
     ir_value weights = taps->spans[0].weight;
     for (unsigned axis = 1; axis < taps->footprint->axes; axis++)
         weights = ir_or(b, weights, taps->spans[axis].weight);
@@ -430,7 +497,8 @@ struct texel texture_filter_level(const struct image_access *a, const struct foo
 struct texel texture_gather_level(const struct image_access *a, const struct footprint *footprint,
                                   const struct level *level)
 {
-    static const unsigned order[] = {2, 3, 1, 0};
+    /* Vulkan, "Texel Gathering" returns the texels i0j1, i1j1, i1j0 and i0j0. */
+    static const unsigned corner_order[] = {2, 3, 1, 0};
     struct filter_taps taps = find_taps(a, footprint, level);
     struct words corners[8];
     load_corners(&taps, corners);
@@ -440,7 +508,7 @@ struct texel texture_gather_level(const struct image_access *a, const struct foo
         a->image.has_min_lod ? ir_fle(a->b, ir_f32(a->b, 1), IMAGE_FIELD(a, min_lod)) : ir_bool(a->b, false);
     struct texel gathered;
     for (unsigned i = 0; i < 4; i++) {
-        unsigned corner = order[i] % (1U << footprint->axes);
+        unsigned corner = corner_order[i] % (1U << footprint->axes);
         ir_value value =
             texture_swizzle_texel(a, corner_texel(&taps, corner, corners[corner])).channel[a->op.component];
         gathered.channel[i] = ir_select(a->b, is_hidden, ir_u32(a->b, 0), value);

@@ -1,15 +1,17 @@
+/* Fetches, stores, atomics and queries, and the choice between inlining an image operation and calling a routine. */
 #include "lower/texture/images.h"
 
 #include "ir/divergence.h"
 #include "lower/texture/sampling.h"
 
-_Static_assert(IMAGE_SOURCE_COUNT <= ROUTINE_ARGUMENT_VECTORS, "a mailbox holds all sources");
+_Static_assert(IMAGE_SOURCE_COUNT <= ROUTINE_ARGUMENT_VECTORS, "the call arguments hold all sources");
 
 static struct texel query_size(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
     ir_value lod = a->sources[IMAGE_LOD] ? a->sources[IMAGE_LOD] : ir_u32(b, 0);
-    ir_value slices = IMAGE_FIELD(a, slices), zero = ir_u32(b, 0);
+    ir_value slices = IMAGE_FIELD(a, slices);
+    ir_value zero = ir_u32(b, 0);
     struct texel size = {{IMAGE_FIELD(a, width), IMAGE_FIELD(a, height), slices, zero}};
 
     /* A null descriptor has size 0 at every level. */
@@ -21,12 +23,16 @@ static struct texel query_size(const struct image_access *a)
     return size;
 }
 
-/* The offset of the texel at integer coordinates, or of texel 0 if they are outside the image. */
+/*
+ * Returns the offset of the texel at integer coordinates. If they are outside the image, it clears `*inside` and
+ * returns 0, which is safe to load from (Vulkan, "Image Coordinate Validation").
+ */
 static ir_value locate_texel(const struct image_access *a, unsigned bytes, ir_value *inside)
 {
     struct ir_builder *b = a->b;
     const ir_value *s = a->sources;
-    ir_value lod = s[IMAGE_LOD] ? s[IMAGE_LOD] : ir_u32(b, 0), zero = ir_u32(b, 0);
+    ir_value lod = s[IMAGE_LOD] ? s[IMAGE_LOD] : ir_u32(b, 0);
+    ir_value zero = ir_u32(b, 0);
     *inside = s[IMAGE_LOD] ? ir_ult(b, lod, IMAGE_FIELD(a, level_count)) : ir_bool(b, true);
     if (a->image.has_min_lod)
         *inside = ir_and(b, *inside, ir_sle(b, ir_f2i(b, IMAGE_FIELD(a, min_lod)), lod));
@@ -51,7 +57,8 @@ static ir_value locate_texel(const struct image_access *a, unsigned bytes, ir_va
 
 static struct texel fetch(const struct image_access *a)
 {
-    ir_value inside, offset = locate_texel(a, a->format->block_bytes, &inside);
+    ir_value inside;
+    ir_value offset = locate_texel(a, a->format->block_bytes, &inside);
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
     struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, flags | a->row_hint};
     return texture_swizzle_texel(
@@ -85,7 +92,8 @@ static struct texel write(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
     bool is_atomic = a->op.action == IMAGE_ATOMIC;
-    ir_value inside, offset = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes, &inside);
+    ir_value inside;
+    ir_value offset = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes, &inside);
     struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, 0};
     ir_value old = ir_variable(b, ir_const(b, 64, 0));
     ir_push_if(b, inside, IR_BRANCH_LIKELY);
@@ -99,7 +107,10 @@ static struct texel write(const struct image_access *a)
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
 }
 
-/* One word of each 64-bit channel is a channel of 32 bits. The high word of a constant 1 is 0. */
+/*
+ * Treats the low or the high words of a format's 64-bit channels as a format with 32-bit channels. The high word of a
+ * constant 1 is 0, so the swizzle changes too.
+ */
 static void narrow_channels(struct image_access *a, struct format *narrow)
 {
     *narrow = *a->format;
@@ -117,12 +128,12 @@ static void narrow_channels(struct image_access *a, struct format *narrow)
 
 /* What a hot program knows about one of its operations. */
 struct inlining {
-    const struct level_memory *memory;
+    const struct level_cache *cache;
     unsigned row_hint;
 };
 
-static struct texel perform(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key,
-                            struct inlining inlining)
+static struct texel emit_image_op(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key,
+                                  struct inlining inlining)
 {
     struct image_access a = {
         .b = b,
@@ -132,7 +143,7 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         .image = key.image,
         .sampler = key.sampler,
         .format = format_from_id(key.image.format),
-        .memory = inlining.memory,
+        .cache = inlining.cache,
         .row_hint = inlining.row_hint,
     };
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
@@ -144,7 +155,8 @@ static struct texel perform(struct ir_builder *b, union image_op op, const ir_va
         narrow_channels(&a, &narrow);
     else if (op.high_words)
         return zeros;
-    bool is_plain = a.format->block_bytes && a.format->encoding <= ENCODING_SHARED_EXPONENT;
+    bool is_plain = a.format->block_bytes &&
+                    (a.format->encoding == ENCODING_PLAIN || a.format->encoding == ENCODING_SHARED_EXPONENT);
     switch (op.action) {
     case IMAGE_QUERY_SIZE: return query_size(&a);
     case IMAGE_QUERY_LEVELS: zeros.channel[0] = IMAGE_FIELD(&a, level_count); return zeros;
@@ -174,19 +186,21 @@ static struct ir_address argument_vector(struct ir_builder *b, ir_value argument
 
 struct ir_program lower_image_routine(struct arena *arena, union image_op op, struct site_key key, unsigned width)
 {
-    struct ir_builder builder, *b = &builder;
+    struct ir_builder builder;
+    struct ir_builder *b = &builder;
     ir_builder_init(b, arena, width);
-    ir_value arguments = ir_nullary(b, IR_ARGUMENT, 64, 0), sources[IMAGE_SOURCE_COUNT] = {0};
+    ir_value arguments = ir_nullary(b, IR_ARGUMENT, 64, 0);
+    ir_value sources[IMAGE_SOURCE_COUNT] = {0};
     for_each_bit(i, op.sources)
         sources[i] = i < IMAGE_COORDINATE ? IR_FIELD(b, arguments, struct routine_arguments, descriptors[i])
                                           : ir_load(b, ARGUMENT_VECTOR(b, arguments, sources[i]), 32);
 
     if (op.action == IMAGE_STORE) {
         ir_push_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
-        perform(b, op, sources, key, (struct inlining){0});
+        emit_image_op(b, op, sources, key, (struct inlining){0});
         ir_pop_if(b);
     } else {
-        struct texel texel = perform(b, op, sources, key, (struct inlining){0});
+        struct texel texel = emit_image_op(b, op, sources, key, (struct inlining){0});
         for (unsigned i = 0; i < 4; i++)
             ir_store(b, ARGUMENT_VECTOR(b, arguments, results[i]), texel.channel[i]);
     }
@@ -203,17 +217,21 @@ static ir_value sampler_key_of(struct ir_builder *b, const ir_value *sources)
     return sources[IMAGE_SAMPLER] ? IR_FIELD(b, sources[IMAGE_SAMPLER], struct sampler_descriptor, key) : ir_u32(b, 0);
 }
 
-/* The descriptors' addresses must be uniform. `polled_site` is -1 for none. */
+/*
+ * Looks up the routine for the descriptors' keys and calls it. The descriptors' addresses must be uniform. Unless
+ * `profiled_site` is -1, the routine is recorded for that site's sampler profile.
+ */
 static struct texel call_routine(struct stage_context *stage, union image_op op, const ir_value *sources,
-                                 int polled_site)
+                                 int profiled_site)
 {
+    assert(profiled_site < MAX_IMAGE_SITES);
     struct ir_builder *b = stage->b;
     ir_value arguments = SHADER_FIELD(stage, memory.arguments);
     ir_value routine = IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
                                ir_const(b, 64, op.imm), image_key_of(b, sources),
                                ir_join_words(b, sampler_key_of(b, sources), ir_u32(b, b->program.width)));
-    if (polled_site >= 0)
-        ir_store(b, argument_scalar(b, arguments, offsetof(struct routine_arguments, last_routines[polled_site])),
+    if (profiled_site >= 0)
+        ir_store(b, argument_scalar(b, arguments, offsetof(struct routine_arguments, last_routines[profiled_site])),
                  routine);
     for_each_bit(i, op.sources)
         ir_store(b,
@@ -245,7 +263,10 @@ static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_
     op->subpass = false;
 }
 
-/* An image that is read without its mip levels is often read one texel to a pixel, or to an invocation. */
+/*
+ * Guesses whether neighbouring lanes read neighbouring texels. An image that is read without mip levels is often read
+ * at one texel for each pixel or invocation.
+ */
 static unsigned row_hint_of(const struct stage_context *stage, union image_op op, struct site_key key)
 {
     enum stage kind = stage->shader->info.stage;
@@ -256,27 +277,27 @@ static unsigned row_hint_of(const struct stage_context *stage, union image_op op
     return fills_rows && keeps_scale && is_plain ? IR_ACCESS_ROWS(bytes / 4, kind == STAGE_FRAGMENT) : 0;
 }
 
-static struct texel perform_at_fixed_site(struct stage_context *stage, const struct ir_instr *instr, union image_op op,
-                                          const ir_value *sources, int site)
+static struct texel emit_at_fixed_site(struct stage_context *stage, const struct ir_instr *instr, union image_op op,
+                                       const ir_value *sources, int site)
 {
     if (site < 0 || !stage->key->inlines_images)
         return call_routine(stage, op, sources, -1);
     struct site_key key = stage->key->sites[site];
-    const struct level_memory *memory =
-        stage->level_memories ? stage->level_memories[instr - stage->shader->program.code.items] : NULL;
-    return perform(stage->b, op, sources, key, (struct inlining){memory, row_hint_of(stage, op, key)});
+    const struct level_cache *cache =
+        stage->level_caches ? stage->level_caches[instr - stage->shader->program.code.items] : NULL;
+    return emit_image_op(stage->b, op, sources, key, (struct inlining){cache, row_hint_of(stage, op, key)});
 }
 
 /*
- * Serves the lanes that share the first active lane's descriptors, until none is left. Those depend on the active mask,
- * so no pass lifts the inlined loads above the test of the keys.
+ * A waterfall loop: each iteration serves the lanes that share the first active lane's descriptors. Those addresses
+ * depend on the active mask, so no pass can hoist the inlined loads above the test of the keys.
  */
-static struct texel perform_at_bindless_site(struct stage_context *stage, union image_op op, ir_value *sources,
-                                             int site)
+static struct texel emit_at_bindless_site(struct stage_context *stage, union image_op op, ir_value *sources, int site)
 {
     struct ir_builder *b = stage->b;
     struct site_key likely = site >= 0 && stage->key->inlines_images ? stage->key->sites[site] : (struct site_key){0};
-    ir_value served = ir_push_block(b), same = ir_bool(b, true);
+    ir_value done = ir_push_block(b);
+    ir_value same = ir_bool(b, true);
     ir_push_loop(b, 0, NULL);
     for (unsigned i = IMAGE_DESCRIPTOR; i <= IMAGE_SAMPLER && sources[i]; i++) {
         ir_value first = ir_read_first(b, sources[i]);
@@ -289,18 +310,19 @@ static struct texel perform_at_bindless_site(struct stage_context *stage, union 
                    ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
                           ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
                    IR_BRANCH_LIKELY);
-        struct texel texel = perform(b, op, sources, likely, (struct inlining){NULL, row_hint_of(stage, op, likely)});
-        ir_break_with(b, served, 4, texel.channel);
+        struct texel texel =
+            emit_image_op(b, op, sources, likely, (struct inlining){NULL, row_hint_of(stage, op, likely)});
+        ir_break_with(b, done, 4, texel.channel);
         ir_pop_if(b);
     }
     struct texel texel = call_routine(stage, op, sources, likely.image.bits ? -1 : site);
-    ir_break_with(b, served, 4, texel.channel);
+    ir_break_with(b, done, 4, texel.channel);
     ir_pop_if(b);
     ir_continue_with(b, 0, NULL);
     ir_pop_loop(b);
-    ir_pop_block(b, served);
+    ir_pop_block(b, done);
     for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_result(b, served, i, 32);
+        texel.channel[i] = ir_result(b, done, i, 32);
     return texel;
 }
 
@@ -316,26 +338,26 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
     struct image_site site = shader_image_site(&stage->shader->program, instr);
     int number = shader_find_site(&stage->shader->info, &site);
     struct texel texel = !image_op_is_keyed(op)
-                             ? perform(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
-                         : site_is_bindless(&site) ? perform_at_bindless_site(stage, op, sources, number)
-                                                   : perform_at_fixed_site(stage, instr, op, sources, number);
+                             ? emit_image_op(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
+                         : site_is_bindless(&site) ? emit_at_bindless_site(stage, op, sources, number)
+                                                   : emit_at_fixed_site(stage, instr, op, sources, number);
     memcpy(results, texel.channel, sizeof texel.channel);
 }
 
-/* Divergent code would leave the other lanes' levels stale, so operations there remember nothing. */
-void lower_declare_level_memories(struct stage_context *stage)
+/* Operations in divergent control flow get no cache, because it would go stale in the inactive lanes. */
+void lower_declare_level_caches(struct stage_context *stage)
 {
     const struct ir_program *program = &stage->shader->program;
     if (!stage->key->inlines_images)
         return;
     const struct ir_divergence *lanes = ir_analyze_divergence(stage->b->arena, program);
-    stage->level_memories = ARENA_NEW(stage->b->arena, const struct level_memory *, program->code.count);
+    stage->level_caches = ARENA_NEW(stage->b->arena, const struct level_cache *, program->code.count);
     ir_value divergent_until = 0;
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
         if (ir_has_flag(instr, IR_OPENS) && lanes[value].divergent)
             divergent_until = MAX(divergent_until, instr->link);
         if (instr->op == IR_IMAGE && image_op_of(instr).action == IMAGE_SAMPLE && value > divergent_until)
-            stage->level_memories[value] = texture_declare_level_memory(stage->b);
+            stage->level_caches[value] = texture_declare_level_cache(stage->b);
     }
 }

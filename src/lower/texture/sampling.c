@@ -1,4 +1,15 @@
-/* From coordinates to levels: the level of detail, anisotropy and the mix of two levels. */
+/*
+ * Chooses mip levels and mixes them: Vulkan, "Scale Factor Operation, LOD Operation and Image Level(s) Selection".
+ *
+ * The gradients of the coordinates along the screen's x and y, measured in texels, have the lengths rho_x and rho_y.
+ * With rho_max the longer and rho_min the shorter:
+ *
+ *     ratio = clamp(rho_max / rho_min, 1, maxAnisotropy)       or 1 without anisotropy
+ *     lod   = log2(rho_max / ratio) + bias
+ *
+ * We work with the squared lengths and halve the logarithm, so isotropic filtering needs no square root. Anisotropic
+ * filtering averages about `ratio` taps that are spread evenly along the longer gradient.
+ */
 #include "lower/texture/sampling.h"
 
 struct detail {
@@ -8,8 +19,9 @@ struct detail {
 };
 
 /*
- * Half the logarithm, plus `bias`. A float's bits as an integer are a piecewise linear logarithm, and a parabola in the
- * mantissa bends it to within 0.004. It is exact at powers of two.
+ * Returns log2(x) / 2 + bias. For x = 2^e (1 + m), the bits of x read as an integer are 2^23 (e + 127 + m). That gives
+ * e + m, where we want e + log2(1 + m). The parabola 0.346573 m (1 - m) makes up the difference, so that the result is
+ * within 0.004. It is exact at powers of two.
  */
 static ir_value half_log2(struct ir_builder *b, ir_value x, ir_value bias)
 {
@@ -61,7 +73,9 @@ static void measure_gradients(const struct image_access *a, unsigned axes, const
         return;
     }
 
-    /* From a quad's first lane, its second is a step along x and its third a step along y: both are worked on at once.
+    /*
+     * Relative to a quad's first lane, the second lane holds the step along x and the third the step along y. So one
+     * computation gives both squared lengths, in different lanes.
      */
     ir_value steps[3];
     for (unsigned axis = 0; axis < axes; axis++)
@@ -78,13 +92,17 @@ static struct detail detail_from_gradients(const struct image_access *a, unsigne
                                            const struct cube_projection *cube, ir_value bias)
 {
     struct ir_builder *b = a->b;
-    ir_value gradients[2][3] = {0}, squares[2];
+    ir_value gradients[2][3] = {0};
+    ir_value squares[2];
     measure_gradients(a, axes, cube, gradients, squares);
 
     struct detail detail = {0};
     ir_value longer = ir_fmax(b, squares[0], squares[1]);
     if (is_anisotropic(a)) {
-        /* Taps less than a texel apart add nothing, and a ratio just past a whole number does not earn another. */
+        /*
+         * Taps less than a texel apart add nothing, so the shorter gradient counts as at least 1. The tap count is
+         * rounded up only if the ratio is a quarter or more past a whole number.
+         */
         ir_value shorter = ir_fmax_imm(b, ir_fmin(b, squares[0], squares[1]), 1);
         ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1),
                                    in_sampler_steps(b, SAMPLER_FIELD(a, max_anisotropy)));
@@ -119,32 +137,42 @@ static ir_value clamp_lod(const struct image_access *a, ir_value lod)
     return a->image.has_min_lod ? ir_fmax(a->b, lod, IMAGE_FIELD(a, min_lod)) : lod;
 }
 
-/* The level before it is cut to a whole one. Clamping the bounds rather than the value leaves less to do in each lane.
+/*
+ * Returns the level as a float, which the caller truncates. The sampler's clamp and the image's are merged into one
+ * pair of bounds first. Those are usually uniform, so each lane clamps only once.
  */
 static ir_value choose_level(const struct image_access *a, ir_value lod)
 {
     struct ir_builder *b = a->b;
-    ir_value zero = ir_f32(b, 0), last = ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1));
+    ir_value zero = ir_f32(b, 0);
+    ir_value last = ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1));
     ir_value lowest = ir_fclamp(b, clamp_lod(a, ir_f32(b, -MAX_MIP_LEVELS)), zero, last);
     ir_value level = ir_fclamp(b, lod, lowest, ir_fclamp(b, clamp_lod(a, ir_f32(b, MAX_MIP_LEVELS)), zero, last));
 
-    /* The nearer level, and the finer one in a tie. */
+    /* For a nearest mip filter, truncating this gives the nearer level, and the finer one in a tie. */
     return a->sampler.mip_linear && !a->op.integer ? level : ir_fadd_imm(b, level, 0.5 - 0x1p-16);
 }
 
-static struct texel filter_taps(const struct image_access *a, const struct footprint *centre,
-                                const struct detail *detail, const struct level *level)
+/*
+ * Filters one level. With anisotropy it averages n taps, of which tap i lies (i + 1/2) / n - 1/2 gradients from the
+ * centre (Vulkan, "Texel Anisotropic Filtering"). The loop carries four sums and i, until every lane is done.
+ */
+static struct texel filter_anisotropic(const struct image_access *a, const struct footprint *centre,
+                                       const struct detail *detail, const struct level *level)
 {
     struct ir_builder *b = a->b;
     if (!detail->tap_count)
         return texture_filter_level(a, centre, level);
 
-    ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count), done = ir_push_block(b), zero = ir_f32(b, 0);
+    ir_value share = ir_fdiv(b, ir_f32(b, 1), detail->tap_count);
+    ir_value done = ir_push_block(b);
+    ir_value zero = ir_f32(b, 0);
     ir_value loop = ir_push_loop(b, 5, (ir_value[]){zero, zero, zero, zero, zero});
     ir_value state[5];
     for (unsigned i = 0; i < 5; i++)
         state[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
-    ir_value tap = state[4], along = ir_ffma(b, ir_fadd_imm(b, tap, 0.5), share, ir_f32(b, -0.5F));
+    ir_value tap = state[4];
+    ir_value along = ir_ffma(b, ir_fadd_imm(b, tap, 0.5), share, ir_f32(b, -0.5F));
 
     struct footprint footprint = *centre;
     for (unsigned axis = 0; axis < centre->axes; axis++)
@@ -166,44 +194,51 @@ static struct texel filter_taps(const struct image_access *a, const struct footp
 
 enum { LEVEL_VALUES = sizeof(struct level) / sizeof(ir_value) };
 
-const struct level_memory *texture_declare_level_memory(struct ir_builder *b)
+const struct level_cache *texture_declare_level_cache(struct ir_builder *b)
 {
-    struct level_memory *memory = ARENA_NEW(b->arena, struct level_memory, 1);
-    memory->number = ir_variable(b, ir_u32(b, UINT32_MAX));
+    struct level_cache *cache = ARENA_NEW(b->arena, struct level_cache, 1);
+    cache->number = ir_variable(b, ir_u32(b, UINT32_MAX));
     for (unsigned i = 0; i < 2 * LEVEL_VALUES; i++)
-        ((ir_value *)memory->levels)[i] = ir_variable(b, ir_u32(b, 0));
-    return memory;
+        ((ir_value *)cache->levels)[i] = ir_variable(b, ir_u32(b, 0));
+    return cache;
 }
 
-/* Level `number` and, if `count` is 2, the next.  */
-static void recall_levels(const struct image_access *a, ir_value number, unsigned count, struct level *levels)
+/* Finds the layout of level `number` and, if `count` is 2, of the next. It uses the level cache if there is one. */
+static void find_cached_levels(const struct image_access *a, ir_value number, unsigned count, struct level *levels)
 {
+    assert(count == 1 || count == 2);
     struct ir_builder *b = a->b;
-    const struct level_memory *memory = a->memory;
-    ir_value *values = (ir_value *)levels, last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
-    ir_push_if(b, memory ? ir_any_lane(b, ir_ine(b, number, ir_get(b, memory->number, 32))) : ir_bool(b, true),
+    const struct level_cache *cache = a->cache;
+    ir_value *values = (ir_value *)levels;
+    ir_value last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
+    ir_push_if(b, cache ? ir_any_lane(b, ir_ine(b, number, ir_get(b, cache->number, 32))) : ir_bool(b, true),
                IR_BRANCH_UNLIKELY);
     for (unsigned i = 0; i < count; i++)
         levels[i] = texture_find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
-    for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
-        ir_set(b, ((const ir_value *)memory->levels)[i], values[i]);
-    if (memory)
-        ir_set(b, memory->number, number);
+    for (unsigned i = 0; cache && i < count * LEVEL_VALUES; i++)
+        ir_set(b, ((const ir_value *)cache->levels)[i], values[i]);
+    if (cache)
+        ir_set(b, cache->number, number);
     ir_pop_if(b);
-    for (unsigned i = 0; memory && i < count * LEVEL_VALUES; i++)
-        values[i] = ir_get(b, ((const ir_value *)memory->levels)[i], 32);
+    for (unsigned i = 0; cache && i < count * LEVEL_VALUES; i++)
+        values[i] = ir_get(b, ((const ir_value *)cache->levels)[i], 32);
 }
 
-/* A loop of one or two rounds, so that the filter's code is there only once. */
+/*
+ * Vulkan, "Texel Mipmap Filtering". This is a loop of one or two iterations, so that the filter's code is emitted only
+ * once. The second level is skipped if its weight is 0 in all lanes.
+ */
 static struct texel mix_levels(const struct image_access *a, const struct footprint *footprint,
                                const struct detail *detail, ir_value level)
 {
     struct ir_builder *b = a->b;
-    ir_value finer = ir_f2i(b, level), zero = ir_u32(b, 0);
-    ir_value weight = ir_fsub(b, level, ir_i2f(b, finer)), mixes = ir_flt(b, ir_f32(b, 0), weight);
+    ir_value finer = ir_f2i(b, level);
+    ir_value zero = ir_u32(b, 0);
+    ir_value weight = ir_fsub(b, level, ir_i2f(b, finer));
+    ir_value mixes = ir_flt(b, ir_f32(b, 0), weight);
     ir_value any_mixes = ir_any_lane(b, mixes);
     struct level levels[2];
-    recall_levels(a, finer, 2, levels);
+    find_cached_levels(a, finer, 2, levels);
 
     struct {
         struct texel first;
@@ -211,12 +246,17 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
         ir_value is_second;
     } round = {{{zero, zero, zero, zero}}, levels[0], zero};
     enum { ROUND_VALUES = sizeof round / sizeof(ir_value) };
-    ir_value *params = (ir_value *)&round, done = ir_push_block(b), loop = ir_push_loop(b, ROUND_VALUES, params);
+    ir_value *params = (ir_value *)&round;
+    ir_value done = ir_push_block(b);
+    ir_value loop = ir_push_loop(b, ROUND_VALUES, params);
     for (unsigned i = 0; i < ROUND_VALUES; i++)
         params[i] = IR_EMIT(b, IR_PARAM, 32, i, loop);
-    struct texel texel = filter_taps(a, footprint, detail, &round.level);
+    struct texel texel = filter_anisotropic(a, footprint, detail, &round.level);
 
-    /* A weight of 0 leaves the first level's bits alone, unless the second holds an infinity. */
+    /*
+     * A lane must get the same bits whether or not other lanes need the second level. A weight of 0 ensures that unless
+     * the second level holds an infinity or a NaN, so formats other than UNORM and sRGB take a select.
+     */
     ir_push_if(b, ir_ine_imm(b, round.is_second, 0), IR_BRANCH_KEPT);
     struct texel mixed = texture_reduce_texels(a, round.first, texel, weight);
     for (unsigned i = 0; i < 4 && a->format->numeric != NUMERIC_UNORM && a->format->numeric != NUMERIC_SRGB; i++)
@@ -276,7 +316,8 @@ struct texel texture_sample(const struct image_access *a)
     struct detail detail = a->sampler.unnormalized
                                ? (struct detail){.lod = ir_f32(b, 0)}
                                : find_detail(a, footprint.axes, a->op.dimension == DIMENSION_CUBE ? &cube : NULL);
-    ir_value lod = clamp_lod(a, detail.lod), level = choose_level(a, detail.lod);
+    ir_value lod = clamp_lod(a, detail.lod);
+    ir_value level = choose_level(a, detail.lod);
     if (a->op.action == IMAGE_QUERY_LOD)
         return (struct texel){{a->sampler.mip_linear && !a->op.integer ? level : ir_ffloor(b, level), detail.lod,
                                ir_u32(b, 0), ir_u32(b, 0)}};
@@ -285,10 +326,10 @@ struct texel texture_sample(const struct image_access *a)
                                      : ir_select(b, ir_fle_imm(b, lod, 0), ir_bool(b, a->sampler.mag_linear),
                                                  ir_bool(b, a->sampler.min_linear));
     if (!a->image.has_mips || (a->sampler.first_level_only && !a->image.has_min_lod))
-        return texture_swizzle_texel(a, filter_taps(a, &footprint, &detail, &base));
+        return texture_swizzle_texel(a, filter_anisotropic(a, &footprint, &detail, &base));
     if (a->sampler.mip_linear && !a->op.integer)
         return texture_swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
     struct level found;
-    recall_levels(a, ir_f2i(b, level), 1, &found);
-    return texture_swizzle_texel(a, filter_taps(a, &footprint, &detail, &found));
+    find_cached_levels(a, ir_f2i(b, level), 1, &found);
+    return texture_swizzle_texel(a, filter_anisotropic(a, &footprint, &detail, &found));
 }

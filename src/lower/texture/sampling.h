@@ -9,20 +9,22 @@
 
 #define CUBE_FACES 6
 
+/* The size of a mip level in texels, and its layout in bytes. */
 struct level {
     ir_value size[3];
     ir_value offset, row_pitch, slice_pitch;
 };
 
 /*
- * Variables that keep the levels of one operation from one vector to the next. They rarely change, and a predicted
- * branch lets addressing start before the level of detail is known.
+ * Variables that keep the layout of the levels that one operation used, from one vector to the next. The levels rarely
+ * change, so the CPU predicts the test and starts on the addresses before the level of detail is known.
  */
-struct level_memory {
+struct level_cache {
     ir_value number;
     struct level levels[2];
 };
 
+/* One image operation, with the keys that its code is specialised for. */
 struct image_access {
     struct ir_builder *b;
     union image_op op;
@@ -31,9 +33,9 @@ struct image_access {
     union image_key image;
     union sampler_key sampler;
     const struct format *format;
-    const struct level_memory *memory; /* optional */
-    unsigned row_hint;                 /* IR_ACCESS_ROWS(), or 0 */
-    unsigned width_shift; /* the descriptor's width counts this much finer texels: the chroma of a 4:2:2 row */
+    const struct level_cache *cache; /* optional */
+    unsigned row_hint;               /* IR_ACCESS_ROWS(), or 0 */
+    unsigned width_shift; /* log2 of the descriptor's texels in one of ours: 1 for the chroma of a 4:2:2 row */
 };
 
 #define IMAGE_FIELD(a, member) IR_FIELD((a)->b, (a)->descriptor, struct image_descriptor, member)
@@ -50,7 +52,7 @@ struct footprint {
 
 /* sampling.c */
 struct texel texture_sample(const struct image_access *a);
-const struct level_memory *texture_declare_level_memory(struct ir_builder *b);
+const struct level_cache *texture_declare_level_cache(struct ir_builder *b);
 
 /* filtering.c. A level number of IR_NONE is the view's first. */
 struct level texture_find_level(const struct image_access *a, ir_value number);
@@ -61,7 +63,7 @@ struct texel texture_filter_level(const struct image_access *a, const struct foo
 struct texel texture_gather_level(const struct image_access *a, const struct footprint *footprint,
                                   const struct level *level);
 
-/* Mixes by the sampler's reduction mode. A weight of 0 leaves `second` out. */
+/* Mixes two texels by the sampler's reduction mode. `weight` is that of `second`, from 0 to 1. */
 struct texel texture_reduce_texels(const struct image_access *a, struct texel first, struct texel second,
                                    ir_value weight);
 

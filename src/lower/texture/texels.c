@@ -1,3 +1,4 @@
+/* Converts between stored texels and numbers: Vulkan, "Texel Decode" and "Texel Encode". */
 #include "lower/texture/texels.h"
 
 #include "image/srgb.h"
@@ -5,6 +6,7 @@
 struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes)
 {
     struct words words = {.count = (bytes + 3) / 4};
+    assert(words.count <= ARRAY_SIZE(words.word));
     for (unsigned i = 0; i < words.count; i += IR_MAX_COMPONENTS) {
         ir_load_vector(b, address, 32, MIN(words.count - i, IR_MAX_COMPONENTS), &words.word[i]);
         address.base = ir_iadd_imm(b, address.base, IR_MAX_COMPONENTS * sizeof(uint32_t));
@@ -14,11 +16,12 @@ struct words lower_load_words(struct ir_builder *b, struct ir_address address, u
 
 void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words)
 {
-    unsigned bits = 8 * MIN(bytes & -bytes, 4), count = MIN(8 * bytes / bits, IR_MAX_COMPONENTS);
-    ir_value pieces[IR_MAX_COMPONENTS];
+    unsigned bits = 8 * MIN(bytes & -bytes, 4);
+    unsigned count = MIN(8 * bytes / bits, IR_MAX_COMPONENTS);
+    ir_value units[IR_MAX_COMPONENTS];
     for (unsigned i = 0; i < count; i++)
-        pieces[i] = ir_uresize(b, ir_ushr_imm(b, words.word[i * bits / 32], i * bits % 32), bits);
-    ir_store_vector(b, address, count, pieces);
+        units[i] = ir_uresize(b, ir_ushr_imm(b, words.word[i * bits / 32], i * bits % 32), bits);
+    ir_store_vector(b, address, count, units);
 }
 
 struct words lower_zero_unless(struct ir_builder *b, ir_value condition, struct words words)
@@ -46,7 +49,10 @@ static ir_value extract(struct ir_builder *b, struct words words, struct format_
     return ir_bit_field(b, word, shift, channel.bits);
 }
 
-/* A minimax polynomial that is off by less than 0.06 of a code and gives exactly 1 for 255. A table costs far more. */
+/*
+ * Decodes sRGB with a minimax polynomial, because a table would need a gather. The error is below 0.06 of an 8-bit
+ * step, and 255 gives exactly 1.
+ */
 static ir_value decode_srgb(struct ir_builder *b, ir_value code)
 {
     static const float terms[] = {-2.59841367e-11F, 3.1105408e-08F, 8.6950522e-06F, 0.000108321219F, 0.00107932044F};
@@ -59,7 +65,9 @@ static ir_value decode_srgb(struct ir_builder *b, ir_value code)
 
 static ir_value encode_srgb(struct ir_builder *b, ir_value linear)
 {
-    ir_value x = ir_saturate(b, linear), root = ir_fsqrt(b, x), curve = ir_f32(b, srgb_curve[0]);
+    ir_value x = ir_saturate(b, linear);
+    ir_value root = ir_fsqrt(b, x);
+    ir_value curve = ir_f32(b, srgb_curve[0]);
     for (unsigned i = 1; i < SRGB_CURVE_TERMS; i++)
         curve = ir_ffma(b, curve, root, ir_f32(b, srgb_curve[i]));
     return ir_f2i_round(b, ir_select(b, ir_flt_imm(b, x, SRGB_TOE_END), ir_fmul_imm(b, x, SRGB_TOE_SLOPE), curve));
@@ -114,7 +122,6 @@ static ir_value unpack_shared_exponent(struct ir_builder *b, ir_value word, unsi
 
 struct texel lower_unpack_texel(struct ir_builder *b, const struct format *format, struct words words)
 {
-
     struct texel texel;
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = !format->channels[i].bits                      ? lower_absent_channel(b, format, i)
@@ -132,15 +139,19 @@ ir_value lower_clamp_to_format(struct ir_builder *b, const struct format *format
     return ir_select(b, ir_feq(b, value, value), ir_fclamp(b, value, ir_f32(b, -1), ir_f32(b, 1)), ir_f32(b, 0));
 }
 
-/* Adding a power of two whose last place is that of the small float makes the adder round, denormals included. */
+/*
+ * Packs a float of 10 or 11 bits (Vulkan, "Unsigned 11-Bit Floating-Point Numbers"). We add and subtract a power of two
+ * whose last place is that of the small float, so the adder rounds to nearest even, denormals included. The rounded
+ * value converts to a half exactly, and the result is a bit field of that half.
+ */
 static ir_value pack_unsigned_float(struct ir_builder *b, ir_value value, unsigned bits)
 {
     unsigned mantissa_bits = bits - 5;
     float largest = 65536 - (float)(32768 >> mantissa_bits);
     ir_value finite = ir_fmin_imm(b, ir_fmax_imm(b, value, 0), largest);
     ir_value binade = ir_fmax_imm(b, ir_and_imm(b, finite, 0x7f800000), 0x1p-14);
-    ir_value lever = ir_iadd_imm(b, binade, (23 - mantissa_bits) << 23);
-    ir_value rounded = ir_fsub(b, ir_fadd(b, finite, lever), lever);
+    ir_value rounder = ir_iadd_imm(b, binade, (23 - mantissa_bits) << 23);
+    ir_value rounded = ir_fsub(b, ir_fadd(b, finite, rounder), rounder);
     ir_value kept = ir_select(b, ir_flt_imm(b, value, __builtin_inf()), rounded, value);
     return ir_bit_field(b, ir_uresize(b, ir_fresize(b, kept, 16), 32), 15 - bits, bits);
 }
@@ -151,7 +162,7 @@ static ir_value round_half_up(struct ir_builder *b, ir_value value, ir_value exp
     return ir_f2i(b, ir_ffma(b, value, scale, ir_f32(b, 0.5F)));
 }
 
-/* As the spec has it under "RGB to Shared Exponent Conversion". */
+/* Packs E5B9G9R9. The largest channel sets the exponent, which grows by 1 if rounding overflows its mantissa. */
 static ir_value pack_shared_exponent(struct ir_builder *b, struct texel texel)
 {
     ir_value largest = ir_f32(b, 0);
@@ -170,7 +181,8 @@ static ir_value pack_shared_exponent(struct ir_builder *b, struct texel texel)
 static ir_value pack_channel(struct ir_builder *b, const struct format *format, ir_value value, unsigned index)
 {
     unsigned bits = format->channels[index].bits;
-    uint64_t top = low_bits(bits), signed_top = low_bits(bits - 1);
+    uint64_t top = low_bits(bits);
+    uint64_t signed_top = low_bits(bits - 1);
     switch (numeric_of(format, index)) {
     case NUMERIC_UNORM: return ir_f2i_round(b, ir_fmul_imm(b, ir_saturate(b, value), (double)top));
     case NUMERIC_SNORM:
@@ -194,7 +206,10 @@ bool lower_has_four_bytes(const struct format *format)
     return matches;
 }
 
-/* The pack clamps from below: a NaN gets past the minimum and converts to the lowest integer. */
+/*
+ * Only the upper clamp is explicit, because pack_bytes clamps at 0. A NaN passes the minimum, converts to the lowest
+ * integer, and so becomes 0 too.
+ */
 static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *format, struct texel texel)
 {
     ir_value bytes[4];
@@ -210,7 +225,6 @@ static ir_value pack_unorm_bytes(struct ir_builder *b, const struct format *form
 
 struct words lower_pack_texel(struct ir_builder *b, const struct format *format, struct texel texel)
 {
-
     if (format->encoding == ENCODING_SHARED_EXPONENT)
         return (struct words){{pack_shared_exponent(b, texel)}, 1};
     if (lower_has_four_bytes(format))
@@ -230,7 +244,8 @@ struct words lower_pack_texel(struct ir_builder *b, const struct format *format,
 
 uint32_t lower_channel_bits(const struct format *format, unsigned mask, unsigned index)
 {
-    uint32_t bits = 0, all = 0;
+    uint32_t bits = 0;
+    uint32_t all = 0;
     for (unsigned i = 0; i < 4; i++) {
         struct format_channel channel = format->channels[i];
         uint32_t field = channel.shift / 32 == index ? (uint32_t)(low_bits(channel.bits) << channel.shift % 32) : 0;

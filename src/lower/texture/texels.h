@@ -1,10 +1,10 @@
-/* Texels between memory, words and numbers, by the format table. The rules are those of image/texel.h. */
+/* Emits code that loads, stores, unpacks and packs texels of any format. It follows the rules of image/texel.h. */
 #pragma once
 
 #include "image/format.h"
 #include "ir/build.h"
 
-/* A texel as it is stored. Bits past its end hold anything. */
+/* The words of a texel as it is stored. The bits past the texel's end are undefined. */
 struct words {
     ir_value word[8];
     unsigned count;
@@ -15,10 +15,16 @@ struct texel {
     ir_value channel[4];
 };
 
-/* May read up to a word past the texel. */
+/* Loads a texel of `bytes` bytes as whole words, so it may read up to three bytes past the end. */
 struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
 void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words);
 struct words lower_zero_unless(struct ir_builder *b, ir_value condition, struct words words);
+
+/* Whether the channels are stored as floats, and so may hold infinities and NaNs. */
+static inline bool lower_stores_floats(const struct format *format)
+{
+    return format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT;
+}
 
 /* What a channel that the format lacks reads as. */
 ir_value lower_absent_channel(struct ir_builder *b, const struct format *format, unsigned channel);
@@ -26,10 +32,10 @@ ir_value lower_absent_channel(struct ir_builder *b, const struct format *format,
 struct texel lower_unpack_texel(struct ir_builder *b, const struct format *format, struct words words);
 struct words lower_pack_texel(struct ir_builder *b, const struct format *format, struct texel texel);
 
-/* Four unsigned channels of 8 bits, as UNORM, sRGB or scaled values. */
+/* Whether the format has four unsigned channels of 8 bits, as UNORM, sRGB or scaled values. */
 bool lower_has_four_bytes(const struct format *format);
 
-/* To the range that a normalised format can hold; other formats keep the value. */
+/* Clamps a value to the range of a normalised format. For other formats it returns the value as it is. */
 ir_value lower_clamp_to_format(struct ir_builder *b, const struct format *format, ir_value value);
 
 /* The bits of word `index` that belong to the channels in `mask`. */

@@ -1,4 +1,7 @@
-/* Sampling with a YCbCr conversion. Chroma is reconstructed implicitly, by filtering its own plane. */
+/*
+ * Sampling with a YCbCr conversion. Chroma is reconstructed by filtering its own plane (Vulkan, "Implicit
+ * Reconstruction").
+ */
 #include "lower/texture/sampling.h"
 
 enum { CR, LUMA, CB };
@@ -10,7 +13,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     ir_value sources[IMAGE_SOURCE_COUNT];
     memcpy(sources, plane.sources, sizeof sources);
     plane.sources = sources;
-    plane.memory = NULL;
+    plane.cache = NULL;
     plane.image = (union image_key){.swizzle = SWIZZLE_IDENTITY};
 
     /* A cosited sample lies half a luma texel before the middle of its chroma texel. */
@@ -30,7 +33,8 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
 static struct texel sample_planar(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
-    ir_value sources[IMAGE_SOURCE_COUNT], layer = a->sources[IMAGE_LAYER] ? a->sources[IMAGE_LAYER] : ir_f32(b, 0);
+    ir_value sources[IMAGE_SOURCE_COUNT];
+    ir_value layer = a->sources[IMAGE_LAYER] ? a->sources[IMAGE_LAYER] : ir_f32(b, 0);
     memcpy(sources, a->sources, sizeof sources);
     layer = ir_fclamp(b, ir_fround(b, layer), ir_f32(b, 0), ir_i2f(b, ir_isub_imm(b, IMAGE_FIELD(a, slices), 1)));
     sources[IMAGE_LAYER] = ir_fadd(b, layer, ir_i2f(b, IMAGE_FIELD(a, first_slice)));
@@ -50,12 +54,14 @@ static struct texel sample_planar(const struct image_access *a)
 /* A row of 4:2:2 blocks is read twice: as half blocks for luma, and as whole ones for chroma. */
 static struct texel sample_subsampled(const struct image_access *a)
 {
-    struct format luma_format = *a->format, chroma_format = *a->format;
+    struct format luma_format = *a->format;
+    struct format chroma_format = *a->format;
     luma_format.encoding = chroma_format.encoding = ENCODING_PLAIN;
     luma_format.block_bytes /= 2;
     luma_format.channels[CR] = luma_format.channels[CB] = chroma_format.channels[LUMA] = (struct format_channel){0};
 
-    struct image_access luma = *a, chroma = *a;
+    struct image_access luma = *a;
+    struct image_access chroma = *a;
     luma.format = &luma_format;
     chroma.format = &chroma_format;
     chroma.width_shift = 1;
@@ -64,12 +70,14 @@ static struct texel sample_subsampled(const struct image_access *a)
     return texel;
 }
 
+/* Vulkan, "Sampler YCbCr Range Expansion": maps luma to [0, 1] and chroma to [-1/2, 1/2]. */
 static void expand_range(const struct image_access *a, struct texel *texel)
 {
     for (unsigned i = 0; i < 3; i++) {
         unsigned pick = a->image.swizzle >> i * SWIZZLE_BITS & low_bits(SWIZZLE_BITS);
         unsigned bits = pick <= SWIZZLE_A && a->format->channels[pick].bits ? a->format->channels[pick].bits : 8;
-        double top = (double)low_bits(bits), step = (top + 1) / 256;
+        double top = (double)low_bits(bits);
+        double step = (top + 1) / 256;
         double scale = a->image.ycbcr_narrow ? top / ((i == LUMA ? 219 : 224) * step) : 1;
         double zero = i == LUMA ? (a->image.ycbcr_narrow ? 16 * step : 0) : 128 * step;
         texel->channel[i] =
@@ -77,6 +85,10 @@ static void expand_range(const struct image_access *a, struct texel *texel)
     }
 }
 
+/*
+ * Vulkan, "Sampler YCbCr Model Conversion". With Y = Kr R + Kg G + Kb B, the chroma channels are defined so that R = Y
+ * + 2 (1 - Kr) Cr and B = Y + 2 (1 - Kb) Cb. Solving the first equation for G gives the rest.
+ */
 static void convert_to_rgb(const struct image_access *a, struct texel *texel)
 {
     /* The shares of red and blue in luma. */
@@ -87,8 +99,12 @@ static void convert_to_rgb(const struct image_access *a, struct texel *texel)
     };
     struct ir_builder *b = a->b;
     const double *share = shares[a->image.ycbcr_model % ARRAY_SIZE(shares)];
-    double red = 2 * (1 - share[0]), blue = 2 * (1 - share[1]), green = 1 - share[0] - share[1];
-    ir_value luma = texel->channel[LUMA], cr = texel->channel[CR], cb = texel->channel[CB];
+    double red = 2 * (1 - share[0]);
+    double blue = 2 * (1 - share[1]);
+    double green = 1 - share[0] - share[1];
+    ir_value luma = texel->channel[LUMA];
+    ir_value cr = texel->channel[CR];
+    ir_value cb = texel->channel[CB];
     texel->channel[0] = ir_ffma(b, cr, ir_float(b, 32, red), luma);
     texel->channel[1] = ir_ffma(b, cr, ir_float(b, 32, -red * share[0] / green),
                                 ir_ffma(b, cb, ir_float(b, 32, -blue * share[1] / green), luma));
@@ -101,9 +117,11 @@ struct texel texture_sample_ycbcr(const struct image_access *a)
                          : a->format->encoding == ENCODING_SUBSAMPLED ? sample_subsampled(a)
                                                                       : sample_plane(*a, (struct format_plane){0}, a);
     texel = texture_swizzle_texel(a, texel);
-    if (a->image.ycbcr_model >= VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_IDENTITY)
-        expand_range(a, &texel);
-    if (a->image.ycbcr_model > VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_IDENTITY)
+    VkSamplerYcbcrModelConversion model = a->image.ycbcr_model;
+    if (model == VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY)
+        return texel;
+    expand_range(a, &texel);
+    if (model != VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_IDENTITY)
         convert_to_rgb(a, &texel);
     return texel;
 }
