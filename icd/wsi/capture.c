@@ -1,3 +1,4 @@
+/* Writes presented images as PNG files. libpng is loaded only when a frame is to be written. */
 #include "icd/wsi/capture.h"
 
 #include <dlfcn.h>
@@ -24,13 +25,13 @@ uint64_t capture_count_frame(void)
     return frame_count++;
 }
 
-static void give_up(const char *path, const char *reason)
+static void disable_capture(const char *path, const char *reason)
 {
     if (!atomic_exchange(&has_failed, true))
         log_line("TUFF_CAPTURE is off: cannot write %s: %s", path, reason);
 }
 
-/* A failure shows when the file is opened. */
+/* Errors are ignored here, since a missing directory is reported when the file is opened. */
 static void make_parent_directories(char *path)
 {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -40,11 +41,13 @@ static void make_parent_directories(char *path)
     }
 }
 
-/* Alpha is dropped, since most programs leave anything in it. The caller frees the result. */
+/* Returns the pixels as packed RGB, for the caller to free. Alpha is dropped, since most programs leave junk in it. */
 static uint8_t *pack_rgb(const struct surface *pixels, VkFormat format)
 {
+    assert(pixels->format->block_bytes == 4);
     unsigned red = format == VK_FORMAT_B8G8R8A8_UNORM || format == VK_FORMAT_B8G8R8A8_SRGB ? 2 : 0;
-    uint8_t *rgb = malloc((size_t)pixels->width * pixels->height * 3), *to = rgb;
+    uint8_t *rgb = malloc((size_t)pixels->width * pixels->height * 3);
+    uint8_t *to = rgb;
     for (uint32_t y = 0; rgb && y < pixels->height; y++) {
         const uint8_t *from = surface_row(pixels, y, 0, 0);
         for (uint32_t x = 0; x < pixels->width; x++, from += 4, to += 3) {
@@ -56,13 +59,13 @@ static uint8_t *pack_rgb(const struct surface *pixels, VkFormat format)
     return rgb;
 }
 
-/* The file gets its name when it is whole, so that a script can wait for the name. */
+/* Writes under a temporary name and then renames, so that a script that waits for the file never sees half of it. */
 static void write_png(const char *path, const uint8_t *rgb, uint32_t width, uint32_t height)
 {
     void *library = dlopen("libpng16.so.16", RTLD_NOW | RTLD_LOCAL);
     __typeof__(png_image_write_to_file) *write_file = library ? dlsym(library, "png_image_write_to_file") : NULL;
-    char unfinished[PATH_MAX + 2 * FILE_NAME_BYTES];
-    snprintf(unfinished, sizeof unfinished, "%s.%d.part", path, getpid());
+    char temporary[PATH_MAX + 2 * FILE_NAME_BYTES];
+    snprintf(temporary, sizeof temporary, "%s.%d.part", path, getpid());
     png_image image = {
         .version = PNG_IMAGE_VERSION,
         .width = width,
@@ -71,12 +74,12 @@ static void write_png(const char *path, const uint8_t *rgb, uint32_t width, uint
         .flags = PNG_IMAGE_FLAG_FAST,
     };
     if (!write_file) {
-        give_up(path, "libpng16.so.16 is not installed");
-    } else if (!write_file(&image, unfinished, false, rgb, 0, NULL)) {
-        give_up(path, image.message);
-    } else if (rename(unfinished, path) != 0) {
-        give_up(path, strerror(errno));
-        unlink(unfinished);
+        disable_capture(path, "libpng16.so.16 is not installed");
+    } else if (!write_file(&image, temporary, false, rgb, 0, NULL)) {
+        disable_capture(path, image.message);
+    } else if (rename(temporary, path) != 0) {
+        disable_capture(path, strerror(errno));
+        unlink(temporary);
     }
     if (library)
         dlclose(library);
@@ -95,6 +98,6 @@ void capture_frame(uint64_t frame, const struct surface *pixels, VkFormat format
     if (rgb)
         write_png(path, rgb, pixels->width, pixels->height);
     else
-        give_up(path, "out of memory");
+        disable_capture(path, "out of memory");
     free(rgb);
 }

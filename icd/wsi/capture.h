@@ -1,10 +1,10 @@
-/* TUFF_CAPTURE: presented images as PNG files. */
+/* TUFF_CAPTURE, which saves presented images as PNG files. */
 #pragma once
 
 #include "image/layout.h"
 
-/* The number of the next presented image. All swapchains share one count, which starts at 0. */
+/* Takes the number of the next presented frame. All swapchains share one count, which starts at 0. */
 uint64_t capture_count_frame(void);
 
-/* Writes the image if the options ask for this frame. The first failure gets a line, and ends the capture. */
+/* Writes the image if the options ask for this frame. The first failure is logged and turns capturing off. */
 void capture_frame(uint64_t frame, const struct surface *pixels, VkFormat format);

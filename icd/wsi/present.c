@@ -1,4 +1,13 @@
-/* vkQueuePresentKHR, and the waits for its presents. */
+/*
+ * vkQueuePresentKHR, and the waits for present IDs.
+ *
+ * Each present is a submission without commands, so it takes its turn behind the rendering:
+ *
+ *   wait for the semaphores -> wait for the swapchain's previous present -> show() -> signal the present's points
+ *
+ * The queue's thread calls show(), and vkQueuePresentKHR does not block. Wayland is the exception: there the calling
+ * thread waits for the queue to drain and then calls show() itself.
+ */
 #include "icd/device/device.h"
 #include "icd/sync/fence.h"
 #include "icd/wsi/capture.h"
@@ -9,9 +18,9 @@ struct present {
     struct swapchain *swapchain;
     uint32_t image_index;
     VkPresentModeKHR mode;
-    uint64_t id;                      /* 0: none */
+    uint64_t id;                      /* 0 if it has none */
     VkFence fence;                    /* optional */
-    const VkPresentRegionKHR *region; /* NULL: everything has changed */
+    const VkPresentRegionKHR *region; /* NULL if the whole image has changed */
 };
 
 static struct present read_present(const VkPresentInfoKHR *info, uint32_t i)
@@ -39,39 +48,46 @@ static VkRect2D rectangle_between(int64_t left, int64_t top, int64_t right, int6
     return (VkRect2D){{(int32_t)left, (int32_t)top}, {(uint32_t)(right - left), (uint32_t)(bottom - top)}};
 }
 
-/* When the list is full, its last rectangle grows to hold the new one. */
-static void add_damage(struct showing *showing, VkRectLayerKHR added, VkExtent2D size)
+/* Clips a rectangle to the image and adds it. If the list is full, its last rectangle grows to cover the new one. */
+static void add_damage(struct present_params *params, VkRectLayerKHR added, VkExtent2D size)
 {
-    int64_t left = MAX(added.offset.x, 0), right = MIN((int64_t)added.offset.x + added.extent.width, size.width);
-    int64_t top = MAX(added.offset.y, 0), bottom = MIN((int64_t)added.offset.y + added.extent.height, size.height);
+    int64_t left = MAX(added.offset.x, 0);
+    int64_t right = MIN((int64_t)added.offset.x + added.extent.width, size.width);
+    int64_t top = MAX(added.offset.y, 0);
+    int64_t bottom = MIN((int64_t)added.offset.y + added.extent.height, size.height);
     if (left >= right || top >= bottom)
         return;
-    if (showing->damage_count == MAX_DAMAGE_RECTANGLES) {
-        VkRect2D last = showing->damage[--showing->damage_count];
+    if (params->damage_count == MAX_DAMAGE_RECTANGLES) {
+        VkRect2D last = params->damage[--params->damage_count];
         left = MIN(left, last.offset.x);
         top = MIN(top, last.offset.y);
         right = MAX(right, (int64_t)last.offset.x + last.extent.width);
         bottom = MAX(bottom, (int64_t)last.offset.y + last.extent.height);
     }
-    showing->damage[showing->damage_count++] = rectangle_between(left, top, right, bottom);
+    assert(params->damage_count < MAX_DAMAGE_RECTANGLES);
+    params->damage[params->damage_count++] = rectangle_between(left, top, right, bottom);
 }
 
-static void plan_showing(struct showing *showing, const struct present *present)
+static void fill_present_params(struct present_params *params, const struct present *present)
 {
     struct swapchain *swapchain = present->swapchain;
-    showing->is_paced = present->mode == VK_PRESENT_MODE_FIFO_KHR || present->mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
-    showing->is_confirmed = present->id != 0;
-    showing->damage_count = 0;
+    params->is_paced = present->mode == VK_PRESENT_MODE_FIFO_KHR || present->mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
+    params->is_confirmed = present->id != 0;
+    params->damage_count = 0;
 
-    /* A region is relative to the swapchain's previous image, so it helps only while the window shows that. */
+    /*
+     * A present region says what has changed since this swapchain's last present. If the window shows anything else,
+     * such as another swapchain's image, all of it must be replaced.
+     */
     bool shows_previous = atomic_exchange(&swapchain->surface->last_presenter, swapchain) == swapchain;
     if (present->region && shows_previous && swapchain->present_count)
         for (uint32_t i = 0; i < present->region->rectangleCount; i++)
-            add_damage(showing, present->region->pRectangles[i], swapchain->size);
+            add_damage(params, present->region->pRectangles[i], swapchain->size);
     else
-        add_damage(showing, (VkRectLayerKHR){.extent = swapchain->size}, swapchain->size);
+        add_damage(params, (VkRectLayerKHR){.extent = swapchain->size}, swapchain->size);
 }
 
+/* Puts the swapchain into an error state if its window has been resized or destroyed. */
 static void check_window_size(struct swapchain *swapchain)
 {
     const struct window_system *system = swapchain->surface->system;
@@ -85,31 +101,37 @@ static void check_window_size(struct swapchain *swapchain)
         swapchain->status = VK_ERROR_OUT_OF_DATE_KHR;
 }
 
+/* Hands a rendered image to the window system. `context` is the swapchain_image. */
 static void show_image(void *context)
 {
     struct swapchain_image *image = context;
     struct swapchain *swapchain = image->swapchain;
     struct window_surface *surface = swapchain->surface;
-    capture_frame(image->frame, &image->picture.surface, swapchain->format);
-    VkResult result = surface->system ? surface->system->show(surface, &image->picture, &image->showing) : VK_SUCCESS;
+    capture_frame(image->frame, &image->buffer.surface, swapchain->format);
+    VkResult result = surface->system ? surface->system->show(surface, &image->buffer, &image->params) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         swapchain->status = result;
+    assert(swapchain->unfinished_shows > 0);
     swapchain->unfinished_shows--;
 }
 
-/* `to_show` is NULL if that has been done. Waiting for the previous present keeps the order across queues. */
+/*
+ * Submits a present. `to_show` is NULL if the caller has shown the image already. Each present waits for the previous
+ * one of its swapchain, which keeps them in order even on different queues.
+ */
 static VkResult submit_present(struct device_queue *queue, const struct present *present,
                                struct swapchain_image *to_show)
 {
     struct swapchain *swapchain = present->swapchain;
-    struct timeline_point previous = {&swapchain->shown, swapchain->present_count}, signals[4];
+    struct timeline_point previous = {&swapchain->shown, swapchain->present_count};
+    struct timeline_point signals[4];
     uint32_t count = 0;
     if (present->id)
         signals[count++] = (struct timeline_point){&swapchain->shown_id, present->id};
     if (swapchain->status != VK_SUCCESS)
         signals[count++] = (struct timeline_point){&swapchain->ended, 1};
 
-    /* The swapchain may be destroyed as soon as this one is reached. */
+    /* This is the last signal that touches the swapchain, which may be destroyed as soon as it is reached. */
     signals[count++] = (struct timeline_point){&swapchain->shown, previous.value + 1};
     if (present->fence)
         signals[count++] = fence_point(fence_from_handle(present->fence));
@@ -141,7 +163,7 @@ static VkResult show_and_submit(struct device_queue *queue, const struct present
     return result;
 }
 
-/* An image for a resized or lost window takes the same way, since its fence and its ID must still be signalled. */
+/* A present to a resized or lost window is still submitted, because its fence and its ID must be signalled. */
 static VkResult present_image(struct device_queue *queue, const struct present *present)
 {
     struct swapchain *swapchain = present->swapchain;
@@ -149,9 +171,9 @@ static VkResult present_image(struct device_queue *queue, const struct present *
     if (!image)
         return VK_ERROR_UNKNOWN;
     check_window_size(swapchain);
-    plan_showing(&image->showing, present);
+    fill_present_params(&image->params, present);
     image->frame = capture_count_frame();
-    image->picture.is_held = swapchain->surface->system != NULL;
+    image->buffer.is_held = swapchain->surface->system != NULL;
     VkResult result = show_and_submit(queue, present, image);
     if (result != VK_SUCCESS)
         return result;
@@ -161,14 +183,17 @@ static VkResult present_image(struct device_queue *queue, const struct present *
     return swapchain->status;
 }
 
-/* Of the results for several swapchains, the spec has the gravest returned. */
-static unsigned gravity_of(VkResult result)
+/*
+ * Ranks the results of several swapchains, of which the worst is returned (Vulkan, "WSI Swapchain"). Errors that are
+ * not in the list rank above those that are, and a lost device above all.
+ */
+static unsigned severity_of(VkResult result)
 {
     static const VkResult mildest_first[] = {VK_SUCCESS, VK_ERROR_OUT_OF_DATE_KHR, VK_ERROR_SURFACE_LOST_KHR};
-    unsigned gravity = 0;
-    while (gravity < ARRAY_SIZE(mildest_first) && mildest_first[gravity] != result)
-        gravity++;
-    return gravity + (result == VK_ERROR_DEVICE_LOST);
+    unsigned severity = 0;
+    while (severity < ARRAY_SIZE(mildest_first) && mildest_first[severity] != result)
+        severity++;
+    return severity + (result == VK_ERROR_DEVICE_LOST);
 }
 
 VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
@@ -181,7 +206,7 @@ VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
         VkResult result = waited == VK_SUCCESS ? present_image(queue, &present) : waited;
         if (info->pResults)
             info->pResults[i] = result;
-        if (gravity_of(result) > gravity_of(overall))
+        if (severity_of(result) > severity_of(overall))
             overall = result;
     }
     return overall;
@@ -190,6 +215,8 @@ VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
 VkResult tuff_WaitForPresentKHR(VkDevice device, VkSwapchainKHR handle, uint64_t id, uint64_t timeout)
 {
     struct swapchain *swapchain = swapchain_from_handle(handle);
+
+    /* The wait also ends when the swapchain fails, since the ID may then never be reached. */
     struct timeline_point points[] = {{&swapchain->shown_id, id}, {&swapchain->ended, 1}};
     VkResult result = timeline_wait(&device_from_handle(device)->timelines, points, ARRAY_SIZE(points), true, timeout);
     return result == VK_SUCCESS && swapchain->shown_id.value < id ? swapchain->status : result;

@@ -1,9 +1,13 @@
+/* The entry points that are common to all surfaces, and the headless surface (Vulkan, "Surface Queries"). */
 #include "icd/wsi/surface.h"
 
 #include "icd/device/capabilities.h"
 #include "icd/device/instance.h"
 
-/* Windows take only the first WINDOW_FORMAT_COUNT, which X servers and compositors read as they are. */
+/*
+ * A headless surface takes all of these. A window takes only the first WINDOW_FORMAT_COUNT, whose byte order X servers
+ * and Wayland compositors read without a conversion.
+ */
 static const VkFormat surface_formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
                                            VK_FORMAT_R8G8B8A8_UNORM};
 enum { WINDOW_FORMAT_COUNT = 2 };
@@ -47,6 +51,7 @@ VkResult tuff_GetPhysicalDeviceSurfaceSupportKHR(UNUSED VkPhysicalDevice device,
     return VK_SUCCESS;
 }
 
+/* Whether the window dictates the swapchain's size, as on X11. Otherwise the swapchain decides. */
 static bool has_own_size(const struct window_surface *surface)
 {
     return surface->system && surface->system->get_size;
@@ -76,7 +81,10 @@ VkResult tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(UNUSED VkPhysicalDevice de
     return result;
 }
 
-/* A swapchain can change between all modes. The one asked about comes first, since even a short list must have it. */
+/*
+ * A swapchain can switch between any two modes. The queried mode comes first, because the list must hold it even when
+ * the application's array is too short for all.
+ */
 static void list_compatible_modes(const VkSurfacePresentModeKHR *asked, VkSurfacePresentModeCompatibilityKHR *list)
 {
     VkPresentModeKHR modes[ARRAY_SIZE(present_modes)];
@@ -133,7 +141,7 @@ bool window_surface_has_format(const struct window_surface *surface, VkFormat fo
     return false;
 }
 
-/* Each item of the output has a VkSurfaceFormatKHR at `offset`. */
+/* Serves both versions of the query: each item of the output has its VkSurfaceFormatKHR at `offset`. */
 static VkResult list_formats(VkSurfaceKHR surface, struct output_array output, size_t offset)
 {
     for (uint32_t i = 0; i < format_count(window_surface_from_handle(surface)); i++) {

@@ -1,3 +1,4 @@
+/* Creates swapchains, and lets the application acquire their images. Presenting is in present.c. */
 #include "icd/wsi/swapchain.h"
 
 #include <sched.h>
@@ -10,7 +11,7 @@
 
 uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index)
 {
-    return swapchain_from_handle(handle)->images[index].picture.backing.bytes;
+    return swapchain_from_handle(handle)->images[index].buffer.backing.bytes;
 }
 
 struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, uint32_t index, const char *call)
@@ -21,17 +22,17 @@ struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, ui
     return NULL;
 }
 
-/* The window system reads the very memory that is rendered to. */
-static VkResult create_picture(struct window_surface *surface, struct image *image, struct picture *picture)
+/* Allocates an image's memory. It is shared with the window system if possible, so that a present copies nothing. */
+static VkResult create_window_buffer(struct window_surface *surface, struct image *image, struct window_buffer *buffer)
 {
-    bool is_shared = surface->system && backing_create_shared(&picture->backing, image->layout.size);
-    if (!is_shared && !backing_create(&picture->backing, image->layout.size))
+    bool is_shared = surface->system && backing_create_shared(&buffer->backing, image->layout.size);
+    if (!is_shared && !backing_create(&buffer->backing, image->layout.size))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    image_bind(image, picture->backing.bytes);
-    picture->surface = image_level(image, 0, 0);
-    VkResult result = surface->system ? surface->system->attach(surface, picture) : VK_SUCCESS;
+    image_bind(image, buffer->backing.bytes);
+    buffer->surface = image_level(image, 0, 0);
+    VkResult result = surface->system ? surface->system->attach(surface, buffer) : VK_SUCCESS;
     if (result != VK_SUCCESS)
-        backing_free(&picture->backing);
+        backing_free(&buffer->backing);
     return result;
 }
 
@@ -57,8 +58,8 @@ static VkResult add_image(VkDevice device, struct swapchain *swapchain, const Vk
         return result;
 
     added->swapchain = swapchain;
-    added->picture.has_alpha = info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR;
-    result = create_picture(swapchain->surface, image_from_handle(added->image), &added->picture);
+    added->buffer.has_alpha = info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR;
+    result = create_window_buffer(swapchain->surface, image_from_handle(added->image), &added->buffer);
     if (result == VK_SUCCESS)
         swapchain->image_count++;
     else
@@ -66,6 +67,7 @@ static VkResult add_image(VkDevice device, struct swapchain *swapchain, const Vk
     return result;
 }
 
+/* Frees the surface for another swapchain, unless another owns it already. */
 static void retire(struct swapchain *swapchain)
 {
     atomic_compare_exchange_strong(&swapchain->surface->owner, &(struct swapchain *){swapchain}, NULL);
@@ -86,7 +88,7 @@ static VkResult check_surface(const struct window_surface *surface, VkFormat for
 VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
                                  const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
 {
-    /* The spec has it retired even if the new one cannot be made. */
+    /* The old swapchain is retired even if the new one cannot be created (Vulkan, "WSI Swapchain"). */
     if (info->oldSwapchain)
         retire(swapchain_from_handle(info->oldSwapchain));
     struct window_surface *surface = window_surface_from_handle(info->surface);
@@ -128,15 +130,15 @@ void tuff_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
         return;
     wait_until_shown(device, swapchain, swapchain->present_count, UINT64_MAX);
 
-    /* A lost device ends the wait at once, but its queues still finish the presents that they hold. */
+    /* On a lost device that wait returns at once, while the queues may still be showing this swapchain's images. */
     while (swapchain->unfinished_shows)
         sched_yield();
     retire(swapchain);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
         struct swapchain_image *image = &swapchain->images[i];
         if (swapchain->surface->system)
-            swapchain->surface->system->detach(swapchain->surface, &image->picture);
-        backing_free(&image->picture.backing);
+            swapchain->surface->system->detach(swapchain->surface, &image->buffer);
+        backing_free(&image->buffer.backing);
         tuff_DestroyImage(device, image->image, allocator);
     }
     object_destroy(device_from_handle(device), allocator, swapchain);
@@ -154,13 +156,14 @@ VkResult tuff_GetSwapchainImagesKHR(UNUSED VkDevice device, VkSwapchainKHR handl
     return output.result;
 }
 
+/* An image that the window system has released goes first. Among equals, the one presented longer ago does. */
 static bool is_free_sooner(const struct swapchain_image *image, const struct swapchain_image *other)
 {
-    bool is_held = image->picture.is_held;
-    return is_held == other->picture.is_held ? image->present_number < other->present_number : !is_held;
+    bool is_held = image->buffer.is_held;
+    return is_held == other->buffer.is_held ? image->present_number < other->present_number : !is_held;
 }
 
-/* NULL if the application holds them all. */
+/* Returns the best image to acquire next, or NULL if the application has acquired them all. */
 static struct swapchain_image *soonest_free_image(struct swapchain *swapchain)
 {
     struct swapchain_image *soonest = NULL;
@@ -176,6 +179,10 @@ static uint64_t time_left(uint64_t start, uint64_t timeout)
     return timeout - MIN(passed, timeout);
 }
 
+/*
+ * An image is free once its present has run and the window system has released it. The window system is asked at least
+ * once, even with a timeout of 0, because releases are noticed only then.
+ */
 static VkResult wait_for_free_image(VkDevice device, struct swapchain *swapchain, uint64_t timeout,
                                     struct swapchain_image **found)
 {
@@ -185,12 +192,13 @@ static VkResult wait_for_free_image(VkDevice device, struct swapchain *swapchain
         if (!image)
             return VK_TIMEOUT;
         VkResult result = wait_until_shown(device, swapchain, image->present_number, time_left(start, timeout));
-        if (result != VK_SUCCESS || !image->picture.is_held)
+        if (result != VK_SUCCESS || !image->buffer.is_held)
             return result;
         uint64_t left = time_left(start, timeout);
         if (has_asked && !left)
             return VK_TIMEOUT;
-        result = swapchain->surface->system->await_release(swapchain->surface, &image->picture, left);
+        assert(swapchain->surface->system);
+        result = swapchain->surface->system->await_release(swapchain->surface, &image->buffer, left);
         if (result != VK_SUCCESS)
             return result;
     }
@@ -206,7 +214,7 @@ VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
     if (result == VK_SUCCESS)
         result = wait_for_free_image(device, swapchain, timeout, &image);
 
-    /* No present will follow to end the waits for an ID. */
+    /* No present can follow on a lost surface, so wake the threads that wait for a present ID. */
     if (result == VK_ERROR_SURFACE_LOST_KHR) {
         swapchain->status = result;
         timeline_set(timelines, (struct timeline_point){&swapchain->ended, 1});
@@ -214,6 +222,7 @@ VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
     if (result != VK_SUCCESS)
         return result == VK_TIMEOUT && !timeout ? VK_NOT_READY : result;
 
+    /* The image is free already, so the semaphore and the fence are signalled at once. */
     image->is_acquired = true;
     *index = (uint32_t)(image - swapchain->images);
     if (semaphore)
@@ -242,7 +251,10 @@ VkResult tuff_ReleaseSwapchainImagesKHR(UNUSED VkDevice device, const VkReleaseS
     return result;
 }
 
-/* The spec leaves the use of the metadata open. Surfaces offer only sRGB, on which it has no bearing. */
+/*
+ * Vulkan does not say how the metadata is used ("HDR Metadata"). It has no effect on sRGB, which is the only colour
+ * space that surfaces offer.
+ */
 void tuff_SetHdrMetadataEXT(UNUSED VkDevice device, UNUSED uint32_t count, UNUSED const VkSwapchainKHR *swapchains,
                             UNUSED const VkHdrMetadataEXT *metadata)
 {

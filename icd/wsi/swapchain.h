@@ -1,4 +1,8 @@
-/* VkSwapchainKHR. */
+/*
+ * VkSwapchainKHR. Each of its images goes round this cycle:
+ *
+ *   free --acquire--> is_acquired --present--> queued --show()--> buffer.is_held --release--> free
+ */
 #pragma once
 
 #include "exec/timeline.h"
@@ -7,13 +11,13 @@
 struct swapchain_image {
     struct swapchain *swapchain;
     VkImage image;
-    struct picture picture;
+    struct window_buffer buffer;
     bool is_acquired;
 
-    /* Of its latest present. */
+    /* These describe the image's latest present. */
     uint64_t present_number; /* in the swapchain's count, from 1 */
     uint64_t frame;          /* in the count of all swapchains; see capture.h */
-    struct showing showing;
+    struct present_params params;
 };
 
 struct swapchain {
@@ -25,10 +29,10 @@ struct swapchain {
     _Atomic VkResult status; /* an error, once the window has been found resized or gone */
 
     uint64_t present_count;
-    struct timeline shown;             /* counts the presents that are done, which is in their order */
-    struct timeline shown_id;          /* the application's latest present ID that is done */
-    struct timeline ended;             /* 1 after an error, once no further ID will be reached */
-    _Atomic uint32_t unfinished_shows; /* calls that a queue has yet to return from */
+    struct timeline shown;             /* counts the finished presents; they finish in order */
+    struct timeline shown_id;          /* the present ID of the latest finished present that had one */
+    struct timeline ended;             /* 1 after an error, when no further present ID will be reached */
+    _Atomic uint32_t unfinished_shows; /* presents whose show_image() has not returned yet */
 
     uint32_t image_count;
     struct swapchain_image images[];
@@ -36,8 +40,8 @@ struct swapchain {
 
 DEFINE_HANDLE(swapchain, VkSwapchainKHR)
 
-/* For an image that the application binds to the memory of a swapchain's. */
+/* Returns the memory of a swapchain image, for VkBindImageMemorySwapchainInfoKHR. */
 uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index);
 
-/* NULL, and a line that names `call`, unless the application holds this image. */
+/* Returns the image if the application has acquired it. Otherwise logs an error that names `call`, and returns NULL. */
 struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, uint32_t index, const char *call);

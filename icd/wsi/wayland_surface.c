@@ -1,4 +1,7 @@
-/* VK_KHR_wayland_surface. Each picture is a wl_shm buffer, so the compositor reads the swapchain's own memory. */
+/*
+ * VK_KHR_wayland_surface. Each image is a wl_shm buffer, so the compositor reads the swapchain's own memory. The
+ * driver's objects are on an event queue of its own, so that it never dispatches the application's events.
+ */
 #define VK_USE_PLATFORM_WAYLAND_KHR
 #include <dlfcn.h>
 #include <errno.h>
@@ -10,7 +13,10 @@
 #include "icd/wsi/surface.h"
 #include "os/cpu.h"
 
-/* The protocol header's inline functions would link to the library, so requests are marshalled here. */
+/*
+ * libwayland-client is opened at run time, so that the driver loads on a machine without it. The protocol header's
+ * inline functions would link to it, so the SEND macros marshal the requests instead.
+ */
 #define SYMBOLS(SYMBOL)                       \
     SYMBOL(wl_buffer_interface)               \
     SYMBOL(wl_callback_interface)             \
@@ -40,14 +46,14 @@
 #define SEND_WITH(w, proxy, flags, opcode, ...) \
     (w)->wl_proxy_marshal_flags(proxy, opcode, NULL, (w)->wl_proxy_get_version(proxy), flags, ##__VA_ARGS__)
 
-/* For a request whose first argument is the new object. */
+/* Sends a request whose first argument is a new object, and returns that object's proxy. */
 #define SEND_CONSTRUCTOR(w, proxy, opcode, interface, ...) \
     (w)->wl_proxy_marshal_flags(proxy, opcode, (w)->interface, (w)->wl_proxy_get_version(proxy), 0, NULL, ##__VA_ARGS__)
 
 enum {
     MILLISECOND = 1000000,
-    LONGEST_READ = 20 * MILLISECOND,       /* so that the lock is not kept from another swapchain for long */
-    LONGEST_FRAME_WAIT = 100 * MILLISECOND /* a hidden window gets no frame callbacks */
+    MAX_READ = 20 * MILLISECOND,       /* bounds how long a read keeps the lock from another swapchain */
+    MAX_FRAME_WAIT = 100 * MILLISECOND /* a hidden window may never get its frame callback */
 };
 
 struct wayland_surface {
@@ -59,13 +65,16 @@ struct wayland_surface {
     SYMBOLS(SYMBOL)
 #undef SYMBOL
 
-    /* The objects exist only while there are pictures: the spec lets the display go once the swapchains have. */
+    /*
+     * The lock guards the members below. The Wayland objects exist only while there are buffers, because an application
+     * may disconnect from the display after it destroys its swapchains and before it destroys the surface.
+     */
     pthread_mutex_t lock;
-    uint32_t picture_count;
+    uint32_t buffer_count;
     struct wl_event_queue *queue;
-    struct wl_proxy *surface; /* a wrapper, on `queue` */
+    struct wl_proxy *surface; /* a wrapper of the application's surface, on `queue` */
     struct wl_proxy *shm;
-    struct wl_proxy *frame_callback; /* NULL once the compositor is ready for another picture */
+    struct wl_proxy *frame_callback; /* NULL once the compositor is ready for another frame */
 };
 
 static struct wayland_surface *as_wayland(struct window_surface *surface)
@@ -83,13 +92,13 @@ static void listen_to(const struct wayland_surface *w, struct wl_proxy *proxy, c
     w->wl_proxy_add_listener(proxy, (void (**)(void))listener, data);
 }
 
-/* Runs the listeners of the driver's events, and waits for some if there are none. */
+/* Dispatches the events on the driver's queue. If there are none, it first waits for the socket, up to `timeout`. */
 static VkResult read_events(const struct wayland_surface *w, uint64_t timeout)
 {
     if (w->wl_display_prepare_read_queue(w->display, w->queue) == 0) {
         bool has_unsent = w->wl_display_flush(w->display) < 0 && errno == EAGAIN;
         struct pollfd socket = {w->wl_display_get_fd(w->display), POLLIN | (has_unsent ? POLLOUT : 0), 0};
-        struct timespec duration = {.tv_nsec = (long)MIN(timeout, LONGEST_READ)};
+        struct timespec duration = {.tv_nsec = (long)MIN(timeout, MAX_READ)};
         if (ppoll(&socket, 1, &duration, NULL) > 0 && (socket.revents & ~POLLOUT))
             w->wl_display_read_events(w->display);
         else
@@ -99,6 +108,7 @@ static VkResult read_events(const struct wayland_surface *w, uint64_t timeout)
     return connection_status(w);
 }
 
+/* Returns a wrapper of a proxy. Objects that are made through it send their events to the driver's queue. */
 static struct wl_proxy *wrap(const struct wayland_surface *w, void *proxy)
 {
     struct wl_proxy *wrapper = w->wl_proxy_create_wrapper(proxy);
@@ -122,6 +132,7 @@ static void on_global_removed(UNUSED void *data, UNUSED struct wl_registry *regi
 
 static VkResult create_objects(struct wayland_surface *w)
 {
+    assert(!w->queue && !w->buffer_count);
     w->queue = w->wl_display_create_queue(w->display);
     w->surface = w->queue ? wrap(w, w->application_surface) : NULL;
     struct wl_proxy *display = w->surface ? wrap(w, w->display) : NULL;
@@ -152,55 +163,56 @@ static void destroy_objects(struct wayland_surface *w)
     w->queue = NULL;
 }
 
-static void on_release(void *data, UNUSED struct wl_buffer *buffer)
+static void on_release(void *data, UNUSED struct wl_buffer *proxy)
 {
-    struct picture *picture = data;
-    picture->is_held = false;
+    struct window_buffer *buffer = data;
+    buffer->is_held = false;
 }
 
-/* Every compositor takes these two formats, which are B8G8R8A8 in memory. */
-static VkResult create_buffer(const struct wayland_surface *w, struct picture *picture)
+/* Every compositor supports ARGB8888 and XRGB8888. They are little-endian, so their bytes are those of B8G8R8A8. */
+static VkResult create_buffer(const struct wayland_surface *w, struct window_buffer *buffer)
 {
-    const struct surface *pixels = &picture->surface;
-    struct wl_proxy *pool = SEND_CONSTRUCTOR(w, w->shm, WL_SHM_CREATE_POOL, wl_shm_pool_interface, picture->backing.fd,
+    const struct surface *pixels = &buffer->surface;
+    struct wl_proxy *pool = SEND_CONSTRUCTOR(w, w->shm, WL_SHM_CREATE_POOL, wl_shm_pool_interface, buffer->backing.fd,
                                              pixels->row_pitch * pixels->height);
     if (pool) {
-        picture->wayland_buffer =
+        buffer->wayland_buffer =
             SEND_CONSTRUCTOR(w, pool, WL_SHM_POOL_CREATE_BUFFER, wl_buffer_interface, 0, pixels->width, pixels->height,
-                             pixels->row_pitch, picture->has_alpha ? WL_SHM_FORMAT_ARGB8888 : WL_SHM_FORMAT_XRGB8888);
+                             pixels->row_pitch, buffer->has_alpha ? WL_SHM_FORMAT_ARGB8888 : WL_SHM_FORMAT_XRGB8888);
         SEND_DESTRUCTOR(w, pool, WL_SHM_POOL_DESTROY);
     }
-    if (!picture->wayland_buffer)
+    if (!buffer->wayland_buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     static const struct wl_buffer_listener listener = {on_release};
-    listen_to(w, picture->wayland_buffer, &listener, picture);
+    listen_to(w, buffer->wayland_buffer, &listener, buffer);
     return VK_SUCCESS;
 }
 
-static VkResult attach(struct window_surface *surface, struct picture *picture)
+static VkResult attach(struct window_surface *surface, struct window_buffer *buffer)
 {
     struct wayland_surface *w = as_wayland(surface);
-    if (picture->backing.fd < 0)
+    if (buffer->backing.fd < 0)
         return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "cannot make memory to share with the compositor");
     pthread_mutex_lock(&w->lock);
-    VkResult result = w->picture_count ? connection_status(w) : create_objects(w);
+    VkResult result = w->buffer_count ? connection_status(w) : create_objects(w);
     if (result == VK_SUCCESS)
-        result = create_buffer(w, picture);
+        result = create_buffer(w, buffer);
     if (result == VK_SUCCESS)
-        w->picture_count++;
-    else if (!w->picture_count)
+        w->buffer_count++;
+    else if (!w->buffer_count)
         destroy_objects(w);
     pthread_mutex_unlock(&w->lock);
     return result;
 }
 
-static void detach(struct window_surface *surface, struct picture *picture)
+static void detach(struct window_surface *surface, struct window_buffer *buffer)
 {
     struct wayland_surface *w = as_wayland(surface);
     pthread_mutex_lock(&w->lock);
-    SEND_DESTRUCTOR(w, picture->wayland_buffer, WL_BUFFER_DESTROY);
+    SEND_DESTRUCTOR(w, buffer->wayland_buffer, WL_BUFFER_DESTROY);
     w->wl_display_flush(w->display);
-    if (--w->picture_count == 0)
+    assert(w->buffer_count > 0);
+    if (--w->buffer_count == 0)
         destroy_objects(w);
     pthread_mutex_unlock(&w->lock);
 }
@@ -212,10 +224,10 @@ static void on_frame(void *data, UNUSED struct wl_callback *callback, UNUSED uin
     w->frame_callback = NULL;
 }
 
-/* Waits for the previous frame callback, and asks for the next. */
+/* Implements FIFO: waits for the previous frame's callback, and requests one for this frame. */
 static void pace(struct wayland_surface *w)
 {
-    uint64_t end = cpu_nanoseconds() + LONGEST_FRAME_WAIT;
+    uint64_t end = cpu_nanoseconds() + MAX_FRAME_WAIT;
     for (uint64_t now; w->frame_callback && (now = cpu_nanoseconds()) < end;)
         if (read_events(w, end - now) != VK_SUCCESS)
             return;
@@ -227,28 +239,31 @@ static void pace(struct wayland_surface *w)
         listen_to(w, w->frame_callback, &listener, w);
 }
 
-/* The older request takes the surface's coordinates, whose scale only the application knows. */
-static void send_damage(const struct wayland_surface *w, const struct showing *showing)
+/*
+ * An old compositor lacks wl_surface.damage_buffer. wl_surface.damage takes surface coordinates, whose scale only the
+ * application knows, so there the whole surface is damaged.
+ */
+static void send_damage(const struct wayland_surface *w, const struct present_params *params)
 {
     if (w->wl_proxy_get_version(w->surface) < WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION) {
         SEND(w, w->surface, WL_SURFACE_DAMAGE, 0, 0, INT32_MAX, INT32_MAX);
         return;
     }
-    for (const VkRect2D *damage = showing->damage; damage < showing->damage + showing->damage_count; damage++)
+    for (const VkRect2D *damage = params->damage; damage < params->damage + params->damage_count; damage++)
         SEND(w, w->surface, WL_SURFACE_DAMAGE_BUFFER, damage->offset.x, damage->offset.y, damage->extent.width,
              damage->extent.height);
 }
 
-static VkResult show(struct window_surface *surface, struct picture *picture, const struct showing *showing)
+static VkResult show(struct window_surface *surface, struct window_buffer *buffer, const struct present_params *params)
 {
     struct wayland_surface *w = as_wayland(surface);
     pthread_mutex_lock(&w->lock);
-    if (showing->is_paced)
+    if (params->is_paced)
         pace(w);
-    SEND(w, w->surface, WL_SURFACE_ATTACH, picture->wayland_buffer, 0, 0);
-    send_damage(w, showing);
+    SEND(w, w->surface, WL_SURFACE_ATTACH, buffer->wayland_buffer, 0, 0);
+    send_damage(w, params);
     SEND(w, w->surface, WL_SURFACE_COMMIT);
-    if (showing->is_confirmed)
+    if (params->is_confirmed)
         w->wl_display_roundtrip_queue(w->display, w->queue);
     else
         w->wl_display_flush(w->display);
@@ -256,11 +271,11 @@ static VkResult show(struct window_surface *surface, struct picture *picture, co
     return connection_status(w);
 }
 
-static VkResult await_release(struct window_surface *surface, struct picture *picture, uint64_t timeout)
+static VkResult await_release(struct window_surface *surface, struct window_buffer *buffer, uint64_t timeout)
 {
     struct wayland_surface *w = as_wayland(surface);
     pthread_mutex_lock(&w->lock);
-    VkResult result = picture->is_held ? read_events(w, timeout) : VK_SUCCESS;
+    VkResult result = buffer->is_held ? read_events(w, timeout) : VK_SUCCESS;
     pthread_mutex_unlock(&w->lock);
     return result;
 }
@@ -273,7 +288,10 @@ static void close_surface(struct window_surface *surface)
         dlclose(w->library);
 }
 
-/* The spec has the commit sent inside vkQueuePresentKHR, in order with the application's own requests. */
+/*
+ * The attach, damage and commit requests must be sent inside vkQueuePresentKHR, so that they are ordered with the
+ * application's own (Vulkan, "Wayland Platform").
+ */
 static const struct window_system wayland_system = {
     .shows_inside_present = true,
     .attach = attach,
@@ -283,6 +301,7 @@ static const struct window_system wayland_system = {
     .close = close_surface,
 };
 
+/* Expands a list of symbols to `&& (load one) && (load the next)`, which is false if any is missing. */
 #define LOAD_SYMBOL(name) &&(w->name = dlsym(w->library, #name))
 
 static bool load_library(struct wayland_surface *w)

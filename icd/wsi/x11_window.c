@@ -1,4 +1,7 @@
-/* With MIT-SHM the server reads the swapchain's own memory; without, pixels are sent. */
+/*
+ * Presents to X11 windows through xcb. With the MIT-SHM extension the server reads the swapchain's own memory. Without
+ * it, as over a network, the pixels are sent in PutImage requests.
+ */
 #include "icd/wsi/x11_window.h"
 
 #include <dlfcn.h>
@@ -45,7 +48,7 @@ struct x11_surface {
     struct window_surface base;
     xcb_connection_t *connection;
     xcb_window_t window;
-    xcb_gcontext_t context; /* only a name: the context exists while a picture is shown */
+    xcb_gcontext_t context; /* an ID; the graphics context itself exists only during show() */
     pthread_mutex_t context_lock;
     uint8_t depth;
     void *core_library, *shm_library;
@@ -61,12 +64,16 @@ static struct x11_surface *as_x11(struct window_surface *surface)
     return CONTAINER_OF(surface, struct x11_surface, base);
 }
 
-/* Requests are the checked kind, since the errors of the others would land among the application's events. */
+/*
+ * All requests are of the checked kind, because the errors of unchecked ones would land in the application's event
+ * queue. This drops a request's error without waiting for it.
+ */
 static void ignore_error(const struct x11_surface *x, xcb_void_cookie_t request)
 {
     x->xcb_discard_reply(x->connection, request.sequence);
 }
 
+/* Waits for the server to handle a request, and returns whether it did so without an error. */
 static bool succeeds(const struct x11_surface *x, xcb_void_cookie_t request)
 {
     xcb_generic_error_t *error = x->xcb_request_check(x->connection, request);
@@ -102,41 +109,44 @@ static VkResult get_size(struct window_surface *surface, VkExtent2D *size)
     return result;
 }
 
-static VkResult attach(struct window_surface *surface, struct picture *picture)
+static VkResult attach(struct window_surface *surface, struct window_buffer *buffer)
 {
     const struct x11_surface *x = as_x11(surface);
 
-    /* xcb closes the descriptor once it has sent it. */
-    int fd = x->can_share && picture->backing.fd >= 0 ? fcntl(picture->backing.fd, F_DUPFD_CLOEXEC, 0) : -1;
+    /* xcb closes a file descriptor once it has sent it, so it gets a duplicate. */
+    int fd = x->can_share && buffer->backing.fd >= 0 ? fcntl(buffer->backing.fd, F_DUPFD_CLOEXEC, 0) : -1;
     if (fd >= 0) {
         xcb_shm_seg_t segment = x->xcb_generate_id(x->connection);
         if (succeeds(x, x->xcb_shm_attach_fd_checked(x->connection, segment, fd, true)))
-            picture->x11.segment = segment;
+            buffer->x11.segment = segment;
     }
     return VK_SUCCESS;
 }
 
-/* The server answers in order and waits for nothing, so the timeout is not needed. */
-static VkResult await_release(struct window_surface *surface, struct picture *picture, UNUSED uint64_t timeout)
+/* The server handles requests in order and never holds a buffer back, so the reply comes soon and needs no timeout. */
+static VkResult await_release(struct window_surface *surface, struct window_buffer *buffer, UNUSED uint64_t timeout)
 {
     VkResult result = VK_SUCCESS;
-    if (picture->x11.has_receipt)
-        result = await_geometry(as_x11(surface), (xcb_get_geometry_cookie_t){picture->x11.receipt},
+    if (buffer->x11.has_sync_request)
+        result = await_geometry(as_x11(surface), (xcb_get_geometry_cookie_t){buffer->x11.sync_request},
                                 &(xcb_get_geometry_reply_t){0});
-    picture->x11.has_receipt = false;
-    picture->is_held = false;
+    buffer->x11.has_sync_request = false;
+    buffer->is_held = false;
     return result;
 }
 
-static void detach(struct window_surface *surface, struct picture *picture)
+static void detach(struct window_surface *surface, struct window_buffer *buffer)
 {
     const struct x11_surface *x = as_x11(surface);
-    await_release(surface, picture, UINT64_MAX);
-    if (picture->x11.segment)
-        succeeds(x, x->xcb_shm_detach_checked(x->connection, picture->x11.segment));
+    await_release(surface, buffer, UINT64_MAX);
+    if (buffer->x11.segment)
+        succeeds(x, x->xcb_shm_detach_checked(x->connection, buffer->x11.segment));
 }
 
-/* Whole rows are sent, with their padding, in as many requests as it takes. The clip rectangle hides the excess. */
+/*
+ * Sends whole rows with their padding, straight from the image, in as many requests as it takes. The clip rectangle
+ * keeps the server from drawing anything outside `area`.
+ */
 static void send_pixels(const struct x11_surface *x, const struct surface *pixels, xcb_rectangle_t area)
 {
     ignore_error(
@@ -144,46 +154,54 @@ static void send_pixels(const struct x11_surface *x, const struct surface *pixel
     uint64_t request_bytes = (uint64_t)x->xcb_get_maximum_request_length(x->connection) * 4;
     if (request_bytes < REQUEST_HEADER_BYTES + pixels->row_pitch)
         return;
-    uint32_t most_rows = (uint32_t)((request_bytes - REQUEST_HEADER_BYTES) / pixels->row_pitch);
-    for (uint32_t y = area.y, end = y + area.height; y < end; y += most_rows) {
-        uint32_t rows = MIN(most_rows, end - y);
+    uint32_t max_rows = (uint32_t)((request_bytes - REQUEST_HEADER_BYTES) / pixels->row_pitch);
+    uint32_t end = (uint32_t)area.y + area.height;
+    for (uint32_t y = area.y; y < end; y += max_rows) {
+        uint32_t rows = MIN(max_rows, end - y);
         ignore_error(x, x->xcb_put_image_checked(x->connection, XCB_IMAGE_FORMAT_Z_PIXMAP, x->window, x->context,
                                                  pixels->row_pitch / PIXEL_BYTES, rows, 0, (int16_t)y, 0, x->depth,
                                                  rows * pixels->row_pitch, surface_row(pixels, y, 0, 0)));
     }
 }
 
-static void put_shared(const struct x11_surface *x, const struct picture *picture, xcb_rectangle_t area)
+static void put_shared(const struct x11_surface *x, const struct window_buffer *buffer, xcb_rectangle_t area)
 {
-    const struct surface *pixels = &picture->surface;
+    assert(buffer->x11.segment);
+    const struct surface *pixels = &buffer->surface;
     ignore_error(x,
                  x->xcb_shm_put_image_checked(x->connection, x->window, x->context, pixels->row_pitch / PIXEL_BYTES,
                                               pixels->height, area.x, area.y, area.width, area.height, area.x, area.y,
-                                              x->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, picture->x11.segment, 0));
+                                              x->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, buffer->x11.segment, 0));
 }
 
-/* Nothing stays on the server, because applications often disconnect before they destroy the surface. */
-static VkResult show(struct window_surface *surface, struct picture *picture, const struct showing *showing)
+/*
+ * The graphics context is created and freed for each present. Applications often disconnect before they destroy the
+ * surface, so there is no later time at which it could safely be freed.
+ */
+static VkResult show(struct window_surface *surface, struct window_buffer *buffer, const struct present_params *params)
 {
     struct x11_surface *x = as_x11(surface);
     pthread_mutex_lock(&x->context_lock);
     ignore_error(x, x->xcb_create_gc_checked(x->connection, x->context, x->window, 0, NULL));
-    for (const VkRect2D *damage = showing->damage; damage < showing->damage + showing->damage_count; damage++) {
+    for (const VkRect2D *damage = params->damage; damage < params->damage + params->damage_count; damage++) {
         xcb_rectangle_t area = {(int16_t)damage->offset.x, (int16_t)damage->offset.y, (uint16_t)damage->extent.width,
                                 (uint16_t)damage->extent.height};
-        if (picture->x11.segment)
-            put_shared(x, picture, area);
+        if (buffer->x11.segment)
+            put_shared(x, buffer, area);
         else
-            send_pixels(x, &picture->surface, area);
+            send_pixels(x, &buffer->surface, area);
     }
     ignore_error(x, x->xcb_free_gc_checked(x->connection, x->context));
     pthread_mutex_unlock(&x->context_lock);
 
-    /* The reply tells that the picture has been read. The queue goes on to the next frame while the server copies. */
-    picture->x11.receipt = x->xcb_get_geometry(x->connection, x->window).sequence;
-    picture->x11.has_receipt = true;
-    if (showing->is_confirmed)
-        return await_release(surface, picture, UINT64_MAX);
+    /*
+     * The reply to this request will show that the server has read the pixels. Nothing waits for it yet, so the queue
+     * can render the next frame while the server copies this one.
+     */
+    buffer->x11.sync_request = x->xcb_get_geometry(x->connection, x->window).sequence;
+    buffer->x11.has_sync_request = true;
+    if (params->is_confirmed)
+        return await_release(surface, buffer, UINT64_MAX);
     return x->xcb_flush(x->connection) > 0 ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
 }
 
@@ -210,6 +228,7 @@ static const struct window_system x11_system = {
     .close = close_surface,
 };
 
+/* Expands a list of symbols to `&& (load one) && (load the next)`, which is false if any is missing. */
 #define LOAD_SYMBOL(name) &&(x->name = dlsym(library, #name))
 
 static bool load_core(struct x11_surface *x)
@@ -224,7 +243,7 @@ static bool load_shm(struct x11_surface *x)
     return library SHM_SYMBOLS(LOAD_SYMBOL);
 }
 
-/* Only a Unix socket can carry a file descriptor. */
+/* Sharing memory takes MIT-SHM and a Unix socket, since no other socket can carry a file descriptor. */
 static bool server_can_share(struct x11_surface *x)
 {
     struct sockaddr_storage address = {0};
@@ -266,7 +285,7 @@ VkResult x11_surface_create(VkInstance instance, xcb_connection_t *connection, x
     return VK_SUCCESS;
 }
 
-/* 0 if the screen has no such visual. */
+/* Returns the depth of a visual, or 0 if the screen has no such visual. */
 static uint8_t depth_of_visual(const struct x11_surface *x, const xcb_screen_t *screen, xcb_visualid_t visual)
 {
     for (xcb_depth_iterator_t depth = x->xcb_screen_allowed_depths_iterator(screen); depth.rem;

@@ -1,4 +1,4 @@
-/* VK_KHR_xcb_surface. */
+/* The entry points of VK_KHR_xcb_surface. The work is in x11_window.c. */
 #define VK_USE_PLATFORM_XCB_KHR
 #include "icd/wsi/x11_window.h"
 

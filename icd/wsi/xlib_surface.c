@@ -1,10 +1,10 @@
-/* VK_KHR_xlib_surface, on the xcb connection that lies under each Xlib display. */
+/* The entry points of VK_KHR_xlib_surface. They use the xcb connection that lies under every Xlib display. */
 #define VK_USE_PLATFORM_XLIB_KHR
 #include <dlfcn.h>
 
 #include "icd/wsi/x11_window.h"
 
-/* NULL, and a line, without the library. The connection belongs to the display. */
+/* Returns the connection, which the display owns. Logs why and returns NULL if libX11-xcb is missing. */
 static xcb_connection_t *connection_of(Display *display)
 {
     void *library = dlopen("libX11-xcb.so.1", RTLD_NOW | RTLD_LOCAL);

@@ -59,7 +59,7 @@ uint32_t acquire_and_paint(const struct presenter *presenter, unsigned pattern)
     uint32_t index;
     assert_success(tuff_AcquireNextImageKHR(presenter->device, presenter->swapchain, PATIENCE, VK_NULL_HANDLE,
                                             VK_NULL_HANDLE, &index));
-    const struct surface *pixels = &swapchain_from_handle(presenter->swapchain)->images[index].picture.surface;
+    const struct surface *pixels = &swapchain_from_handle(presenter->swapchain)->images[index].buffer.surface;
     bool is_red_first = presenter->info.imageFormat == VK_FORMAT_R8G8B8A8_UNORM;
     for (uint32_t y = 0; y < pixels->height; y++) {
         for (uint32_t x = 0; x < pixels->width; x++) {

@@ -129,7 +129,7 @@ static void the_window_shows_each_frame(UNUSED void **state)
         assert_window_shows(window, frame, NULL);
     }
     assert_frame_is_captured(0, 0);
-    bool is_shared = swapchain_from_handle(presenter.swapchain)->images[0].picture.x11.segment;
+    bool is_shared = swapchain_from_handle(presenter.swapchain)->images[0].buffer.x11.segment;
     assert_int_equal(is_shared, server.shares_memory);
     assert_int_equal(XPending(server.display), 0);
     assert_null(xcb_poll_for_event(server.connection));
