@@ -1,3 +1,4 @@
+/* VK_EXT_debug_utils: messengers, which also receive the driver's log, and object names. */
 #include "icd/debug/messenger.h"
 
 #include <pthread.h>
@@ -13,42 +14,46 @@ struct messenger {
 
 DEFINE_HANDLE(messenger, VkDebugUtilsMessengerEXT)
 
-/* A line of the log belongs to no instance, so the messengers of all are in one list. */
-static struct link *listening;
-static pthread_mutex_t listening_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+/*
+ * A line of the log belongs to no instance, so the messengers of all instances are in one list. The lock is held during
+ * callbacks, and is recursive in case a callback causes another message.
+ */
+static struct link *messengers;
+static pthread_mutex_t messengers_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 
-/* To the messengers of one instance, or of all for NULL. */
-static void deliver(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
-                    VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
+/* Passes a message to the messengers that want it: those of `instance`, or those of all instances if it is NULL. */
+static void call_messengers(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                            VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
-    pthread_mutex_lock(&listening_lock);
-    for (const struct link *link = listening; link; link = link->next) {
+    pthread_mutex_lock(&messengers_lock);
+    for (const struct link *link = messengers; link; link = link->next) {
         const struct messenger *messenger = CONTAINER_OF(link, struct messenger, link);
         const VkDebugUtilsMessengerCreateInfoEXT *info = &messenger->info;
         if ((!instance || instance == messenger->instance) && (info->messageSeverity & severity) &&
             (info->messageType & types))
             info->pfnUserCallback(severity, types, data, info->pUserData);
     }
-    pthread_mutex_unlock(&listening_lock);
+    pthread_mutex_unlock(&messengers_lock);
 }
 
-/* A warning, because many programs abort on an error, and a call that fails says so by its result. */
-static void deliver_line(const char *line)
+/* Log lines are sent as warnings. Many programs abort on an error, and a failed call has its VkResult anyway. */
+static void forward_log_line(const char *line)
 {
     VkDebugUtilsMessengerCallbackDataEXT data = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
                                                  .pMessageIdName = "tuff", .pMessage = line};
-    deliver(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT, &data);
+    call_messengers(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                    &data);
 }
 
 static void switch_messenger(struct messenger *messenger, bool is_on)
 {
-    pthread_mutex_lock(&listening_lock);
+    pthread_mutex_lock(&messengers_lock);
     if (is_on)
-        list_insert(&listening, &messenger->link);
+        list_insert(&messengers, &messenger->link);
     else
         list_remove(&messenger->link);
-    log_set_listener(listening ? deliver_line : NULL);
-    pthread_mutex_unlock(&listening_lock);
+    log_set_listener(messengers ? forward_log_line : NULL);
+    pthread_mutex_unlock(&messengers_lock);
 }
 
 VkResult tuff_CreateDebugUtilsMessengerEXT(VkInstance instance_handle, const VkDebugUtilsMessengerCreateInfoEXT *info,
@@ -113,10 +118,10 @@ void tuff_SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSev
                                      VkDebugUtilsMessageTypeFlagsEXT types,
                                      const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
-    deliver(instance_from_handle(instance), severity, types, data);
+    call_messengers(instance_from_handle(instance), severity, types, data);
 }
 
-/* The handles of these types may reach the driver as the loader's or a layer's own, which it must not write to. */
+/* A handle of these types may be the loader's or a layer's object rather than ours, so no name is written to it. */
 static bool may_be_foreign(VkObjectType type)
 {
     switch (type) {
@@ -142,7 +147,7 @@ VkResult tuff_SetDebugUtilsObjectNameEXT(UNUSED VkDevice device, const VkDebugUt
     return VK_SUCCESS;
 }
 
-/* Tags and labels are for tools and layers. */
+/* Tags and these labels are meant for tools and layers. The labels that the driver does use are in names.c. */
 VkResult tuff_SetDebugUtilsObjectTagEXT(UNUSED VkDevice device, UNUSED const VkDebugUtilsObjectTagInfoEXT *info)
 {
     return VK_SUCCESS;

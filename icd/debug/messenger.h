@@ -1,4 +1,4 @@
-/* VK_EXT_debug_utils. */
+/* The debug messengers that an application chains to VkInstanceCreateInfo. */
 #pragma once
 
 #include "icd/device/instance.h"
@@ -6,7 +6,10 @@
 /* Copies the messengers that are chained to the create info. They start switched off. */
 VkResult debug_chained_messengers_create(struct instance *instance, const VkInstanceCreateInfo *info);
 
-/* The spec has them listen only while the instance is created or destroyed, and only its creation logs. */
+/*
+ * Turns the chained messengers on or off. They may be called only during vkCreateInstance and vkDestroyInstance
+ * (Vulkan, "Instances"), and of those two only the first logs anything.
+ */
 void debug_chained_messengers_switch(struct instance *instance, bool is_on);
 
 void debug_chained_messengers_destroy(struct instance *instance);

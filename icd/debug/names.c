@@ -1,3 +1,4 @@
+/* Tracks the open debug labels of a command buffer, and combines them with the bound pipeline's name. */
 #include "icd/debug/names.h"
 
 #include <stdio.h>
@@ -10,7 +11,7 @@ static bool names_are_wanted(void)
     return trace_is_on() || options_get()->timeout_nanoseconds || debug_enabled(DEBUG_BOUNDS);
 }
 
-/* An object without a name goes by its handle. */
+/* Names the bind point's work `"pipeline" in "label"`. An object without a name is shown by its handle. */
 static void compose_name(struct command_buffer *commands, enum bind_point bind_point)
 {
     const struct object *object = commands->state.bind_points[bind_point].named_object;
@@ -28,6 +29,7 @@ static void compose_name(struct command_buffer *commands, enum bind_point bind_p
 
 void debug_name_bind_point(struct command_buffer *commands, enum bind_point bind_point, const struct object *object)
 {
+    assert(bind_point < BIND_POINT_COUNT);
     if (!names_are_wanted())
         return;
     commands->state.bind_points[bind_point].named_object = object;
@@ -54,7 +56,10 @@ void tuff_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer handle, const VkDebugUtilsL
     set_label(commands, label);
 }
 
-/* It may close a label of an earlier command buffer, which is not known here. */
+/*
+ * The label may have been opened in another command buffer (Vulkan, "Command Buffer Labels"). Then there is nothing to
+ * close here.
+ */
 void tuff_CmdEndDebugUtilsLabelEXT(VkCommandBuffer handle)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);

@@ -1,4 +1,4 @@
-/* The application's names for pipelines and stretches of commands, as traces and messages give them. */
+/* Gives draws and dispatches the application's own names, for traces and for timeout and bounds messages. */
 #pragma once
 
 #include "abi/stages.h"
@@ -12,5 +12,5 @@ struct open_label {
     char text[];
 };
 
-/* Does nothing unless an option wants names. `object` is a pipeline or a shader object. */
+/* Names the bind point's later work after a pipeline or shader object. Does nothing unless an option needs names. */
 void debug_name_bind_point(struct command_buffer *commands, enum bind_point bind_point, const struct object *object);

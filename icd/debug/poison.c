@@ -1,3 +1,4 @@
+/* Records the clears that TUFF_DEBUG=poison adds for DONT_CARE operations and for undefined layouts. */
 #include "icd/debug/poison.h"
 
 #include "icd/command/clear.h"
@@ -8,15 +9,16 @@
 #include "image/texel.h"
 #include "util/poison.h"
 
-#define LOUD_INTEGER 0xA5A5A5A5
+#define POISON_INTEGER 0xA5A5A5A5
 
-static VkClearValue loud_value(const struct image *image)
+/* Returns a value that stands out: magenta, an unlikely integer, or a depth that is neither near nor far. */
+static VkClearValue poison_value(const struct image *image)
 {
     const struct format *format = image->layout.format;
     if (!(format->aspects & VK_IMAGE_ASPECT_COLOR_BIT))
-        return (VkClearValue){.depthStencil = {0.25F, LOUD_INTEGER}};
+        return (VkClearValue){.depthStencil = {0.25F, POISON_INTEGER}};
     if (format_is_integer(format))
-        return (VkClearValue){.color.uint32 = {LOUD_INTEGER, LOUD_INTEGER, LOUD_INTEGER, LOUD_INTEGER}};
+        return (VkClearValue){.color.uint32 = {POISON_INTEGER, POISON_INTEGER, POISON_INTEGER, POISON_INTEGER}};
     return (VkClearValue){.color.float32 = {1, 0, 1, 1}};
 }
 
@@ -29,7 +31,7 @@ const struct rendering_setup *poison_loads(struct command_buffer *commands, cons
     for (struct attachment_use *use = copy->attachments; use < copy->attachments + ATTACHMENT_COUNT; use++) {
         if (use->view && use->load == VK_ATTACHMENT_LOAD_OP_DONT_CARE) {
             use->load = VK_ATTACHMENT_LOAD_OP_CLEAR;
-            use->clear_value = loud_value(use->view->image);
+            use->clear_value = poison_value(use->view->image);
         }
     }
     return copy;
@@ -38,7 +40,7 @@ const struct rendering_setup *poison_loads(struct command_buffer *commands, cons
 void poison_attachment(struct command_buffer *commands, const struct rendering_setup *setup,
                        const struct image_view *view, VkImageAspectFlags aspects, uint32_t views)
 {
-    VkClearValue value = loud_value(view->image);
+    VkClearValue value = poison_value(view->image);
     rendering_clear_ahead(commands, setup, view, aspects, views, &value);
 }
 
@@ -51,11 +53,11 @@ void poison_stores(struct command_buffer *commands, const struct rendering_setup
     }
 }
 
-/* Blocks get a pattern of bytes, since no value clears them. */
-static void pack_loud_texel(const struct image *image, struct transfer_clear *clear)
+/* A format with blocks of several texels has no clear value, so it gets a pattern of bytes. */
+static void pack_poison_texel(const struct image *image, struct transfer_clear *clear)
 {
     const struct format *format = clear->target.format;
-    VkClearValue value = loud_value(image);
+    VkClearValue value = poison_value(image);
     VkClearColorValue color = clear_value_of_aspect(&value, format->aspects);
     if (format->block_width > 1)
         poison_bytes(clear->texel, format->block_bytes);
@@ -70,17 +72,22 @@ void poison_range(struct device *device, struct command_buffer *commands, const 
     uint32_t planes = range->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT ? low_bits(format->plane_count) : 0;
     for_each_bit(bit, range->aspectMask)
         planes |= 1U << format_plane_of_aspect(format, 1U << bit);
-    bool names_slices = image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT && device->features.maintenance9;
+
+    /*
+     * With maintenance9, the layers of a barrier on such a 3D image select depth slices (Vulkan, "Image Memory
+     * Barriers").
+     */
+    bool layers_are_slices = image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT && device->features.maintenance9;
 
     for_each_bit(plane, planes) {
         for (uint32_t i = 0, level = range->baseMipLevel; i < image_level_count(image, range); i++, level++) {
             struct transfer_clear clear = {.target = image_level(image, plane, level)};
             clear.box = image_range_box(image, &clear.target, range);
-            if (names_slices) {
+            if (layers_are_slices) {
                 clear.box.offset.z = (int32_t)MIN(range->baseArrayLayer, clear.target.slices);
                 clear.box.extent.depth = MIN(range->layerCount, clear.target.slices - clear.box.offset.z);
             }
-            pack_loud_texel(image, &clear);
+            pack_poison_texel(image, &clear);
             if (commands)
                 RECORD_COMMAND(commands, CLEAR, clear);
             else

@@ -1,4 +1,7 @@
-/* TUFF_DEBUG=poison for images: contents that Vulkan leaves undefined are cleared to a loud value. */
+/*
+ * TUFF_DEBUG=poison for images. Contents that Vulkan leaves undefined are cleared to a value that stands out, so that
+ * an application which relies on them fails visibly.
+ */
 #pragma once
 
 #include "icd/pass/rendering.h"
@@ -6,16 +9,21 @@
 
 struct device;
 
-/* The setup with clears for its DONT_CARE loads. It lasts as long as the commands. NULL when out of memory. */
+/*
+ * Returns a copy of the setup in which each DONT_CARE load is a clear, or NULL when out of memory. The copy lasts as
+ * long as the recording.
+ */
 const struct rendering_setup *poison_loads(struct command_buffer *commands, const struct rendering_setup *setup);
 
-/* Outside the pass, with the arguments of rendering_clear_ahead(). */
+/* Poisons the render area of an attachment. Call it outside the pass; the arguments are rendering_clear_ahead()'s. */
 void poison_attachment(struct command_buffer *commands, const struct rendering_setup *setup,
                        const struct image_view *view, VkImageAspectFlags aspects, uint32_t views);
 
-/* After the pass. */
+/* Poisons the attachments whose store operation is DONT_CARE. Call it after the pass has ended. */
 void poison_stores(struct command_buffer *commands, const struct rendering_setup *setup);
 
-/* For a transition from the undefined layout. The work is recorded or, with `commands` NULL, done at once. */
+/*
+ * Poisons a range that leaves VK_IMAGE_LAYOUT_UNDEFINED. The work is recorded or, if `commands` is NULL, done at once.
+ */
 void poison_range(struct device *device, struct command_buffer *commands, const struct image *image,
                   const VkImageSubresourceRange *range);
