@@ -7,8 +7,8 @@
 #define API_VERSION VK_MAKE_API_VERSION(0, 1, 4, VK_HEADER_VERSION)
 
 #define MAX_IMAGE_SIZE 16384
-#define MAX_IMAGE_SLICES 2048 /* array layers, and each dimension of a 3D image */
-#define SAMPLE_COUNTS (2 * MAX_SAMPLES - 1)
+#define MAX_IMAGE_SLICES 2048               /* limits array layers, and each dimension of a 3D image */
+#define SAMPLE_COUNTS (2 * MAX_SAMPLES - 1) /* a VkSampleCountFlags with every power of two up to MAX_SAMPLES */
 #define MAX_TEXEL_BUFFER_ELEMENTS (1U << 27)
 #define MAX_BUFFER_RANGE (1U << 31)
 #define MAX_SET_DESCRIPTORS (1U << 20)
@@ -26,8 +26,10 @@ extern const struct features offered_features;
 extern const VkPhysicalDeviceLimits offered_limits;
 extern const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT];
 
-/* The size of the only heap, which is the machine's memory. */
+/* Returns the size of the only memory heap, which is all of the machine's memory. */
 uint64_t offered_heap_bytes(void);
 
 void offered_core_properties(VkPhysicalDeviceProperties *properties);
+
+/* Fills in the properties that are queried through the chain of VkPhysicalDeviceProperties2. */
 void offered_properties(struct properties *properties);

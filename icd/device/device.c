@@ -1,3 +1,4 @@
+/* Creates and destroys a device, with its queues, its thread pool and its compiler. */
 #include "icd/device/device.h"
 
 #include <stdio.h>
@@ -27,8 +28,8 @@ void object_destroy(struct device *device, const VkAllocationCallbacks *allocato
 static VkResult enable_features(struct features *enabled, const VkDeviceCreateInfo *info)
 {
     const VkPhysicalDeviceFeatures2 *chained = FIND_IN_CHAIN(info, VkPhysicalDeviceFeatures2);
-    const VkPhysicalDeviceFeatures *first = chained ? &chained->features : info->pEnabledFeatures;
-    VkResult result = first ? features_enable(enabled, &offered_features, UNCHAINED_FEATURES, first) : VK_SUCCESS;
+    const VkPhysicalDeviceFeatures *core = chained ? &chained->features : info->pEnabledFeatures;
+    VkResult result = core ? features_enable(enabled, &offered_features, UNCHAINED_FEATURES, core) : VK_SUCCESS;
     for_each_in_chain(link, info)
         if (result == VK_SUCCESS)
             result = features_enable(enabled, &offered_features, link->sType, link);
@@ -70,6 +71,7 @@ static VkResult create_queues(struct device *device, const VkDeviceCreateInfo *i
     return VK_SUCCESS;
 }
 
+/* If this fails, the caller destroys the device, so tuff_DestroyDevice() must cope with any part being missing. */
 static VkResult start_device(struct device *device, const struct instance *instance, const VkDeviceCreateInfo *info)
 {
     device->extensions = instance->extensions;
@@ -151,7 +153,10 @@ void tuff_GetDeviceQueue(VkDevice handle, uint32_t family, uint32_t index, VkQue
 
 void tuff_GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2 *info, VkQueue *queue)
 {
-    /* The flags must be those that the queue was created with, and the device supports none. */
+    /*
+     * The flags must match those that the queue was created with, and the device supports none (Vulkan, "Queue
+     * Creation").
+     */
     *queue = VK_NULL_HANDLE;
     if (!info->flags)
         tuff_GetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
@@ -166,6 +171,7 @@ VkResult tuff_DeviceWaitIdle(VkDevice handle)
     return result;
 }
 
+/* The only fault information is the reason why the device was lost. */
 VkResult tuff_GetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT *counts, VkDeviceFaultInfoEXT *info)
 {
     counts->addressInfoCount = counts->vendorInfoCount = 0;

@@ -1,4 +1,4 @@
-/* VkDevice, and the making of its child objects. */
+/* VkDevice, and the allocation of the objects that belong to it. */
 #pragma once
 
 #include "exec/timeline.h"
@@ -9,7 +9,7 @@
 struct device {
     struct object object;
     VkAllocationCallbacks allocator;
-    struct extensions extensions; /* enabled, with those of the instance and the application's core versions */
+    struct extensions extensions; /* those enabled on the device and its instance, and the core versions in use */
     struct features features;     /* enabled */
     struct pool *pool;
     struct timeline_domain timelines;
@@ -19,7 +19,7 @@ struct device {
     _Atomic uint64_t private_data_slot_count;
 
     pthread_mutex_t watched_images_lock;
-    struct link *watched_images; /* see decode.h */
+    struct link *watched_images; /* see icd/resource/decode.h */
 
     uint32_t queue_count;
     struct device_queue queues[];
@@ -27,8 +27,11 @@ struct device {
 
 DEFINE_HANDLE(device, VkDevice)
 
-/* Zeroed memory for a structure that begins with a `struct object`. `allocator` is the entry point's, or NULL. */
+/*
+ * Allocates a zeroed structure that begins with a `struct object`, or returns NULL. `allocator` is the entry point's
+ * pAllocator; if it is NULL, the device's is used.
+ */
 void *object_create(struct device *device, const VkAllocationCallbacks *allocator, size_t size);
 
-/* Does nothing for NULL. */
+/* Frees an object with its private data. `object` may be NULL. */
 void object_destroy(struct device *device, const VkAllocationCallbacks *allocator, void *object);

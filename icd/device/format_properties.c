@@ -1,13 +1,14 @@
-/* Which formats and which images the physical device supports. */
+/* The queries for which formats and which images the physical device supports. */
 #include "icd/device/capabilities.h"
 #include "icd/resource/device_memory.h"
 #include "icd/resource/image.h"
 #include "image/format_features.h"
 
-/* Bit 31 and above exist only in VkFormatFeatureFlags2. */
+/* The bits that VkFormatFeatureFlags can hold. Bit 31 and above exist only in VkFormatFeatureFlags2. */
 #define LEGACY_FEATURES 0x7FFFFFFF
 
-#define DRAWABLE (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+#define ATTACHMENT_FEATURES \
+    (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 
 void tuff_GetPhysicalDeviceFormatProperties2(UNUSED VkPhysicalDevice device, VkFormat vk_format,
                                              VkFormatProperties2 *properties)
@@ -44,7 +45,7 @@ static bool features_allow_usage(VkFormatFeatureFlags2 features, VkImageUsageFla
         {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
         {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
         {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
-        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, DRAWABLE},
+        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
     };
     for (size_t i = 0; i < ARRAY_SIZE(needs); i++)
         if ((usage & needs[i].usage) && !(features & needs[i].any_of))
@@ -52,6 +53,10 @@ static bool features_allow_usage(VkFormatFeatureFlags2 features, VkImageUsageFla
     return true;
 }
 
+/*
+ * Whether some plane of a colour image can have a view of this uncompressed format, which takes texel blocks of the
+ * same size (Vulkan, "Format Compatibility Classes").
+ */
 static bool can_view_as(const struct format *image, const struct format *view, VkImageCreateFlags flags)
 {
     if (image->aspects != VK_IMAGE_ASPECT_COLOR_BIT || view->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
@@ -64,13 +69,18 @@ static bool can_view_as(const struct format *image, const struct format *view, V
     return false;
 }
 
-/* With extended usage, it is enough that a view of some other format has the feature. */
+/*
+ * Returns the features against which an image's usage is checked. With VK_IMAGE_CREATE_EXTENDED_USAGE_BIT, it is enough
+ * that any format which a view could have supports the usage.
+ */
 static VkFormatFeatureFlags2 features_of_views(const struct format *format,
                                                const VkPhysicalDeviceImageFormatInfo2 *info)
 {
     VkFormatFeatureFlags2 features = format_image_features(format, info->tiling);
     if (!features || !(info->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT))
         return features;
+
+    /* This range holds the uncompressed colour formats of Vulkan 1.0. */
     for (VkFormat view = VK_FORMAT_R4G4_UNORM_PACK8; view <= VK_FORMAT_E5B9G9R9_UFLOAT_PACK32; view++)
         if (can_view_as(format, format_get(view), info->flags))
             features |= format_image_features(format_get(view), info->tiling);
@@ -104,9 +114,10 @@ static VkImageFormatProperties image_limits(const struct format *format, const V
     }
     limits.maxMipLevels = format_is_ycbcr(format) ? 1 : 32 - __builtin_clz(limits.maxExtent.width);
 
+    /* Vulkan, "Supported Sample Counts", allows multisampling only for such images. */
     if (info->type == VK_IMAGE_TYPE_2D && info->tiling == VK_IMAGE_TILING_OPTIMAL &&
         !(info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
-        (format_image_features(format, info->tiling) & DRAWABLE))
+        (format_image_features(format, info->tiling) & ATTACHMENT_FEATURES))
         limits.sampleCounts = SAMPLE_COUNTS;
     return limits;
 }

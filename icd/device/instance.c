@@ -1,3 +1,4 @@
+/* Creates and destroys an instance, and lists its physical device. On a CPU that is too old, the list is empty. */
 #include "icd/device/instance.h"
 
 #include "icd/debug/messenger.h"

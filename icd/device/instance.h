@@ -10,10 +10,10 @@ struct physical_device {
 struct instance {
     struct object object;
     VkAllocationCallbacks allocator;
-    uint32_t api_version;         /* the application's */
+    uint32_t api_version;         /* the version that the application asked for */
     struct extensions extensions; /* the enabled instance extensions */
     struct physical_device physical_device;
-    struct messenger *chained_messengers; /* see debug_utils.h */
+    struct messenger *chained_messengers; /* see icd/debug/messenger.h */
     uint32_t chained_messenger_count;
 };
 

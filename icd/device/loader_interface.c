@@ -1,4 +1,4 @@
-/* The library's exports, and the look-up of entry points by name. */
+/* The functions that the library exports to the Vulkan loader, and the look-up of entry points by name. */
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/device/instance.h"
@@ -6,14 +6,17 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* From version 3 on, the driver makes its own surfaces. */
+/* Before version 3 of the loader interface, a driver could not create its own surfaces. */
 enum { OLDEST_LOADER_INTERFACE = 3, NEWEST_LOADER_INTERFACE = 7 };
 
 EXPORTED VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version);
 EXPORTED PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char *name);
 EXPORTED PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char *name);
 
-/* An instance sees its enabled extensions, and all that its physical device offers. */
+/*
+ * An instance has the entry points of its enabled extensions, and of every device extension that is offered (Vulkan,
+ * "Command Function Pointers").
+ */
 static PFN_vkVoidFunction find_for_instance(VkInstance handle, const char *name, unsigned levels)
 {
     const struct instance *instance = instance_from_handle(handle);

@@ -1,3 +1,4 @@
+/* Host allocation, structure chains, debug names and output arrays, for all kinds of object. */
 #include "icd/device/object.h"
 
 #include <stdlib.h>
@@ -22,7 +23,7 @@ static void heap_free(UNUSED void *user, void *memory)
     free(memory);
 }
 
-/* The driver never reallocates. */
+/* There is no pfnReallocation, because the driver never reallocates. */
 const VkAllocationCallbacks host_default_allocator = {.pfnAllocation = heap_allocate, .pfnFree = heap_free};
 
 void *host_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope)
@@ -39,6 +40,7 @@ void host_free(const VkAllocationCallbacks *allocator, void *memory)
 
 void *object_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope)
 {
+    assert(size >= sizeof(struct object));
     struct object *object = host_alloc(allocator, size, scope);
     if (object)
         set_loader_magic_value(object);
@@ -69,6 +71,7 @@ struct output_array output_begin(void *items, uint32_t *count, size_t item_size)
 
 void *output_next(struct output_array *output)
 {
+    assert(*output->count <= output->capacity);
     if (*output->count == output->capacity) {
         output->result = VK_INCOMPLETE;
         return NULL;

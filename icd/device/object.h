@@ -13,18 +13,18 @@ struct private_datum;
 
 /* The first member of every object. */
 struct object {
-    VK_LOADER_DATA loader; /* the loader's own in a dispatchable object */
+    VK_LOADER_DATA loader; /* in a dispatchable object, the loader keeps its dispatch table here */
     struct private_datum *private_data;
-    char name[OBJECT_NAME_BYTES]; /* in place, so that a rename never frees what another thread is printing */
+    char name[OBJECT_NAME_BYTES]; /* inline, so that a rename never frees a string that another thread is printing */
 };
 
-/* The application's debug name for the object, or `unnamed`. It lasts as long as the object. */
+/* Returns the application's debug name for the object, or `unnamed`. The string lasts as long as the object. */
 static inline const char *object_name(const struct object *object, const char *unnamed)
 {
     return *object->name ? object->name : unnamed;
 }
 
-/* NULL removes the name. A long one is cut between two characters. */
+/* Sets the debug name; NULL removes it. A name that is too long is cut at a UTF-8 character boundary. */
 void object_set_name(struct object *object, const char *name);
 
 /* Defines NAME_from_handle() and NAME_to_handle() for `struct NAME`. A handle is the object's address. */
@@ -39,13 +39,14 @@ void object_set_name(struct object *object, const char *name);
         return (handle_type)object;                                                       \
     }
 
-/* Says why in one line, and is the result. */
+/* Logs why a call is refused, and evaluates to `result`: `return REFUSE(VK_ERROR_UNKNOWN, "format", ...)`. */
 #define REFUSE(result, ...) (log_line(__VA_ARGS__), (result))
 
 /* Visits the structures chained to `head`, without `head` itself. */
 #define for_each_in_chain(link, head) \
     for (VkBaseOutStructure * (link) = (VkBaseOutStructure *)(head)->pNext; link; (link) = (link)->pNext)
 
+/* Returns the first structure of this type in a pNext chain, starting with `first` itself, or NULL. */
 void *structure_chain_find(const void *first, VkStructureType type);
 
 /* The structure of this type that is chained to `head`, or NULL. */
@@ -53,20 +54,24 @@ void *structure_chain_find(const void *first, VkStructureType type);
 
 extern const VkAllocationCallbacks host_default_allocator;
 
+/* An object without allocation callbacks of its own uses its parent's (Vulkan, "Host Memory"). */
 static inline const VkAllocationCallbacks *allocator_or(const VkAllocationCallbacks *given,
-                                                        const VkAllocationCallbacks *parents)
+                                                        const VkAllocationCallbacks *fallback)
 {
-    return given ? given : parents;
+    return given ? given : fallback;
 }
 
-/* Zeroed and aligned to 16 bytes; NULL when out of memory. */
+/* Returns zeroed memory that is aligned to 16 bytes, or NULL when out of memory. */
 void *host_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope);
 void host_free(const VkAllocationCallbacks *allocator, void *memory);
 
-/* As host_alloc(), for a structure that begins with a `struct object`. */
+/* Like host_alloc(), for a structure that begins with a `struct object`. */
 void *object_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope);
 
-/* Vulkan's two-call idiom: counts the items when there is no array, else fills as many as fit. */
+/*
+ * The two-call idiom of Vulkan, "Array Results": without an array the items are only counted, and with one as many are
+ * written as fit.
+ */
 struct output_array {
     char *items;
     uint32_t *count;
@@ -77,8 +82,8 @@ struct output_array {
 
 struct output_array output_begin(void *items, uint32_t *count, size_t item_size);
 
-/* Where the next item goes, or NULL if it is only counted or does not fit. */
+/* Adds an item, and returns where to write it. Returns NULL if the item is only counted or does not fit. */
 void *output_next(struct output_array *output);
 
-/* The whole idiom for items that are ready in an array. */
+/* Does the whole idiom for items that are already in an array. */
 VkResult output_all(void *items, uint32_t *count, const void *source, uint32_t source_count, size_t item_size);

@@ -40,7 +40,7 @@ void tuff_GetPhysicalDeviceProperties(UNUSED VkPhysicalDevice device, VkPhysical
     offered_core_properties(properties);
 }
 
-/* Layouts mean nothing here, so host copies take them all. */
+/* An image is stored the same way in every layout, so host copies support them all. */
 static void list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
 {
     static const VkImageLayout all_layouts[] = {
@@ -67,7 +67,10 @@ static void list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
     output_all(layouts, count, all_layouts, ARRAY_SIZE(all_layouts), sizeof *all_layouts);
 }
 
-/* The arrays in these structures are the application's: the flat structure takes them over before it is copied. */
+/*
+ * These structures point to arrays of the application's. registry_fill_chain() overwrites every member, so the counts
+ * and pointers go into the flat structure first, and come back from there.
+ */
 #define ADOPT_HOST_COPY_LAYOUTS(flat, structure)                                      \
     do {                                                                              \
         (flat)->copySrcLayoutCount = (structure)->copySrcLayoutCount;                 \
@@ -116,6 +119,8 @@ static void describe_queue_family(uint32_t index, VkQueueFamilyProperties2 *fami
     VkQueueFamilyGlobalPriorityProperties *priorities = FIND_IN_CHAIN(family, VkQueueFamilyGlobalPriorityProperties);
     if (priorities) {
         priorities->priorityCount = 0;
+
+        /* The priorities are consecutive powers of two. */
         for (uint32_t level = VK_QUEUE_GLOBAL_PRIORITY_LOW; level <= VK_QUEUE_GLOBAL_PRIORITY_REALTIME; level *= 2)
             priorities->priorities[priorities->priorityCount++] = level;
     }
@@ -134,6 +139,7 @@ void tuff_GetPhysicalDeviceQueueFamilyProperties2(UNUSED VkPhysicalDevice device
         describe_queue_family(i, &families[i]);
 }
 
+/* Neither fences nor semaphores can be imported or exported, so this query and the next report no handle type. */
 void tuff_GetPhysicalDeviceExternalFenceProperties(UNUSED VkPhysicalDevice device,
                                                    UNUSED const VkPhysicalDeviceExternalFenceInfo *info,
                                                    VkExternalFenceProperties *properties)

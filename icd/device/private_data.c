@@ -1,6 +1,7 @@
+/* Private data slots. Each object has a list of its values, keyed by the slot's number. */
 #include "icd/device/private_data.h"
 
-/* A number is never used twice, so the values of a destroyed slot can stay where they are. */
+/* A slot's number is never reused, so destroying a slot need not look for its values: nothing can reach them. */
 struct private_data_slot {
     struct object object;
     uint64_t number;
@@ -30,7 +31,10 @@ void tuff_DestroyPrivateDataSlot(VkDevice device, VkPrivateDataSlot slot, const 
     object_destroy(device_from_handle(device), allocator, private_data_slot_from_handle(slot));
 }
 
-/* The link that points at the object's datum for the slot, or the NULL one at the end. */
+/*
+ * Returns the pointer to the object's value for the slot or, if it has none, the NULL pointer that ends its list. The
+ * caller holds private_data_lock.
+ */
 static struct private_datum **find_link(uint64_t object_handle, VkPrivateDataSlot slot)
 {
     struct object *object;

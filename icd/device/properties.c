@@ -13,7 +13,8 @@
 
 #define ALL_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
 
-#define EXTREME_RESOLVE_MODES (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
+#define SAMPLE_PICKING_RESOLVE_MODES \
+    (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
 
 static const struct properties fixed_properties = {
     .driverID = (VkDriverId)UNREGISTERED_ID,
@@ -157,8 +158,8 @@ static const struct properties fixed_properties = {
 
     /* Attachments */
     .framebufferIntegerColorSampleCounts = SAMPLE_COUNTS,
-    .supportedDepthResolveModes = EXTREME_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
-    .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
+    .supportedDepthResolveModes = SAMPLE_PICKING_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
+    .supportedStencilResolveModes = SAMPLE_PICKING_RESOLVE_MODES,
     .independentResolveNone = true,
     .independentResolve = true,
     .resolveSrgbFormatAppliesTransferFunction = true,
@@ -185,7 +186,7 @@ static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text, uint32_t var
     memcpy(uuid, &hash, VK_UUID_SIZE);
 }
 
-/* Names the machine code that this driver makes. */
+/* Identifies the machine code that this driver generates, so that caches and binaries of another are rejected. */
 static void make_code_uuid(uint8_t uuid[VK_UUID_SIZE])
 {
     struct hash identity = cache_identity();
@@ -209,7 +210,10 @@ void offered_properties(struct properties *properties)
 {
     *properties = fixed_properties;
 
-    /* Zeros unless the user asks for more: Tuff has no certification, but some programs hide such a driver. */
+    /*
+     * Tuff is not certified, so the version is 0.0.0.0. Some programs hide such a driver, and for them the user can set
+     * another version.
+     */
     const uint8_t *conformance = options_get()->conformance_version;
     properties->conformanceVersion =
         (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};

@@ -1,3 +1,4 @@
+/* Looks up entry points, extensions, features and properties in the tables that are generated from vk.xml. */
 #include "icd/device/registry_tables.h"
 
 #include <stdio.h>
@@ -58,7 +59,7 @@ VkResult extensions_enable(struct extensions *enabled, const struct extensions *
     return VK_SUCCESS;
 }
 
-/* The row that ends the table, which has no members, if the type is not in it. */
+/* Returns the row for a structure type or, if there is none, the table's last row, which has no members. */
 static const struct flat_structure *find_structure(const struct flat_structure *table, VkStructureType type)
 {
     while (table->members && table->type != type)
@@ -85,6 +86,7 @@ VkResult features_enable(struct features *enabled, const struct features *offere
     for (unsigned i = 0; i < row->member_count; i++) {
         const struct flat_member *member = &row->members[i];
         size_t flat_index = member->flat_offset / sizeof(VkBool32);
+        assert(flat_index < sizeof *enabled / sizeof(VkBool32));
         if (!((const VkBool32 *)structure)[member->offset / sizeof(VkBool32)])
             continue;
         if (!((const VkBool32 *)offered)[flat_index])

@@ -1,4 +1,11 @@
-/* The tables that generate.py makes from vk.xml, and the look-ups in them. */
+/*
+ * The tables that icd/generate.py makes from vk.xml, and the look-ups in them.
+ *
+ * Vulkan repeats many features and properties in several structures, such as an extension's and a core version's. The
+ * driver states each once, in the "flat" `struct features` or `struct properties`, and the tables say where each member
+ * of each Vulkan structure is found there. A `condition` stands for the versions and extensions that provide an entry
+ * point or a structure.
+ */
 #pragma once
 
 #include "icd/registry.h"
@@ -10,7 +17,7 @@ struct extension_row {
     bool is_device;
 };
 
-/* What an entry point's first parameter is. */
+/* The kind of object that an entry point is dispatched on. The values are bits, so that they can form a mask. */
 enum entry_level { LEVEL_GLOBAL = 1, LEVEL_INSTANCE = 2, LEVEL_PHYSICAL_DEVICE = 4, LEVEL_DEVICE = 8 };
 
 struct api_entry_point {
@@ -40,25 +47,25 @@ extern const size_t registry_entry_point_count;
 extern const struct flat_structure registry_structures_of_features[],
     registry_structures_of_properties[]; /* end with a zero row */
 
-/* Whether these versions and extensions bring the entry point or structure that has this condition. */
+/* Returns whether the versions and extensions in `has` meet a condition. */
 bool registry_condition_holds(uint16_t condition, const struct extensions *has);
 
-/* NULL unless the entry point is of one of the levels and `has` brings it. */
+/* Returns an entry point, or NULL unless it is of one of the `levels` and `has` provides it. */
 PFN_vkVoidFunction entry_point_find(const char *name, unsigned levels, const struct extensions *has);
 
 /* Marks the core versions up to `api_version`, and no others. */
 void extensions_set_version(struct extensions *extensions, uint32_t api_version);
 
-/* These two see either the device extensions or the instance extensions. */
+/* This and extensions_enable() deal with the device extensions if `of_device` is set, else the instance's. */
 VkResult extensions_list(const struct extensions *offered, bool of_device, uint32_t *count,
                          VkExtensionProperties *properties);
 VkResult extensions_enable(struct extensions *enabled, const struct extensions *offered, bool of_device,
                            const char *const *names, uint32_t count);
 
-/* Fills a structure from the flat one. A structure that `offered` does not bring is left alone. */
+/* Fills one structure of a chain from the flat one. A structure that `offered` does not provide is left alone. */
 void registry_fill_chain(const struct flat_structure *table, const void *flat, const struct extensions *offered,
                          VkStructureType type, void *structure);
 
-/* Adds the features that a structure asks for. Any other kind of structure is ignored. */
+/* Enables the features that a structure asks for, or fails if one is not offered. Other structures are ignored. */
 VkResult features_enable(struct features *enabled, const struct features *offered, VkStructureType type,
                          const void *structure);
