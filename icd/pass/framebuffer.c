@@ -1,3 +1,4 @@
+/* Creates and destroys framebuffers. */
 #include "icd/pass/framebuffer.h"
 
 #include "icd/device/device.h"

@@ -1,4 +1,4 @@
-/* VkFramebuffer. */
+/* VkFramebuffer: the image views for the attachments of a render pass. */
 #pragma once
 
 #include "icd/device/object.h"

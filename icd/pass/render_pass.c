@@ -1,3 +1,4 @@
+/* Creates render passes, and works out in which subpass each attachment is first and last used. */
 #include "icd/pass/render_pass.h"
 
 #include "icd/device/device.h"
@@ -24,7 +25,7 @@ static bool subpass_is_valid(const VkRenderPassCreateInfo2 *info, const VkSubpas
            references_are_valid(info, resolve ? resolve->pDepthStencilResolveAttachment : NULL, 1);
 }
 
-/* VK_ATTACHMENT_UNUSED also if the attachment lacks the aspect that the slot is for. */
+/* Returns the attachment that a reference names, or VK_ATTACHMENT_UNUSED if its format lacks the slot's aspect. */
 static uint32_t attachment_for_slot(const struct render_pass *pass, unsigned slot,
                                     const VkAttachmentReference2 *reference)
 {
@@ -33,14 +34,16 @@ static uint32_t attachment_for_slot(const struct render_pass *pass, unsigned slo
     return is_used ? reference->attachment : VK_ATTACHMENT_UNUSED;
 }
 
+/* Sets a slot's attachment and its resolve. `mode` is for depth and stencil; for colour, the format decides. */
 static void fill_slot(const struct render_pass *pass, struct subpass *subpass, unsigned slot,
                       const VkAttachmentReference2 *drawn, const VkAttachmentReference2 *resolved,
                       VkResolveModeFlagBits mode)
 {
+    assert(slot < ATTACHMENT_COUNT);
     uint32_t attachment = subpass->attachments[slot] = attachment_for_slot(pass, slot, drawn);
     bool is_used = attachment != VK_ATTACHMENT_UNUSED;
     subpass->resolves[slot] = attachment_for_slot(pass, slot, is_used ? resolved : NULL);
-    if (is_used && slot < MAX_COLOR_ATTACHMENTS)
+    if (is_used && attachment_is_color(slot))
         mode = color_resolve_mode(format_get(pass->attachments[attachment].format));
     subpass->resolve_modes[slot] = subpass->resolves[slot] != VK_ATTACHMENT_UNUSED ? mode : VK_RESOLVE_MODE_NONE;
 }
@@ -82,6 +85,11 @@ static void mark_usages(const struct render_pass *pass, uint32_t index)
             render_pass_usage(pass, index, subpass->inputs[i])->read = true;
 }
 
+/*
+ * The load operation belongs to the first subpass that uses an attachment, which with multiview can differ from view to
+ * view. The store operation belongs to the last (Vulkan, "Render Pass Load Operations" and "Render Pass Store
+ * Operations").
+ */
 static void find_first_and_last_uses(const struct render_pass *pass, uint32_t attachment)
 {
     uint32_t used_views = 0;
@@ -98,10 +106,16 @@ static void find_first_and_last_uses(const struct render_pass *pass, uint32_t at
     }
 }
 
+/*
+ * A render pass is one allocation:
+ *
+ *   | struct render_pass | subpasses | attachments | usages | the input attachments of each subpass |
+ */
 static struct render_pass *allocate_render_pass(struct device *device, const VkRenderPassCreateInfo2 *info,
                                                 const VkAllocationCallbacks *allocator)
 {
-    size_t input_count = 0, usage_count = (size_t)info->subpassCount * info->attachmentCount;
+    size_t input_count = 0;
+    size_t usage_count = (size_t)info->subpassCount * info->attachmentCount;
     for (uint32_t i = 0; i < info->subpassCount; i++)
         input_count += info->pSubpasses[i].inputAttachmentCount;
     size_t size = sizeof(struct render_pass) + info->subpassCount * sizeof(struct subpass) +
@@ -120,10 +134,11 @@ static struct render_pass *allocate_render_pass(struct device *device, const VkR
         pass->subpasses[i].inputs = inputs;
         inputs += info->pSubpasses[i].inputAttachmentCount;
     }
+    assert((char *)inputs == (char *)pass + size);
     return pass;
 }
 
-/* Subpasses run one after another, which meets every dependency. */
+/* The dependencies are not read: each subpass finishes before the next starts, which satisfies them all. */
 VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
                                 const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {

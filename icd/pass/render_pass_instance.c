@@ -20,8 +20,11 @@ struct render_pass_instance {
     struct bound_attachment attachments[];
 };
 
-/* If the subpass draws to all views of an attachment for the first time, its pass does the load operation. */
-static bool pass_does_load(const struct subpass *subpass, const struct subpass_usage *usage)
+/*
+ * Whether the subpass's dynamic rendering can do the attachment's load operation. It can if it draws to the attachment
+ * and all of its views are used for the first time.
+ */
+static bool rendering_does_load(const struct subpass *subpass, const struct subpass_usage *usage)
 {
     return usage->drawn && usage->first_views == subpass_views(subpass);
 }
@@ -37,16 +40,22 @@ static VkImageAspectFlags aspects_loaded_by(const VkAttachmentDescription *descr
     return aspects_if(description->loadOp == load, description->stencilLoadOp == load);
 }
 
+/*
+ * Does the load operations that the dynamic rendering cannot, as clears in memory before it begins. They are those of
+ * attachments that are first used as an input or a resolve target, or for only some of the subpass's views.
+ */
 static void clear_other_first_uses(struct command_buffer *commands, const struct render_pass_instance *instance,
                                    const struct rendering_setup *setup)
 {
     const struct render_pass *pass = instance->pass;
     for (uint32_t i = 0; i < pass->attachment_count; i++) {
         const struct subpass_usage *usage = render_pass_usage(pass, instance->subpass, i);
-        if (!usage->first_views || pass_does_load(&pass->subpasses[instance->subpass], usage))
+        if (!usage->first_views || rendering_does_load(&pass->subpasses[instance->subpass], usage))
             continue;
 
-        /* A colour resolve overwrites the whole render area. */
+        /*
+         * A colour resolve overwrites the whole render area, so unless a shader reads it first, the clear cannot show.
+         */
         VkImageAspectFlags aspects = aspects_loaded_by(&pass->attachments[i], VK_ATTACHMENT_LOAD_OP_CLEAR);
         if (usage->resolved && !usage->read)
             aspects &= ~VK_IMAGE_ASPECT_COLOR_BIT;
@@ -59,6 +68,7 @@ static void clear_other_first_uses(struct command_buffer *commands, const struct
     }
 }
 
+/* Translates one slot of the current subpass into an attachment of a dynamic rendering. */
 static struct attachment_use use_of_slot(const struct render_pass_instance *instance, unsigned slot)
 {
     const struct render_pass *pass = instance->pass;
@@ -79,7 +89,7 @@ static struct attachment_use use_of_slot(const struct render_pass_instance *inst
         .read_by_shaders = usage->read || (view->usage & VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT),
         .used_later = usage->used_later,
     };
-    if (pass_does_load(subpass, usage))
+    if (rendering_does_load(subpass, usage))
         use.load = is_stencil ? description->stencilLoadOp : description->loadOp;
 
     if (subpass->resolve_modes[slot]) {
@@ -105,7 +115,7 @@ static void begin_subpass(struct command_buffer *commands, const struct render_p
     rendering_begin(commands, &setup);
 }
 
-/* The pass itself poisons only what it draws to. */
+/* rendering_end() poisons only the attachments that were drawn to. This does inputs and resolve targets. */
 static void poison_other_last_uses(struct command_buffer *commands, const struct render_pass_instance *instance,
                                    const struct rendering_setup *setup)
 {

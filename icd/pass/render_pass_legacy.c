@@ -1,4 +1,7 @@
-/* The render pass entry points of Vulkan 1.0, in terms of their successors. Only what those read is converted. */
+/*
+ * The render pass entry points of Vulkan 1.0, which call their `2` versions. Only the members that those read are
+ * converted.
+ */
 #include "icd/device/device.h"
 #include "util/arena.h"
 

@@ -1,3 +1,4 @@
+/* Records the beginning and the end of a dynamic rendering, and turns its image views into surfaces. */
 #include "icd/pass/rendering.h"
 
 #include "icd/command/clear.h"
@@ -46,6 +47,7 @@ void rendering_clear_ahead(struct command_buffer *commands, const struct renderi
     }
 }
 
+/* Returns the smallest range of addresses that holds all planes of an image. */
 static struct memory_range memory_of(const struct image *image)
 {
     struct memory_range range = {image->planes[0], image->planes[0]};
@@ -66,11 +68,19 @@ static struct attachment make_attachment(const struct rendering_setup *setup, un
     if (use->load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         VkClearColorValue value = clear_value_of_aspect(&use->clear_value, aspect);
         texel_pack_clear(attachment.surface.format, &value, attachment.clear_texel);
+
+        /*
+         * The clear happens in the tile buffers, but shaders read memory. With this range, the queue can tell which
+         * draws need the clear stored first.
+         */
         if (use->read_by_shaders)
             attachment.exposed = memory_of(use->view->image);
     }
 
-    /* The store that this adds must not disturb what neither operation was to touch. */
+    /*
+     * A later part of the render pass instance needs the contents, so they are stored. That writes whole tiles, so with
+     * LOAD_OP_NONE they must be loaded as well, or texels that no draw touched would be overwritten.
+     */
     if (use->used_later) {
         attachment.store = VK_ATTACHMENT_STORE_OP_STORE;
         if (attachment.load == VK_ATTACHMENT_LOAD_OP_NONE)
@@ -86,7 +96,8 @@ static struct attachment make_attachment(const struct rendering_setup *setup, un
     return attachment;
 }
 
-static bool fits(const struct surface *surface, const struct pass *pass)
+/* Whether a surface has all the pixels and layers that the pass renders to. An unused one passes. */
+static bool covers_render_area(const struct surface *surface, const struct pass *pass)
 {
     VkRect2D area = pass->area;
     uint32_t layers = pass->view_mask ? 32 - (uint32_t)__builtin_clz(pass->view_mask) : pass->layers;
@@ -116,7 +127,7 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         struct attachment *attachment = &pass.attachments[i];
         *attachment = make_attachment(setup, i);
         targets.formats[i] = format_id_of(attachment->surface.format);
-        if (!fits(&attachment->surface, &pass) || !fits(&attachment->resolve, &pass))
+        if (!covers_render_area(&attachment->surface, &pass) || !covers_render_area(&attachment->resolve, &pass))
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "the render area is larger than attachment %u", i));
     }
     pass.name = commands->label ? commands->label->text : NULL;
@@ -149,7 +160,7 @@ void rendering_inherit(struct command_buffer *commands, const VkCommandBufferInh
         state_set_color_locations(&commands->state.graphics, locations);
 }
 
-/* A suspended pass is stored as it is, and loaded again when it resumes. */
+/* A suspended rendering stores its attachments without resolving them, and the one that resumes it loads them. */
 static struct attachment_use use_of_attachment(const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
 {
     if (!info || !info->imageView)
@@ -202,6 +213,7 @@ void tuff_CmdEndRendering2KHR(VkCommandBuffer handle, UNUSED const VkRenderingEn
     tuff_CmdEndRendering(handle);
 }
 
+/* No alignment of the render area is asked for. */
 void tuff_GetRenderingAreaGranularity(UNUSED VkDevice device, UNUSED const VkRenderingAreaInfo *info,
                                       VkExtent2D *granularity)
 {

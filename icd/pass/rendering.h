@@ -1,4 +1,4 @@
-/* Dynamic rendering, which the subpasses of a VkRenderPass are made of too. */
+/* Dynamic rendering. The subpasses of a VkRenderPass are built on it too. */
 #pragma once
 
 #include "icd/device/object.h"
@@ -9,25 +9,25 @@ struct command_buffer;
 struct image_view;
 struct render_pass_instance;
 
-/* The pass that a command buffer is in. All zeros outside one. */
+/* The render pass instance that a command buffer is recording. It is all zeros outside one. */
 struct rendering {
     bool active;
     struct render_targets targets;
     struct render_pass_instance *instance;  /* between vkCmdBeginRenderPass and vkCmdEndRenderPass */
-    const struct rendering_setup *poisoned; /* with TUFF_DEBUG=poison */
+    const struct rendering_setup *poisoned; /* the setup, kept for the end of the pass under TUFF_DEBUG=poison */
 };
 
 /* One aspect of an image view as an attachment. */
 struct attachment_use {
-    const struct image_view *view; /* NULL: unused */
+    const struct image_view *view; /* NULL if the slot is unused */
     const struct image_view *resolve_view;
     VkResolveModeFlagBits resolve_mode;
-    bool resolve_raw;
+    bool resolve_raw; /* average sRGB values without decoding them */
     VkAttachmentLoadOp load;
     VkAttachmentStoreOp store;
     VkClearValue clear_value;
-    bool read_by_shaders; /* within the pass, and so from memory */
-    bool used_later;      /* by another part of the render pass instance, so `store` does not apply yet */
+    bool read_by_shaders; /* shaders may read it from memory during the pass */
+    bool used_later;      /* a later subpass or a resumed rendering needs it, so `store` does not apply yet */
 };
 
 struct rendering_setup {
@@ -36,41 +36,55 @@ struct rendering_setup {
     struct attachment_use attachments[ATTACHMENT_COUNT];
 };
 
+/* The slots of a pass are the colour attachments, then DEPTH_ATTACHMENT, then STENCIL_ATTACHMENT. */
+static inline bool attachment_is_color(unsigned attachment)
+{
+    assert(attachment < ATTACHMENT_COUNT);
+    return attachment < MAX_COLOR_ATTACHMENTS;
+}
+
 static inline VkImageAspectFlags attachment_aspect(unsigned attachment)
 {
-    if (attachment < MAX_COLOR_ATTACHMENTS)
+    if (attachment_is_color(attachment))
         return VK_IMAGE_ASPECT_COLOR_BIT;
     return attachment == DEPTH_ATTACHMENT ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
 }
 
-/* Where the API gives no choice. */
+/* Returns the resolve mode for colour where the API has no parameter for it. Integers cannot be averaged. */
 static inline VkResolveModeFlagBits color_resolve_mode(const struct format *format)
 {
     return format_is_integer(format) ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT;
 }
 
-/* What `struct render_targets` holds for an attachment of this format: 0 if the format lacks the aspect. */
+/*
+ * Returns what `struct render_targets` holds for a slot with this format, or 0 if the format lacks the slot's aspect.
+ */
 format_id rendering_format_id(unsigned attachment, VkFormat format);
 
-/* From the members of a VkPipelineRenderingCreateInfo or VkCommandBufferInheritanceRenderingInfo. */
+/* Makes targets from the members of a VkPipelineRenderingCreateInfo or VkCommandBufferInheritanceRenderingInfo. */
 struct render_targets rendering_targets(uint32_t view_mask, const VkFormat *colors, uint32_t color_count,
                                         VkFormat depth, VkFormat stencil);
 
-/* The render area, unless the begin info's chain gives one for the device. */
+/*
+ * Returns `area`, unless a VkDeviceGroupRenderPassBeginInfo in the chain overrides it (Vulkan, "Render Pass Commands").
+ */
 VkRect2D rendering_area(VkRect2D area, const void *chain);
 
 void rendering_begin(struct command_buffer *commands, const struct rendering_setup *setup);
 void rendering_end(struct command_buffer *commands);
 
-/* Starts a secondary command buffer inside a pass. */
+/* Sets up a secondary command buffer that continues a render pass instance. */
 void rendering_inherit(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info);
 
-/* Does a load operation's clear in memory, ahead of the pass: of these views, or without a view mask of all layers. */
+/*
+ * Clears the render area of an attachment in memory, outside the pass. With multiview it clears the layers in the mask
+ * `views`, and otherwise all layers of the pass.
+ */
 void rendering_clear_ahead(struct command_buffer *commands, const struct rendering_setup *setup,
                            const struct image_view *view, VkImageAspectFlags aspects, uint32_t views,
                            const VkClearValue *value);
 
-/* How many consecutive queries a query command uses: one for each view. */
+/* Returns the number of views, which is 1 without multiview or outside a pass. */
 static inline uint32_t rendering_view_count(const struct rendering *rendering)
 {
     return rendering->targets.view_mask ? (uint32_t)__builtin_popcount(rendering->targets.view_mask) : 1;
