@@ -1,6 +1,6 @@
 /*
- * VK_EXT_shader_object brings the commands for all dynamic state, also for that of extensions which the device lacks.
- * Such state has nothing to act on.
+ * VK_EXT_shader_object provides the commands for all dynamic state, even the state of extensions that the device lacks.
+ * Those commands must exist, but they have nothing to act on.
  */
 #include "icd/device/object.h"
 

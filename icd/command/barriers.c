@@ -1,11 +1,15 @@
-/* Pipeline barriers and event waits. Commands run in order and layouts mean nothing, so little is left to do. */
+/*
+ * Pipeline barriers and event waits. A queue finishes each command before it starts the next, memory is coherent, and
+ * an image is stored the same way in every layout. That leaves a barrier two jobs: to flush the tiles inside a render
+ * pass, and to keep the decoded planes of compressed images up to date.
+ */
 #include "icd/command/command_buffer.h"
 #include "icd/debug/poison.h"
 #include "icd/resource/decode.h"
 #include "icd/sync/event.h"
 #include "util/options.h"
 
-/* In a pass, later fragments may read, from memory, what earlier ones have left in the tile buffers. */
+/* Inside a pass, later fragments may read from memory what earlier ones have so far written only to tile buffers. */
 static void record_barrier(struct command_buffer *commands, bool covers_all_memory)
 {
     if (commands->rendering.active)

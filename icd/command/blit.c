@@ -11,6 +11,7 @@ static struct surface blit_source(const struct image *image, VkImageAspectFlags 
     return image_level(image, image_decoded_plane(&image->layout, format), level);
 }
 
+/* Copies the corners of a blit region. Unless the image is 3D, z counts array layers. */
 static void place_corners(VkOffset3D corners[2], const struct image *image, const VkImageSubresourceLayers *layers,
                           const VkOffset3D offsets[2])
 {
@@ -24,7 +25,8 @@ static void place_corners(VkOffset3D corners[2], const struct image *image, cons
 
 void tuff_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2 *info)
 {
-    const struct image *source = image_from_handle(info->srcImage), *target = image_from_handle(info->dstImage);
+    const struct image *source = image_from_handle(info->srcImage);
+    const struct image *target = image_from_handle(info->dstImage);
     for (const VkImageBlit2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
         for_each_bit(bit, region->srcSubresource.aspectMask) {
             struct transfer_blit blit = {
@@ -40,7 +42,10 @@ void tuff_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2 *info)
     }
 }
 
-/* The UNORM format with the channels of an sRGB one, whose codes are then averaged as they are. */
+/*
+ * Returns the UNORM twin of an sRGB format, so that a resolve averages the encoded values as they are. Any other format
+ * is returned unchanged. In VkFormat, each UNORM format comes before its sRGB twin.
+ */
 static const struct format *without_transfer_function(const struct format *format)
 {
     for (VkFormat vk = VK_FORMAT_R8_UNORM; format->numeric == NUMERIC_SRGB && vk < format->vk; vk++) {

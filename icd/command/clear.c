@@ -1,3 +1,4 @@
+/* The commands that clear images and attachments (Vulkan, "Clear Commands"). */
 #include "icd/command/clear.h"
 
 #include "icd/command/command_buffer.h"
@@ -55,7 +56,7 @@ void tuff_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, UNUSE
 static bool clears_attachment(const VkClearAttachment *clear, unsigned attachment)
 {
     return (clear->aspectMask & attachment_aspect(attachment)) &&
-           (attachment >= MAX_COLOR_ATTACHMENTS || attachment == clear->colorAttachment);
+           (!attachment_is_color(attachment) || attachment == clear->colorAttachment);
 }
 
 void tuff_CmdClearAttachments(VkCommandBuffer handle, uint32_t count, const VkClearAttachment *clears,

@@ -1,3 +1,4 @@
+/* Begins, ends and resets command buffers, and appends commands to them. */
 #include "icd/command/command_buffer.h"
 
 #include "icd/descriptor/heap.h"
@@ -5,6 +6,7 @@
 
 void command_buffer_fail(struct command_buffer *commands, VkResult error)
 {
+    assert(error != VK_SUCCESS);
     if (commands->result == VK_SUCCESS)
         commands->result = error;
 }
@@ -24,6 +26,7 @@ void *command_buffer_append(struct command_buffer *commands, enum command_type t
     struct command *command = command_buffer_alloc(commands, member_offset + member_size);
     if (!command)
         return NULL;
+    assert(commands->last_link);
     command->next = NULL;
     command->type = type;
     *commands->last_link = command;
@@ -68,7 +71,7 @@ VkResult tuff_EndCommandBuffer(VkCommandBuffer handle)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
 
-    /* With a command missing, the others are not safe to run. */
+    /* A failed recording may lack commands that the others depend on, so none of them may run. */
     if (commands->result != VK_SUCCESS)
         commands->first = NULL;
     return commands->result;

@@ -1,4 +1,4 @@
-/* VkCommandBuffer: a list of commands in an arena. */
+/* VkCommandBuffer: a linked list of commands, which lives in an arena together with all that they point to. */
 #pragma once
 
 #include "exec/command.h"
@@ -9,7 +9,7 @@
 #include "icd/pass/rendering.h"
 #include "util/fallible_arena.h"
 
-/* The push descriptors of one bind point. Draws keep pointing at them, so a push makes a new copy. */
+/* The latest push descriptors of one bind point. Recorded draws point to them, so each push makes a new copy. */
 struct pushed_set {
     const uint8_t *descriptors;
     size_t size;
@@ -24,11 +24,11 @@ struct command_buffer {
     struct fallible_arena arena;
     VkResult result; /* the first error of this recording */
     const struct command *first;
-    const struct command **last_link;
+    const struct command **last_link; /* where the next command is linked in */
 
     struct pushed_set pushed_sets[BIND_POINT_COUNT];
     struct rendering rendering;
-    const struct open_label *label;
+    const struct open_label *label; /* the innermost debug label, or NULL */
     struct command_state state;
 };
 
@@ -39,19 +39,23 @@ static inline struct command_state *command_state_of(VkCommandBuffer commands)
     return &command_buffer_from_handle(commands)->state;
 }
 
-/* Makes vkEndCommandBuffer return the error, unless an earlier one is waiting. */
+/* Fails the recording. vkCmd* functions return nothing, so vkEndCommandBuffer reports the first such error. */
 void command_buffer_fail(struct command_buffer *commands, VkResult error);
 
-/* Uninitialised memory that lasts as long as the recording. When out of memory: NULL, and the recording fails. */
+/*
+ * Returns uninitialised memory that lasts until the next reset. When out of memory, fails the recording and returns
+ * NULL.
+ */
 void *command_buffer_alloc(struct command_buffer *commands, size_t size);
 
+/* The untyped form of APPEND_COMMAND(). */
 void *command_buffer_append(struct command_buffer *commands, enum command_type type, size_t member_size);
 
 #define COMMAND(id, member, type) typedef type command_member_##id;
 COMMANDS(COMMAND)
 #undef COMMAND
 
-/* Appends COMMAND_<id> and gives its uninitialised member, or NULL as command_buffer_alloc() does. */
+/* Appends COMMAND_<id> and returns its uninitialised member, or NULL as command_buffer_alloc() does. */
 #define APPEND_COMMAND(commands, id) \
     ((command_member_##id *)command_buffer_append(commands, COMMAND_##id, sizeof(command_member_##id)))
 

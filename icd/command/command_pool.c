@@ -1,4 +1,4 @@
-/* VkCommandPool: it owns command buffers, and lends them its allocator. */
+/* VkCommandPool. It owns its command buffers and lends them its allocator; each has an arena of its own. */
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 
@@ -45,6 +45,7 @@ VkResult tuff_ResetCommandPool(UNUSED VkDevice device, VkCommandPool pool, VkCom
     return VK_SUCCESS;
 }
 
+/* Frees the memory that empty command buffers have kept for their next recording. */
 void tuff_TrimCommandPool(UNUSED VkDevice device, VkCommandPool pool, UNUSED VkCommandPoolTrimFlags flags)
 {
     for (struct link *link = command_pool_from_handle(pool)->command_buffers; link; link = link->next) {
@@ -68,6 +69,8 @@ VkResult tuff_AllocateCommandBuffers(VkDevice device_handle, const VkCommandBuff
         }
         commands->device = device;
         commands->level = info->level;
+
+        /* Unless the application has its own allocator, NULL lets the arena use the driver's huge pages. */
         commands->arena.allocator = pool->allocator.pfnFree == host_default_allocator.pfnFree ? NULL : &pool->allocator;
         command_buffer_reset(commands, false);
         list_insert(&pool->command_buffers, &commands->link);

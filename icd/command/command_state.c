@@ -1,9 +1,10 @@
+/* Takes the snapshots of a command buffer's state that draws and dispatches point to. */
 #include "icd/command/command_state.h"
 
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 
-/* Stands in for what is not bound. */
+/* An unbound heap or vertex buffer points here, so that generated code can read from it without a test. */
 static const uint8_t zeros[OVERREAD_BYTES];
 
 void command_state_reset(struct command_state *state)
@@ -55,18 +56,23 @@ static const struct linked_programs *snapshot_programs(struct command_buffer *co
     return linked;
 }
 
+/* Works out where an attribute's elements are, and how many of them lie wholly inside the vertex buffer. */
 static struct vertex_attribute place_attribute(const struct command_state *state, unsigned location)
 {
     const struct vertex_input *input = &state->graphics.vertex_input;
     unsigned binding = input->attributes[location].binding;
+    assert(binding < MAX_VERTEX_BINDINGS);
     const struct span *buffer = &state->vertex_buffers[binding];
-    uint64_t offset = input->attributes[location].offset,
-             end = offset + format_from_id(input->attributes[location].format)->block_bytes;
+    uint64_t offset = input->attributes[location].offset;
+    uint64_t end = offset + format_from_id(input->attributes[location].format)->block_bytes;
     uint32_t stride = state->graphics.strides[binding];
     if (end > buffer->size)
         return (struct vertex_attribute){.bytes = zeros};
 
-    /* Offsets from the first element have 32 bits. */
+    /*
+     * Element i ends at end + i * stride, so the last one that fits has i = (size - end) / stride. Generated code
+     * computes i * stride in 32 bits, hence the clamp. With a stride of 0, every index fits.
+     */
     uint64_t count = stride ? MIN(buffer->size - end, UINT32_MAX) / stride + 1 : UINT32_MAX;
     return (struct vertex_attribute){buffer->bytes + offset, (uint32_t)MIN(count, UINT32_MAX), stride,
                                      input->divisors[binding]};

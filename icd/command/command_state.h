@@ -1,4 +1,14 @@
-/* What is bound and set in a command buffer, and the snapshots of it that draws and dispatches take. */
+/*
+ * What is bound and set in a command buffer.
+ *
+ * Commands run long after they are recorded, so a draw points to immutable snapshots of the state. A change only marks
+ * the snapshots that it affects as stale. The next draw takes those again, and shares the rest with the draws before:
+ *
+ *   draw 1 --+--> setup A --> programs, attributes, raster, bindings
+ *   draw 2 --+                   ^          ^         ^
+ *                                |          |         |
+ *   draw 3 -----> setup B -------+----------+---------+---> new bindings
+ */
 #pragma once
 
 #include "exec/work.h"
@@ -9,10 +19,9 @@ enum stale {
     STALE_PROGRAMS = 1 << 0,
     STALE_ATTRIBUTES = 1 << 1,
     STALE_RASTER = 1 << 2,
-
 };
 
-/* What each bind point has for itself. */
+/* The state that each bind point has its own copy of. */
 struct bind_point_state {
     struct shader_bindings bindings;
     const struct shader_bindings *snapshot; /* NULL if stale */
@@ -29,23 +38,26 @@ struct command_state {
     struct index_buffer indices;
     uint32_t restart_index;
     struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
-    unsigned stale;
-    const struct draw_setup *setup; /* the last one; NULL before the first draw */
+    unsigned stale;                 /* a mask of enum stale */
+    const struct draw_setup *setup; /* of the latest draw; NULL before the first */
 
     struct program *compute_program;
 };
 
 struct command_buffer;
 
-/* At the start of recording. */
+/* Sets the state with which a recording starts. */
 void command_state_reset(struct command_state *state);
 
-/* The bindings of a bind point, for changing. */
+/* Returns the bindings of a bind point for the caller to change, and marks their snapshot as stale. */
 struct shader_bindings *command_state_edit_bindings(struct command_state *state, enum bind_point bind_point);
 
-/* At the start of each subpass or dynamic rendering, and of a secondary command buffer that continues one. */
+/*
+ * Sets the attachment formats and resets the colour locations. Call it at the start of each subpass or dynamic
+ * rendering, and of a secondary command buffer that continues one.
+ */
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);
 
-/* NULL if the recording has failed. */
+/* These return up-to-date snapshots for a draw or a dispatch, or NULL if the recording has failed. */
 const struct draw_setup *command_state_for_draw(struct command_buffer *commands);
 const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands);

@@ -1,3 +1,4 @@
+/* The commands that copy between buffers and images, and that update and fill buffers (Vulkan, "Copy Commands"). */
 #include "icd/command/copy.h"
 
 #include "icd/command/command_buffer.h"
@@ -13,11 +14,16 @@ static void run_copy(struct copier copier, const struct transfer_copy *copy)
         transfer_copy(copier.device->pool, copy);
 }
 
+/*
+ * Copies, and then decodes what was written if the target is compressed. The copy's extent is in texels of the source
+ * and whole blocks are copied, so it is rescaled to texels of the target (Vulkan, "Copying Data Between Images").
+ */
 static void run_copy_to_image(struct copier copier, const struct transfer_copy *copy, const struct image *image,
                               uint32_t level)
 {
     run_copy(copier, copy);
-    const struct format *from = copy->source.format, *to = copy->target.format;
+    const struct format *from = copy->source.format;
+    const struct format *to = copy->target.format;
     VkExtent3D extent = copy->source_box.extent;
     extent.width = (uint32_t)divide_up(extent.width, from->block_width) * to->block_width;
     extent.height = (uint32_t)divide_up(extent.height, from->block_height) * to->block_height;
@@ -27,10 +33,11 @@ static void run_copy_to_image(struct copier copier, const struct transfer_copy *
 struct transfer_copy copy_of_aspect(const struct image *source, const struct image *target, const VkImageCopy2 *region,
                                     VkImageAspectFlags source_aspect)
 {
-    const VkImageSubresourceLayers *from = &region->srcSubresource, *to = &region->dstSubresource;
+    const VkImageSubresourceLayers *from = &region->srcSubresource;
+    const VkImageSubresourceLayers *to = &region->dstSubresource;
     return (struct transfer_copy){
         .source = image_aspect_level(source, source_aspect, from->mipLevel),
-        .target = image_aspect_level(target, paired_aspect(source_aspect, to->aspectMask), to->mipLevel),
+        .target = image_aspect_level(target, copy_target_aspect(source_aspect, to->aspectMask), to->mipLevel),
         .source_box = image_region_box(source, from, region->srcOffset, region->extent),
         .target_offset = image_region_box(target, to, region->dstOffset, region->extent).offset,
     };
@@ -45,7 +52,10 @@ void copy_image_to_image(struct copier copier, VkImage source, VkImage target, c
     }
 }
 
-/* The copy from the image to the bytes. */
+/*
+ * Describes the copy from the image to linear memory, which it treats as one more surface. An upload is the same copy
+ * reversed. A row length or image height of 0 means tightly packed (Vulkan, "Copying Data Between Buffers and Images").
+ */
 static struct transfer_copy download_of(const struct image *image, const void *bytes, const VkBufferImageCopy2 *region)
 {
     const VkImageSubresourceLayers *layers = &region->imageSubresource;
@@ -54,7 +64,7 @@ static struct transfer_copy download_of(const struct image *image, const void *b
     uint32_t width = region->bufferRowLength ? region->bufferRowLength : box.extent.width;
     uint32_t height = region->bufferImageHeight ? region->bufferImageHeight : box.extent.height;
     uint64_t row_pitch = divide_up(width, level.format->block_width) * level.format->block_bytes;
-    uint64_t picture_bytes = row_pitch * divide_up(height, level.format->block_height);
+    uint64_t sample_bytes = row_pitch * divide_up(height, level.format->block_height);
     struct surface packed = {
         .texels = (uint8_t *)bytes + region->bufferOffset,
         .format = level.format,
@@ -63,8 +73,8 @@ static struct transfer_copy download_of(const struct image *image, const void *b
         .slices = box.extent.depth,
         .samples = level.samples,
         .row_pitch = (uint32_t)row_pitch,
-        .slice_pitch = picture_bytes * level.samples,
-        .sample_pitch = picture_bytes,
+        .slice_pitch = sample_bytes * level.samples,
+        .sample_pitch = sample_bytes,
     };
     return (struct transfer_copy){.source = level, .target = packed, .source_box = box};
 }
@@ -87,7 +97,7 @@ void copy_bytes_to_image(struct copier copier, const void *bytes, VkImage image,
     run_copy_to_image(copier, &upload, image_from_handle(image), region->imageSubresource.mipLevel);
 }
 
-static struct copier recorder(VkCommandBuffer handle)
+static struct copier command_copier(VkCommandBuffer handle)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     return (struct copier){commands->device, commands};
@@ -96,19 +106,21 @@ static struct copier recorder(VkCommandBuffer handle)
 void tuff_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_image(recorder(handle), info->srcImage, info->dstImage, &info->pRegions[i]);
+        copy_image_to_image(command_copier(handle), info->srcImage, info->dstImage, &info->pRegions[i]);
 }
 
 void tuff_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_bytes_to_image(recorder(handle), buffer_address(info->srcBuffer, 0), info->dstImage, &info->pRegions[i]);
+        copy_bytes_to_image(command_copier(handle), buffer_address(info->srcBuffer, 0), info->dstImage,
+                            &info->pRegions[i]);
 }
 
 void tuff_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_bytes(recorder(handle), info->srcImage, buffer_address(info->dstBuffer, 0), &info->pRegions[i]);
+        copy_image_to_bytes(command_copier(handle), info->srcImage, buffer_address(info->dstBuffer, 0),
+                            &info->pRegions[i]);
 }
 
 static void record_bytes_copy(VkCommandBuffer handle, VkBuffer buffer, uint64_t offset, const void *source,
@@ -135,6 +147,7 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize 
         record_bytes_copy(handle, buffer, offset, memcpy(kept, data, size), size);
 }
 
+/* With VK_WHOLE_SIZE, the size is rounded down to whole words (Vulkan, "Filling Buffers"). */
 void tuff_CmdFillBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t word)
 {
     uint64_t whole_words = buffer_range(buffer_from_handle(buffer), offset, size) / sizeof word;

@@ -1,4 +1,4 @@
-/* The commands that draw, and that bind the vertex and index buffers for it. */
+/* The commands that draw, and that bind vertex and index buffers (Vulkan, "Drawing Commands"). */
 #include "icd/command/command_buffer.h"
 #include "icd/pipeline/state_values.h"
 #include "icd/resource/buffer.h"
@@ -35,6 +35,8 @@ void tuff_CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDevic
     struct span range = buffer_span(buffer, offset, size);
     command_state_of(commands)->indices =
         (struct index_buffer){range.bytes, (uint32_t)MIN(range.size / index_size, UINT32_MAX), index_size};
+
+    /* Binding an index buffer resets a custom restart index to the default, which is all ones. */
     tuff_CmdSetPrimitiveRestartIndexEXT(commands, (uint32_t)low_bits(8 * index_size));
 }
 
@@ -53,9 +55,11 @@ static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw dra
         *kept = *indirect;
     if (is_indexed) {
         draw.indices = commands->state.indices;
+
+        /* The size is 0 if no index buffer was ever bound, and that would make the draw a non-indexed one. */
         draw.indices.index_size = MAX(draw.indices.index_size, 1);
     }
-    if (setup && !indirect == !kept)
+    if (setup && (!indirect || kept))
         RECORD_COMMAND(commands, DRAW, (struct draw_command){setup, kept, draw});
 }
 
@@ -118,16 +122,17 @@ void tuff_CmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDe
 }
 
 void tuff_CmdDrawIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
-                               VkDeviceSize count_offset, uint32_t most, uint32_t stride)
+                               VkDeviceSize count_offset, uint32_t max_count, uint32_t stride)
 {
-    record_indirect(commands, false, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), most,
+    record_indirect(commands, false, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), max_count,
                     stride);
 }
 
 void tuff_CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
-                                      VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t most, uint32_t stride)
+                                      VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
+                                      uint32_t stride)
 {
-    record_indirect(commands, true, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), most,
+    record_indirect(commands, true, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), max_count,
                     stride);
 }
 

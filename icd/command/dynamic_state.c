@@ -2,19 +2,22 @@
 #include "icd/command/command_buffer.h"
 #include "icd/pipeline/state_values.h"
 
-static struct graphics_state *change(VkCommandBuffer handle, unsigned stale)
+/* Returns the graphics state for the caller to change, and marks the snapshots in `stale`. */
+static struct graphics_state *edit_state(VkCommandBuffer handle, unsigned stale)
 {
     struct command_state *state = &command_buffer_from_handle(handle)->state;
     state->stale |= stale;
     return &state->graphics;
 }
 
-/* A command that sets one member from its one argument, `value`. Setting what is there already costs nothing later. */
-#define SETTER(command, type, member, expression, stale)                                              \
-    void tuff_CmdSet##command(VkCommandBuffer commands, type value)                                   \
-    {                                                                                                 \
-        __typeof__(change(commands, 0)->member) converted = (expression);                             \
-        change(commands, change(commands, 0)->member == converted ? 0 : (stale))->member = converted; \
+/*
+ * Defines a command that sets one member from its argument, `value`. Setting the same value again makes nothing stale.
+ */
+#define SETTER(command, type, member, expression, stale)                                                      \
+    void tuff_CmdSet##command(VkCommandBuffer commands, type value)                                           \
+    {                                                                                                         \
+        __typeof__(edit_state(commands, 0)->member) converted = (expression);                                 \
+        edit_state(commands, edit_state(commands, 0)->member == converted ? 0 : (stale))->member = converted; \
     }
 
 SETTER(LineWidth, float, line_width, value, STALE_RASTER)
@@ -47,11 +50,11 @@ SETTER(AlphaToOneEnableEXT, VkBool32, alpha_to_one, value, STALE_PROGRAMS)
 SETTER(LogicOpEnableEXT, VkBool32, has_logic_op, value, STALE_PROGRAMS)
 SETTER(LogicOpEXT, VkLogicOp, logic_op, value, STALE_PROGRAMS)
 
-/* A command that sets a range of an array, each element from its `value`. */
+/* Defines a command that sets a range of an array, each element from its `value`. */
 #define RANGE_SETTER(command, type, member, expression, stale)                                              \
     void tuff_CmdSet##command(VkCommandBuffer commands, uint32_t first, uint32_t count, const type *values) \
     {                                                                                                       \
-        struct graphics_state *state = change(commands, stale);                                             \
+        struct graphics_state *state = edit_state(commands, stale);                                         \
         for (uint32_t i = 0; i < fitting(first, count, ARRAY_SIZE(state->member)); i++) {                   \
             type value = values[i];                                                                         \
             state->member[first + i] = (expression);                                                        \
@@ -68,11 +71,12 @@ RANGE_SETTER(ColorBlendAdvancedEXT, VkColorBlendAdvancedEXT, equations,
                                       value.blendOverlap),
              STALE_PROGRAMS)
 
+/* Defines a command that sets a stencil value for the front face, the back face or both. */
 #define FACE_SETTER(command, member)                                                              \
     void tuff_CmdSet##command(VkCommandBuffer commands, VkStencilFaceFlags faces, uint32_t value) \
     {                                                                                             \
         for_each_bit(face, faces & VK_STENCIL_FACE_FRONT_AND_BACK)                                \
-            change(commands, STALE_RASTER)->member[face] = value;                                 \
+            edit_state(commands, STALE_RASTER)->member[face] = value;                             \
     }
 
 FACE_SETTER(StencilCompareMask, stencil_compare_masks)
@@ -83,13 +87,13 @@ void tuff_CmdSetStencilOp(VkCommandBuffer commands, VkStencilFaceFlags faces, Vk
                           VkStencilOp on_depth_fail, VkCompareOp compare)
 {
     for_each_bit(face, faces & VK_STENCIL_FACE_FRONT_AND_BACK)
-        change(commands, STALE_PROGRAMS)->stencil_ops[face] =
+        edit_state(commands, STALE_PROGRAMS)->stencil_ops[face] =
             (struct stencil_key){compare, on_fail, on_depth_fail, on_pass};
 }
 
 void tuff_CmdSetViewportWithCount(VkCommandBuffer commands, uint32_t count, const VkViewport *viewports)
 {
-    change(commands, STALE_RASTER)->viewport_count = MIN(count, MAX_VIEWPORTS);
+    edit_state(commands, STALE_RASTER)->viewport_count = MIN(count, MAX_VIEWPORTS);
     tuff_CmdSetViewport(commands, 0, count, viewports);
 }
 
@@ -100,63 +104,63 @@ void tuff_CmdSetScissorWithCount(VkCommandBuffer commands, uint32_t count, const
 
 void tuff_CmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, float slope)
 {
-    change(commands, STALE_RASTER)->depth_bias = state_depth_bias(constant, clamp, slope, NULL);
+    edit_state(commands, STALE_RASTER)->depth_bias = state_depth_bias(constant, clamp, slope, NULL);
 }
 
 void tuff_CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT *info)
 {
-    change(commands, STALE_RASTER)->depth_bias =
+    edit_state(commands, STALE_RASTER)->depth_bias =
         state_depth_bias(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
 }
 
 void tuff_CmdSetBlendConstants(VkCommandBuffer commands, const float constants[4])
 {
-    memcpy(change(commands, STALE_RASTER)->blend_constants, constants, 4 * sizeof *constants);
+    memcpy(edit_state(commands, STALE_RASTER)->blend_constants, constants, 4 * sizeof *constants);
 }
 
 void tuff_CmdSetDepthBounds(VkCommandBuffer commands, float low, float high)
 {
-    struct graphics_state *state = change(commands, STALE_RASTER);
+    struct graphics_state *state = edit_state(commands, STALE_RASTER);
     state->depth_bounds[0] = low;
     state->depth_bounds[1] = high;
 }
 
 void tuff_CmdSetLineStipple(VkCommandBuffer commands, uint32_t factor, uint16_t pattern)
 {
-    change(commands, STALE_RASTER)->stipple = (struct line_stipple){factor, pattern};
+    edit_state(commands, STALE_RASTER)->stipple = (struct line_stipple){factor, pattern};
 }
 
 void tuff_CmdSetRasterizationSamplesEXT(VkCommandBuffer commands, VkSampleCountFlagBits samples)
 {
-    state_set_samples(change(commands, STALE_RASTER | STALE_PROGRAMS), samples);
+    state_set_samples(edit_state(commands, STALE_RASTER | STALE_PROGRAMS), samples);
 }
 
 void tuff_CmdSetSampleMaskEXT(VkCommandBuffer commands, VkSampleCountFlagBits samples UNUSED, const VkSampleMask *mask)
 {
-    change(commands, STALE_RASTER)->sample_mask = mask ? *mask : UINT32_MAX;
+    edit_state(commands, STALE_RASTER)->sample_mask = mask ? *mask : UINT32_MAX;
 }
 
 void tuff_CmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT *info)
 {
-    state_set_sample_locations(change(commands, STALE_RASTER), info);
+    state_set_sample_locations(edit_state(commands, STALE_RASTER), info);
 }
 
 void tuff_CmdSetColorWriteEnableEXT(VkCommandBuffer commands, uint32_t count, const VkBool32 *enables)
 {
     for (uint32_t i = 0; i < MIN(count, MAX_COLOR_ATTACHMENTS); i++)
-        change(commands, STALE_PROGRAMS)->writes_color[i] = enables[i];
+        edit_state(commands, STALE_PROGRAMS)->writes_color[i] = enables[i];
 }
 
 void tuff_CmdSetRenderingAttachmentLocations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo *info)
 {
-    state_set_color_locations(change(commands, STALE_PROGRAMS), info);
+    state_set_color_locations(edit_state(commands, STALE_PROGRAMS), info);
 }
 
 void tuff_CmdSetVertexInputEXT(VkCommandBuffer commands, uint32_t binding_count,
                                const VkVertexInputBindingDescription2EXT *bindings, uint32_t attribute_count,
                                const VkVertexInputAttributeDescription2EXT *attributes)
 {
-    struct graphics_state *state = change(commands, STALE_PROGRAMS);
+    struct graphics_state *state = edit_state(commands, STALE_PROGRAMS);
     state->vertex_input = (struct vertex_input){0};
     for (uint32_t i = 0; i < binding_count; i++)
         state_set_binding(state, bindings[i].binding, bindings[i].stride, bindings[i].inputRate, bindings[i].divisor);
@@ -165,13 +169,13 @@ void tuff_CmdSetVertexInputEXT(VkCommandBuffer commands, uint32_t binding_count,
                             attributes[i].offset);
 }
 
-/* Input attachments are found through their descriptors, whatever their index. */
+/* Shaders find input attachments through their descriptors, so the indices do not matter. */
 void tuff_CmdSetRenderingInputAttachmentIndices(VkCommandBuffer commands UNUSED,
                                                 const VkRenderingInputAttachmentIndexInfo *info UNUSED)
 {
 }
 
-/* Images are never compressed, so a feedback loop needs no preparation. */
+/* Attachments have no framebuffer compression to turn off, so a feedback loop needs no preparation. */
 void tuff_CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands UNUSED, VkImageAspectFlags aspects UNUSED)
 {
 }

@@ -1,11 +1,11 @@
-/* The transfer commands of Vulkan 1.0, in terms of their successors, a region at a time. */
+/* The transfer commands of Vulkan 1.0. Each calls its `2` version once for each region, which needs no allocation. */
 #include "icd/device/object.h"
 
-/* Each newer region is the older one after an sType and a pNext. */
-#define UPGRADE_REGION(newer, older)                                                            \
-    do {                                                                                        \
-        _Static_assert(sizeof(newer) - sizeof(older) - sizeof(VkBaseInStructure) < 8, "alike"); \
-        memcpy((char *)&(newer) + sizeof(VkBaseInStructure), &(older), sizeof(older));          \
+/* A `2` region is an sType and a pNext, followed by the members of the older one and at most some padding. */
+#define UPGRADE_REGION(newer, older)                                                                         \
+    do {                                                                                                     \
+        _Static_assert(sizeof(newer) - sizeof(older) - sizeof(VkBaseInStructure) < 8, "the regions differ"); \
+        memcpy((char *)&(newer) + sizeof(VkBaseInStructure), &(older), sizeof(older));                       \
     } while (0)
 
 void tuff_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer target, uint32_t count,
