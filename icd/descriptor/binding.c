@@ -3,6 +3,7 @@
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/template.h"
 
+/* Fails the recording, and returns false, unless the bind point and the first `set_count` sets exist. */
 static bool check_target(struct command_buffer *commands, enum bind_point bind_point, uint64_t set_count)
 {
     if (bind_point < BIND_POINT_COUNT && set_count <= MAX_DESCRIPTOR_SETS)
@@ -11,6 +12,10 @@ static bool check_target(struct command_buffer *commands, enum bind_point bind_p
     return false;
 }
 
+/*
+ * Returns a copy of a set's dynamic buffers with their offsets added and their ranges clamped to the buffer's end. It
+ * consumes offsets in the order of binding number and array element (Vulkan, "Descriptor Set Binding").
+ */
 static const struct buffer_descriptor *apply_dynamic_offsets(struct command_buffer *commands,
                                                              const struct set_contents *contents,
                                                              const uint32_t **offsets, uint32_t *offsets_left)
@@ -64,7 +69,10 @@ void tuff_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorS
                   info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
 }
 
-/* Binds a copy of the descriptors that were pushed last, for the caller to write to. */
+/*
+ * Binds new storage for push descriptors, for the caller to write to. A push may update only some of the bindings, so
+ * the storage starts as a copy of the previous push.
+ */
 static bool begin_push(struct command_buffer *commands, enum bind_point bind_point, VkPipelineLayout layout,
                        uint32_t set, struct set_contents *contents)
 {

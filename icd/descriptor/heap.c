@@ -1,3 +1,7 @@
+/*
+ * Writes descriptors into heaps, binds heaps, and reads the mappings from bindings to heaps (Vulkan, "Descriptor
+ * Heaps").
+ */
 #include "icd/descriptor/heap.h"
 
 #include "icd/command/command_buffer.h"
@@ -18,27 +22,27 @@ VkDeviceSize tuff_GetPhysicalDeviceDescriptorSizeEXT(UNUSED VkPhysicalDevice dev
     }
 }
 
-static VkResult write_descriptor(const VkHostAddressRangeEXT *place, const void *descriptor, size_t size)
+static VkResult write_descriptor(const VkHostAddressRangeEXT *target, const void *descriptor, size_t size)
 {
-    if (place->size < size)
-        return REFUSE(VK_ERROR_UNKNOWN, "a descriptor of %zu bytes is given only %zu", size, place->size);
-    memcpy(place->address, descriptor, size);
+    if (target->size < size)
+        return REFUSE(VK_ERROR_UNKNOWN, "a descriptor of %zu bytes is given only %zu", size, target->size);
+    memcpy(target->address, descriptor, size);
     return VK_SUCCESS;
 }
 
 VkResult tuff_WriteSamplerDescriptorsEXT(UNUSED VkDevice device, uint32_t count, const VkSamplerCreateInfo *infos,
-                                         const VkHostAddressRangeEXT *places)
+                                         const VkHostAddressRangeEXT *targets)
 {
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
         struct sampler_descriptor descriptor = sampler_describe(&infos[i]);
-        result = write_descriptor(&places[i], &descriptor, sizeof descriptor);
+        result = write_descriptor(&targets[i], &descriptor, sizeof descriptor);
     }
     return result;
 }
 
 /* A device address is a host address. */
-static uint8_t *bytes_at(VkDeviceAddress address)
+static uint8_t *host_address(VkDeviceAddress address)
 {
     uint8_t *bytes;
     memcpy((void *)&bytes, &address, sizeof address);
@@ -47,11 +51,11 @@ static uint8_t *bytes_at(VkDeviceAddress address)
 
 static struct buffer_descriptor describe_range(const VkDeviceAddressRangeEXT *range)
 {
-    return (struct buffer_descriptor){.bytes = bytes_at(range->address),
+    return (struct buffer_descriptor){.bytes = host_address(range->address),
                                       .size = (uint32_t)MIN(range->size, MAX_BUFFER_RANGE)};
 }
 
-static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const VkHostAddressRangeEXT *place)
+static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const VkHostAddressRangeEXT *target)
 {
     struct image_view view = {0};
     VkResult result = VK_SUCCESS;
@@ -60,13 +64,13 @@ static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const Vk
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER: {
         struct buffer_descriptor buffer =
             info->data.pAddressRange ? describe_range(info->data.pAddressRange) : (struct buffer_descriptor){0};
-        return write_descriptor(place, &buffer, sizeof buffer);
+        return write_descriptor(target, &buffer, sizeof buffer);
     }
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: {
         const VkTexelBufferDescriptorInfoEXT *texels = info->data.pTexelBuffer;
         if (texels)
-            result = buffer_view_describe(texels->format, bytes_at(texels->addressRange.address),
+            result = buffer_view_describe(texels->format, host_address(texels->addressRange.address),
                                           texels->addressRange.size, &view.storage);
         break;
     }
@@ -80,15 +84,16 @@ static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const Vk
     }
     const struct image_descriptor *image =
         info->type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE ? &view.sampled : &view.storage;
-    return result == VK_SUCCESS ? write_descriptor(place, image, sizeof *image) : result;
+    return result == VK_SUCCESS ? write_descriptor(target, image, sizeof *image) : result;
 }
 
 VkResult tuff_WriteResourceDescriptorsEXT(UNUSED VkDevice device, uint32_t count,
-                                          const VkResourceDescriptorInfoEXT *infos, const VkHostAddressRangeEXT *places)
+                                          const VkResourceDescriptorInfoEXT *infos,
+                                          const VkHostAddressRangeEXT *targets)
 {
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        result = write_resource(&infos[i], &places[i]);
+        result = write_resource(&infos[i], &targets[i]);
     return result;
 }
 
@@ -98,7 +103,7 @@ VkResult tuff_GetImageOpaqueCaptureDataEXT(UNUSED VkDevice device, UNUSED uint32
     return REFUSE(VK_ERROR_UNKNOWN, "the feature descriptorHeapCaptureReplay is not offered");
 }
 
-/* A sampler's descriptor holds its border colour, so any index will do. */
+/* A sampler's descriptor holds the border colour itself, so there is no table and any index will do. */
 VkResult tuff_RegisterCustomBorderColorEXT(UNUSED VkDevice device,
                                            UNUSED const VkSamplerCustomBorderColorCreateInfoEXT *color,
                                            VkBool32 is_requested, uint32_t *index)
@@ -157,11 +162,12 @@ uint32_t descriptor_heap_count_mappings(const void *chain)
     return info ? info->mappingCount : 0;
 }
 
-/* Returns the embedded sampler, if there is one. */
+/* Reads where a mapping finds its descriptors. Returns the mapping's embedded sampler, or NULL. */
 static const VkSamplerCreateInfo *read_routes(const VkDescriptorMappingSourceDataEXT *data,
                                               struct heap_mapping *mapping)
 {
-    struct heap_route *route = &mapping->route, *sampler_route = &mapping->sampler_route;
+    struct heap_route *route = &mapping->route;
+    struct heap_route *sampler_route = &mapping->sampler_route;
     switch (mapping->source) {
     case SOURCE(HEAP_WITH_CONSTANT_OFFSET): {
         const VkDescriptorMappingSourceConstantOffsetEXT *s = &data->constantOffset;

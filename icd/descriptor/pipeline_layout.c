@@ -1,3 +1,4 @@
+/* Creates and destroys pipeline layouts. */
 #include "icd/descriptor/pipeline_layout.h"
 
 VkResult tuff_CreatePipelineLayout(VkDevice device, const VkPipelineLayoutCreateInfo *info,

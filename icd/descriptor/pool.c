@@ -46,20 +46,26 @@ void tuff_DestroyDescriptorPool(VkDevice device, VkDescriptorPool pool, const Vk
     object_destroy(device_from_handle(device), allocator, descriptor_pool_from_handle(pool));
 }
 
+/*
+ * A set is one allocation:
+ *
+ *   | struct descriptor_set | dynamic buffers | padding to 16 bytes | descriptors |
+ */
 static VkResult allocate_set(struct device *device, struct descriptor_pool *pool, struct descriptor_set_layout *layout,
                              uint32_t variable_count, VkDescriptorSet *handle)
 {
     if (!pool->sets_left)
         return VK_ERROR_OUT_OF_POOL_MEMORY;
     variable_count = layout->variable_binding ? MIN(variable_count, layout->variable_binding->count) : 0;
-    size_t head = align_up(sizeof(struct descriptor_set) + layout->dynamic_count * sizeof(struct dynamic_buffer), 16);
+    size_t header_bytes =
+        align_up(sizeof(struct descriptor_set) + layout->dynamic_count * sizeof(struct dynamic_buffer), 16);
     struct descriptor_set *set =
-        object_create(device, &pool->allocator, head + set_contents_size(layout, variable_count));
+        object_create(device, &pool->allocator, header_bytes + set_contents_size(layout, variable_count));
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     set->contents = (struct set_contents){
         .layout = descriptor_set_layout_retain(layout),
-        .descriptors = (uint8_t *)set + head,
+        .descriptors = (uint8_t *)set + header_bytes,
         .dynamic_buffers = (struct dynamic_buffer *)(set + 1),
         .variable_count = variable_count,
     };
@@ -80,6 +86,7 @@ VkResult tuff_AllocateDescriptorSets(VkDevice device, const VkDescriptorSetAlloc
             allocate_set(device_from_handle(device), descriptor_pool_from_handle(info->descriptorPool),
                          descriptor_set_layout_from_handle(info->pSetLayouts[i]), variable_count, &handles[i]);
         if (result != VK_SUCCESS) {
+            /* A failure must leave no set allocated and every handle null (Vulkan, "Allocation of Descriptor Sets"). */
             tuff_FreeDescriptorSets(device, info->descriptorPool, i, handles);
             memset((void *)handles, 0, info->descriptorSetCount * sizeof(VkDescriptorSet));
             return result;

@@ -1,3 +1,4 @@
+/* Writes and copies the descriptors of a set (Vulkan, "Descriptor Set Updates"). */
 #include "icd/descriptor/set.h"
 
 #include "icd/device/capabilities.h"
@@ -6,10 +7,13 @@
 #include "icd/resource/image_view.h"
 #include "icd/resource/sampler.h"
 
-/* An array element of a binding. An update that runs past the end of a binding goes on in the next. */
+/*
+ * Points to one array element of a binding. An update that runs past the end of a binding continues in the next, and
+ * skips empty ones (Vulkan, "Consecutive Binding Updates").
+ */
 struct cursor {
     const struct set_contents *contents;
-    const struct binding_layout *binding; /* NULL: beyond the set */
+    const struct binding_layout *binding; /* NULL once the cursor is past the end of the set */
     uint32_t element;
 };
 
@@ -41,15 +45,19 @@ static uint32_t cursor_elements_left(const struct cursor *cursor)
     return element_count(cursor->contents, cursor->binding) - cursor->element;
 }
 
-/* Where a descriptor of `type` lies in the element: a sampler is the second part of a larger element. */
+/*
+ * Returns where a descriptor of `type` lies in the element. In a combined or mutable one, the sampler follows the
+ * image.
+ */
 static void *cursor_address(const struct cursor *cursor, VkDescriptorType type)
 {
     const struct binding_layout *binding = cursor->binding;
+    assert(binding && cursor->element < element_count(cursor->contents, binding));
     if (descriptor_is_dynamic(binding->type))
         return &cursor->contents->dynamic_buffers[binding->offset / binding->stride + cursor->element];
     uint8_t *element = cursor->contents->descriptors + binding->offset + (size_t)cursor->element * binding->stride;
-    bool is_second_part = type == VK_DESCRIPTOR_TYPE_SAMPLER && binding->type != VK_DESCRIPTOR_TYPE_SAMPLER;
-    return is_second_part ? element + offsetof(struct combined_descriptor, sampler) : element;
+    bool follows_image = type == VK_DESCRIPTOR_TYPE_SAMPLER && binding->type != VK_DESCRIPTOR_TYPE_SAMPLER;
+    return follows_image ? element + offsetof(struct combined_descriptor, sampler) : element;
 }
 
 static const struct sampler_descriptor *immutable_samplers(const struct cursor *cursor)
@@ -58,7 +66,8 @@ static const struct sampler_descriptor *immutable_samplers(const struct cursor *
     return layout->immutable_samplers[cursor->binding - layout->layout.bindings];
 }
 
-static bool cursor_takes(const struct cursor *cursor, VkDescriptorType type)
+/* Whether the cursor is inside the set, at a binding that can hold a descriptor of `type`. */
+static bool cursor_accepts(const struct cursor *cursor, VkDescriptorType type)
 {
     if (!cursor->binding)
         return false;
@@ -66,6 +75,7 @@ static bool cursor_takes(const struct cursor *cursor, VkDescriptorType type)
     return cursor->binding->type == type || (cursor->binding->type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && can_mutate);
 }
 
+/* Shaders read an inline uniform block straight from the set, so a set that has one needs room for over-reads. */
 size_t set_contents_size(const struct descriptor_set_layout *layout, uint32_t variable_count)
 {
     size_t variable_bytes = layout->variable_binding ? (size_t)variable_count * layout->variable_binding->stride : 0;
@@ -150,10 +160,12 @@ void set_contents_write_entry(const struct set_contents *contents, const VkDescr
     const uint8_t *source = (const uint8_t *)data + entry->offset;
     struct cursor cursor = cursor_at(contents, entry->dstBinding, entry->dstArrayElement);
     for (uint32_t done = 0, step; done < entry->descriptorCount; done += step, cursor_advance(&cursor, step)) {
-        if (!cursor_takes(&cursor, type)) {
+        if (!cursor_accepts(&cursor, type)) {
             log_line("a descriptor write to binding %u does not match the set's layout", entry->dstBinding);
             return;
         }
+
+        /* For an inline uniform block, the array element and the count are in bytes. */
         if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
             step = MIN(entry->descriptorCount - done, cursor_elements_left(&cursor));
             memcpy(cursor_address(&cursor, type), source + done, step);
@@ -164,7 +176,9 @@ void set_contents_write_entry(const struct set_contents *contents, const VkDescr
     }
 }
 
-/* The one array of a write that its type uses. */
+/*
+ * Returns the array from which a write of this type reads, and its stride. The write's other pointers may be invalid.
+ */
 static const void *write_source(const VkWriteDescriptorSet *write, size_t *stride)
 {
     const VkWriteDescriptorSetInlineUniformBlock *block;
@@ -193,7 +207,7 @@ void set_contents_write(const struct set_contents *contents, uint32_t count, con
     }
 }
 
-/* Immutable samplers stay as they are. */
+/* Returns how much of an element a copy takes. It stops short of an immutable sampler, which comes last. */
 static size_t copied_bytes(const struct cursor *target, VkDescriptorType type)
 {
     if (descriptor_is_dynamic(type))
@@ -211,7 +225,7 @@ static void copy_descriptors(const VkCopyDescriptorSet *copy)
         VkDescriptorType type = source.binding->type;
         if (type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT)
             type = target.binding->type;
-        if (!cursor_takes(&source, type) || !cursor_takes(&target, type)) {
+        if (!cursor_accepts(&source, type) || !cursor_accepts(&target, type)) {
             log_line("a descriptor copy to binding %u does not match the set's layout", copy->dstBinding);
             return;
         }

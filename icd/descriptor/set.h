@@ -6,7 +6,7 @@
 
 struct dynamic_buffer {
     struct buffer_descriptor descriptor;
-    uint64_t bytes_to_end; /* of the buffer, which bound the range once the dynamic offset is added */
+    uint64_t bytes_to_end; /* from descriptor.bytes to the buffer's end; limits the range after the dynamic offset */
 };
 
 /* The storage of a set or of push descriptors. */
@@ -25,7 +25,7 @@ struct descriptor_set {
 
 DEFINE_HANDLE(descriptor_set, VkDescriptorSet)
 
-/* What `descriptors` must hold. */
+/* Returns how many bytes `descriptors` must have. */
 size_t set_contents_size(const struct descriptor_set_layout *layout, uint32_t variable_count);
 
 /* Writes the variable count and the immutable samplers into zeroed storage. */
@@ -33,6 +33,6 @@ void set_contents_init(const struct set_contents *contents);
 
 void set_contents_write(const struct set_contents *contents, uint32_t count, const VkWriteDescriptorSet *writes);
 
-/* `data` is what the entry's offset and stride count from. */
+/* Writes the descriptors of one template entry, whose offset counts from `data`. Plain writes go this way too. */
 void set_contents_write_entry(const struct set_contents *contents, const VkDescriptorUpdateTemplateEntry *entry,
                               const void *data);

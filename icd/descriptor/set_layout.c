@@ -1,3 +1,11 @@
+/*
+ * Creates set layouts. The descriptors of a set are flat bytes, in the order of their binding numbers:
+ *
+ *   | variable count, if any | binding | binding | ... | binding with the variable count, if any |
+ *
+ * Each binding starts at a multiple of BINDING_ALIGNMENT. Dynamic buffers are in an array of their own, because each
+ * vkCmdBindDescriptorSets copies them to add its offsets.
+ */
 #include "icd/descriptor/set_layout.h"
 
 #include <stdlib.h>
@@ -30,6 +38,7 @@ uint32_t descriptor_stride(VkDescriptorType type)
     }
 }
 
+/* Reads one binding of the create info. Its offset is left to place_bindings(). */
 static struct binding_layout unplaced_binding(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
 {
     const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags =
@@ -83,7 +92,7 @@ void tuff_GetDescriptorSetLayoutSupport(UNUSED VkDevice device, const VkDescript
     }
 }
 
-/* For any other type, pImmutableSamplers may be a wild pointer. */
+/* For other descriptor types pImmutableSamplers is ignored, so it may be invalid (Vulkan, "Descriptor Set Layout"). */
 static uint32_t immutable_sampler_count(const VkDescriptorSetLayoutBinding *binding)
 {
     bool has_samplers = binding->descriptorType == VK_DESCRIPTOR_TYPE_SAMPLER ||
@@ -93,10 +102,12 @@ static uint32_t immutable_sampler_count(const VkDescriptorSetLayoutBinding *bind
 
 static int compare_bindings(const void *a, const void *b)
 {
-    uint32_t first = ((const struct binding_layout *)a)->number, second = ((const struct binding_layout *)b)->number;
+    uint32_t first = ((const struct binding_layout *)a)->number;
+    uint32_t second = ((const struct binding_layout *)b)->number;
     return (first > second) - (first < second);
 }
 
+/* Sorts the bindings by number, and gives each its offset. */
 static void place_bindings(struct descriptor_set_layout *layout, struct binding_layout *bindings, uint32_t count)
 {
     qsort(bindings, count, sizeof *bindings, compare_bindings);
@@ -112,6 +123,7 @@ static void place_bindings(struct descriptor_set_layout *layout, struct binding_
             continue;
         }
         binding->offset = layout->size;
+        assert(binding->offset % BINDING_ALIGNMENT == 0);
         if (binding != layout->variable_binding)
             layout->size += (uint32_t)binding_bytes(binding);
         layout->has_inline_blocks |= binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
@@ -133,7 +145,12 @@ static void copy_immutable_samplers(struct descriptor_set_layout *layout, const 
     }
 }
 
-/* The memory may be freed after vkDestroyDescriptorSetLayout has returned, so it is the device allocator's. */
+/*
+ * The layout may be freed after vkDestroyDescriptorSetLayout has returned, when that call's pAllocator can no longer be
+ * used. So it comes from the device's allocator, as one block:
+ *
+ *   | struct descriptor_set_layout | a sampler pointer for each binding | bindings | immutable samplers |
+ */
 VkResult tuff_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateInfo *info,
                                         UNUSED const VkAllocationCallbacks *allocator, VkDescriptorSetLayout *handle)
 {
@@ -170,6 +187,7 @@ struct descriptor_set_layout *descriptor_set_layout_retain(struct descriptor_set
 
 void descriptor_set_layout_release(struct device *device, struct descriptor_set_layout *layout)
 {
+    assert(!layout || layout->references > 0);
     if (layout && --layout->references == 0)
         object_destroy(device, NULL, layout);
 }

@@ -1,4 +1,4 @@
-/* VkDescriptorSetLayout. Sets, pipeline layouts and templates may outlive its handle, so it counts references. */
+/* VkDescriptorSetLayout. Sets and pipeline layouts may outlive its handle, so it is reference-counted. */
 #pragma once
 
 #include "abi/set_layout.h"
@@ -10,14 +10,14 @@ struct descriptor_set_layout {
     struct set_layout layout;
     const struct sampler_descriptor **immutable_samplers; /* for each of layout.bindings: its samplers, or NULL */
     const struct binding_layout *variable_binding;        /* NULL if there is none */
-    uint32_t size;                                        /* of the descriptors, without those of variable_binding */
+    uint32_t size;                                        /* bytes of descriptors, without variable_binding's */
     uint32_t dynamic_count;
     bool has_immutable_samplers, has_inline_blocks;
 };
 
 DEFINE_HANDLE(descriptor_set_layout, VkDescriptorSetLayout)
 
-/* Both accept NULL. */
+/* These add and drop a reference. Both accept NULL. */
 struct descriptor_set_layout *descriptor_set_layout_retain(struct descriptor_set_layout *layout);
 void descriptor_set_layout_release(struct device *device, struct descriptor_set_layout *layout);
 
@@ -26,5 +26,5 @@ static inline bool descriptor_is_dynamic(VkDescriptorType type)
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
 }
 
-/* From one array element to the next. An inline uniform block is an array of bytes. */
+/* Returns the bytes of one array element, or 0 for an unknown type. An inline uniform block is an array of bytes. */
 uint32_t descriptor_stride(VkDescriptorType type);

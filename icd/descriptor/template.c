@@ -1,3 +1,4 @@
+/* Creates descriptor update templates, and applies them (Vulkan, "Descriptor Update Templates"). */
 #include "icd/descriptor/template.h"
 
 VkResult tuff_CreateDescriptorUpdateTemplate(VkDevice device, const VkDescriptorUpdateTemplateCreateInfo *info,

@@ -1,4 +1,4 @@
-/* VkDescriptorUpdateTemplate. */
+/* VkDescriptorUpdateTemplate: a copy of the application's entries, which are interpreted at each update. */
 #pragma once
 
 #include "icd/descriptor/set.h"
