@@ -1,4 +1,9 @@
-/* A blit filters along x, then y, then z. Source rows are kept once filtered, since magnification reuses them. */
+/*
+ * Blits (Vulkan, "Image Copies With Scaling"): the general path, and the choice of a faster one.
+ *
+ * A blit filters along x, then y, then z. Source rows are cached once they are filtered along x, because magnification
+ * uses each for several target rows.
+ */
 #include "image/blit.h"
 
 #include <stdlib.h>
@@ -7,7 +12,7 @@
 
 enum { WEIGHT_ONE = 1 << 24 };
 
-/* How one target coordinate maps to the source. */
+/* How target coordinates map to source coordinates along one axis. */
 struct axis {
     int64_t source_start, source_length; /* the length is negative if the blit mirrors */
     int64_t target_start, target_length;
@@ -51,8 +56,15 @@ static struct axis axis_between(int64_t source_start, int64_t source_end, int64_
 }
 
 /*
- * The source coordinate is an exact fraction, so no rounding picks the texels. The weight is a multiple of 2^-24,
- * so 1 - weight is exact. It is never 0, which would turn an infinite texel into a NaN.
+ * The centre of target texel t lies at this source coordinate:
+ *
+ *     u = source_start + (t - target_start + 1/2) * source_length / target_length
+ *
+ * We keep u as a fraction over 2 * target_length, so that no rounding can pick the wrong texel. Nearest filtering takes
+ * texel floor(u). Linear filtering takes floor(u - 1/2) and the next, weighted by the fraction of u - 1/2.
+ *
+ * The weight is a multiple of 2^-24, so 1 - weight is exact. Where it would be 0, both taps are the same texel at a
+ * weight of 1/2, because 0 times an infinite texel is a NaN.
  */
 static struct blit_taps taps_at(const struct axis *axis, int64_t target)
 {
@@ -60,7 +72,7 @@ static struct blit_taps taps_at(const struct axis *axis, int64_t target)
     int64_t numerator =
         axis->source_start * denominator + (2 * (target - axis->target_start) + 1) * axis->source_length;
 
-    /* Starting one texel further keeps the dividend positive. */
+    /* This also adds one whole texel, taken off again below, so that the division rounds a positive number down. */
     numerator += axis->is_filtered ? axis->target_length : denominator;
     int64_t position = numerator * WEIGHT_ONE / denominator;
     int64_t texel = position / WEIGHT_ONE - 1;
@@ -73,13 +85,13 @@ static struct blit_taps taps_at(const struct axis *axis, int64_t target)
     return taps;
 }
 
-static void find_columns(const struct blit_job *job, const struct box *piece, struct blit_columns *columns)
+static void find_columns(const struct blit_job *job, const struct box *box, struct blit_columns *columns)
 {
-    columns->count = piece->extent.width;
+    columns->count = box->extent.width;
     columns->is_filtered = job->x.is_filtered;
     columns->is_contiguous = job->x.source_length == job->x.target_length;
     for (uint32_t i = 0; i < group_count(columns->count) * VECTOR_LANES; i++) {
-        struct blit_taps taps = taps_at(&job->x, piece->offset.x + MIN(i, columns->count - 1));
+        struct blit_taps taps = taps_at(&job->x, box->offset.x + MIN(i, columns->count - 1));
         columns->first[i] = taps.first * job->source_format.block_bytes;
         columns->second[i] = taps.second * job->source_format.block_bytes;
         columns->weights[i] = taps.weight;
@@ -123,7 +135,7 @@ static void read_any_format(const struct format *format, const uint8_t *row, con
     }
 }
 
-/* Leaves the row `keep` in the cache. */
+/* Returns a source row, filtered along x. On a miss it evicts the entry that is not the row `keep`. */
 static const struct texel_run *cached_row(const struct blit_job *job, const struct blit_columns *columns,
                                           struct row_cache *cache, const uint8_t *row, const uint8_t *keep)
 {
@@ -137,7 +149,7 @@ static const struct texel_run *cached_row(const struct blit_job *job, const stru
     return &cache->runs[slot];
 }
 
-/* The result lies in the cache or in `scratch`. */
+/* Filters one slice along x and y. The result lies in the cache or in `scratch`. */
 static const struct texel_run *sample_slice(const struct blit_job *job, const struct blit_columns *columns,
                                             struct blit_taps y, uint32_t slice, struct row_cache *cache,
                                             struct texel_run *scratch)
@@ -151,20 +163,21 @@ static const struct texel_run *sample_slice(const struct blit_job *job, const st
     return scratch;
 }
 
-static void convert_piece(const void *context, const struct box *piece)
+/* The general path: unpacks, filters and packs. */
+static void convert_box(const void *context, const struct box *box)
 {
     const struct blit_job *job = context;
     struct blit_columns columns;
-    find_columns(job, piece, &columns);
+    find_columns(job, box, &columns);
     struct row_cache caches[2];
     struct texel_run scratch[2];
     for (unsigned i = 0; i < 2; i++)
         caches[i].rows[0] = caches[i].rows[1] = NULL;
 
-    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
-        struct blit_taps z = taps_at(&job->z, piece->offset.z + slice);
-        for (uint32_t row = 0; row < piece->extent.height; row++) {
-            struct blit_taps y = taps_at(&job->y, piece->offset.y + row);
+    for (uint32_t slice = 0; slice < box->extent.depth; slice++) {
+        struct blit_taps z = taps_at(&job->z, box->offset.z + slice);
+        for (uint32_t row = 0; row < box->extent.height; row++) {
+            struct blit_taps y = taps_at(&job->y, box->offset.y + row);
             const struct texel_run *run = sample_slice(job, &columns, y, z.first, &caches[0], &scratch[0]);
             if (z.second != z.first) {
                 const struct texel_run *behind = sample_slice(job, &columns, y, z.second, &caches[1], &scratch[1]);
@@ -172,28 +185,27 @@ static void convert_piece(const void *context, const struct box *piece)
                 run = &scratch[0];
             }
             job->write(&job->target_format, run, columns.count,
-                       surface_block(&job->blit->target, piece->offset, row, slice, 0));
+                       surface_block(&job->blit->target, box->offset, row, slice, 0));
         }
     }
 }
 
-/* Unfiltered, between formats whose channels hold the same codes. */
-static void move_piece(const void *context, const struct box *piece)
+/* Copies texels without converting them. It serves unfiltered blits between formats that hold the same codes. */
+static void move_box(const void *context, const struct box *box)
 {
     const struct blit_job *job = context;
-    uint32_t count = piece->extent.width;
+    uint32_t count = box->extent.width;
     bool is_contiguous = job->x.source_length == job->x.target_length;
-    size_t start = (size_t)taps_at(&job->x, piece->offset.x).first * job->source_format.block_bytes;
+    size_t start = (size_t)taps_at(&job->x, box->offset.x).first * job->source_format.block_bytes;
     struct blit_columns columns;
     if (!is_contiguous)
-        find_columns(job, piece, &columns);
+        find_columns(job, box, &columns);
 
-    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
-        uint32_t z = taps_at(&job->z, piece->offset.z + slice).first;
-        for (uint32_t row = 0; row < piece->extent.height; row++) {
-            const uint8_t *source =
-                surface_row(&job->blit->source, taps_at(&job->y, piece->offset.y + row).first, z, 0);
-            uint8_t *target = surface_block(&job->blit->target, piece->offset, row, slice, 0);
+    for (uint32_t slice = 0; slice < box->extent.depth; slice++) {
+        uint32_t z = taps_at(&job->z, box->offset.z + slice).first;
+        for (uint32_t row = 0; row < box->extent.height; row++) {
+            const uint8_t *source = surface_row(&job->blit->source, taps_at(&job->y, box->offset.y + row).first, z, 0);
+            uint8_t *target = surface_block(&job->blit->target, box->offset, row, slice, 0);
             if (!is_contiguous)
                 gather(&job->source_format, source, columns.first, count, target);
             if (job->swaps_red_and_blue)
@@ -204,19 +216,19 @@ static void move_piece(const void *context, const struct box *piece)
     }
 }
 
-static void halve_piece(const void *context, const struct box *piece)
+static void halve_box(const void *context, const struct box *box)
 {
     const struct blit_job *job = context;
     const struct surface *source = &job->blit->source;
     unsigned bytes = job->source_format.block_bytes;
-    size_t start = (size_t)taps_at(&job->x, piece->offset.x).first * bytes;
-    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
-        uint32_t z = taps_at(&job->z, piece->offset.z + slice).first;
-        for (uint32_t row = 0; row < piece->extent.height; row++) {
-            struct blit_taps y = taps_at(&job->y, piece->offset.y + row);
+    size_t start = (size_t)taps_at(&job->x, box->offset.x).first * bytes;
+    for (uint32_t slice = 0; slice < box->extent.depth; slice++) {
+        uint32_t z = taps_at(&job->z, box->offset.z + slice).first;
+        for (uint32_t row = 0; row < box->extent.height; row++) {
+            struct blit_taps y = taps_at(&job->y, box->offset.y + row);
             blit_halve_rows(
                 bytes, surface_row(source, y.first, z, 0) + start, surface_row(source, y.second, z, 0) + start,
-                surface_block(&job->blit->target, piece->offset, row, slice, 0), (size_t)piece->extent.width * bytes);
+                surface_block(&job->blit->target, box->offset, row, slice, 0), (size_t)box->extent.width * bytes);
         }
     }
 }
@@ -237,8 +249,10 @@ static bool have_same_layout(const struct format *a, const struct format *b)
 
 static struct blit_job general_job(const struct transfer_blit *blit)
 {
-    const VkOffset3D *from = blit->source_corners, *to = blit->target_corners;
-    const struct format *source = blit->source.format, *target = blit->target.format;
+    const VkOffset3D *from = blit->source_corners;
+    const VkOffset3D *to = blit->target_corners;
+    const struct format *source = blit->source.format;
+    const struct format *target = blit->target.format;
     bool is_linear = blit->filter != VK_FILTER_NEAREST && !format_is_integer(source);
     bool filters_codes = have_same_widths(source, target);
     return (struct blit_job){
@@ -258,7 +272,7 @@ static bool is_filtered(const struct blit_job *job)
     return job->x.is_filtered || job->y.is_filtered || job->z.is_filtered;
 }
 
-/* Whether the job takes the next mip level of 8-bit codes. */
+/* Whether the job makes the next mip level of an image of 8-bit codes, where each texel is a plain average. */
 static bool is_halving(const struct blit_job *job)
 {
     const struct format *format = &job->source_format;
@@ -274,16 +288,16 @@ static void run_job(struct pool *pool, const struct blit_job *job, transfer_task
         {(int32_t)job->x.target_start, (int32_t)job->y.target_start, (int32_t)job->z.target_start},
         {job->x.target_length, job->y.target_length, job->z.target_length},
     };
-    bool streams_rows = task == halve_piece || (task == move_piece && job->x.source_length == job->x.target_length);
+    bool streams_rows = task == halve_box || (task == move_box && job->x.source_length == job->x.target_length);
     uint32_t size =
         streams_rows ? TUNE_TRANSFER_TASK_BYTES / job->target_format.block_bytes : TUNE_TRANSFER_TASK_TEXELS;
     transfer_parallel_for(pool, whole, streams_rows ? size : RUN_TEXELS, size, task, job);
 }
 
-/* Unfiltered texels of an unchanged format keep all their bits, even those that a conversion would tidy. */
+/* An unfiltered blit within one format keeps all bits, even those that unpacking and packing would change. */
 static transfer_task *general_task(const struct blit_job *job)
 {
-    return !is_filtered(job) && have_same_layout(&job->source_format, &job->target_format) ? move_piece : convert_piece;
+    return !is_filtered(job) && have_same_layout(&job->source_format, &job->target_format) ? move_box : convert_box;
 }
 
 void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit)
@@ -295,14 +309,15 @@ void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_b
 void transfer_blit(struct pool *pool, const struct transfer_blit *blit)
 {
     struct blit_job job = general_job(blit);
-    const struct format *source = &job.source_format, *target = &job.target_format;
-    transfer_task *task = is_halving(&job) ? halve_piece : general_task(&job);
-    if (task == convert_piece && blit_rgba_reader(source) && blit_rgba_writer(target)) {
+    const struct format *source = &job.source_format;
+    const struct format *target = &job.target_format;
+    transfer_task *task = is_halving(&job) ? halve_box : general_task(&job);
+    if (task == convert_box && blit_rgba_reader(source) && blit_rgba_writer(target)) {
         job.read = blit_rgba_reader(source);
         job.write = blit_rgba_writer(target);
         job.swaps_red_and_blue = !is_filtered(&job) && have_same_widths(source, target);
         if (job.swaps_red_and_blue)
-            task = move_piece;
+            task = move_box;
     }
     run_job(pool, &job, task);
 }

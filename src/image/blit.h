@@ -4,7 +4,7 @@
 #include "image/texel_run.h"
 #include "image/transfer.h"
 
-/* The source texels of a run of target texels, as byte offsets into a row. The last is repeated to fill its group. */
+/* The source texels of a run of target texels, as byte offsets into a row. The last is repeated to fill a vector. */
 struct blit_columns {
     uint32_t count;
     bool is_filtered;   /* if not, only `first` counts */
@@ -13,14 +13,14 @@ struct blit_columns {
     float weights[RUN_TEXELS]; /* of the second */
 };
 
-/* Samples one source row. */
+/* A reader filters one source row along x. A writer packs a run into target texels. */
 typedef void row_reader(const struct format *format, const uint8_t *row, const struct blit_columns *columns,
                         struct texel_run *run);
 typedef void row_writer(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels);
 
 /*
- * For the usual four-channel formats; NULL for others. These keep two whole texels in each vector of a run,
- * so a reader from here needs a writer from here.
+ * Faster readers and writers for the usual four-channel formats; NULL for other formats. They keep two whole texels in
+ * each vector of a run, not one channel of eight, so such a reader works only with such a writer.
  */
 row_reader *blit_rgba_reader(const struct format *format);
 row_writer *blit_rgba_writer(const struct format *format);

@@ -1,4 +1,7 @@
-/* Blit loops for the usual formats. Each does the general path's operations, in another arrangement of lanes. */
+/*
+ * Blit loops for the usual formats. Each does the same arithmetic as the general path, so it gives the same bits. Only
+ * the arrangement of the lanes differs.
+ */
 #include "image/blit.h"
 
 #include "image/codec/bits.h"
@@ -25,20 +28,20 @@ static enum rgba_kind kind_of(const struct format *format)
     }
 }
 
-/* Turns RGBA into BGRA and back if `swapped`, for each texel of a vector. */
+/* A shuffle that exchanges R and B in each four-byte texel if `swapped`, and otherwise changes nothing. */
 static u8x32 byte_order(bool swapped)
 {
     u32x8 starts = (u32x8){0, 4, 8, 12, 0, 4, 8, 12} * 0x01010101;
     return (u8x32)(starts + (swapped ? 0x03000102 : 0x03020100));
 }
 
-/* Single loads beat a gather, which would look up alpha too. */
+/* Three scalar loads are faster than a gather, which would look up alpha too. */
 static ALWAYS_INLINE f32x4 look_up_srgb(const uint8_t *texel, size_t red)
 {
     return (f32x4){srgb_to_linear[texel[red]], srgb_to_linear[texel[1]], srgb_to_linear[texel[2 - red]]};
 }
 
-/* `red` is the byte of a four-byte texel that holds R. */
+/* Loads two texels as RGBA floats. `red` is the byte of a four-byte texel that holds R. */
 static ALWAYS_INLINE f32x8 load_pair(enum rgba_kind kind, uint32_t red, const uint8_t *left, const uint8_t *right)
 {
     if (kind == RGBA_FLOAT)
@@ -60,7 +63,8 @@ static ALWAYS_INLINE void read_pairs(enum rgba_kind kind, bool is_filtered, uint
                                      const struct blit_columns *columns, struct texel_run *run)
 {
     for (size_t group = 0, groups = group_count(columns->count); group < groups; group++) {
-        const uint32_t *first = &columns->first[group * VECTOR_LANES], *second = &columns->second[group * VECTOR_LANES];
+        const uint32_t *first = &columns->first[group * VECTOR_LANES];
+        const uint32_t *second = &columns->second[group * VECTOR_LANES];
         f32x8 weights = *(const f32x8 *)&columns->weights[group * VECTOR_LANES];
 #pragma GCC unroll 4
         for (int i = 0; i < VECTOR_LANES; i += 2) {
@@ -147,7 +151,8 @@ row_writer *blit_rgba_writer(const struct format *format)
 
 void blit_swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t count)
 {
-    size_t i = 0, size = (size_t)count * 4;
+    size_t i = 0;
+    size_t size = (size_t)count * 4;
     for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES)
         *(u8x32 *)(target + i) = u8x32_shuffle_halves(*(const u8x32 *)(source + i), byte_order(true));
     for (; i < size; i += 4) {
@@ -156,7 +161,7 @@ void blit_swap_red_and_blue(const uint8_t *source, uint8_t *target, uint32_t cou
     }
 }
 
-/* Brings the same channel of two neighbouring texels side by side. */
+/* A shuffle that puts the same channel of two neighbouring texels side by side. */
 static u8x32 pairing_order(unsigned texel_bytes)
 {
     uint64_t eight = texel_bytes == 4 ? 0x0703060205010400 : texel_bytes == 2 ? 0x0705060403010200 : 0x0706050403020100;
@@ -170,6 +175,7 @@ static ALWAYS_INLINE u8x32 halve_vectors(u8x32 order, const u8x32 upper[2], cons
     for (unsigned i = 0; i < 2; i++) {
         u16x16 sum = u8x32_add_pairs(u8x32_shuffle_halves(upper[i], order)) +
                      u8x32_add_pairs(u8x32_shuffle_halves(lower[i], order));
+        /* Divides by 4 with ties to even: add 1, and 1 more if the quotient is odd. */
         means[i] = (sum + 1 + (sum >> 2 & 1)) >> 2;
     }
     return u8x32_from_u16(means[0], means[1]);
@@ -177,6 +183,7 @@ static ALWAYS_INLINE u8x32 halve_vectors(u8x32 order, const u8x32 upper[2], cons
 
 void blit_halve_rows(unsigned texel_bytes, const uint8_t *upper, const uint8_t *lower, uint8_t *target, size_t size)
 {
+    assert(texel_bytes == 1 || texel_bytes == 2 || texel_bytes == 4);
     u8x32 order = pairing_order(texel_bytes);
     size_t i = 0;
     for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES)

@@ -1,10 +1,11 @@
+/* Clears images and fills buffers, by repeating a pattern of bytes. */
 #include "image/split.h"
 #include "simd/simd.h"
 
-/* Three vectors hold a whole number of texels of any size. */
+/* A texel, repeated. Every texel size divides 96 bytes, so three vectors hold a whole number of texels. */
 struct pattern {
     u8x32 vectors[3];
-    bool is_one_byte;
+    bool is_one_byte; /* all its bytes are equal, so memset() can write it */
 };
 
 struct clear_job {
@@ -22,6 +23,7 @@ static struct pattern pattern_of(const void *texel, size_t bytes)
 {
     struct pattern pattern;
     uint8_t *start = (uint8_t *)pattern.vectors;
+    assert(sizeof pattern.vectors % bytes == 0);
     for (size_t offset = 0; offset < sizeof pattern.vectors; offset += bytes)
         memcpy(start + offset, texel, bytes);
     pattern.is_one_byte = memcmp(start, start + 1, bytes) == 0;
@@ -30,7 +32,9 @@ static struct pattern pattern_of(const void *texel, size_t bytes)
 
 static void fill(uint8_t *target, size_t size, const struct pattern *pattern)
 {
-    u8x32 first = pattern->vectors[0], second = pattern->vectors[1], third = pattern->vectors[2];
+    u8x32 first = pattern->vectors[0];
+    u8x32 second = pattern->vectors[1];
+    u8x32 third = pattern->vectors[2];
     if (pattern->is_one_byte) {
         memset(target, first[0], size);
         return;
@@ -44,14 +48,14 @@ static void fill(uint8_t *target, size_t size, const struct pattern *pattern)
     memcpy(vectors, pattern->vectors, size);
 }
 
-static void clear_piece(const void *job, const struct box *piece)
+static void clear_box(const void *job, const struct box *box)
 {
     const struct clear_job *clear = job;
-    size_t bytes = (size_t)piece->extent.width * clear->target->format->block_bytes;
-    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
+    size_t bytes = (size_t)box->extent.width * clear->target->format->block_bytes;
+    for (uint32_t slice = 0; slice < box->extent.depth; slice++) {
         for (uint32_t sample = 0; sample < MAX(clear->target->samples, 1); sample++) {
-            for (uint32_t row = 0; row < piece->extent.height; row++)
-                fill(surface_block(clear->target, piece->offset, row, slice, sample), bytes, &clear->pattern);
+            for (uint32_t row = 0; row < box->extent.height; row++)
+                fill(surface_block(clear->target, box->offset, row, slice, sample), bytes, &clear->pattern);
         }
     }
 }
@@ -61,10 +65,10 @@ void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
     const struct format *format = clear->target.format;
     struct clear_job job = {&clear->target, pattern_of(clear->texel, format->block_bytes)};
     uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
-    transfer_parallel_for(pool, transfer_box_in_blocks(format, clear->box), blocks, blocks, clear_piece, &job);
+    transfer_parallel_for(pool, transfer_box_in_blocks(format, clear->box), blocks, blocks, clear_box, &job);
 }
 
-static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned thread)
+static void fill_words_task(void *context, uint32_t index, UNUSED unsigned thread)
 {
     const struct word_fill *job = context;
     uint64_t start = (uint64_t)index * TUNE_TRANSFER_TASK_BYTES;
@@ -74,5 +78,5 @@ static void fill_word_piece(void *context, uint32_t index, UNUSED unsigned threa
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)
 {
     struct word_fill job = {target, size, pattern_of(&word, sizeof word)};
-    pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), fill_word_piece, &job);
+    pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), fill_words_task, &job);
 }

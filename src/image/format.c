@@ -1,6 +1,7 @@
+/* The format table, with a row for each VkFormat (Vulkan, "Format Definition"). */
 #include "image/format.h"
 
-/* VkFormat's values come in a few runs; a format's id is its place in them, laid end to end. */
+/* VkFormat's values come in a few consecutive runs. A format's id is its index when the runs are laid end to end. */
 #define RUN_END(first_id, first, last) ((first_id) + VK_FORMAT_##last - VK_FORMAT_##first + 1)
 enum {
     FIRST_YCBCR_ID = RUN_END(0, UNDEFINED, ASTC_12x12_SRGB_BLOCK),
@@ -207,6 +208,7 @@ const struct format *format_of_aspect(const struct format *format, VkImageAspect
 bool format_is_ycbcr(const struct format *format)
 {
     if (format->encoding == ENCODING_PLAIN)
+        /* The only plain formats of this kind are R10X6G10X6B10X6A10X6 and R12X4G12X4B12X4A12X4. */
         return format->channels[3].bits == 10 || format->channels[3].bits == 12;
     return format->encoding == ENCODING_SUBSAMPLED || (format->encoding == ENCODING_PLANAR && format->aspects == COLOR);
 }

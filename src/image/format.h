@@ -42,7 +42,7 @@ enum format_codec {
     CODEC_ASTC,
 };
 
-/* A bit field of the little-endian block. Up to 32 bits it never crosses a multiple of 32. */
+/* A bit field of the little-endian block. A field of up to 32 bits never straddles two 32-bit words. */
 struct format_channel {
     uint8_t shift, bits; /* bits == 0: absent */
 };
@@ -55,8 +55,8 @@ struct format_plane {
 #define MAX_PLANES 3
 
 /*
- * The channels of a compressed format are those of the decoded texel that carry data. Those of a planar format
- * give only widths. YCbCr has Y in G, Cb in B and Cr in R; a plane with both has Cb in its R and Cr in its G.
+ * For a compressed format, `channels` lists those channels of the decoded texel that carry data. For a planar format it
+ * gives only their widths. YCbCr has Y in G, Cb in B and Cr in R; a plane with both has Cb in its R and Cr in its G.
  */
 struct format {
     const char *name; /* without VK_FORMAT_ */
@@ -72,7 +72,7 @@ struct format {
     uint8_t second_luma_shift; /* ENCODING_SUBSAMPLED: where the right texel's G lies */
 };
 
-/* Never NULL: an unknown format gives the row of VK_FORMAT_UNDEFINED. */
+/* These never return NULL: an unknown format gives the row of VK_FORMAT_UNDEFINED. */
 const struct format *format_get(VkFormat vk);
 const struct format *format_from_id(format_id id);
 format_id format_id_of(const struct format *format);
@@ -86,7 +86,7 @@ const struct format *format_of_aspect(const struct format *format, VkImageAspect
 /* Whether sampling the format takes a VkSamplerYcbcrConversion. */
 bool format_is_ycbcr(const struct format *format);
 
-/* The compatible compressed format that reads the same blocks as signed instead of unsigned or back, or NULL. */
+/* The signed twin of an unsigned compressed format, or the reverse. Returns NULL if there is none. */
 const struct format *format_with_other_sign(const struct format *format);
 
 static inline bool format_is_signed(const struct format *format)

@@ -1,3 +1,4 @@
+/* Derives each format's features from its properties (Vulkan, "Format Properties"). */
 #include "image/format_features.h"
 
 #define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
@@ -22,13 +23,13 @@ static bool has_atomics(const struct format *format)
            (format_has_64_bit_channels(format) ? format_is_integer(format) : format->block_bytes == 4);
 }
 
-/* An image type of SPIR-V holds no 64-bit floats. */
+/* Shaders cannot declare an image of 64-bit floats. */
 static bool shaders_can_read(const struct format *format)
 {
     return !format_has_64_bit_channels(format) || format_is_integer(format);
 }
 
-/* SPIR-V has no image format with a signed integer of two bits. */
+/* SPIR-V has no image format with a signed 2-bit integer, so those formats cannot be storage images. */
 static bool shaders_can_write(const struct format *format)
 {
     return shaders_can_read(format) && (format->numeric != NUMERIC_SRGB || format->block_bytes == 4) &&

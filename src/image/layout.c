@@ -1,13 +1,14 @@
+/* Lays out an image's planes, levels, slices and rows in memory. */
 #include "image/layout.h"
 
 enum { NARROW_ROW_ALIGNMENT = 16, WIDE_ROW_BYTES = 256, ALIASING_PITCH = 1024 };
 
-/* Depends only on the row's bytes and the tiling, so an image can alias one plane of another. */
+/* The pitch depends only on the row's size and the tiling, so that an image can alias one plane of another. */
 static uint32_t padded_row_pitch(uint32_t row_bytes, VkImageTiling tiling)
 {
     uint32_t pitch = (uint32_t)align_up(row_bytes, row_bytes < WIDE_ROW_BYTES ? NARROW_ROW_ALIGNMENT : CACHE_LINE);
 
-    /* Rows a large power of two apart fall into a few cache sets, and a tile's rows would evict each other. */
+    /* Rows that are a large power of two apart share a few cache sets, so a tile's rows would evict one another. */
     if (tiling == VK_IMAGE_TILING_OPTIMAL && pitch % ALIASING_PITCH == 0)
         pitch += CACHE_LINE;
     return pitch;
@@ -22,6 +23,7 @@ static struct plane_layout *add_plane(struct image_layout *layout, const VkImage
                                       struct format_plane description)
 {
     const struct format *format = format_get(description.format);
+    assert(layout->plane_count < MAX_PLANES);
     struct plane_layout *plane = &layout->planes[layout->plane_count++];
     plane->format = format;
     plane->offset = layout->size;
@@ -74,16 +76,16 @@ unsigned image_decoded_plane(const struct image_layout *layout, const struct for
 struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,
                              uint32_t first_slice)
 {
-    const struct level_layout *place = &layout->planes[plane].levels[level];
+    const struct level_layout *mip = &layout->planes[plane].levels[level];
     return (struct surface){
-        .texels = plane_start + place->offset + first_slice * place->slice_pitch,
+        .texels = plane_start + mip->offset + first_slice * mip->slice_pitch,
         .format = layout->planes[plane].format,
-        .width = place->width,
-        .height = place->height,
-        .slices = place->slices - first_slice,
+        .width = mip->width,
+        .height = mip->height,
+        .slices = mip->slices - first_slice,
         .samples = layout->samples,
-        .row_pitch = place->row_pitch,
-        .slice_pitch = place->slice_pitch,
-        .sample_pitch = place->sample_pitch,
+        .row_pitch = mip->row_pitch,
+        .slice_pitch = mip->slice_pitch,
+        .sample_pitch = mip->sample_pitch,
     };
 }

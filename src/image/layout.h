@@ -1,4 +1,8 @@
-/* Where the texels of an image lie in memory. */
+/*
+ * Where the texels of an image lie in memory. Each of these is contiguous, and is made of the next:
+ *
+ *     image > plane > mip level > slice > sample > row of blocks
+ */
 #pragma once
 
 #include "image/format.h"
@@ -18,7 +22,7 @@ struct surface {
     uint32_t width, height, slices; /* in texels, not blocks */
     uint32_t samples;
     uint32_t row_pitch;                 /* from one row of blocks to the next */
-    uint64_t slice_pitch, sample_pitch; /* each sample is a picture of its own inside the slice */
+    uint64_t slice_pitch, sample_pitch; /* a slice holds a whole 2D picture for each sample */
 };
 
 struct level_layout {
@@ -55,7 +59,7 @@ void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
 /* The plane of a compressed image that a view with this compressed format samples. */
 unsigned image_decoded_plane(const struct image_layout *layout, const struct format *view_format);
 
-/* `plane_start` is the address of the plane. The surface runs from `first_slice` to the last one. */
+/* One level of a plane whose memory is at `plane_start`, from `first_slice` to the last slice. */
 struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,
                              uint32_t first_slice);
 

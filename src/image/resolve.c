@@ -1,4 +1,7 @@
-/* Averages are taken pair by pair, so that equal samples resolve to themselves. */
+/*
+ * Resolves multisampled texels (Vulkan, "Resolving Multisample Images"). Floats are averaged in pairs, and then the
+ * pairs in pairs, so that equal samples resolve to exactly their own value.
+ */
 #include "image/split.h"
 #include "image/texel_run.h"
 
@@ -17,7 +20,10 @@ static struct samples advanced(struct samples samples, size_t bytes)
     return samples;
 }
 
-/* The result is in partial[0]. The partial averages work as the digits of a binary counter. */
+/*
+ * Leaves the average in partial[0]. `partial` is a stack of averages of 2^k samples each. After each sample, those of
+ * equal size are merged, like the carries of a binary counter.
+ */
 static void average_run(const struct format *format, struct samples samples, uint32_t count, struct texel_run *partial)
 {
     unsigned top = 0;
@@ -28,7 +34,10 @@ static void average_run(const struct format *format, struct samples samples, uin
     }
 }
 
-/* Only depth and stencil have these modes. The bits of a stencil value are a denormal, and order the same. */
+/*
+ * The minimum or maximum, which only depth and stencil have. A stencil value's bits, read as a float, are a denormal,
+ * and denormals are ordered like their bits.
+ */
 static void extreme_run(const struct format *format, bool wants_minimum, struct samples samples, uint32_t count,
                         struct texel_run runs[2])
 {
@@ -43,7 +52,10 @@ static void extreme_run(const struct format *format, bool wants_minimum, struct 
     }
 }
 
-/* The alpha of sRGB is an 8-bit UNORM channel: a nudge far below 1/samples of a code makes its ties round up. */
+/*
+ * The alpha of an sRGB format must round ties up, as average_bytes() does for other 8-bit UNORM channels. The nudge is
+ * far below the step between averages, which is 1/samples of a code, so it changes nothing else.
+ */
 static void round_alpha_up(struct texel_run *run, uint32_t count)
 {
     for (uint32_t i = 0; i < group_count(count); i++)
@@ -68,12 +80,14 @@ static void resolve_general(const struct format *format, VkResolveModeFlagBits m
     }
 }
 
+/* Sums the even and the odd bytes apart, in 16-bit lanes, and rounds ties up. */
 static void average_bytes(struct samples samples, uint8_t *target, size_t size)
 {
     int shift = __builtin_ctz(samples.count);
     size_t i = 0;
     for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES) {
-        u16x16 even = (u16x16){0} + (uint16_t)(samples.count / 2), odd = even;
+        u16x16 even = (u16x16){0} + (uint16_t)(samples.count / 2);
+        u16x16 odd = even;
         for (uint32_t sample = 0; sample < samples.count; sample++) {
             u16x16 pairs = *(const u16x16 *)(samples.first + sample * samples.pitch + i);
             even += pairs & 0xff;
@@ -94,12 +108,13 @@ static ALWAYS_INLINE f32x8 load_floats(const uint8_t *values, size_t bytes)
     return bytes == 2 ? f32x8_from_halves(*(const u16x8 *)values) : *(const f32x8 *)values;
 }
 
-/* Four samples of 16- or 32-bit floats, whatever channel each belongs to. `count` is a multiple of 8. */
+/* Averages four samples of `count` 16- or 32-bit floats, regardless of channels. `count` is a multiple of 8. */
 static ALWAYS_INLINE void average_four_floats(size_t bytes, struct samples samples, uint8_t *target, size_t count)
 {
     f32x8 half = f32x8_all(0.5F);
     for (size_t i = 0; i < count * bytes; i += VECTOR_LANES * bytes) {
-        const uint8_t *low = samples.first + i, *high = low + 2 * samples.pitch;
+        const uint8_t *low = samples.first + i;
+        const uint8_t *high = low + 2 * samples.pitch;
         f32x8 mean =
             interpolate(interpolate(load_floats(low, bytes), load_floats(low + samples.pitch, bytes), half),
                         interpolate(load_floats(high, bytes), load_floats(high + samples.pitch, bytes), half), half);
@@ -130,7 +145,10 @@ static bool samples_agree(struct samples samples, size_t size)
     return true;
 }
 
-/* Away from edges the samples agree, and the costly trip through linear light would give the same codes back. */
+/*
+ * Away from triangle edges all samples agree, and the costly conversion to linear and back would return the same codes.
+ * So spans whose samples agree are copied, and only the others take the general path.
+ */
 static void average_srgb(const struct format *format, struct samples samples, uint8_t *target, uint32_t count)
 {
     size_t bytes = format->block_bytes;
@@ -167,22 +185,22 @@ void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits 
         resolve_general(format, VK_RESOLVE_MODE_AVERAGE_BIT, all, target, count);
 }
 
-static void resolve_piece(const void *job, const struct box *piece)
+static void resolve_box(const void *job, const struct box *box)
 {
     const struct transfer_resolve *resolve = job;
     const struct surface *source = &resolve->copy.source;
-    VkOffset3D target_origin = piece_moved(piece, resolve->copy.source_box.offset, resolve->copy.target_offset);
-    for (uint32_t slice = 0; slice < piece->extent.depth; slice++) {
-        for (uint32_t row = 0; row < piece->extent.height; row++)
+    VkOffset3D target_origin = box_translated_offset(box, resolve->copy.source_box.offset, resolve->copy.target_offset);
+    for (uint32_t slice = 0; slice < box->extent.depth; slice++) {
+        for (uint32_t row = 0; row < box->extent.height; row++)
             transfer_resolve_texels(source->format, resolve->mode, source->samples,
-                                    surface_block(source, piece->offset, row, slice, 0), source->sample_pitch,
+                                    surface_block(source, box->offset, row, slice, 0), source->sample_pitch,
                                     surface_block(&resolve->copy.target, target_origin, row, slice, 0),
-                                    piece->extent.width);
+                                    box->extent.width);
     }
 }
 
 void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 {
     transfer_parallel_for(pool, resolve->copy.source_box, TUNE_TRANSFER_TASK_TEXELS, TUNE_TRANSFER_TASK_TEXELS,
-                          resolve_piece, resolve);
+                          resolve_box, resolve);
 }

@@ -1,3 +1,4 @@
+/* Splits the box of a transfer into a grid of smaller boxes, with a task for each. */
 #include "image/split.h"
 
 struct grid {
@@ -8,24 +9,25 @@ struct grid {
     const void *job;
 };
 
-static void run_piece(void *context, uint32_t index, UNUSED unsigned thread)
+static void run_task(void *context, uint32_t index, UNUSED unsigned thread)
 {
     const struct grid *grid = context;
     const struct box *whole = &grid->whole;
     uint32_t x = index % grid->columns * grid->step.width;
     uint32_t y = index / grid->columns % grid->rows * grid->step.height;
     uint32_t z = index / grid->columns / grid->rows * grid->step.depth;
-    struct box piece = {
+    struct box box = {
         {whole->offset.x + (int32_t)x, whole->offset.y + (int32_t)y, whole->offset.z + (int32_t)z},
         {MIN(grid->step.width, whole->extent.width - x), MIN(grid->step.height, whole->extent.height - y),
          MIN(grid->step.depth, whole->extent.depth - z)},
     };
-    grid->task(grid->job, &piece);
+    grid->task(grid->job, &box);
 }
 
 void transfer_parallel_for(struct pool *pool, struct box whole, uint32_t max_width, uint32_t size, transfer_task *task,
                            const void *job)
 {
+    assert(max_width > 0);
     VkExtent3D extent = whole.extent;
     if (!extent.width || !extent.height || !extent.depth)
         return;
@@ -38,7 +40,7 @@ void transfer_parallel_for(struct pool *pool, struct box whole, uint32_t max_wid
     grid.rows = (uint32_t)divide_up(extent.height, grid.step.height);
     uint32_t count = grid.columns * grid.rows * (uint32_t)divide_up(extent.depth, grid.step.depth);
     bool is_small = (uint64_t)extent.width * extent.height * extent.depth <= size;
-    pool_run_apart(is_small ? NULL : pool, count, run_piece, &grid);
+    pool_run_apart(is_small ? NULL : pool, count, run_task, &grid);
 }
 
 struct box transfer_box_in_blocks(const struct format *format, struct box texels)

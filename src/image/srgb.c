@@ -1,3 +1,4 @@
+/* The table that decodes 8-bit sRGB. */
 #include "image/texel.h"
 
 /* With v = code / 255: v / 12.92 up to v = 0.04045, then ((v + 0.055) / 1.055)^2.4. */

@@ -1,4 +1,7 @@
-/* These run on the application's threads too, so they bring their own floating-point state. */
+/*
+ * Packs and unpacks single texels. These functions also run on the application's threads, so they set the driver's
+ * floating-point state and then restore the caller's.
+ */
 #include "image/texel.h"
 
 #include "image/texel_run.h"

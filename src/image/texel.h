@@ -1,18 +1,23 @@
-/* One texel of a plain or shared-exponent format to and from numbers, on the host. */
+/* Converts one texel of a plain or shared-exponent format to and from numbers, in C. */
 #pragma once
 
 #include "image/format.h"
 
 /*
- * Floats, or integers for integer formats; depth and stencil are in element 0.
- * To UNORM and SNORM: clamp (NaN gives 0), multiply in binary32, round to nearest even. Back: multiply by the
- * binary32 reciprocal up to 16 bits, divide above. To smaller floats: nearest even. Integers saturate.
- * Of 64-bit channels, the value holds the bits of the first two. Absent channels unpack as 0, 0, 0, 1.
+ * The value holds floats, or integers for an integer format. Depth and stencil are in element 0. The rules, within
+ * those of Vulkan, "Fixed-Point Data Conversions":
+ *
+ *     to UNORM and SNORM      clamp (a NaN gives 0), multiply in binary32, round to nearest even
+ *     from UNORM and SNORM    multiply by the binary32 reciprocal; above 16 bits, divide
+ *     to smaller floats       round to nearest even
+ *     to smaller integers     saturate
+ *     64-bit channels         the value holds the bits of the first two
+ *     absent channels         unpack as 0, 0, 0, 1
  */
 void texel_pack(const struct format *format, const VkClearColorValue *value, void *texel);
 VkClearColorValue texel_unpack(const struct format *format, const void *texel);
 
-/* texel_pack(), except that unsigned integers and stencil keep their low bits, as the spec has it for clears. */
+/* Like texel_pack(), but unsigned integers and stencil keep their low bits (Vulkan, "Clear Values"). */
 void texel_pack_clear(const struct format *format, const VkClearColorValue *value, void *texel);
 
 /* The linear value of each 8-bit sRGB code, correctly rounded. */

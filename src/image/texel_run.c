@@ -1,4 +1,8 @@
-/* Two steps each way: texels to vectors of 32-bit words by size, then words to channels by numeric format. */
+/*
+ * Unpacks in two steps, and packs in the reverse two. The first splits texels into vectors of 32-bit words, and depends
+ * only on the texel's size. The second turns words into channels, and depends only on the numeric format. So there is a
+ * loop for each size and one for each numeric format, not one for each format.
+ */
 #include "image/texel_run.h"
 
 #include "image/codec/bits.h"
@@ -115,6 +119,7 @@ static f32x8 power_of_two(i32x8 exponent)
     return (f32x8)((exponent + FLOAT_BIAS) << FLOAT_MANTISSA_BITS);
 }
 
+/* Packs to an unsigned float of 10 or 11 bits, rounding to nearest even. */
 static u32x8 pack_unsigned_float(f32x8 value, unsigned bits)
 {
     int mantissa_bits = (int)bits - SMALL_FLOAT_EXPONENT_BITS;
@@ -124,13 +129,14 @@ static u32x8 pack_unsigned_float(f32x8 value, unsigned bits)
     /* 2^16 is the first value with the exponent of infinity. */
     f32x8 clamped = f32x8_clamp(value, 0, 0x1p16F);
     i32x8 rebiased = (i32x8)clamped - ((FLOAT_BIAS - SMALL_FLOAT_BIAS) << FLOAT_MANTISSA_BITS);
+    /* Adding just under a half, and 1 more if the result is odd, sends ties to even. A carry raises the exponent. */
     i32x8 normal = (rebiased + (int)low_bits(dropped - 1) + (rebiased >> dropped & 1)) >> dropped;
     i32x8 denormal = f32x8_round(clamped * (float)(1 << (SMALL_FLOAT_BIAS - 1 + mantissa_bits)));
     i32x8 code = i32x8_select(clamped < 0x1p-14F, denormal, normal);
     return (u32x8)i32x8_select(f32x8_is_nan(value), i32x8_all(infinity | 1 << (mantissa_bits - 1)), code);
 }
 
-/* floor(value / 2^(exponent - bias - 9) + 1/2), with no rounding on the way. */
+/* Computes floor(value / 2^(exponent - bias - 9) + 1/2). Truncating twice the quotient keeps every step exact. */
 static i32x8 shared_mantissa(f32x8 value, i32x8 exponent)
 {
     f32x8 doubled = value * power_of_two(SMALL_FLOAT_BIAS + SHARED_MANTISSA_BITS + 1 - exponent);
@@ -145,6 +151,7 @@ static u32x8 pack_shared_exponent(const struct texel_group *group)
     f32x8 largest = f32x8_max(f32x8_max(clamped[0], clamped[1]), clamped[2]);
     i32x8 exponent = ((i32x8)largest >> FLOAT_MANTISSA_BITS) - FLOAT_BIAS + SMALL_FLOAT_BIAS + 1;
     exponent = i32x8_clamp(exponent, 0, INT32_MAX);
+    /* If the largest mantissa rounds up to 2^9, it needs the next exponent. */
     exponent += shared_mantissa(largest, exponent) >> SHARED_MANTISSA_BITS;
 
     u32x8 word = (u32x8)exponent << SHARED_EXPONENT_SHIFT;
@@ -177,11 +184,12 @@ static ALWAYS_INLINE f32x8 unpack_field(enum format_numeric numeric, u32x8 word,
     case NUMERIC_SINT: return (f32x8)signed_field;
     case NUMERIC_SRGB: return f32x8_look_up(srgb_to_linear, (i32x8)field);
     case NUMERIC_SFLOAT: return bits == 32 ? (f32x8)word : f32x8_from_halves(u32x8_to_u16(field));
+    /* An unsigned float has the exponent of a 16-bit float, with no sign and a shorter mantissa. */
     default: return f32x8_from_halves(u32x8_to_u16(field << (15 - bits)));
     }
 }
 
-/* Bits above the field's width may be set. */
+/* The result may have bits set above the field's width, which the caller masks off. */
 static ALWAYS_INLINE u32x8 pack_field(enum format_numeric numeric, f32x8 value, unsigned bits)
 {
     float largest = (float)(int64_t)low_bits(bits);
@@ -252,6 +260,7 @@ static void apply_shared_exponent(const struct word_run *words, uint32_t groups,
 
 void texel_run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run)
 {
+    assert(count <= RUN_TEXELS);
     struct word_run words;
     uint32_t groups = group_count(count);
     WITH_CONSTANT_TEXEL_SIZE(format->block_bytes, split_run, texels, count, &words)
@@ -269,6 +278,7 @@ void texel_run_unpack(const struct format *format, const uint8_t *texels, uint32
 
 void texel_run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels)
 {
+    assert(count <= RUN_TEXELS);
     struct word_run words;
     uint32_t groups = group_count(count);
     memset(&words, 0, groups * sizeof words.groups[0]);

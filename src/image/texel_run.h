@@ -1,4 +1,4 @@
-/* Runs of texels to and from vectors of numbers, by the rules in texel.h, for channels of up to 32 bits. */
+/* Converts runs of texels to and from vectors of numbers, by the rules in texel.h. Channels have at most 32 bits. */
 #pragma once
 
 #include "image/format.h"
@@ -34,11 +34,14 @@ struct texel_run {
 void texel_run_unpack(const struct format *format, const uint8_t *texels, uint32_t count, struct texel_run *run);
 void texel_run_pack(const struct format *format, const struct texel_run *run, uint32_t count, uint8_t *texels);
 
-/* `result` may be one of the inputs. */
+/* Blends two runs; `weight` is that of the second. `result` may be one of the inputs. */
 void texel_run_interpolate(const struct texel_run *first, const struct texel_run *second, float weight, uint32_t count,
                            struct texel_run *result);
 
-/* A UNORM format read as its codes. Halfway values of codes are exact, so integer arithmetic can match them. */
+/*
+ * Turns a UNORM format into the USCALED one, whose values are the integer codes themselves. An average of codes is
+ * exact in floats, so fast paths in integer arithmetic can give the same results as the general path.
+ */
 struct format format_as_codes(const struct format *format);
 
 /* Whether every channel of a plain format has this width, with no padding in between. */

@@ -10,7 +10,7 @@ struct box {
     VkExtent3D extent;
 };
 
-/* Raw blocks, every sample. A buffer takes part as a surface with the buffer's pitches. */
+/* Copies the raw blocks of every sample. A buffer takes part as a surface with the buffer's pitches. */
 struct transfer_copy {
     struct surface source, target;
     struct box source_box;
@@ -60,5 +60,5 @@ void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_
 void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples,
                              const uint8_t *source, uint64_t sample_pitch, uint8_t *target, uint32_t count);
 
-/* The definition of transfer_blit()'s result, which the tests hold the fast paths to. */
+/* A blit by the general path alone. It defines the result, and the tests compare the fast paths with it. */
 void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

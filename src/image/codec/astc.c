@@ -1,6 +1,12 @@
 /*
- * ASTC's LDR profile. sRGB texels are exact. UNORM ones, which the spec gives 16 bits, get the nearest 8-bit code,
- * so that they sample as fast as RGBA8.
+ * Decodes ASTC's LDR profile. sRGB texels are exact. The spec gives UNORM texels 16 bits; here they get the nearest
+ * 8-bit code, so that they sample as fast as RGBA8.
+ *
+ * A block has 128 bits. The weights are stored from the top down, with their bits reversed:
+ *
+ *     0            11           13         17 or 29                                               127
+ *     | block mode | partitions | seed and | endpoint values -> ... | plane's | more mode | <- weights |
+ *     |            |            | modes    |                        | channel | bits      |            |
  */
 #include "image/codec/astc_sequence.h"
 #include "image/codec/codec.h"
@@ -30,6 +36,12 @@ enum endpoint_mode {
     RGBA_OFFSET = 13,
 };
 
+/* Whether one of the modes RGB, RGB_OFFSET, RGBA and RGBA_OFFSET stores alpha. */
+static bool rgb_mode_has_alpha(enum endpoint_mode mode)
+{
+    return mode == RGBA || mode == RGBA_OFFSET;
+}
+
 struct weight_grid {
     unsigned width, height, planes, range;
 };
@@ -52,11 +64,13 @@ static unsigned weight_count(struct weight_grid grid)
     return grid.width * grid.height * grid.planes;
 }
 
-/* A reserved block mode gives a width of 0. */
+/* Decodes the size and range of the weight grid. A reserved block mode gives a width of 0. */
 static struct weight_grid read_block_mode(unsigned mode)
 {
-    unsigned a = bit_field(mode, 5, 2), b = bit_field(mode, 7, 2);
-    unsigned is_precise = bit_field(mode, 9, 1), planes = 1 + bit_field(mode, 10, 1);
+    unsigned a = bit_field(mode, 5, 2);
+    unsigned b = bit_field(mode, 7, 2);
+    unsigned is_precise = bit_field(mode, 9, 1);
+    unsigned planes = 1 + bit_field(mode, 10, 1);
     unsigned range = bit_field(mode, mode & 3 ? 0 : 2, 2) * 2 + bit_field(mode, 4, 1) - 2;
     unsigned precise_range = range + 6 * is_precise;
     if (mode & 3) {
@@ -77,12 +91,12 @@ static struct weight_grid read_block_mode(unsigned mode)
     }
 }
 
-/* Fields that do not fit at the start lie below the weights. Returns where they begin. */
+/* Mode bits that do not fit in the header lie just below the weights. Returns the position of the lowest of them. */
 static unsigned read_endpoint_modes(uint128 block, unsigned weight_start, struct header *header)
 {
     unsigned count = header->partition_count;
-    unsigned selector = count == 1 ? 0 : bit_field(block, 23, 2),
-             first_bits = bit_field(block, count == 1 ? 13 : 25, 4);
+    unsigned selector = count == 1 ? 0 : bit_field(block, 23, 2);
+    unsigned first_bits = bit_field(block, count == 1 ? 13 : 25, 4);
     unsigned more_bits = selector ? 3 * count - 4 : 0;
     unsigned fields = first_bits | bit_field(block >> (weight_start - more_bits), 0, more_bits) << 4;
     for (unsigned i = 0; i < count; i++) {
@@ -97,7 +111,7 @@ static unsigned color_value_count(unsigned endpoint_mode)
     return endpoint_mode / 4 * 2 + 2;
 }
 
-/* False for an illegal block. */
+/* Returns false for an illegal block, and for a void-extent one. */
 static bool read_header(const struct format *format, uint128 block, struct header *header)
 {
     struct weight_grid grid = read_block_mode(bit_field(block, 0, 11));
@@ -133,10 +147,11 @@ static i32x4 contract_blue(i32x4 color)
     return (i32x4){(color[0] + color[2]) >> 1, (color[1] + color[2]) >> 1, color[2], color[3]};
 }
 
-/* Endpoints stored with the brighter one first have red and green relative to blue. */
+/* Blue contraction: a pair that is stored with the brighter endpoint first has its red and green relative to blue. */
 static void order_endpoints(i32x4 pair[2])
 {
-    i32x4 first = pair[0], rise = pair[1] - pair[0];
+    i32x4 first = pair[0];
+    i32x4 rise = pair[1] - pair[0];
     if (rise[0] + rise[1] + rise[2] < 0) {
         pair[0] = contract_blue(pair[1]);
         pair[1] = contract_blue(first);
@@ -155,7 +170,7 @@ static i32x4 gray(int32_t luminance, int32_t alpha)
     return (i32x4){luminance, luminance, luminance, alpha};
 }
 
-/* The channels are not yet clamped. False for an HDR mode. */
+/* Makes a pair of endpoints, not yet clamped, from a partition's values. Returns false for an HDR mode. */
 static bool unpack_endpoints(enum endpoint_mode mode, const uint8_t *v, i32x4 pair[2])
 {
     switch (mode) {
@@ -182,10 +197,10 @@ static bool unpack_endpoints(enum endpoint_mode mode, const uint8_t *v, i32x4 pa
     case RGBA:
     case RGBA_OFFSET:
         for (unsigned i = 0; i < 2; i++)
-            pair[i] = (i32x4){v[i], v[2 + i], v[4 + i], mode >= RGBA ? v[6 + i] : 0};
+            pair[i] = (i32x4){v[i], v[2 + i], v[4 + i], rgb_mode_has_alpha(mode) ? v[6 + i] : 0};
         if (mode == RGB_OFFSET || mode == RGBA_OFFSET)
             apply_offsets(pair);
-        if (mode < RGBA)
+        if (!rgb_mode_has_alpha(mode))
             pair[0][3] = pair[1][3] = 255;
         order_endpoints(pair);
         return true;
@@ -193,7 +208,7 @@ static bool unpack_endpoints(enum endpoint_mode mode, const uint8_t *v, i32x4 pa
     }
 }
 
-/* In 16 bits. */
+/* Reads each partition's two endpoints, and widens them to 16 bits. */
 static void read_endpoints(uint128 block, const struct header *header, bool is_srgb, i32x4 endpoints[][2])
 {
     uint8_t values[MAX_COLOR_VALUES + ASTC_SEQUENCE_SLACK];
@@ -222,10 +237,14 @@ static uint32_t partition_hash(uint32_t value)
     return value ^ value >> 17;
 }
 
-/* Each partition has a sawtooth over the block. A texel belongs to the first of those that are highest there. */
+/*
+ * The seed gives each partition a sawtooth function over the block. A texel belongs to the partition whose function is
+ * highest there, or to the first of them in a tie.
+ */
 static void find_partitions(const struct format *format, const struct header *header, uint8_t *partitions)
 {
-    unsigned count = header->partition_count, seed = header->partition_seed;
+    unsigned count = header->partition_count;
+    unsigned seed = header->partition_seed;
     uint32_t hash = partition_hash(seed + (count - 1) * 1024);
     unsigned shifts[2] = {count == 3 ? 6 : 5, seed & 2 ? 4 : 5};
     unsigned scale = format->block_width * format->block_height < SMALL_BLOCK_TEXELS ? 2 : 1;
@@ -234,15 +253,18 @@ static void find_partitions(const struct format *format, const struct header *he
     u16x16 teeth[MAX_PARTITIONS];
     uint16_t row_steps[MAX_PARTITIONS];
     for (unsigned i = 0; i < count; i++) {
-        unsigned x_root = bit_field(hash, 8 * i, 4), y_root = bit_field(hash, 8 * i + 4, 4);
+        unsigned x_root = bit_field(hash, 8 * i, 4);
+        unsigned y_root = bit_field(hash, 8 * i + 4, 4);
         teeth[i] =
             columns * (uint16_t)((x_root * x_root >> shifts[seed & 1]) * scale) + (uint16_t)(hash >> (14 - 4 * i));
         row_steps[i] = (y_root * y_root >> shifts[~seed & 1]) * scale;
     }
     for (unsigned y = 0; y < format->block_height; y++) {
-        u16x16 highest = {0}, owner = {0};
+        u16x16 highest = {0};
+        u16x16 owner = {0};
         for (unsigned i = 0; i < count; i++) {
-            u16x16 height = teeth[i] & 63, wins = (u16x16)(height > highest);
+            u16x16 height = teeth[i] & 63;
+            u16x16 wins = (u16x16)(height > highest);
             highest ^= (highest ^ height) & wins;
             owner ^= (owner ^ (uint16_t)i) & wins;
             teeth[i] += row_steps[i];
@@ -269,7 +291,10 @@ static void place_in_grid(unsigned texel_count, unsigned grid_size, struct grid_
     }
 }
 
-/* The weight of each texel: the first plane's in the low 16 bits, the second's in the high ones. */
+/*
+ * Finds each texel's weights, by bilinear infill if the grid is smaller than the block. The first plane's weight is in
+ * the low 16 bits and the second's in the high ones, so that one multiplication serves both.
+ */
 static void read_weights(const struct format *format, uint128 block, struct weight_grid grid, uint32_t *weights)
 {
     uint8_t stored[MAX_WEIGHTS + ASTC_SEQUENCE_SLACK];
@@ -287,13 +312,17 @@ static void read_weights(const struct format *format, uint128 block, struct weig
     memset(&cells[cell_count], 0, (MAX_BLOCK_SIDE + 1) * sizeof cells[0]);
 
     struct grid_position columns[MAX_BLOCK_SIDE], rows[MAX_BLOCK_SIDE];
-    unsigned width = format->block_width, height = format->block_height;
+    unsigned width = format->block_width;
+    unsigned height = format->block_height;
     place_in_grid(width, grid.width, columns);
     place_in_grid(height, grid.height, rows);
     for (unsigned y = 0; y < height; y++) {
         for (unsigned x = 0; x < width; x++) {
-            const uint32_t *upper = &cells[rows[y].cell * grid.width + columns[x].cell], *lower = upper + grid.width;
-            unsigned right = columns[x].fraction, down = rows[y].fraction, both = (right * down + 8) >> 4;
+            const uint32_t *upper = &cells[rows[y].cell * grid.width + columns[x].cell];
+            const uint32_t *lower = upper + grid.width;
+            unsigned right = columns[x].fraction;
+            unsigned down = rows[y].fraction;
+            unsigned both = (right * down + 8) >> 4;
             uint32_t sum = upper[0] * (16 + both - right - down) + upper[1] * (right - both) +
                            lower[0] * (down - both) + lower[1] * both;
             *weights++ = (sum + 0x00080008) >> 4 & 0x007f007f;
@@ -301,6 +330,7 @@ static void read_weights(const struct format *format, uint128 block, struct weig
     }
 }
 
+/* Reduces 16-bit channels to RGBA8. */
 static uint32_t narrow(i32x4 color, bool is_srgb)
 {
     if (is_srgb)
@@ -311,6 +341,7 @@ static uint32_t narrow(i32x4 color, bool is_srgb)
     return i32x4_to_rgba8((raised - (raised >> 8)) >> 8);
 }
 
+/* A void-extent block has one colour. Its extent is only a hint, but one that is empty makes the block illegal. */
 static uint32_t void_extent_color(uint128 block, bool is_srgb)
 {
     enum { LDR_AND_RESERVED_BITS = 6, COORDINATE_BITS = 13 };

@@ -1,16 +1,17 @@
+/* Decodes ASTC's integer sequences, with tables that are built on first use. */
 #include "image/codec/astc_sequence.h"
 
 #include <pthread.h>
 
 enum { WEIGHT_RANGE_COUNT = 12, COLOR_BITS = 8, WEIGHT_BITS = 6 };
 
-/* The spec's B and C. A letter stands for a bit of the value, 'b' for bit 1. */
+/* The terms B and C of unquantisation. In the bit pattern B, a letter stands for a bit of the value: 'b' for bit 1. */
 struct scaling {
     const char *pattern;
     uint8_t factor;
 };
 
-/* A value is a digit of base 3 or 5, or none, above some plain bits. */
+/* A value has `bits` plain low bits, below a trit (base 3), a quint (base 5) or nothing (base 1). */
 struct range {
     uint8_t base, bits;
     struct scaling color, weight;
@@ -40,7 +41,7 @@ static const struct range ranges[ASTC_RANGE_COUNT] = {
     {.base = 1, .bits = 8},
 };
 
-/* How many bits of a group's packed digits follow each of its values. */
+/* Five trits are packed into 8 bits, and three quints into 7. This many of those bits follow each value's own. */
 static const uint8_t trit_shares[] = {2, 2, 1, 2, 1}, quint_shares[] = {3, 2, 2};
 
 static struct {
@@ -51,7 +52,9 @@ static pthread_once_t tables_once = PTHREAD_ONCE_INIT;
 
 static void unpack_trits(unsigned packed, uint8_t trits[5])
 {
-    unsigned rest = bit_field(packed, 0, 5), middle = bit_field(packed, 5, 2), top = packed >> 7;
+    unsigned rest = bit_field(packed, 0, 5);
+    unsigned middle = bit_field(packed, 5, 2);
+    unsigned top = packed >> 7;
     if (bit_field(packed, 2, 3) == 7) {
         rest = packed >> 5 << 2 | (packed & 3);
         trits[3] = trits[4] = 2;
@@ -59,7 +62,8 @@ static void unpack_trits(unsigned packed, uint8_t trits[5])
         trits[3] = middle == 3 ? top : middle;
         trits[4] = middle == 3 ? 2 : top;
     }
-    unsigned low = rest & 3, high = bit_field(rest, 2, 2);
+    unsigned low = rest & 3;
+    unsigned high = bit_field(rest, 2, 2);
     trits[0] = low == 3 ? MIN(high, 2) : low;
     trits[1] = low == 3 ? rest >> 4 : MIN(high, 2);
     trits[2] = low == 3 || high == 3 ? 2 : rest >> 4;
@@ -67,7 +71,9 @@ static void unpack_trits(unsigned packed, uint8_t trits[5])
 
 static void unpack_quints(unsigned packed, uint8_t quints[3])
 {
-    unsigned low = packed & 7, middle = bit_field(packed, 3, 2), top = packed >> 5;
+    unsigned low = packed & 7;
+    unsigned middle = bit_field(packed, 3, 2);
+    unsigned top = packed >> 5;
     if (low >= 6 && top == 0) {
         quints[0] = quints[1] = 4;
         quints[2] = low & 1 ? 4 : middle;
@@ -121,6 +127,7 @@ static void build_tables(void)
 
 unsigned astc_sequence_bits(unsigned range, unsigned count)
 {
+    assert(range < ASTC_RANGE_COUNT);
     unsigned base = ranges[range].base;
     return count * ranges[range].bits + (base == 3 ? divide_up(8 * count, 5) : base == 5 ? divide_up(7 * count, 3) : 0);
 }
@@ -131,7 +138,9 @@ static ALWAYS_INLINE void read_groups(uint128 stream, unsigned bits, unsigned si
                                       uint8_t *values)
 {
     for (unsigned start = 0; start < count; start += size) {
-        unsigned plain[5], packed = 0, packed_bits = 0;
+        unsigned plain[5];
+        unsigned packed = 0;
+        unsigned packed_bits = 0;
 #pragma GCC unroll 5
         for (unsigned i = 0; i < size; i++) {
             uint64_t rest = (uint64_t)stream >> (i * bits + packed_bits);
@@ -165,10 +174,12 @@ static void read_sequence(uint128 stream, unsigned range, unsigned count, const 
 
 void astc_read_colors(uint128 stream, unsigned range, unsigned count, uint8_t *values)
 {
+    assert(range >= ASTC_SMALLEST_COLOR_RANGE && range < ASTC_RANGE_COUNT);
     read_sequence(stream, range, count, tables.colors[range], values);
 }
 
 void astc_read_weights(uint128 stream, unsigned range, unsigned count, uint8_t *weights)
 {
+    assert(range < WEIGHT_RANGE_COUNT);
     read_sequence(stream, range, count, tables.weights[range], weights);
 }

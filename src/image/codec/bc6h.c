@@ -1,10 +1,10 @@
-/* BC6H. Endpoints are interpolated as integers, and the result is the bit pattern of a 16-bit float. */
+/* Decodes BC6H. Endpoints are interpolated as integers, and the result is the bit pattern of a 16-bit float. */
 #include "image/codec/bptc.h"
 #include "image/codec/codec.h"
 
 enum { MAX_FIELDS = 23, HALF_ONE = 0x3c00, HALF_SIGN = 0x8000 };
 
-/* Some bits of one channel of one endpoint. The block has bit `first` first, and goes up or down from there. */
+/* A range of bits of one channel of one endpoint. The block stores them from `first` to `last`, up or down. */
 struct field {
     uint8_t channel, endpoint, last, first;
     bool is_present;
@@ -124,7 +124,7 @@ static void take_endpoints(uint128 *stream, const struct bc6h_mode *mode, bool i
     }
 }
 
-/* Scales the whole integer range to that of the finite floats. */
+/* Scales by 31/32, after halving if unsigned, so that the largest integer becomes the largest finite 16-bit float. */
 static i32x4 to_halves(i32x4 value, bool is_signed)
 {
     if (!is_signed)
@@ -137,7 +137,8 @@ void codec_decode_bc6h(const struct format *format, const uint8_t *block, union 
 {
     uint128 stream = load_u128(block);
     const struct bc6h_mode *mode = &modes[take_bits(&stream, block[0] & 2 ? 5 : 2)];
-    bool is_signed = format_is_signed(format), has_two_subsets = mode->subset_count == 2;
+    bool is_signed = format_is_signed(format);
+    bool has_two_subsets = mode->subset_count == 2;
 
     /* A reserved mode has no endpoints, and so gives black. */
     i32x4 endpoints[4] = {0};

@@ -1,20 +1,22 @@
+/* Decodes BC7. A block's mode is the position of its lowest set bit. */
 #include "image/codec/bptc.h"
 #include "image/codec/codec.h"
 
-enum low_bit { NO_LOW_BIT, LOW_BIT_PER_ENDPOINT, LOW_BIT_PER_SUBSET };
+/* A P-bit is an extra lowest bit, which all channels of an endpoint share. */
+enum p_bit { NO_P_BIT, P_BIT_PER_ENDPOINT, P_BIT_PER_SUBSET };
 
-/* The fields of a block, in their order there. */
+/* The sizes of a block's fields, in the order in which they are stored. */
 struct bc7_mode {
     uint8_t subset_count, partition_bits, rotation_bits, index_selection_bits;
-    uint8_t color_bits, alpha_bits, low_bit;
+    uint8_t color_bits, alpha_bits, p_bit;
     uint8_t index_bits, second_index_bits;
 };
 
 static const struct bc7_mode modes[8] = {
-    {3, 4, 0, 0, 4, 0, LOW_BIT_PER_ENDPOINT, 3, 0}, {2, 6, 0, 0, 6, 0, LOW_BIT_PER_SUBSET, 3, 0},
-    {3, 6, 0, 0, 5, 0, NO_LOW_BIT, 2, 0},           {2, 6, 0, 0, 7, 0, LOW_BIT_PER_ENDPOINT, 2, 0},
-    {1, 0, 2, 1, 5, 6, NO_LOW_BIT, 2, 3},           {1, 0, 2, 0, 7, 8, NO_LOW_BIT, 2, 2},
-    {1, 0, 0, 0, 7, 7, LOW_BIT_PER_ENDPOINT, 4, 0}, {2, 6, 0, 0, 5, 5, LOW_BIT_PER_ENDPOINT, 2, 0},
+    {3, 4, 0, 0, 4, 0, P_BIT_PER_ENDPOINT, 3, 0}, {2, 6, 0, 0, 6, 0, P_BIT_PER_SUBSET, 3, 0},
+    {3, 6, 0, 0, 5, 0, NO_P_BIT, 2, 0},           {2, 6, 0, 0, 7, 0, P_BIT_PER_ENDPOINT, 2, 0},
+    {1, 0, 2, 1, 5, 6, NO_P_BIT, 2, 3},           {1, 0, 2, 0, 7, 8, NO_P_BIT, 2, 2},
+    {1, 0, 0, 0, 7, 7, P_BIT_PER_ENDPOINT, 4, 0}, {2, 6, 0, 0, 5, 5, P_BIT_PER_ENDPOINT, 2, 0},
 };
 
 static void take_endpoints(uint128 *stream, const struct bc7_mode *mode, i32x4 endpoints[6])
@@ -24,13 +26,14 @@ static void take_endpoints(uint128 *stream, const struct bc7_mode *mode, i32x4 e
     uint32_t channels[4];
     for (unsigned channel = 0; channel < 4; channel++)
         channels[channel] = take_bits(stream, count * bits[channel]);
-    unsigned has_low_bit = mode->low_bit != NO_LOW_BIT, is_shared = mode->low_bit == LOW_BIT_PER_SUBSET;
-    uint32_t lowest = take_bits(stream, count * has_low_bit >> is_shared);
+    unsigned has_p_bit = mode->p_bit != NO_P_BIT;
+    unsigned is_shared = mode->p_bit == P_BIT_PER_SUBSET;
+    uint32_t p_bits = take_bits(stream, count * has_p_bit >> is_shared);
 
     i32x4 all = {(int32_t)channels[0], (int32_t)channels[1], (int32_t)channels[2], (int32_t)channels[3]};
-    i32x4 whole_bits = bits + (int)has_low_bit;
+    i32x4 whole_bits = bits + (int)has_p_bit;
     for (unsigned i = 0; i < count; i++, all >>= bits) {
-        i32x4 value = (all & ((1 << bits) - 1)) << (int)has_low_bit | (int)bit_field(lowest, i >> is_shared, 1);
+        i32x4 value = (all & ((1 << bits) - 1)) << (int)has_p_bit | (int)bit_field(p_bits, i >> is_shared, 1);
         value <<= 8 - whole_bits;
         endpoints[i] = value | value >> whole_bits | (i32x4){0, 0, 0, mode->alpha_bits ? 0 : 255};
     }
@@ -45,6 +48,7 @@ static void swap_with_alpha(i32x4 *color, unsigned channel)
 
 void codec_decode_bc7(UNUSED const struct format *format, const uint8_t *block, union block_texels *texels)
 {
+    /* The reserved mode gives transparent black. */
     if (!block[0]) {
         memset(texels, 0, 16 * sizeof texels->rgba[0]);
         return;

@@ -24,13 +24,13 @@ static inline uint128 load_u128(const uint8_t *bytes)
     return (uint128)load_u64(bytes + 8) << 64 | load_u64(bytes);
 }
 
-/* `count` is below 32. */
+/* Extracts `count` bits, fewer than 32, starting at bit `first`. */
 static inline uint32_t bit_field(uint64_t word, unsigned first, unsigned count)
 {
     return (uint32_t)(word >> first) & ((1U << count) - 1);
 }
 
-/* Removes the lowest `count` bits, fewer than 32. An exhausted stream gives zeros. */
+/* Removes and returns the lowest `count` bits, fewer than 32. An exhausted stream gives zeros. */
 static inline uint32_t take_bits(uint128 *stream, unsigned count)
 {
     uint32_t field = bit_field((uint64_t)*stream, 0, count);

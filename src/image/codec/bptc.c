@@ -1,3 +1,4 @@
+/* The partition tables and the index decoding of BC6H and BC7. */
 #include "image/codec/bptc.h"
 
 static const struct bptc_partition two_subsets[64] = {
@@ -34,6 +35,7 @@ static const struct bptc_partition three_subsets[64] = {
 
 struct bptc_partition bptc_partition(unsigned subset_count, unsigned number)
 {
+    assert(subset_count >= 1 && subset_count <= 3 && number < ARRAY_SIZE(two_subsets));
     if (subset_count == 1)
         return (struct bptc_partition){0, 1};
     return subset_count == 2 ? two_subsets[number] : three_subsets[number];
@@ -46,6 +48,8 @@ void bptc_take_weights(uint128 *stream, unsigned index_bits, uint16_t anchors, u
         {0, 9, 18, 27, 37, 46, 55, 64},
         {0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64},
     };
+
+    assert(index_bits >= 2 && index_bits <= 4);
 
     /* Each anchor gets its missing top bit back, as a zero. */
     uint64_t indices = (uint64_t)*stream;

@@ -14,7 +14,7 @@ struct bptc_partition bptc_partition(unsigned subset_count, unsigned number);
 /* Reads the 16 indices, of 2 to 4 bits, as weights from 0 to 64. */
 void bptc_take_weights(uint128 *stream, unsigned index_bits, uint16_t anchors, uint8_t weights[16]);
 
-/* Each subset has two endpoints in a row. */
+/* Interpolates between the endpoints of a texel's subset s, which are endpoints[2 * s] and the next. */
 static inline i32x4 bptc_interpolate(const i32x4 *endpoints, struct bptc_partition partition, unsigned texel,
                                      i32x4 weights)
 {

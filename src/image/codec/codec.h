@@ -1,4 +1,4 @@
-/* The block decoders, after the Khronos Data Format Specification. Any bytes at all are a safe input. */
+/* The block decoders, which follow the Khronos Data Format Specification. Any bytes at all are a safe input. */
 #pragma once
 
 #include "image/codec/bits.h"

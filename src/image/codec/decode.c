@@ -1,3 +1,4 @@
+/* Decodes a box of a compressed image into its decoded plane. */
 #include "image/codec/codec.h"
 #include "image/split.h"
 
@@ -25,7 +26,7 @@ static void store_block(const struct transfer_decode *decode, const union block_
     size_t size = (size_t)MIN(format->block_width, decoded->width - origin.x) * decoded->format->block_bytes;
     uint32_t rows = MIN(format->block_height, decoded->height - origin.y);
 
-    /* The usual sizes as constants, so that a row is one move. */
+    /* With a constant size, the copy of a row compiles to a single move. */
     switch (size) {
     case 4: copy_rows(target, decoded->row_pitch, texels->bytes, pitch, 4, rows); break;
     case 8: copy_rows(target, decoded->row_pitch, texels->bytes, pitch, 8, rows); break;
@@ -35,14 +36,15 @@ static void store_block(const struct transfer_decode *decode, const union block_
     }
 }
 
-static void decode_piece(const void *job, const struct box *piece)
+static void decode_box(const void *job, const struct box *box)
 {
     const struct transfer_decode *decode = job;
     const struct format *format = decode->blocks.format;
-    VkOffset3D start = piece->offset, at;
-    for (at.z = start.z; at.z < start.z + (int32_t)piece->extent.depth; at.z++) {
-        for (at.y = start.y; at.y < start.y + (int32_t)piece->extent.height; at.y++) {
-            for (at.x = start.x; at.x < start.x + (int32_t)piece->extent.width; at.x++) {
+    VkOffset3D start = box->offset;
+    VkOffset3D at;
+    for (at.z = start.z; at.z < start.z + (int32_t)box->extent.depth; at.z++) {
+        for (at.y = start.y; at.y < start.y + (int32_t)box->extent.height; at.y++) {
+            for (at.x = start.x; at.x < start.x + (int32_t)box->extent.width; at.x++) {
                 union block_texels texels;
                 decoders[format->codec](format, surface_block(&decode->blocks, at, 0, 0, 0), &texels);
                 store_block(decode, &texels, at);
@@ -66,5 +68,5 @@ void transfer_decode(struct pool *pool, const struct transfer_decode *decode)
     if (!box.extent.width || !box.extent.height)
         return;
     uint32_t blocks = TUNE_TRANSFER_TASK_TEXELS / (format->block_width * format->block_height);
-    transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_piece, decode);
+    transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_box, decode);
 }

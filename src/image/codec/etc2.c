@@ -1,4 +1,4 @@
-/* ETC2 and EAC. Their blocks are big-endian, and number texels column by column. */
+/* Decodes ETC2 and EAC. Their blocks are big-endian, and number their texels column by column. */
 #include "image/codec/codec.h"
 
 enum { FLIP_BIT = 32, MODE_BIT = 33, TRANSPARENT_INDEX = 2 };
@@ -7,7 +7,7 @@ static const uint8_t small_and_large_modifiers[8][2] = {{2, 8},   {5, 17},  {9, 
                                                         {18, 60}, {24, 80}, {33, 106}, {47, 183}};
 static const uint8_t distances[8] = {3, 6, 11, 16, 23, 32, 41, 64};
 
-/* For indices 4 to 7. Index i below 4 has -1 minus the modifier of i + 4. */
+/* The modifiers of indices 4 to 7. That of an index i below 4 is -1 minus that of i + 4. */
 static const uint8_t eac_modifiers[16][4] = {
     {2, 5, 8, 14}, {2, 6, 9, 12}, {1, 4, 7, 12}, {1, 3, 5, 12}, {2, 5, 7, 11}, {2, 6, 8, 10},
     {3, 6, 7, 10}, {2, 4, 7, 10}, {1, 5, 7, 9},  {1, 4, 7, 9},  {1, 3, 7, 9},  {1, 4, 6, 9},
@@ -45,7 +45,8 @@ static void half_palettes(uint64_t block, const i32x4 bases[2], bool is_opaque, 
 {
     for (unsigned half = 0; half < 2; half++) {
         const uint8_t *modifiers = small_and_large_modifiers[field(block, 37 - 3 * half, 3)];
-        int32_t small = is_opaque ? modifiers[0] : 0, large = modifiers[1];
+        int32_t small = is_opaque ? modifiers[0] : 0;
+        int32_t large = modifiers[1];
         palettes[half][0] = opaque(bases[half] + small);
         palettes[half][1] = opaque(bases[half] + large);
         palettes[half][2] = opaque(bases[half] - small);
@@ -53,6 +54,7 @@ static void half_palettes(uint64_t block, const i32x4 bases[2], bool is_opaque, 
     }
 }
 
+/* The T mode: one colour by itself, and three around a second one. */
 static void t_palette(uint64_t block, uint32_t palette[4])
 {
     i32x4 lone = {field(block, 59, 2) << 2 | field(block, 56, 2), field(block, 52, 4), field(block, 48, 4)};
@@ -64,13 +66,15 @@ static void t_palette(uint64_t block, uint32_t palette[4])
     palette[3] = opaque(middle - distance);
 }
 
+/* The H mode: two colours around each of two base colours. */
 static void h_palette(uint64_t block, uint32_t palette[4])
 {
     uint32_t first_code = field(block, 56, 7) << 5 | field(block, 51, 2) << 3 | field(block, 47, 3);
     uint32_t second_code = field(block, 35, 12);
-    i32x4 first = color_fields(first_code, 0, 4, 4) * 17, second = color_fields(second_code, 0, 4, 4) * 17;
+    i32x4 first = color_fields(first_code, 0, 4, 4) * 17;
+    i32x4 second = color_fields(second_code, 0, 4, 4) * 17;
 
-    /* The order of the colours is the distance's lowest bit. */
+    /* The lowest bit of the distance's index is not stored. The order of the two colours encodes it. */
     int32_t distance = distances[field(block, 34, 1) << 2 | field(block, 32, 1) << 1 | (first_code >= second_code)];
     palette[0] = opaque(first + distance);
     palette[1] = opaque(first - distance);
@@ -84,6 +88,7 @@ static i32x4 widen_676(int32_t red, int32_t green, int32_t blue)
                    (int32_t)replicate_bits(blue, 6, 8)};
 }
 
+/* The planar mode: a linear gradient, given by the colours at the origin, at x = 4 and at y = 4. */
 static void decode_planar(uint64_t block, union block_texels *texels)
 {
     i32x4 origin = widen_676(field(block, 57, 6), field(block, 56, 1) << 6 | field(block, 49, 6),
@@ -98,7 +103,8 @@ static void decode_planar(uint64_t block, union block_texels *texels)
 /* With punch-through alpha, the bit that would choose the individual mode says that the block is opaque. */
 static void decode_colors(uint64_t block, bool has_punch_through, union block_texels *texels)
 {
-    bool mode_bit = field(block, MODE_BIT, 1), is_opaque = mode_bit || !has_punch_through;
+    bool mode_bit = field(block, MODE_BIT, 1);
+    bool is_opaque = mode_bit || !has_punch_through;
     i32x4 first = color_fields(block, 43, 8, 5);
     i32x4 second = first + ((color_fields(block, 40, 8, 3) ^ 4) - 4);
 
@@ -141,7 +147,7 @@ static unsigned eac_index(uint64_t block, unsigned texel)
     return field(block, 45 - 3 * transposed(texel), 3);
 }
 
-/* The 11-bit values, widened to 16 bits. */
+/* The eight 11-bit values that a block's indices choose from, widened to 16 bits. */
 static i32x8 eac_palette(uint64_t block, bool is_signed)
 {
     i32x8 offsets = eac_offsets(block) * MAX(8 * field(block, 52, 4), 1);

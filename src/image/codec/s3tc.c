@@ -1,9 +1,13 @@
-/* BC1 to BC5. The spec defines their texels as real numbers; each gets the nearest 8-bit code. */
+/* Decodes BC1 to BC5. The spec defines their texels as real numbers, and each gets the nearest 8-bit code. */
 #include "image/codec/codec.h"
 
+/* What index 3 means in a block whose first colour is not the greater. BC2 and BC3 have no such blocks. */
 enum black { BLACK_NEVER, BLACK_OPAQUE, BLACK_TRANSPARENT };
 
-/* The sum of `count` 5:6:5 colours, as their mean in 8 bits. No mean but an exact tie is within 1/400 of a tie. */
+/*
+ * Turns the sum of `count` 5:6:5 colours into their mean in 8 bits. A mean is either an exact tie or more than 1/400
+ * from one, so adding 0.501 rounds all of them correctly despite the error of the floats.
+ */
 static uint32_t mean_color(i32x4 sum, float count)
 {
     f32x4 scale = (f32x4){255.0F / 31, 255.0F / 63, 255.0F / 31, 255} / count;
@@ -17,8 +21,10 @@ static i32x4 split_565(int32_t color)
 
 static ALWAYS_INLINE void decode_colors(uint64_t block, enum black black, union block_texels *texels)
 {
-    int32_t first_code = (int32_t)bit_field(block, 0, 16), second_code = (int32_t)bit_field(block, 16, 16);
-    i32x4 first = split_565(first_code), second = split_565(second_code);
+    int32_t first_code = (int32_t)bit_field(block, 0, 16);
+    int32_t second_code = (int32_t)bit_field(block, 16, 16);
+    i32x4 first = split_565(first_code);
+    i32x4 second = split_565(second_code);
     uint32_t palette[4] = {mean_color(first, 1), mean_color(second, 1)};
     if (black == BLACK_NEVER || first_code > second_code) {
         palette[2] = mean_color(first + first + second, 3);
@@ -34,17 +40,20 @@ static ALWAYS_INLINE void decode_colors(uint64_t block, enum black black, union 
     }
 }
 
-/* One channel with two 8-bit endpoints and 3-bit indices. It goes to every `stride`th byte. */
+/* Decodes one channel with two 8-bit endpoints and 3-bit indices, to bytes that are `stride` apart. */
 static ALWAYS_INLINE void decode_channel(uint64_t block, bool is_signed, uint8_t *target, size_t stride)
 {
-    /* Signed values are moved up by 128, where -128 counts as -127. */
-    unsigned bias = is_signed ? 0x80 : 0, lowest = is_signed;
-    unsigned first = bit_field(block, 0, 8) ^ bias, second = bit_field(block, 8, 8) ^ bias;
+    /* Signed values are biased by 128, so that the same unsigned arithmetic serves. -128 counts as -127. */
+    unsigned bias = is_signed ? 0x80 : 0;
+    unsigned lowest = is_signed;
+    unsigned first = bit_field(block, 0, 8) ^ bias;
+    unsigned second = bit_field(block, 8, 8) ^ bias;
     bool has_limits = first <= second;
     first = MAX(first, lowest);
     second = MAX(second, lowest);
 
-    const u16x8 sevenths = {0, 7, 1, 2, 3, 4, 5, 6}, fifths = {0, 5, 1, 2, 3, 4};
+    const u16x8 sevenths = {0, 7, 1, 2, 3, 4, 5, 6};
+    const u16x8 fifths = {0, 5, 1, 2, 3, 4};
     u16x8 palette = ((7 - sevenths) * (uint16_t)first + sevenths * (uint16_t)second + 3) / 7;
     if (has_limits) {
         palette = ((5 - fifths) * (uint16_t)first + fifths * (uint16_t)second + 2) / 5;
