@@ -1,4 +1,6 @@
-/* The vector unit's control register: rounding, traps and denormals. Unlike simd.h, it suits code for any x86-64 CPU.
+/*
+ * Access to the vector unit's control register, which governs rounding, traps and denormals. Unlike simd.h, this file
+ * can be used in code that must run on any x86-64 CPU.
  */
 #pragma once
 
@@ -16,7 +18,7 @@ static inline void simd_set_float_state(uint32_t state)
     _mm_setcsr(state);
 }
 
-/* Round to nearest, and no traps. */
+/* The state that the driver computes in: round to nearest even, with all traps masked. */
 static inline uint32_t simd_plain_float_state(bool flushes_denormals)
 {
     return _MM_MASK_MASK | (flushes_denormals ? _MM_FLUSH_ZERO_ON : 0);

@@ -12,7 +12,7 @@
  *     f32 fma(a, b, c)        a * b + c, rounded once
  *     f32 round(x)            to the nearest integer, ties to even; INT32_MIN if it does not fit
  *     f32 from_integers(x)
- *     i32 i32xN_sign_bits(x)        a bit for each negative lane
+ *     i32 sign_bits(x)        a bit for each negative lane
  */
 #pragma once
 
@@ -60,8 +60,8 @@ static ALWAYS_INLINE i32x4 i32x4_mask_from_bits(uint32_t bits)
 }
 
 /*
- * a * b - c * d by Kahan's method: the second FMA recovers the rounding error of c * d. The result is within 2 units
- * of the last place, so its sign is exact.
+ * Computes a * b - c * d by Kahan's method: the second FMA recovers the rounding error of c * d. The result is within 2
+ * units in the last place, so its sign is exact, and it is 0 only if the exact value is.
  */
 static ALWAYS_INLINE f32xN f32xN_cross_product(f32xN a, f32xN b, f32xN c, f32xN d)
 {

@@ -18,7 +18,7 @@ typedef float f32xN __attribute__((vector_size(4 * SIMD_LANES)));
 typedef int32_t i32xN __attribute__((vector_size(4 * SIMD_LANES)));
 typedef uint32_t u32xN __attribute__((vector_size(4 * SIMD_LANES)));
 
-/* The size of the vectors that code with a fixed width works in. */
+/* The vector size of code that has the same width on every instruction set. */
 #define VECTOR_BYTES 32
 #define VECTOR_LANES 8
 

@@ -66,7 +66,7 @@ static ALWAYS_INLINE i32x8 i32x8_select(i32x8 mask, i32x8 if_set, i32x8 if_clear
     return (i32x8)_mm256_blendv_ps((__m256)if_clear, (__m256)if_set, (__m256)mask);
 }
 
-/* AVX-512 has no blend by a vector, and makes one instruction of this. */
+/* AVX-512 has no blend by a vector mask, but compiles this expression to one ternary-logic instruction. */
 static ALWAYS_INLINE i32xN i32xN_select(i32xN mask, i32xN if_set, i32xN if_clear)
 {
     return (mask & if_set) | (~mask & if_clear);
@@ -97,6 +97,7 @@ static ALWAYS_INLINE uint32_t i32xN_sign_bits(i32xN value)
  */
 static ALWAYS_INLINE u32x8 u32x8_compress(u32x8 value, uint32_t chosen)
 {
+    /* Times 15, each chosen nibble is all ones, so pext packs together the numbers of the chosen lanes. */
     uint32_t lane_numbers = _pext_u32(0x76543210, chosen * 15);
     u32x8 order = (u32x8)i32x8_all((int32_t)lane_numbers) >> (u32x8){0, 4, 8, 12, 16, 20, 24, 28};
     return (u32x8)_mm256_permutevar8x32_epi32((__m256i)value, (__m256i)order);
@@ -139,7 +140,8 @@ static ALWAYS_INLINE void i32xN_store_columns(void *first, size_t stride, i32xN 
     for (size_t i = 0; i < 4; i++) {
         uint8_t *address = (uint8_t *)first + i * stride;
 #if SIMD_LANES == 16
-        __m256 low = _mm512_castps512_ps256((f32xN)rows[i]), high = _mm512_extractf32x8_ps((f32xN)rows[i], 1);
+        __m256 low = _mm512_castps512_ps256((f32xN)rows[i]);
+        __m256 high = _mm512_extractf32x8_ps((f32xN)rows[i], 1);
         _mm256_storeu2_m128((float *)(address + 12 * stride), (float *)(address + 8 * stride), high);
 #else
         __m256 low = (f32xN)rows[i];
@@ -168,11 +170,13 @@ static ALWAYS_INLINE u16x8 f32x8_to_halves(f32x8 value)
     return (u16x8)_mm256_cvtps_ph(value, _MM_FROUND_TO_NEAREST_INT);
 }
 
+/* Lane i gets table[indices[i]]. */
 static ALWAYS_INLINE f32x8 f32x8_look_up(const float *table, i32x8 indices)
 {
     return _mm256_i32gather_ps(table, (__m256i)indices, sizeof *table);
 }
 
+/* Lane i gets value[lanes[i]]. */
 static ALWAYS_INLINE f32x8 f32x8_permute(f32x8 value, i32x8 lanes)
 {
     return _mm256_permutevar8x32_ps(value, (__m256i)lanes);
@@ -198,7 +202,7 @@ static ALWAYS_INLINE u32x8 u32x8_from_u16(u16x8 words)
     return (u32x8)_mm256_cvtepu16_epi32((__m128i)words);
 }
 
-/* Four channels, each clamped to a byte. */
+/* Packs four channels into a word, and clamps each to a byte. */
 static ALWAYS_INLINE uint32_t i32x4_to_rgba8(i32x4 channels)
 {
     __m128i words = _mm_packs_epi32((__m128i)channels, (__m128i)channels);
@@ -210,7 +214,7 @@ static ALWAYS_INLINE i32x4 i32x4_from_rgba8(uint32_t texel)
     return (i32x4)_mm_cvtepu8_epi32(_mm_cvtsi32_si128((int)texel));
 }
 
-/* The other narrowing functions need values that fit. */
+/* This and the narrowing functions below need values that fit in the narrower type. */
 static ALWAYS_INLINE u16x8 u32x8_to_u16(u32x8 value)
 {
     return (u16x8)_mm_packus_epi32(_mm256_castsi256_si128((__m256i)value), _mm256_extracti128_si256((__m256i)value, 1));
@@ -236,7 +240,7 @@ static ALWAYS_INLINE u8x32 u8x32_from_i32(const i32x8 values[4])
     return (u8x32)__builtin_shufflevector(mixed, mixed, 0, 4, 1, 5, 2, 6, 3, 7);
 }
 
-/* Four bytes from each address, repeated over one half of the vector. */
+/* Loads four bytes from each address, and repeats them over one half of the vector. */
 static ALWAYS_INLINE u8x32 u8x32_load_two_words(const uint8_t *low, const uint8_t *high)
 {
     float words[2];
@@ -251,6 +255,7 @@ static ALWAYS_INLINE u8x32 u8x32_shuffle_halves(u8x32 bytes, u8x32 order)
     return (u8x32)_mm256_shuffle_epi8((__m256i)bytes, (__m256i)order);
 }
 
+/* Lane i gets bytes[2 * i] + bytes[2 * i + 1]. */
 static ALWAYS_INLINE u16x16 u8x32_add_pairs(u8x32 bytes)
 {
     return (u16x16)_mm256_maddubs_epi16((__m256i)bytes, _mm256_set1_epi8(1));
