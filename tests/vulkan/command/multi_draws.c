@@ -103,3 +103,16 @@ TEST(an_indirect_count_limits_the_draws_and_is_limited_itself)
     }
     capture_check(capture);
 }
+
+TEST(indices_use_all_32_bits)
+{
+    need("fullDrawIndexUint32");
+    const uint32_t indices[] = {0, 1U << 24, (1U << 24) + 1, 0x7FFFFFFF, 0x80000000, UINT32_MAX - 1, UINT32_MAX};
+    struct capture *capture = begin_parameters();
+    struct buffer buffer = buffer_create(sizeof indices, indices);
+    vkCmdBindIndexBuffer(capture->frame->commands, buffer.handle, 0, VK_INDEX_TYPE_UINT32);
+    vkCmdDrawIndexed(capture->frame->commands, COUNT_OF(indices), 1, 0, 0, 0);
+    for (size_t i = 0; i < COUNT_OF(indices); i++)
+        EXPECT_WORDS(capture, indices[i], 0, 0, 0, 0);
+    capture_check(capture);
+}

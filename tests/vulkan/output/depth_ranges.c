@@ -236,3 +236,55 @@ STATE_TEST(depth_and_stencil_state_may_change_between_any_two_draws)
     check_pixels(&frame->depth, 0, depths, EXACT);
     check_stencil(&frame->depth, stencils);
 }
+
+static void change_aspect_layout(const struct frame *frame, VkImageAspectFlags aspect, VkImageLayout from,
+                                 VkImageLayout to)
+{
+    VkImageMemoryBarrier barrier = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+        .oldLayout = from,
+        .newLayout = to,
+        .image = frame->depth.handle,
+        .subresourceRange = {aspect, 0, 1, 0, 1},
+    };
+    vkCmdPipelineBarrier(frame->commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0,
+                         NULL, 0, NULL, 1, &barrier);
+}
+
+/* The stencil is given up between the passes, and then written wherever the depth, which is read-only, lets it. */
+TEST(depth_and_stencil_have_layouts_of_their_own)
+{
+    need("separateDepthStencilLayouts");
+    const VkImageLayout read_only = VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL;
+    const VkImageLayout written = VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL;
+    const VkRect2D wall = AREA(3, 5, 21, 13);
+    struct frame *frame = frame_begin((struct frame_info){.depth_format = VK_FORMAT_D32_SFLOAT_S8_UINT});
+    frame_write_depth(frame);
+    frame_draw_rectangle(frame, wall, 0.125f, WHITE);
+    frame_end_rendering(frame);
+
+    change_aspect_layout(frame, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_LAYOUT_GENERAL, read_only);
+    change_aspect_layout(frame, VK_IMAGE_ASPECT_STENCIL_BIT, VK_IMAGE_LAYOUT_UNDEFINED, written);
+    frame->depth_attachment.imageLayout = read_only;
+    frame->depth_attachment.storeOp = VK_ATTACHMENT_STORE_OP_NONE;
+    frame->stencil_attachment.imageLayout = written;
+    frame->stencil_attachment.loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR;
+    frame_begin_rendering(frame);
+    frame->state.writes_depth = false;
+    frame->state.depth_compare = VK_COMPARE_OP_LESS;
+    frame_write_stencil(frame, 7);
+    frame_draw_rectangle(frame, WHOLE_FRAME, 0.5f, WHITE);
+    frame_end_rendering(frame);
+    change_aspect_layout(frame, VK_IMAGE_ASPECT_DEPTH_BIT, read_only, VK_IMAGE_LAYOUT_GENERAL);
+    change_aspect_layout(frame, VK_IMAGE_ASPECT_STENCIL_BIT, written, VK_IMAGE_LAYOUT_GENERAL);
+    frame_finish(frame);
+
+    color *depths = frame_pixels(WHITE);
+    color *stencil = frame_pixels(7 * WHITE);
+    paint_area(depths, wall, WHITE / 8);
+    paint_area(stencil, wall, (vec4){0});
+    check_pixels(&frame->depth, 0, depths, EXACT);
+    check_stencil(&frame->depth, stencil);
+}

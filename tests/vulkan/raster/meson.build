@@ -1,6 +1,7 @@
 groups = [
   'assembly', 'clipping', 'coverage', 'fragment_inputs', 'interpolation', 'layers', 'line_modes', 'multisampling',
-  'points_lines', 'sample_rates', 'streams', 'tessellation', 'tessellation_domains', 'transform_feedback', 'viewports',
+  'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation', 'tessellation_domains',
+  'transform_feedback', 'viewports',
 ]
 case_groups += {'raster': groups}
 
@@ -8,6 +9,7 @@ case_shaders += files(
   'shaders/bars.geom', 'shaders/bent_grid.tese', 'shaders/captured.vert', 'shaders/centroid.frag',
   'shaders/counted_early.frag', 'shaders/counted_late.frag', 'shaders/coverage.frag', 'shaders/culled.vert',
   'shaders/elsewhere.frag', 'shaders/equal_isolines.tese', 'shaders/even_quads.tese', 'shaders/even_triangles.tese',
+  'shaders/growing.geom', 'shaders/growing.tesc', 'shaders/growing.tese', 'shaders/growing.vert',
   'shaders/levels.tesc', 'shaders/line_neighbours.geom', 'shaders/masked.frag', 'shaders/odd_isolines.tese',
   'shaders/odd_quads.tese', 'shaders/odd_triangles.tese', 'shaders/outline.geom', 'shaders/passed.tesc',
   'shaders/per_sample.frag', 'shaders/planes.vert', 'shaders/point_coord.frag', 'shaders/post_depth.frag',

@@ -63,7 +63,7 @@ static void check_texels(const struct target *target, const struct buffer *block
     check_pixels(&target->image, 0, expected, decode == decode_bc1 ? 2 * LSB : LSB / 100);
 }
 
-static void check_copied_blocks(VkFormat format, const struct buffer *blocks, texel_decoder *decode)
+static struct target show_blocks(VkFormat format, const struct buffer *blocks)
 {
     struct image image = image_create((struct image){format, WIDTH, HEIGHT, .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
     struct target target = create_target();
@@ -71,6 +71,12 @@ static void check_copied_blocks(VkFormat format, const struct buffer *blocks, te
     record_copy(commands, blocks, &image);
     target_record(commands, &target, showing(&image), 3);
     commands_run(commands);
+    return target;
+}
+
+static void check_copied_blocks(VkFormat format, const struct buffer *blocks, texel_decoder *decode)
+{
+    struct target target = show_blocks(format, blocks);
     check_texels(&target, blocks, decode);
 }
 
@@ -88,6 +94,53 @@ TEST(etc2_blocks_are_sampled)
     for (int i = 0; i < ROWS * COLUMNS; i++)
         ((uint64_t *)blocks.data)[i] &= ~ETC2_DIFFERENTIAL;
     check_copied_blocks(VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, &blocks, decode_etc2);
+}
+
+/* A void-extent block has one colour, in four 16-bit channels. tests/unit/image decodes the other kinds of block. */
+static void check_astc_footprint(VkFormat format, uint32_t block_width, uint32_t block_height)
+{
+    describe_round("blocks of %u by %u", block_width, block_height);
+    const uint64_t void_extent = UINT64_C(0xFFFFFFFFFFFFFDFC);
+    uint32_t columns = (WIDTH + block_width - 1) / block_width;
+    struct astc_block {
+        uint64_t header;
+        uint16_t channels[4];
+    };
+    struct buffer buffer = any_words(sizeof(struct astc_block[ROWS][COLUMNS]) / sizeof(uint32_t));
+    struct astc_block *blocks = buffer.data;
+    for (int i = 0; i < ROWS * COLUMNS; i++)
+        blocks[i].header = void_extent;
+
+    color *expected = colors_create((size_t)WIDTH * HEIGHT);
+    for (uint32_t y = 0; y < HEIGHT; y++) {
+        for (uint32_t x = 0; x < WIDTH; x++) {
+            const uint16_t *channels = blocks[y / block_height * columns + x / block_width].channels;
+            expected[y * WIDTH + x] = (color){channels[0], channels[1], channels[2], channels[3]} / UINT16_MAX;
+        }
+    }
+    struct target target = show_blocks(format, &buffer);
+    check_pixels(&target.image, 0, expected, LSB);
+}
+
+TEST(astc_blocks_of_every_footprint_are_sampled)
+{
+    need("textureCompressionASTC_LDR");
+#define FOOTPRINT(width, height) check_astc_footprint(VK_FORMAT_ASTC_##width##x##height##_UNORM_BLOCK, width, height)
+    FOOTPRINT(4, 4);
+    FOOTPRINT(5, 4);
+    FOOTPRINT(5, 5);
+    FOOTPRINT(6, 5);
+    FOOTPRINT(6, 6);
+    FOOTPRINT(8, 5);
+    FOOTPRINT(8, 6);
+    FOOTPRINT(8, 8);
+    FOOTPRINT(10, 5);
+    FOOTPRINT(10, 6);
+    FOOTPRINT(10, 8);
+    FOOTPRINT(10, 10);
+    FOOTPRINT(12, 10);
+    FOOTPRINT(12, 12);
+#undef FOOTPRINT
 }
 
 /* A BC1 image with a view of its texels and one of its blocks. */
