@@ -132,14 +132,13 @@ int main(int argc, char **argv)
         COMPLAINT(a_timeout_with_a_unit, "TUFF_TIMEOUT=5s", "valid", "seconds"),
         COMPLAINT(an_unknown_instruction_set, "TUFF_ISA=sse2", "avx2", "avx512"),
         COMPLAINT(an_unknown_debug_flag, "TUFF_DEBUG=loud", "help", "spirv", "asm", "perf"),
-        SAME_BYTES(with_2_threads, "TUFF_THREADS=2 TUFF_ISA=avx2"),
-        SAME_BYTES(with_7_threads, "TUFF_THREADS=7"),
-        SAME_BYTES(compiled_for_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=compile"),
+        /* Each row runs all the cases, so options that do not bear on one another share a row. */
+        SAME_BYTES(with_7_threads_poison_and_a_timeout, "TUFF_THREADS=7 TUFF_DEBUG=poison TUFF_TIMEOUT=600"),
+        SAME_BYTES(compiled_for_avx2_with_2_threads, "TUFF_THREADS=2 TUFF_ISA=avx2 TUFF_DEBUG=compile"),
         SAME_BYTES(compiled_for_avx512, "TUFF_THREADS=1 TUFF_ISA=avx512 TUFF_DEBUG=compile"),
         SAME_BYTES(with_16_lanes_at_once_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=wide,compile,quick"),
-        SAME_BYTES(with_sampling_inlined, "TUFF_DEBUG=hot"),
         SAME_BYTES(with_sampling_inlined_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=hot"),
-        SAME_BYTES(with_poison_and_a_timeout, "TUFF_DEBUG=poison TUFF_TIMEOUT=600"),
+        SAME_BYTES(with_sampling_inlined_on_avx512, "TUFF_ISA=avx512 TUFF_DEBUG=hot"),
         SAME_BYTES(interpreted_with_the_ir_checked, "TUFF_DEBUG=interpret,check"),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
