@@ -72,10 +72,11 @@ bool is_offered(bool offered, const char *what)
     return offered;
 }
 
-void need_that(bool offered, const char *what)
+void leave_case_without(const char *what)
 {
-    if (!is_offered(offered, what))
-        skip();
+    is_offered(false, what);
+    skip();
+    abort();
 }
 
 void need(const char *name)

@@ -36,10 +36,17 @@ _Noreturn void skip_case(const char *reason);
  */
 void need(const char *name);
 
-/* The same for something that has no such name, such as a limit or a property. */
-void need_that(bool offered, const char *what);
+/* Fails the case on Tuff, and skips it on any other driver. */
+_Noreturn void leave_case_without(const char *what);
 
-/* The same for one round of a case, which the caller leaves out if this returns false. */
+/* Like need(), for something that has no such name, such as a limit or a property. */
+static inline void need_that(bool offered, const char *what)
+{
+    if (!offered)
+        leave_case_without(what);
+}
+
+/* Like need(), for one round of a case, which the caller leaves out if this returns false. */
 bool is_offered(bool offered, const char *what);
 
 /* Adds results to the digest that the case prints, by which other processes are compared with this one. */

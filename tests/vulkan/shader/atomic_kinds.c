@@ -41,8 +41,8 @@ static void check_atomics(const char *shader, uint32_t variant, const struct bin
 {
     struct table table = table_create();
     for (uint32_t i = 0; i < INVOCATIONS; i++) {
-        table.operands[2][i] = (int8_t)any_bits();
-        table.operands[3][i] = (int8_t)any_bits();
+        table.operands[2][i] = (int64_t)any_below(256) - 128;
+        table.operands[3][i] = (int64_t)any_below(256) - 128;
     }
     table_run(&table, shader, variant, cells);
     table_check(&table, atomic_rows);

@@ -60,12 +60,13 @@ static uint64_t fold(const struct table *table, enum reduction reduction, unsign
 static struct table subgroup_table(void)
 {
     need("shaderSubgroupExtendedTypes");
+    struct table table = table_create();
     VkPhysicalDeviceSubgroupProperties subgroups = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES};
     gpu_get_properties(&subgroups);
     size = subgroups.subgroupSize;
-    assert_in_range(size, 4, 32);
+    if (size < 4 || size > 32)
+        fail_case("the tables need subgroups of 4 to 32 invocations, not %u", size);
 
-    struct table table = table_create();
     for (uint32_t i = 0; i < INVOCATIONS; i++) {
         table.operands[WORD][i] |= i < size; /* so that the votes of one subgroup are unanimous */
         table.operands[IS_ACTIVE][i] = true;
