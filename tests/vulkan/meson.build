@@ -71,11 +71,14 @@ foreach group : pipeline_groups
   pipeline_sources += files('pipeline' / group + '.c')
 endforeach
 
+pipeline_shaders = files(
+  'pipeline/shaders/pipeline_kernel.comp', 'pipeline/shaders/pipeline_paint.frag', 'pipeline/shaders/pipeline_relay.comp',
+)
 pipeline_cases = executable('pipeline_cases',
   pipeline_sources,
   custom_target(
     output: 'pipeline_shaders.c',
-    input: glsl.process(support_shaders, 'pipeline/shaders/pipeline_kernel.comp', 'pipeline/shaders/pipeline_paint.frag'),
+    input: glsl.process(support_shaders, pipeline_shaders),
     command: embed_shaders,
   ),
   dependencies: case_dependencies,
@@ -103,6 +106,7 @@ debugging_cases = [
   ['timeout_interpreted', 'an_endless_shader_loses_the_device', {'TUFF_TIMEOUT': '0.2', 'TUFF_DEBUG': 'interpret'}],
   ['bounds', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,compile'}],
   ['bounds_interpreted', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,interpret'}],
+  ['bounds_in_labels', 'a_report_names_the_innermost_open_label', {'TUFF_DEBUG': 'bounds'}],
   ['bounds_of_addresses', 'a_stray_device_address_is_reported_with_its_line', {'TUFF_DEBUG': 'bounds'}],
   ['trace', 'the_trace_has_compiles_and_dispatches_by_name', {'TUFF_TRACE': meson.current_build_dir() / 'trace.json'}],
   ['poison', 'undefined_contents_are_poisoned', {'TUFF_DEBUG': 'poison'}],

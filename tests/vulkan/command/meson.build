@@ -5,7 +5,7 @@ groups = [
 case_groups += {'command': groups}
 
 case_shaders += files(
-  'shaders/attribute.vert', 'shaders/held.comp', 'shaders/instanced.vert', 'shaders/parameters.vert',
-  'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp', 'shaders/tally.comp', 'shaders/uniform.frag',
-  'shaders/uniform.vert',
+  'shaders/attribute.vert', 'shaders/doubles.vert', 'shaders/held.comp', 'shaders/instanced.vert',
+  'shaders/parameters.vert', 'shaders/pushed.frag', 'shaders/pushed.vert', 'shaders/relay.comp', 'shaders/tally.comp',
+  'shaders/uniform.frag', 'shaders/uniform.vert',
 )

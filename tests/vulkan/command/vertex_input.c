@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "harness/capture.h"
+#include "resource/objects.h"
 
 #define VERTICES 21
 
@@ -81,6 +82,27 @@ TEST(legacy_attributes_need_no_alignment)
 {
     need("legacyVertexAttributes");
     check_formats(METHOD_DYNAMIC, 11, 1);
+}
+
+STATE_TEST(four_doubles_fill_two_locations)
+{
+    const VkFormat format = VK_FORMAT_R64G64B64A64_SFLOAT;
+    need("shaderFloat64");
+    need_that(features_of(format).bufferFeatures & VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT, "64-bit vertex attributes");
+    double attributes[VERTICES][4];
+    struct frame *frame = capture_frame(method, "doubles.vert");
+    frame->state.input = (struct input_state){1, {{format, sizeof *attributes, .divisor = 1}}};
+    struct capture *capture = capture_begin(frame);
+    for (int vertex = 0; vertex < VERTICES; vertex++) {
+        for (int i = 3; i >= 0; i--) {
+            attributes[vertex][i] = any_bits() / 7.0;
+            capture_expect(capture, &attributes[vertex][i], 2);
+        }
+    }
+    struct buffer buffer = buffer_create(sizeof attributes, attributes);
+    bind_vertex_buffer(frame->commands, 0, &buffer);
+    vkCmdDraw(frame->commands, VERTICES, 1, 0, 0);
+    capture_check(capture);
 }
 
 /* Float n is n. */

@@ -92,6 +92,28 @@ TEST(a_stray_access_is_reported_once)
     check_mentions(errors_caught(), "index 32 of 32");
 }
 
+TEST(a_report_names_the_innermost_open_label)
+{
+    struct buffer too_short = zero_words(LANES - 1);
+    struct buffer outputs = zero_words(LANES);
+    struct kernel kernel = kernel_create("careless.comp", 0, &too_short, &outputs);
+    VkCommandBuffer commands = commands_begin();
+    static const char *const names[] = {"valley", "river", "wheel"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        VkDebugUtilsLabelEXT label = {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = names[i]};
+        DEVICE_FUNCTION(vkCmdBeginDebugUtilsLabelEXT)(commands, &label);
+    }
+    pipeline_bind(commands, &kernel.pipeline, &kernel.set);
+    for (size_t open = COUNT_OF(names); open > 0; open--) {
+        if (open == 2)
+            vkCmdDispatch(commands, 1, 1, 1);
+        DEVICE_FUNCTION(vkCmdEndDebugUtilsLabelEXT)(commands);
+    }
+    catch_errors();
+    commands_run(commands);
+    check_mentions(errors_caught(), " in \"river\"");
+}
+
 TEST(a_stray_device_address_is_reported_with_its_line)
 {
     VkBuffer buffer;

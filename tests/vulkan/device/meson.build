@@ -1,4 +1,4 @@
 groups = [
-  'identity',
+  'identity', 'surfaces',
 ]
 case_groups += {'device': groups}

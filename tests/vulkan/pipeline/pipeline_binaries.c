@@ -163,6 +163,23 @@ static VkPipelineExecutableInfoKHR first_executable(struct recipe *recipe)
                                          .pipeline = cook(recipe, VK_NULL_HANDLE)};
 }
 
+TEST(a_pipeline_has_one_executable_for_each_shader)
+{
+    start_afresh();
+    VkPipelineInfoKHR info = {VK_STRUCTURE_TYPE_PIPELINE_INFO_KHR, NULL,
+                              first_executable(graphics_recipe(1, 0)).pipeline};
+    VkPipelineExecutablePropertiesKHR items[3];
+    uint32_t count = COUNT_OF(items);
+    for (uint32_t i = 0; i < count; i++)
+        items[i] = (VkPipelineExecutablePropertiesKHR){.sType = VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_PROPERTIES_KHR};
+    CHECK(DEVICE_FUNCTION(vkGetPipelineExecutablePropertiesKHR)(gpu.device, &info, &count, items));
+    assert_int_equal(count, 2);
+    assert_int_equal(items[0].stages, VK_SHADER_STAGE_VERTEX_BIT);
+    assert_string_equal(items[0].name, "vertex");
+    assert_int_equal(items[1].stages, VK_SHADER_STAGE_FRAGMENT_BIT);
+    assert_string_equal(items[1].name, "fragment");
+}
+
 static uint64_t code_size(struct recipe *recipe)
 {
     VkPipelineExecutableInfoKHR info = first_executable(recipe);

@@ -25,7 +25,8 @@ static struct memory addressed_memory(void)
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = HEAP_BYTES,
         .usage = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | VK_BUFFER_USAGE_DESCRIPTOR_HEAP_BIT_EXT |
-                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT,
+                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
+                 VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT,
     };
     VkBufferDeviceAddressInfo buffer = {.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO};
     CHECK(vkCreateBuffer(gpu.device, &info, NULL, &buffer.buffer));
@@ -82,20 +83,25 @@ struct route {
     VkDescriptorMappingSourceDataEXT data;
 };
 
-/* The mapping covers bindings 0 and 1, and is the last stage's. */
-static VkResult try_mapped(struct recipe *recipe, struct route route, VkPipeline *pipeline)
+static VkDescriptorSetAndBindingMappingEXT mapping_of(uint32_t first_binding, uint32_t count, struct route route)
 {
-    VkDescriptorSetAndBindingMappingEXT mapping = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_AND_BINDING_MAPPING_EXT,
-                                                   NULL,
-                                                   0,
-                                                   0,
-                                                   2,
-                                                   VK_SPIRV_RESOURCE_TYPE_ALL_EXT,
-                                                   route.source,
-                                                   route.data};
+    return (VkDescriptorSetAndBindingMappingEXT){
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_AND_BINDING_MAPPING_EXT,
+        .firstBinding = first_binding,
+        .bindingCount = count,
+        .resourceMask = VK_SPIRV_RESOURCE_TYPE_ALL_EXT,
+        .source = route.source,
+        .sourceData = route.data,
+    };
+}
+
+/* The mappings are the last stage's. */
+static VkResult try_mappings(struct recipe *recipe, const VkDescriptorSetAndBindingMappingEXT *list, uint32_t count,
+                             VkPipeline *pipeline)
+{
     uint32_t stage = recipe->compute.sType ? 0 : 1;
     VkShaderDescriptorSetAndBindingMappingInfoEXT mappings = {
-        VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT, &recipe->code[stage], 1, &mapping};
+        VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT, &recipe->code[stage], count, list};
     recipe->stages[stage].pNext = recipe->compute.stage.pNext = &mappings;
     recipe->compute.layout = recipe->graphics.layout = VK_NULL_HANDLE;
     recipe->flags.flags |= VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
@@ -105,15 +111,27 @@ static VkResult try_mapped(struct recipe *recipe, struct route route, VkPipeline
     return result;
 }
 
-static void dispatch_mapped(uint32_t variant, struct route route)
+/* One mapping covers bindings 0 and 1. */
+static VkResult try_mapped(struct recipe *recipe, struct route route, VkPipeline *pipeline)
 {
-    VkPipeline pipeline;
-    CHECK(try_mapped(compute_recipe(variant, 0), route, &pipeline));
+    VkDescriptorSetAndBindingMappingEXT mapping = mapping_of(0, 2, route);
+    return try_mappings(recipe, &mapping, 1, pipeline);
+}
+
+static void dispatch_with_heaps(VkPipeline pipeline)
+{
     VkCommandBuffer commands = commands_begin();
     bind_heaps(commands);
     vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
     vkCmdDispatch(commands, 1, 1, 1);
     commands_run(commands);
+}
+
+static void dispatch_mapped(uint32_t variant, struct route route)
+{
+    VkPipeline pipeline;
+    CHECK(try_mapped(compute_recipe(variant, 0), route, &pipeline));
+    dispatch_with_heaps(pipeline);
 }
 
 TEST(every_source_finds_a_buffer)
@@ -140,6 +158,49 @@ TEST(every_source_finds_a_buffer)
         dispatch_mapped(i + 1, routes[i]);
         assert_int_equal(((const uint32_t *)outputs.bytes)[20], 30 + i + 1);
     }
+}
+
+/* The shader copies the first word of its uniform block, and texel 1 of a texel buffer. */
+static void relay_block_from(struct route route)
+{
+    const VkDescriptorSetAndBindingMappingEXT mappings[] = {
+        mapping_of(0, 1, (struct route){SOURCE(PUSH_ADDRESS), {.pushAddressOffset = 8}}),
+        mapping_of(1, 1, route),
+        mapping_of(
+            2, 1,
+            (struct route){SOURCE(HEAP_WITH_CONSTANT_OFFSET), {.constantOffset = {.heapOffset = PLACE * STRIDE}}}),
+    };
+    const struct embedded_shader *shader = embedded_shader_named("pipeline_relay.comp");
+    struct recipe *recipe = compute_recipe(0, 0);
+    recipe->code[0].pCode = shader->words;
+    recipe->code[0].codeSize = shader->size;
+    VkPipeline pipeline;
+    CHECK(try_mappings(recipe, mappings, COUNT_OF(mappings), &pipeline));
+    dispatch_with_heaps(pipeline);
+}
+
+TEST(a_uniform_block_lies_in_push_data_or_in_the_heap_beside_a_texel_buffer)
+{
+    const uint32_t *outputs = (const uint32_t *)start_with_heaps().bytes;
+    struct memory texels = addressed_memory();
+    memcpy(texels.bytes, (uint16_t[]){1000, 2000, 3000}, sizeof(uint16_t[3]));
+    VkTexelBufferDescriptorInfoEXT view = {VK_STRUCTURE_TYPE_TEXEL_BUFFER_DESCRIPTOR_INFO_EXT, NULL, VK_FORMAT_R16_UINT,
+                                           texels.range};
+    VkResourceDescriptorInfoEXT resource = {VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT,
+                                            NULL,
+                                            VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER,
+                                            {.pTexelBuffer = &view}};
+    VkHostAddressRangeEXT place = place_in(&resources);
+    CHECK(DEVICE_FUNCTION(vkWriteResourceDescriptorsEXT)(gpu.device, 1, &resource, &place));
+
+    push_data.index = 2 * STRIDE;
+    relay_block_from((struct route){SOURCE(PUSH_DATA), {.pushDataOffset = 16}});
+    check_words(outputs, (uint32_t[]){2 * STRIDE, 2000}, 2);
+
+    resources.bytes[3 * STRIDE] = 77;
+    relay_block_from(
+        (struct route){SOURCE(RESOURCE_HEAP_DATA), {.heapData = {.heapOffset = STRIDE, .pushOffset = 16}}});
+    check_words(outputs, (uint32_t[]){77, 2000}, 2);
 }
 
 TEST(an_offset_past_the_heap_touches_nothing)

@@ -152,3 +152,37 @@ TEST(a_linear_image_lies_in_memory_as_its_layout_says)
     VkImageSubresourceLayers first = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
     check_words(image_download(image, first, whole, HEIGHT * sizeof *texels), (uint32_t *)texels, WIDTH * HEIGHT);
 }
+
+static void check_layouts(const VkImageLayout *layouts, uint32_t count)
+{
+    uint32_t general_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        assert_int_not_equal(layouts[i], VK_IMAGE_LAYOUT_UNDEFINED);
+        general_count += layouts[i] == VK_IMAGE_LAYOUT_GENERAL;
+    }
+    assert_int_equal(general_count, 1);
+}
+
+/* Each array has room for one layout more than was counted, which must stay as it is. */
+TEST(the_layouts_of_host_copies_are_counted_and_include_the_general_one)
+{
+    need("hostImageCopy");
+    VkPhysicalDeviceHostImageCopyProperties counted = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES};
+    gpu_get_properties(&counted);
+    VkPhysicalDeviceVulkan14Properties listed = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES,
+        .copySrcLayoutCount = counted.copySrcLayoutCount + 1,
+        .pCopySrcLayouts = case_memory(sizeof(VkImageLayout) * (counted.copySrcLayoutCount + 1)),
+        .copyDstLayoutCount = counted.copyDstLayoutCount + 1,
+        .pCopyDstLayouts = case_memory(sizeof(VkImageLayout) * (counted.copyDstLayoutCount + 1)),
+    };
+    need_that(gpu.properties.apiVersion >= VK_API_VERSION_1_4, "Vulkan 1.4");
+    gpu_get_properties(&listed);
+    assert_int_equal(listed.copySrcLayoutCount, counted.copySrcLayoutCount);
+    assert_int_equal(listed.copyDstLayoutCount, counted.copyDstLayoutCount);
+    check_layouts(listed.pCopySrcLayouts, listed.copySrcLayoutCount);
+    check_layouts(listed.pCopyDstLayouts, listed.copyDstLayoutCount);
+    assert_int_equal(listed.pCopySrcLayouts[listed.copySrcLayoutCount], 0);
+    assert_int_equal(listed.pCopyDstLayouts[listed.copyDstLayoutCount], 0);
+}

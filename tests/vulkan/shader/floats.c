@@ -116,3 +116,24 @@ TEST(a_fast_math_mode_of_none_forbids_fusing_and_reordering)
     check_words(results, (uint32_t[]){0, 0, 0, 0x3F800000}, 4);
     assert_true(isnan(float_from_bits(results[4], 32)));
 }
+
+/* Each float is a normal half with 13 more bits of mantissa. The first is nearer to 2^16 than to the largest half. */
+TEST(a_conversion_to_a_half_rounds_as_it_is_decorated)
+{
+    need("storageBuffer16BitAccess");
+    enum { FLOATS = 64, EXTRA_BITS = 13, TIE = 1 << (EXTRA_BITS - 1), LEAST_HALF = 0x400, LARGEST_HALF = 0x7BFF };
+    const uint32_t bias_difference = (127 - 15) << 23;
+    uint32_t inputs[FLOATS];
+    uint32_t expected[FLOATS];
+    for (uint32_t i = 0; i < FLOATS; i++) {
+        uint32_t half = i == 0 ? LARGEST_HALF : LEAST_HALF + any_below(LARGEST_HALF - LEAST_HALF);
+        uint32_t extra = i % 4 == 3 ? any_below(2 * TIE) : TIE + 1 - i % 4;
+        uint32_t sign = any_below(2);
+        inputs[i] = sign << 31 | ((half << EXTRA_BITS | extra) + bias_difference);
+        uint32_t truncated = sign << 15 | half;
+        uint32_t nearest = truncated + (extra > TIE || (extra == TIE && half % 2));
+        expected[i] = truncated << 16 | nearest;
+    }
+    struct buffer buffer = buffer_create(sizeof inputs, inputs);
+    check_words(run_kernel("rounding_modes.comp", 0, &buffer, FLOATS, 1), expected, FLOATS);
+}

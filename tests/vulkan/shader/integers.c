@@ -1,7 +1,9 @@
 /* Integer arithmetic of every width, at the ends of the ranges and in between. */
 #include <math.h>
+#include <string.h>
 #include <sys/param.h>
 
+#include "harness/dispatch.h"
 #include "table.h"
 
 static unsigned bits;
@@ -76,4 +78,25 @@ TEST(words_are_searched_carried_packed_and_cast)
     struct table table = integer_table();
     table_run(&table, "words.comp", 0, NULL);
     table_check(&table, word_rows);
+}
+
+TEST(products_of_64_bit_integers_extend_to_128_bits)
+{
+    need("shaderInt64");
+    enum { PAIRS = 64, WORDS = 2 * PAIRS * sizeof(__uint128_t) / sizeof(uint32_t) };
+    const uint64_t edges[] = {0, UINT32_MAX, INT64_MAX, (uint64_t)INT64_MIN, UINT64_MAX};
+    struct buffer buffer = any_words(4 * PAIRS);
+    uint64_t(*factors)[2] = buffer.data;
+    __uint128_t products[2][PAIRS];
+    for (size_t i = 0; i < PAIRS; i++) {
+        if (i < COUNT_OF(edges) * COUNT_OF(edges)) {
+            factors[i][0] = edges[i / COUNT_OF(edges)];
+            factors[i][1] = edges[i % COUNT_OF(edges)];
+        }
+        products[0][i] = (__uint128_t)factors[i][0] * factors[i][1];
+        products[1][i] = (__int128_t)(int64_t)factors[i][0] * (int64_t)factors[i][1];
+    }
+    uint32_t expected[WORDS];
+    memcpy(expected, products, sizeof expected);
+    check_words(run_kernel("wide_products.comp", 0, &buffer, WORDS, 1), expected, WORDS);
 }

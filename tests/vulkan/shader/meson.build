@@ -21,6 +21,6 @@ case_shaders_1_3 += files(
   'shaders/words.comp', 'shaders/workgroup_blocks.comp', 'shaders/zeroed_workgroup.comp',
 )
 case_assembly += files(
-  'shaders/fast_math.comp.spvasm', 'shaders/newer_forms.comp.spvasm', 'shaders/untyped_pointers.comp.spvasm',
-  'shaders/variable_pointers.comp.spvasm',
+  'shaders/fast_math.comp.spvasm', 'shaders/newer_forms.comp.spvasm', 'shaders/rounding_modes.comp.spvasm',
+  'shaders/untyped_pointers.comp.spvasm', 'shaders/variable_pointers.comp.spvasm', 'shaders/wide_products.comp.spvasm',
 )
