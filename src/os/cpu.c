@@ -1,9 +1,10 @@
 #include "os/cpu.h"
 
-#include <sched.h>
 #include <time.h>
 
+#include "os/affinity.h"
 #include "os/cgroup.h"
+#include "os/cpuid.h"
 #include "simd/float_state.h"
 #include "util/options.h"
 
@@ -28,21 +29,15 @@ struct cpu_target cpu_target(enum isa isa)
 
 enum isa cpu_best_isa(void)
 {
-    __builtin_cpu_init();
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("bmi2"))
-        return ISA_NONE;
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512cd"))
-        return ISA_AVX512;
-    return ISA_AVX2;
+    return cpuid_best_isa(cpuid_read());
 }
 
 unsigned cpu_allowance(void)
 {
-    cpu_set_t cores[8];
-    unsigned count = sched_getaffinity(0, sizeof cores, cores) == 0 ? CPU_COUNT_S(sizeof cores, cores) : 1;
+    struct affinity affinity = affinity_of_process();
+    unsigned count = CPU_COUNT_S(sizeof affinity.cores, affinity.cores);
     unsigned quota = cgroup_quota("");
-    return MIN(count, quota);
+    return CLAMP(count, 1, quota);
 }
 
 static uint64_t read_clock(clockid_t clock)

@@ -1,41 +1,121 @@
 #include "os/thread.h"
 
+#include <errno.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <sys/auxv.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "os/affinity.h"
 #include "os/cpu.h"
 #include "util/tuning.h"
 
 enum { STACK_SIZE = 32 << 20, DEEP_STACK_BYTES = 6 << 20 };
 
-bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument)
+/*
+ * A thread's first use of malloc() or free() reserves 64 MiB of addresses for an arena, and many of ours never need
+ * one. So this is passed in a mapping, and the mark is a key: a library's thread-local variables come from malloc().
+ */
+struct start {
+    void *(*main)(void *);
+    void *argument;
+};
+
+static pthread_key_t mark;
+static atomic_bool has_mark;
+
+static void create_mark(void)
+{
+    has_mark = pthread_key_create(&mark, NULL) == 0;
+}
+
+bool thread_is_ours(void)
+{
+    return has_mark && pthread_getspecific(mark);
+}
+
+static void *mark_and_run(void *mapping)
+{
+    struct start start = *(struct start *)mapping;
+    munmap(mapping, sizeof start);
+    pthread_setspecific(mark, &mark);
+    return start.main(start.argument);
+}
+
+/*
+ * A thread would inherit its creator's cores and policy, and the creator may be pinned, real-time or idle. Sandboxes
+ * restrict the calls that change these, so only what differs is set.
+ */
+static void schedule_like_process(pthread_attr_t *attributes)
+{
+    struct affinity process = affinity_of_process();
+    struct affinity caller = affinity_of_caller();
+    if (!CPU_EQUAL_S(sizeof process.cores, process.cores, caller.cores))
+        pthread_attr_setaffinity_np(attributes, sizeof process.cores, process.cores);
+    if (sched_getscheduler(0) > SCHED_OTHER && sched_getscheduler(getpid()) == SCHED_OTHER) {
+        pthread_attr_setinheritsched(attributes, PTHREAD_EXPLICIT_SCHED);
+        pthread_attr_setschedpolicy(attributes, SCHED_OTHER);
+    }
+}
+
+/* Returns 0 or an error number. */
+static int create(pthread_t *thread, struct start *start, bool is_like_process)
 {
     pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes))
-        return false;
+    int error = pthread_attr_init(&attributes);
+    if (error)
+        return error;
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    if (is_like_process)
+        schedule_like_process(&attributes);
+    error = pthread_create(thread, &attributes, mark_and_run, start);
+    pthread_attr_destroy(&attributes);
+    return error;
+}
 
-    /* A thread inherits both from its creator. Faults stay open for the host's own crash handlers. */
-    sigset_t blocked, callers_signals;
+/* The kernel kills a process that faults with the signal blocked, past any crash handler of the host's. */
+static void block_all_but_faults(sigset_t *before)
+{
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
+    sigset_t blocked;
     sigfillset(&blocked);
-    sigdelset(&blocked, SIGSEGV);
-    sigdelset(&blocked, SIGBUS);
-    sigdelset(&blocked, SIGSYS);
-    pthread_sigmask(SIG_SETMASK, &blocked, &callers_signals);
+    for (size_t i = 0; i < ARRAY_SIZE(faults); i++)
+        sigdelset(&blocked, faults[i]);
+    pthread_sigmask(SIG_SETMASK, &blocked, before);
+}
+
+bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, create_mark);
+    if (!has_mark)
+        return false;
+    struct start *start = mmap(NULL, sizeof *start, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
+        return false;
+    *start = (struct start){main, argument};
+
+    /* A thread inherits both from its creator. */
+    sigset_t callers_signals;
+    block_all_but_faults(&callers_signals);
     uint32_t callers_float_state = cpu_enter_float_state();
 
-    bool started = pthread_create(thread, &attributes, main, argument) == 0;
-    if (started)
+    /* If the kernel refuses the cores or the policy, the caller's will do. */
+    int error = create(thread, start, true);
+    if (error && error != EAGAIN)
+        error = create(thread, start, false);
+    if (error)
+        munmap(start, sizeof *start);
+    else
         pthread_setname_np(*thread, name);
 
     cpu_restore_float_state(callers_float_state);
     pthread_sigmask(SIG_SETMASK, &callers_signals, NULL);
-    pthread_attr_destroy(&attributes);
-    return started;
+    return !error;
 }
 
 bool thread_keep_spinning(uint64_t *since)

@@ -5,8 +5,14 @@
 
 #include "util/macros.h"
 
-/* Starts a thread with signals blocked, a stack that holds any shader, and the driver's floating-point state. */
+/*
+ * Starts a thread with a stack that holds any shader, the driver's floating-point state, and all signals blocked but
+ * faults. It gets the process's cores and scheduling policy, and not the caller's.
+ */
 bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), void *argument);
+
+/* Whether the caller was started by thread_start(), and so is not inside a call of the application's. */
+bool thread_is_ours(void);
 
 /*
  * For the moment before a sleep: waking a thread costs more than the usual gap between two jobs.

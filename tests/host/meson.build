@@ -12,7 +12,8 @@ host_options = {
 host_environment = on_tuff + {'TUFF_THREADS': '3'}
 host_environment += {'OTHER_LLVM': run_command(llvm_config, '--link-shared', '--libfiles', check: false).stdout().strip()}
 
-host = executable('host', host_sources, 'endings.c', 'large_shaders.c', is_sanitized ? [] : 'shortages.c', kwargs: host_options)
+host = executable('host', host_sources, 'endings.c', 'large_shaders.c', 'threads.c',
+  is_sanitized ? [] : 'shortages.c', kwargs: host_options)
 scenarios = ['a_little_on_eight_threads', 'destroy_from_a_static_destructor', 'fork_and_exec_while_rendering']
 if host_environment['OTHER_LLVM'] != ''
   scenarios += 'beside_another_llvm'
@@ -21,7 +22,8 @@ else
 endif
 
 foreach scenario : [
-  'a_hundred_thousand_frames', 'a_thousand_devices', 'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
+  'a_hundred_thousand_frames', 'a_pinned_caller_pins_no_worker', 'a_thousand_devices',
+  'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
   'code_that_cannot_be_mapped', 'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
   'large_shaders_from_a_small_stack', 'one_core_gets_no_workers', 'out_of_memory_at_any_point',
   'threads_that_cannot_start', 'twenty_thousand_pipelines',
