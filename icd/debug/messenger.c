@@ -2,8 +2,11 @@
 #include "icd/debug/messenger.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 
 #include "icd/device/list.h"
+#include "os/thread.h"
 
 struct messenger {
     struct object object;
@@ -21,6 +24,17 @@ DEFINE_HANDLE(messenger, VkDebugUtilsMessengerEXT)
 static struct link *messengers;
 static pthread_mutex_t messengers_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 
+struct held_line {
+    struct held_line *next;
+    char text[];
+};
+
+/*
+ * The lines of the driver's threads, newest first. Such a thread may outlive its device and instance, and must never
+ * wait for a callback, so the list belongs to the process and has no lock.
+ */
+static struct held_line *_Atomic held_lines;
+
 /* Passes a message to the messengers that want it: those of `instance`, or those of all instances if it is NULL. */
 static void call_messengers(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                             VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
@@ -37,7 +51,7 @@ static void call_messengers(const struct instance *instance, VkDebugUtilsMessage
 }
 
 /* Log lines are sent as warnings. Many programs abort on an error, and a failed call has its VkResult anyway. */
-static void forward_log_line(const char *line)
+static void deliver_line(const char *line)
 {
     VkDebugUtilsMessengerCallbackDataEXT data = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
                                                  .pMessageIdName = "tuff", .pMessage = line};
@@ -45,9 +59,53 @@ static void forward_log_line(const char *line)
                     &data);
 }
 
+void debug_deliver_messages(void)
+{
+    if (LIKELY(!held_lines))
+        return;
+    pthread_mutex_lock(&messengers_lock);
+    struct held_line *oldest = NULL;
+    for (struct held_line *line = atomic_exchange(&held_lines, NULL), *older; line; line = older) {
+        older = line->next;
+        line->next = oldest;
+        oldest = line;
+    }
+    for (struct held_line *line = oldest, *newer; line; line = newer) {
+        newer = line->next;
+        deliver_line(line->text);
+        free(line);
+    }
+    pthread_mutex_unlock(&messengers_lock);
+}
+
+/* Without memory, the line is on standard error only. */
+static void hold_line(const char *text)
+{
+    size_t size = strlen(text) + 1;
+    struct held_line *line = malloc(sizeof *line + size);
+    if (!line)
+        return;
+    memcpy(line->text, text, size);
+    line->next = held_lines;
+    while (!atomic_compare_exchange_weak(&held_lines, &line->next, line))
+        ;
+}
+
+static void forward_log_line(const char *line)
+{
+    if (thread_is_ours()) {
+        hold_line(line);
+    } else {
+        debug_deliver_messages();
+        deliver_line(line);
+    }
+}
+
+/* The held lines go first, so a messenger hears all that was logged while it was on, and nothing older. */
 static void switch_messenger(struct messenger *messenger, bool is_on)
 {
     pthread_mutex_lock(&messengers_lock);
+    debug_deliver_messages();
     if (is_on)
         list_insert(&messengers, &messenger->link);
     else
@@ -109,8 +167,16 @@ void debug_chained_messengers_switch(struct instance *instance, bool is_on)
         switch_messenger(&instance->chained_messengers[i], is_on);
 }
 
-void debug_chained_messengers_destroy(struct instance *instance)
+void debug_messengers_finish(struct instance *instance)
 {
+    pthread_mutex_lock(&messengers_lock);
+    for (struct link *link = messengers, *next; link; link = next) {
+        next = link->next;
+        struct messenger *messenger = CONTAINER_OF(link, struct messenger, link);
+        if (messenger->instance == instance)
+            switch_messenger(messenger, false);
+    }
+    pthread_mutex_unlock(&messengers_lock);
     host_free(&instance->allocator, instance->chained_messengers);
 }
 

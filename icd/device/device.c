@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "icd/debug/messenger.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/instance.h"
 #include "icd/device/private_data.h"
@@ -135,6 +136,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     if (device->pool)
         pool_destroy(device->pool);
     trace_flush();
+    debug_deliver_messages();
     pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
@@ -168,7 +170,7 @@ VkResult tuff_DeviceWaitIdle(VkDevice handle)
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < device->queue_count && result == VK_SUCCESS; i++)
         result = queue_wait_idle(device->queues[i].queue);
-    return result;
+    return debug_deliver_and_return(result);
 }
 
 /* The only fault information is the reason why the device was lost. */

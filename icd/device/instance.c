@@ -1,6 +1,8 @@
 /* Creates and destroys an instance, and lists its physical device. On a CPU that is too old, the list is empty. */
 #include "icd/device/instance.h"
 
+#include <stdatomic.h>
+
 #include "icd/debug/messenger.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/registry_tables.h"
@@ -24,12 +26,26 @@ VkResult tuff_EnumerateInstanceExtensionProperties(const char *layer, uint32_t *
     return layer ? VK_ERROR_LAYER_NOT_PRESENT : extensions_list(&offered_extensions, false, count, properties);
 }
 
+/*
+ * wgpu, whose engine name is "wgpu-hal", drops a device whose major conformance version is 0. Most of its users never
+ * see why, and some ignore wgpu's own variable for this, so the line does not depend on that.
+ */
+static void advise_wgpu_users(const VkApplicationInfo *application)
+{
+    static atomic_bool has_advised;
+    bool is_wgpu = application && application->pEngineName && strncmp(application->pEngineName, "wgpu", 4) == 0;
+    if (is_wgpu && options_get()->conformance_version[0] == 0 && !atomic_exchange(&has_advised, true))
+        log_line("wgpu hides drivers that are not certified; to use Tuff, set TUFF_CONFORMANCE_VERSION=1.4.0.0");
+}
+
 static VkResult start_instance(struct instance *instance, const VkInstanceCreateInfo *info)
 {
     instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : VK_API_VERSION_1_0;
     set_loader_magic_value(&instance->physical_device);
     if (options_get()->isa == ISA_NONE)
         log_line("no device: this CPU lacks AVX2, FMA or another part of x86-64-v3");
+    else
+        advise_wgpu_users(info->pApplicationInfo);
     return extensions_enable(&instance->extensions, &offered_extensions, false, info->ppEnabledExtensionNames,
                              info->enabledExtensionCount);
 }
@@ -61,7 +77,7 @@ void tuff_DestroyInstance(VkInstance handle, const VkAllocationCallbacks *alloca
     struct instance *instance = instance_from_handle(handle);
     if (!instance)
         return;
-    debug_chained_messengers_destroy(instance);
+    debug_messengers_finish(instance);
     host_free(allocator_or(allocator, &instance->allocator), instance);
 }
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "icd/command/command_buffer.h"
+#include "icd/debug/messenger.h"
 #include "icd/descriptor/heap.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/pipeline/binary.h"
@@ -222,7 +223,7 @@ static VkResult create_pipelines(struct creation_call *batch, const VkAllocation
         }
         batch->wave_start += size;
     }
-    return overall;
+    return debug_deliver_and_return(overall);
 }
 
 VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,

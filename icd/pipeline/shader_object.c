@@ -3,6 +3,7 @@
  * the SPIR-V, the specialization, the entry point and the heap mappings.
  */
 #include "icd/command/command_buffer.h"
+#include "icd/debug/messenger.h"
 #include "icd/descriptor/heap.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/set_layout.h"
@@ -145,7 +146,7 @@ VkResult tuff_CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCr
         if (result == VK_SUCCESS)
             result = create_shader(device_from_handle(device), &infos[i], allocator, &handles[i]);
     }
-    return result;
+    return debug_deliver_and_return(result);
 }
 
 VkResult tuff_GetShaderBinaryDataEXT(VkDevice device UNUSED, VkShaderEXT handle, size_t *size, void *data)

@@ -15,5 +15,5 @@ VkResult host_wait(struct device *device, host_wait_getter *get, const void *con
     VkResult result = count ? timeline_wait(&device->timelines, points, count, any, timeout) : VK_SUCCESS;
     if (points != stack_points)
         host_free(&device->allocator, points);
-    return result;
+    return debug_deliver_and_return(result);
 }

@@ -1,6 +1,7 @@
 /* What fences, semaphores and events share when the application waits for them or asks for their status. */
 #pragma once
 
+#include "icd/debug/messenger.h"
 #include "icd/device/device.h"
 
 typedef struct timeline_point host_wait_getter(const void *context, uint32_t index);
@@ -9,8 +10,12 @@ typedef struct timeline_point host_wait_getter(const void *context, uint32_t ind
 VkResult host_wait(struct device *device, host_wait_getter *get, const void *context, uint32_t count, bool any,
                    uint64_t timeout);
 
-/* Reports a lost device from a status query, so that an application that polls does not spin for ever. */
+/*
+ * Ends a status query, after it has read its timeline. It reports a lost device, so that an application that polls does
+ * not spin for ever.
+ */
 static inline VkResult host_result_unless_lost(VkDevice device, VkResult result)
 {
-    return device_from_handle(device)->timelines.lost ? VK_ERROR_DEVICE_LOST : result;
+    VkResult status = timeline_domain_status(&device_from_handle(device)->timelines);
+    return debug_deliver_and_return(status == VK_SUCCESS ? result : status);
 }

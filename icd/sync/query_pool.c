@@ -1,5 +1,6 @@
 /* VkQueryPool, and the entry points that record and read queries. The counting itself is in src/exec. */
 #include "icd/command/command_buffer.h"
+#include "icd/debug/messenger.h"
 #include "icd/device/device.h"
 #include "icd/resource/buffer.h"
 
@@ -79,7 +80,7 @@ VkResult tuff_GetQueryPoolResults(VkDevice device, VkQueryPool pool, uint32_t fi
                                   void *target, VkDeviceSize stride, VkQueryResultFlags flags)
 {
     struct query_copy copy = copy_of(pool, first, count, target, stride, flags);
-    return query_copy_results(&device_from_handle(device)->timelines, &copy);
+    return debug_deliver_and_return(query_copy_results(&device_from_handle(device)->timelines, &copy));
 }
 
 void tuff_CmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,

@@ -2,6 +2,7 @@
 #include "icd/sync/queue.h"
 
 #include "icd/command/command_buffer.h"
+#include "icd/debug/messenger.h"
 #include "icd/device/device.h"
 #include "icd/resource/decode.h"
 #include "icd/sync/fence.h"
@@ -112,7 +113,7 @@ VkResult tuff_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *in
     VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = submit_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
-    return result;
+    return debug_deliver_and_return(result);
 }
 
 static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *info, VkFence fence)
@@ -136,10 +137,10 @@ VkResult tuff_QueueSubmit2(VkQueue handle, uint32_t count, const VkSubmitInfo2 *
     VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = submit_one_2(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
-    return result;
+    return debug_deliver_and_return(result);
 }
 
 VkResult tuff_QueueWaitIdle(VkQueue queue)
 {
-    return queue_wait_idle(device_queue_from_handle(queue)->queue);
+    return debug_deliver_and_return(queue_wait_idle(device_queue_from_handle(queue)->queue));
 }

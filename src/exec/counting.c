@@ -53,7 +53,9 @@ void executor_complete_pending_queries(struct executor *executor)
         const struct pending_query *pending = &executor->pending_queries[i];
         if (pending->is_timestamp)
             pending->queries.first->values[0] = cpu_nanoseconds();
-        for (uint32_t view = 0; view < pending->queries.count; view++)
+
+        /* The first view's query holds the result, and comes last, so that whoever sees it finds the others done. */
+        for (uint32_t view = pending->queries.count; view-- > 0;)
             timeline_set(executor->domain, (struct timeline_point){&pending->queries.first[view].available, 1});
     }
     executor->pending_query_count = 0;

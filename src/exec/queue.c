@@ -8,10 +8,14 @@
 #include "util/log.h"
 #include "util/trace.h"
 
-/* A copy of a submission. Its waits, signals and command lists follow it in the same allocation. */
+/*
+ * A copy of a submission. Its waits, signals and command lists follow it in the same allocation. It has one more signal
+ * than the original, which is the queue's `completed`.
+ */
 struct pending {
     struct pending *next;
     struct submission submission;
+    struct timeline_point *completion; /* the last signal */
     struct timeline_point points[];
 };
 
@@ -19,6 +23,7 @@ struct queue {
     struct timeline_domain *domain;
     struct executor *executor;
     struct timeline completed; /* counts submissions */
+    struct timeline stalled;   /* 1 while the next submission waits for a signal from elsewhere */
     _Atomic uint64_t submitted;
 
     pthread_mutex_t lock; /* guards the members below */
@@ -49,9 +54,17 @@ static struct pending *take_next(struct queue *queue)
     return pending;
 }
 
-static void run(struct queue *queue, const struct submission *submission)
+static void await_turn(struct queue *queue, const struct submission *submission)
 {
+    if (timeline_wait(queue->domain, submission->waits, submission->wait_count, false, 0) != VK_TIMEOUT)
+        return;
+    timeline_set(queue->domain, (struct timeline_point){&queue->stalled, 1});
     timeline_wait(queue->domain, submission->waits, submission->wait_count, false, UINT64_MAX);
+    queue->stalled.value = 0;
+}
+
+static void run_commands(struct queue *queue, const struct submission *submission)
+{
     uint64_t start = trace_begin();
     watchdog_start_clock(&queue->executor->watchdog);
     for (uint32_t i = 0; i < submission->command_list_count; i++)
@@ -59,10 +72,21 @@ static void run(struct queue *queue, const struct submission *submission)
     watchdog_stop_clock(&queue->executor->watchdog);
     trace_end(start, "submission", NULL);
     trace_flush();
+}
+
+static void run(struct queue *queue, const struct submission *submission)
+{
+    bool has_entered = timeline_domain_enter(queue->domain);
+    if (has_entered) {
+        await_turn(queue, submission);
+        run_commands(queue, submission);
+    }
     if (submission->finish)
         submission->finish(submission->finish_context);
-    for (uint32_t i = 0; i < submission->signal_count && !queue->domain->lost; i++)
-        timeline_set(queue->domain, submission->signals[i]);
+    if (!queue->domain->lost)
+        timeline_set_all(queue->domain, submission->signals, submission->signal_count);
+    if (has_entered)
+        timeline_domain_leave(queue->domain);
 }
 
 static void *queue_main(void *argument)
@@ -73,7 +97,6 @@ static void *queue_main(void *argument)
     while ((pending = take_next(queue))) {
         run(queue, &pending->submission);
         free(pending);
-        timeline_set(queue->domain, (struct timeline_point){&queue->completed, queue->completed.value + 1});
     }
     tsan_ignore_end(DRIVER_CODE);
     return NULL;
@@ -93,7 +116,7 @@ static struct pending *copy_submission(const struct submission *submission)
     size_t waits = submission->wait_count * sizeof(struct timeline_point);
     size_t signals = submission->signal_count * sizeof(struct timeline_point);
     size_t lists = submission->command_list_count * sizeof(const struct command *);
-    struct pending *pending = malloc(sizeof *pending + waits + signals + lists);
+    struct pending *pending = malloc(sizeof *pending + waits + signals + sizeof(struct timeline_point) + lists);
     if (!pending)
         return NULL;
     char *cursor = (char *)pending->points;
@@ -101,13 +124,15 @@ static struct pending *copy_submission(const struct submission *submission)
     pending->submission = *submission;
     pending->submission.waits = append(&cursor, submission->waits, waits);
     pending->submission.signals = append(&cursor, submission->signals, signals);
+    pending->submission.signal_count++;
+    pending->completion = append(&cursor, &(struct timeline_point){0}, sizeof *pending->completion);
     pending->submission.command_lists = append(&cursor, submission->command_lists, lists);
     return pending;
 }
 
 VkResult queue_submit(struct queue *queue, const struct submission *submission)
 {
-    if (queue->domain->lost)
+    if (queue->domain->has_stopped)
         return VK_ERROR_DEVICE_LOST;
     struct pending *pending = copy_submission(submission);
     if (!pending)
@@ -118,6 +143,7 @@ VkResult queue_submit(struct queue *queue, const struct submission *submission)
         queue->running = thread_start(&queue->thread, "tuff-queue", queue_main, queue);
     bool running = queue->running;
     if (running) {
+        *pending->completion = (struct timeline_point){&queue->completed, queue->submitted + 1};
         *queue->end = pending;
         queue->end = &pending->next;
         queue->submitted++;
@@ -137,6 +163,12 @@ VkResult queue_wait_idle(struct queue *queue)
 {
     struct timeline_point idle = {&queue->completed, queue->submitted};
     return timeline_wait(queue->domain, &idle, 1, false, UINT64_MAX);
+}
+
+VkResult queue_wait_idle_or_stalled(struct queue *queue)
+{
+    struct timeline_point points[] = {{&queue->completed, queue->submitted}, {&queue->stalled, 1}};
+    return timeline_wait(queue->domain, points, ARRAY_SIZE(points), true, UINT64_MAX);
 }
 
 struct queue *queue_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)

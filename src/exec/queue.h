@@ -25,3 +25,6 @@ void queue_destroy(struct queue *queue);
 
 VkResult queue_submit(struct queue *queue, const struct submission *submission);
 VkResult queue_wait_idle(struct queue *queue);
+
+/* Also returns when the queue cannot go on without a signal from the host or from another queue. */
+VkResult queue_wait_idle_or_stalled(struct queue *queue);

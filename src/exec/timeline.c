@@ -17,7 +17,8 @@ void timeline_domain_init(struct timeline_domain *domain)
     pthread_cond_init(&domain->changed, &attributes);
     pthread_condattr_destroy(&attributes);
     pthread_mutex_init(&domain->lock, NULL);
-    domain->lost = false;
+    domain->busy_queues = 0;
+    domain->is_setting = domain->lost = domain->has_stopped = false;
 }
 
 void timeline_domain_finish(struct timeline_domain *domain)
@@ -27,12 +28,18 @@ void timeline_domain_finish(struct timeline_domain *domain)
 }
 
 /*
- * A waiter holds the lock from its last test of the values until it sleeps. Once we have taken the lock, each waiter is
- * either asleep or has yet to test, so the wake-up cannot be lost.
+ * A waiter holds the lock from its last test of the values until it sleeps. Each change below is made under the lock
+ * too, so each waiter is either asleep or has yet to test, and the wake-up cannot be lost.
  */
-static void wake_waiters(struct timeline_domain *domain)
+void timeline_set_all(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count)
 {
     pthread_mutex_lock(&domain->lock);
+    domain->is_setting = count > 1;
+    for (uint32_t i = 0; i < count; i++) {
+        tsan_release(points[i].timeline);
+        atomic_store_explicit(&points[i].timeline->value, points[i].value, memory_order_release);
+    }
+    atomic_store_explicit(&domain->is_setting, false, memory_order_release);
     pthread_mutex_unlock(&domain->lock);
     pthread_cond_broadcast(&domain->changed);
 }
@@ -45,15 +52,45 @@ void timeline_domain_lose(struct timeline_domain *domain, const char *reason)
         log_line("the device is lost: %s", reason);
     }
     domain->lost = true;
+    domain->has_stopped = domain->has_stopped || !domain->busy_queues;
     pthread_mutex_unlock(&domain->lock);
     pthread_cond_broadcast(&domain->changed);
 }
 
-void timeline_set(struct timeline_domain *domain, struct timeline_point point)
+/* The count goes up before `lost` is read, so a queue that misses the loss is counted by whoever declares it. */
+bool timeline_domain_enter(struct timeline_domain *domain)
 {
-    tsan_release(point.timeline);
-    point.timeline->value = point.value;
-    wake_waiters(domain);
+    domain->busy_queues++;
+    if (!domain->lost)
+        return true;
+    timeline_domain_leave(domain);
+    return false;
+}
+
+void timeline_domain_leave(struct timeline_domain *domain)
+{
+    assert(domain->busy_queues > 0);
+    domain->busy_queues--;
+    if (!domain->lost || domain->busy_queues)
+        return;
+    pthread_mutex_lock(&domain->lock);
+    domain->has_stopped = true;
+    pthread_mutex_unlock(&domain->lock);
+    pthread_cond_broadcast(&domain->changed);
+}
+
+static bool is_lost_to_caller(const struct timeline_domain *domain)
+{
+    return domain->lost && (domain->has_stopped || thread_is_ours());
+}
+
+VkResult timeline_domain_status(struct timeline_domain *domain)
+{
+    if (domain->is_setting) {
+        pthread_mutex_lock(&domain->lock);
+        pthread_mutex_unlock(&domain->lock);
+    }
+    return is_lost_to_caller(domain) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 static VkResult status(const struct timeline_domain *domain, const struct timeline_point *points, uint32_t count,
@@ -66,13 +103,13 @@ static VkResult status(const struct timeline_domain *domain, const struct timeli
             reached++;
         }
     }
-    if (domain->lost)
+    if (is_lost_to_caller(domain))
         return VK_ERROR_DEVICE_LOST;
     return reached == count || (any && reached) ? VK_SUCCESS : VK_TIMEOUT;
 }
 
-VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count, bool any,
-                       uint64_t timeout_nanoseconds)
+static VkResult wait_for_points(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count,
+                                bool any, uint64_t timeout_nanoseconds)
 {
     VkResult result = status(domain, points, count, any);
     if (result != VK_TIMEOUT || !timeout_nanoseconds)
@@ -92,4 +129,11 @@ VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_poi
         expired = pthread_cond_timedwait(&domain->changed, &domain->lock, &deadline) == ETIMEDOUT;
     pthread_mutex_unlock(&domain->lock);
     return result;
+}
+
+VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count, bool any,
+                       uint64_t timeout_nanoseconds)
+{
+    VkResult result = wait_for_points(domain, points, count, any, timeout_nanoseconds);
+    return result == VK_SUCCESS ? timeline_domain_status(domain) : result;
 }

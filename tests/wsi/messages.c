@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "os/thread.h"
 #include "presenter.h"
 
 #define WARNING VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT
@@ -44,6 +45,50 @@ static void lines_go_to_standard_error_and_to_the_messengers_that_ask(UNUSED voi
 {
     assert_string_equal(errors_of_process(log_to_two_messengers),
                         "tuff: one\nwarnings hears: one\nerrors hears: two\ntuff: three\n");
+}
+
+static void *log_text(void *text)
+{
+    log_line("%s", (const char *)text);
+    return NULL;
+}
+
+static void log_on_a_driver_thread(char *text)
+{
+    pthread_t thread;
+    assert_true(thread_start(&thread, "test", log_text, text));
+    pthread_join(thread, NULL);
+}
+
+static void log_from_driver_threads(void)
+{
+    struct presenter presenter;
+    VkDebugUtilsMessengerEXT first, leaked;
+    VkDebugUtilsMessengerCreateInfoEXT infos[] = {messenger_info("first", WARNING), messenger_info("leaked", WARNING)};
+    presenter_open(&presenter);
+    assert_success(tuff_CreateDebugUtilsMessengerEXT(presenter.instance, &infos[0], NULL, &first));
+    log_on_a_driver_thread("one");
+    log_on_a_driver_thread("two");
+    assert_success(tuff_QueueWaitIdle(presenter.queue));
+    log_on_a_driver_thread("three");
+    log_line("four");
+    log_on_a_driver_thread("five");
+    tuff_DestroyDebugUtilsMessengerEXT(presenter.instance, first, NULL);
+
+    assert_success(tuff_CreateDebugUtilsMessengerEXT(presenter.instance, &infos[1], NULL, &leaked));
+    log_on_a_driver_thread("six");
+    presenter_close(&presenter);
+    log_on_a_driver_thread("seven");
+    log_line("eight");
+}
+
+static void the_lines_of_driver_threads_are_heard_in_the_next_call(UNUSED void **state)
+{
+    assert_string_equal(errors_of_process(log_from_driver_threads),
+                        "tuff: one\ntuff: two\nfirst hears: one\nfirst hears: two\n"
+                        "tuff: three\ntuff: four\nfirst hears: three\nfirst hears: four\n"
+                        "tuff: five\nfirst hears: five\n"
+                        "tuff: six\nleaked hears: six\ntuff: seven\ntuff: eight\n");
 }
 
 static void create_instance_with_a_bad_option(void)
@@ -138,15 +183,39 @@ static void the_conformance_version_is_zero_unless_well_given(UNUSED void **stat
     assert_string_equal(conformance_version_with(""), "0.0.0.0");
 }
 
+static void start_some_engines(void)
+{
+    static const char *const engines[] = {"Godot", NULL, "wgpu-hal", "wgpu-hal"};
+    for (size_t i = 0; i < ARRAY_SIZE(engines); i++) {
+        VkInstance instance;
+        VkApplicationInfo application = {.pEngineName = engines[i]};
+        assert_success(tuff_CreateInstance(&(VkInstanceCreateInfo){.pApplicationInfo = &application}, NULL, &instance));
+        tuff_DestroyInstance(instance, NULL);
+        fprintf(stderr, "%zu ", i);
+    }
+}
+
+static void wgpu_is_told_the_cure_once_unless_it_has_it(UNUSED void **state)
+{
+    setenv("TUFF_CONFORMANCE_VERSION", "1.4.0.0", true);
+    assert_string_equal(errors_of_process(start_some_engines), "0 1 2 3 ");
+    unsetenv("TUFF_CONFORMANCE_VERSION");
+    assert_string_equal(errors_of_process(start_some_engines),
+                        "0 1 tuff: wgpu hides drivers that are not certified; to use Tuff, set "
+                        "TUFF_CONFORMANCE_VERSION=1.4.0.0\n2 3 ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lines_go_to_standard_error_and_to_the_messengers_that_ask),
+        cmocka_unit_test(the_lines_of_driver_threads_are_heard_in_the_next_call),
         cmocka_unit_test(a_chained_messenger_hears_only_the_creation),
         cmocka_unit_test(messages_use_debug_names),
         cmocka_unit_test(a_long_name_is_cut_between_characters),
         cmocka_unit_test(a_handle_that_may_be_the_loaders_is_left_alone),
         cmocka_unit_test(the_conformance_version_is_zero_unless_well_given),
+        cmocka_unit_test(wgpu_is_told_the_cure_once_unless_it_has_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -141,7 +141,7 @@ int main(int argc, char **argv)
         {"allocation", run_allocation_tests},  {"compressed", run_compressed_tests},
         {"descriptors", run_descriptor_tests}, {"entry_points", run_entry_point_tests},
         {"memory", run_memory_tests},          {"render_passes", run_render_pass_tests},
-        {"swapchain", run_swapchain_tests},
+        {"signals", run_signal_tests},         {"swapchain", run_swapchain_tests},
     };
     for (size_t i = 0; argc == 2 && i < ARRAY_SIZE(suites); i++)
         if (strcmp(argv[1], suites[i].name) == 0)

@@ -62,4 +62,5 @@ int run_descriptor_tests(void);
 int run_entry_point_tests(void);
 int run_memory_tests(void);
 int run_render_pass_tests(void);
+int run_signal_tests(void);
 int run_swapchain_tests(void);

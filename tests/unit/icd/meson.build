@@ -2,7 +2,9 @@
 icd_test_options = {'link_whole': icd_library, 'link_with': core_libraries}
 icd_test_dependencies = [core, icd_headers, cmocka, libdl]
 
-icd_suites = ['allocation', 'compressed', 'descriptors', 'entry_points', 'memory', 'render_passes', 'swapchain']
+icd_suites = [
+  'allocation', 'compressed', 'descriptors', 'entry_points', 'memory', 'render_passes', 'signals', 'swapchain',
+]
 icd_test_sources = files('fixture.c')
 foreach name : icd_suites
   icd_test_sources += files(name + '.c')
