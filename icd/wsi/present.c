@@ -6,10 +6,12 @@
  *   wait for the semaphores -> wait for the swapchain's previous present -> show() -> signal the present's points
  *
  * The queue's thread calls show(), and vkQueuePresentKHR does not block. Wayland is the exception: there the calling
- * thread waits for the queue to drain and then calls show() itself.
+ * thread takes these steps itself, and later work on the queue does not delay it.
  */
 #include "icd/device/device.h"
 #include "icd/sync/fence.h"
+#include "icd/sync/host_wait.h"
+#include "icd/sync/semaphore.h"
 #include "icd/wsi/capture.h"
 #include "icd/wsi/swapchain.h"
 
@@ -115,52 +117,55 @@ static void show_image(void *context)
     swapchain->unfinished_shows--;
 }
 
-/*
- * Submits a present. `to_show` is NULL if the caller has shown the image already. Each present waits for the previous
- * one of its swapchain, which keeps them in order even on different queues.
- */
-static VkResult submit_present(struct device_queue *queue, const struct present *present,
-                               struct swapchain_image *to_show)
+static bool shows_inside_present(const struct swapchain *swapchain)
+{
+    return swapchain->surface->system && swapchain->surface->system->shows_inside_present;
+}
+
+enum { MAX_PRESENT_SIGNALS = 4 };
+
+/* Returns how many there are. */
+static uint32_t list_signals(const struct present *present, struct timeline_point signals[MAX_PRESENT_SIGNALS])
 {
     struct swapchain *swapchain = present->swapchain;
-    struct timeline_point previous = {&swapchain->shown, swapchain->present_count};
-    struct timeline_point signals[4];
     uint32_t count = 0;
     if (present->id)
         signals[count++] = (struct timeline_point){&swapchain->shown_id, present->id};
     if (swapchain->status != VK_SUCCESS)
         signals[count++] = (struct timeline_point){&swapchain->ended, 1};
-
-    /* This is the last signal that touches the swapchain, which may be destroyed as soon as it is reached. */
-    signals[count++] = (struct timeline_point){&swapchain->shown, previous.value + 1};
+    signals[count++] = (struct timeline_point){&swapchain->shown, swapchain->present_count + 1};
     if (present->fence)
         signals[count++] = fence_point(fence_from_handle(present->fence));
-    struct submission submission = {
-        .waits = &previous,
-        .wait_count = 1,
-        .signals = signals,
-        .signal_count = count,
-        .finish = to_show ? show_image : NULL,
-        .finish_context = to_show,
-    };
-    return queue_submit(queue->queue, &submission);
+    return count;
 }
 
-static VkResult show_and_submit(struct device_queue *queue, const struct present *present,
-                                struct swapchain_image *image)
+/* Each present waits for the previous one of its swapchain, which keeps them in order even on different queues. */
+static VkResult show_on_queue(struct device_queue *queue, const struct present *present, struct swapchain_image *image)
 {
     struct swapchain *swapchain = present->swapchain;
-    const struct window_system *system = swapchain->surface->system;
-    bool shows_now = system && system->shows_inside_present;
+    struct timeline_point signals[MAX_PRESENT_SIGNALS];
+    struct submission submission = {
+        .waits = &(struct timeline_point){&swapchain->shown, swapchain->present_count},
+        .wait_count = 1,
+        .signals = signals,
+        .signal_count = list_signals(present, signals),
+        .finish = show_image,
+        .finish_context = image,
+    };
     swapchain->unfinished_shows++;
-    VkResult result = shows_now ? queue_wait_idle(queue->queue) : submit_present(queue, present, image);
-    if (result != VK_SUCCESS) {
+    VkResult result = queue_submit(queue->queue, &submission);
+    if (result != VK_SUCCESS)
         swapchain->unfinished_shows--;
-    } else if (shows_now) {
-        show_image(image);
-        result = submit_present(queue, present, NULL);
-    }
     return result;
+}
+
+static VkResult show_at_once(struct device_queue *queue, const struct present *present, struct swapchain_image *image)
+{
+    present->swapchain->unfinished_shows++;
+    show_image(image);
+    struct timeline_point signals[MAX_PRESENT_SIGNALS];
+    timeline_set_all(&queue->device->timelines, signals, list_signals(present, signals));
+    return VK_SUCCESS;
 }
 
 /* A present to a resized or lost window is still submitted, because its fence and its ID must be signalled. */
@@ -174,7 +179,7 @@ static VkResult present_image(struct device_queue *queue, const struct present *
     fill_present_params(&image->params, present);
     image->frame = capture_count_frame();
     image->buffer.is_held = swapchain->surface->system != NULL;
-    VkResult result = show_and_submit(queue, present, image);
+    VkResult result = (shows_inside_present(swapchain) ? show_at_once : show_on_queue)(queue, present, image);
     if (result != VK_SUCCESS)
         return result;
     swapchain->mode = present->mode;
@@ -196,10 +201,32 @@ static unsigned severity_of(VkResult result)
     return severity + (result == VK_ERROR_DEVICE_LOST);
 }
 
+static struct timeline_point point_of_wait(const void *context, uint32_t index)
+{
+    const VkPresentInfoKHR *info = context;
+    return semaphore_wait_point(semaphore_from_handle(info->pWaitSemaphores[index]), 0);
+}
+
+/*
+ * If any image is shown inside this call, the host waits for the semaphores, on behalf of all the swapchains. A program
+ * that gives none may still count on the queue's order, so then it waits for as much of the queue as can run.
+ */
+static VkResult wait_for_rendering(struct device_queue *queue, const VkPresentInfoKHR *info)
+{
+    bool waits_on_host = false;
+    for (uint32_t i = 0; i < info->swapchainCount; i++)
+        waits_on_host |= shows_inside_present(swapchain_from_handle(info->pSwapchains[i]));
+    if (!waits_on_host)
+        return device_queue_wait_for(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
+    if (!info->waitSemaphoreCount)
+        return queue_wait_idle_or_stalled(queue->queue);
+    return host_wait(queue->device, point_of_wait, info, info->waitSemaphoreCount, false, UINT64_MAX);
+}
+
 VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
 {
     struct device_queue *queue = device_queue_from_handle(handle);
-    VkResult waited = device_queue_wait_for(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
+    VkResult waited = wait_for_rendering(queue, info);
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct present present = read_present(info, i);
@@ -209,7 +236,7 @@ VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
         if (severity_of(result) > severity_of(overall))
             overall = result;
     }
-    return overall;
+    return debug_deliver_and_return(overall);
 }
 
 VkResult tuff_WaitForPresentKHR(VkDevice device, VkSwapchainKHR handle, uint64_t id, uint64_t timeout)
@@ -219,6 +246,7 @@ VkResult tuff_WaitForPresentKHR(VkDevice device, VkSwapchainKHR handle, uint64_t
     /* The wait also ends when the swapchain fails, since the ID may then never be reached. */
     struct timeline_point points[] = {{&swapchain->shown_id, id}, {&swapchain->ended, 1}};
     VkResult result = timeline_wait(&device_from_handle(device)->timelines, points, ARRAY_SIZE(points), true, timeout);
+    debug_deliver_messages();
     return result == VK_SUCCESS && swapchain->shown_id.value < id ? swapchain->status : result;
 }
 

@@ -15,6 +15,17 @@ enum { WINDOW_FORMAT_COUNT = 2 };
 static const VkPresentModeKHR present_modes[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
                                                  VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
 
+struct window_surface *window_surface_if_ours(VkSurfaceKHR handle)
+{
+    bool is_ours = handle && (uint32_t)((const VkIcdSurfaceBase *)handle)->platform == ICD_LOADER_MAGIC;
+    return is_ours ? window_surface_from_handle(handle) : NULL;
+}
+
+VkResult window_surface_refuse_foreign(void)
+{
+    return REFUSE(VK_ERROR_SURFACE_LOST_KHR, "the surface is of a kind that this build of Tuff cannot present to");
+}
+
 void *window_surface_create(VkInstance instance, const VkAllocationCallbacks *allocator, size_t size)
 {
     struct window_surface *surface = object_alloc(allocator_or(allocator, &instance_from_handle(instance)->allocator),
@@ -38,7 +49,7 @@ VkResult tuff_CreateHeadlessSurfaceEXT(VkInstance instance, UNUSED const VkHeadl
 
 void tuff_DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR handle, const VkAllocationCallbacks *allocator)
 {
-    struct window_surface *surface = window_surface_from_handle(handle);
+    struct window_surface *surface = window_surface_if_ours(handle);
     if (surface && surface->system)
         surface->system->close(surface);
     host_free(allocator_or(allocator, &instance_from_handle(instance)->allocator), surface);
@@ -47,7 +58,8 @@ void tuff_DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR handle, const VkAl
 VkResult tuff_GetPhysicalDeviceSurfaceSupportKHR(UNUSED VkPhysicalDevice device, UNUSED uint32_t family,
                                                  VkSurfaceKHR handle, VkBool32 *supported)
 {
-    *supported = window_surface_from_handle(handle)->is_supported;
+    const struct window_surface *surface = window_surface_if_ours(handle);
+    *supported = surface && surface->is_supported;
     return VK_SUCCESS;
 }
 
@@ -60,7 +72,9 @@ static bool has_own_size(const struct window_surface *surface)
 VkResult tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
                                                       VkSurfaceCapabilitiesKHR *capabilities)
 {
-    struct window_surface *surface = window_surface_from_handle(handle);
+    struct window_surface *surface = window_surface_if_ours(handle);
+    if (!surface)
+        return window_surface_refuse_foreign();
     *capabilities = (VkSurfaceCapabilitiesKHR){
         .minImageCount = 2,
         .currentExtent = {UINT32_MAX, UINT32_MAX},
@@ -106,6 +120,8 @@ VkResult tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice device,
 {
     VkSurfaceCapabilitiesKHR *basic = &capabilities->surfaceCapabilities;
     VkResult result = tuff_GetPhysicalDeviceSurfaceCapabilitiesKHR(device, info->surface, basic);
+    if (result != VK_SUCCESS)
+        return result;
 
     VkSurfaceProtectedCapabilitiesKHR *protection = FIND_IN_CHAIN(capabilities, VkSurfaceProtectedCapabilitiesKHR);
     if (protection)
@@ -125,7 +141,7 @@ VkResult tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice device,
         *scaling = (VkSurfacePresentScalingCapabilitiesKHR){scaling->sType, scaling->pNext,
                                                             .minScaledImageExtent = basic->minImageExtent,
                                                             .maxScaledImageExtent = basic->maxImageExtent};
-    return result;
+    return VK_SUCCESS;
 }
 
 static uint32_t format_count(const struct window_surface *surface)
@@ -142,9 +158,12 @@ bool window_surface_has_format(const struct window_surface *surface, VkFormat fo
 }
 
 /* Serves both versions of the query: each item of the output has its VkSurfaceFormatKHR at `offset`. */
-static VkResult list_formats(VkSurfaceKHR surface, struct output_array output, size_t offset)
+static VkResult list_formats(VkSurfaceKHR handle, struct output_array output, size_t offset)
 {
-    for (uint32_t i = 0; i < format_count(window_surface_from_handle(surface)); i++) {
+    const struct window_surface *surface = window_surface_if_ours(handle);
+    if (!surface)
+        return window_surface_refuse_foreign();
+    for (uint32_t i = 0; i < format_count(surface); i++) {
         char *item = output_next(&output);
         if (item)
             *(VkSurfaceFormatKHR *)(item + offset) =
@@ -167,24 +186,29 @@ VkResult tuff_GetPhysicalDeviceSurfaceFormats2KHR(UNUSED VkPhysicalDevice device
                         offsetof(VkSurfaceFormat2KHR, surfaceFormat));
 }
 
-VkResult tuff_GetPhysicalDeviceSurfacePresentModesKHR(UNUSED VkPhysicalDevice device, UNUSED VkSurfaceKHR surface,
+VkResult tuff_GetPhysicalDeviceSurfacePresentModesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR surface,
                                                       uint32_t *count, VkPresentModeKHR *modes)
 {
+    if (!window_surface_if_ours(surface))
+        return window_surface_refuse_foreign();
     return output_all(modes, count, present_modes, ARRAY_SIZE(present_modes), sizeof *present_modes);
 }
 
 VkResult tuff_GetPhysicalDevicePresentRectanglesKHR(UNUSED VkPhysicalDevice device, VkSurfaceKHR handle,
                                                     uint32_t *count, VkRect2D *rectangles)
 {
-    struct window_surface *surface = window_surface_from_handle(handle);
+    struct window_surface *surface = window_surface_if_ours(handle);
     VkRect2D whole = {.extent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE}};
-    bool is_lost = has_own_size(surface) && surface->system->get_size(surface, &whole.extent) != VK_SUCCESS;
+    bool is_lost =
+        !surface || (has_own_size(surface) && surface->system->get_size(surface, &whole.extent) != VK_SUCCESS);
     return output_all(rectangles, count, &whole, !is_lost, sizeof whole);
 }
 
-VkResult tuff_GetDeviceGroupSurfacePresentModesKHR(UNUSED VkDevice device, UNUSED VkSurfaceKHR surface,
+VkResult tuff_GetDeviceGroupSurfacePresentModesKHR(UNUSED VkDevice device, VkSurfaceKHR surface,
                                                    VkDeviceGroupPresentModeFlagsKHR *modes)
 {
+    if (!window_surface_if_ours(surface))
+        return window_surface_refuse_foreign();
     *modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
     return VK_SUCCESS;
 }

@@ -71,6 +71,15 @@ struct window_surface {
 DEFINE_HANDLE(window_surface, VkSurfaceKHR)
 
 /*
+ * For a kind of surface that the driver cannot create, loaders up to 1.3.275 pass their own VkIcdSurfaceBase. That
+ * begins with a small platform number where our objects have the loader's magic value. Returns NULL for such a handle.
+ */
+struct window_surface *window_surface_if_ours(VkSurfaceKHR handle);
+
+/* Logs that a surface is not ours, and returns the error for it. */
+VkResult window_surface_refuse_foreign(void);
+
+/*
  * Allocates a structure of `size` bytes that begins with a `struct window_surface`. The surface is headless until the
  * caller sets its `system`. Returns NULL when out of memory.
  */

@@ -3,6 +3,7 @@
 
 #include <sched.h>
 
+#include "icd/debug/messenger.h"
 #include "icd/device/device.h"
 #include "icd/resource/image.h"
 #include "icd/sync/fence.h"
@@ -75,6 +76,8 @@ static void retire(struct swapchain *swapchain)
 
 static VkResult check_surface(const struct window_surface *surface, VkFormat format)
 {
+    if (!surface)
+        return window_surface_refuse_foreign();
     if (!window_surface_has_format(surface, format))
         return REFUSE(VK_ERROR_INITIALIZATION_FAILED, "the surface does not take format %d", format);
     if (!surface->is_supported)
@@ -91,7 +94,7 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     /* The old swapchain is retired even if the new one cannot be created (Vulkan, "WSI Swapchain"). */
     if (info->oldSwapchain)
         retire(swapchain_from_handle(info->oldSwapchain));
-    struct window_surface *surface = window_surface_from_handle(info->surface);
+    struct window_surface *surface = window_surface_if_ours(info->surface);
     VkResult result = check_surface(surface, info->imageFormat);
     if (result != VK_SUCCESS)
         return result;
@@ -173,9 +176,10 @@ static struct swapchain_image *soonest_free_image(struct swapchain *swapchain)
     return soonest;
 }
 
+/* UINT64_MAX is no limit, and stays so. */
 static uint64_t time_left(uint64_t start, uint64_t timeout)
 {
-    uint64_t passed = cpu_nanoseconds() - start;
+    uint64_t passed = timeout == UINT64_MAX ? 0 : cpu_nanoseconds() - start;
     return timeout - MIN(passed, timeout);
 }
 
@@ -213,6 +217,7 @@ VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
     VkResult result = swapchain->status;
     if (result == VK_SUCCESS)
         result = wait_for_free_image(device, swapchain, timeout, &image);
+    debug_deliver_messages();
 
     /* No present can follow on a lost surface, so wake the threads that wait for a present ID. */
     if (result == VK_ERROR_SURFACE_LOST_KHR) {
@@ -225,10 +230,13 @@ VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
     /* The image is free already, so the semaphore and the fence are signalled at once. */
     image->is_acquired = true;
     *index = (uint32_t)(image - swapchain->images);
+    struct timeline_point signals[2];
+    uint32_t signal_count = 0;
     if (semaphore)
-        timeline_set(timelines, semaphore_signal_point(semaphore_from_handle(semaphore), 0));
+        signals[signal_count++] = semaphore_signal_point(semaphore_from_handle(semaphore), 0);
     if (fence)
-        timeline_set(timelines, fence_point(fence_from_handle(fence)));
+        signals[signal_count++] = fence_point(fence_from_handle(fence));
+    timeline_set_all(timelines, signals, signal_count);
     return VK_SUCCESS;
 }
 

@@ -271,10 +271,14 @@ static VkResult show(struct window_surface *surface, struct window_buffer *buffe
     return connection_status(w);
 }
 
+/* A present to a retired swapchain can hold the lock for a whole frame, so the timeout covers the lock too. */
 static VkResult await_release(struct window_surface *surface, struct window_buffer *buffer, uint64_t timeout)
 {
     struct wayland_surface *w = as_wayland(surface);
-    pthread_mutex_lock(&w->lock);
+    if (pthread_mutex_trylock(&w->lock) != 0) {
+        nanosleep(&(struct timespec){.tv_nsec = (long)MIN(timeout, MILLISECOND)}, NULL);
+        return VK_SUCCESS;
+    }
     VkResult result = buffer->is_held ? read_events(w, timeout) : VK_SUCCESS;
     pthread_mutex_unlock(&w->lock);
     return result;

@@ -6,11 +6,13 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 
 #include <xcb/shm.h>
+#include <xcb/xcbext.h>
 
 #include "icd/wsi/surface.h"
 
@@ -28,6 +30,7 @@
     SYMBOL(xcb_get_geometry_reply)             \
     SYMBOL(xcb_get_maximum_request_length)     \
     SYMBOL(xcb_get_setup)                      \
+    SYMBOL(xcb_poll_for_reply)                 \
     SYMBOL(xcb_put_image_checked)              \
     SYMBOL(xcb_request_check)                  \
     SYMBOL(xcb_screen_allowed_depths_iterator) \
@@ -42,6 +45,9 @@
     SYMBOL(xcb_shm_put_image_checked)
 
 enum { PIXEL_BYTES = 4, REQUEST_HEADER_BYTES = 64, OPAQUE_DEPTH = 24, ALPHA_DEPTH = 32 };
+
+/* Another thread may take our reply off the socket, so a wait on the socket is cut into slices of this length. */
+enum { POLL_NANOSECONDS = 1000000 };
 
 /* The libraries are opened with the surface, so that the driver loads on a machine without them. */
 struct x11_surface {
@@ -123,13 +129,35 @@ static VkResult attach(struct window_surface *surface, struct window_buffer *buf
     return VK_SUCCESS;
 }
 
-/* The server handles requests in order and never holds a buffer back, so the reply comes soon and needs no timeout. */
-static VkResult await_release(struct window_surface *surface, struct window_buffer *buffer, UNUSED uint64_t timeout)
+/* xcb has no wait with a timeout. This waits for the reply for at most one slice, and then returns VK_TIMEOUT. */
+static VkResult poll_for_reply(const struct x11_surface *x, unsigned request, uint64_t timeout)
 {
+    void *reply = NULL;
+    xcb_generic_error_t *error = NULL;
+    if (!x->xcb_poll_for_reply(x->connection, request, &reply, &error)) {
+        struct pollfd socket = {x->xcb_get_file_descriptor(x->connection), POLLIN, 0};
+        ppoll(&socket, 1, &(struct timespec){.tv_nsec = (long)MIN(timeout, POLL_NANOSECONDS)}, NULL);
+        if (!x->xcb_poll_for_reply(x->connection, request, &reply, &error))
+            return VK_TIMEOUT;
+    }
+    VkResult result = reply ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
+    free(reply);
+    free(error);
+    return result;
+}
+
+/* The server never holds a buffer back, but it answers nobody while another client has grabbed it. */
+static VkResult await_release(struct window_surface *surface, struct window_buffer *buffer, uint64_t timeout)
+{
+    const struct x11_surface *x = as_x11(surface);
     VkResult result = VK_SUCCESS;
-    if (buffer->x11.has_sync_request)
-        result = await_geometry(as_x11(surface), (xcb_get_geometry_cookie_t){buffer->x11.sync_request},
-                                &(xcb_get_geometry_reply_t){0});
+    if (buffer->x11.has_sync_request && timeout == UINT64_MAX)
+        result =
+            await_geometry(x, (xcb_get_geometry_cookie_t){buffer->x11.sync_request}, &(xcb_get_geometry_reply_t){0});
+    else if (buffer->x11.has_sync_request)
+        result = poll_for_reply(x, buffer->x11.sync_request, timeout);
+    if (result == VK_TIMEOUT)
+        return VK_SUCCESS;
     buffer->x11.has_sync_request = false;
     buffer->is_held = false;
     return result;

@@ -83,6 +83,25 @@ VkResult present_pattern(struct presenter *presenter, unsigned pattern, const Vk
     return result;
 }
 
+VkSemaphore presenter_stall_queue(const struct presenter *presenter)
+{
+    VkSemaphore gate;
+    VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, NULL, VK_SEMAPHORE_TYPE_TIMELINE,
+                                      0};
+    assert_success(tuff_CreateSemaphore(presenter->device, &(VkSemaphoreCreateInfo){.pNext = &type}, NULL, &gate));
+    VkSemaphoreSubmitInfo wait = {.semaphore = gate, .value = 1};
+    VkSubmitInfo2 batch = {.waitSemaphoreInfoCount = 1, .pWaitSemaphoreInfos = &wait};
+    assert_success(tuff_QueueSubmit2(presenter->queue, 1, &batch, VK_NULL_HANDLE));
+    return gate;
+}
+
+void presenter_resume_queue(const struct presenter *presenter, VkSemaphore gate)
+{
+    assert_success(tuff_SignalSemaphore(presenter->device, &(VkSemaphoreSignalInfo){.semaphore = gate, .value = 1}));
+    assert_success(tuff_QueueWaitIdle(presenter->queue));
+    tuff_DestroySemaphore(presenter->device, gate, NULL);
+}
+
 void capture_to_new_directory(void)
 {
     char path[PATH_MAX];

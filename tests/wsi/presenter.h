@@ -33,6 +33,12 @@ uint32_t acquire_and_paint(const struct presenter *presenter, unsigned pattern);
 /* Returns the result of the present once the window system has the image. `changed` is NULL for everything. */
 VkResult present_pattern(struct presenter *presenter, unsigned pattern, const VkPresentRegionKHR *changed);
 
+/* Submits a batch that waits for the returned semaphore. */
+VkSemaphore presenter_stall_queue(const struct presenter *presenter);
+
+/* Signals the semaphore, waits for the queue, and destroys the semaphore. */
+void presenter_resume_queue(const struct presenter *presenter, VkSemaphore gate);
+
 /* Points TUFF_CAPTURE at a directory that does not exist yet. Options are read at the first call to the driver. */
 void capture_to_new_directory(void);
 void assert_frame_is_captured(unsigned frame, unsigned pattern);

@@ -4,10 +4,13 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include <wayland-client.h>
 #include <wayland-server.h>
 
+#include "icd/sync/queue.h"
+#include "icd/sync/semaphore.h"
 #include "os/cpu.h"
 #include "presenter.h"
 
@@ -191,6 +194,44 @@ static void the_commit_comes_before_the_applications_next_request(UNUSED void **
     }
 }
 
+static void render_slowly(void *is_rendered)
+{
+    usleep(20000);
+    *(atomic_bool *)is_rendered = true;
+}
+
+/* A present that waited for the stalled batch would never return. */
+static void a_present_waits_for_its_rendering_and_not_for_later_work(UNUSED void **state)
+{
+    presenter_make_swapchain(&presenter);
+    VkSemaphore rendered;
+    assert_success(tuff_CreateSemaphore(presenter.device, &(VkSemaphoreCreateInfo){0}, NULL, &rendered));
+    for (uint32_t semaphore_count = 0; semaphore_count < 2; semaphore_count++) {
+        uint32_t index = acquire_and_paint(&presenter, semaphore_count);
+        atomic_bool is_rendered = false;
+        struct timeline_point signal = semaphore_signal_point(semaphore_from_handle(rendered), 0);
+        struct submission rendering = {
+            .signals = &signal, .signal_count = 1, .finish = render_slowly, .finish_context = &is_rendered};
+        assert_success(queue_submit(device_queue_from_handle(presenter.queue)->queue, &rendering));
+        VkSemaphore gate = presenter_stall_queue(&presenter);
+
+        uint64_t number = semaphore_count + 1;
+        VkPresentIdKHR id = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, NULL, 1, &number};
+        VkPresentInfoKHR info = {.pNext = &id,
+                                 .waitSemaphoreCount = semaphore_count,
+                                 .pWaitSemaphores = &rendered,
+                                 .swapchainCount = 1,
+                                 .pSwapchains = &presenter.swapchain,
+                                 .pImageIndices = &index};
+        assert_success(tuff_QueuePresentKHR(presenter.queue, &info));
+        assert_true(is_rendered);
+        assert_success(tuff_WaitForPresentKHR(presenter.device, presenter.swapchain, number, 0));
+        assert_window_shows(semaphore_count, WL_SHM_FORMAT_XRGB8888);
+        presenter_resume_queue(&presenter, gate);
+    }
+    tuff_DestroySemaphore(presenter.device, rendered, NULL);
+}
+
 static void a_changed_region_is_the_damage(UNUSED void **state)
 {
     presenter_make_swapchain(&presenter);
@@ -257,6 +298,7 @@ int main(void)
         WINDOW_TEST(the_compositor_gets_each_frame),
         WINDOW_TEST(a_new_swapchain_sets_size_and_alpha),
         WINDOW_TEST(the_commit_comes_before_the_applications_next_request),
+        WINDOW_TEST(a_present_waits_for_its_rendering_and_not_for_later_work),
         WINDOW_TEST(a_changed_region_is_the_damage),
         WINDOW_TEST(an_image_that_the_compositor_holds_is_passed_over),
         WINDOW_TEST(fifo_waits_for_frame_callbacks_but_not_for_ever),

@@ -231,6 +231,33 @@ static void one_present_serves_two_windows(UNUSED void **state)
     XDestroyWindow(server.display, second_window);
 }
 
+static VkResult acquire(uint64_t timeout)
+{
+    return tuff_AcquireNextImageKHR(presenter.device, presenter.swapchain, timeout, VK_NULL_HANDLE, VK_NULL_HANDLE,
+                                    &(uint32_t){0});
+}
+
+/* The present waits behind a semaphore until the grab has begun, so the server cannot have read the image. */
+static void an_acquire_keeps_to_its_timeout_while_the_server_is_grabbed(UNUSED void **state)
+{
+    uint32_t index = acquire_and_paint(&presenter, 0);
+    assert_success(acquire(0));
+    VkSemaphore gate = presenter_stall_queue(&presenter);
+    VkPresentInfoKHR info = {.swapchainCount = 1, .pSwapchains = &presenter.swapchain, .pImageIndices = &index};
+    assert_success(tuff_QueuePresentKHR(presenter.queue, &info));
+    XGrabServer(server.display);
+    XSync(server.display, false);
+    presenter_resume_queue(&presenter, gate);
+
+    VkResult results[] = {acquire(0), acquire(3000000)};
+    XUngrabServer(server.display);
+    XSync(server.display, false);
+    assert_int_equal(results[0], VK_NOT_READY);
+    assert_int_equal(results[1], VK_TIMEOUT);
+    assert_success(acquire(UINT64_MAX - 1));
+    assert_window_shows(window, 0, NULL);
+}
+
 static void support_depends_on_the_visual(UNUSED void **state)
 {
     VisualID visual = XVisualIDFromVisual(DefaultVisual(server.display, 0));
@@ -253,6 +280,7 @@ int main(void)
         ON(xlib, a_destroyed_window_is_a_lost_surface),
         ON(xlib, a_window_has_one_swapchain_at_a_time),
         ON(xcb, one_present_serves_two_windows),
+        ON(xcb, an_acquire_keeps_to_its_timeout_while_the_server_is_grabbed),
         ON(xlib, support_depends_on_the_visual),
     };
     XInitThreads();

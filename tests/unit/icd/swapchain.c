@@ -141,9 +141,40 @@ static void even_a_short_list_of_compatible_modes_has_the_one_asked_about(UNUSED
 
 #define SWAPCHAIN_TEST(function) cmocka_unit_test_setup_teardown(function, open_swapchain, close_swapchain)
 
+/* The loader's structure is smaller than ours, and what follows it must be neither trusted nor written. */
+static void a_surface_that_the_loader_made_is_not_taken_for_ours(UNUSED void **state)
+{
+    static const struct {
+        VkIcdSurfaceBase base;
+        uint64_t rest[4];
+    } loaders = {{VK_ICD_WSI_PLATFORM_DISPLAY}, {1, 1, 1, 1}};
+    VkSurfaceKHR surface = (VkSurfaceKHR)&loaders;
+    VkPhysicalDevice device = fixture.physical_device;
+    VkBool32 is_supported = true;
+    uint32_t count = 1;
+    assert_success(tuff_GetPhysicalDeviceSurfaceSupportKHR(device, 0, surface, &is_supported));
+    assert_false(is_supported);
+    assert_success(tuff_GetPhysicalDevicePresentRectanglesKHR(device, surface, &count, NULL));
+    assert_int_equal(count, 0);
+
+    VkPhysicalDeviceSurfaceInfo2KHR query = {.surface = surface};
+    VkSwapchainCreateInfoKHR creation = {.surface = surface, .imageFormat = VK_FORMAT_B8G8R8A8_UNORM};
+    VkResult results[] = {
+        tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(device, &query, &(VkSurfaceCapabilities2KHR){0}),
+        tuff_GetPhysicalDeviceSurfaceFormats2KHR(device, &query, &count, NULL),
+        tuff_GetPhysicalDeviceSurfacePresentModesKHR(device, surface, &count, NULL),
+        tuff_GetDeviceGroupSurfacePresentModesKHR(fixture.device, surface, &(VkDeviceGroupPresentModeFlagsKHR){0}),
+        tuff_CreateSwapchainKHR(fixture.device, &creation, NULL, &(VkSwapchainKHR){0}),
+    };
+    for (size_t i = 0; i < ARRAY_SIZE(results); i++)
+        assert_int_equal(results[i], VK_ERROR_SURFACE_LOST_KHR);
+    tuff_DestroySurfaceKHR(fixture.instance, surface, NULL);
+}
+
 int run_swapchain_tests(void)
 {
     const struct CMUnitTest tests[] = {
+        API_TEST(a_surface_that_the_loader_made_is_not_taken_for_ours),
         SWAPCHAIN_TEST(an_image_returns_once_the_work_before_its_present_is_done),
         SWAPCHAIN_TEST(the_fence_and_the_id_of_a_present_wait_for_it),
         SWAPCHAIN_TEST(a_released_image_can_be_acquired_again),
