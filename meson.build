@@ -66,7 +66,8 @@ backend = shared_library('tuff_llvm', backend_sources,
   install_dir: library_dir,
 )
 
-# Beside icd.json's library_path.
+# Beside icd.json's library_path. It is never unloaded, since a compile or a leaked device's threads may outlive the
+# last instance.
 driver = shared_library('vulkan_tuff',
   custom_target(
     input: ['src/jit/name_backend.py', backend],
@@ -76,7 +77,7 @@ driver = shared_library('vulkan_tuff',
   link_whole: icd_library,
   link_with: core_libraries,
   dependencies: [threads, libm, libdl],
-  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id'],
+  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id', '-Wl,-z,nodelete'],
   install: true,
   install_dir: library_dir,
 )

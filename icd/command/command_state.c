@@ -50,7 +50,7 @@ static const struct linked_programs *snapshot_programs(struct command_buffer *co
     const struct command_state *state = &commands->state;
     struct linked_programs *linked = command_buffer_alloc(commands, sizeof *linked);
     VkResult result =
-        linked ? link_programs(state->graphics_shaders, &state->graphics, &state->targets, NULL, linked) : VK_SUCCESS;
+        linked ? link_programs(state->graphics_shaders, &state->graphics, &state->targets, linked) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         command_buffer_fail(commands, result);
     return linked;

@@ -11,6 +11,7 @@
 #include "pipeline/compiler.h"
 #include "util/blocks.h"
 #include "util/options.h"
+#include "util/pool.h"
 #include "util/trace.h"
 
 void *object_create(struct device *device, const VkAllocationCallbacks *allocator, size_t size)
@@ -87,7 +88,7 @@ static VkResult start_device(struct device *device, const struct instance *insta
     device->pool = pool_create(options_get()->threads);
     const VkDevicePipelineBinaryInternalCacheControlKHR *control =
         FIND_IN_CHAIN(info, VkDevicePipelineBinaryInternalCacheControlKHR);
-    device->compiler = device->pool ? compiler_create(&options_get()->compile, device->pool,
+    device->compiler = device->pool ? compiler_create(&options_get()->compile, pool_size(device->pool),
                                                       !control || !control->disableInternalCache)
                                     : NULL;
     return device->compiler ? create_queues(device, info) : VK_ERROR_OUT_OF_HOST_MEMORY;

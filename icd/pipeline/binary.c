@@ -31,12 +31,12 @@ bool pipeline_binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code
     return true;
 }
 
-bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *name)
+bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *key)
 {
     for (uint32_t i = 0; i < binaries->binaryCount; i++) {
         const struct stage_data *data = &pipeline_binary_from_handle(binaries->pPipelineBinaries[i])->data;
         if (data->stage == stage) {
-            *name = data->shader_key;
+            *key = data->shader_key;
             return true;
         }
     }
@@ -76,15 +76,16 @@ static VkResult create_from_stage(struct device *device, struct shader *shader, 
 {
     struct code_cache contents;
     code_cache_init(&contents);
-    struct compile_request request = {.cache = &contents};
+
     struct pipeline_binary *binary = NULL;
     size_t size = 0;
-    if (shader_offer(shader, &request) == VK_SUCCESS && (!program || program_offer(program, &request) == VK_SUCCESS)) {
+    if (shader_add_to_cache(shader, &contents) == VK_SUCCESS &&
+        (!program || program_add_to_cache(program, &contents) == VK_SUCCESS)) {
         code_cache_write(&contents, NULL, &size);
         binary = binary_create(device, allocator, sizeof binary->data + size);
     }
     if (binary) {
-        binary->data.shader_key = shader->name;
+        binary->data.shader_key = shader->key;
         binary->data.stage = shader->ir.info.stage;
         code_cache_write(&contents, binary->data.entries, &size);
         cache_write_checksum(&binary->data, binary->size);
@@ -107,7 +108,7 @@ static VkResult create_from_pipeline(struct device *device, const struct pipelin
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
         /* Without a fragment shader there is still a fragment program. */
         struct program *program = pipeline->programs[stage];
-        struct shader *shader = program ? program->shader : pipeline->shaders[stage];
+        struct shader *shader = pipeline->shaders[stage] || !program ? pipeline->shaders[stage] : program->shader;
         VkPipelineBinaryKHR *handle = shader ? output_next(output) : NULL;
         if (handle)
             result = first_of(result, create_from_stage(device, shader, program, allocator, handle));
@@ -190,12 +191,13 @@ VkResult tuff_ReleaseCapturedPipelineDataKHR(VkDevice device UNUSED,
 static struct hash key_of(const struct pipeline_build *build)
 {
     const struct pipeline *pipeline = build->pipeline;
-    struct hash names[STAGE_COUNT];
+    struct hash shader_keys[STAGE_COUNT];
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
-        names[stage] = pipeline->shaders[stage] ? pipeline->shaders[stage]->name : build->stages[stage].shader_key;
-    uint64_t shape[] = {pipeline->parts, pipeline->static_rows, build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR};
-    struct hash key = hash_append(cache_identity(), names, sizeof names);
-    key = hash_append(key, shape, sizeof shape);
+        shader_keys[stage] = pipeline->shaders[stage] ? pipeline->shaders[stage]->key : build->stages[stage].shader_key;
+    uint64_t structure[] = {pipeline->parts, pipeline->static_rows,
+                            build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR};
+    struct hash key = hash_append(cache_identity(), shader_keys, sizeof shader_keys);
+    key = hash_append(key, structure, sizeof structure);
     key = hash_append(key, &pipeline->state, sizeof pipeline->state);
     return hash_append(key, &pipeline->targets, sizeof pipeline->targets);
 }
@@ -208,7 +210,7 @@ VkResult tuff_GetPipelineKeyKHR(VkDevice device, const VkPipelineCreateInfoKHR *
     }
     struct pipeline pipeline;
     memset(&pipeline, 0, sizeof pipeline); /* the padding is hashed too */
-    struct pipeline_build build = {.device = device_from_handle(device), .pipeline = &pipeline, .only_names = true};
+    struct pipeline_build build = {.device = device_from_handle(device), .pipeline = &pipeline, .only_keys = true};
     VkResult result = pipeline_build(&build, info->pNext);
     if (result == VK_SUCCESS)
         write_key(key_of(&build), key);

@@ -7,4 +7,4 @@
 bool pipeline_binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code_cache *cache);
 
 /* False if none of the binaries holds this stage. */
-bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *name);
+bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *key);

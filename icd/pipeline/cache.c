@@ -3,6 +3,7 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 
+/* Data with any other header is ignored, as Vulkan, "Pipeline Cache Header", asks. */
 static VkPipelineCacheHeaderVersionOne own_header(void)
 {
     VkPhysicalDeviceProperties properties;

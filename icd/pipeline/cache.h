@@ -1,4 +1,4 @@
-/* VkPipelineCache: shaders and machine code. */
+/* VkPipelineCache: shaders, and the machine code that is made of them. See cache/memory_cache.h. */
 #pragma once
 
 #include "cache/memory_cache.h"

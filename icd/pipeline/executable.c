@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "icd/pipeline/pipeline.h"
+#include "pipeline/listing.h"
 
 #define SET_TEXT(array, ...) (memset(array, 0, sizeof(array)), snprintf(array, sizeof(array), __VA_ARGS__))
 
@@ -14,7 +15,7 @@ VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const V
         VkPipelineExecutablePropertiesKHR *item = pipeline->shaders[stage] ? output_next(&output) : NULL;
         if (!item)
             continue;
-        item->stages = 1U << stage;
+        item->stages = stage_traits[stage].bit;
         item->subgroupSize = SUBGROUP_SIZE;
         SET_TEXT(item->name, "%s", stage_name(stage));
         SET_TEXT(item->description, "The %s shader, with the fixed function around it", stage_name(stage));
@@ -23,7 +24,7 @@ VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const V
 }
 
 static VkResult find_executable(const VkPipelineExecutableInfoKHR *info, const struct shader **shader,
-                                const struct program **program)
+                                struct program **program)
 {
     const struct pipeline *pipeline = pipeline_from_handle(info->pipeline);
     for (uint32_t stage = 0, index = 0; stage < STAGE_COUNT; stage++) {
@@ -50,7 +51,7 @@ VkResult tuff_GetPipelineExecutableStatisticsKHR(VkDevice device UNUSED, const V
                                                  uint32_t *count, VkPipelineExecutableStatisticKHR *items)
 {
     const struct shader *shader;
-    const struct program *program;
+    struct program *program;
     VkResult result = find_executable(info, &shader, &program);
     if (result != VK_SUCCESS)
         return result;
@@ -59,11 +60,11 @@ VkResult tuff_GetPipelineExecutableStatisticsKHR(VkDevice device UNUSED, const V
     add_statistic(&output, "Image operations", "Those whose code depends on the descriptors",
                   shader->ir.info.image_op_count);
     add_statistic(&output, "Private memory", "Bytes for each subgroup's arrays", shader->ir.info.private_bytes);
-    if (program) {
-        add_statistic(&output, "Code size", "Bytes of machine code and constants", program->body.machine_code.size);
-        add_statistic(&output, "Lanes", "Invocations that run at once", program->code.width);
+    if (program && compiled_code_make(&program->general)) {
+        add_statistic(&output, "Code size", "Bytes of machine code and constants", program->general.loaded.size);
+        add_statistic(&output, "Lanes", "Invocations that run at once", program->general.code.width);
         add_statistic(&output, "Barrier memory", "Bytes that each subgroup keeps across barriers",
-                      program->body.machine_code.frame_bytes);
+                      program->general.code.frame_bytes);
     }
     return output.result;
 }
@@ -95,12 +96,12 @@ VkResult tuff_GetPipelineExecutableInternalRepresentationsKHR(VkDevice device UN
                                                               VkPipelineExecutableInternalRepresentationKHR *items)
 {
     const struct shader *shader;
-    const struct program *program;
+    struct program *program;
     const char *texts[LISTING_COUNT] = {0};
     struct fallible_arena arena = {0};
     VkResult result = find_executable(info, &shader, &program);
     if (result == VK_SUCCESS && items)
-        result = compiler_list_stage(&arena, shader, program, texts);
+        result = listing_make(&arena, shader, program, texts);
 
     struct output_array output = output_begin(items, count, sizeof *items);
     for (unsigned i = 0; result == VK_SUCCESS && i < (program ? LISTING_COUNT : LISTING_PROGRAM); i++) {

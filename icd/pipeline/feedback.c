@@ -1,4 +1,4 @@
-/* Creation feedback: how long each stage took, and what spared it work. */
+/* Creation feedback: how long each stage took, and whether a cache or a base pipeline had it. */
 #include "icd/pipeline/pipeline.h"
 
 #define CACHE_HIT VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT
@@ -7,7 +7,8 @@
 /* A stage whose program is left to a draw can only share its shader. */
 static bool shares_with_base(const struct pipeline_build *build, enum stage stage)
 {
-    const struct pipeline *pipeline = build->pipeline, *base = build->base;
+    const struct pipeline *pipeline = build->pipeline;
+    const struct pipeline *base = build->base;
     return base && pipeline->shaders[stage] && pipeline->shaders[stage] == base->shaders[stage] &&
            (!pipeline->programs[stage] || pipeline->programs[stage] == base->programs[stage]);
 }
@@ -26,10 +27,10 @@ void pipeline_give_feedback(const struct pipeline_build *build, VkResult result,
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
         const struct stage_report *report = &build->request.stages[stage];
         VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-        flags |= !build->binaries && report->cache_hits && !report->cache_misses ? CACHE_HIT : 0;
+        flags |= !build->binaries && report->is_cache_hit ? CACHE_HIT : 0;
         flags |= shares_with_base(build, stage) ? ACCELERATED : 0;
         of_any_stage |= flags;
-        missed |= report->cache_misses > 0;
+        missed |= report->is_cache_miss;
 
         const struct given_stage *given = &build->stages[stage];
         if (given->is_there && given->index < feedback->pipelineStageCreationFeedbackCount)

@@ -82,7 +82,14 @@ VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsP
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++)
         take_library(pipeline, pipeline_from_handle(libraries->pLibraries[i]));
     VkResult result = read_parts(build, info, own ? own->flags : is_library || pipeline->parts ? 0 : ALL_PARTS);
-    if (result != VK_SUCCESS || build->only_names)
+    if (result != VK_SUCCESS || build->only_keys)
+        return result;
+
+    /* The shaders that came from libraries will make code too, and this call's cache is to have it. */
+    for (unsigned stage = 0; stage < STAGE_COUNT && build->request.cache && result == VK_SUCCESS; stage++)
+        if (pipeline->shaders[stage] && !build->stages[stage].is_there)
+            result = shader_share_code(pipeline->shaders[stage], build->request.cache);
+    if (result != VK_SUCCESS)
         return result;
 
     /* A fast link leaves its programs to the first draw. */
@@ -90,7 +97,7 @@ VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsP
     if (is_library || links_fast || pipeline_has_dynamic_code(pipeline))
         return VK_SUCCESS;
     struct linked_programs linked = {0};
-    result = link_programs(pipeline->shaders, &pipeline->state, &pipeline->targets, &build->request, &linked);
+    result = link_programs(pipeline->shaders, &pipeline->state, &pipeline->targets, &linked);
     memcpy((void *)pipeline->programs, (const void *)linked.programs, sizeof linked.programs);
     return result;
 }

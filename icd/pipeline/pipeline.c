@@ -10,6 +10,7 @@
 #include "icd/pipeline/cache.h"
 #include "icd/pipeline/shader_module.h"
 #include "os/cpu.h"
+#include "util/pool.h"
 
 static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
                            struct spirv_source *source)
@@ -22,7 +23,7 @@ static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderS
             return result;
         given->shader_key = shader_key(source, module, build->request.quick);
     }
-    if (build->only_names)
+    if (build->only_keys)
         return VK_SUCCESS;
     return shader_acquire(build->device->compiler, given->shader_key, source, &build->request,
                           &build->pipeline->shaders[source->stage]);
@@ -62,9 +63,9 @@ static VkResult build_compute_pipeline(struct pipeline_build *build, const VkCom
 {
     build->pipeline->bind_point = BIND_POINT_COMPUTE;
     VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
-    if (result != VK_SUCCESS || build->only_names)
+    if (result != VK_SUCCESS || build->only_keys)
         return result;
-    return shader_find_compute_program(build->pipeline->shaders[STAGE_COMPUTE], &build->request,
+    return shader_find_compute_program(build->pipeline->shaders[STAGE_COMPUTE],
                                        &build->pipeline->programs[STAGE_COMPUTE]);
 }
 
@@ -139,39 +140,40 @@ struct creation_call {
     VkResult results[WAVE];
 };
 
-static const VkBaseInStructure *info_at(const struct creation_call *batch, uint32_t index)
+static const VkBaseInStructure *info_at(const struct creation_call *call, uint32_t index)
 {
-    return (const VkBaseInStructure *)((const char *)batch->infos + index * batch->info_size);
+    return (const VkBaseInStructure *)((const char *)call->infos + index * call->info_size);
 }
 
 /* The earlier element that this one derives from, or its own index. */
-static uint32_t base_index_of(const struct creation_call *batch, uint32_t index)
+static uint32_t base_index_of(const struct creation_call *call, uint32_t index)
 {
-    const VkBaseInStructure *info = info_at(batch, index);
+    const VkBaseInStructure *info = info_at(call, index);
     uint32_t base = MEMBER_OF(info, basePipelineIndex);
     bool is_derivative = flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT;
     return is_derivative && !MEMBER_OF(info, basePipelineHandle) ? MIN(base, index) : index;
 }
 
-static const struct pipeline *base_of(const struct creation_call *batch, uint32_t index)
+static const struct pipeline *base_of(const struct creation_call *call, uint32_t index)
 {
-    const VkBaseInStructure *info = info_at(batch, index);
+    const VkBaseInStructure *info = info_at(call, index);
     if (!(flags_of(info) & VK_PIPELINE_CREATE_2_DERIVATIVE_BIT))
         return NULL;
-    uint32_t base = base_index_of(batch, index);
-    return pipeline_from_handle(base < index ? batch->handles[base] : MEMBER_OF(info, basePipelineHandle));
+    uint32_t base = base_index_of(call, index);
+    return pipeline_from_handle(base < index ? call->handles[base] : MEMBER_OF(info, basePipelineHandle));
 }
 
 /*
- * A child waits for the next wave, and so finds its parent's stages made. Elements that may not compile have waves of
- * their own: they find what the earlier ones made, and their early return spares the compiles of the later ones.
+ * A derivative waits for the next wave, so that it finds its parent's stages made. Elements that may not compile have
+ * waves of their own. They then find what the earlier elements made, and an early return spares the later ones' work.
  */
-static uint32_t wave_size(const struct creation_call *batch)
+static uint32_t wave_size(const struct creation_call *call)
 {
-    uint32_t start = batch->wave_start, end = start + 1;
-    for (; end < batch->count && end - start < WAVE; end++) {
-        uint32_t base = base_index_of(batch, end);
-        VkPipelineCreateFlags2 changed = flags_of(info_at(batch, start)) ^ flags_of(info_at(batch, end));
+    uint32_t start = call->wave_start;
+    uint32_t end = start + 1;
+    for (; end < call->count && end - start < WAVE; end++) {
+        uint32_t base = base_index_of(call, end);
+        VkPipelineCreateFlags2 changed = flags_of(info_at(call, start)) ^ flags_of(info_at(call, end));
         if ((base >= start && base < end) || changed & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
             break;
     }
@@ -180,48 +182,48 @@ static uint32_t wave_size(const struct creation_call *batch)
 
 static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
 {
-    struct creation_call *batch = context;
-    uint32_t index = batch->wave_start + place;
-    const VkBaseInStructure *info = info_at(batch, index);
+    struct creation_call *call = context;
+    uint32_t index = call->wave_start + place;
+    const VkBaseInStructure *info = info_at(call, index);
     struct pipeline_build build = {
-        .device = batch->device,
-        .pipeline = pipeline_from_handle(batch->handles[index]),
-        .base = base_of(batch, index),
-        .request.cache = batch->cache ? &batch->cache->code : NULL,
+        .device = call->device,
+        .pipeline = pipeline_from_handle(call->handles[index]),
+        .base = base_of(call, index),
+        .request.cache = call->cache ? &call->cache->code : NULL,
     };
     uint64_t start = cpu_nanoseconds();
-    batch->results[place] = build.pipeline ? pipeline_build(&build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    call->results[place] = build.pipeline ? pipeline_build(&build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 
     const VkPipelineCreationFeedbackCreateInfo *feedback = FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo);
     if (feedback)
-        pipeline_give_feedback(&build, batch->results[place], cpu_nanoseconds() - start, feedback);
+        pipeline_give_feedback(&build, call->results[place], cpu_nanoseconds() - start, feedback);
 }
 
-/* The application's allocator is only called from its own thread. */
-static VkResult create_pipelines(struct creation_call *batch, const VkAllocationCallbacks *allocator)
+/* The objects are allocated here, since only the calling thread may use the allocator (Vulkan, "Host Memory"). */
+static VkResult create_pipelines(struct creation_call *call, const VkAllocationCallbacks *allocator)
 {
     VkResult overall = VK_SUCCESS;
-    for (uint32_t i = 0; i < batch->count; i++)
-        batch->handles[i] = VK_NULL_HANDLE;
+    for (uint32_t i = 0; i < call->count; i++)
+        call->handles[i] = VK_NULL_HANDLE;
 
-    for (bool stops = false; batch->wave_start < batch->count && !stops;) {
-        uint32_t size = wave_size(batch);
-        VkPipeline *handles = batch->handles + batch->wave_start;
+    for (bool stops = false; call->wave_start < call->count && !stops;) {
+        uint32_t size = wave_size(call);
+        VkPipeline *handles = call->handles + call->wave_start;
         for (uint32_t i = 0; i < size; i++)
-            handles[i] = pipeline_to_handle(object_create(batch->device, allocator, sizeof(struct pipeline)));
-        pool_run(batch->device->pool, size, build_element, batch);
+            handles[i] = pipeline_to_handle(object_create(call->device, allocator, sizeof(struct pipeline)));
+        pool_run(call->device->pool, size, build_element, call);
         for (uint32_t i = 0; i < size; i++) {
-            if (stops || batch->results[i] != VK_SUCCESS) {
-                tuff_DestroyPipeline(device_to_handle(batch->device), handles[i], allocator);
+            if (stops || call->results[i] != VK_SUCCESS) {
+                tuff_DestroyPipeline(device_to_handle(call->device), handles[i], allocator);
                 handles[i] = VK_NULL_HANDLE;
             }
-            if (!stops && batch->results[i] != VK_SUCCESS) {
-                overall = overall < VK_SUCCESS ? overall : batch->results[i];
+            if (!stops && call->results[i] != VK_SUCCESS) {
+                overall = overall < VK_SUCCESS ? overall : call->results[i];
                 stops =
-                    flags_of(info_at(batch, batch->wave_start + i)) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
+                    flags_of(info_at(call, call->wave_start + i)) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
             }
         }
-        batch->wave_start += size;
+        call->wave_start += size;
     }
     return debug_deliver_and_return(overall);
 }
@@ -230,18 +232,18 @@ VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, ui
                                       const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                       VkPipeline *handles)
 {
-    struct creation_call batch = {
+    struct creation_call call = {
         device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
-    return create_pipelines(&batch, allocator);
+    return create_pipelines(&call, allocator);
 }
 
 VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
                                      const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                      VkPipeline *handles)
 {
-    struct creation_call batch = {
+    struct creation_call call = {
         device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count};
-    return create_pipelines(&batch, allocator);
+    return create_pipelines(&call, allocator);
 }
 
 void tuff_CmdBindPipeline(VkCommandBuffer commands, UNUSED VkPipelineBindPoint bind_point, VkPipeline handle)

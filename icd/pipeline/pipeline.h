@@ -11,7 +11,7 @@ struct pipeline {
     struct program *programs[STAGE_COUNT]; /* NULL where a draw has to find it */
 
     VkGraphicsPipelineLibraryFlagsEXT parts;
-    uint64_t static_rows; /* a bit for each row of the table in pipeline_state.c */
+    uint64_t static_rows; /* a bit for each row of the table in static_state.c */
     struct graphics_state state;
     struct render_targets targets;
 };
@@ -31,7 +31,7 @@ struct pipeline_build {
     const struct pipeline *base; /* of a derivative */
     VkPipelineCreateFlags2 flags;
     const VkPipelineBinaryInfoKHR *binaries; /* NULL if there are none */
-    bool only_names;                         /* reads the state and names the shaders, but makes nothing */
+    bool only_keys;                          /* reads the state and finds the shaders' keys, but makes nothing */
     struct compile_request request;
     struct given_stage stages[STAGE_COUNT];
 };
@@ -44,14 +44,16 @@ void pipeline_release_shaders(struct pipeline *pipeline);
 VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
                             VkPipelineLayout layout);
 
-/* pipeline_feedback.c */
+/* feedback.c */
 void pipeline_give_feedback(const struct pipeline_build *build, VkResult result, uint64_t nanoseconds,
                             const VkPipelineCreationFeedbackCreateInfo *feedback);
 
-/* graphics_pipeline.c */
+/* graphics.c */
 VkResult pipeline_build_graphics(struct pipeline_build *build, const VkGraphicsPipelineCreateInfo *info);
 
-/* pipeline_state.c. The first reads these parts of a create info, and no member that the spec says is ignored. */
+/* static_state.c */
+
+/* Reads these parts of a create info, and touches no member that the spec says is ignored. */
 void pipeline_read_state(struct pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info,
                          VkGraphicsPipelineLibraryFlagsEXT parts);
 void pipeline_copy_rows(struct graphics_state *state, const struct pipeline *pipeline);

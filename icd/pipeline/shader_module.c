@@ -66,10 +66,8 @@ VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, str
     return VK_SUCCESS;
 }
 
-VkResult shader_find_compute_program(struct shader *shader, struct compile_request *request, struct program **program)
+VkResult shader_find_compute_program(struct shader *shader, struct program **program)
 {
-    struct program_request order = {.shader = shader, .key = program_plain_key(shader)};
-    VkResult result = compiler_find_programs(&order, 1, request);
-    *program = order.program;
-    return result;
+    struct stage_key key = program_plain_key(shader);
+    return program_find(shader, &key, program);
 }

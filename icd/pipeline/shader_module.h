@@ -2,7 +2,7 @@
 #pragma once
 
 #include "icd/device/device.h"
-#include "pipeline/compiler.h"
+#include "pipeline/program.h"
 
 struct shader_module {
     struct object object;
@@ -17,4 +17,4 @@ DEFINE_HANDLE(shader_module, VkShaderModule)
 VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
                                 struct hash *hash);
 
-VkResult shader_find_compute_program(struct shader *shader, struct compile_request *request, struct program **program);
+VkResult shader_find_compute_program(struct shader *shader, struct program **program);

@@ -38,7 +38,7 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
                                                const VkAllocationCallbacks *allocator)
 {
     VkSpecializationInfo constants = info->pSpecializationInfo ? *info->pSpecializationInfo : (VkSpecializationInfo){0};
-    const void *pieces[] = {constants.pMapEntries, NULL, info->pCode, constants.pData, info->pName};
+    const void *parts[] = {constants.pMapEntries, NULL, info->pCode, constants.pData, info->pName};
     uint32_t mapping_count =
         info->flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT ? descriptor_heap_count_mappings(info->pNext) : 0;
     size_t sizes[] = {constants.mapEntryCount * sizeof *constants.pMapEntries,
@@ -54,9 +54,9 @@ static struct shader_object *create_from_spirv(struct device *device, const VkSh
     char *next = (char *)(&object->header + 1);
     if (mapping_count)
         descriptor_heap_read_mappings(info->pNext, (struct heap_mapping *)(next + sizes[0]));
-    for (size_t i = 0; i < ARRAY_SIZE(pieces); next += sizes[i++])
-        if (pieces[i])
-            memcpy(next, pieces[i], sizes[i]);
+    for (size_t i = 0; i < ARRAY_SIZE(parts); next += sizes[i++])
+        if (parts[i])
+            memcpy(next, parts[i], sizes[i]);
     cache_write_checksum(&object->header, object->binary_size);
     return object;
 }
@@ -80,7 +80,8 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
     const struct binary_header *header = &object->header;
     const VkSpecializationMapEntry *entries = (const VkSpecializationMapEntry *)(header + 1);
     const struct heap_mapping *mappings = (const struct heap_mapping *)(entries + header->entry_count);
-    const char *code = (const char *)(mappings + header->mapping_count), *data = code + header->code_size;
+    const char *code = (const char *)(mappings + header->mapping_count);
+    const char *data = code + header->code_size;
     VkSpecializationInfo constants = {header->entry_count, entries, header->data_size, data};
 
     struct pipeline_layout layout = {0};
@@ -89,20 +90,20 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
         layout.sets[i] = descriptor_set_layout_from_handle(info->pSetLayouts[i]);
     pipeline_layout_get_sets(&layout, sets);
 
-    struct spirv_source source = {(const uint32_t *)code,
-                                  header->code_size / sizeof(uint32_t),
-                                  stage_from_bit(info->stage),
-                                  data + header->data_size,
-                                  &constants,
-                                  sets,
-                                  {(uint32_t)header->mapping_count, mappings},
-                                  false,
-                                  NULL};
+    struct spirv_source source = {
+        .words = (const uint32_t *)code,
+        .word_count = header->code_size / sizeof(uint32_t),
+        .stage = stage_from_bit(info->stage),
+        .entry_point = data + header->data_size,
+        .specialization = &constants,
+        .sets = sets,
+        .mappings = {(uint32_t)header->mapping_count, mappings},
+    };
     struct compile_request request = {0};
-    struct hash name = shader_key(&source, hash_bytes(code, header->code_size), request.quick);
-    VkResult result = shader_acquire(device->compiler, name, &source, &request, &object->shader);
+    struct hash key = shader_key(&source, hash_bytes(code, header->code_size), request.quick);
+    VkResult result = shader_acquire(device->compiler, key, &source, &request, &object->shader);
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
-        result = shader_find_compute_program(object->shader, NULL, &object->compute_program);
+        result = shader_find_compute_program(object->shader, &object->compute_program);
     return result == VK_ERROR_UNKNOWN ? VK_ERROR_INITIALIZATION_FAILED : result;
 }
 

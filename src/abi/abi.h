@@ -9,8 +9,8 @@ struct entry_point;
 typedef void program_function(const void *call, struct entry_point *entry_point);
 
 /*
- * How a program is called. `function` starts as the interpreter, and another thread may replace it with machine code at
- * any time, once.
+ * How a program or an image routine is called. A routine's `function` starts as the interpreter, and another thread may
+ * replace it with machine code at any time, once.
  */
 struct entry_point {
     program_function *_Atomic function;

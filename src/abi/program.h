@@ -1,4 +1,4 @@
-/* What the queue and the rasterizer need to run a program: its entry point, and its working memory. */
+/* How the queue and the rasterizer run a program, whichever tier its code is in. */
 #pragma once
 
 #include <stdatomic.h>
@@ -17,67 +17,101 @@ struct stop_signal {
     const char *stage, *pipeline;
 };
 
+/* A program's bytecode, or its machine code. It does not change once it has been published. */
 struct program_code {
-    struct entry_point *entry_point;
-    uint32_t width;                    /* how many lanes it runs at a time */
-    size_t frame_bytes, private_bytes; /* for all subgroups that can be in flight */
+    struct entry_point entry_point;
+    uint32_t width;       /* how many lanes it runs at a time */
+    uint32_t subgroups;   /* that can be in flight at once */
+    uint32_t frame_bytes; /* that each of them keeps across barriers */
+    bool takes_one_triangle;
+};
+
+/*
+ * Where a draw or dispatch finds the best code so far for one of its programs. Better code may take its place between
+ * any two calls, and gives the same bits. For the rasterizer it matters that the new code is never wider, unless it
+ * takes one triangle at a time. src/pipeline/tiers.c fills the slots.
+ */
+struct program_slot {
+    struct program_code *_Atomic code; /* NULL before the first call */
+    atomic_bool is_final;              /* no better code will come, so nothing needs counting */
+    _Atomic uint64_t in_sight;         /* invocations that are about to come, until `account` takes note of them */
+
+    /* Finds the first code. NULL when out of memory. */
+    struct program_code *(*start)(struct program_slot *slot);
+
+    /* Follows each call. It may ask for better code, and waits for that if waiting is quicker than going on. */
+    void (*account)(struct program_slot *slot, const struct program_code *code, uint64_t invocations);
+
+    uint32_t private_bytes; /* of a subgroup */
     routine_finder *find_routine;
     bounds_checker *check_bounds;
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
-    _Atomic uint64_t *invocations;   /* if set, callers add the invocations that they run */
     struct sampler_profile *profile; /* if set, each run adds a vote for its bindless sites */
 };
 
-/*
- * Fills in the common part of a call, and grows the thread's memory if need be. Returns false when out of memory or
- * stopped. The memory holds, in this order, the routine arguments, the workgroup window, the frames that are kept
- * across barriers, and private arrays.
- */
-static inline bool program_prepare_call(struct shader_call *call, const struct program_code *code,
-                                        const struct shader_bindings *bindings, struct pages *memory)
+/* Announces work, so that the tier can be chosen for all of it. A rough figure will do. */
+static inline void program_expect(struct program_slot *slot, uint64_t invocations)
 {
+    if (!atomic_load_explicit(&slot->is_final, memory_order_relaxed) && invocations)
+        atomic_fetch_add_explicit(&slot->in_sight, invocations, memory_order_relaxed);
+}
+
+/* No later call of the slot's general code is wider than this. */
+static inline uint32_t program_width(struct program_slot *slot)
+{
+    const struct program_code *code = atomic_load_explicit(&slot->code, memory_order_acquire);
+    return code ? code->width : SUBGROUP_SIZE;
+}
+
+/*
+ * Chooses the code for one call, fills in the call's common part except for the view, and grows the thread's memory if
+ * need be. Returns NULL when out of memory or stopped. The memory holds, in this order, the routine arguments, the
+ * workgroup window, the frames that are kept across barriers, and private arrays.
+ */
+static inline struct program_code *program_prepare_call(struct shader_call *call, struct program_slot *slot,
+                                                        const struct shader_bindings *bindings, struct pages *memory)
+{
+    struct program_code *code = atomic_load_explicit(&slot->code, memory_order_acquire);
+    if (UNLIKELY(slot->stop->is_set || (!code && !(code = slot->start(slot)))))
+        return NULL;
     size_t window = sizeof(struct routine_arguments);
     size_t frames = window + IR_WINDOW_BYTES;
-    size_t private = frames + code->frame_bytes;
-    if (code->stop->is_set || !pages_reserve(memory, private + code->private_bytes + OVERREAD_BYTES))
-        return false;
+    size_t private = frames + (size_t)code->subgroups * code->frame_bytes;
+    if (!pages_reserve(memory, private + (size_t)code->subgroups * slot->private_bytes + OVERREAD_BYTES))
+        return NULL;
     uint8_t *bytes = memory->bytes;
     *call = (struct shader_call){
         .bindings = bindings,
         .memory = {(struct routine_arguments *)bytes, bytes + window, bytes + frames, bytes + private},
-        .find_routine = code->find_routine,
-        .check_bounds = code->check_bounds,
-        .context = code->context,
-        .is_stopped = &code->stop->is_set,
+        .find_routine = slot->find_routine,
+        .check_bounds = slot->check_bounds,
+        .context = slot->context,
+        .is_stopped = &slot->stop->is_set,
+        .view = call->view,
     };
-    return true;
+    return code;
 }
 
-/* Runs the program. `call` is the structure of its stage, which begins with a struct shader_call. */
-static inline void program_run(const struct program_code *code, const void *call)
+/* Runs the code that program_prepare_call() gave. `call` begins the structure of its stage. */
+static inline void program_run(struct program_slot *slot, struct program_code *code, const struct shader_call *call,
+                               uint64_t invocations)
 {
-    const struct shader_call *shader = call;
-    const struct entry_point **routines = shader->memory.arguments->last_routines;
-    uint32_t profiled_sites = code->profile ? code->profile->open : 0;
+    const struct entry_point **routines = call->memory.arguments->last_routines;
+    uint32_t profiled_sites = slot->profile ? slot->profile->open : 0;
     for_each_bit(site, profiled_sites)
         routines[site] = NULL;
 
-    atomic_load_explicit(&code->entry_point->function, memory_order_acquire)(call, code->entry_point);
+    atomic_load_explicit(&code->entry_point.function, memory_order_relaxed)(call, &code->entry_point);
 
     for_each_bit(site, profiled_sites)
         if (routines[site])
-            sampler_profile_vote(code->profile, site, routines[site]);
-    if (UNLIKELY(shader->has_left_loop) && !atomic_exchange(&code->stop->is_blamed, true)) {
-        code->stop->stage = code->stage_name;
-        code->stop->pipeline = shader->bindings->name;
+            sampler_profile_vote(slot->profile, site, routines[site]);
+    if (UNLIKELY(call->has_left_loop) && !atomic_exchange(&slot->stop->is_blamed, true)) {
+        slot->stop->stage = slot->stage_name;
+        slot->stop->pipeline = call->bindings->name;
     }
-}
-
-/* The count decides when the program is worth a hot variant. */
-static inline void program_count_invocations(const struct program_code *code, uint64_t invocations)
-{
-    if (code->invocations)
-        atomic_fetch_add_explicit(code->invocations, invocations, memory_order_relaxed);
+    if (!atomic_load_explicit(&slot->is_final, memory_order_relaxed))
+        slot->account(slot, code, invocations);
 }

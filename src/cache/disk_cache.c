@@ -22,7 +22,6 @@ enum {
     NAME_DIGITS = 2 * sizeof(struct hash),
     NAME_BYTES = NAME_DIGITS + sizeof(SUFFIX TEMPORARY),
     FRESH_SECONDS = 3600, /* a file that is read is marked as used at most this often */
-
 };
 
 struct path {
@@ -37,9 +36,9 @@ static struct path path_of(const char *name)
 }
 
 /* Builds and instruction sets get different names, so that they can share a directory. */
-static void name_file(struct path *path, struct hash name, const char *ending)
+static void name_file(struct path *path, struct hash key, const char *ending)
 {
-    struct hash hash = hash_append(cache_identity(), &name, sizeof name);
+    struct hash hash = hash_append(cache_identity(), &key, sizeof key);
     snprintf(path->text, sizeof path->text, "%s/%016" PRIx64 "%016" PRIx64 SUFFIX "%s", options_get()->cache_directory,
              hash.high, hash.low, ending);
 }
@@ -52,33 +51,42 @@ static bool is_entry_name(const char *name)
 }
 
 /* The files hold code that this process will run, so no other user may have been able to write them. */
-static struct blob read_file(struct fallible_arena *memory, int file)
+static struct cache_entry *read_entry(int file)
 {
     struct file_status status;
     if (!file_get_status(file, &status) || !status.is_regular || !status.is_trusted ||
         status.size > options_get()->cache_bytes)
-        return (struct blob){0};
-    uint8_t *bytes = fallible_arena_alloc(memory, status.size);
-    if (!bytes || !file_read(file, bytes, status.size))
-        return (struct blob){0};
-    if (file_clock() - status.modified > FRESH_SECONDS * INT64_C(1000000000))
+        return NULL;
+    uint8_t *bytes = malloc(MAX(status.size, 1));
+    struct blob stored;
+    bool is_valid =
+        bytes && file_read(file, bytes, status.size) && cache_entry_take(&(struct blob){bytes, status.size}, &stored);
+    struct cache_entry *entry = is_valid ? cache_entry_load(stored) : NULL;
+    free(bytes);
+    if (entry && file_clock() - status.modified > FRESH_SECONDS * INT64_C(1000000000))
         file_touch(file);
-    return (struct blob){bytes, status.size};
+    return entry;
 }
 
-bool disk_cache_find(struct fallible_arena *memory, struct hash name, struct blob *content)
+bool disk_cache_is_on(void)
 {
-    if (!*options_get()->cache_directory)
-        return false;
+    return *options_get()->cache_directory;
+}
+
+struct cache_entry *disk_cache_find(struct hash key)
+{
+    assert(disk_cache_is_on());
     struct path path;
-    name_file(&path, name, "");
+    name_file(&path, key, "");
     int file = file_open_private_to_read(path.text);
     if (file < 0)
-        return false;
-    struct blob data = read_file(memory, file);
+        return NULL;
+    struct cache_entry *entry = read_entry(file);
     file_close(file);
-    struct hash found;
-    return cache_entry_take(&data, &found, content) && hash_equal(found, name);
+    if (entry && hash_equal(entry->key, key))
+        return entry;
+    cache_entry_release(entry);
+    return NULL;
 }
 
 struct listed_file {
@@ -186,8 +194,8 @@ static bool reserve(uint64_t blocks, uint64_t limit)
 static void write_entry(const struct cache_entry *entry)
 {
     struct path temporary, final;
-    name_file(&temporary, entry->name, TEMPORARY);
-    name_file(&final, entry->name, "");
+    name_file(&temporary, entry->key, TEMPORARY);
+    name_file(&final, entry->key, "");
     int file = file_create_temporary(temporary.text);
     if (file < 0)
         return;
@@ -196,18 +204,14 @@ static void write_entry(const struct cache_entry *entry)
         path_remove(temporary.text);
 }
 
-void disk_cache_add(struct hash name, struct blob content)
+void disk_cache_add(const struct cache_entry *entry)
 {
-    uint64_t limit = options_get()->cache_bytes / BLOCK_BYTES,
-             blocks = divide_up(sizeof(struct cache_entry) + content.size, BLOCK_BYTES);
-    if (!*options_get()->cache_directory || blocks > limit)
-        return;
+    assert(disk_cache_is_on());
+    uint64_t limit = options_get()->cache_bytes / BLOCK_BYTES;
+    uint64_t blocks = divide_up(cache_entry_size(entry), BLOCK_BYTES);
 
-    /* The ledger can grow to twice its limit while others trim. */
-    if (file_size_limit() < MAX(blocks * BLOCK_BYTES, 2 * limit))
-        return;
-    struct cache_entry *entry = cache_entry_create(name, content);
-    if (entry && reserve(blocks, limit))
+    /* The ledger can grow to twice its limit while other processes trim the directory. */
+    bool may_write = blocks <= limit && file_size_limit() >= MAX(blocks * BLOCK_BYTES, 2 * limit);
+    if (may_write && reserve(blocks, limit))
         write_entry(entry);
-    free(entry);
 }

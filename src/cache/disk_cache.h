@@ -2,10 +2,11 @@
 #pragma once
 
 #include "cache/entry.h"
-#include "util/fallible_arena.h"
 
-/* The content lives in `memory`. */
-bool disk_cache_find(struct fallible_arena *memory, struct hash name, struct blob *content);
+bool disk_cache_is_on(void);
 
-/* Whatever goes wrong, the entry is just not there afterwards. */
-void disk_cache_add(struct hash name, struct blob content);
+/* Gives an entry with one reference, or NULL. */
+struct cache_entry *disk_cache_find(struct hash key);
+
+/* If anything goes wrong, the entry is simply not there afterwards. */
+void disk_cache_add(const struct cache_entry *entry);

@@ -47,7 +47,7 @@ static const void *get_array(struct reader *reader, size_t size)
 }
 
 /* An `ir_instr` without its pointer and its padding. Its sources follow it. */
-struct __attribute__((packed)) packed_instr {
+struct __attribute__((packed)) stored_instr {
     uint8_t op, bits;
     ir_value link;
     uint32_t source_count;
@@ -66,8 +66,8 @@ static void put_shader(struct writer *writer, const struct shader_ir *shader)
     put(writer, &program->code.count, sizeof program->code.count);
     for (ir_value value = 0; value < program->code.count; value++) {
         const struct ir_instr *instr = ir_at(program, value);
-        struct packed_instr packed = {instr->op, instr->bits, instr->link, instr->source_count, instr->imm};
-        put(writer, &packed, sizeof packed);
+        struct stored_instr stored = {instr->op, instr->bits, instr->link, instr->source_count, instr->imm};
+        put(writer, &stored, sizeof stored);
         put(writer, instr->sources, instr->source_count * sizeof *instr->sources);
     }
 
@@ -88,20 +88,20 @@ struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader
     return (struct blob){writer.bytes, writer.size};
 }
 
-struct shader_ir deserialize_shader(struct arena *arena, struct blob packed)
+struct shader_ir deserialize_shader(struct arena *arena, struct blob stored)
 {
-    struct reader reader = {arena, packed};
+    struct reader reader = {arena, stored};
     struct shader_ir shader = {0};
     struct ir_program *program = &shader.program;
     get(&reader, &shader.info, sizeof shader.info);
     shader.info.captures = get_array(&reader, shader.info.capture_count * sizeof *shader.info.captures);
 
     get(&reader, &program->code.count, sizeof program->code.count);
-    require(&reader, program->code.count * sizeof(struct packed_instr));
+    require(&reader, program->code.count * sizeof(struct stored_instr));
     program->code.capacity = program->code.count;
     program->code.items = ARENA_NEW(arena, struct ir_instr, program->code.count);
     for (ir_value value = 0; value < program->code.count; value++) {
-        struct packed_instr instr;
+        struct stored_instr instr;
         get(&reader, &instr, sizeof instr);
         const ir_value *sources = get_array(&reader, instr.source_count * sizeof *sources);
         program->code.items[value] =
@@ -128,9 +128,9 @@ struct blob serialize_code(struct arena *arena, const struct machine_code *code)
     return (struct blob){writer.bytes, writer.size};
 }
 
-struct machine_code deserialize_code(struct arena *arena, struct blob packed)
+struct machine_code deserialize_code(struct arena *arena, struct blob stored)
 {
-    struct reader reader = {arena, packed};
+    struct reader reader = {arena, stored};
     uint32_t frame_bytes;
     get(&reader, &frame_bytes, sizeof frame_bytes);
     return (struct machine_code){reader.rest.bytes, (uint32_t)reader.rest.size, frame_bytes};

@@ -1,4 +1,4 @@
-/* Shaders and machine code as bytes that hold no address. Only the build that packed them unpacks them. */
+/* Shaders and machine code as bytes that hold no address. Only the build that wrote them can read them. */
 #pragma once
 
 #include "cache/entry.h"
@@ -7,8 +7,8 @@
 
 /* Results live in `arena`. */
 struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader);
-struct shader_ir deserialize_shader(struct arena *arena, struct blob packed);
+struct shader_ir deserialize_shader(struct arena *arena, struct blob stored);
 struct blob serialize_code(struct arena *arena, const struct machine_code *code);
 
-/* The result points into `packed`. */
-struct machine_code deserialize_code(struct arena *arena, struct blob packed);
+/* The result points into `stored`. */
+struct machine_code deserialize_code(struct arena *arena, struct blob stored);

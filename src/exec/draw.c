@@ -1,6 +1,6 @@
 /* Hands draws to the rasterizer, after choosing the programs' variants and reading any indirect arguments. */
 #include "exec/executor.h"
-#include "pipeline/hot.h"
+#include "pipeline/tiers.h"
 
 /* Whether a shader may read an image in this range. The answer is yes wherever we cannot tell before it runs. */
 static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
@@ -42,10 +42,11 @@ static void choose_code(struct executor *executor, const struct draw_setup *setu
     bool is_same_code = last && last->linked == setup->linked && last->bindings == setup->bindings;
     for_each_bit(stage, is_same_code ? 0 : stages_of(BIND_POINT_GRAPHICS)) {
         struct program *program = setup->linked->programs[stage];
-        struct hot_code chosen = program ? hot_choose(program, setup->bindings) : (struct hot_code){0};
-        state->codes[stage] = chosen.code;
+        struct program_slots slots = program ? tiers_find_slots(program, setup->bindings) : (struct program_slots){0};
+        executor->has_failed |= program && !slots.general;
+        state->programs[stage] = slots.general;
         if (stage == STAGE_FRAGMENT)
-            state->large_triangle_code = chosen.large_triangle_code;
+            state->large_triangle_program = slots.large_triangle;
     }
     state->linkage = &setup->linked->linkage;
     state->bindings = setup->bindings;
@@ -80,6 +81,8 @@ void executor_draw(struct executor *executor, const struct draw_command *command
         store_exposed_clears(executor, command->setup);
         choose_code(executor, command->setup);
     }
+    if (executor->has_failed)
+        return;
 
     const struct indirect_draws *indirect = command->indirect;
     struct draw draw = command->draw;

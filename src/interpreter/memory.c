@@ -1,7 +1,10 @@
 /* Memory, and the rest of the world outside the registers. */
-#include <x86intrin.h>
-
 #include "interpreter/machine.h"
+#include "simd/simd.h"
+
+typedef __attribute__((aligned(1))) uint64_t unaligned_u64;
+typedef __attribute__((aligned(1))) uint32_t unaligned_u32;
+typedef __attribute__((aligned(1))) uint16_t unaligned_u16;
 
 static union ir_access access_of(const struct step *step)
 {
@@ -15,103 +18,143 @@ static ALWAYS_INLINE uint8_t *to_pointer(uint64_t address)
     return pointer;
 }
 
-/* Gives a lane's address, and how many of its components are inside the limit. */
-static ALWAYS_INLINE uint8_t *locate(const struct machine *m, const struct step *step, unsigned lane, unsigned bytes,
-                                     unsigned *count)
+static ALWAYS_INLINE uint8_t *lane_address(const struct machine *m, const struct step *step, unsigned lane)
+{
+    const uint64_t *bases = register_at(m, step->offsets[IR_BASE]);
+    return to_pointer(bases[lane] + words_at(m, step->offsets[IR_OFFSET])[lane] + access_of(step).displacement);
+}
+
+/* How many of a lane's components, of `bytes` each, are inside the limit. */
+static ALWAYS_INLINE unsigned components_inside(const struct machine *m, const struct step *step, unsigned lane,
+                                                unsigned bytes)
 {
     union ir_access access = access_of(step);
-    uint32_t offset = m->cells[step->cells[IR_OFFSET]].words[lane], limit = m->cells[step->cells[IR_LIMIT]].words[lane];
-    *count = access.components;
-    if (step->sources[IR_LIMIT].bits && (uint64_t)offset + (uint64_t)*count * bytes > limit)
-        *count = offset < limit && !(access.flags & IR_ACCESS_WHOLE) ? (limit - offset) / bytes : 0;
-    return to_pointer(((const uint64_t *)&m->cells[step->cells[IR_BASE]])[lane] + offset + access.displacement);
+    uint64_t offset = words_at(m, step->offsets[IR_OFFSET])[lane];
+    uint64_t limit = words_at(m, step->offsets[IR_LIMIT])[lane];
+    if (!step->sources[IR_LIMIT].bits || offset + (uint64_t)access.components * bytes <= limit)
+        return access.components;
+    return offset < limit && !(access.flags & IR_ACCESS_WHOLE) ? (unsigned)(limit - offset) / bytes : 0;
+}
+
+/* A bit for each lane whose components are all inside the limit. */
+static ALWAYS_INLINE uint32_t lanes_inside(const struct machine *m, const struct step *step, unsigned bytes)
+{
+    if (!step->sources[IR_LIMIT].bits)
+        return UINT32_MAX;
+    const uint32_t *offsets = words_at(m, step->offsets[IR_OFFSET]);
+    const uint32_t *limits = words_at(m, step->offsets[IR_LIMIT]);
+    uint32_t size = access_of(step).components * bytes;
+    union cell fits;
+    for_each_lane(lane)
+        fits.words[lane] = (limits[lane] >= size) & (offsets[lane] <= limits[lane] - size);
+    return interpreter_true_lanes(fits.words);
 }
 
 static ALWAYS_INLINE uint64_t read_memory(const uint8_t *address, unsigned bytes)
 {
-    typedef __attribute__((aligned(1))) uint64_t any_u64;
-    typedef __attribute__((aligned(1))) uint32_t any_u32;
-    typedef __attribute__((aligned(1))) uint16_t any_u16;
-    return bytes == 4   ? *(const any_u32 *)address
-           : bytes == 8 ? *(const any_u64 *)address
-           : bytes == 2 ? *(const any_u16 *)address
+    return bytes == 4   ? *(const unaligned_u32 *)address
+           : bytes == 8 ? *(const unaligned_u64 *)address
+           : bytes == 2 ? *(const unaligned_u16 *)address
                         : *address;
-}
-
-static ALWAYS_INLINE void write_memory(uint8_t *address, unsigned bytes, uint64_t value)
-{
-    if (bytes == 4)
-        memcpy(address, &value, 4);
-    else
-        memcpy(address, &value, bytes);
-}
-
-/* The components follow one another in the registers. */
-static struct operand component(struct operand first, unsigned index)
-{
-    first.cell += index * cells_for(first.bits);
-    return first;
 }
 
 static const struct step *load_uniform(struct machine *m, const struct step *step)
 {
-    unsigned bytes = step->result.bits / 8, count;
-    const uint8_t *address = locate(m, step, 0, bytes, &count);
+    unsigned bytes = step->result.bits / 8;
+    unsigned count = components_inside(m, step, 0, bytes);
+    const uint8_t *address = lane_address(m, step, 0);
     for (unsigned i = 0; i < access_of(step).components; i++, address += bytes)
-        write_all_lanes(m, component(step->result, i), i < count ? read_memory(address, bytes) : 0);
+        write_all_lanes(m, operand_component(step->result, i), i < count ? read_memory(address, bytes) : 0);
     return step + 1;
 }
 
-/* Inactive lanes read too wherever machine code lets them: derivatives see their values. */
-static ALWAYS_INLINE const struct step *load_lanes(struct machine *m, const struct step *step, unsigned bits)
+/* Whether the lanes access consecutive elements, so that a whole register moves at once. */
+static ALWAYS_INLINE bool is_contiguous(const struct step *step, unsigned bytes)
+{
+    return step->offset_stride == (int32_t)bytes && access_of(step).components == 1 &&
+           step->sources[IR_BASE].is_uniform;
+}
+
+/* Inactive lanes read too wherever machine code lets them, because derivatives see their values. */
+static ALWAYS_INLINE uint32_t lanes_that_load(const struct machine *m, const struct step *step)
+{
+    struct operand limit = step->sources[IR_LIMIT];
+    bool is_bounded_alike = limit.bits && limit.is_uniform && step->sources[IR_BASE].is_uniform;
+    return access_of(step).flags & IR_ACCESS_SAFE || is_bounded_alike ? m->all_lanes : m->mask;
+}
+
+static ALWAYS_INLINE const struct step *load(struct machine *m, const struct step *step, unsigned bytes)
+{
+    struct operand result = {step->result.offset, 8 * bytes, false};
+    unsigned components = access_of(step).components;
+    uint32_t wanted = lanes_that_load(m, step);
+    bool is_complete = (wanted & lanes_inside(m, step, bytes)) == low_bits(LANE_COUNT);
+    if (is_complete && is_contiguous(step, bytes)) {
+        const uint8_t *address = lane_address(m, step, 0);
+        for_each_lane(lane)
+            write_lane(m, result, lane, read_memory(address + (size_t)lane * bytes, bytes));
+    } else if (is_complete) {
+        const uint8_t *addresses[LANE_COUNT];
+        for_each_lane(lane)
+            addresses[lane] = lane_address(m, step, lane);
+        for (unsigned i = 0; i < components; i++)
+            for (unsigned lane = 0; lane < LANE_COUNT; lane++)
+                write_lane(m, operand_component(result, i), lane,
+                           read_memory(addresses[lane] + (size_t)i * bytes, bytes));
+    } else {
+        for (unsigned i = 0; i < components; i++)
+            write_all_lanes(m, operand_component(result, i), 0);
+        for_each_bit(lane, wanted) {
+            const uint8_t *address = lane_address(m, step, lane);
+            for (unsigned i = components_inside(m, step, lane, bytes); i-- > 0;)
+                write_lane(m, operand_component(result, i), lane, read_memory(address + (size_t)i * bytes, bytes));
+        }
+    }
+    return step + 1;
+}
+
+/* Lanes store in turn, lowest first, as in machine code. The host is little-endian, so a value's low bytes lead. */
+static ALWAYS_INLINE const struct step *store(struct machine *m, const struct step *step, unsigned bytes)
 {
     union ir_access access = access_of(step);
-    struct operand result = {step->result.cell, bits, false}, limit = step->sources[IR_LIMIT];
-    bool any_lane_may_read =
-        access.flags & IR_ACCESS_SAFE || (limit.bits && limit.is_uniform && step->sources[IR_BASE].is_uniform);
+    const size_t lane_bytes = register_bytes(8 * bytes) / LANE_COUNT;
+    uint32_t wanted = access.flags & IR_ACCESS_ALL_LANES ? m->all_lanes : m->mask;
+    uint32_t inside = wanted & lanes_inside(m, step, bytes);
+    if (inside == low_bits(LANE_COUNT) && bytes == lane_bytes && is_contiguous(step, bytes)) {
+        memcpy(lane_address(m, step, 0), register_at(m, step->sources[IR_OPERAND].offset), LANE_COUNT * lane_bytes);
+        return step + 1;
+    }
+
+    const uint8_t *values[IR_MAX_COMPONENTS] = {0};
     for (unsigned i = 0; i < access.components; i++)
-        write_all_lanes(m, component(result, i), 0);
-    for_each_bit(lane, any_lane_may_read ? m->all_lanes : m->mask) {
-        unsigned count;
-        const uint8_t *address = locate(m, step, lane, bits / 8, &count);
-        for (unsigned i = 0; i < count; i++, address += bits / 8)
-            write_lane(m, component(result, i), lane, read_memory(address, bits / 8));
+        values[i] = register_at(m, step->sources[IR_OPERAND + i].offset);
+    for_each_bit(lane, wanted) {
+        uint8_t *address = lane_address(m, step, lane);
+        unsigned count = inside >> lane & 1 ? access.components : components_inside(m, step, lane, bytes);
+        for (unsigned i = 0; i < count && values[i]; i++)
+            memcpy(address + (size_t)i * bytes, values[i] + lane * lane_bytes, bytes);
     }
     return step + 1;
 }
 
-/* What inactive lanes read may be changing on another thread, and is not used. */
-__attribute__((no_sanitize("thread"))) static const struct step *load(struct machine *m, const struct step *step)
-{
-    return step->result.bits == 32 ? load_lanes(m, step, 32) : load_lanes(m, step, step->result.bits);
-}
-
-static const struct step *store(struct machine *m, const struct step *step)
-{
-    unsigned bytes = step->sources[IR_OPERAND].bits / 8;
-    for_each_bit(lane, access_of(step).flags & IR_ACCESS_ALL_LANES ? m->all_lanes : m->mask) {
-        unsigned count;
-        uint8_t *address = locate(m, step, lane, bytes, &count);
-        for (unsigned i = 0; i < count; i++, address += bytes)
-            write_memory(address, bytes, read_lane(m, step->sources[IR_OPERAND + i], lane));
+/* What inactive lanes load may be changing on another thread, and is not used. */
+#define DEFINE_ACCESSES(bits)                                                                             \
+    __attribute__((no_sanitize("thread"))) static const struct step *load_##bits(struct machine *m,       \
+                                                                                 const struct step *step) \
+    {                                                                                                     \
+        return load(m, step, (bits) / 8);                                                                 \
+    }                                                                                                     \
+    static const struct step *store_##bits(struct machine *m, const struct step *step)                    \
+    {                                                                                                     \
+        return store(m, step, (bits) / 8);                                                                \
     }
-    return step + 1;
-}
 
-/* A word for each lane, one after another, with no limit and no lane left out. */
-static const struct step *move_vector(struct machine *m, const struct step *step)
-{
-    unsigned count;
-    uint8_t *address = locate(m, step, 0, sizeof(uint32_t), &count);
-    union vector_register *cell = &m->cells[step->op == IR_LOAD ? step->result.cell : step->sources[IR_OPERAND].cell];
-    for (size_t half = 0; half <= m->all_lanes >> (LANE_COUNT - 1); half++) {
-        uint8_t *memory = address + half * sizeof *cell / 2, *lanes = (uint8_t *)cell + half * sizeof *cell / 2;
-        memcpy(step->op == IR_LOAD ? lanes : memory, step->op == IR_LOAD ? memory : lanes, sizeof *cell / 2);
-    }
-    return step + 1;
-}
+DEFINE_ACCESSES(8)
+DEFINE_ACCESSES(16)
+DEFINE_ACCESSES(32)
+DEFINE_ACCESSES(64)
 
-static uint32_t *quad_address(const struct machine *m, const struct step *step, uint32_t source)
+static uint32_t *quad_address(const struct machine *m, const struct step *step, size_t source)
 {
     return (uint32_t *)to_pointer(read_lane(m, step->sources[source], 0) + access_of(step).displacement);
 }
@@ -119,19 +162,19 @@ static uint32_t *quad_address(const struct machine *m, const struct step *step, 
 static const struct step *load_quads(struct machine *m, const struct step *step)
 {
     for (size_t quad = 0; quad < step->source_count; quad++)
-        memcpy(&m->cells[step->result.cell].words[4 * quad], quad_address(m, step, quad), 4 * sizeof(uint32_t));
+        memcpy(&words_at(m, step->result.offset)[4 * quad], quad_address(m, step, quad), 4 * sizeof(uint32_t));
     return step + 1;
 }
 
 static const struct step *store_quads(struct machine *m, const struct step *step)
 {
+    const i32x4 *values = register_at(m, step->offsets[0]);
+    const i32x4 *wanted = register_at(m, step->offsets[1]);
     for (size_t quad = 0; quad < step->source_count - 2; quad++) {
-        const uint32_t *values = &m->cells[step->cells[0]].words[4 * quad],
-                       *wanted = &m->cells[step->cells[1]].words[4 * quad];
-        uint32_t *words = quad_address(m, step, 2 + quad), merged[4];
-        for (unsigned i = 0; i < 4; i++)
-            merged[i] = (values[i] & -wanted[i]) | (words[i] & (wanted[i] - 1));
-        memcpy(words, merged, sizeof merged);
+        i32x4 words;
+        memcpy(&words, quad_address(m, step, 2 + quad), sizeof words);
+        words = i32x4_select(-wanted[quad], values[quad], words);
+        memcpy(quad_address(m, step, 2 + quad), &words, sizeof words);
     }
     return step + 1;
 }
@@ -184,66 +227,91 @@ static bool exchange(void *address, unsigned bytes, uint64_t *expected, uint64_t
 
 static const struct step *atomic(struct machine *m, const struct step *step)
 {
+    union ir_access access = access_of(step);
     unsigned bits = step->result.bits;
     write_all_lanes(m, step->result, 0);
-    for_each_bit(lane, m->mask) {
-        unsigned count;
-        uint8_t *address = locate(m, step, lane, bits / 8, &count);
-        uint64_t old = 0, operand = read_lane(m, step->sources[IR_OPERAND], lane),
-                 comparand = read_lane(m, step->sources[IR_COMPARAND], lane);
-        while (count &&
-               !exchange(address, bits / 8, &old, combine(access_of(step).atomic, bits, old, operand, comparand)))
-            ;
+    for_each_bit(lane, m->mask & lanes_inside(m, step, bits / 8)) {
+        uint8_t *address = lane_address(m, step, lane);
+        uint64_t operand = read_lane(m, step->sources[IR_OPERAND], lane);
+        uint64_t comparand = read_lane(m, step->sources[IR_COMPARAND], lane);
+        uint64_t old = 0;
+        if (access.flags & IR_ACCESS_OWNED) {
+            old = read_memory(address, bits / 8);
+            memcpy(address, &(uint64_t){combine(access.atomic, bits, old, operand, comparand)}, bits / 8);
+        } else if (access.atomic == IR_ATOMIC_ADD && bits == 32) {
+            old = __atomic_fetch_add((uint32_t *)address, operand, __ATOMIC_SEQ_CST);
+        } else {
+            while (!exchange(address, bits / 8, &old, combine(access.atomic, bits, old, operand, comparand)))
+                ;
+        }
         write_lane(m, step->result, lane, old);
     }
     return step + 1;
 }
 
+static const struct step *fence(struct machine *m UNUSED, const struct step *step)
+{
+    atomic_thread_fence(memory_order_acq_rel);
+    return step + 1;
+}
+
 static const struct step *call(struct machine *m, const struct step *step)
 {
-    uint64_t (*function)(uint64_t, uint64_t, uint64_t, uint64_t), words[5];
+    uint64_t (*function)(uint64_t, uint64_t, uint64_t, uint64_t);
+    uint64_t words[5];
     for (unsigned i = 0; i < ARRAY_SIZE(words); i++)
         words[i] = read_lane(m, step->sources[i], 0);
     memcpy((void *)&function, &words[0], sizeof function);
     uint64_t result = function(words[1], words[2], words[3], words[4]);
     if (step->result.bits)
-        write_all_lanes(m, step->result, result);
+        write_all_lanes(m, step->result, result & low_bits(step->result.bits));
+    return step + 1;
+}
+
+static const struct step *read_argument(struct machine *m, const struct step *step)
+{
+    write_all_lanes(m, step->result, (uintptr_t)m->argument);
     return step + 1;
 }
 
 /* The imm of `data` has become the table's address. */
-static const struct step *look_around(struct machine *m, const struct step *step)
+static const struct step *read_table_address(struct machine *m, const struct step *step)
 {
-    write_all_lanes(m, step->result,
-                    step->op == IR_ARGUMENT ? (uintptr_t)m->argument
-                    : step->op == IR_DATA   ? step->imm
-                                            : __rdtsc());
+    write_all_lanes(m, step->result, step->imm);
     return step + 1;
 }
 
-static bool moves_vector(const struct step *step, unsigned bits, unsigned needed_flag)
+static const struct step *read_clock(struct machine *m, const struct step *step)
 {
-    union ir_access access = access_of(step);
-    return step->offset_stride == sizeof(uint32_t) && bits == 32 && access.components == 1 &&
-           access.flags & needed_flag && step->sources[IR_BASE].is_uniform && !step->sources[IR_LIMIT].bits;
+    write_all_lanes(m, step->result, simd_read_cycle_counter());
+    return step + 1;
 }
 
-handler *interpreter_memory_handler(const struct step *step)
+static struct implementation implement_access(const struct step *step, unsigned bits)
+{
+    static handler *const handlers[][2] = {
+        {load_8, store_8}, {load_16, store_16}, {load_32, store_32}, {load_64, store_64}};
+    unsigned components = access_of(step).components;
+    if (step->op == IR_LOAD && step->result.is_uniform)
+        return (struct implementation){load_uniform, 2 + components};
+    return (struct implementation){handlers[__builtin_ctz(bits / 8)][step->op == IR_STORE],
+                                   is_contiguous(step, bits / 8) ? 3 : 6 + 5 * components};
+}
+
+struct implementation interpreter_implement_memory(const struct step *step)
 {
     switch (step->op) {
-    case IR_LOAD:
-        return step->result.is_uniform                                 ? load_uniform
-               : moves_vector(step, step->result.bits, IR_ACCESS_SAFE) ? move_vector
-                                                                       : load;
-    case IR_STORE: return moves_vector(step, step->sources[IR_OPERAND].bits, IR_ACCESS_ALL_LANES) ? move_vector : store;
-    case IR_LOAD_QUADS: return load_quads;
-    case IR_STORE_QUADS: return store_quads;
-    case IR_ATOMIC: return atomic;
-    case IR_CALL:
-    case IR_LOOK_UP: return call;
-    case IR_ARGUMENT:
-    case IR_DATA:
-    case IR_CLOCK: return look_around;
-    default: return NULL;
+    case IR_LOAD: return implement_access(step, step->result.bits);
+    case IR_STORE: return implement_access(step, step->sources[IR_OPERAND].bits);
+    case IR_LOAD_QUADS: return (struct implementation){load_quads, 3};
+    case IR_STORE_QUADS: return (struct implementation){store_quads, 4};
+    case IR_ATOMIC: return (struct implementation){atomic, 80};
+    case IR_FENCE: return (struct implementation){fence, 1};
+    case IR_CALL: return (struct implementation){call, 30};
+    case IR_LOOK_UP: return (struct implementation){call, 6};
+    case IR_ARGUMENT: return (struct implementation){read_argument, 1};
+    case IR_DATA: return (struct implementation){read_table_address, 1};
+    case IR_CLOCK: return (struct implementation){read_clock, 8};
+    default: return (struct implementation){0};
     }
 }

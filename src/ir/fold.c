@@ -155,5 +155,7 @@ uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t im
     assert(ir_opcodes[op].flags & IR_FOLDS);
     uint64_t padded[4] = {0};
     memcpy(padded, sources, ir_opcodes[op].source_count * sizeof *sources);
-    return fold_unmasked(op, bits, source_bits, imm, padded) & low_bits(bits);
+    uint64_t result = fold_unmasked(op, bits, source_bits, imm, padded) & low_bits(bits);
+    bool is_float = ir_opcodes[op].flags & IR_FLOAT || op == IR_F2F;
+    return is_float && isnan(to_double(result, bits)) ? ir_canonical_nan(bits) : result;
 }

@@ -181,6 +181,12 @@ bool ir_is_speculable(const struct ir_instr *instr);
 /* Whether the instruction must stay even if nothing uses its value. */
 bool ir_has_effect(const struct ir_instr *instr);
 
+/* The quiet NaN with no sign and no payload, for a float of 16, 32 or 64 bits. */
+static inline uint64_t ir_canonical_nan(unsigned bits)
+{
+    return bits == 16 ? 0x7e00 : bits == 32 ? 0x7fc00000 : UINT64_C(0x7ff8000000000000);
+}
+
 /* Evaluates an operation with the flag IR_FOLDS. `source_bits` is the width of the last source. */
 uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t imm, const uint64_t *sources);
 

@@ -1,6 +1,7 @@
 /*
  * The opcodes. A value is 1, 8, 16, 32 or 64 untyped bits of one lane; the operation says what they mean.
  * Float arithmetic is 32 or 64 bits wide and correctly rounded. No operation traps or has an undefined result.
+ * A NaN that a float operation or conversion gives is always ir_canonical_nan(); see nans.c.
  */
 #pragma once
 
@@ -180,3 +181,11 @@ struct ir_opcode {
 };
 
 extern const struct ir_opcode ir_opcodes[IR_OP_COUNT];
+
+static inline bool ir_op_reads_floats(enum ir_op op)
+{
+    if (op == IR_I2F || op == IR_U2F)
+        return false;
+    return ir_opcodes[op].flags & IR_FLOAT || ir_op_is_float_comparison(op) || op == IR_F2F || op == IR_F2I ||
+           op == IR_F2I_ROUND;
+}

@@ -54,6 +54,7 @@ struct ir_program ir_optimize_program(struct arena *arena, const struct compile_
     RUN(ir_promote_variables);
     RUN(ir_remove_dead_code);
     RUN(ir_flatten_branches);
+    RUN(ir_canonicalize_nans);
     RUN(ir_hoist_invariants);
     RUN(ir_remove_dead_code);
     return current;

@@ -145,7 +145,8 @@ union image_op {
         uint32_t integer : 1; /* of the result */
         uint32_t wide : 1;    /* values of 64 bits; an atomic's take two words each */
         uint32_t high_words : 1;
-        uint32_t : 14;
+        uint32_t may_be_stale : 1; /* unless the operation is reached, its image may have been destroyed */
+        uint32_t : 13;
         uint32_t sources; /* a bit for each that is present */
     };
     uint64_t imm;

@@ -132,13 +132,19 @@ static ir_value simplify_quotient(struct ir_builder *b, ir_value x, ir_value y)
     return ir_fmul(b, x, ir_f32(b, 1.0F / float_from_bits(divisor)));
 }
 
+/* An operation that changes no number still makes a NaN canonical. It can go only if its source has done that. */
+static bool is_made(const struct ir_builder *b, ir_value value)
+{
+    return ir_has_flag(ir_def(b, value), IR_FLOAT) || ir_def(b, value)->op == IR_F2F;
+}
+
 static ir_value simplify_binary(struct ir_builder *b, enum ir_op op, ir_value x, ir_value y)
 {
     switch (op) {
     case IR_IADD: return simplify_sum(b, x, y);
-    case IR_FMUL: return is_float_constant(b, y, 1) ? x : IR_NONE;
+    case IR_FMUL: return is_float_constant(b, y, 1) && is_made(b, x) ? x : IR_NONE;
     case IR_FDIV: return simplify_quotient(b, x, y);
-    case IR_FSUB: return ir_equals(b, y, 0) ? x : IR_NONE;
+    case IR_FSUB: return ir_equals(b, y, 0) && is_made(b, x) ? x : IR_NONE;
     default: break;
     }
     if (ir_is_const(b, y))
@@ -239,7 +245,9 @@ ir_value ir_simplify(struct ir_builder *b, const struct ir_instr *instr)
     }
     switch (instr->op) {
     case IR_FFMA: return is_float_constant(b, s[1], 1) ? ir_fadd(b, s[0], s[2]) : IR_NONE;
-    case IR_FNEG: return ir_def(b, s[0])->op == IR_FNEG ? ir_def(b, s[0])->sources[0] : IR_NONE;
+    case IR_FNEG:
+        return ir_def(b, s[0])->op == IR_FNEG && is_made(b, ir_def(b, s[0])->sources[0]) ? ir_def(b, s[0])->sources[0]
+                                                                                         : IR_NONE;
     case IR_TRUNC: return simplify_truncation(b, s[0], instr->bits);
     case IR_BALLOT: return ir_equals(b, s[0], 0) ? ir_u32(b, 0) : IR_NONE;
     case IR_READ_LANE:

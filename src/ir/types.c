@@ -30,6 +30,11 @@ static bool is_valid_conversion(enum ir_op op, unsigned from, unsigned to)
     }
 }
 
+static bool is_logical(enum ir_op op)
+{
+    return op == IR_AND || op == IR_OR || op == IR_XOR || op == IR_IEQ || op == IR_INE || op == IR_SELECT;
+}
+
 static const char *check_arithmetic(const struct ir_program *program, const struct ir_instr *instr)
 {
     unsigned bits = source_bits(program, instr, instr->source_count - 1);
@@ -38,6 +43,7 @@ static const char *check_arithmetic(const struct ir_program *program, const stru
     for (uint32_t i = instr->op == IR_SELECT; i < instr->source_count; i++)
         REQUIRE(bits && source_bits(program, instr, i) == bits, "the sources differ in width");
     REQUIRE(instr->bits == (ir_op_is_comparison(instr->op) ? 1 : bits), "the result differs in width from the sources");
+    REQUIRE(bits > 1 || is_logical(instr->op), "booleans have no arithmetic");
     bool is_float = ir_has_flag(instr, IR_FLOAT) || ir_op_is_float_comparison(instr->op);
     return is_float && bits < 32 ? "float arithmetic needs 32 or 64 bits" : NULL;
 }

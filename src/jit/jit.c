@@ -1,6 +1,7 @@
 #include "jit/jit.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 #include "jit/link.h"
@@ -57,12 +58,23 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, const st
     return result.object && !error;
 }
 
+static atomic_bool is_forbidden_to_load;
+
 jit_function *jit_load(const struct machine_code *code, const char *name)
 {
+    if (is_forbidden_to_load)
+        return NULL;
     struct pages pages = pages_map_code(code->bytes, code->size);
-    if (!pages.bytes)
-        log_line("cannot map the code of the %s: %s", name, strerror(errno));
+    int reason = errno;
+    bool is_policy = !pages.bytes && (reason == EACCES || reason == EPERM);
+    if (!pages.bytes && !(is_policy && atomic_exchange(&is_forbidden_to_load, true)))
+        log_line("cannot map the code of the %s: %s", name, strerror(reason));
     return (jit_function *)pages.bytes;
+}
+
+bool jit_can_load(void)
+{
+    return !is_forbidden_to_load;
 }
 
 void jit_unload(jit_function *function, uint32_t size)

@@ -31,6 +31,10 @@ typedef void jit_function(const void *argument);
 
 /* NULL on failure, after a line that says why. */
 jit_function *jit_load(const struct machine_code *code, const char *name);
+
+/* False once the system has refused to make memory executable, after which a compile would be wasted. */
+bool jit_can_load(void);
+
 void jit_unload(jit_function *function, uint32_t size);
 
 /* Adds loaded code to the map in which perf looks for the names of generated functions. */

@@ -31,7 +31,7 @@ void library_find_beside(char path[PATH_MAX], const char *name)
 
 const void *library_load_symbol(const char *path, const char *symbol, const char **error)
 {
-    void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
     const void *address = library ? dlsym(library, symbol) : NULL;
     *error = address ? NULL : dlerror();
     return address;

@@ -129,26 +129,44 @@ bool thread_keep_spinning(uint64_t *since)
     return true;
 }
 
-/* 0 on a stack that the thread did not start with, such as a coroutine's. */
-static size_t bytes_left(void)
+bool thread_wait_for(pthread_cond_t *condition, pthread_mutex_t *lock, uint64_t nanoseconds)
 {
-    uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    uint64_t deadline = cpu_nanoseconds() + nanoseconds;
+    struct timespec time = {(time_t)(deadline / 1000000000), (long)(deadline % 1000000000)};
+    return pthread_cond_clockwait(condition, lock, CLOCK_MONOTONIC, &time) == 0;
+}
 
-    /* For the first thread, pthread_getattr_np() would read /proc. Its stack begins just above these bytes. */
+struct stack {
+    uintptr_t lowest;
+    size_t size;
+};
+
+static struct stack find_stack(void)
+{
+    /* For the first thread, pthread_getattr_np() would read /proc. Its stack begins just above the AT_RANDOM bytes. */
     if (gettid() == getpid()) {
         struct rlimit limit;
-        size_t used = getauxval(AT_RANDOM) - here;
         size_t size = getrlimit(RLIMIT_STACK, &limit) == 0 ? MIN(limit.rlim_cur, 2 * (size_t)DEEP_STACK_BYTES) : 0;
-        return used < size ? size - used : 0;
+        return (struct stack){getauxval(AT_RANDOM) - size, size};
     }
     pthread_attr_t attributes;
-    void *lowest;
-    size_t size;
-    if (pthread_getattr_np(pthread_self(), &attributes))
-        return 0;
-    pthread_attr_getstack(&attributes, &lowest, &size);
-    pthread_attr_destroy(&attributes);
-    return here - (uintptr_t)lowest < size ? here - (uintptr_t)lowest : 0;
+    void *lowest = NULL;
+    size_t size = 0;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstack(&attributes, &lowest, &size);
+        pthread_attr_destroy(&attributes);
+    }
+    return (struct stack){(uintptr_t)lowest, size};
+}
+
+/* Gives 0 on a stack that the thread did not start with, such as a coroutine's. */
+static size_t bytes_left(void)
+{
+    static _Thread_local struct stack stack;
+    if (!stack.size)
+        stack = find_stack();
+    size_t left = (uintptr_t)__builtin_frame_address(0) - stack.lowest;
+    return left < stack.size ? left : 0;
 }
 
 bool thread_run_on_deep_stack(void *(*work)(void *context), void *context)

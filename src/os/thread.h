@@ -20,6 +20,9 @@ bool thread_is_ours(void);
  */
 bool thread_keep_spinning(uint64_t *since);
 
+/* Like pthread_cond_wait(), but gives up and returns false after about this long. */
+bool thread_wait_for(pthread_cond_t *condition, pthread_mutex_t *lock, uint64_t nanoseconds);
+
 /*
  * Calls `work` here if megabytes of stack are left, and else on a thread of its own. False if that cannot start. Deep
  * recursion, ours and LLVM's, must not overflow the stack of whichever thread calls the driver.

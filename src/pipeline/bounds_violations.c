@@ -1,4 +1,4 @@
-/* TUFF_DEBUG=bounds at run time: a line for the first stray access at each place of each pipeline. */
+/* TUFF_DEBUG=bounds at run time: a line for the first bounds violation at each place of each pipeline. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -38,10 +38,9 @@ static bool is_addressed(struct compiler *compiler, uint64_t address, uint32_t b
 
 static bool is_first_report(struct compiler *compiler, const struct bounds_check *place, const char *pipeline)
 {
-    struct hash name = hash_append(hash_bytes(place, sizeof *place), pipeline, strlen(pipeline));
+    struct hash key = hash_append(hash_bytes(place, sizeof *place), pipeline, strlen(pipeline));
     pthread_mutex_lock(&compiler->lock);
-    bool is_first =
-        !map_find(&compiler->reported_places, name) && map_insert(&compiler->reported_places, name, compiler);
+    bool is_first = !map_find(&compiler->reported_places, key) && map_insert(&compiler->reported_places, key, compiler);
     pthread_mutex_unlock(&compiler->lock);
     return is_first;
 }
@@ -57,7 +56,8 @@ static void describe_access(char *text, size_t size, const struct bounds_check *
                  (int32_t)where, limit);
 }
 
-bool check_bounds(const struct shader_call *call, const struct bounds_check *place, uint64_t where, uint64_t limit)
+bool bounds_check_access(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
+                         uint64_t limit)
 {
     struct compiler *compiler = call->context;
     const char *pipeline = call->bindings->name ? call->bindings->name : "a pipeline";
@@ -79,11 +79,7 @@ bool check_bounds(const struct shader_call *call, const struct bounds_check *pla
     return true;
 }
 
-static void keep(void *value UNUSED)
-{
-}
-
 void bounds_forget_violations(struct compiler *compiler)
 {
-    map_free(&compiler->reported_places, keep);
+    map_free(&compiler->reported_places, NULL);
 }

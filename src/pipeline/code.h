@@ -1,56 +1,124 @@
 /*
- * A program's or routine's code. Unless a cache has machine code for it, it is interpreted at first, and compiled when
- * interpreting has cost about as much as compiling will. Most code in a test suite never gets that far.
+ * One piece of code: a stage's program for some key, an image routine, or a loop that the interpreter hands over.
+ * A source says how to make its IR. Interpreted code and compiled code are the two things that can be made of a source,
+ * and neither does any work before it is asked to. All of it is thread-safe.
  */
 #pragma once
 
-#include "abi/program.h"
 #include "interpreter/interpreter.h"
-#include "ir/shader.h"
 #include "jit/jit.h"
-#include "util/map.h"
+#include "pipeline/shader.h"
+#include "util/background.h"
 
-struct code;
-struct compile_request;
-struct compiler;
+struct code_source;
 
 /* What dumps, messages and profiles call a piece of code. */
-struct label {
+struct code_label {
     char text[96];
 };
 
+struct code_kind {
+    struct ir_program (*make_ir)(struct arena *arena, const struct code_source *source); /* ready for a back end */
+    struct code_label (*label)(const struct code_source *source);
+};
+
+/* It is the first member of a structure that has whatever else the kind needs. */
 struct code_source {
-    struct ir_program (*lower)(struct arena *arena, const struct code *code);
-    struct label (*label)(const struct code *code);
+    const struct code_kind *kind;
+    struct shader *shader; /* an original, which owns the code, and whose record gets the machine code */
+    struct hash key;       /* of all that the IR is made from */
+    bool is_quick;         /* compiled with little effort */
 };
 
-struct code {
-    struct entry_point entry_point;
-    struct compiler *compiler;
-    const struct code_source *source;
-    struct hash name;
-    bool is_quick;      /* compiled with little effort */
-    unsigned subgroups; /* that can be under way at once */
-
-    uint32_t frame_bytes; /* enough for a subgroup, now and after a compile */
-    struct machine_code machine_code;
-    struct fallible_arena memory; /* of the bytecode */
-    const struct bytecode *bytecode;
-    _Atomic int64_t steps_left;
-};
-
-/* The members up to `subgroups` must be set. Makes the runner ready. */
-VkResult code_prepare(struct code *code, const struct compile_request *request, bool may_interpret);
-
-/* Adds the machine code to the request's cache, compiling it if need be, or reports that it is there. */
-VkResult code_offer(struct code *code, enum stage stage, struct compile_request *request);
-
+/* code.c */
 struct code_listing {
     const char *ir;
     struct jit_listing backend;
 };
 
-/* Compiles once more, for the listing alone. */
-VkResult code_list(struct arena *arena, const struct code *code, struct code_listing *listing);
+/* Runs the back end, whatever the caches hold. `listing` may be NULL. The results live in `arena`. */
+bool code_compile(struct arena *arena, const struct code_source *source, struct machine_code *code,
+                  struct code_listing *listing);
 
-void code_finish(struct code *code);
+/* compiled_code.c */
+
+/* A state only ever moves down this list. */
+enum compile_state {
+    COMPILE_NOT_SOUGHT,
+    COMPILE_NOT_CACHED,
+    COMPILE_QUEUED,
+    COMPILE_RUNNING,
+    COMPILE_DONE,
+    COMPILE_FAILED,
+};
+
+struct compiled_code {
+    struct program_code code; /* complete once the state is COMPILE_DONE */
+    const struct code_source *source;
+    _Atomic enum compile_state state;
+    struct background_job job;
+    struct machine_code loaded;
+};
+
+static inline bool compiled_code_is_ready(const struct compiled_code *compiled)
+{
+    return compiled->state == COMPILE_DONE;
+}
+
+static inline bool compiled_code_is_coming(const struct compiled_code *compiled)
+{
+    enum compile_state state = compiled->state;
+    return state == COMPILE_QUEUED || state == COMPILE_RUNNING;
+}
+
+static inline bool compiled_code_has_failed(const struct compiled_code *compiled)
+{
+    return compiled->state == COMPILE_FAILED;
+}
+
+/* Looks in the caches, the first time that it is called. Returns whether the code is ready. */
+bool compiled_code_find(struct compiled_code *compiled);
+
+/* Has it compiled in the background, unless that has been asked before. */
+void compiled_code_request(struct compiled_code *compiled, enum background_priority priority);
+
+/*
+ * For a thread that a draw waits for. Compiles here, or waits for the thread that does, and returns whether the code is
+ * ready. While the back end is not open, it only makes a request.
+ */
+bool compiled_code_await(struct compiled_code *compiled);
+
+/* The same for a thread of the application, which may open the back end. */
+bool compiled_code_make(struct compiled_code *compiled);
+
+void compiled_code_finish(struct compiled_code *compiled);
+
+/* interpreted_code.c */
+struct interpreted_code {
+    struct program_code code;
+    const struct code_source *source;
+    pthread_mutex_t lock;
+    const struct bytecode *_Atomic bytecode;
+    bool has_failed;
+    struct fallible_arena memory; /* of the bytecode */
+    struct map loops;             /* that calls have handed over */
+    uint64_t compile_nanoseconds; /* what LLVM would take over the same IR, by estimate */
+    _Atomic uint64_t nanoseconds; /* that the interpreter has spent in it, by estimate */
+};
+
+void interpreted_code_init(struct interpreted_code *interpreted, const struct code_source *source);
+
+/* Makes the bytecode, the first time that it is called. Returns whether there is any. */
+bool interpreted_code_prepare(struct interpreted_code *interpreted);
+
+/* The function of its entry point. */
+program_function interpreted_code_run;
+
+/*
+ * Decides when the interpreter is to be left for `compiled`, which takes `compile_nanoseconds` to make. `nanoseconds`
+ * is what the interpreter has spent, plus what it would spend on the work in sight. This may request the code, or await
+ * it.
+ */
+void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_nanoseconds, uint64_t nanoseconds);
+
+void interpreted_code_finish(struct interpreted_code *interpreted);

@@ -1,39 +1,37 @@
-/* The inside of a compiler. */
+/* What the files of src/pipeline share of a compiler. */
 #pragma once
 
-#include "pipeline/compiler.h"
+#include "pipeline/shader.h"
+#include "util/background.h"
 #include "util/tuning.h"
 
 enum { RECENT_ROUTINES = 256 };
 
 struct routine;
-
-/* Says that a thread is making the shader or program of this name. */
-struct in_flight {
-    struct hash name;
-    struct in_flight *next;
-};
+struct translation;
 
 struct compiler {
     const struct compile_options *options;
-    struct pool *pool;
+    unsigned threads;
     bool uses_disk;
-    pthread_mutex_t lock;
-    struct map shaders;
-    struct shader *empty_fragment;
-    struct in_flight *in_flight;
-    pthread_cond_t in_flight_ended;
+    struct background *background;
+    struct stop_signal stop;
+    atomic_bool has_failed;
 
-    /* The last shaders that pipelines let go of, in case they come back. */
+    pthread_mutex_t lock;
+    pthread_cond_t work_ended; /* a translation or a compile has */
+    struct map shaders;        /* by key */
+    struct map originals;      /* shaders by their content */
+    struct translation *in_flight;
+    struct shader *empty_fragment; /* its record holds the image routines too */
+
+    /* A ring of the shaders that pipelines let go of last, in case they come back. */
     struct shader *idle[TUNE_IDLE_SHADERS];
     uint32_t next_idle;
 
     pthread_mutex_t routine_lock;
     struct map routines;
-    atomic_bool has_failed;
-    struct routine *_Atomic recent_routines[RECENT_ROUTINES];
-
-    struct stop_signal stop;
+    struct routine *_Atomic recent_routines[RECENT_ROUTINES]; /* a direct-mapped cache that needs no lock */
 
     /* TUFF_DEBUG=bounds, under `lock`. */
     struct map reported_places;
@@ -43,29 +41,23 @@ struct compiler {
 /* Runs `work` on a deep stack, in the driver's floating-point state, with an arena whose failures become the result. */
 VkResult compiler_run_guarded(VkResult (*work)(struct arena *arena, void *context), void *context);
 
-/* Waits until no other thread has a claim of the same name. A thread holds one claim at most. */
-void in_flight_begin(struct compiler *compiler, struct in_flight *in_flight);
-void in_flight_end(struct compiler *compiler, struct in_flight *in_flight);
+/* Whether an option asks that no program be interpreted. */
+bool compiler_is_eager(void);
 
-/* How shaders, programs or image routines are made, and go to and from the caches. */
-struct artifact_kind {
-    VkResult (*make)(struct arena *arena, void *artifact, struct blob *packed);
-    VkResult (*unpack)(struct arena *arena, void *artifact, struct blob packed);
-    struct blob (*pack)(struct arena *arena, const void *artifact); /* only for artifact_offer() */
-};
+/* shader.c */
+struct shader *shader_create_empty(struct compiler *compiler);
+void shader_free(void *shader);
 
-/* Completes `product` from the request's cache, from the disk, or by making it. */
-VkResult artifact_obtain(const struct compiler *compiler, const struct artifact_kind *kind, struct hash name,
-                         void *artifact, const struct compile_request *request);
+/* program.c */
+void program_free(void *program);
 
-/* Reports whether the request's cache has the product, and adds it if not. */
-VkResult artifact_offer(const struct artifact_kind *kind, struct hash name, void *artifact, enum stage stage,
-                        struct compile_request *request);
+/* routines.c */
+routine_finder routine_find;
+void routine_free(void *routine);
 
-void program_free(void *pointer);
-void routine_free(void *pointer);
-routine_finder find_routine;
-struct site_key
-routine_site_key(const struct entry_point *entry_point); /* of what find_routine() gave; zeros for NULL */
-bounds_checker check_bounds;
+/* The keys that a routine from routine_find() was made for. NULL gives zeros. */
+struct site_key routine_site_key(const struct entry_point *entry_point);
+
+/* bounds_violations.c */
+bounds_checker bounds_check_access;
 void bounds_forget_violations(struct compiler *compiler);

@@ -1,15 +1,22 @@
-/* Builds the canonical keys: state that cannot matter is left out, so that more draws share code. */
+/* Builds each stage's canonical key. State that cannot matter is left out, so that more draws share code. */
 #include "pipeline/link.h"
 
 #include "lower/lower.h"
 #include "util/log.h"
 
+struct stage_link {
+    struct shader *shader; /* NULL: the draw lacks the stage */
+    struct stage_key key;
+};
+
 static void key_attributes(const struct shader_info *info, const struct vertex_input *input, struct attribute_key *keys)
 {
     for (unsigned location = 0; location < MAX_VERTEX_ATTRIBUTES; location++) {
         format_id format = input->attributes[location].format;
-        unsigned binding = input->attributes[location].binding,
-                 slots = format_from_id(format)->block_bytes > 16 ? 8 : 4;
+        unsigned binding = input->attributes[location].binding;
+
+        /* Three or four doubles take two locations (Vulkan, "Attribute Location and Component Assignment"). */
+        unsigned slots = format_from_id(format)->block_bytes > 16 ? 8 : 4;
         if (!format || !slots_in_range(&info->inputs, SLOT_LOCATION + 4 * location, slots))
             continue;
         bool is_instanced = input->instanced_bindings >> binding & 1;
@@ -23,7 +30,8 @@ static void key_color(const struct shader_info *info, const struct graphics_stat
                       struct fragment_key *key)
 {
     const struct format *format = format_from_id(id);
-    unsigned location = state->color_locations[index], mask = 0;
+    unsigned location = state->color_locations[index];
+    unsigned mask = 0;
     for (unsigned i = 0; i < 4; i++)
         mask |= format->channels[i].bits ? 1U << i : 0;
     mask &= state->writes_color[index] ? state->write_masks[index] : 0;
@@ -73,7 +81,8 @@ static void key_fragment(const struct shader_info *info, const struct graphics_s
     }
 }
 
-static int order_of(VkCompareOp op)
+/* See `depth_order` in struct linkage. */
+static int depth_order_of(VkCompareOp op)
 {
     if (op == VK_COMPARE_OP_LESS || op == VK_COMPARE_OP_LESS_OR_EQUAL || op == VK_COMPARE_OP_EQUAL)
         return 1;
@@ -84,7 +93,8 @@ static void describe_fragments(const struct shader_info *info, const struct frag
 {
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         linkage->used_attachments |= key->formats[i] ? 1U << i : 0;
-    bool stencil_changes = false, hidden_changes_stencil = false;
+    bool stencil_changes = false;
+    bool hidden_changes_stencil = false;
     for (unsigned face = 0; face < 2; face++) {
         hidden_changes_stencil |=
             key->stencil[face].on_fail != VK_STENCIL_OP_KEEP || key->stencil[face].on_depth_fail != VK_STENCIL_OP_KEEP;
@@ -92,7 +102,7 @@ static void describe_fragments(const struct shader_info *info, const struct frag
     }
     linkage->written_attachments = (linkage->used_attachments & low_bits(MAX_COLOR_ATTACHMENTS)) |
                                    key->writes_depth << DEPTH_ATTACHMENT | stencil_changes << STENCIL_ATTACHMENT;
-    linkage->depth_order = key->tests_depth ? order_of(key->depth_compare) : 0;
+    linkage->depth_order = key->tests_depth ? depth_order_of(key->depth_compare) : 0;
     linkage->may_skip_hidden = lower_tests_ignore_shader(info) && !hidden_changes_stencil;
     linkage->flat = info->flat_inputs;
     linkage->linear = info->linear_inputs;
@@ -107,6 +117,7 @@ static bool replaces_color(const struct fragment_key *key, unsigned index)
     return replaces;
 }
 
+/* Finds whether the draw can take part in deferral, which src/raster/tile/deferral.c explains. */
 static void describe_opacity(const struct shader_info *info, const struct stage_key *stage_key, struct linkage *linkage)
 {
     const struct fragment_key *key = &stage_key->fragment;
@@ -140,14 +151,14 @@ static struct slot_set wanted_by_rasterizer(const struct shader_info *last, cons
 }
 
 /* A record holds only what the next stage reads, so the rest of a shader's outputs become dead code. */
-static void lay_out_records(struct program_request *orders, const struct shader_info *fragment, bool smooths_lines,
+static void lay_out_records(struct stage_link *stages, const struct shader_info *fragment, bool smooths_lines,
                             struct linkage *linkage)
 {
-    struct program_request *next = NULL;
+    struct stage_link *next = NULL;
     for (unsigned stage = STAGE_COUNT; stage-- > 0;) {
-        if (!orders[stage].shader || !stage_has(stage, STAGE_WRITES_VERTICES))
+        if (!stages[stage].shader || !stage_has(stage, STAGE_WRITES_VERTICES))
             continue;
-        const struct shader_info *info = &orders[stage].shader->ir.info;
+        const struct shader_info *info = &stages[stage].shader->ir.info;
         struct slot_set *record = &linkage->records[stage];
         *record = next ? info->outputs : wanted_by_rasterizer(info, fragment);
         for (size_t i = 0; next && !stage_has(stage, STAGE_WRITES_VERTEX_ARRAY) && i < ARRAY_SIZE(record->words); i++)
@@ -155,7 +166,7 @@ static void lay_out_records(struct program_request *orders, const struct shader_
         slots_add(record, SLOT_POSITION, 4);
         if (smooths_lines && !next)
             slots_add(record, SLOT_LINE_EDGE, 4);
-        orders[stage].key.outputs = *record;
+        stages[stage].key.outputs = *record;
 
         if (!next) {
             linkage->last_stage = stage;
@@ -163,21 +174,21 @@ static void lay_out_records(struct program_request *orders, const struct shader_
             linkage->captures = info->captures;
             memcpy(linkage->capture_strides, info->capture_strides, sizeof linkage->capture_strides);
         }
-        (next ? next : &orders[STAGE_FRAGMENT])->key.inputs = *record;
-        next = &orders[stage];
+        (next ? next : &stages[STAGE_FRAGMENT])->key.inputs = *record;
+        next = &stages[stage];
     }
 
     /* The fragment program needs no word that lies after all that it reads. */
-    struct slot_set *inputs = &orders[STAGE_FRAGMENT].key.inputs;
+    struct slot_set *inputs = &stages[STAGE_FRAGMENT].key.inputs;
     for (unsigned slot = SLOT_COUNT - 1; slot >= SLOT_CLIP_DISTANCE && !slots_have(&fragment->inputs, slot); slot--)
         inputs->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
 }
 
-static void link_tessellation(struct program_request *control, struct program_request *evaluation,
-                              struct linkage *linkage)
+/* Either tessellation shader may give each mode (Vulkan, "Tessellation"). */
+static void link_tessellation(struct stage_link *control, struct stage_link *evaluation, struct linkage *linkage)
 {
-    const struct tessellation_modes *a = &control->shader->ir.info.tessellation,
-                                    *b = &evaluation->shader->ir.info.tessellation;
+    const struct tessellation_modes *a = &control->shader->ir.info.tessellation;
+    const struct tessellation_modes *b = &evaluation->shader->ir.info.tessellation;
     linkage->tessellation = (struct tessellation_modes){
         .domain = b->domain ? b->domain : a->domain,
         .spacing = b->spacing ? b->spacing : a->spacing,
@@ -198,44 +209,46 @@ static const struct shader *first_shader(struct shader *const shaders[STAGE_COUN
 }
 
 VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct graphics_state *state,
-                       const struct render_targets *targets, struct compile_request *request,
-                       struct linked_programs *linked)
+                       const struct render_targets *targets, struct linked_programs *linked)
 {
     const struct shader *first = first_shader(shaders);
     if (!first || !shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION]) {
         log_line("a draw needs a vertex shader, and both tessellation shaders or neither");
         return VK_ERROR_UNKNOWN;
     }
-    struct program_request orders[STAGE_COUNT];
-    struct shader *no_fragment = compiler_empty_fragment_shader(first->compiler);
+    struct stage_link stages[STAGE_COUNT];
+    struct shader *no_fragment = shader_empty_fragment(first->compiler);
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
         assert(!shaders[stage] || stage_traits[stage].bind_point == BIND_POINT_GRAPHICS);
         bool lacks_fragment = stage == STAGE_FRAGMENT && (!shaders[stage] || state->discards);
-        orders[stage].shader = lacks_fragment ? no_fragment : shaders[stage];
-        if (orders[stage].shader)
-            orders[stage].key = program_plain_key(orders[stage].shader);
+        stages[stage].shader = lacks_fragment ? no_fragment : shaders[stage];
+        if (stages[stage].shader)
+            stages[stage].key = program_plain_key(stages[stage].shader);
     }
 
     struct linkage *linkage = &linked->linkage;
     *linkage = (struct linkage){0};
-    const struct shader_info *fragment = &orders[STAGE_FRAGMENT].shader->ir.info;
+    const struct shader_info *fragment = &stages[STAGE_FRAGMENT].shader->ir.info;
     if (shaders[STAGE_VERTEX])
-        key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, orders[STAGE_VERTEX].key.attributes);
-    key_fragment(fragment, state, targets, &orders[STAGE_FRAGMENT].key.fragment);
-    describe_fragments(fragment, &orders[STAGE_FRAGMENT].key.fragment, linkage);
-    lay_out_records(orders, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
-    describe_opacity(fragment, &orders[STAGE_FRAGMENT].key, linkage);
+        key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, stages[STAGE_VERTEX].key.attributes);
+    key_fragment(fragment, state, targets, &stages[STAGE_FRAGMENT].key.fragment);
+    describe_fragments(fragment, &stages[STAGE_FRAGMENT].key.fragment, linkage);
+    lay_out_records(stages, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
+    describe_opacity(fragment, &stages[STAGE_FRAGMENT].key, linkage);
     linkage->reads_own_writes =
         fragment->reads_attachments && (state->orders_color_access || state->orders_depth_access);
     if (shaders[STAGE_TESS_CONTROL])
-        link_tessellation(&orders[STAGE_TESS_CONTROL], &orders[STAGE_TESS_EVALUATION], linkage);
+        link_tessellation(&stages[STAGE_TESS_CONTROL], &stages[STAGE_TESS_EVALUATION], linkage);
     if (shaders[STAGE_GEOMETRY])
         linkage->geometry = shaders[STAGE_GEOMETRY]->ir.info.geometry;
     if (state->discards)
-        orders[STAGE_FRAGMENT].shader = NULL;
+        stages[STAGE_FRAGMENT].shader = NULL;
 
-    VkResult result = compiler_find_programs(orders, STAGE_COUNT, request);
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
-        linked->programs[stage] = orders[stage].program;
+    VkResult result = VK_SUCCESS;
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
+        linked->programs[stage] = NULL;
+        if (stages[stage].shader && result == VK_SUCCESS)
+            result = program_find(stages[stage].shader, &stages[stage].key, &linked->programs[stage]);
+    }
     return result;
 }

@@ -1,7 +1,7 @@
 /* From shaders and state to the programs of a draw. */
 #pragma once
 
-#include "pipeline/compiler.h"
+#include "pipeline/program.h"
 #include "pipeline/state.h"
 #include "pipeline/targets.h"
 
@@ -10,7 +10,6 @@ struct linked_programs {
     struct linkage linkage;
 };
 
-/* `shaders` must have a vertex shader, and both tessellation shaders or neither. `request` may be NULL. */
+/* `shaders` must have a vertex shader, and both tessellation shaders or neither.  */
 VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct graphics_state *state,
-                       const struct render_targets *targets, struct compile_request *request,
-                       struct linked_programs *linked);
+                       const struct render_targets *targets, struct linked_programs *linked);

@@ -1,11 +1,12 @@
-/* From a shader and a key to loaded code, by way of the caches. */
+#include "pipeline/program.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "ir/passes.h"
 #include "lower/lower.h"
-#include "pipeline/hot.h"
 #include "pipeline/internal.h"
-
+#include "pipeline/tiers.h"
 #include "util/options.h"
 
 /* Sixteen lanes take two AVX2 registers. That only pays where it halves the work of barriers. */
@@ -23,176 +24,139 @@ struct stage_key program_plain_key(const struct shader *shader)
     return key;
 }
 
-static bool is_for_one_triangle(const struct program *program)
+uint32_t program_inlined_sites(const struct program *program)
 {
-    return program->shader->ir.info.stage == STAGE_FRAGMENT && program->key.fragment.one_triangle;
+    const struct shader_info *info = &program->shader->ir.info;
+    return info->image_op_count <= TUNE_MAX_INLINED_IMAGE_OPS ? info->site_count : 0;
 }
 
-static bool is_hot_variant(const struct program *program)
+/*
+ * A large triangle fills any number of lanes, so its program runs two registers side by side, and each hides the
+ * other's latency. Many trilinear samples hide it by themselves, and two AVX-512 registers each would be too many.
+ */
+static uint32_t large_triangle_width(const struct program *program, const struct site_key *sites)
 {
-    return program->key.inlines_images || is_for_one_triangle(program);
+    const struct shader_info *info = &program->shader->ir.info;
+    bool mixes_levels = false;
+    for (uint32_t i = 0; i < program_inlined_sites(program); i++)
+        mixes_levels |= sites[i].image.has_mips && sites[i].sampler.mip_linear;
+    bool calls_routines = info->has_unforeseen_images || (info->image_op_count && !program_inlined_sites(program));
+    bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines;
+    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE &&
+                 !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS);
+    return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
 }
 
-static struct label label_of(const struct code *code)
+static void find_key(const struct program_source *source, struct stage_key *key)
 {
-    const struct program *program = CONTAINER_OF(code, struct program, body);
-    struct label label;
-    snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s", stage_name(program->shader->ir.info.stage),
-             (uint32_t)code->name.low, code->is_quick ? ", quick" : "", program->key.inlines_images ? ", hot" : "",
-             is_for_one_triangle(program) ? ", one triangle" : "");
+    const struct program *program = source->program;
+    memcpy(key, &program->key, sizeof *key);
+    if (source->sites && program_inlined_sites(program)) {
+        key->inlines_images = true;
+        memcpy(key->sites, source->sites, program_inlined_sites(program) * sizeof *key->sites);
+    }
+    if (source->form == FORM_INTERPRETED)
+        key->width = SUBGROUP_SIZE;
+    if (source->form == FORM_LARGE_TRIANGLE) {
+        key->fragment.one_triangle = true;
+        key->width = large_triangle_width(program, source->sites);
+    }
+}
+
+static struct hash hash_key(const struct shader *shader, const struct stage_key *key)
+{
+    return hash_append(shader->content, key, key->inlines_images ? sizeof *key : offsetof(struct stage_key, sites));
+}
+
+static struct ir_program make_ir(struct arena *arena, const struct code_source *source)
+{
+    const struct compile_options *options = source->shader->compiler->options;
+    struct stage_key key;
+    find_key(CONTAINER_OF(source, struct program_source, source), &key);
+    struct ir_program lowered = lower_stage(arena, options, &source->shader->ir, &key);
+    return ir_optimize_program(arena, options, &lowered);
+}
+
+static struct code_label label_program(const struct code_source *source)
+{
+    const struct program_source *own = CONTAINER_OF(source, struct program_source, source);
+    struct code_label label;
+    snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s", stage_name(source->shader->ir.info.stage),
+             (uint32_t)source->key.low, source->is_quick ? ", quick" : "",
+             own->sites && program_inlined_sites(own->program) ? ", hot" : "",
+             own->form == FORM_LARGE_TRIANGLE ? ", one triangle" : "");
     return label;
 }
 
-static struct ir_program lower(struct arena *arena, const struct code *code)
+static const struct code_kind program_kind = {make_ir, label_program};
+
+/* Fills in the source, and what the code's callers need to know besides its entry point and its frames. */
+static void describe_form(const struct program *program, enum program_form form, const struct site_key *sites,
+                          struct program_source *source, struct program_code *code)
 {
-    const struct program *program = CONTAINER_OF(code, struct program, body);
-    return lower_stage(arena, code->compiler->options, &program->shader->ir, &program->key);
+    struct shader *shader = program->shader;
+    struct stage_key key;
+    *source = (struct program_source){.program = program, .form = form, .sites = sites};
+    find_key(source, &key);
+    source->source = (struct code_source){&program_kind, shader, hash_key(shader, &key), shader->is_quick && !sites};
+    code->width = key.width;
+    code->subgroups = lower_subgroup_count(&shader->ir.info, key.width);
+    code->takes_one_triangle = form == FORM_LARGE_TRIANGLE;
 }
 
-static const struct code_source program_source = {lower, label_of};
-
-VkResult program_offer(struct program *program, struct compile_request *request)
+void program_init_form(const struct program *program, enum program_form form, const struct site_key *sites,
+                       struct program_source *source, struct compiled_code *compiled)
 {
-    return code_offer(&program->body, program->shader->ir.info.stage, request);
+    assert(form != FORM_INTERPRETED && (form == FORM_GENERAL) == !sites);
+    *compiled = (struct compiled_code){.source = &source->source};
+    describe_form(program, form, sites, source, &compiled->code);
 }
 
-struct listing_request {
-    struct fallible_arena *memory;
-    const struct shader *shader;
-    const struct program *program;
-    const char **texts;
-};
-
-static VkResult make_listings(struct arena *arena, void *context)
+static struct program *program_new(struct shader *shader, const struct stage_key *key)
 {
-    const struct listing_request *order = context;
-    struct code_listing listing = {0};
-    VkResult result = order->program ? code_list(arena, &order->program->body, &listing) : VK_SUCCESS;
-    const char *texts[LISTING_COUNT] = {ir_print(arena, &order->shader->ir.program), listing.ir, listing.backend.llvm,
-                                        listing.backend.assembly};
-    for (unsigned i = 0; result == VK_SUCCESS && i < (order->program ? LISTING_COUNT : LISTING_PROGRAM); i++) {
-        order->texts[i] = texts[i] ? fallible_arena_copy(order->memory, texts[i], strlen(texts[i]) + 1) : NULL;
-        if (!order->texts[i])
-            result = VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    return result;
-}
-
-VkResult compiler_list_stage(struct fallible_arena *memory, const struct shader *shader, const struct program *program,
-                             const char *texts[LISTING_COUNT])
-{
-    return compiler_run_guarded(make_listings, &(struct listing_request){memory, shader, program, texts});
+    struct program *program = calloc(1, sizeof *program);
+    if (!program)
+        return NULL;
+    program->shader = shader;
+    memcpy(&program->key, key, sizeof *key);
+    interpreted_code_init(&program->interpreted, &program->interpreted_source.source);
+    describe_form(program, FORM_INTERPRETED, NULL, &program->interpreted_source, &program->interpreted.code);
+    program_init_form(program, FORM_GENERAL, NULL, &program->general_source, &program->general);
+    tiers_init(program);
+    return program;
 }
 
 void program_free(void *pointer)
 {
     struct program *program = pointer;
-    map_free(&program->variants, free);
-    code_finish(&program->body);
+    tiers_finish(program);
+    compiled_code_finish(&program->general);
+    interpreted_code_finish(&program->interpreted);
     free(program);
 }
 
-static void finish_program(struct program *program)
+VkResult program_find(struct shader *given, const struct stage_key *key, struct program **found)
 {
-    const struct shader_info *info = &program->shader->ir.info;
-    size_t subgroups = program->body.subgroups;
-    program->code = (struct program_code){
-        .entry_point = &program->body.entry_point,
-        .width = program->key.width,
-        .frame_bytes = info->has_barrier ? subgroups * program->body.frame_bytes : 0,
-        .private_bytes = subgroups * info->private_bytes,
-        .find_routine = find_routine,
-        .check_bounds = check_bounds,
-        .context = program->shader->compiler,
-        .stop = &program->shader->compiler->stop,
-        .stage_name = stage_name(info->stage),
-    };
-    hot_prepare(program);
-}
-
-static struct hash name_of(const struct program_request *order)
-{
-    return hash_append(order->shader->content, &order->key,
-                       order->key.inlines_images ? sizeof order->key : offsetof(struct stage_key, sites));
-}
-
-/* Gives the shader's program of this name. `fresh` becomes that program if there is none. */
-static struct program *find_or_add(struct shader *shader, struct hash name, struct program *fresh)
-{
+    struct shader *shader = given->original;
+    struct hash hash = hash_key(shader, key);
     pthread_mutex_lock(&shader->lock);
-    struct program *program = map_find(&shader->programs, name);
-    if (!program && fresh && map_insert(&shader->programs, name, fresh))
-        program = fresh;
+    struct program *program = map_find(&shader->programs, hash);
+    if (!program && (program = program_new(shader, key)) && !map_insert(&shader->programs, hash, program)) {
+        program_free(program);
+        program = NULL;
+    }
     pthread_mutex_unlock(&shader->lock);
-    return program;
+
+    if (program && compiler_is_eager())
+        compiled_code_make(&program->general);
+    *found = program;
+    return program ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-struct missing {
-    struct program_request *orders[STAGE_COUNT];
-    const struct compile_request *request;
-};
-
-static VkResult add_missing(struct program_request *order, struct hash name, const struct compile_request *request)
+/* Where no machine code can be made, the cache does without it, as the program does. */
+VkResult program_add_to_cache(struct program *program, struct code_cache *cache)
 {
-    struct program *fresh = calloc(1, sizeof *fresh);
-    if (!fresh)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    fresh->shader = order->shader;
-
-    fresh->key = order->key;
-    fresh->body = (struct code){
-        .compiler = order->shader->compiler,
-        .source = &program_source,
-        .name = name,
-        .is_quick = order->shader->is_quick && !is_hot_variant(fresh),
-        .subgroups = lower_subgroup_count(&order->shader->ir.info, order->key.width),
-    };
-    VkResult result = code_prepare(&fresh->body, request, !is_hot_variant(fresh) || debug_enabled(DEBUG_INTERPRET));
-    if (result == VK_SUCCESS) {
-        finish_program(fresh);
-        order->program = find_or_add(order->shader, name, fresh);
-    }
-    if (order->program != fresh)
-        program_free(fresh);
-    return result == VK_SUCCESS && !order->program ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
-}
-
-static void make_missing(void *context, uint32_t index, unsigned thread UNUSED)
-{
-    const struct missing *missing = context;
-    struct program_request *order = missing->orders[index];
-    uint64_t start = cpu_nanoseconds();
-    struct in_flight in_flight = {.name = name_of(order)};
-    in_flight_begin(order->shader->compiler, &in_flight);
-    order->program = find_or_add(order->shader, in_flight.name, NULL);
-    order->result = order->program ? VK_SUCCESS : add_missing(order, in_flight.name, missing->request);
-    in_flight_end(order->shader->compiler, &in_flight);
-    order->nanoseconds = cpu_nanoseconds() - start;
-}
-
-VkResult compiler_find_programs(struct program_request *orders, uint32_t count, struct compile_request *request)
-{
-    static const struct compile_request plain;
-    struct missing missing = {.request = request ? request : &plain};
-    uint32_t missing_count = 0;
-    for (struct program_request *order = orders; order < orders + count; order++) {
-        order->result = VK_SUCCESS;
-        order->nanoseconds = 0;
-        order->program = order->shader ? find_or_add(order->shader, name_of(order), NULL) : NULL;
-        if (order->shader && !order->program)
-            missing.orders[missing_count++] = order;
-    }
-    if (missing_count)
-        pool_run(missing.orders[0]->shader->compiler->pool, missing_count, make_missing, &missing);
-
-    for (const struct program_request *order = orders; order < orders + count; order++) {
-        VkResult result = order->result;
-        if (order->program && request) {
-            request->stages[order->shader->ir.info.stage].nanoseconds += order->nanoseconds;
-            result = program_offer(order->program, request);
-        }
-        if (result != VK_SUCCESS)
-            return result;
-    }
-    return VK_SUCCESS;
+    compiled_code_make(&program->general);
+    struct cache_entry *entry = code_record_find(program->shader->record, program->general_source.source.key);
+    return !entry || code_cache_add(cache, entry) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }

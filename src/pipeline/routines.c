@@ -1,55 +1,102 @@
-/* Image routines: one for each operation, format and sampler state that a running shader meets. */
+/* Image routines: one for each operation, format and sampler state that a running program meets. */
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "ir/passes.h"
 #include "lower/lower.h"
+#include "pipeline/code.h"
 #include "pipeline/internal.h"
 
+/* The arguments of routine_find(). */
+struct routine_key {
+    uint64_t op, image, sampler_and_width;
+};
+
 struct routine {
-    uint64_t key[3];
-    struct code code;
+    struct entry_point entry_point;
+    struct routine_key key;
+    struct code_source source;
+    struct interpreted_code interpreted;
+    struct compiled_code compiled;
 };
 
 static struct site_key site_of(const struct routine *routine)
 {
-    return (struct site_key){.image.bits = routine->key[1], .sampler.bits = (uint32_t)routine->key[2]};
+    return (struct site_key){.image.bits = routine->key.image,
+                             .sampler.bits = (uint32_t)routine->key.sampler_and_width};
 }
 
-static struct label label_of(const struct code *code)
+static struct ir_program make_ir(struct arena *arena, const struct code_source *source)
 {
-    struct label label;
+    const struct routine *routine = CONTAINER_OF(source, struct routine, source);
+    struct ir_program lowered = lower_image_routine(arena, (union image_op){.imm = routine->key.op}, site_of(routine),
+                                                    routine->key.sampler_and_width >> 32);
+    return ir_optimize_program(arena, source->shader->compiler->options, &lowered);
+}
+
+static struct code_label label_routine(const struct code_source *source)
+{
+    struct code_label label;
     snprintf(label.text, sizeof label.text, "image routine for %s",
-             format_from_id(site_of(CONTAINER_OF(code, struct routine, code)).image.format)->name);
+             format_from_id(site_of(CONTAINER_OF(source, struct routine, source)).image.format)->name);
     return label;
 }
 
-static struct ir_program lower(struct arena *arena, const struct code *code)
+static const struct code_kind routine_kind = {make_ir, label_routine};
+
+static void use_machine_code_if_ready(struct routine *routine)
 {
-    const struct routine *routine = CONTAINER_OF(code, struct routine, code);
-    return lower_image_routine(arena, (union image_op){.imm = routine->key[0]}, site_of(routine),
-                               routine->key[2] >> 32);
+    if (compiled_code_is_ready(&routine->compiled))
+        routine->entry_point.function = routine->compiled.code.entry_point.function;
 }
 
-static const struct code_source routine_source = {lower, label_of};
+static void interpret(const void *arguments, struct entry_point *entry_point)
+{
+    struct routine *routine = CONTAINER_OF(entry_point, struct routine, entry_point);
+    struct interpreted_code *interpreted = &routine->interpreted;
+    interpreted_code_run(arguments, &interpreted->code.entry_point);
+    interpreted_code_tier_up(&routine->compiled, interpreted->compile_nanoseconds, interpreted->nanoseconds);
+    use_machine_code_if_ready(routine);
+}
+
+/* A program looks up the routines of all its branches, so a routine's code is not sought before its first call. */
+static void start(const void *arguments, struct entry_point *entry_point)
+{
+    struct routine *routine = CONTAINER_OF(entry_point, struct routine, entry_point);
+    bool is_compiled =
+        compiler_is_eager() ? compiled_code_await(&routine->compiled) : compiled_code_find(&routine->compiled);
+    if (!is_compiled && !interpreted_code_prepare(&routine->interpreted)) {
+        routine->source.shader->compiler->has_failed = true;
+        return;
+    }
+    if (!is_compiled)
+        atomic_compare_exchange_strong(&entry_point->function, &(program_function *){start}, interpret);
+    use_machine_code_if_ready(routine);
+    entry_point->function(arguments, entry_point);
+}
 
 void routine_free(void *pointer)
 {
     struct routine *routine = pointer;
-    code_finish(&routine->code);
+    compiled_code_finish(&routine->compiled);
+    interpreted_code_finish(&routine->interpreted);
     free(routine);
 }
 
-/* Other threads wait here rather than compile the same routine: they are likely to be in the same draw. */
-static struct routine *find_or_compile(struct compiler *compiler, const uint64_t key[3])
+static struct routine *find_or_add(struct compiler *compiler, struct routine_key key)
 {
-    struct hash name = hash_bytes(key, 3 * sizeof *key);
+    struct hash hash = hash_bytes(&key, sizeof key);
     pthread_mutex_lock(&compiler->routine_lock);
-    struct routine *routine = map_find(&compiler->routines, name);
-    if (!routine && (routine = calloc(1, sizeof *routine))) {
-        memcpy(routine->key, key, sizeof routine->key);
-        routine->code = (struct code){.compiler = compiler, .source = &routine_source, .name = name};
-        code_prepare(&routine->code, &(struct compile_request){0}, true);
-        if (!map_insert(&compiler->routines, name, routine)) {
+    struct routine *routine = map_find(&compiler->routines, hash);
+    if (!routine && (routine = malloc(sizeof *routine))) {
+        *routine = (struct routine){
+            .entry_point.function = start,
+            .key = key,
+            .source = {&routine_kind, compiler->empty_fragment, hash, false},
+            .compiled.source = &routine->source,
+        };
+        interpreted_code_init(&routine->interpreted, &routine->source);
+        if (!map_insert(&compiler->routines, hash, routine)) {
             routine_free(routine);
             routine = NULL;
         }
@@ -62,32 +109,29 @@ static void do_nothing(const void *arguments UNUSED, struct entry_point *entry_p
 {
 }
 
-static struct entry_point idle = {do_nothing};
+/* Stands in for a routine that there was no memory for. The device is lost soon after. */
+static struct entry_point missing = {do_nothing};
 
 struct site_key routine_site_key(const struct entry_point *entry_point)
 {
-    return entry_point && entry_point != &idle ? site_of(CONTAINER_OF(entry_point, struct routine, code.entry_point))
-                                               : (struct site_key){0};
+    return entry_point && entry_point != &missing ? site_of(CONTAINER_OF(entry_point, struct routine, entry_point))
+                                                  : (struct site_key){0};
 }
 
-struct entry_point *find_routine(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
+struct entry_point *routine_find(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
 {
     struct compiler *compiler = context;
-    const uint64_t key[] = {op, image_key, sampler_key_and_width}, odd = 0x9e3779b97f4a7c15;
-    struct routine *_Atomic *recent =
-        &compiler->recent_routines[(((key[0] * odd + key[1]) * odd + key[2]) * odd >> 48) % RECENT_ROUTINES];
+    const struct routine_key key = {op, image_key, sampler_key_and_width};
+    const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    uint64_t mixed = ((op * golden_ratio + image_key) * golden_ratio + sampler_key_and_width) * golden_ratio;
+    struct routine *_Atomic *recent = &compiler->recent_routines[(mixed >> 48) % RECENT_ROUTINES];
     struct routine *routine = atomic_load_explicit(recent, memory_order_acquire);
-    if (!routine || memcmp(routine->key, key, sizeof key) != 0) {
-        routine = find_or_compile(compiler, key);
+    if (!routine || memcmp(&routine->key, &key, sizeof key) != 0) {
+        routine = find_or_add(compiler, key);
         atomic_store_explicit(recent, routine, memory_order_release);
     }
-    if (routine && routine->code.entry_point.function)
-        return &routine->code.entry_point;
+    if (routine)
+        return &routine->entry_point;
     compiler->has_failed = true;
-    return &idle;
-}
-
-bool compiler_has_failed(const struct compiler *compiler)
-{
-    return compiler->has_failed;
+    return &missing;
 }

@@ -11,13 +11,16 @@ void graphics_state_init(struct graphics_state *state)
     }
 }
 
-/* The spec's standard locations, in sixteenths of a pixel with x in the upper digit. n samples start at n - 1. */
+/*
+ * The standard sample locations (Vulkan, "Multisampling"), in sixteenths of a pixel with x in the upper hex digit.
+ * Those for n samples start at index n - 1.
+ */
 static const uint8_t standard_locations[] = {
     0x88, 0xcc, 0x44, 0x62, 0xe6, 0x2a, 0xae, 0x95, 0x7b, 0xd9, 0x53, 0x3d, 0x17, 0xbf, 0xf1, 0x99,
     0x75, 0x5a, 0xc7, 0x36, 0xad, 0xdb, 0xb3, 0x6e, 0x81, 0x42, 0x2c, 0x08, 0xf4, 0xef, 0x10,
 };
 
-/* Each step is exact, so the caller's rounding mode does not matter. */
+/* Rounds a location to a sixteenth, as an offset from the pixel's centre. It is exact in any rounding mode. */
 static float from_centre(float sixteenths)
 {
     int nearest = ((int)CLAMP(2 * sixteenths, 0, 30) + 1) / 2;

@@ -1,4 +1,6 @@
-/* All graphics state but shaders and bindings. Pipelines and commands set it alike: static state is set at bind time.
+/*
+ * All graphics state except shaders and bindings. Binding a pipeline sets its static state in the same structure that
+ * the vkCmdSet* commands write.
  */
 #pragma once
 

@@ -55,8 +55,8 @@ struct raster_state {
 /* The state that consecutive draws share. Everything that it points to outlives the pass. */
 struct draw_state {
     const struct linkage *linkage;
-    const struct program_code *codes[STAGE_COUNT];
-    const struct program_code *large_triangle_code; /* optional: a fragment program for one triangle at a time */
+    struct program_slot *programs[STAGE_COUNT];
+    struct program_slot *large_triangle_program; /* the fragment program for calls with one triangle */
     const struct shader_bindings *bindings;
     const struct vertex_attribute *attributes;
     const struct raster_state *raster;

@@ -225,6 +225,10 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
         if (!raster->last_state)
             raster->bins.failed = true;
     }
+
+    /* In an indexed mesh, several corners share a vertex. */
+    uint64_t corners = (uint64_t)draw->count * draw->instance_count;
+    program_expect(state->programs[STAGE_VERTEX], draw->indices.index_size ? corners / 4 : corners);
     if (!raster->bins.failed)
         for_each_bit(view, raster->pass.view_mask ? raster->pass.view_mask : 1)
             add_batches(raster, draw, view);

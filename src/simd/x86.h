@@ -1,7 +1,7 @@
 /* The operations of simd.h that need x86's intrinsics. Include simd.h, not this file. */
 #pragma once
 
-#include <immintrin.h>
+#include <x86intrin.h>
 
 #include "simd/types.h"
 
@@ -259,4 +259,10 @@ static ALWAYS_INLINE u8x32 u8x32_shuffle_halves(u8x32 bytes, u8x32 order)
 static ALWAYS_INLINE u16x16 u8x32_add_pairs(u8x32 bytes)
 {
     return (u16x16)_mm256_maddubs_epi16((__m256i)bytes, _mm256_set1_epi8(1));
+}
+
+/* A clock that is cheap to read and never runs backward. */
+static ALWAYS_INLINE uint64_t simd_read_cycle_counter(void)
+{
+    return __rdtsc();
 }

@@ -124,6 +124,8 @@ void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *poi
 
     /* A descriptor that the shader does not reach may be invalid, so loads through it must not be speculated. */
     bool may_be_stale = binding->mapping || binding->layout->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+    t->has_partially_bound_images |=
+        may_be_stale && !binding->mapping && pointer->type->storage == SpvStorageClassUniformConstant;
     if (type == VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT ||
         (type == VK_SPIRV_RESOURCE_TYPE_READ_ONLY_STORAGE_BUFFER_BIT_EXT && !may_change(t, id, element)))
         pointer->access_flags = may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED;

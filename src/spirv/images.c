@@ -26,7 +26,7 @@ static struct image_call begin_call(struct translator *t, const struct type *typ
     call.op.arrayed = call.type->arrayed;
     call.op.integer = call.type->element->kind == TYPE_INT;
     call.op.wide = call.type->element->bits == 64 && image_action_moves_texels(action);
-
+    call.op.may_be_stale = t->has_partially_bound_images;
     return call;
 }
 

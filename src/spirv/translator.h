@@ -180,6 +180,7 @@ struct translator {
     uint32_t file_id, line;
     uint32_t nesting, visit;
     uint64_t translated;
+    bool has_partially_bound_images; /* among the variables met so far */
 };
 
 /* reader.c */

@@ -75,7 +75,7 @@ void map_remove(struct map *map, struct hash key)
 void map_free(struct map *map, void (*free_value)(void *value))
 {
     for (uint32_t i = 0; i < map->capacity; i++)
-        if (map->slots[i].value)
+        if (map->slots[i].value && free_value)
             free_value(map->slots[i].value);
     free(map->slots);
     *map = (struct map){0};

@@ -29,6 +29,11 @@ struct map {
     uint32_t capacity, count;
 };
 
+/* Visits the values in no order. The map must not change meanwhile. */
+#define map_for_each(type, item, map)                                            \
+    for (uint32_t item##_slot = 0; item##_slot < (map)->capacity; item##_slot++) \
+        for (type *item = (map)->slots[item##_slot].value; item; item = NULL)
+
 void *map_find(const struct map *map, struct hash key);
 
 /* The key must be absent. False when out of memory. */
@@ -37,4 +42,5 @@ bool map_insert(struct map *map, struct hash key, void *value);
 /* The key must be present. */
 void map_remove(struct map *map, struct hash key);
 
+/* Empties the map. `free_value` may be NULL. */
 void map_free(struct map *map, void (*free_value)(void *value));

@@ -22,6 +22,7 @@
     FLAG(WIDE, "wide", "run all 16 lanes at once on AVX2 too, as AVX-512 does") \
     FLAG(COMPILE, "compile", "compile every program before its first run")      \
     FLAG(INTERPRET, "interpret", "interpret programs however much they run")    \
+    FLAG(HAND_OVER, "handover", "hand every interpreted loop to machine code")  \
     FLAG(QUICK, "quick", "compile everything as DISABLE_OPTIMIZATION does")     \
     FLAG(HOT, "hot", "inline sampling at the first draw, however little has run")
 

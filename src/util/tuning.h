@@ -10,10 +10,18 @@
 
 /* Tiers. Measured by bench/compare.py --creation and bench/compile_time.py. */
 enum {
-    /* A program is compiled once it has been interpreted for as long as LLVM will take, counted in interpreter steps.
+    /* A compile starts in the background once interpreting has cost, or is about to cost, 1/N of it. */
+    TUNE_EARLY_COMPILE_FACTOR = 2,
+
+    /* A loop's budget grows by 1/N of the call's for each loop around it. Reasoned. */
+    TUNE_LOOP_BUDGET_STEPS = 4,
+
+    /* A call that could not hand a loop over tries again after this long. Reasoned: LLVM loads in some milliseconds. */
+    TUNE_HAND_OVER_RETRY_NANOSECONDS = 500000,
+
+    /* A background thread ends after this long without a job. Reasoned: starting one takes some tens of microseconds.
      */
-    TUNE_STEPS_PER_COMPILE = 600000,
-    TUNE_STEPS_PER_COMPILED_INSTRUCTION = 8000,
+    TUNE_BACKGROUND_IDLE_NANOSECONDS = 200000000,
 
     /* Above this, LLVM's optimising register allocator and scheduler take more than linear time, and are left out. */
     TUNE_MAX_OPTIMIZED_INSTRUCTIONS = 20000,
@@ -31,6 +39,12 @@ enum {
     /* A program gets its variants after about as many invocations as it takes them to repay their compile. */
     TUNE_HOT_BASE_INVOCATIONS = 1 << 20,
     TUNE_HOT_INVOCATIONS_PER_INSTRUCTION = 2000,
+
+    /* What inlining one image operation adds to a compile. */
+    TUNE_INLINING_NANOSECONDS = 3000000,
+
+    /* A slot stands for its whole program if the other slots have less than 1/N of the invocations. Reasoned. */
+    TUNE_MINOR_SHARE = 5,
 
     /* A shader with more image operations keeps calling routines, since inlining them all would compile too long. */
     TUNE_MAX_INLINED_IMAGE_OPS = 40,
@@ -78,6 +92,9 @@ enum {
 enum {
     /* A triangle with this many pixels in its bounds gets a call of its own, in which its data is uniform. */
     TUNE_LARGE_TRIANGLE_PIXELS = 400,
+
+    /* What the binner announces for a triangle that is not large: a few quads. Reasoned. */
+    TUNE_SMALL_TRIANGLE_INVOCATIONS = 12,
 
     /* Hierarchical Z looks at the depth buffer again after this many quads, which is half a tile. */
     TUNE_HIZ_REFRESH_QUADS = 512,

@@ -1,7 +1,7 @@
 /* A module through the front end, the passes and lowering; with TUFF_DEBUG=compile, through LLVM too. */
 #include <spirv/unified1/spirv.h>
 
-#include "pipeline/compiler.h"
+#include "pipeline/program.h"
 #include "target.h"
 #include "util/blocks.h"
 #include "util/log.h"
@@ -85,14 +85,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct spirv_source source = {
         words, count, stage_of(words, count), "main", &constants, sets, .mappings = {ARRAY_SIZE(mappings), mappings}};
 
-    struct compiler *compiler = compiler_create(&options_get()->compile, NULL, false);
+    struct compiler *compiler = compiler_create(&options_get()->compile, 1, false);
     struct compile_request request = {0};
-    struct program_request order = {0};
-    VkResult result = shader_acquire(compiler, (struct hash){1, 1}, &source, &request, &order.shader);
+    struct shader *shader;
+    VkResult result = shader_acquire(compiler, (struct hash){1, 1}, &source, &request, &shader);
+    struct program *program = NULL;
     if (result == VK_SUCCESS) {
-        order.key = key_for(order.shader, words[2]); /* the generator's number, which means nothing else */
-        result = compiler_find_programs(&order, 1, &request);
+        struct stage_key key = key_for(shader, words[2]); /* the generator's number, which means nothing else */
+        result = program_find(shader, &key, &program);
     }
+    if (program && program->key.inlines_images)
+        compiled_code_make(&program->general);
+    else if (program)
+        interpreted_code_prepare(&program->interpreted);
     REQUIRE(result == VK_SUCCESS || result == VK_ERROR_UNKNOWN);
     compiler_destroy(compiler);
     return 0;

@@ -74,7 +74,7 @@ static void write_originals(void)
         !tuff_GetShaderBinaryDataEXT(device, shader, &originals[SHADER_BINARY].size, originals[SHADER_BINARY].bytes));
 }
 
-static void seal_entries(uint8_t *bytes, size_t size)
+static void repair_checksums(uint8_t *bytes, size_t size)
 {
     struct cache_entry header;
     for (size_t at = sizeof(VkPipelineCacheHeaderVersionOne); at + sizeof header <= size;
@@ -110,8 +110,9 @@ static void read_cache(const uint8_t *bytes, size_t size)
     tuff_DestroyPipelineCache(device, cache, NULL);
 
     struct fallible_arena memory = {0};
-    struct blob rest = {bytes + header, size - header}, content;
-    while (cache_entry_take(&rest, &(struct hash){0}, &content)) {
+    struct blob rest = {bytes + header, size - header};
+    for (struct blob stored; cache_entry_take(&rest, &stored);) {
+        struct blob content = {stored.bytes + sizeof(struct cache_entry), stored.size - sizeof(struct cache_entry)};
         arena_try(&memory, read_as_code, &content);
         arena_try(&memory, read_as_shader, &content);
     }
@@ -152,7 +153,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size < HEADER_BYTES)
         return 0;
     enum kind kind = data[0] % KIND_COUNT;
-    bool seals = data[1] & 1;
+    bool repairs = data[1] & 1;
     size_t length = originals[kind].size - (data[1] & 2 ? (data[2] << 8 | data[3]) % originals[kind].size : 0);
     uint8_t *bytes = malloc(length);
     REQUIRE(bytes);
@@ -161,16 +162,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         bytes[(edit[0] << 8 | edit[1]) % length] = edit[2];
     bool is_intact = length == originals[kind].size && memcmp(bytes, originals[kind].bytes, length) == 0;
 
-    if (seals && kind == CACHE)
-        seal_entries(bytes, length);
-    else if (seals && length >= sizeof(struct hash))
+    if (repairs && kind == CACHE)
+        repair_checksums(bytes, length);
+    else if (repairs && length >= sizeof(struct hash))
         cache_write_checksum(bytes, length);
     if (kind == CACHE) {
         read_cache(bytes, length);
     } else {
         VkResult result =
             kind == PIPELINE_BINARY ? read_pipeline_binary(bytes, length) : read_shader_binary(bytes, length);
-        REQUIRE(seals || is_intact == (result == VK_SUCCESS));
+        REQUIRE(repairs || is_intact == (result == VK_SUCCESS));
     }
     free(bytes);
     return 0;

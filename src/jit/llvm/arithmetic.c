@@ -52,14 +52,6 @@ static const struct llvm_operation {
     [IR_FMAX] = {BY_SPECIAL_CASE, LLVMRealOGT, NULL},
 };
 
-static bool reads_floats(const struct ir_instr *instr)
-{
-    if (instr->op == IR_I2F || instr->op == IR_U2F)
-        return false;
-    return ir_has_flag(instr, IR_FLOAT) || translations[instr->op].method == BY_FLOAT_COMPARE || instr->op == IR_F2F ||
-           instr->op == IR_F2I || instr->op == IR_F2I_ROUND;
-}
-
 /*
  * x86 has no vector integer division, so we divide doubles and truncate. That is exact for up to 32 bits: a quotient
  * that is not whole lies at least 1 / y from the next integer, and rounding moves it by less than (2^32 / y) * 2^-53.
@@ -181,6 +173,45 @@ static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *ins
     return LLVMBuildSelect(e->builder, predicate, if_true, llvm_operand(e, instr->sources[2], form), "");
 }
 
+/* x86 converts a vector of floats to words just as the IR defines it, with the lowest integer for what does not fit. */
+static LLVMValueRef floats_to_words(struct emitter *e, LLVMValueRef x, bool rounds)
+{
+    enum { CURRENT_ROUNDING = 4 };
+    static const char *const names[2][2] = {
+        {"llvm.x86.avx.cvtt.ps2dq.256", "llvm.x86.avx.cvt.ps2dq.256"},
+        {"llvm.x86.avx512.mask.cvttps2dq.512", "llvm.x86.avx512.mask.cvtps2dq.512"},
+    };
+    bool is_wide = e->has_mask_registers && e->width >= 16;
+    unsigned length = is_wide ? 16 : 8;
+    LLVMValueRef results[IR_MAX_WIDTH / 8];
+    for (unsigned i = 0; i < e->width / length; i++) {
+        LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), LLVMConstNull(LLVMVectorType(e->i32, length)),
+                                    llvm_constant(llvm_int_type(e, 16), UINT16_MAX),
+                                    llvm_constant(e->i32, CURRENT_ROUNDING)};
+        results[i] = llvm_call_intrinsic(e, names[is_wide][rounds], NULL, 0, arguments, is_wide ? 4 : 1);
+    }
+    return llvm_concatenate(e, results, e->width / length);
+}
+
+/* LLVM's own conversion gives poison for what does not fit, and its optimiser makes use of that. */
+static LLVMValueRef float_to_integer(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
+{
+    assert(instr->op == IR_F2I || instr->op == IR_F2I_ROUND);
+    unsigned source_bits = ir_at(e->program, instr->sources[0])->bits;
+    if (form & AS_VECTOR && instr->bits == 32 && source_bits == 32)
+        return floats_to_words(e, x, instr->op == IR_F2I_ROUND);
+
+    LLVMBuilderRef b = e->builder;
+    LLVMTypeRef floats = LLVMTypeOf(x);
+    LLVMTypeRef integers = llvm_type_in_form(e, instr->bits, form);
+    if (instr->op == IR_F2I_ROUND)
+        x = llvm_call_intrinsic(e, "llvm.roundeven", &floats, 1, &x, 1);
+    LLVMValueRef lowest = llvm_constant(integers, UINT64_C(1) << (instr->bits - 1));
+    LLVMValueRef magnitude = llvm_call_intrinsic(e, "llvm.fabs", &floats, 1, &x, 1);
+    LLVMValueRef fits = LLVMBuildFCmp(b, LLVMRealOLT, magnitude, LLVMBuildUIToFP(b, lowest, floats, ""), "");
+    return LLVMBuildSelect(b, fits, LLVMBuildFPToSI(b, x, integers, ""), lowest, "");
+}
+
 static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
 {
     LLVMBuilderRef b = e->builder;
@@ -199,8 +230,7 @@ static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, uns
                                 integers, "");
     case IR_I2F: return LLVMBuildSIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
     case IR_U2F: return LLVMBuildUIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
-    case IR_F2I: return LLVMBuildFreeze(b, LLVMBuildFPToSI(b, x, integers, ""), "");
-    default: return llvm_call_intrinsic(e, "llvm.lrint", (LLVMTypeRef[]){integers, LLVMTypeOf(x)}, 2, &x, 1);
+    default: return float_to_integer(e, instr, form, x);
     }
 }
 
@@ -241,7 +271,7 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     assert(instr->source_count <= 3);
     LLVMValueRef s[3] = {0};
     for (uint32_t i = 0; i < instr->source_count; i++)
-        s[i] = llvm_operand(e, instr->sources[i], form | (reads_floats(instr) ? AS_FLOAT : 0));
+        s[i] = llvm_operand(e, instr->sources[i], form | (ir_op_reads_floats(instr->op) ? AS_FLOAT : 0));
     const struct llvm_operation *translation = &translations[instr->op];
     LLVMTypeRef type = LLVMTypeOf(s[0]);
     switch (translation->method) {

@@ -242,8 +242,12 @@ static LLVMValueRef combine_floats(struct emitter *e, enum ir_atomic atomic, LLV
     LLVMTypeRef wide = llvm_type_in_form(e, MAX(bits, 32), AS_FLOAT);
     LLVMValueRef x = LLVMBuildFPCast(b, LLVMBuildBitCast(b, old, type, ""), wide, "");
     LLVMValueRef y = LLVMBuildFPCast(b, LLVMBuildBitCast(b, operand, type, ""), wide, "");
-    if (atomic == IR_ATOMIC_FADD)
-        return LLVMBuildBitCast(b, LLVMBuildFPCast(b, LLVMBuildFAdd(b, x, y, ""), type, ""), LLVMTypeOf(old), "");
+    if (atomic == IR_ATOMIC_FADD) {
+        LLVMValueRef sum = LLVMBuildFAdd(b, x, y, "");
+        return LLVMBuildSelect(b, LLVMBuildFCmp(b, LLVMRealUNO, sum, sum, ""),
+                               llvm_constant(LLVMTypeOf(old), ir_canonical_nan(bits)),
+                               LLVMBuildBitCast(b, LLVMBuildFPCast(b, sum, type, ""), LLVMTypeOf(old), ""), "");
+    }
 
     /* A number wins over a NaN, and -0 is less than +0. */
     bool is_min = atomic == IR_ATOMIC_FMIN;

@@ -50,7 +50,7 @@ static void load_level(const struct image_access *a, ir_value number, ir_value l
     struct ir_builder *b = a->b;
     ir_value row = ir_imul_imm(b, number, sizeof(struct level_layout));
     for (unsigned i = 0; i < 3; i++)
-        layout[i] = ir_load_fixed(b, ir_iadd_imm(b, IMAGE_FIELD(a, levels), members[i]), row, 32);
+        layout[i] = ir_load_fixed(b, ir_iadd_imm(b, IMAGE_POINTER(a, levels), members[i]), row, 32);
 }
 
 struct level texture_find_level(const struct image_access *a, ir_value number)
@@ -282,7 +282,7 @@ static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, b
 static struct words load_at(const struct filter_taps *taps, ir_value offset, unsigned texels)
 {
     const struct image_access *a = taps->a;
-    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
+    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
     return lower_load_words(a->b, address, texels * a->format->block_bytes);
 }
 

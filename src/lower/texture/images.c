@@ -60,7 +60,7 @@ static struct texel fetch(const struct image_access *a)
     ir_value inside;
     ir_value offset = locate_texel(a, a->format->block_bytes, &inside);
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
-    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, flags | a->row_hint};
+    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, flags | a->row_hint};
     return texture_swizzle_texel(
         a, texture_decode_texel(
                a, lower_zero_unless(a->b, inside, lower_load_words(a->b, address, a->format->block_bytes))));
@@ -94,7 +94,7 @@ static struct texel write(const struct image_access *a)
     bool is_atomic = a->op.action == IMAGE_ATOMIC;
     ir_value inside;
     ir_value offset = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes, &inside);
-    struct ir_address address = {IMAGE_FIELD(a, texels), offset, IR_NONE, 0};
+    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, 0};
     ir_value old = ir_variable(b, ir_const(b, 64, 0));
     ir_push_if(b, inside, IR_BRANCH_LIKELY);
     if (is_atomic) {

@@ -39,6 +39,16 @@ struct image_access {
 };
 
 #define IMAGE_FIELD(a, member) IR_FIELD((a)->b, (a)->descriptor, struct image_descriptor, member)
+
+/*
+ * The same for a pointer. A partially bound descriptor need not be valid unless it is dynamically used (Vulkan,
+ * "Descriptor Set Layout"). Its pointer is then not marked safe, so no load through it can move above this place.
+ */
+#define IMAGE_POINTER(a, member)                                                                                     \
+    ir_load((a)->b,                                                                                                  \
+            (struct ir_address){(a)->descriptor, ir_u32((a)->b, offsetof(struct image_descriptor, member)), IR_NONE, \
+                                (a)->op.may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED},                        \
+            64)
 #define SAMPLER_FIELD(a, member) IR_FIELD((a)->b, (a)->sources[IMAGE_SAMPLER], struct sampler_descriptor, member)
 
 /* Where to filter. A cube has become a face of a 2D array. */

@@ -43,7 +43,7 @@ static struct texel sample_planar(const struct image_access *a)
     for (unsigned i = 0; i < a->format->plane_count; i++) {
         struct image_access plane = *a;
         plane.sources = sources;
-        plane.descriptor = ir_iadd_imm(b, IMAGE_FIELD(a, planes), i * sizeof(struct image_descriptor));
+        plane.descriptor = ir_iadd_imm(b, IMAGE_POINTER(a, planes), i * sizeof(struct image_descriptor));
         plane.format = format_get(a->format->planes[i].format);
         planes[i] = sample_plane(plane, a->format->planes[i], a);
     }

@@ -13,7 +13,7 @@ static void corners_to_offsets(struct primitives *p)
 
 static void flush_tessellated(struct geometry_worker *worker, struct primitives *p)
 {
-    if (worker->state->codes[STAGE_GEOMETRY])
+    if (worker->state->programs[STAGE_GEOMETRY])
         geometry_run_shader(worker, p);
     else
         geometry_output_primitives(worker, p, 0);
@@ -74,11 +74,11 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
         .corner_count = modes->patch_size,
         .coordinates = {patch->coordinates[0], patch->coordinates[1], patch->coordinates[2]}};
     float levels[6], previous_levels[6];
-    for (uint32_t i = 0; i < patches->count && geometry_prepare_call(worker, STAGE_TESS_CONTROL, &control.shader);
-         i++) {
+    for (uint32_t i = 0; i < patches->count; i++) {
         control.corners = &patches->corners[(size_t)i * patches->corner_count];
         control.primitive_id = evaluation.primitive_id = patches->ids[i];
-        program_run(state->codes[STAGE_TESS_CONTROL], &control);
+        if (!geometry_run_program(worker, STAGE_TESS_CONTROL, &control.shader, modes->patch_size))
+            return;
         worker->counters[COUNTER_PATCHES]++;
 
         read_levels(&linkage->patch, control.patch_record, levels);
@@ -86,13 +86,13 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
         if (!i || memcmp((void *)levels, (void *)previous_levels, sizeof levels) != 0)
             tessellator_run(modes, state->raster->domain_starts_low, levels, patch);
         memcpy(previous_levels, levels, sizeof levels);
-        if (!patch->point_count || !geometry_prepare_call(worker, STAGE_TESS_EVALUATION, &evaluation.shader))
+        if (!patch->point_count)
             continue;
 
         evaluation.count = patch->point_count;
         evaluation.records = records + (size_t)out.vertex_count * out.stride;
-        program_run(state->codes[STAGE_TESS_EVALUATION], &evaluation);
-        program_count_invocations(state->codes[STAGE_TESS_EVALUATION], evaluation.count);
+        if (!geometry_run_program(worker, STAGE_TESS_EVALUATION, &evaluation.shader, evaluation.count))
+            return;
         worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
         append_patch(worker, &out, patches->ids[i]);
         if (out.count >= MAX_BATCH_PRIMITIVES / 2 || out.vertex_count >= MAX_BATCH_PRIMITIVES)
@@ -163,12 +163,12 @@ void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
     out.records = call.records;
     corners_to_offsets(in);
 
-    for (uint32_t first = 0; first < in->count && geometry_prepare_call(worker, STAGE_GEOMETRY, &call.shader);
-         first += step) {
+    for (uint32_t first = 0; first < in->count; first += step) {
         call.corners = &in->corners[(size_t)first * in->corner_count];
         call.primitive_ids = &in->ids[first];
         call.invocation_count = MIN(step, in->count - first) * modes->invocations;
-        program_run(worker->state->codes[STAGE_GEOMETRY], &call);
+        if (!geometry_run_program(worker, STAGE_GEOMETRY, &call.shader, call.invocation_count))
+            return;
         worker->counters[COUNTER_GEOMETRY_INVOCATIONS] += call.invocation_count;
 
         out.vertex_count = call.invocation_count * modes->max_vertices;

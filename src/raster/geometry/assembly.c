@@ -37,7 +37,7 @@ static bool topology_has_adjacency(VkPrimitiveTopology topology)
 /* Only a geometry shader can see adjacent vertices, so without one they are not even shaded. */
 static bool drops_adjacency(const struct draw_state *state)
 {
-    return topology_has_adjacency(state->raster->topology) && !state->codes[STAGE_GEOMETRY];
+    return topology_has_adjacency(state->raster->topology) && !state->programs[STAGE_GEOMETRY];
 }
 
 uint32_t geometry_corners_per_primitive(const struct draw_state *state)

@@ -35,6 +35,7 @@ static ALWAYS_INLINE void add_entry(struct binner *binner, struct bin_entry entr
         return;
     }
     struct box2d box = unpack_tiles(tiles);
+    binner->corners_crossed += (uint64_t)(box.x1 - box.x0) * (box.y1 - box.y0);
     for (int32_t y = box.y0; y <= box.y1; y++)
         for (int32_t x = box.x0; x <= box.x1; x++)
             count_in_tile(binner, y << 8 | x);
@@ -60,11 +61,24 @@ static void scatter_entries(struct binner *binner, struct bin_entry *sorted)
     }
 }
 
+/*
+ * Tells the fragment program how much is coming. A rectangle at a random place holds on average as many corners of
+ * tiles as its area is in tiles, and a triangle fills about half of its bounds.
+ */
+static void announce_fragments(const struct binner *binner)
+{
+    const struct draw_state *state = binner->segment.state;
+    program_expect(state->programs[STAGE_FRAGMENT], (uint64_t)binner->count * TUNE_SMALL_TRIANGLE_INVOCATIONS);
+    program_expect(state->large_triangle_program, binner->corners_crossed * (TILE_SIZE * TILE_SIZE / 2));
+}
+
 void binner_flush(struct binner *binner)
 {
     struct bins *bins = binner->bins;
     if (!binner->count)
         return;
+    announce_fragments(binner);
+
     /*
      * All tiles share one list if every triangle touches every tile, or if separate lists would take too much memory.
      * Set-up then drops the triangles that miss a tile.
@@ -92,7 +106,7 @@ void binner_flush(struct binner *binner)
     for (uint32_t i = 0; i < binner->touched_count; i++)
         binner->tile_counts[binner->touched[i]] = 0;
     binner->count = binner->touched_count = 0;
-    binner->placements = 0;
+    binner->placements = binner->corners_crossed = 0;
     binner->segment.number++;
 }
 

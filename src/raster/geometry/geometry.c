@@ -9,14 +9,17 @@ uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *p
     return pages->bytes;
 }
 
-bool geometry_prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call)
+bool geometry_run_program(struct geometry_worker *worker, enum stage stage, struct shader_call *call,
+                          uint32_t invocations)
 {
-    bool prepared =
-        program_prepare_call(call, worker->state->codes[stage], worker->state->bindings, worker->shader_memory);
+    struct program_slot *slot = worker->state->programs[stage];
     call->view = worker->batch->view;
-    if (!prepared)
+    struct program_code *code = program_prepare_call(call, slot, worker->state->bindings, worker->shader_memory);
+    if (code)
+        program_run(slot, code, call, invocations);
+    else
         worker->binner.bins->failed = true;
-    return prepared;
+    return code != NULL;
 }
 
 static void capture_vertex(struct geometry_worker *worker, const uint8_t *record, unsigned stream, uint32_t buffers)
@@ -69,7 +72,7 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
     worker->counters[COUNTER_CLIPPER_OUTPUTS] += primitives->count;
     /* Single-sample fragment programs do not test the sample mask, so an empty mask is handled here. */
     bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
-    if (worker->state->codes[STAGE_FRAGMENT] && has_samples && primitives->count)
+    if (worker->state->programs[STAGE_FRAGMENT] && has_samples && primitives->count)
         binner_add_primitives(worker, primitives);
 }
 
@@ -88,10 +91,8 @@ static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
         .base_instance = draw->first_instance,
         .draw_index = draw->draw_index,
     };
-    if (!call.records || !geometry_prepare_call(worker, STAGE_VERTEX, &call.shader))
+    if (!call.records || !geometry_run_program(worker, STAGE_VERTEX, &call.shader, call.count))
         return false;
-    program_run(worker->state->codes[STAGE_VERTEX], &call);
-    program_count_invocations(worker->state->codes[STAGE_VERTEX], call.count);
     worker->counters[COUNTER_VERTEX_INVOCATIONS] += call.count;
     p->records = call.records;
     return true;
@@ -110,9 +111,9 @@ void geometry_run_batch(struct geometry_worker *worker, const struct geometry_ba
     worker->counters[COUNTER_PRIMITIVES] += primitives.count;
     if (!primitives.count || !shade_vertices(worker, &primitives))
         return;
-    if (batch->state->codes[STAGE_TESS_EVALUATION])
+    if (batch->state->programs[STAGE_TESS_EVALUATION])
         geometry_run_tessellation(worker, &primitives);
-    else if (batch->state->codes[STAGE_GEOMETRY])
+    else if (batch->state->programs[STAGE_GEOMETRY])
         geometry_run_shader(worker, &primitives);
     else
         geometry_output_primitives(worker, &primitives, 0);

@@ -52,7 +52,8 @@ struct binner {
     struct segment segment; /* all but the entries */
     uint32_t layer;
     uint32_t count, touched_count;
-    uint64_t placements; /* the sum of `tile_counts` */
+    uint64_t placements;      /* the sum of `tile_counts` */
+    uint64_t corners_crossed; /* the corners between tiles that lie within the triangles' bounds */
     struct bin_entry entries[MAX_BATCH_PRIMITIVES];
     uint32_t tiles[MAX_BATCH_PRIMITIVES]; /* as in struct survivor */
     uint32_t tile_counts[MAX_TILES];      /* by row << 8 | column; all zeros after a flush */
@@ -115,7 +116,8 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
 
 /* When out of memory, these return NULL or false, and mark the bins as failed. */
 uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
-bool geometry_prepare_call(struct geometry_worker *worker, enum stage stage, struct shader_call *call);
+bool geometry_run_program(struct geometry_worker *worker, enum stage stage, struct shader_call *call,
+                          uint32_t invocations);
 
 /* These run the tessellation stages or the geometry shader, and then all later stages. They overwrite the corners. */
 void geometry_run_tessellation(struct geometry_worker *worker, struct primitives *patches);

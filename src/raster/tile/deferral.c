@@ -197,7 +197,7 @@ static void run_deferred_batch(struct tile *tile, const struct deferred_batch *b
     uint32_t kept_count = keep_visible_quads(d, batch, first_quad, kept);
     d->profit += (int64_t)(batch->end_quad - first_quad - kept_count) * state->linkage->shading_cost;
 
-    for (uint32_t i = 0, vector_quads = state->codes[STAGE_FRAGMENT]->width / 4; i < kept_count;) {
+    for (uint32_t i = 0, vector_quads = program_width(state->programs[STAGE_FRAGMENT]) / 4; i < kept_count;) {
         uint32_t count = 0;
         for (; i < kept_count && count < MAX_WAITING_QUADS + TILE_QUADS; i++) {
             struct quad quad = d->quads[kept[i]];
@@ -220,8 +220,6 @@ void deferral_run_quads(struct tile *tile)
     for (uint32_t i = 0; i < d->batch_count; i++) {
         const struct deferred_batch *batch = &d->batches[i];
         const struct draw_state *state = batch->state;
-        if (!program_prepare_call(&call->shader, state->codes[STAGE_FRAGMENT], state->bindings, tile->shader_memory))
-            break;
         call->shader.view = batch->view;
         call->values = &state->raster->fragment;
         memcpy(call->depth_limits, batch->depth_limits, sizeof call->depth_limits);

@@ -354,8 +354,7 @@ static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned
     struct scalar_setup t;
     extract_lane(&t, tile, setup, lane, first_word);
     /* That variant treats the triangle's data as uniform, so the triangle needs a list of quads to itself. */
-    bool uses_large_variant =
-        tile->state->large_triangle_code && (t.box.x1 - t.box.x0) * (t.box.y1 - t.box.y0) >= TUNE_LARGE_TRIANGLE_PIXELS;
+    bool uses_large_variant = (t.box.x1 - t.box.x0) * (t.box.y1 - t.box.y0) >= TUNE_LARGE_TRIANGLE_PIXELS;
     if (uses_large_variant)
         tile_shade_quads(tile, NULL);
     if (is_small)
@@ -402,7 +401,7 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_e
     u32xN tiny_words = first_words + (u32xN)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
 
     bool reads_own_writes = tile->state->linkage->reads_own_writes;
-    uint32_t vector_quads = tile->state->codes[STAGE_FRAGMENT]->width / 4;
+    uint32_t vector_quads = program_width(tile->state->programs[STAGE_FRAGMENT]) / 4;
     for_each_bit(lane, visible) {
         uint32_t first = tile->quad_count;
         if (tiny >> lane & 1)

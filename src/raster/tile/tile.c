@@ -8,21 +8,28 @@ void tile_run_quads(struct tile *tile, const struct draw_state *state, const str
 {
     if (!tile->quad_count)
         return;
-    const struct program_code *code = is_one ? state->large_triangle_code : state->codes[STAGE_FRAGMENT];
+    struct fragment_call *call = &tile->call;
+    struct program_slot *slot = is_one ? state->large_triangle_program : state->programs[STAGE_FRAGMENT];
+    struct program_code *code = program_prepare_call(&call->shader, slot, state->bindings, tile->shader_memory);
     uint32_t count = tile->quad_count;
+    tile->quad_count = 0;
+    if (!code) {
+        tile->bins->failed = true;
+        return;
+    }
+
     /* The program works on whole vectors, so fill the last one with quads that cover nothing. */
     for (; count % (code->width / 4); count++) {
         tile->quads[count] = (struct quad){SPARE_PLACE, tile->quads[count - 1].triangle};
         memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
     }
-    tile->quad_count = 0;
     assert(count <= QUAD_LIST_SIZE);
 
-    struct fragment_call *call = &tile->call;
+    /* Code that takes any triangles adds each quad's offset, so that is taken off again for a single triangle. */
+    bool adds_offset = is_one && !code->takes_one_triangle;
     call->quad_count = count;
-    call->triangles = triangles;
-    program_run(code, call);
-    program_count_invocations(code, 4 * (uint64_t)count);
+    call->triangles = triangles - (adds_offset ? tile->quads[0].triangle / sizeof *triangles : 0);
+    program_run(slot, code, &call->shader, 4 * (uint64_t)count);
     if (state->samples_passed)
         atomic_fetch_add_explicit(state->samples_passed, call->samples_passed, memory_order_relaxed);
     if (state->fragment_invocations)
@@ -68,7 +75,7 @@ static void set_depth_limits(struct tile *tile)
 }
 
 /* Finishes the waiting quads, and switches to a segment's draw state and viewport. Returns false if it cannot run. */
-static bool enter_state(struct tile *tile, const struct segment *segment)
+static void enter_state(struct tile *tile, const struct segment *segment)
 {
     const struct draw_state *state = segment->state;
     const struct linkage *linkage = state->linkage;
@@ -80,8 +87,6 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
     tile->viewport = segment->viewport;
 
     struct fragment_call *call = &tile->call;
-    if (!program_prepare_call(&call->shader, state->codes[STAGE_FRAGMENT], state->bindings, tile->shader_memory))
-        return false;
     call->shader.view = segment->view;
     if (!keeps_viewport) {
         call->values = &state->raster->fragment;
@@ -102,33 +107,30 @@ static bool enter_state(struct tile *tile, const struct segment *segment)
     if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->hiz.order)
         tile->hiz.order = 0;
     deferral_consider(tile);
-    return true;
 }
 
-static bool run_segment(struct tile *tile, const struct segment *segment)
+static void run_segment(struct tile *tile, const struct segment *segment)
 {
     if (!segment->entry_count) {
         tile_shade_quads(tile, NULL);
         deferral_end(tile);
         tile_buffer_clear(tile, segment->clear);
         tile->state = NULL;
-        return true;
+        return;
     }
-    if ((segment->state != tile->state || segment->viewport != tile->viewport) && !enter_state(tile, segment))
-        return false;
+    if (segment->state != tile->state || segment->viewport != tile->viewport)
+        enter_state(tile, segment);
     tile->rasterize(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
-    return true;
 }
 
 /* Shades the segment's quads at once, or the trace would charge their time to the next draw. */
-static bool run_traced_segment(struct tile *tile, const struct segment *segment)
+static void run_traced_segment(struct tile *tile, const struct segment *segment)
 {
     uint64_t start = trace_begin();
-    bool has_run = run_segment(tile, segment);
+    run_segment(tile, segment);
     tile_shade_quads(tile, NULL);
     if (segment->entry_count)
         trace_end(start, "draw's fragments", segment->state->bindings->name);
-    return has_run;
 }
 
 struct numbered_segment {
@@ -182,12 +184,11 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->hiz.order = 0;
     tile->hiz.stale_quads = 0;
     tile->triangles = tile->triangle_store;
-    bool has_run = true;
-    for (bool is_traced = trace_is_on(); has_run && count--;)
-        has_run = (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
+    for (bool is_traced = trace_is_on(); !bins->failed && count--;)
+        (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
     tile_shade_quads(tile, NULL);
     deferral_end(tile);
-    return has_run;
+    return !bins->failed;
 }
 
 void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)

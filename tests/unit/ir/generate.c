@@ -1,7 +1,10 @@
 #include "generate.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+
+#include "ir/types.h"
 
 enum { MAX_DEPTH = 6, MAX_LOOP_DEPTH = 3, STATEMENTS = 45, MAX_VALUES = 64, MAX_VARIABLES = 8, MAX_RESULTS = 2 };
 
@@ -134,6 +137,94 @@ static void arithmetic(struct generator *g)
     }
     put_sources(g, " ", 2);
     offer(g, name);
+}
+
+/* Where operations go wrong: zeros, ones, denormals, infinities, NaNs with signs and payloads, and the ends of ranges.
+ */
+static uint64_t awkward_constant(struct generator *g, unsigned bits)
+{
+    static const uint16_t halves[] = {0, 1, 0x3c00, 0x7bff, 0x7c00, 0x7c01, 0x7e12, 0x7fff};
+    static const uint32_t words[] = {0,          1,          0x007fffff, 0x33000001, 0x3f000000, 0x3f800000,
+                                     0x40200000, 0x477ff000, 0x4effffff, 0x4f000000, 0x5f000000, 0x7f7fffff,
+                                     0x7f800000, 0x7f800001, 0x7fc12345, 0x7fffffff};
+    static const uint64_t doubles[] = {0,
+                                       1,
+                                       0x3ff0000000000000,
+                                       0x4004000000000000,
+                                       0x41dfffffffe00000,
+                                       0x41e0000000000000,
+                                       0x43e0000000000000,
+                                       0x47f0000000000000,
+                                       0x7ff0000000000000,
+                                       0x7ff0000000000001,
+                                       0x7ff8000012345678,
+                                       INT64_MAX};
+    uint64_t magnitude = bits == 64   ? doubles[below(g, ARRAY_SIZE(doubles))]
+                         : bits == 32 ? words[below(g, ARRAY_SIZE(words))]
+                                      : halves[below(g, ARRAY_SIZE(halves))];
+    return (magnitude ^ (uint64_t)one_in(g, 2) << (bits - 1)) & low_bits(bits);
+}
+
+static uint32_t any_operation(struct generator *g, unsigned bits, unsigned depth);
+
+/* A value of any width: an operation's result, a choice between awkward constants, or earlier words resized. */
+static uint32_t typed_value(struct generator *g, unsigned bits, unsigned depth)
+{
+    if (depth && !one_in(g, 3))
+        return any_operation(g, bits, depth - 1);
+    if (bits == 1)
+        return condition(g);
+    if (!one_in(g, 3)) {
+        uint32_t test = one_in(g, 4) ? define(g, 1, "ieq 0:32, 0:32") : condition(g);
+        uint64_t first = awkward_constant(g, bits);
+        return define(g, bits, "select %%%u, 0x%" PRIx64 ":%u, 0x%" PRIx64 ":%u", test, first, bits,
+                      awkward_constant(g, bits), bits);
+    }
+    if (bits <= 32)
+        return bits == 32 ? any_value(g) : define(g, bits, "trunc %%%u", any_value(g));
+    return define(g, 64, "imul %%%u, 0x9e3779b97f4a7c15:64", define(g, 64, "sext %%%u", any_value(g)));
+}
+
+/* Draws opcodes and widths until the IR's own rules accept them, so that a new opcode is tested by itself. */
+static uint32_t any_operation(struct generator *g, unsigned bits, unsigned depth)
+{
+    static const uint8_t widths[] = {1, 8, 16, 32, 32, 32, 64};
+    struct ir_instr samples[3] = {{.op = IR_NOP}, {.op = IR_UNDEF, .bits = 1}, {.op = IR_UNDEF}};
+    struct ir_program program = {.code = {samples, 3, 3}};
+    ir_value sources[4] = {2, 2, 2, 2};
+    struct ir_instr instr = {.bits = bits, .sources = sources};
+    do {
+        instr.op = below(g, IR_OP_COUNT);
+        instr.source_count = ir_opcodes[instr.op].source_count;
+        samples[2].bits = one_in(g, 2) ? bits : widths[below(g, ARRAY_SIZE(widths))];
+        sources[0] = instr.op == IR_SELECT ? 1 : 2;
+    } while (!ir_has_flag(&instr, IR_FOLDS) || (ir_op_is_packed(instr.op) && bits != 32) ||
+             ir_check_types(&program, &instr));
+
+    uint32_t names[4];
+    for (uint32_t i = 0; i < instr.source_count; i++)
+        names[i] = typed_value(g, samples[sources[i]].bits, depth);
+    uint32_t picks = 0;
+    for (unsigned byte = 0; byte < 4 && instr.op == IR_PICK_BYTES; byte++)
+        picks |= below(g, 5) << 4 * byte;
+    uint32_t name = define(g, bits, "%s[%u]", ir_opcodes[instr.op].name, picks);
+    for (uint32_t i = 0; i < instr.source_count; i++)
+        put(g, "%s%%%u", i ? ", " : " ", names[i]);
+    return name;
+}
+
+static void access_memory(struct generator *g, bool is_store);
+
+/* All bits of the result end up in a word, which is likely to be stored. */
+static void typed_arithmetic(struct generator *g)
+{
+    unsigned bits = one_in(g, 2) ? 32 : 8 << below(g, 4);
+    uint32_t name = any_operation(g, bits, 2);
+    if (bits == 64)
+        name = define(g, 32, "trunc %%%u", define(g, 64, "urem %%%u, 0xfffffffb:64", name));
+    offer(g, bits < 32 ? define(g, 32, "zext %%%u", name) : name);
+    if (one_in(g, 2))
+        access_memory(g, true);
 }
 
 static void load_input(struct generator *g, uint32_t word)
@@ -305,8 +396,10 @@ static void statements(struct generator *g, uint32_t count)
         uint32_t kind = below(g, 20);
         if (kind < 6 && g->depth < MAX_DEPTH)
             construct(g);
-        else if (kind < 11)
+        else if (kind < 8)
             arithmetic(g);
+        else if (kind < 11)
+            typed_arithmetic(g);
         else if (kind < 15)
             access_variable(g);
         else if (kind < 18)

@@ -8,7 +8,7 @@ test_passes = executable('test_passes', files('test_passes.c'),
   dependencies: [core, cmocka],
 )
 foreach name : [
-  'arrays', 'dead_code', 'divergence', 'flatten', 'hoist', 'optimize_shader', 'parse', 'promote', 'simplify',
+  'arrays', 'dead_code', 'divergence', 'flatten', 'hoist', 'nans', 'optimize_shader', 'parse', 'promote', 'simplify',
   'unroll', 'validate',
 ]
   test('ir_' + name, test_passes, args: files('cases' / name + '.ir'), suite: 'ir')

@@ -26,6 +26,7 @@ static struct {
 struct target {
     enum isa isa; /* ISA_NONE: bytecode */
     unsigned width;
+    bool hands_over; /* every loop of the bytecode, on its first back edge */
 };
 
 /* What a stage's lowering would do. */
@@ -52,20 +53,50 @@ static struct ir_program prepare(struct ir_program program, unsigned width, bool
     if (!optimizes)
         program = find_pass("arrays")(&test_arena, &program);
     program = place_private_memory(&program, width);
-    return optimizes ? find_pass("optimize_program")(&test_arena, &program) : program;
+    return optimizes ? find_pass("optimize_program")(&test_arena, &program) : find_pass("nans")(&test_arena, &program);
 }
 
-static void run_machine_code(const struct ir_program *program, enum isa isa, bool optimizes)
+/* The code that the program at hand has loaded. */
+static LIST(struct machine_code) loaded;
+
+static jit_function *compile(const struct ir_program *program, enum isa isa, bool optimizes)
 {
+    assert_null(ir_validate(&test_arena, program));
     struct backend_request request = {test_arena.memory, program, ir_analyze_divergence(&test_arena, program),
                                       cpu_target(isa), .quick = !optimizes};
     struct backend_result result = backend->compile(&request);
     struct machine_code code;
     assert_non_null(result.object);
     assert_null(jit_link_object(&test_arena, result.object, &code));
-    jit_function *function = jit_load(&code, "random program");
-    function(&call);
-    jit_unload(function, code.size);
+    code.bytes = (const uint8_t *)jit_load(&code, "random program");
+    LIST_PUSH(&test_arena, loaded, code);
+    return (jit_function *)code.bytes;
+}
+
+struct hand_over {
+    const struct ir_program *program;
+    jit_function **loops;
+    uint32_t count;
+};
+
+static struct loop_code compile_loop(void *context, ir_value loop)
+{
+    struct hand_over *hand_over = context;
+    if (!hand_over->loops[loop]) {
+        struct ir_program outlined = interpreter_outline_loop(&test_arena, hand_over->program, loop);
+        hand_over->loops[loop] = compile(&outlined, ISA_AVX2, false);
+        hand_over->count++;
+    }
+    return (struct loop_code){.function = hand_over->loops[loop]};
+}
+
+/* Returns how many loops were handed over. */
+static uint32_t interpret(const struct ir_program *program, bool hands_over)
+{
+    struct hand_over context = {program, ARENA_NEW(&test_arena, jit_function *, program->code.count), 0};
+    struct bytecode_options options = {.call_budget = hands_over, .compile_loop = compile_loop, .context = &context};
+    interpreter_run(bytecode_create(&test_arena, &test_arena, program, &options), &call);
+    return context.count;
 }
 
 static void check_target(void **state)
@@ -75,7 +106,9 @@ static void check_target(void **state)
         print_message("skipped: this CPU lacks the instruction set\n");
         skip();
     }
-    for (uint32_t round = 0; round < 2 * program_count * (target->isa == ISA_NONE ? 10 : 1); round++) {
+    uint32_t rounds = 2 * program_count * (target->hands_over ? 2 : target->isa == ISA_NONE ? 10 : 1);
+    uint32_t loops_handed_over = 0;
+    for (uint32_t round = 0; round < rounds; round++) {
         uint32_t seed = round / 2 + 100000 * (target->isa + target->width);
         bool optimizes = round % 2;
         fallible_arena_reset(test_arena.memory);
@@ -85,28 +118,41 @@ static void check_target(void **state)
 
         program = prepare(program, target->width, optimizes);
         if (target->isa == ISA_NONE)
-            interpreter_run(bytecode_create(&test_arena, &test_arena, &program, 1), &call);
+            loops_handed_over += interpret(&program, target->hands_over);
         else
-            run_machine_code(&program, target->isa, optimizes);
-        if (memcmp(&call.memory, &expected, sizeof expected) != 0) {
+            compile(&program, target->isa, optimizes)(&call);
+        for (uint32_t i = 0; i < loaded.count; i++)
+            jit_unload((jit_function *)loaded.items[i].bytes, loaded.items[i].size);
+        memset(&loaded, 0, sizeof loaded);
+        const uint32_t *words = (const uint32_t *)&call.memory;
+        for (size_t i = 0; i < sizeof expected / sizeof *words; i++) {
+            if (words[i] == ((const uint32_t *)&expected)[i])
+                continue;
             fputs(ir_print(&test_arena, &program), stderr);
-            fail_msg("seed %u, %s: the stores differ", seed, optimizes ? "optimised" : "not optimised");
+            fail_msg("seed %u, %s: word %zu is %08x, not %08x", seed, optimizes ? "optimised" : "not optimised", i,
+                     words[i], ((const uint32_t *)&expected)[i]);
         }
     }
+    assert_int_equal(loops_handed_over > 0, target->hands_over);
 }
 
 #define TARGET(isa, width)                                                             \
     {                                                                                  \
         #isa " with " #width " lanes", check_target, .initial_state = &(struct target) \
         {                                                                              \
-            ISA_##isa, width                                                           \
+            ISA_##isa, width, false                                                    \
         }                                                                              \
     }
 
 static int check_targets(void)
 {
-    const struct CMUnitTest tests[] = {TARGET(NONE, 8), TARGET(NONE, 16), TARGET(AVX2, 8), TARGET(AVX2, 16),
-                                       TARGET(AVX512, 16)};
+    const struct CMUnitTest tests[] = {
+        TARGET(NONE, 8),
+        TARGET(NONE, 16),
+        TARGET(AVX2, 8),
+        TARGET(AVX2, 16),
+        TARGET(AVX512, 16),
+        {"bytecode that hands its loops over", check_target, .initial_state = &(struct target){ISA_NONE, 16, true}}};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
 

@@ -48,8 +48,8 @@ static void test_passes(void **state)
 
 static int run_properties(void)
 {
-    static const char *one_by_one[] = {"promote", "dead_code", "unroll",    "promote", "arrays",
-                                       "flatten", "hoist",     "dead_code", NULL};
+    static const char *one_by_one[] = {"promote", "dead_code", "unroll", "promote",   "arrays",
+                                       "flatten", "nans",      "hoist",  "dead_code", NULL};
     static const char *as_the_driver[] = {"optimize_shader", "optimize_program", NULL};
     const struct CMUnitTest tests[] = {
         {"each pass", test_passes, .initial_state = one_by_one},

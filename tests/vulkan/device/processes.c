@@ -140,6 +140,7 @@ int main(int argc, char **argv)
         SAME_BYTES(with_sampling_inlined_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=hot"),
         SAME_BYTES(with_sampling_inlined_on_avx512, "TUFF_ISA=avx512 TUFF_DEBUG=hot"),
         SAME_BYTES(interpreted_with_the_ir_checked, "TUFF_DEBUG=interpret,check"),
+        SAME_BYTES(with_loops_handed_over, "TUFF_ISA=avx2 TUFF_DEBUG=handover,quick"),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

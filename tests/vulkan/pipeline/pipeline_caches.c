@@ -157,7 +157,7 @@ TEST(data_that_is_damaged_in_any_byte_or_cut_short_is_ignored)
         VkPipelineCache cache = cache_create(saved.bytes, saved.size, 0);
         saved.bytes[i] ^= 1 << i % 8;
         assert_true(size_of(cache) <= (i < HEADER_BYTES ? HEADER_BYTES : i));
-        if (i + 1 == saved.size) {
+        if (i == HEADER_BYTES) {
             assert_int_equal(try_recipe(compute_recipe(1, NO_COMPILE), cache, NULL), VK_PIPELINE_COMPILE_REQUIRED);
             struct recipe *recipe = compute_recipe(1, 0);
             check_pipeline(recipe, cook(recipe, cache));

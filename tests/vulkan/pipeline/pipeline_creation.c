@@ -278,7 +278,7 @@ TEST(creation_without_compiling_succeeds_only_for_what_was_made)
     }
 }
 
-TEST(state_that_changes_code_requires_a_compile_and_values_do_not)
+TEST(creation_needs_only_the_shaders_whatever_the_state)
 {
     start_afresh();
     cook(graphics_recipe(1, 0), VK_NULL_HANDLE);
@@ -286,7 +286,7 @@ TEST(state_that_changes_code_requires_a_compile_and_values_do_not)
     recipe->rasterization.cullMode = VK_CULL_MODE_BACK_BIT;
     cook(recipe, VK_NULL_HANDLE);
     recipe->attachment = blend_over;
-    assert_int_equal(try_recipe(recipe, VK_NULL_HANDLE, NULL), VK_PIPELINE_COMPILE_REQUIRED);
+    assert_int_equal(try_recipe(recipe, VK_NULL_HANDLE, NULL), VK_SUCCESS);
 }
 
 TEST(the_newer_flags_replace_the_older)

@@ -1,0 +1,144 @@
+/* Bytecode, the loops that long calls hand over to machine code, and the rule for when interpreting stops paying. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "jit/estimate.h"
+#include "pipeline/code.h"
+#include "pipeline/internal.h"
+#include "util/options.h"
+#include "util/trace.h"
+
+struct outlined_loop {
+    struct code_source source;
+    const struct code_source *parent;
+    ir_value value;
+    struct compiled_code compiled;
+};
+
+/* The parent's IR is made anew, and comes out as it did for the bytecode. */
+static struct ir_program make_loop_ir(struct arena *arena, const struct code_source *source)
+{
+    const struct outlined_loop *loop = CONTAINER_OF(source, struct outlined_loop, source);
+    struct ir_program whole = loop->parent->kind->make_ir(arena, loop->parent);
+    return interpreter_outline_loop(arena, &whole, loop->value);
+}
+
+static struct code_label label_loop(const struct code_source *source)
+{
+    const struct outlined_loop *loop = CONTAINER_OF(source, struct outlined_loop, source);
+    struct code_label label = loop->parent->kind->label(loop->parent);
+    size_t length = strlen(label.text);
+    snprintf(label.text + length, sizeof label.text - length, ", loop %%%u", loop->value);
+    return label;
+}
+
+static const struct code_kind loop_kind = {make_loop_ir, label_loop};
+
+static struct outlined_loop *find_or_add_loop(struct interpreted_code *interpreted, ir_value value)
+{
+    const struct code_source *parent = interpreted->source;
+    struct hash key = hash_append(parent->key, &value, sizeof value);
+    pthread_mutex_lock(&interpreted->lock);
+    struct outlined_loop *loop = map_find(&interpreted->loops, key);
+    if (!loop && (loop = malloc(sizeof *loop))) {
+        *loop = (struct outlined_loop){
+            .source = {&loop_kind, parent->shader, key, parent->is_quick},
+            .parent = parent,
+            .value = value,
+            .compiled.source = &loop->source,
+        };
+        if (!map_insert(&interpreted->loops, key, loop)) {
+            free(loop);
+            loop = NULL;
+        }
+    }
+    pthread_mutex_unlock(&interpreted->lock);
+    return loop;
+}
+
+static struct loop_code compile_loop(void *context, ir_value value)
+{
+    struct outlined_loop *loop = find_or_add_loop(context, value);
+    if (!loop || !compiled_code_await(&loop->compiled))
+        return (struct loop_code){0};
+    return (struct loop_code){(jit_function *)loop->compiled.loaded.bytes, loop->compiled.loaded.frame_bytes};
+}
+
+static void free_loop(void *pointer)
+{
+    struct outlined_loop *loop = pointer;
+    compiled_code_finish(&loop->compiled);
+    free(loop);
+}
+
+void interpreted_code_run(const void *call, struct entry_point *entry_point)
+{
+    struct interpreted_code *interpreted = CONTAINER_OF(entry_point, struct interpreted_code, code.entry_point);
+    struct interpreter_result result = interpreter_run(interpreted->bytecode, call);
+    atomic_fetch_add_explicit(&interpreted->nanoseconds, result.nanoseconds, memory_order_relaxed);
+    if (result.is_out_of_memory)
+        interpreted->source->shader->compiler->has_failed = true;
+}
+
+void interpreted_code_init(struct interpreted_code *interpreted, const struct code_source *source)
+{
+    *interpreted = (struct interpreted_code){
+        .code.entry_point.function = interpreted_code_run,
+        .source = source,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+}
+
+static VkResult make_bytecode(struct arena *arena, void *context)
+{
+    struct interpreted_code *interpreted = context;
+    const struct code_source *source = interpreted->source;
+    uint64_t start = trace_begin();
+    struct ir_program program = source->kind->make_ir(arena, source);
+    interpreted->compile_nanoseconds = jit_estimate_nanoseconds(arena, &program);
+
+    struct bytecode_options options = {
+        .call_budget = debug_enabled(DEBUG_INTERPRET)   ? 0
+                       : debug_enabled(DEBUG_HAND_OVER) ? 1
+                                                        : interpreted->compile_nanoseconds,
+        .compile_loop = compile_loop,
+        .context = interpreted,
+    };
+    struct arena lasting = arena_in(&interpreted->memory, arena);
+    interpreted->bytecode = bytecode_create(&lasting, arena, &program, &options);
+    trace_end(start, "lower", start ? source->kind->label(source).text : NULL);
+    return VK_SUCCESS;
+}
+
+bool interpreted_code_prepare(struct interpreted_code *interpreted)
+{
+    if (interpreted->bytecode)
+        return true;
+    pthread_mutex_lock(&interpreted->lock);
+    if (!interpreted->bytecode && !interpreted->has_failed)
+        interpreted->has_failed = compiler_run_guarded(make_bytecode, interpreted) != VK_SUCCESS;
+    pthread_mutex_unlock(&interpreted->lock);
+    return interpreted->bytecode != NULL;
+}
+
+/*
+ * This is the ski-rental rule: buy once renting has cost as much, and never pay more than twice what hindsight would.
+ * A compile in the background costs processor time, so it is weighed against the interpreter's. Waiting costs time on
+ * the wall, and all the device's threads can interpret side by side while only one can compile.
+ */
+void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_nanoseconds, uint64_t nanoseconds)
+{
+    if (nanoseconds < compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR || debug_enabled(DEBUG_INTERPRET))
+        return;
+    if (nanoseconds / compiled->source->shader->compiler->threads >= compile_nanoseconds)
+        compiled_code_await(compiled);
+    else
+        compiled_code_request(compiled, BACKGROUND_SOON);
+}
+
+void interpreted_code_finish(struct interpreted_code *interpreted)
+{
+    map_free(&interpreted->loops, free_loop);
+    fallible_arena_free(&interpreted->memory);
+    pthread_mutex_destroy(&interpreted->lock);
+}
