@@ -1,5 +1,6 @@
 /* Ways to leave, or to start another program, while the driver is busy. */
 #include <dlfcn.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -45,6 +46,25 @@ SCENARIO(destroy_from_a_static_destructor)
 {
     atexit(finish_painting);
     start_painting();
+}
+
+/* The loader closes the driver and frees its own device, so only the pixels can show that the queue has gone on. */
+SCENARIO(destroy_the_instance_of_a_busy_device)
+{
+    enum { COLOR = 0x11223344 };
+    mallopt(M_PERTURB, 0xA5); /* fills freed memory */
+    start_painting();
+    struct painting last = painting_create(0, 256);
+    commands_submit(painting_record(&last, COLOR));
+    vkDestroyInstance(gpu.instance, NULL);
+
+    const _Atomic uint32_t *pixels = last.pixels.data;
+    for (size_t i = 0; i < last.pixels.size / sizeof *pixels; i++)
+        while (pixels[i] != COLOR)
+            usleep(1000);
+    for (uint32_t i = 0; i < PAINTINGS; i++)
+        painting_check(&paintings[i], i);
+    linger();
 }
 
 SCENARIO(fork_and_exec_while_rendering)

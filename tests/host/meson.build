@@ -24,7 +24,8 @@ endif
 foreach scenario : [
   'a_hundred_thousand_frames', 'a_pinned_caller_pins_no_worker', 'a_thousand_devices',
   'all_of_it_on_eight_threads', 'an_idle_device_uses_no_cpu',
-  'code_that_cannot_be_mapped', 'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
+  'code_that_cannot_be_mapped', 'destroy_the_instance_of_a_busy_device',
+  'excessive_shaders_are_refused_in_bounded_memory', 'exit_with_work_in_flight',
   'large_shaders_from_a_small_stack', 'one_core_gets_no_workers', 'out_of_memory_at_any_point',
   'threads_that_cannot_start', 'twenty_thousand_pipelines',
 ]
