@@ -2,7 +2,7 @@
 icd_sources = files(
   'command/absent_state.c', 'command/barriers.c', 'command/blit.c', 'command/clear.c', 'command/command_buffer.c',
   'command/command_pool.c', 'command/command_state.c', 'command/copy.c', 'command/dispatch.c', 'command/draw.c',
-  'command/dynamic_state.c', 'command/transfer_legacy.c', 'command/transform_feedback.c',
+  'command/dynamic_state.c', 'command/misuse.c', 'command/transfer_legacy.c', 'command/transform_feedback.c',
   'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
   'descriptor/set_layout.c', 'descriptor/template.c',

@@ -4,6 +4,7 @@
  * pass, and to keep the decoded planes of compressed images up to date.
  */
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/debug/poison.h"
 #include "icd/resource/decode.h"
 #include "icd/sync/event.h"
@@ -21,6 +22,8 @@ static void record_barrier(struct command_buffer *commands, bool covers_all_memo
 static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
                                  VkImageLayout old_layout, VkImageLayout new_layout)
 {
+    if (!misuse_check_subresources((struct api_call){commands, "an image barrier"}, image_from_handle(image), range))
+        return;
     if (old_layout == VK_IMAGE_LAYOUT_UNDEFINED && new_layout != old_layout && debug_enabled(DEBUG_POISON))
         poison_range(commands->device, commands, image_from_handle(image), range);
     decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);

@@ -1,6 +1,9 @@
 /* The commands that blit and resolve images. */
+#include <stdlib.h>
+
 #include "icd/command/command_buffer.h"
 #include "icd/command/copy.h"
+#include "image/format_features.h"
 
 /* A blit reads the decoded texels of a compressed image. */
 static struct surface blit_source(const struct image *image, VkImageAspectFlags aspect, uint32_t level)
@@ -23,23 +26,52 @@ static void place_corners(VkOffset3D corners[2], const struct image *image, cons
     }
 }
 
-void tuff_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2 *info)
+static struct box box_between(const VkOffset3D corners[2])
+{
+    VkOffset3D a = corners[0];
+    VkOffset3D b = corners[1];
+    return (struct box){{MIN(a.x, b.x), MIN(a.y, b.y), MIN(a.z, b.z)},
+                        {llabs((int64_t)a.x - b.x), llabs((int64_t)a.y - b.y), llabs((int64_t)a.z - b.z)}};
+}
+
+static bool formats_allow_blit(struct api_call call, const struct image *source, const struct image *target)
+{
+    const struct format *from = source->layout.format;
+    const struct format *to = target->layout.format;
+    return (format_image_features(from, source->tiling) & VK_FORMAT_FEATURE_2_BLIT_SRC_BIT &&
+            format_image_features(to, target->tiling) & VK_FORMAT_FEATURE_2_BLIT_DST_BIT &&
+            (from->aspects != VK_IMAGE_ASPECT_COLOR_BIT || format_is_integer(from) == format_is_integer(to))) ||
+           misuse_report(call, "%s cannot be blitted to %s", from->name, to->name);
+}
+
+static void record_blit(struct api_call call, const VkBlitImageInfo2 *info, const VkImageBlit2 *region,
+                        VkImageAspectFlags aspect)
 {
     const struct image *source = image_from_handle(info->srcImage);
     const struct image *target = image_from_handle(info->dstImage);
-    for (const VkImageBlit2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
-        for_each_bit(bit, region->srcSubresource.aspectMask) {
-            struct transfer_blit blit = {
-                .source = blit_source(source, 1U << bit, region->srcSubresource.mipLevel),
-                .target = image_aspect_level(target, 1U << bit, region->dstSubresource.mipLevel),
-                .filter = info->filter,
-                .filter_depth = source->type == VK_IMAGE_TYPE_3D,
-            };
-            place_corners(blit.source_corners, source, &region->srcSubresource, region->srcOffsets);
-            place_corners(blit.target_corners, target, &region->dstSubresource, region->dstOffsets);
-            RECORD_COMMAND(command_buffer_from_handle(handle), BLIT, blit);
-        }
-    }
+    VkImageSubresourceLayers to = region->dstSubresource;
+    to.aspectMask = aspect;
+    if (!misuse_check_layers(call, source, &region->srcSubresource) || !misuse_check_layers(call, target, &to) ||
+        !formats_allow_blit(call, source, target))
+        return;
+    struct transfer_blit blit = {
+        .source = blit_source(source, aspect, region->srcSubresource.mipLevel),
+        .target = image_aspect_level(target, aspect, to.mipLevel),
+        .filter = info->filter,
+        .filter_depth = source->type == VK_IMAGE_TYPE_3D,
+    };
+    place_corners(blit.source_corners, source, &region->srcSubresource, region->srcOffsets);
+    place_corners(blit.target_corners, target, &to, region->dstOffsets);
+    if (misuse_check_box(call, &blit.source, box_between(blit.source_corners)) &&
+        misuse_check_box(call, &blit.target, box_between(blit.target_corners)))
+        RECORD_COMMAND(call.commands, BLIT, blit);
+}
+
+void tuff_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2 *info)
+{
+    for (const VkImageBlit2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
+        for_each_bit(bit, region->srcSubresource.aspectMask)
+            record_blit(API_CALL(handle, "vkCmdBlitImage"), info, region, 1U << bit);
 }
 
 /*
@@ -57,8 +89,9 @@ static const struct format *without_transfer_function(const struct format *forma
     return format;
 }
 
-static struct transfer_resolve resolve_of_aspect(const VkResolveImageInfo2 *info, const VkImageResolve2 *region,
-                                                 VkImageAspectFlags aspect)
+/* The mode is VK_RESOLVE_MODE_NONE if there is nothing to do. */
+static struct transfer_resolve resolve_of_aspect(struct api_call call, const VkResolveImageInfo2 *info,
+                                                 const VkImageResolve2 *region, VkImageAspectFlags aspect)
 {
     VkImageCopy2 copied = {
         .srcSubresource = region->srcSubresource,
@@ -67,8 +100,14 @@ static struct transfer_resolve resolve_of_aspect(const VkResolveImageInfo2 *info
         .dstOffset = region->dstOffset,
         .extent = region->extent,
     };
-    struct transfer_copy copy =
-        copy_of_aspect(image_from_handle(info->srcImage), image_from_handle(info->dstImage), &copied, aspect);
+    struct transfer_copy copy;
+    if (!copy_of_aspect(call, image_from_handle(info->srcImage), image_from_handle(info->dstImage), &copied, aspect,
+                        &copy))
+        return (struct transfer_resolve){0};
+    if (copy.source.format->block_width > 1 || copy.target.format->block_width > 1) {
+        misuse_report(call, "%s cannot be resolved to %s", copy.source.format->name, copy.target.format->name);
+        return (struct transfer_resolve){0};
+    }
 
     const VkResolveImageModeInfoKHR *modes = FIND_IN_CHAIN(info, VkResolveImageModeInfoKHR);
     if (!modes)
@@ -83,7 +122,8 @@ void tuff_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2 *in
 {
     for (uint32_t i = 0; i < info->regionCount; i++) {
         for_each_bit(bit, info->pRegions[i].srcSubresource.aspectMask) {
-            struct transfer_resolve resolve = resolve_of_aspect(info, &info->pRegions[i], 1U << bit);
+            struct transfer_resolve resolve =
+                resolve_of_aspect(API_CALL(handle, "vkCmdResolveImage"), info, &info->pRegions[i], 1U << bit);
             if (resolve.mode)
                 RECORD_COMMAND(command_buffer_from_handle(handle), RESOLVE, resolve);
         }

@@ -2,6 +2,7 @@
 #include "icd/command/clear.h"
 
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/resource/image.h"
 #include "image/texel.h"
 
@@ -16,6 +17,8 @@ VkClearColorValue clear_value_of_aspect(const VkClearValue *value, VkImageAspect
 
 void clear_record(struct command_buffer *commands, struct surface target, struct box box, VkClearColorValue value)
 {
+    if (!misuse_check_box((struct api_call){commands, "a clear"}, &target, box))
+        return;
     struct transfer_clear clear = {.target = target, .box = box};
     texel_pack_clear(target.format, &value, clear.texel);
     RECORD_COMMAND(commands, CLEAR, clear);
@@ -33,24 +36,36 @@ static void record_image_clear(struct command_buffer *commands, const struct ima
     }
 }
 
-static void clear_image(VkCommandBuffer handle, const struct image *image, const VkClearValue *value, uint32_t count,
-                        const VkImageSubresourceRange *ranges)
+static bool format_allows_clear(struct api_call call, const struct format *format, VkImageAspectFlags aspects)
+{
+    return (format->aspects & aspects && format->encoding != ENCODING_COMPRESSED && !format_is_ycbcr(format)) ||
+           misuse_report(call, "an image of %s cannot be cleared with this command", format->name);
+}
+
+/* `aspects` are those that `value` is meant for. */
+static void clear_image(struct api_call call, const struct image *image, VkImageAspectFlags aspects,
+                        const VkClearValue *value, uint32_t count, const VkImageSubresourceRange *ranges)
 {
     for (uint32_t i = 0; i < count; i++)
-        record_image_clear(command_buffer_from_handle(handle), image, value, &ranges[i]);
+        if (misuse_check_subresources(call, image, &ranges[i]) &&
+            format_allows_clear(call, image->layout.format, aspects))
+            record_image_clear(call.commands, image, value, &ranges[i]);
 }
 
 void tuff_CmdClearColorImage(VkCommandBuffer handle, VkImage image, UNUSED VkImageLayout layout,
                              const VkClearColorValue *color, uint32_t count, const VkImageSubresourceRange *ranges)
 {
-    clear_image(handle, image_from_handle(image), &(VkClearValue){.color = *color}, count, ranges);
+    clear_image(API_CALL(handle, "vkCmdClearColorImage"), image_from_handle(image), VK_IMAGE_ASPECT_COLOR_BIT,
+                &(VkClearValue){.color = *color}, count, ranges);
 }
 
 void tuff_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, UNUSED VkImageLayout layout,
                                     const VkClearDepthStencilValue *value, uint32_t count,
                                     const VkImageSubresourceRange *ranges)
 {
-    clear_image(handle, image_from_handle(image), &(VkClearValue){.depthStencil = *value}, count, ranges);
+    clear_image(API_CALL(handle, "vkCmdClearDepthStencilImage"), image_from_handle(image),
+                VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT, &(VkClearValue){.depthStencil = *value}, count,
+                ranges);
 }
 
 static bool clears_attachment(const VkClearAttachment *clear, unsigned attachment)

@@ -1,8 +1,10 @@
 /* Begins, ends and resets command buffers, and appends commands to them. */
 #include "icd/command/command_buffer.h"
 
+#include "icd/command/misuse.h"
 #include "icd/descriptor/heap.h"
 #include "icd/resource/buffer.h"
+#include "icd/sync/query_pool.h"
 
 void command_buffer_fail(struct command_buffer *commands, VkResult error)
 {
@@ -46,6 +48,8 @@ void command_buffer_reset(struct command_buffer *commands, bool release)
     memset(commands->pushed_sets, 0, sizeof commands->pushed_sets);
     commands->rendering = (struct rendering){0};
     commands->label = NULL;
+    commands->reported = NULL;
+    commands->open_queries = NULL;
 }
 
 VkResult tuff_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
@@ -71,6 +75,13 @@ VkResult tuff_EndCommandBuffer(VkCommandBuffer handle)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
 
+    /* The queue must not be left with pointers into this recording. */
+    query_end_all(commands);
+    if (commands->level == VK_COMMAND_BUFFER_LEVEL_PRIMARY && commands->rendering.active) {
+        misuse_report(API_CALL(handle, "vkEndCommandBuffer"), "a render pass instance has not been ended");
+        rendering_end(commands);
+    }
+
     /* A failed recording may lack commands that the others depend on, so none of them may run. */
     if (commands->result != VK_SUCCESS)
         commands->first = NULL;
@@ -88,8 +99,9 @@ void tuff_CmdExecuteCommands(VkCommandBuffer handle, uint32_t count, const VkCom
 
 void tuff_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT *info)
 {
+    struct api_call call = API_CALL(handle, "vkCmdBeginConditionalRenderingEXT");
     struct condition condition = {
-        .predicate = (const uint32_t *)buffer_address(info->buffer, info->offset),
+        .predicate = (const uint32_t *)misuse_check_range(call, info->buffer, info->offset, sizeof(uint32_t)).bytes,
         .inverted = info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT,
     };
     RECORD_COMMAND(command_buffer_from_handle(handle), SET_CONDITION, condition);

@@ -13,6 +13,7 @@
 struct pushed_set {
     const uint8_t *descriptors;
     size_t size;
+    uint32_t signature; /* of its layout */
 };
 
 struct command_buffer {
@@ -29,6 +30,8 @@ struct command_buffer {
     struct pushed_set pushed_sets[BIND_POINT_COUNT];
     struct rendering rendering;
     const struct open_label *label; /* the innermost debug label, or NULL */
+    const struct reported_misuse *reported;
+    struct open_query *open_queries; /* see icd/sync/query_pool.h */
     struct command_state state;
 };
 

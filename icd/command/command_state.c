@@ -1,7 +1,9 @@
 /* Takes the snapshots of a command buffer's state that draws and dispatches point to. */
 #include "icd/command/command_state.h"
 
+#include "abi/set_layout.h"
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/device/device.h"
 
 /* An unbound heap or vertex buffer points here, so that generated code can read from it without a test. */
@@ -84,8 +86,13 @@ static const struct vertex_attribute *snapshot_attributes(struct command_buffer 
     while (count && !vertex->key.attributes[count - 1].format)
         count--;
     struct vertex_attribute *attributes = command_buffer_alloc(commands, MAX(count, 1) * sizeof *attributes);
-    for (unsigned location = 0; attributes && location < count; location++)
+    for (unsigned location = 0; attributes && location < count; location++) {
         attributes[location] = place_attribute(&commands->state, location);
+        unsigned binding = commands->state.graphics.vertex_input.attributes[location].binding;
+        if (vertex->key.attributes[location].format && !(commands->state.bound_vertex_buffers >> binding & 1))
+            misuse_report((struct api_call){commands, "a draw"}, "vertex buffer %u is not bound, and reads as zeros",
+                          binding);
+    }
     return attributes;
 }
 
@@ -101,11 +108,59 @@ static const struct raster_state *snapshot_raster(struct command_buffer *command
     return raster;
 }
 
+/*
+ * A valid program binds a set whose layout is defined as the shader's was (Vulkan, "Pipeline Layout Compatibility"), so
+ * one comparison settles it. A layout that differs only after the bindings in use does no harm, and passes too.
+ */
+static bool set_serves(const struct bound_layout *bound, const struct set_use *use)
+{
+    return bound->signature == use->whole_signature ||
+           (use->binding_count <= bound->layout->binding_count &&
+            set_layout_signature(bound->layout, use->binding_count) == use->signature);
+}
+
+static bool check_sets(struct api_call call, const struct shader *shader)
+{
+    const struct shader_info *info = &shader->ir.info;
+    const struct bound_layout *layouts = call.commands->state.bind_points[stage_traits[info->stage].bind_point].layouts;
+    for_each_bit(bit, info->used_sets) {
+        unsigned set = bit;
+        if (!layouts[set].layout)
+            return misuse_report(call, "the %s shader uses descriptor set %u, which is not bound",
+                                 stage_name(info->stage), set);
+        if (!set_serves(&layouts[set], &info->sets[set]))
+            return misuse_report(call, "the %s shader expects another layout in descriptor set %u",
+                                 stage_name(info->stage), set);
+    }
+    return true;
+}
+
+/* Under rasterizer discard the fragment shader does not run, so its sets need not be bound. */
+static bool check_draw(struct command_buffer *commands)
+{
+    const struct command_state *state = &commands->state;
+    struct api_call call = {commands, "a draw"};
+    bool has_shaders = false;
+    for_each_bit(stage, stages_of(BIND_POINT_GRAPHICS)) {
+        const struct shader *shader = state->graphics_shaders[stage];
+        has_shaders |= shader != NULL;
+        if (shader && !(stage == STAGE_FRAGMENT && state->graphics.discards) && !check_sets(call, shader))
+            return false;
+    }
+    return has_shaders || misuse_report(call, "no graphics pipeline or shader is bound");
+}
+
 const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
 {
     struct command_state *state = &commands->state;
     bool is_stale = state->stale || !state->bind_points[BIND_POINT_GRAPHICS].snapshot;
+    if (UNLIKELY(!commands->rendering.active && commands->level == VK_COMMAND_BUFFER_LEVEL_PRIMARY)) {
+        misuse_report((struct api_call){commands, "a draw"}, "no render pass instance has begun");
+        return NULL;
+    }
     if (is_stale && commands->result == VK_SUCCESS) {
+        if (!check_draw(commands))
+            return NULL;
         struct draw_setup setup = state->setup ? *state->setup : (struct draw_setup){0};
         if (state->stale & STALE_PROGRAMS)
             setup.linked = snapshot_programs(commands);
@@ -123,8 +178,13 @@ const struct draw_setup *command_state_for_draw(struct command_buffer *commands)
 const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands)
 {
     struct command_state *state = &commands->state;
-    if (!state->compute_program)
-        command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "a dispatch needs a compute pipeline or shader"));
+    struct api_call call = {commands, "a dispatch"};
+    if (!state->compute_program) {
+        misuse_report(call, "no compute pipeline or shader is bound");
+        return NULL;
+    }
+    if (!check_sets(call, state->compute_program->shader))
+        return NULL;
     const struct shader_bindings *bindings = snapshot_bindings(commands, BIND_POINT_COMPUTE);
     return commands->result == VK_SUCCESS ? bindings : NULL;
 }

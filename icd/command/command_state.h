@@ -21,9 +21,16 @@ enum stale {
     STALE_RASTER = 1 << 2,
 };
 
+/* The layout of a bound set. All zeros if none is bound. */
+struct bound_layout {
+    const struct set_layout *layout;
+    uint32_t signature;
+};
+
 /* The state that each bind point has its own copy of. */
 struct bind_point_state {
     struct shader_bindings bindings;
+    struct bound_layout layouts[MAX_DESCRIPTOR_SETS];
     const struct shader_bindings *snapshot; /* NULL if stale */
     const struct object *named_object;      /* see icd/debug/names.h */
 };
@@ -35,6 +42,7 @@ struct command_state {
     struct render_targets targets;
     struct shader *graphics_shaders[STAGE_COUNT];
     struct span vertex_buffers[MAX_VERTEX_BINDINGS];
+    uint32_t bound_vertex_buffers; /* a bit for each, even if VK_NULL_HANDLE was bound */
     struct index_buffer indices;
     uint32_t restart_index;
     struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
@@ -58,6 +66,9 @@ struct shader_bindings *command_state_edit_bindings(struct command_state *state,
  */
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);
 
-/* These return up-to-date snapshots for a draw or a dispatch, or NULL if the recording has failed. */
+/*
+ * These return up-to-date snapshots for a draw or a dispatch. They return NULL if the recording has failed, or if the
+ * command must be dropped because something that it needs is not bound.
+ */
 const struct draw_setup *command_state_for_draw(struct command_buffer *commands);
 const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands);

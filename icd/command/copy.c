@@ -1,15 +1,18 @@
 /* The commands that copy between buffers and images, and that update and fill buffers (Vulkan, "Copy Commands"). */
 #include "icd/command/copy.h"
 
+#include <inttypes.h>
+
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/decode.h"
+#include "image/split.h"
 
 static void run_copy(struct copier copier, const struct transfer_copy *copy)
 {
-    if (copier.commands)
-        RECORD_COMMAND(copier.commands, COPY, *copy);
+    if (copier.call.commands)
+        RECORD_COMMAND(copier.call.commands, COPY, *copy);
     else
         transfer_copy(copier.device->pool, copy);
 }
@@ -27,38 +30,69 @@ static void run_copy_to_image(struct copier copier, const struct transfer_copy *
     VkExtent3D extent = copy->source_box.extent;
     extent.width = (uint32_t)divide_up(extent.width, from->block_width) * to->block_width;
     extent.height = (uint32_t)divide_up(extent.height, from->block_height) * to->block_height;
-    decode_box(copier.device, copier.commands, image, level, (struct box){copy->target_offset, extent});
+    decode_box(copier.device, copier.call.commands, image, level, (struct box){copy->target_offset, extent});
 }
 
-struct transfer_copy copy_of_aspect(const struct image *source, const struct image *target, const VkImageCopy2 *region,
-                                    VkImageAspectFlags source_aspect)
+bool copy_of_aspect(struct api_call call, const struct image *source, const struct image *target,
+                    const VkImageCopy2 *region, VkImageAspectFlags source_aspect, struct transfer_copy *copy)
 {
     const VkImageSubresourceLayers *from = &region->srcSubresource;
-    const VkImageSubresourceLayers *to = &region->dstSubresource;
-    return (struct transfer_copy){
+    VkImageSubresourceLayers to = region->dstSubresource;
+    to.aspectMask = copy_target_aspect(source_aspect, to.aspectMask);
+    if (!misuse_check_layers(call, source, from) || !misuse_check_layers(call, target, &to))
+        return false;
+    *copy = (struct transfer_copy){
         .source = image_aspect_level(source, source_aspect, from->mipLevel),
-        .target = image_aspect_level(target, copy_target_aspect(source_aspect, to->aspectMask), to->mipLevel),
+        .target = image_aspect_level(target, to.aspectMask, to.mipLevel),
         .source_box = image_region_box(source, from, region->srcOffset, region->extent),
-        .target_offset = image_region_box(target, to, region->dstOffset, region->extent).offset,
+        .target_offset = image_region_box(target, &to, region->dstOffset, region->extent).offset,
     };
+    if (copy->source.format->block_bytes != copy->target.format->block_bytes)
+        return misuse_report(call, "the texel blocks of %s and %s differ in size", copy->source.format->name,
+                             copy->target.format->name);
+    struct box read = transfer_box_in_blocks(copy->source.format, copy->source_box);
+    struct box written = transfer_box_in_blocks(copy->target.format, (struct box){.offset = copy->target_offset});
+    written.extent = read.extent;
+    return misuse_check_box(call, &copy->source, read) && misuse_check_box(call, &copy->target, written);
 }
 
-void copy_image_to_image(struct copier copier, VkImage source, VkImage target, const VkImageCopy2 *region)
+bool copy_image_to_image(struct copier copier, VkImage source, VkImage target, const VkImageCopy2 *region)
 {
     for_each_bit(bit, region->srcSubresource.aspectMask) {
-        struct transfer_copy copy =
-            copy_of_aspect(image_from_handle(source), image_from_handle(target), region, 1U << bit);
+        struct transfer_copy copy;
+        if (!copy_of_aspect(copier.call, image_from_handle(source), image_from_handle(target), region, 1U << bit,
+                            &copy))
+            return false;
+        if (copy.source.samples != copy.target.samples)
+            return misuse_report(copier.call, "the source has %u samples and the destination %u", copy.source.samples,
+                                 copy.target.samples);
         run_copy_to_image(copier, &copy, image_from_handle(target), region->dstSubresource.mipLevel);
     }
+    return true;
+}
+
+/* Whether the blocks of a copy fit in `size` bytes of linear memory. The pitches can be large enough to overflow. */
+static bool linear_memory_holds(const struct surface *packed, VkExtent3D blocks, uint64_t offset, uint64_t size)
+{
+    if (!blocks.width || !blocks.height || !blocks.depth)
+        return offset <= size;
+    __uint128_t end = (__uint128_t)offset + (__uint128_t)(blocks.depth - 1) * packed->slice_pitch +
+                      (__uint128_t)(packed->samples - 1) * packed->sample_pitch +
+                      (__uint128_t)(blocks.height - 1) * packed->row_pitch +
+                      (__uint128_t)blocks.width * packed->format->block_bytes;
+    return end <= size;
 }
 
 /*
  * Describes the copy from the image to linear memory, which it treats as one more surface. An upload is the same copy
  * reversed. A row length or image height of 0 means tightly packed (Vulkan, "Copying Data Between Buffers and Images").
  */
-static struct transfer_copy download_of(const struct image *image, const void *bytes, const VkBufferImageCopy2 *region)
+static bool download_of(struct api_call call, const struct image *image, struct span bytes,
+                        const VkBufferImageCopy2 *region, struct transfer_copy *download)
 {
     const VkImageSubresourceLayers *layers = &region->imageSubresource;
+    if (!misuse_check_layers(call, image, layers))
+        return false;
     struct surface level = image_aspect_level(image, layers->aspectMask, layers->mipLevel);
     struct box box = image_region_box(image, layers, region->imageOffset, region->imageExtent);
     uint32_t width = region->bufferRowLength ? region->bufferRowLength : box.extent.width;
@@ -66,7 +100,6 @@ static struct transfer_copy download_of(const struct image *image, const void *b
     uint64_t row_pitch = divide_up(width, level.format->block_width) * level.format->block_bytes;
     uint64_t sample_bytes = row_pitch * divide_up(height, level.format->block_height);
     struct surface packed = {
-        .texels = (uint8_t *)bytes + region->bufferOffset,
         .format = level.format,
         .width = width,
         .height = height,
@@ -76,18 +109,33 @@ static struct transfer_copy download_of(const struct image *image, const void *b
         .slice_pitch = sample_bytes * level.samples,
         .sample_pitch = sample_bytes,
     };
-    return (struct transfer_copy){.source = level, .target = packed, .source_box = box};
+    struct box blocks = transfer_box_in_blocks(level.format, box);
+    if (!misuse_check_box(call, &level, blocks))
+        return false;
+    if (!linear_memory_holds(&packed, blocks.extent, region->bufferOffset, bytes.size))
+        return misuse_report(call,
+                             "a region of %u x %u x %u at offset %" PRIu64
+                             " reaches past the end of a buffer of %" PRIu64 " bytes",
+                             box.extent.width, box.extent.height, box.extent.depth, region->bufferOffset, bytes.size);
+    packed.texels = bytes.bytes + region->bufferOffset;
+    *download = (struct transfer_copy){.source = level, .target = packed, .source_box = box};
+    return true;
 }
 
-void copy_image_to_bytes(struct copier copier, VkImage image, void *bytes, const VkBufferImageCopy2 *region)
+bool copy_image_to_bytes(struct copier copier, VkImage image, struct span bytes, const VkBufferImageCopy2 *region)
 {
-    struct transfer_copy download = download_of(image_from_handle(image), bytes, region);
+    struct transfer_copy download;
+    if (!download_of(copier.call, image_from_handle(image), bytes, region, &download))
+        return false;
     run_copy(copier, &download);
+    return true;
 }
 
-void copy_bytes_to_image(struct copier copier, const void *bytes, VkImage image, const VkBufferImageCopy2 *region)
+bool copy_bytes_to_image(struct copier copier, struct span bytes, VkImage image, const VkBufferImageCopy2 *region)
 {
-    struct transfer_copy download = download_of(image_from_handle(image), bytes, region);
+    struct transfer_copy download;
+    if (!download_of(copier.call, image_from_handle(image), bytes, region, &download))
+        return false;
     struct transfer_copy upload = {
         .source = download.target,
         .target = download.source,
@@ -95,62 +143,66 @@ void copy_bytes_to_image(struct copier copier, const void *bytes, VkImage image,
         .target_offset = download.source_box.offset,
     };
     run_copy_to_image(copier, &upload, image_from_handle(image), region->imageSubresource.mipLevel);
+    return true;
 }
 
-static struct copier command_copier(VkCommandBuffer handle)
+static struct copier command_copier(VkCommandBuffer handle, const char *name)
 {
-    struct command_buffer *commands = command_buffer_from_handle(handle);
-    return (struct copier){commands->device, commands};
+    return (struct copier){command_buffer_from_handle(handle)->device, API_CALL(handle, name)};
 }
 
 void tuff_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_image(command_copier(handle), info->srcImage, info->dstImage, &info->pRegions[i]);
+        copy_image_to_image(command_copier(handle, "vkCmdCopyImage"), info->srcImage, info->dstImage,
+                            &info->pRegions[i]);
 }
 
 void tuff_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2 *info)
 {
-    for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_bytes_to_image(command_copier(handle), buffer_address(info->srcBuffer, 0), info->dstImage,
-                            &info->pRegions[i]);
+    struct copier copier = command_copier(handle, "vkCmdCopyBufferToImage");
+    struct span source = misuse_check_range(copier.call, info->srcBuffer, 0, VK_WHOLE_SIZE);
+    for (uint32_t i = 0; source.bytes && i < info->regionCount; i++)
+        copy_bytes_to_image(copier, source, info->dstImage, &info->pRegions[i]);
 }
 
 void tuff_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2 *info)
 {
-    for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_bytes(command_copier(handle), info->srcImage, buffer_address(info->dstBuffer, 0),
-                            &info->pRegions[i]);
-}
-
-static void record_bytes_copy(VkCommandBuffer handle, VkBuffer buffer, uint64_t offset, const void *source,
-                              uint64_t size)
-{
-    struct bytes_copy copy = {buffer_address(buffer, offset), source,
-                              buffer_range(buffer_from_handle(buffer), offset, size)};
-    RECORD_COMMAND(command_buffer_from_handle(handle), COPY_BYTES, copy);
+    struct copier copier = command_copier(handle, "vkCmdCopyImageToBuffer");
+    struct span target = misuse_check_range(copier.call, info->dstBuffer, 0, VK_WHOLE_SIZE);
+    for (uint32_t i = 0; target.bytes && i < info->regionCount; i++)
+        copy_image_to_bytes(copier, info->srcImage, target, &info->pRegions[i]);
 }
 
 void tuff_CmdCopyBuffer2(VkCommandBuffer handle, const VkCopyBufferInfo2 *info)
 {
-    for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
-        record_bytes_copy(handle, info->dstBuffer, region->dstOffset,
-                          buffer_address(info->srcBuffer, region->srcOffset),
-                          buffer_range(buffer_from_handle(info->srcBuffer), region->srcOffset, region->size));
+    struct api_call call = API_CALL(handle, "vkCmdCopyBuffer");
+    for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
+        struct span source = misuse_check_range(call, info->srcBuffer, region->srcOffset, region->size);
+        uint8_t *target =
+            source.bytes ? misuse_check_range(call, info->dstBuffer, region->dstOffset, source.size).bytes : NULL;
+        if (target)
+            RECORD_COMMAND(call.commands, COPY_BYTES, (struct bytes_copy){target, source.bytes, source.size});
+    }
 }
 
 void tuff_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                           const void *data)
 {
-    void *kept = command_buffer_alloc(command_buffer_from_handle(handle), size);
+    struct api_call call = API_CALL(handle, "vkCmdUpdateBuffer");
+    struct span target = misuse_check_range(call, buffer, offset, size);
+    void *kept = target.size ? command_buffer_alloc(call.commands, target.size) : NULL;
     if (kept)
-        record_bytes_copy(handle, buffer, offset, memcpy(kept, data, size), size);
+        RECORD_COMMAND(call.commands, COPY_BYTES,
+                       (struct bytes_copy){target.bytes, memcpy(kept, data, target.size), target.size});
 }
 
 /* With VK_WHOLE_SIZE, the size is rounded down to whole words (Vulkan, "Filling Buffers"). */
 void tuff_CmdFillBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t word)
 {
-    uint64_t whole_words = buffer_range(buffer_from_handle(buffer), offset, size) / sizeof word;
-    struct words_fill fill = {buffer_address(buffer, offset), whole_words * sizeof word, word};
-    RECORD_COMMAND(command_buffer_from_handle(handle), FILL_WORDS, fill);
+    struct api_call call = API_CALL(handle, "vkCmdFillBuffer");
+    struct span target = misuse_check_range(call, buffer, offset, size);
+    if (target.bytes)
+        RECORD_COMMAND(call.commands, FILL_WORDS,
+                       (struct words_fill){target.bytes, target.size / sizeof word * sizeof word, word});
 }

@@ -1,26 +1,26 @@
 /* Copies to and from images, shared by the copy commands and by host image copies. */
 #pragma once
 
-#include "icd/resource/image.h"
+#include "icd/command/misuse.h"
 
-struct command_buffer;
 struct device;
 
-/* Says where a copy goes: it is recorded into `commands` or, if that is NULL, done at once. */
+/* Says where a copy goes: it is recorded into `call.commands` or, if that is NULL, done at once. */
 struct copier {
     struct device *device;
-    struct command_buffer *commands;
+    struct api_call call;
 };
 
-void copy_image_to_image(struct copier copier, VkImage source, VkImage target, const VkImageCopy2 *region);
+/* These three return false if they have dropped the copy as invalid. */
+bool copy_image_to_image(struct copier copier, VkImage source, VkImage target, const VkImageCopy2 *region);
 
 /* `region->bufferOffset` counts from `bytes`. */
-void copy_bytes_to_image(struct copier copier, const void *bytes, VkImage image, const VkBufferImageCopy2 *region);
-void copy_image_to_bytes(struct copier copier, VkImage image, void *bytes, const VkBufferImageCopy2 *region);
+bool copy_bytes_to_image(struct copier copier, struct span bytes, VkImage image, const VkBufferImageCopy2 *region);
+bool copy_image_to_bytes(struct copier copier, VkImage image, struct span bytes, const VkBufferImageCopy2 *region);
 
-/* Describes the copy of one aspect of an image-to-image region. */
-struct transfer_copy copy_of_aspect(const struct image *source, const struct image *target, const VkImageCopy2 *region,
-                                    VkImageAspectFlags source_aspect);
+/* Describes the copy of one aspect of an image-to-image region. Returns false if the images do not allow it. */
+bool copy_of_aspect(struct api_call call, const struct image *source, const struct image *target,
+                    const VkImageCopy2 *region, VkImageAspectFlags source_aspect, struct transfer_copy *copy);
 
 /*
  * Returns the aspect that a source aspect is copied to. A single target aspect may differ from the source's, as when a

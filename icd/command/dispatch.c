@@ -1,6 +1,6 @@
 /* The commands that dispatch compute work. */
 #include "icd/command/command_buffer.h"
-#include "icd/resource/buffer.h"
+#include "icd/command/misuse.h"
 
 static void record_dispatch(VkCommandBuffer handle, struct dispatch_command dispatch)
 {
@@ -24,5 +24,8 @@ void tuff_CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t
 
 void tuff_CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset)
 {
-    record_dispatch(commands, (struct dispatch_command){.indirect_grid = buffer_word(buffer, offset)});
+    struct span grid = misuse_check_range(API_CALL(commands, "vkCmdDispatchIndirect"), buffer, offset,
+                                          sizeof(VkDispatchIndirectCommand));
+    if (grid.bytes)
+        record_dispatch(commands, (struct dispatch_command){.indirect_grid = (const uint32_t *)grid.bytes});
 }

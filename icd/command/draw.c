@@ -1,14 +1,26 @@
 /* The commands that draw, and that bind vertex and index buffers (Vulkan, "Drawing Commands"). */
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
+#include "icd/device/device.h"
 #include "icd/pipeline/state_values.h"
 #include "icd/resource/buffer.h"
+
+/* A range that runs past the buffer's end is cut short, since every fetch is bounded. */
+static struct span bound_range(struct api_call call, VkBuffer buffer, uint64_t offset, uint64_t size)
+{
+    if (buffer && !buffer_from_handle(buffer)->bytes)
+        misuse_report(call, "the buffer has no memory bound, and reads as zeros");
+    return buffer_span(buffer, offset, size);
+}
 
 void tuff_CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *buffers,
                                 const VkDeviceSize *offsets, const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
     struct command_state *state = command_state_of(commands);
     for (uint32_t i = 0; i < fitting(first, count, MAX_VERTEX_BINDINGS); i++) {
-        state->vertex_buffers[first + i] = buffer_span(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
+        state->vertex_buffers[first + i] = bound_range(API_CALL(commands, "vkCmdBindVertexBuffers"), buffers[i],
+                                                       offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
+        state->bound_vertex_buffers |= 1U << (first + i);
         if (strides)
             state->graphics.strides[first + i] = (uint32_t)strides[i];
     }
@@ -32,7 +44,7 @@ void tuff_CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDevic
                               VkIndexType type)
 {
     uint32_t index_size = type == VK_INDEX_TYPE_UINT32 ? 4 : type == VK_INDEX_TYPE_UINT16 ? 2 : 1;
-    struct span range = buffer_span(buffer, offset, size);
+    struct span range = bound_range(API_CALL(commands, "vkCmdBindIndexBuffer"), buffer, offset, size);
     command_state_of(commands)->indices =
         (struct index_buffer){range.bytes, (uint32_t)MIN(range.size / index_size, UINT32_MAX), index_size};
 
@@ -56,7 +68,12 @@ static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw dra
     if (is_indexed) {
         draw.indices = commands->state.indices;
 
-        /* The size is 0 if no index buffer was ever bound, and that would make the draw a non-indexed one. */
+        /*
+         * The size is 0 if no index buffer was ever bound, and that would make the draw a non-indexed one. Only
+         * maintenance6 allows such a draw (VUID-vkCmdDrawIndexed-None-07312).
+         */
+        if (!draw.indices.index_size && !commands->device->features.maintenance6)
+            misuse_report(API_CALL(handle, "a draw"), "no index buffer is bound, so the indices read as zeros");
         draw.indices.index_size = MAX(draw.indices.index_size, 1);
     }
     if (setup && (!indirect || kept))
@@ -101,47 +118,74 @@ void tuff_CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t draw_count, 
     }
 }
 
-static void record_indirect(VkCommandBuffer commands, bool is_indexed, const uint8_t *arguments,
-                            const uint32_t *count_in_buffer, uint32_t count, uint32_t stride)
+/*
+ * Records the draws whose arguments lie inside the buffer. With a count in a buffer, `count` is only an upper limit,
+ * and the draws that are really made may all be among those.
+ */
+static void record_indirect(VkCommandBuffer handle, bool is_indexed, VkBuffer buffer, uint64_t offset,
+                            struct indirect_draws draws)
 {
-    record_draw(commands, is_indexed, (struct draw){0},
-                &(struct indirect_draws){
-                    .arguments = arguments, .stride = stride, .count = count, .count_in_buffer = count_in_buffer});
+    struct api_call call = API_CALL(handle, "an indirect draw");
+    size_t size = is_indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+    draws.arguments = draws.count ? misuse_check_range(call, buffer, offset, size).bytes : NULL;
+    if (!draws.arguments)
+        return;
+    uint64_t room = buffer_from_handle(buffer)->size - offset - size;
+    if ((uint64_t)(draws.count - 1) * draws.stride > room) {
+        misuse_report(call, "the arguments of %u draws reach past the end of their buffer", draws.count);
+        if (!draws.count_in_buffer)
+            return;
+        draws.count = (uint32_t)(room / draws.stride + 1);
+    }
+    record_draw(handle, is_indexed, (struct draw){0}, &draws);
 }
 
 void tuff_CmdDrawIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
                           uint32_t stride)
 {
-    record_indirect(commands, false, buffer_address(buffer, offset), NULL, count, stride);
+    record_indirect(commands, false, buffer, offset, (struct indirect_draws){.stride = stride, .count = count});
 }
 
 void tuff_CmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
                                  uint32_t stride)
 {
-    record_indirect(commands, true, buffer_address(buffer, offset), NULL, count, stride);
+    record_indirect(commands, true, buffer, offset, (struct indirect_draws){.stride = stride, .count = count});
+}
+
+/* Returns NULL if the counter is not inside its buffer. */
+static const uint32_t *counter_at(VkCommandBuffer commands, VkBuffer buffer, uint64_t offset)
+{
+    return (const uint32_t *)misuse_check_range(API_CALL(commands, "an indirect draw"), buffer, offset,
+                                                sizeof(uint32_t))
+        .bytes;
 }
 
 void tuff_CmdDrawIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
                                VkDeviceSize count_offset, uint32_t max_count, uint32_t stride)
 {
-    record_indirect(commands, false, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), max_count,
-                    stride);
+    struct indirect_draws draws = {NULL, stride, max_count,
+                                   .count_in_buffer = counter_at(commands, count_buffer, count_offset)};
+    if (draws.count_in_buffer)
+        record_indirect(commands, false, buffer, offset, draws);
 }
 
 void tuff_CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
                                       VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
                                       uint32_t stride)
 {
-    record_indirect(commands, true, buffer_address(buffer, offset), buffer_word(count_buffer, count_offset), max_count,
-                    stride);
+    struct indirect_draws draws = {NULL, stride, max_count,
+                                   .count_in_buffer = counter_at(commands, count_buffer, count_offset)};
+    if (draws.count_in_buffer)
+        record_indirect(commands, true, buffer, offset, draws);
 }
 
 void tuff_CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
                                       VkBuffer counter, VkDeviceSize counter_offset, uint32_t skipped_bytes,
                                       uint32_t stride)
 {
-    record_draw(commands, false, (struct draw){.instance_count = instance_count, .first_instance = first_instance},
-                &(struct indirect_draws){.stride = stride,
-                                         .byte_count = buffer_word(counter, counter_offset),
-                                         .skipped_bytes = skipped_bytes});
+    struct indirect_draws draws = {
+        .stride = stride, .byte_count = counter_at(commands, counter, counter_offset), .skipped_bytes = skipped_bytes};
+    if (draws.byte_count)
+        record_draw(commands, false, (struct draw){.instance_count = instance_count, .first_instance = first_instance},
+                    &draws);
 }

@@ -1,5 +1,6 @@
 /* The commands that bind, begin and end transform feedback. */
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/pipeline/state_values.h"
 #include "icd/resource/buffer.h"
 
@@ -16,10 +17,13 @@ void tuff_CmdBindTransformFeedbackBuffersEXT(VkCommandBuffer commands, uint32_t 
 static struct feedback_command feedback_of(VkCommandBuffer commands, uint32_t first, uint32_t count,
                                            const VkBuffer *counters, const VkDeviceSize *offsets)
 {
+    struct api_call call = API_CALL(commands, "a transform feedback counter");
     struct feedback_command command = {0};
     memcpy(command.buffers, command_state_of(commands)->feedback, sizeof command.buffers);
     for (uint32_t i = 0; counters && i < fitting(first, count, MAX_FEEDBACK_BUFFERS); i++)
-        command.counters[first + i] = buffer_word(counters[i], offsets ? offsets[i] : 0);
+        if (counters[i])
+            command.counters[first + i] =
+                (uint32_t *)misuse_check_range(call, counters[i], offsets ? offsets[i] : 0, sizeof(uint32_t)).bytes;
     return command;
 }
 

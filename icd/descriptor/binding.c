@@ -1,5 +1,6 @@
 /* The commands that bind descriptor sets, push descriptors and push constants. */
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/template.h"
 
@@ -40,17 +41,25 @@ static const struct buffer_descriptor *apply_dynamic_offsets(struct command_buff
     return buffers;
 }
 
+static void bind_set(struct command_state *state, enum bind_point bind_point, uint32_t number, struct bound_set set,
+                     const struct descriptor_set_layout *layout)
+{
+    command_state_edit_bindings(state, bind_point)->sets[number] = set;
+    state->bind_points[bind_point].layouts[number] = (struct bound_layout){&layout->layout, layout->signature};
+}
+
 static void bind_sets(struct command_buffer *commands, enum bind_point bind_point, uint32_t first, uint32_t count,
                       const VkDescriptorSet *sets, uint32_t offset_count, const uint32_t *offsets)
 {
     if (!check_target(commands, bind_point, (uint64_t)first + count))
         return;
-    struct shader_bindings *bindings = command_state_edit_bindings(&commands->state, bind_point);
     for (uint32_t i = 0; i < count; i++) {
         const struct descriptor_set *set = descriptor_set_from_handle(sets[i]);
-        if (set)
-            bindings->sets[first + i] = (struct bound_set){
-                set->contents.descriptors, apply_dynamic_offsets(commands, &set->contents, &offsets, &offset_count)};
+        if (!set)
+            continue;
+        struct bound_set bound = {set->contents.descriptors,
+                                  apply_dynamic_offsets(commands, &set->contents, &offsets, &offset_count)};
+        bind_set(&commands->state, bind_point, first + i, bound, set->contents.layout);
     }
 }
 
@@ -78,21 +87,23 @@ static bool begin_push(struct command_buffer *commands, enum bind_point bind_poi
 {
     if (!check_target(commands, bind_point, (uint64_t)set + 1))
         return false;
-    struct descriptor_set_layout *set_layout = pipeline_layout_from_handle(layout)->sets[set];
+    struct descriptor_set_layout *set_layout = layout ? pipeline_layout_from_handle(layout)->sets[set] : NULL;
+    if (!set_layout || set_layout->dynamic_count)
+        return misuse_report((struct api_call){commands, "vkCmdPushDescriptorSet"},
+                             "the pipeline layout has no set %u that can be pushed", set);
     size_t size = set_contents_size(set_layout, 0);
     *contents = (struct set_contents){.layout = set_layout, .descriptors = command_buffer_alloc(commands, size)};
     if (!contents->descriptors)
         return false;
 
     struct pushed_set *pushed = &commands->pushed_sets[bind_point];
-    if (pushed->descriptors && pushed->size == size)
+    if (pushed->descriptors && pushed->size == size && pushed->signature == set_layout->signature)
         memcpy(contents->descriptors, pushed->descriptors, size);
     else
         memset(contents->descriptors, 0, size);
     set_contents_init(contents);
-    *pushed = (struct pushed_set){contents->descriptors, size};
-    command_state_edit_bindings(&commands->state, bind_point)->sets[set] =
-        (struct bound_set){.descriptors = contents->descriptors};
+    *pushed = (struct pushed_set){contents->descriptors, size, set_layout->signature};
+    bind_set(&commands->state, bind_point, set, (struct bound_set){.descriptors = contents->descriptors}, set_layout);
     return true;
 }
 

@@ -75,10 +75,14 @@ static bool cursor_accepts(const struct cursor *cursor, VkDescriptorType type)
     return cursor->binding->type == type || (cursor->binding->type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && can_mutate);
 }
 
-/* Shaders read an inline uniform block straight from the set, so a set that has one needs room for over-reads. */
+/*
+ * Shaders read an inline uniform block straight from the set, so a set that has one needs room for over-reads. They
+ * clamp an index to the variable count, which leaves them at a first element even if that count is 0.
+ */
 size_t set_contents_size(const struct descriptor_set_layout *layout, uint32_t variable_count)
 {
-    size_t variable_bytes = layout->variable_binding ? (size_t)variable_count * layout->variable_binding->stride : 0;
+    size_t variable_bytes =
+        layout->variable_binding ? (size_t)MAX(variable_count, 1) * layout->variable_binding->stride : 0;
     return layout->size + variable_bytes + (layout->has_inline_blocks ? OVERREAD_BYTES : 0);
 }
 
@@ -120,8 +124,10 @@ static void write_texel_buffer(struct image_descriptor *target, const VkBufferVi
 static struct dynamic_buffer describe_buffer(const VkDescriptorBufferInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
-    if (!buffer || !buffer->bytes)
+    if (!buffer)
         return (struct dynamic_buffer){0};
+    if (!buffer->bytes)
+        return REFUSE((struct dynamic_buffer){0}, "a descriptor's buffer has no memory bound, and reads as zeros");
     uint64_t size = buffer_range(buffer, info->offset, info->range);
     return (struct dynamic_buffer){
         .descriptor = {.bytes = buffer->bytes + info->offset, .size = (uint32_t)MIN(size, MAX_BUFFER_RANGE)},
@@ -161,7 +167,8 @@ void set_contents_write_entry(const struct set_contents *contents, const VkDescr
     struct cursor cursor = cursor_at(contents, entry->dstBinding, entry->dstArrayElement);
     for (uint32_t done = 0, step; done < entry->descriptorCount; done += step, cursor_advance(&cursor, step)) {
         if (!cursor_accepts(&cursor, type)) {
-            log_line("a descriptor write to binding %u does not match the set's layout", entry->dstBinding);
+            log_line("a descriptor write to binding %u %s", entry->dstBinding,
+                     cursor.binding ? "does not match the set's layout" : "reaches outside the set");
             return;
         }
 
@@ -221,7 +228,12 @@ static void copy_descriptors(const VkCopyDescriptorSet *copy)
         cursor_at(&descriptor_set_from_handle(copy->srcSet)->contents, copy->srcBinding, copy->srcArrayElement);
     struct cursor target =
         cursor_at(&descriptor_set_from_handle(copy->dstSet)->contents, copy->dstBinding, copy->dstArrayElement);
-    for (uint32_t i = 0; i < copy->descriptorCount && source.binding && target.binding; i++) {
+    for (uint32_t i = 0; i < copy->descriptorCount; i++) {
+        if (!source.binding || !target.binding) {
+            log_line("a descriptor copy from binding %u to binding %u reaches outside a set", copy->srcBinding,
+                     copy->dstBinding);
+            return;
+        }
         VkDescriptorType type = source.binding->type;
         if (type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT)
             type = target.binding->type;

@@ -173,6 +173,7 @@ VkResult tuff_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLa
     for (uint32_t i = 0; i < count; i++)
         bindings[i] = unplaced_binding(info, i);
     place_bindings(layout, bindings, count);
+    layout->signature = set_layout_signature(&layout->layout, count);
     copy_immutable_samplers(layout, info, (struct sampler_descriptor *)(bindings + count));
     *handle = descriptor_set_layout_to_handle(layout);
     return VK_SUCCESS;

@@ -12,6 +12,7 @@ struct descriptor_set_layout {
     const struct binding_layout *variable_binding;        /* NULL if there is none */
     uint32_t size;                                        /* bytes of descriptors, without variable_binding's */
     uint32_t dynamic_count;
+    uint32_t signature; /* of all bindings; see set_layout_signature() */
     bool has_immutable_samplers, has_inline_blocks;
 };
 
@@ -20,11 +21,6 @@ DEFINE_HANDLE(descriptor_set_layout, VkDescriptorSetLayout)
 /* These add and drop a reference. Both accept NULL. */
 struct descriptor_set_layout *descriptor_set_layout_retain(struct descriptor_set_layout *layout);
 void descriptor_set_layout_release(struct device *device, struct descriptor_set_layout *layout);
-
-static inline bool descriptor_is_dynamic(VkDescriptorType type)
-{
-    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
-}
 
 /* Returns the bytes of one array element, or 0 for an unknown type. An inline uniform block is an array of bytes. */
 uint32_t descriptor_stride(VkDescriptorType type);

@@ -177,6 +177,8 @@ void tuff_GetRenderAreaGranularity(VkDevice device, UNUSED VkRenderPass pass, Vk
 
 struct render_targets render_pass_targets(const struct render_pass *pass, uint32_t subpass)
 {
+    if (subpass >= pass->subpass_count)
+        return REFUSE((struct render_targets){0}, "the render pass has no subpass %u", subpass);
     struct render_targets targets = {.view_mask = pass->subpasses[subpass].view_mask};
     for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++) {
         uint32_t attachment = pass->subpasses[subpass].attachments[slot];

@@ -3,6 +3,7 @@
 
 #include "icd/command/clear.h"
 #include "icd/command/command_buffer.h"
+#include "icd/command/misuse.h"
 #include "icd/debug/poison.h"
 #include "icd/pass/render_pass.h"
 #include "icd/pipeline/state_values.h"
@@ -38,6 +39,8 @@ void rendering_clear_ahead(struct command_buffer *commands, const struct renderi
                            const VkClearValue *value)
 {
     VkRect2D area = setup->area;
+    if (!image_is_bound(view->image))
+        return;
     for_each_bit(bit, aspects & view->image->layout.format->aspects) {
         for_each_bit(layer, setup->view_mask ? views : 1) {
             struct box box = {{area.offset.x, area.offset.y, (int32_t)layer},
@@ -106,6 +109,21 @@ static bool covers_render_area(const struct surface *surface, const struct pass 
                                 (uint64_t)area.offset.y + area.extent.height <= surface->height);
 }
 
+/* Returns why a pass cannot use an attachment, or NULL. */
+static const char *attachment_fault(const struct attachment_use *use, const struct pass *pass, unsigned index)
+{
+    const struct attachment *attachment = &pass->attachments[index];
+    if (!image_is_bound(use->view->image) || (attachment->resolve_mode && !image_is_bound(use->resolve_view->image)))
+        return "has no memory bound";
+    if (!covers_render_area(&attachment->surface, pass) || !covers_render_area(&attachment->resolve, pass))
+        return "is smaller than the render area";
+    if (attachment->resolve_mode &&
+        image_view_surface(use->resolve_view, attachment_aspect(index)).format->block_bytes !=
+            attachment->surface.format->block_bytes)
+        return "is resolved to texels of another size";
+    return NULL;
+}
+
 static void enter_pass(struct command_buffer *commands, struct render_targets targets)
 {
     commands->rendering.active = true;
@@ -115,6 +133,10 @@ static void enter_pass(struct command_buffer *commands, struct render_targets ta
 
 void rendering_begin(struct command_buffer *commands, const struct rendering_setup *setup)
 {
+    if (commands->rendering.active) {
+        misuse_report((struct api_call){commands, "a render pass instance"}, "the one before it has not been ended");
+        rendering_end(commands);
+    }
     commands->rendering.poisoned = debug_enabled(DEBUG_POISON) ? poison_loads(commands, setup) : NULL;
     if (commands->rendering.poisoned)
         setup = commands->rendering.poisoned;
@@ -127,8 +149,9 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         struct attachment *attachment = &pass.attachments[i];
         *attachment = make_attachment(setup, i);
         targets.formats[i] = format_id_of(attachment->surface.format);
-        if (!covers_render_area(&attachment->surface, &pass) || !covers_render_area(&attachment->resolve, &pass))
-            command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "the render area is larger than attachment %u", i));
+        const char *fault = attachment_fault(&setup->attachments[i], &pass, i);
+        if (fault)
+            command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "attachment %u of a render pass %s", i, fault));
     }
     pass.name = commands->label ? commands->label->text : NULL;
     RECORD_COMMAND(commands, BEGIN_PASS, pass);

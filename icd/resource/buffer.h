@@ -29,16 +29,10 @@ struct span {
     uint64_t size;
 };
 
-/* Returns a range of a buffer, clamped to the buffer's end. VK_NULL_HANDLE gives an empty span. */
+/* Returns a range of a buffer, clamped to the buffer's end. It is empty for VK_NULL_HANDLE, and without memory. */
 static inline struct span buffer_span(VkBuffer buffer, uint64_t offset, uint64_t size)
 {
-    if (!buffer)
+    if (!buffer || !buffer_from_handle(buffer)->bytes)
         return (struct span){0};
     return (struct span){buffer_address(buffer, offset), buffer_range(buffer_from_handle(buffer), offset, size)};
-}
-
-/* Returns the address of a 32-bit value in a buffer, such as a counter, or NULL for VK_NULL_HANDLE. */
-static inline uint32_t *buffer_word(VkBuffer buffer, uint64_t offset)
-{
-    return buffer ? (uint32_t *)buffer_address(buffer, offset) : NULL;
 }

@@ -27,10 +27,11 @@ VkResult buffer_view_describe(VkFormat vk_format, uint8_t *bytes, uint64_t size,
 VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *info,
                                const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
+    struct span range = buffer_span(info->buffer, info->offset, info->range);
+    if (!range.size)
+        return REFUSE(VK_ERROR_UNKNOWN, "vkCreateBufferView: the buffer has no memory bound, or nothing at the offset");
     struct image_descriptor descriptor;
-    VkResult result =
-        buffer_view_describe(info->format, buffer_address(info->buffer, info->offset),
-                             buffer_range(buffer_from_handle(info->buffer), info->offset, info->range), &descriptor);
+    VkResult result = buffer_view_describe(info->format, range.bytes, range.size, &descriptor);
     if (result != VK_SUCCESS)
         return result;
     struct buffer_view *view = object_create(device_from_handle(device), allocator, sizeof *view);

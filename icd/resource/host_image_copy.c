@@ -19,31 +19,41 @@
     })
 
 /* A copier without a command buffer does its work at once. */
-static struct copier host_copier(VkDevice device)
+static struct copier host_copier(VkDevice device, const char *name)
 {
-    return (struct copier){.device = device_from_handle(device)};
+    return (struct copier){device_from_handle(device), {.name = name}};
+}
+
+/* The application does not say how much memory its pointer leads to. */
+static struct span host_span(const void *pointer)
+{
+    return (struct span){(uint8_t *)pointer, UINT64_MAX};
 }
 
 VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_bytes_to_image(host_copier(device), info->pRegions[i].pHostPointer, info->dstImage,
-                            AS_BUFFER_REGION(info->pRegions[i]));
+        if (!copy_bytes_to_image(host_copier(device, "vkCopyMemoryToImage"), host_span(info->pRegions[i].pHostPointer),
+                                 info->dstImage, AS_BUFFER_REGION(info->pRegions[i])))
+            return VK_ERROR_UNKNOWN;
     return VK_SUCCESS;
 }
 
 VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_bytes(host_copier(device), info->srcImage, info->pRegions[i].pHostPointer,
-                            AS_BUFFER_REGION(info->pRegions[i]));
+        if (!copy_image_to_bytes(host_copier(device, "vkCopyImageToMemory"), info->srcImage,
+                                 host_span(info->pRegions[i].pHostPointer), AS_BUFFER_REGION(info->pRegions[i])))
+            return VK_ERROR_UNKNOWN;
     return VK_SUCCESS;
 }
 
 VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image_to_image(host_copier(device), info->srcImage, info->dstImage, &info->pRegions[i]);
+        if (!copy_image_to_image(host_copier(device, "vkCopyImageToImage"), info->srcImage, info->dstImage,
+                                 &info->pRegions[i]))
+            return VK_ERROR_UNKNOWN;
     return VK_SUCCESS;
 }
 
@@ -52,6 +62,9 @@ VkResult tuff_TransitionImageLayout(VkDevice handle, uint32_t count, const VkHos
     struct device *device = device_from_handle(handle);
     for (const VkHostImageLayoutTransitionInfo *change = transitions; change < transitions + count; change++) {
         const struct image *image = image_from_handle(change->image);
+        if (!misuse_check_subresources((struct api_call){.name = "vkTransitionImageLayout"}, image,
+                                       &change->subresourceRange))
+            return VK_ERROR_UNKNOWN;
         if (change->oldLayout == VK_IMAGE_LAYOUT_UNDEFINED && debug_enabled(DEBUG_POISON))
             poison_range(device, NULL, image, &change->subresourceRange);
         decode_at_barrier(device, NULL, image, &change->subresourceRange, change->oldLayout);

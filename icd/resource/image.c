@@ -34,16 +34,24 @@ static bool size_is_supported(const VkImageCreateInfo *info)
 {
     return info->extent.width - 1 < MAX_IMAGE_SIZE && info->extent.height - 1 < MAX_IMAGE_SIZE &&
            info->extent.depth - 1 < MAX_IMAGE_SLICES && info->arrayLayers - 1 < MAX_IMAGE_SLICES &&
-           info->mipLevels - 1 < MAX_MIP_LEVELS && (info->samples & SAMPLE_COUNTS);
+           info->mipLevels - 1 < MAX_MIP_LEVELS && is_power_of_two(info->samples) && (info->samples & SAMPLE_COUNTS);
+}
+
+static VkResult check_create_info(const VkImageCreateInfo *info, const char *call)
+{
+    if (!format_get(info->format)->aspects)
+        return REFUSE(VK_ERROR_UNKNOWN, "%s: format %d is not supported", call, info->format);
+    if (!size_is_supported(info))
+        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "%s: a size or count is 0 or beyond the limits", call);
+    return VK_SUCCESS;
 }
 
 VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const VkAllocationCallbacks *allocator,
                           VkImage *handle)
 {
-    if (!format_get(info->format)->aspects)
-        return REFUSE(VK_ERROR_UNKNOWN, "vkCreateImage: format %d is not supported", info->format);
-    if (!size_is_supported(info))
-        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "vkCreateImage: a size or count is 0 or beyond the limits");
+    VkResult result = check_create_info(info, "vkCreateImage");
+    if (result != VK_SUCCESS)
+        return result;
     struct image *image = object_create(device_from_handle(device), allocator, sizeof *image);
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -101,6 +109,10 @@ void tuff_GetImageMemoryRequirements(UNUSED VkDevice device, VkImage image, VkMe
 void tuff_GetDeviceImageMemoryRequirements(UNUSED VkDevice device, const VkDeviceImageMemoryRequirements *info,
                                            VkMemoryRequirements2 *requirements)
 {
+    if (check_create_info(info->pCreateInfo, "vkGetDeviceImageMemoryRequirements") != VK_SUCCESS) {
+        memory_requirements_fill(requirements, 0);
+        return;
+    }
     struct image image = {0};
     image_init(&image, info->pCreateInfo);
     fill_requirements(&image, info->planeAspect, requirements);
@@ -118,8 +130,11 @@ static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *
     struct image *image = image_from_handle(info->image);
     const VkBindImageMemorySwapchainInfoKHR *swapchain_info = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
     if (swapchain_info && swapchain_info->swapchain) {
-        image_bind(image, swapchain_image_bytes(swapchain_info->swapchain, swapchain_info->imageIndex));
-        return VK_SUCCESS;
+        uint8_t *bytes =
+            swapchain_image_bytes(swapchain_info->swapchain, swapchain_info->imageIndex, image->layout.size);
+        if (bytes)
+            image_bind(image, bytes);
+        return bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
 
     const VkBindImagePlaneMemoryInfo *plane_info = FIND_IN_CHAIN(info, VkBindImagePlaneMemoryInfo);
@@ -155,8 +170,15 @@ VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory mem
 static void describe_subresource(const struct image *image, const VkImageSubresource *subresource,
                                  VkSubresourceLayout2 *result)
 {
-    const struct plane_layout *plane =
-        &image->layout.planes[format_plane_of_aspect(image->layout.format, subresource->aspectMask)];
+    unsigned plane_index = format_plane_of_aspect(image->layout.format, subresource->aspectMask);
+    if (plane_index >= image->layout.format->plane_count || subresource->mipLevel >= image->layout.level_count ||
+        subresource->arrayLayer >= image->layer_count) {
+        log_line("vkGetImageSubresourceLayout: the image has no aspect %#x with a level %u and a layer %u",
+                 subresource->aspectMask, subresource->mipLevel, subresource->arrayLayer);
+        result->subresourceLayout = (VkSubresourceLayout){0};
+        return;
+    }
+    const struct plane_layout *plane = &image->layout.planes[plane_index];
     const struct level_layout *level = &plane->levels[subresource->mipLevel];
     uint32_t depth = image->type == VK_IMAGE_TYPE_3D ? level->slices : 1;
     result->subresourceLayout = (VkSubresourceLayout){
@@ -192,6 +214,9 @@ void tuff_GetImageSubresourceLayout(UNUSED VkDevice device, VkImage image, const
 void tuff_GetDeviceImageSubresourceLayout(UNUSED VkDevice device, const VkDeviceImageSubresourceInfo *info,
                                           VkSubresourceLayout2 *layout)
 {
+    layout->subresourceLayout = (VkSubresourceLayout){0};
+    if (check_create_info(info->pCreateInfo, "vkGetDeviceImageSubresourceLayout") != VK_SUCCESS)
+        return;
     struct image image = {0};
     image_init(&image, info->pCreateInfo);
     describe_subresource(&image, &info->pSubresource->imageSubresource, layout);

@@ -25,6 +25,15 @@ DEFINE_HANDLE(image, VkImage)
 /* Binds all planes to one range of memory that starts at `bytes`. */
 void image_bind(struct image *image, uint8_t *bytes);
 
+/* Whether every plane has memory. */
+static inline bool image_is_bound(const struct image *image)
+{
+    for (unsigned plane = 0; plane < image->layout.format->plane_count; plane++)
+        if (!image->planes[plane])
+            return false;
+    return true;
+}
+
 /* Returns one mip level of one plane, with all its slices. */
 static inline struct surface image_level(const struct image *image, unsigned plane, uint32_t level)
 {

@@ -178,6 +178,20 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
         apply_slice_range(&view->storage, sliced);
 }
 
+/* Whether the view's texels can be read from the image's memory without reaching past its rows. */
+static bool format_fits_image(const struct format *view, const struct format *image, VkImageAspectFlags aspects)
+{
+    if (image->aspects & DEPTH_AND_STENCIL)
+        return true;
+    unsigned plane = format_plane_of_aspect(image, aspects);
+    if (view->encoding == ENCODING_PLANAR)
+        return image->encoding == ENCODING_PLANAR;
+    if (plane >= image->plane_count ||
+        (view->encoding == ENCODING_COMPRESSED && image->encoding != ENCODING_COMPRESSED))
+        return false;
+    return view->block_bytes <= format_get(image->planes[plane].format)->block_bytes;
+}
+
 VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
 {
     const struct image_layout *layout = &image_from_handle(info->image)->layout;
@@ -188,7 +202,14 @@ VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *i
         range->baseArrayLayer >= layout->planes[0].levels[range->baseMipLevel].slices)
         return REFUSE(VK_ERROR_UNKNOWN, "a view's image has no level %u with a layer %u", range->baseMipLevel,
                       range->baseArrayLayer);
+    if (!format_fits_image(format_get(info->format), layout->format, range->aspectMask))
+        return REFUSE(VK_ERROR_UNKNOWN, "an image of %s cannot be viewed as %s", layout->format->name,
+                      format_get(info->format)->name);
     fill_view(view, info);
+    if (!image_is_bound(view->image)) {
+        log_line("a view's image has no memory bound, so shaders see a null descriptor");
+        view->sampled = view->storage = (struct image_descriptor){0};
+    }
     return VK_SUCCESS;
 }
 

@@ -10,9 +10,12 @@
 #include "icd/sync/semaphore.h"
 #include "os/cpu.h"
 
-uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index)
+uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index, uint64_t size)
 {
-    return swapchain_from_handle(handle)->images[index].buffer.backing.bytes;
+    const struct swapchain *swapchain = swapchain_from_handle(handle);
+    if (index >= swapchain->image_count || size > image_from_handle(swapchain->images[index].image)->layout.size)
+        return REFUSE(NULL, "vkBindImageMemory2: the swapchain has no image %u of the size needed", index);
+    return swapchain->images[index].buffer.backing.bytes;
 }
 
 struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, uint32_t index, const char *call)

@@ -40,8 +40,8 @@ struct swapchain {
 
 DEFINE_HANDLE(swapchain, VkSwapchainKHR)
 
-/* Returns the memory of a swapchain image, for VkBindImageMemorySwapchainInfoKHR. */
-uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index);
+/* Returns the memory of a swapchain image, for VkBindImageMemorySwapchainInfoKHR, or NULL if it lacks `size` bytes. */
+uint8_t *swapchain_image_bytes(VkSwapchainKHR handle, uint32_t index, uint64_t size);
 
 /* Returns the image if the application has acquired it. Otherwise logs an error that names `call`, and returns NULL. */
 struct swapchain_image *swapchain_acquired_image(struct swapchain *swapchain, uint32_t index, const char *call);

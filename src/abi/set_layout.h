@@ -15,6 +15,11 @@ struct binding_layout {
     uint32_t count, offset, stride;
 };
 
+static inline bool descriptor_is_dynamic(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
 /* A set whose last binding has a variable count begins with that count, as a uint32_t in this many bytes. */
 #define VARIABLE_COUNT_BYTES 16
 
@@ -22,6 +27,20 @@ struct set_layout {
     uint32_t binding_count;
     const struct binding_layout *bindings; /* by rising number */
 };
+
+/* A hash of where the first `count` bindings lie, and of what size of descriptor they hold. It is never 0. */
+static inline uint32_t set_layout_signature(const struct set_layout *layout, uint32_t count)
+{
+    uint64_t hash = count;
+    for (const struct binding_layout *binding = layout->bindings; count--; binding++) {
+        const uint32_t facts[] = {binding->count, binding->offset, binding->stride,
+                                  descriptor_is_dynamic(binding->type),
+                                  binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT};
+        for (size_t i = 0; i < ARRAY_SIZE(facts); i++)
+            hash = (hash ^ hash >> 29 ^ facts[i]) * UINT64_C(0x9E3779B97F4A7C15);
+    }
+    return (uint32_t)(hash >> 32) | 1;
+}
 
 /* Returns NULL if the set has no binding with this number. */
 static inline const struct binding_layout *set_layout_find(const struct set_layout *layout, uint32_t number)

@@ -50,6 +50,12 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
     info->has_unforeseen_images |= site_is_bindless(&site) || shader_find_site(info, &site) < 0;
 }
 
+static void note_place(struct shader_info *info, union ir_place place)
+{
+    if (place.region == REGION_SET || place.region == REGION_DYNAMIC_BUFFERS)
+        info->used_sets |= 1U << place.set;
+}
+
 static void note_input(struct shader_info *info, union ir_slot input)
 {
     slots_add(input.patch ? &info->patch_inputs : &info->inputs, input.slot, 1);
@@ -89,6 +95,7 @@ void shader_gather_info(struct shader_ir *shader)
         case IR_GET_OUTPUT:
         case IR_SET_OUTPUT: slots_add(slot.patch ? &info->patch_outputs : &info->outputs, slot.slot, 1); break;
         case IR_IMAGE: note_image(shader, instr); break;
+        case IR_ADDRESS_OF: note_place(info, (union ir_place){.imm = instr->imm}); break;
         case IR_STORE:
         case IR_ATOMIC: info->writes_memory |= !(ir_access_of(instr).flags & IR_ACCESS_OWNED); break;
         case IR_CHECK_BOUNDS: info->writes_memory = true; break;

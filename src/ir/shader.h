@@ -184,6 +184,12 @@ struct image_site {
 #define NO_SAMPLER UINT32_MAX
 #define BINDLESS_SET UINT32_MAX
 
+/* What a shader expects of the descriptor set that is bound. The signatures are from set_layout_signature(). */
+struct set_use {
+    uint32_t binding_count, signature; /* of the layout's bindings up to the last that the shader uses */
+    uint32_t whole_signature;
+};
+
 struct shader_info {
     enum stage stage;
     struct slot_set inputs, patch_inputs, outputs, patch_outputs;
@@ -196,6 +202,8 @@ struct shader_info {
     uint32_t image_op_count, site_count;
     bool has_unforeseen_images; /* some are at a bindless site, or did not fit in `sites` */
     struct image_site sites[MAX_IMAGE_SITES];
+    uint32_t used_sets; /* a bit for each set whose descriptors the code reads */
+    struct set_use sets[MAX_DESCRIPTOR_SETS];
 
     /* Compute. */
     uint32_t workgroup_size[3];

@@ -1,11 +1,6 @@
 /* Finds the descriptors of a variable from its set and binding, and then the resources that they describe. */
 #include "spirv/translator.h"
 
-static bool is_dynamic_buffer(VkDescriptorType type)
-{
-    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
-}
-
 /* A binding that the layout lacks, or that is empty, reads as a null descriptor. */
 static const struct combined_descriptor null_descriptor;
 static const struct binding_layout missing_binding;
@@ -18,7 +13,7 @@ static ir_value descriptor_in_set(struct translator *t, const struct value *poin
     if (!layout->count)
         return ir_data(b, &null_descriptor, sizeof null_descriptor);
     ir_value set =
-        address_of(b, is_dynamic_buffer(layout->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, pointer->binding->set);
+        address_of(b, descriptor_is_dynamic(layout->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, pointer->binding->set);
     ir_value index = ir_umin_imm(b, pointer->parts[POINTER_OFFSET], layout->count - 1);
     if (layout->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT && !ir_equals(b, index, 0))
         index = ir_umin(b, index, ir_isub_imm(b, ir_umax_imm(b, ir_load_fixed(b, set, ir_u32(b, 0), 32), 1), 1));
@@ -105,6 +100,18 @@ static bool may_change(const struct translator *t, uint32_t variable, const stru
     return false;
 }
 
+void spirv_sign_sets(struct translator *t)
+{
+    for (unsigned i = 0; i < MAX_DESCRIPTOR_SETS; i++) {
+        const struct set_layout *layout = &t->source->sets[i];
+        struct set_use *use = &t->info->sets[i];
+        if (use->binding_count) {
+            use->signature = set_layout_signature(layout, use->binding_count);
+            use->whole_signature = set_layout_signature(layout, layout->binding_count);
+        }
+    }
+}
+
 void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
 {
     const struct type *element = pointer->pointee;
@@ -118,8 +125,12 @@ void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *poi
     binding->mapping = spirv_find_mapping(t, binding, type);
     if (binding->set < MAX_DESCRIPTOR_SETS)
         binding->layout = set_layout_find(&t->source->sets[binding->set], binding->number);
-    if (!binding->layout)
+    if (binding->layout) {
+        uint32_t *count = &t->info->sets[binding->set].binding_count;
+        *count = MAX(*count, (uint32_t)(binding->layout - t->source->sets[binding->set].bindings) + 1);
+    } else {
         binding->layout = &missing_binding;
+    }
     pointer->origin = pointer->binding = binding;
 
     /* A descriptor that the shader does not reach may be invalid, so loads through it must not be speculated. */

@@ -226,6 +226,7 @@ struct shader_ir spirv_translate(struct arena *arena, const struct compile_optio
     if (source->stage != STAGE_GEOMETRY)
         spirv_flush_outputs(&t, 0);
 
+    spirv_sign_sets(&t);
     shader.program = b.program;
     shader.info.workgroup_bytes = t.workgroup_bytes;
     shader.info.zeroes_workgroup = t.zeroes_workgroup;

@@ -274,6 +274,10 @@ static inline ir_value address_of(struct ir_builder *b, enum ir_region region, u
 
 /* descriptors.c */
 void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer);
+
+/* Completes `info->sets`, once all bindings have been met. */
+void spirv_sign_sets(struct translator *t);
+
 /* Once an access chain has passed the arrays of a binding, the pointer moves on to what the descriptor describes. */
 void spirv_resolve_descriptor(struct translator *t, struct value *pointer);
 void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);

@@ -87,7 +87,7 @@ foreach group : pipeline_groups
   test(group, pipeline_cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
-debugging = executable('debugging', 'device/debugging.c', 'harness/dispatch.c', harness_main,
+debugging = executable('debugging', 'device/debugging.c', 'harness/dispatch.c', 'harness/errors.c', harness_main,
   custom_target(
     output: 'debugging_shaders.c',
     input: [
@@ -118,6 +118,18 @@ debugging_cases = [
 foreach case : debugging_cases
   test(case[0], debugging, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
 endforeach
+
+# Invalid usage, which another driver or a validation layer need not survive.
+misuse_shaders = files('command/shaders/relay.comp', 'command/shaders/uniform.frag', 'harness/shaders/ones.frag')
+misuse = executable('misuse', 'command/misuse.c', 'harness/dispatch.c', 'harness/errors.c', harness_main,
+  custom_target(
+    output: 'misuse_shaders.c',
+    input: glsl.process(support_shaders, misuse_shaders, 'harness/shaders/plain.vert', extra_args: shared_glsl),
+    command: embed_shaders,
+  ),
+  dependencies: case_dependencies,
+)
+test('misuse', misuse, args: 'misuse', env: on_tuff, depends: [driver, backend], suite: 'debugging')
 
 large_shaders = files(
   'raster/shaders/bent_grid.tese', 'raster/shaders/levels.tesc', 'harness/shaders/ones.frag', 'raster/shaders/specks.vert',

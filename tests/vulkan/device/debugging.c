@@ -5,45 +5,10 @@
 #include <unistd.h>
 
 #include "harness/dispatch.h"
+#include "harness/errors.h"
 
 #define LANES 32 /* the workgroup size of these shaders */
 #define POISON 0xFFFF00FF
-
-static FILE *caught_errors;
-static int real_errors;
-
-static void catch_errors(void)
-{
-    caught_errors = tmpfile();
-    real_errors = dup(STDERR_FILENO);
-    if (!caught_errors || real_errors < 0)
-        fail_case("standard error cannot be redirected");
-    dup2(fileno(caught_errors), STDERR_FILENO);
-}
-
-static char *read_and_close(FILE *file)
-{
-    const size_t most = 1 << 16;
-    char *text = case_memory(most + 1);
-    if (!file)
-        fail_case("the file did not open");
-    assert_true(pread(fileno(file), text, most, 0) >= 0);
-    fclose(file);
-    return text;
-}
-
-static char *errors_caught(void)
-{
-    dup2(real_errors, STDERR_FILENO);
-    close(real_errors);
-    return read_and_close(caught_errors);
-}
-
-static void check_mentions(const char *text, const char *words)
-{
-    if (!strstr(text, words))
-        fail_case("'%s' is missing from: %s", words, text);
-}
 
 static VkCommandBuffer record_named_kernel(const char *shader, uint32_t variant, size_t input_words)
 {
