@@ -47,7 +47,7 @@ static ir_value blend_channel(struct ir_builder *b, const struct blend_inputs *i
     return target_factor ? ir_ffma(b, target, target_factor, sum) : sum;
 }
 
-/* The fraction of the pixel that a smooth line covers (Vulkan, "Smooth Lines"). It is 1 for other primitives. */
+/* The fraction of the pixel that a smooth line covers (Vulkan, "Smooth Lines"). */
 static ir_value line_coverage(struct fragment *f)
 {
     struct ir_builder *b = f->b;
@@ -64,8 +64,14 @@ static struct texel shader_color(struct fragment *f, unsigned first_slot, const 
     struct texel color;
     for (unsigned i = 0; i < 4; i++)
         color.channel[i] = stage_output_or(&f->stage, first_slot + i, lower_absent_channel(f->b, format, i));
-    if (!format_is_integer(format))
-        color.channel[3] = ir_fmul(f->b, f->key->alpha_to_one ? ir_f32(f->b, 1) : color.channel[3], line_coverage(f));
+    if (format_is_integer(format))
+        return color;
+    if (f->key->alpha_to_one)
+        color.channel[3] = ir_f32(f->b, 1);
+
+    /* Even a product with 1 would make a NaN canonical, and alpha is to keep its bits like the other channels. */
+    if (slots_have(&f->stage.key->inputs, SLOT_LINE_EDGE))
+        color.channel[3] = ir_fmul(f->b, color.channel[3], line_coverage(f));
     return color;
 }
 
