@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "icd/device/list.h"
+#include "icd/pipeline/pipeline.h"
 #include "os/thread.h"
 
 struct messenger {
@@ -208,8 +209,13 @@ VkResult tuff_SetDebugUtilsObjectNameEXT(UNUSED VkDevice device, const VkDebugUt
 {
     struct object *object;
     memcpy((void *)&object, &info->objectHandle, sizeof info->objectHandle);
-    if (object && !may_be_foreign(info->objectType))
-        object_set_name(object, info->pObjectName);
+    if (!object || may_be_foreign(info->objectType))
+        return VK_SUCCESS;
+    object_set_name(object, info->pObjectName);
+    if (info->objectType == VK_OBJECT_TYPE_PIPELINE)
+        pipeline_name_shaders(pipeline_from_handle((VkPipeline)object));
+    else if (info->objectType == VK_OBJECT_TYPE_SHADER_EXT)
+        shader_object_name_shader((VkShaderEXT)object);
     return VK_SUCCESS;
 }
 

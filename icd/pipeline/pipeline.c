@@ -119,6 +119,15 @@ void pipeline_release_shaders(struct pipeline *pipeline)
         shader_release(pipeline->shaders[stage]);
 }
 
+_Static_assert(SHADER_NAME_BYTES >= OBJECT_NAME_BYTES, "a shader keeps the whole name");
+
+void pipeline_name_shaders(const struct pipeline *pipeline)
+{
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
+        if (pipeline->shaders[stage])
+            shader_set_name(pipeline->shaders[stage], pipeline->object.name);
+}
+
 void tuff_DestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
 {
     struct pipeline *pipeline = pipeline_from_handle(handle);

@@ -40,6 +40,10 @@ struct pipeline_build {
 VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *info);
 void pipeline_release_shaders(struct pipeline *pipeline);
 
+/* These pass an object's debug name on to its shaders. */
+void pipeline_name_shaders(const struct pipeline *pipeline);
+void shader_object_name_shader(VkShaderEXT handle);
+
 /* Adds the shader of the create info's stage number `index`. */
 VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
                             VkPipelineLayout layout);

@@ -7,6 +7,7 @@
 #include "icd/descriptor/heap.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/set_layout.h"
+#include "icd/pipeline/pipeline.h"
 #include "icd/pipeline/shader_module.h"
 
 struct binary_header {
@@ -105,6 +106,12 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
         result = shader_find_compute_program(object->shader, &object->compute_program);
     return result == VK_ERROR_UNKNOWN ? VK_ERROR_INITIALIZATION_FAILED : result;
+}
+
+void shader_object_name_shader(VkShaderEXT handle)
+{
+    const struct shader_object *object = shader_object_from_handle(handle);
+    shader_set_name(object->shader, object->object.name);
 }
 
 void tuff_DestroyShaderEXT(VkDevice device, VkShaderEXT handle, const VkAllocationCallbacks *allocator)

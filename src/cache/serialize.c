@@ -120,10 +120,16 @@ struct shader_ir deserialize_shader(struct arena *arena, struct blob stored)
     return shader;
 }
 
+/* The code follows it. */
+struct stored_code {
+    uint32_t frame_bytes, eh_frame_offset;
+};
+
 struct blob serialize_code(struct arena *arena, const struct machine_code *code)
 {
-    struct writer writer = {arena_alloc(arena, sizeof code->frame_bytes + code->size), 0};
-    put(&writer, &code->frame_bytes, sizeof code->frame_bytes);
+    struct stored_code header = {code->frame_bytes, code->eh_frame_offset};
+    struct writer writer = {arena_alloc(arena, sizeof header + code->size), 0};
+    put(&writer, &header, sizeof header);
     put(&writer, code->bytes, code->size);
     return (struct blob){writer.bytes, writer.size};
 }
@@ -131,7 +137,9 @@ struct blob serialize_code(struct arena *arena, const struct machine_code *code)
 struct machine_code deserialize_code(struct arena *arena, struct blob stored)
 {
     struct reader reader = {arena, stored};
-    uint32_t frame_bytes;
-    get(&reader, &frame_bytes, sizeof frame_bytes);
-    return (struct machine_code){reader.rest.bytes, (uint32_t)reader.rest.size, frame_bytes};
+    struct stored_code header;
+    get(&reader, &header, sizeof header);
+    require(&reader, header.eh_frame_offset + sizeof(uint32_t));
+    return (struct machine_code){reader.rest.bytes, (uint32_t)reader.rest.size, header.frame_bytes,
+                                 header.eh_frame_offset};
 }

@@ -8,7 +8,8 @@
 struct machine_code {
     const uint8_t *bytes;
     uint32_t size;
-    uint32_t frame_bytes; /* that `subgroups` needs for each subgroup */
+    uint32_t frame_bytes;     /* that `subgroups` needs for each subgroup */
+    uint32_t eh_frame_offset; /* the unwind table runs from here to the end */
 };
 
 /* What was made on the way to the code, as text. */

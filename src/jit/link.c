@@ -9,9 +9,22 @@ struct linker {
     uint8_t *image;
 };
 
+static bool is_eh_frame(const Elf64_Shdr *section)
+{
+    return section->sh_type == SHT_X86_64_UNWIND;
+}
+
 static bool is_loaded(const Elf64_Shdr *section)
 {
-    return section->sh_type == SHT_PROGBITS && section->sh_flags & SHF_ALLOC;
+    return (section->sh_type == SHT_PROGBITS || is_eh_frame(section)) && section->sh_flags & SHF_ALLOC;
+}
+
+/* Puts a section after the first `size` bytes of the image, and returns the new size. */
+static uint32_t place_section(const struct linker *linker, unsigned index, uint32_t size)
+{
+    const Elf64_Shdr *section = &linker->sections[index];
+    linker->places[index] = (uint32_t)align_up(size, MAX(section->sh_addralign, 1));
+    return linker->places[index] + (uint32_t)section->sh_size;
 }
 
 static const char *relocate(const struct linker *linker, const Elf64_Shdr *section)
@@ -41,12 +54,18 @@ const char *jit_link_object(struct arena *arena, const uint8_t *object, struct m
 
     /* The text section comes first in the file, so the function starts the image. */
     uint32_t size = 0;
+    unsigned eh_frame = SHN_UNDEF;
     for (unsigned i = 0; i < header->e_shnum; i++) {
-        if (is_loaded(&sections[i])) {
-            linker.places[i] = (uint32_t)align_up(size, MAX(sections[i].sh_addralign, 1));
-            size = linker.places[i] + (uint32_t)sections[i].sh_size;
-        }
+        if (is_eh_frame(&sections[i]))
+            eh_frame = i;
+        else if (is_loaded(&sections[i]))
+            size = place_section(&linker, i, size);
     }
+    if (eh_frame == SHN_UNDEF)
+        return "the code has no unwind table";
+
+    /* The unwinder reads records up to one whose length is zero. */
+    size = place_section(&linker, eh_frame, size) + sizeof(uint32_t);
     linker.image = arena_zalloc(arena, size);
     for (unsigned i = 0; i < header->e_shnum; i++)
         if (is_loaded(&sections[i]))
@@ -61,5 +80,6 @@ const char *jit_link_object(struct arena *arena, const uint8_t *object, struct m
     }
     code->bytes = linker.image;
     code->size = size;
+    code->eh_frame_offset = linker.places[eh_frame];
     return NULL;
 }

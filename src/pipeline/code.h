@@ -6,6 +6,7 @@
 #pragma once
 
 #include "interpreter/interpreter.h"
+#include "jit/debug_info.h"
 #include "jit/jit.h"
 #include "pipeline/shader.h"
 #include "util/background.h"
@@ -14,7 +15,7 @@ struct code_source;
 
 /* What dumps, messages and profiles call a piece of code. */
 struct code_label {
-    char text[96];
+    char text[DEBUG_INFO_NAME_BYTES];
 };
 
 struct code_kind {
@@ -40,6 +41,18 @@ struct code_listing {
 bool code_compile(struct arena *arena, const struct code_source *source, struct machine_code *code,
                   struct code_listing *listing);
 
+/* code_names.c */
+struct code_name {
+    const struct code_source *source;
+    struct code_label label;
+    struct debug_info *debug_info;
+    struct code_name *next; /* of the same shader */
+};
+
+/* Registers `loaded`, unless it is empty, with the unwinder and with debuggers. NULL when out of memory. */
+struct code_name *code_name_create(const struct code_source *source, const struct machine_code *loaded);
+void code_name_destroy(struct code_name *name); /* takes NULL too */
+
 /* compiled_code.c */
 
 /* A state only ever moves down this list. */
@@ -58,6 +71,7 @@ struct compiled_code {
     _Atomic enum compile_state state;
     struct background_job job;
     struct machine_code loaded;
+    struct code_name *name;
 };
 
 static inline bool compiled_code_is_ready(const struct compiled_code *compiled)
@@ -104,6 +118,8 @@ struct interpreted_code {
     struct map loops;             /* that calls have handed over */
     uint64_t compile_nanoseconds; /* what LLVM would take over the same IR, by estimate */
     _Atomic uint64_t nanoseconds; /* that the interpreter has spent in it, by estimate */
+    struct code_name *name;
+    struct machine_code trampoline; /* only under a debugger */
 };
 
 void interpreted_code_init(struct interpreted_code *interpreted, const struct code_source *source);

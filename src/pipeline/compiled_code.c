@@ -49,6 +49,7 @@ static VkResult compile_and_load(struct arena *arena, void *context)
     if (debug_enabled(DEBUG_PERF))
         jit_name_for_perf(&code, label.text);
     compiled->loaded = code;
+    compiled->name = code_name_create(source, &code);
     compiled->code.frame_bytes = code.frame_bytes;
     compiled->code.entry_point.function = (program_function *)code.bytes;
     return VK_SUCCESS;
@@ -154,5 +155,6 @@ bool compiled_code_await(struct compiled_code *compiled)
 
 void compiled_code_finish(struct compiled_code *compiled)
 {
+    code_name_destroy(compiled->name);
     jit_unload((jit_function *)compiled->loaded.bytes, compiled->loaded.size);
 }

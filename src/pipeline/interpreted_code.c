@@ -71,10 +71,28 @@ static void free_loop(void *pointer)
     free(loop);
 }
 
+typedef struct interpreter_result interpreter_trampoline(const struct bytecode *bytecode, const void *argument,
+                                                         __typeof__(interpreter_run) *run);
+
+/*
+ * A backtrace is to say which program was being interpreted. The trampoline's frame does so even in a stripped driver,
+ * and `label` even in a core file, from a run without a debugger. Being volatile keeps it in this frame.
+ */
+__attribute__((noinline)) static struct interpreter_result
+interpret_named(const char *volatile label, const struct interpreted_code *interpreted, const void *call)
+{
+    interpreter_trampoline *trampoline = (interpreter_trampoline *)interpreted->trampoline.bytes;
+    struct interpreter_result result = trampoline ? trampoline(interpreted->bytecode, call, interpreter_run)
+                                                  : interpreter_run(interpreted->bytecode, call);
+    (void)label;
+    return result;
+}
+
 void interpreted_code_run(const void *call, struct entry_point *entry_point)
 {
     struct interpreted_code *interpreted = CONTAINER_OF(entry_point, struct interpreted_code, code.entry_point);
-    struct interpreter_result result = interpreter_run(interpreted->bytecode, call);
+    struct interpreter_result result =
+        interpret_named(interpreted->name ? interpreted->name->label.text : NULL, interpreted, call);
     atomic_fetch_add_explicit(&interpreted->nanoseconds, result.nanoseconds, memory_order_relaxed);
     if (result.is_out_of_memory)
         interpreted->source->shader->compiler->has_failed = true;
@@ -104,6 +122,8 @@ static VkResult make_bytecode(struct arena *arena, void *context)
         .compile_loop = compile_loop,
         .context = interpreted,
     };
+    interpreted->trampoline = debug_info_load_trampoline();
+    interpreted->name = code_name_create(source, &interpreted->trampoline);
     struct arena lasting = arena_in(&interpreted->memory, arena);
     interpreted->bytecode = bytecode_create(&lasting, arena, &program, &options);
     trace_end(start, "lower", start ? source->kind->label(source).text : NULL);
@@ -139,6 +159,8 @@ void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_n
 void interpreted_code_finish(struct interpreted_code *interpreted)
 {
     map_free(&interpreted->loops, free_loop);
+    code_name_destroy(interpreted->name);
+    jit_unload((jit_function *)interpreted->trampoline.bytes, interpreted->trampoline.size);
     fallible_arena_free(&interpreted->memory);
     pthread_mutex_destroy(&interpreted->lock);
 }

@@ -80,9 +80,16 @@ static struct ir_program make_ir(struct arena *arena, const struct code_source *
 static struct code_label label_program(const struct code_source *source)
 {
     const struct program_source *own = CONTAINER_OF(source, struct program_source, source);
+    struct shader *shader = source->shader;
+    char of_name[sizeof shader->name + sizeof " of \"\""] = "";
+    pthread_mutex_lock(&shader->lock);
+    if (*shader->name)
+        snprintf(of_name, sizeof of_name, " of \"%s\"", shader->name);
+    pthread_mutex_unlock(&shader->lock);
+
     struct code_label label;
-    snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s", stage_name(source->shader->ir.info.stage),
-             (uint32_t)source->key.low, source->is_quick ? ", quick" : "",
+    snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s%s", stage_name(shader->ir.info.stage),
+             (uint32_t)source->key.low, of_name, source->is_quick ? ", quick" : "",
              own->sites && program_inlined_sites(own->program) ? ", hot" : "",
              own->form == FORM_LARGE_TRIANGLE ? ", one triangle" : "");
     return label;

@@ -251,6 +251,8 @@ VkResult shader_acquire(struct compiler *compiler, struct hash key, const struct
     pthread_mutex_unlock(&compiler->lock);
 
     *shader = translation.shader;
+    if (result == VK_SUCCESS && source->name)
+        shader_set_name(*shader, source->name);
     if (result == VK_SUCCESS && request->cache)
         result = update_cache(&translation, request->cache, &request->stages[source->stage]);
     cache_entry_release(translation.entry);

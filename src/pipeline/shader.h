@@ -8,6 +8,8 @@
 #include "pipeline/compiler.h"
 #include "spirv/spirv.h"
 
+enum { SHADER_NAME_BYTES = 80 };
+
 struct shader {
     struct compiler *compiler;
     struct hash key;     /* of its source */
@@ -25,6 +27,8 @@ struct shader {
     struct code_record *record;
     pthread_mutex_t lock;
     struct map programs;
+    char name[SHADER_NAME_BYTES]; /* under `lock` */
+    struct code_name *code_names; /* under the compiler's lock */
 };
 
 struct stage_report {
@@ -50,6 +54,9 @@ VkResult shader_acquire(struct compiler *compiler, struct hash key, const struct
 /* Both take NULL too. */
 struct shader *shader_retain(struct shader *shader);
 void shader_release(struct shader *shader);
+
+/* The debug name in the labels of its code. Pipelines share shaders, and the last name given holds for all. */
+void shader_set_name(struct shader *shader, const char *text);
 
 /* Adds the shader's IR to a cache that lacks it. */
 VkResult shader_add_to_cache(struct shader *shader, struct code_cache *cache);

@@ -41,12 +41,19 @@ static const char *keep_message(struct fallible_arena *memory, char *message)
     return kept;
 }
 
+static void add_attribute(struct emitter *e, const char *name, uint64_t value)
+{
+    unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
+    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, kind, value));
+}
+
 static void add_function(struct emitter *e)
 {
     e->function =
         LLVMAddFunction(e->module, "program", LLVMFunctionType(LLVMVoidTypeInContext(e->context), &e->i64, 1, false));
-    unsigned no_unwind = LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind"));
-    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, no_unwind, 0));
+    const uint64_t asynchronous = 2; /* right at every instruction, since a fault or a profiler may stop at any */
+    add_attribute(e, "uwtable", asynchronous);
+    add_attribute(e, "nounwind", 0);
     LLVMAddTargetDependentFunctionAttr(e->function, "min-legal-vector-width", "512");
     LLVMAddTargetDependentFunctionAttr(e->function, "probe-stack", "inline-asm");
 }

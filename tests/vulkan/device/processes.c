@@ -97,13 +97,14 @@ static void a_normal_run_prints_nothing(void **state)
     free(output);
 }
 
-static void the_library_exports_only_icd_entry_points(void **state)
+static void the_library_exports_only_what_the_loader_and_gdb_need(void **state)
 {
     (void)state;
     char *symbols = output_of("nm --dynamic --defined-only --format=just-symbols '%s'", driver_library);
     assert_non_null(strstr(symbols, "vk_icdGetInstanceProcAddr\n"));
+    assert_non_null(strstr(symbols, "__jit_debug_descriptor\n__jit_debug_register_code\n"));
     for (char *symbol = strtok(symbols, "\n"); symbol; symbol = strtok(NULL, "\n"))
-        if (strncmp(symbol, "vk_icd", strlen("vk_icd")) != 0)
+        if (strncmp(symbol, "vk_icd", strlen("vk_icd")) != 0 && !strstr(symbol, "__jit_debug_"))
             fail_msg("%s is exported", symbol);
     free(symbols);
 }
@@ -124,7 +125,7 @@ int main(int argc, char **argv)
     cases_program = argv[1];
     driver_library = argv[2];
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_library_exports_only_icd_entry_points),
+        cmocka_unit_test(the_library_exports_only_what_the_loader_and_gdb_need),
         cmocka_unit_test(a_normal_run_prints_nothing),
         cmocka_unit_test(debug_help_lists_the_dumps_and_the_perf_map),
         COMPLAINT(a_thread_count_of_zero, "TUFF_THREADS=0", "valid", "1 to "),
