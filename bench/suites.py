@@ -123,13 +123,15 @@ class Creation(Bench):
     unit = "ms in all"
 
     def scenes(self) -> list[str]:
-        first_times = [f"{task}-{caches}" for task in ("pipelines", "triangle") for caches in ("cold", "warm")]
+        tasks = ("pipelines", "vkcache", "triangle")
+        first_times = [f"{task}-{caches}" for task in tasks for caches in ("cold", "warm")]
         return [*first_times, "draws", "submits"]
 
     def measure(self, driver: Driver, scene: str, seconds: float) -> float:
         task, _, caches = scene.partition("-")
         with tempfile.TemporaryDirectory() as home:
             environment = ["env", *(f"--unset={name}" for name in CACHE_VARIABLES), f"XDG_CACHE_HOME={home}"]
+            environment.append(f"BENCH_PIPELINE_CACHE={home}/pipeline_cache")
             program = [str(self.directory / "creation_bench"), task, self.picture(driver, scene)]
             outputs = [run([*environment, *driver.prefix, *program]) for _ in range(2 if caches == "warm" else 1)]
         return first_time_in(outputs[-1])

@@ -6,8 +6,8 @@ support_dependencies = [loader, dependency('libpng'), libm]
 
 support_sources = files(
   'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
-  'support/pipeline.c', 'support/portable_math.c', 'support/procedural.c', 'support/resources.c', 'support/timing.c',
-  'support/vectors.c',
+  'support/pipeline.c', 'support/pipeline_cache.c', 'support/portable_math.c', 'support/procedural.c',
+  'support/resources.c', 'support/timing.c', 'support/vectors.c',
 )
 support_library = static_library('support', support_sources, dependencies: support_dependencies)
 vulkan_support = declare_dependency(

@@ -8,8 +8,10 @@
 #include "pipelines.h"
 #include "support/picture.h"
 #include "support/pipeline.h"
+#include "support/pipeline_cache.h"
 
 #define START_VARIABLE "BENCH_PROCESS_START"
+#define CACHE_VARIABLE "BENCH_PIPELINE_CACHE"
 
 static double milliseconds_now(void)
 {
@@ -74,6 +76,22 @@ static void time_pipelines(const char *picture_path)
     report(start, output, picture_path);
 }
 
+/* The time includes reading the cache's file, if there is one, and writing it afterwards. */
+static void time_pipelines_with_cache(const char *picture_path)
+{
+    const char *path = getenv(CACHE_VARIABLE);
+    if (!path)
+        gpu_fail("%s must name a file for the pipeline cache", CACHE_VARIABLE);
+    gpu_open();
+    const struct image *output = pipelines_prepare();
+    double start = milliseconds_now();
+    current_pipeline_cache = pipeline_cache_load(path);
+    OWN(vkDestroyPipelineCache, current_pipeline_cache);
+    pipelines_create_and_draw();
+    pipeline_cache_save(current_pipeline_cache, path);
+    report(start, output, picture_path);
+}
+
 /* Each draw is one small triangle with a push constant of its own. The first round warms up, and is not timed. */
 static void time_specks(uint32_t submits, uint32_t draws, const char *picture_path)
 {
@@ -109,12 +127,14 @@ int main(int argc, char **argv)
         time_first_triangle(argv[2]);
     } else if (strcmp(task, "pipelines") == 0) {
         time_pipelines(argv[2]);
+    } else if (strcmp(task, "vkcache") == 0) {
+        time_pipelines_with_cache(argv[2]);
     } else if (strcmp(task, "draws") == 0) {
         time_specks(1, 100000, argv[2]);
     } else if (strcmp(task, "submits") == 0) {
         time_specks(10000, 1, argv[2]);
     } else {
-        fprintf(stderr, "usage: creation_bench pipelines|triangle|draws|submits [PICTURE.png]\n");
+        fprintf(stderr, "usage: creation_bench pipelines|vkcache|triangle|draws|submits [PICTURE.png]\n");
         return 2;
     }
     return 0;

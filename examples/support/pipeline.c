@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "support/pipeline_cache.h"
+
 #define GRAPHICS_STAGES 5
 #define ALL_CHANNELS \
     (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT | VK_COLOR_COMPONENT_A_BIT)
@@ -213,7 +215,7 @@ struct pipeline pipeline_create(struct pipeline_info info)
         .layout = pipeline.layout,
         .renderPass = info.pass->handle,
     };
-    CHECK(vkCreateGraphicsPipelines(gpu.device, VK_NULL_HANDLE, 1, &create_info, NULL, &pipeline.handle));
+    CHECK(vkCreateGraphicsPipelines(gpu.device, current_pipeline_cache, 1, &create_info, NULL, &pipeline.handle));
     OWN(vkDestroyPipeline, pipeline.handle);
     return pipeline;
 }
@@ -228,7 +230,7 @@ struct pipeline compute_pipeline_create(const char *shader, uint32_t variant, co
         .stage = stage_of_shader(VK_SHADER_STAGE_COMPUTE_BIT, shader, &constants),
         .layout = pipeline.layout,
     };
-    CHECK(vkCreateComputePipelines(gpu.device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline.handle));
+    CHECK(vkCreateComputePipelines(gpu.device, current_pipeline_cache, 1, &info, NULL, &pipeline.handle));
     OWN(vkDestroyPipeline, pipeline.handle);
     return pipeline;
 }
