@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_SCENARIOS = 32, MAX_THREADS = 8 };
+enum { MAX_SCENARIOS = 64, MAX_THREADS = 8 };
 
 static struct scenario {
     const char *name;

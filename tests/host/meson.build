@@ -1,6 +1,6 @@
 host_shaders = custom_target(
   output: 'shaders.c',
-  input: glsl.process(support_shaders, files('paint.frag')),
+  input: glsl.process(support_shaders, files('long_call.comp', 'paint.frag', 'stir.comp', 'stray.comp')),
   command: embed_shaders,
 )
 host_sources = [files('endurance.c', 'host.c'), support_sources, host_shaders]
@@ -12,8 +12,11 @@ host_options = {
 host_environment = on_tuff + {'TUFF_THREADS': '3'}
 host_environment += {'OTHER_LLVM': run_command(llvm_config, '--link-shared', '--libfiles', check: false).stdout().strip()}
 
-host = executable('host', host_sources, 'endings.c', 'large_shaders.c', 'threads.c',
-  is_sanitized ? [] : 'shortages.c', kwargs: host_options)
+host = executable('host', host_sources, 'backtraces.c', 'children.c', 'endings.c', 'large_shaders.c', 'threads.c',
+  'tiers.c', is_sanitized ? [] : 'shortages.c',
+  link_args: '-Wl,--export-dynamic-symbol=render_in_constructor',
+  kwargs: host_options,
+)
 scenarios = ['a_little_on_eight_threads', 'destroy_from_a_static_destructor', 'fork_and_exec_while_rendering']
 if host_environment['OTHER_LLVM'] != ''
   scenarios += 'beside_another_llvm'
@@ -37,6 +40,27 @@ foreach scenario : [
 endforeach
 foreach scenario : scenarios
   test(scenario, host, args: scenario, env: host_environment, depends: [driver, backend], suite: 'host', timeout: 300)
+endforeach
+
+constructor = shared_module('constructor', 'constructor.c')
+foreach scenario : [
+  'a_library_constructor_can_render', 'a_long_call_hands_its_loop_over', 'backtrace_walks_through_generated_code',
+  'cache_data_changes_only_in_modifying_calls', 'cached_code_that_cannot_be_mapped',
+  'code_follows_the_name_of_its_pipeline', 'gdb_shows_the_stage_and_the_name', 'large_first_work_gets_machine_code',
+  'leaving_with_a_compile_in_flight', 'long_interpreted_code_is_found_on_disk',
+  'pipeline_caches_and_tiny_work_compile_nothing', 'saved_cache_data_makes_the_next_process_warm',
+]
+  if is_sanitized
+    test(scenario, skip, args: 'a sanitizer would upset the faults, exits and mappings of these', suite: 'tiers')
+  else
+    test(scenario, host,
+      args: scenario,
+      env: host_environment + {'CONSTRUCTOR_LIBRARY': constructor.full_path()},
+      depends: [driver, backend, constructor],
+      suite: 'tiers',
+      timeout: 120,
+    )
+  endif
 endforeach
 
 # Sanitized hosts on the plain driver. Older runtimes cannot start with the randomisation of newer kernels.

@@ -12,17 +12,24 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "host.h"
+#include "children.h"
 
 enum { EXIT_REFUSED = 9, MIB = 1 << 20, LARGE = 1024 };
 
 static atomic_int threads_left = INT32_MAX, refusals;
 static bool forbids_code;
 
+static __typeof__(pthread_create) *create;
+
+/* Beforehand, since dlsym() takes the dynamic loader's lock, which a scenario may hold while threads start. */
+__attribute__((constructor)) static void find_pthread_create(void)
+{
+    create = dlsym(RTLD_NEXT, "pthread_create");
+}
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved. */
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*main)(void *), void *argument)
 {
-    __typeof__(pthread_create) *create = dlsym(RTLD_NEXT, "pthread_create");
     if (threads_left-- > 0)
         return create(thread, attributes, main, argument);
     refusals++;
@@ -109,6 +116,32 @@ SCENARIO(code_that_cannot_be_mapped)
     paint_until_hot();
     gpu_close();
     REQUIRE(refusals > 0);
+}
+
+static void fill_the_cache(void)
+{
+    gpu_open();
+    paint_until_hot();
+    await_compiles();
+    gpu_close();
+}
+
+/* One line says why, and nothing is compiled in vain. */
+static void paint_without_the_right_to_map_code(void)
+{
+    forbids_code = true;
+    gpu_open();
+    paint_until_hot();
+    await_compiles();
+    gpu_close();
+    REQUIRE(refusals > 0 && lines_with("cannot map the code") == 1 && !llvm_is_loaded());
+}
+
+SCENARIO(cached_code_that_cannot_be_mapped)
+{
+    setenv("TUFF_CACHE", scratch_directory(), 1);
+    in_child(fill_the_cache);
+    in_child(paint_without_the_right_to_map_code);
 }
 
 SCENARIO(one_core_gets_no_workers)

@@ -55,6 +55,16 @@ foreach group : group_names
   test(group, cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
+# The cases are short, so the runs above interpret them. These two groups are about what compiling may change.
+foreach group : ['nans', 'stale_descriptors']
+  test(group + '_compiled', cases,
+    args: group,
+    env: on_tuff + {'TUFF_DEBUG': 'compile,hot'},
+    depends: [driver, backend],
+    suite: 'vulkan',
+  )
+endforeach
+
 test('processes',
   executable('processes', 'device/processes.c', dependencies: case_dependencies),
   args: [cases, driver],

@@ -1,10 +1,10 @@
 groups = [
-  'indexing', 'robustness', 'updates',
+  'indexing', 'robustness', 'stale_descriptors', 'updates',
 ]
 case_groups += {'descriptor': groups}
 case_sources += files('sets.c')
 
 case_shaders_1_3 += files(
   'shaders/indexed.comp', 'shaders/indexed_attachments.frag', 'shaders/null_descriptors.comp',
-  'shaders/past_the_range.comp', 'shaders/relay_block.comp',
+  'shaders/past_the_range.comp', 'shaders/relay_block.comp', 'shaders/untaken.comp',
 )

@@ -1,6 +1,6 @@
 groups = [
   'atomic_kinds', 'compute', 'dot_products', 'floats', 'integers', 'invocations', 'known_faults', 'memory_access',
-  'specialization', 'subgroup_tables', 'subgroups',
+  'nans', 'specialization', 'subgroup_tables', 'subgroups',
 ]
 case_groups += {'shader': groups}
 case_sources += files('table.c')
@@ -16,7 +16,7 @@ case_shaders_1_3 += files(
   'shaders/dot_products.comp', 'shaders/float_controls_16.comp', 'shaders/float_controls_32.comp',
   'shaders/float_controls_64.comp', 'shaders/functions.comp', 'shaders/helpers.frag', 'shaders/image_atomics.comp',
   'shaders/integers.comp', 'shaders/last_one_sums.comp', 'shaders/layouts.comp', 'shaders/memory_atomics.comp',
-  'shaders/reductions.comp', 'shaders/shuffles.comp', 'shaders/specialized.comp',
+  'shaders/nans.comp', 'shaders/nans.frag', 'shaders/reductions.comp', 'shaders/shuffles.comp', 'shaders/specialized.comp',
   'shaders/varying_widths.frag', 'shaders/varying_widths.vert',
   'shaders/words.comp', 'shaders/workgroup_blocks.comp', 'shaders/zeroed_workgroup.comp',
 )
