@@ -1,5 +1,8 @@
 # Built for plain x86-64: once Tuff is installed, the constructor in loader.c runs in every Vulkan program, on any CPU.
-jit_library = static_library('jit', files('debug_info.c', 'estimate.c', 'jit.c', 'link.c', 'loader.c'), dependencies: core)
+jit_library = static_library('jit',
+  files('debug_info.c', 'estimate.c', 'jit.c', 'link.c', 'loader.c'),
+  dependencies: core,
+)
 core_libraries += jit_library
 
 # LLVM is linked statically and hidden, so that it cannot clash with a copy in the host program.

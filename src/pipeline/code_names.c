@@ -28,9 +28,9 @@ void code_name_destroy(struct code_name *name)
     free(name);
 }
 
-void shader_set_name(struct shader *given, const char *text)
+void shader_set_name(struct shader *shader, const char *text)
 {
-    struct shader *shader = given->original;
+    shader = shader->original;
     pthread_mutex_lock(&shader->lock);
     bool is_new = strcmp(shader->name, text) != 0;
     snprintf(shader->name, sizeof shader->name, "%s", text);
