@@ -60,11 +60,13 @@ VkResult tuff_GetPipelineExecutableStatisticsKHR(VkDevice device UNUSED, const V
     add_statistic(&output, "Image operations", "Those whose code depends on the descriptors",
                   shader->ir.info.image_op_count);
     add_statistic(&output, "Private memory", "Bytes for each subgroup's arrays", shader->ir.info.private_bytes);
-    if (program && compiled_code_make(&program->general)) {
-        add_statistic(&output, "Code size", "Bytes of machine code and constants", program->general.loaded.size);
+    if (program) {
+        /* Some programs ask for statistics of every pipeline, so asking must not force a compile. */
+        static const struct machine_code none;
+        const struct machine_code *code = compiled_code_find(&program->general) ? &program->general.loaded : &none;
+        add_statistic(&output, "Code size", "Bytes of machine code and constants; 0 until it is compiled", code->size);
         add_statistic(&output, "Lanes", "Invocations that run at once", program->general.code.width);
-        add_statistic(&output, "Barrier memory", "Bytes that each subgroup keeps across barriers",
-                      program->general.code.frame_bytes);
+        add_statistic(&output, "Barrier memory", "Bytes that each subgroup keeps across barriers", code->frame_bytes);
     }
     return output.result;
 }

@@ -9,10 +9,13 @@
  */
 #include "ir/passes.h"
 #include "ir/rewrite.h"
+#include "util/tuning.h"
 
 struct motion {
     ir_value before;            /* the loop that it moves in front of, or IR_NONE */
     ir_value first, last, next; /* what moves in front of a loop, as a list */
+    uint32_t branches_before;   /* how many `if`s come before it */
+    uint32_t hoisted;           /* of a loop: how many values have moved in front of it */
 };
 
 /* Returns the position after which all sources are available. A hoisted source is ready just before its loop. */
@@ -32,6 +35,7 @@ static void move_before(struct motion *motions, ir_value value, ir_value loop)
     motions[value].before = loop;
     *(motions[loop].last ? &motions[motions[loop].last].next : &motions[loop].first) = value;
     motions[loop].last = value;
+    motions[loop].hoisted++;
 }
 
 static bool is_loop(const struct ir_instr *opener)
@@ -45,9 +49,22 @@ static bool is_cold(const struct ir_instr *opener)
     return opener->op == IR_IF && opener->imm == IR_BRANCH_UNLIKELY;
 }
 
+/*
+ * A hoisted value is live through every branch of its loop, and LLVM's time grows with the product of the two. So the
+ * more branches a loop has, the fewer values leave it. Those are the earliest, which are the likeliest to be needed.
+ */
+static bool has_room(const struct ir_program *program, const struct motion *motions, ir_value loop)
+{
+    uint64_t branches = motions[ir_at(program, loop)->link].branches_before - motions[loop].branches_before;
+    return motions[loop].hoisted * branches * branches < TUNE_HOISTING_BUDGET;
+}
+
 static struct motion *plan_motions(struct arena *arena, const struct ir_program *program)
 {
     struct motion *motions = ARENA_NEW(arena, struct motion, program->code.count);
+    ir_for_each(value, program)
+        motions[value].branches_before = motions[value - 1].branches_before + (ir_at(program, value - 1)->op == IR_IF);
+
     LIST(ir_value) open = {0};
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
@@ -62,7 +79,7 @@ static struct motion *plan_motions(struct arena *arena, const struct ir_program 
             for (uint32_t i = open.count; i && open.items[i - 1] > ready && is_loop(ir_at(program, open.items[i - 1]));
                  i--)
                 loop = open.items[i - 1];
-            if (loop)
+            if (loop && has_room(program, motions, loop))
                 move_before(motions, value, loop);
         }
     }

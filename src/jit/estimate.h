@@ -1,6 +1,12 @@
 /* How long LLVM will take over a program. Tiering weighs this against the time that the interpreter would take. */
 #pragma once
 
-#include "ir/ir.h"
+#include "ir/divergence.h"
 
-uint64_t jit_estimate_nanoseconds(struct arena *arena, const struct ir_program *program);
+struct jit_estimate {
+    uint64_t nanoseconds;
+    bool must_be_quick; /* the optimising code generator would take far more than linear time */
+};
+
+struct jit_estimate jit_estimate(struct arena *arena, const struct ir_program *program,
+                                 const struct ir_divergence *lanes);

@@ -4,13 +4,13 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+#include "jit/estimate.h"
 #include "jit/link.h"
 #include "jit/loader.h"
 #include "os/pages.h"
 #include "os/thread.h"
 #include "os/tsan.h"
 #include "util/log.h"
-#include "util/tuning.h"
 
 enum { COMPILE_BYTES = 128 << 20, BYTES_PER_INSTRUCTION = 16 << 10 };
 
@@ -35,13 +35,13 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, const st
     if (!backend)
         return false;
 
+    const struct ir_divergence *lanes = ir_analyze_divergence(arena, program);
     struct backend_request backend_request = {
         .memory = arena->memory,
         .program = program,
-        .lanes = ir_analyze_divergence(arena, program),
+        .lanes = lanes,
         .target = request->options->target,
-        .quick =
-            request->quick || request->options->always_quick || program->code.count > TUNE_MAX_OPTIMIZED_INSTRUCTIONS,
+        .quick = request->quick || request->options->always_quick || jit_estimate(arena, program, lanes).must_be_quick,
         .wants_llvm_text = request->wants_llvm_text,
         .wants_assembly = request->wants_assembly,
     };

@@ -113,7 +113,8 @@ static VkResult make_bytecode(struct arena *arena, void *context)
     const struct code_source *source = interpreted->source;
     uint64_t start = trace_begin();
     struct ir_program program = source->kind->make_ir(arena, source);
-    interpreted->compile_nanoseconds = jit_estimate_nanoseconds(arena, &program);
+    interpreted->compile_nanoseconds =
+        jit_estimate(arena, &program, ir_analyze_divergence(arena, &program)).nanoseconds;
 
     struct bytecode_options options = {
         .call_budget = debug_enabled(DEBUG_INTERPRET)   ? 0

@@ -8,12 +8,10 @@
  *           block             its end: the continue target
  *             header and body
  */
-#include "spirv/translator.h"
+#include "spirv/flow.h"
 
 /* This bounds our recursion. SPIR-V allows 1023 levels in one function, and inlined calls add to that. */
 enum { MAX_NESTING = 2048 };
-
-static void walk(struct translator *t, uint32_t label);
 
 static struct instruction first_in_block(const struct translator *t, uint32_t label)
 {
@@ -28,11 +26,7 @@ static bool is_terminator(SpvOp op)
     return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation;
 }
 
-struct block_end {
-    struct instruction merge, terminator; /* merge.op is SpvOpNop if there is none */
-};
-
-static struct block_end end_of_block(const struct translator *t, uint32_t label)
+struct block_end flow_end_of_block(const struct translator *t, uint32_t label)
 {
     struct block_end end = {.terminator = first_in_block(t, label)};
     for (; !is_terminator(end.terminator.op); end.terminator = spirv_decode(t, end.terminator.next))
@@ -71,164 +65,27 @@ static void read_phi(struct translator *t, const struct instruction *in)
             IR_EMIT(t->b, IR_GET, widths[p], 0, spirv_id_at(t, in->result_id)->variable, ir_u32(t->b, p));
 }
 
-static void follow(struct translator *t, uint32_t from, uint32_t to)
+void flow_follow(struct translator *t, uint32_t from, uint32_t to)
 {
     if (!t->b->unreachable) {
         set_phis(t, from, to);
-        walk(t, to);
+        flow_walk(t, to);
     }
 }
 
-/* Opens the block that ends at `label`, and returns the one that ended there before. */
-static ir_value open_target(struct translator *t, uint32_t label)
+ir_value flow_open_target(struct translator *t, uint32_t label)
 {
     ir_value outer = spirv_id_at(t, label)->break_target;
     spirv_id_at(t, label)->break_target = ir_push_block(t->b);
     return outer;
 }
 
-static void close_target(struct translator *t, uint32_t label, ir_value outer)
+void flow_close_target(struct translator *t, uint32_t label, ir_value outer)
 {
     if (LIST_LAST(t->b->scopes).opener != spirv_id_at(t, label)->break_target)
         spirv_reject(t, "the construct that ends at %%%u overlaps another", label);
     ir_pop_block(t->b, spirv_id_at(t, label)->break_target);
     spirv_id_at(t, label)->break_target = outer;
-}
-
-struct switch_case {
-    uint32_t label;
-    ir_value taken;
-    struct switch_case *falls_to;
-    bool is_fallen_into;
-};
-
-struct switch_cases {
-    LIST(struct switch_case) cases;
-    LIST(uint32_t) work;
-};
-
-static struct switch_case *find_case(struct switch_cases *s, uint32_t label)
-{
-    for (uint32_t i = 0; i < s->cases.count; i++)
-        if (s->cases.items[i].label == label)
-            return &s->cases.items[i];
-    return NULL;
-}
-
-/* The number of words in each literal and label pair of an OpSwitch. A 64-bit literal takes two. */
-static uint32_t switch_step(struct translator *t, const struct instruction *in)
-{
-    const uint32_t *selector = spirv_id_at(t, spirv_word(t, in, 0))->definition;
-    return selector && spirv_type_at(t, spirv_decode(t, selector).type_id)->bits == 64 ? 3 : 2;
-}
-
-static void push_successors(struct translator *t, struct switch_cases *s, uint32_t label)
-{
-    struct instruction in = end_of_block(t, label).terminator;
-    uint32_t first = in.op == SpvOpBranch ? 0 : 1;
-    uint32_t step = in.op == SpvOpSwitch ? switch_step(t, &in) : 1;
-    uint32_t end = in.op == SpvOpSwitch ? in.count : in.op == SpvOpBranchConditional ? 3 : in.op == SpvOpBranch;
-    for (uint32_t i = first; i < end; i += step)
-        LIST_PUSH(t->arena, s->work, spirv_word(t, &in, i));
-}
-
-/* Finds the case that `from` falls through to, by searching the blocks that it reaches inside the switch. */
-static void find_fall_through(struct translator *t, struct switch_cases *s, struct switch_case *from)
-{
-    uint32_t visit = ++t->visit;
-    s->work.count = 0;
-    if (!spirv_id_at(t, from->label)->break_target)
-        push_successors(t, s, from->label);
-    while (s->work.count && !from->falls_to) {
-        uint32_t label = s->work.items[--s->work.count];
-        struct id *id = spirv_id_at(t, label);
-        if (id->break_target || id->visit == visit || label == from->label)
-            continue;
-        id->visit = visit;
-        from->falls_to = find_case(s, label);
-        if (!from->falls_to)
-            push_successors(t, s, label);
-    }
-    if (from->falls_to && from->falls_to->is_fallen_into)
-        spirv_reject(t, "two cases fall through to %%%u", from->falls_to->label);
-    if (from->falls_to)
-        from->falls_to->is_fallen_into = true;
-}
-
-static void add_case(struct translator *t, struct switch_cases *s, uint32_t label, ir_value taken)
-{
-    struct switch_case *known = find_case(s, label);
-    if (known)
-        known->taken = ir_or(t->b, known->taken, taken);
-    else
-        LIST_PUSH(t->arena, s->cases, (struct switch_case){.label = label, .taken = taken});
-}
-
-/*
- * Emits the cases from `first` on that fall through into one another. Each later case starts at the end of a block, so
- * that it can be reached both from the header and from the case before it:
- *
- *     if (any of A, B, C)
- *       block
- *         block
- *           if (B) break inner
- *           if (C) break outer
- *           case A
- *         end
- *         case B
- *       end
- *       case C
- *     end
- */
-static void emit_chain(struct translator *t, uint32_t header, const struct switch_case *first)
-{
-    struct ir_builder *b = t->b;
-    LIST(const struct switch_case *) chain = {0};
-    ir_value any_taken = ir_bool(b, false);
-    const struct switch_case *link = first;
-    do {
-        LIST_PUSH(t->arena, chain, link);
-        any_taken = ir_or(b, any_taken, link->taken);
-    } while ((link = link->falls_to));
-    ir_push_if(b, any_taken, IR_BRANCH_ANY);
-    for (uint32_t i = chain.count; i > 1; i--)
-        open_target(t, chain.items[i - 1]->label);
-    for (uint32_t i = 1; i < chain.count; i++) {
-        ir_push_if(b, chain.items[i]->taken, IR_BRANCH_ANY);
-        follow(t, header, chain.items[i]->label);
-        ir_pop_if(b);
-    }
-    follow(t, header, first->label);
-    for (uint32_t i = 1; i < chain.count; i++) {
-        close_target(t, chain.items[i]->label, IR_NONE);
-        walk(t, chain.items[i]->label);
-    }
-    ir_pop_if(b);
-}
-
-static void emit_switch(struct translator *t, uint32_t header, const struct instruction *in, uint32_t merge)
-{
-    struct ir_builder *b = t->b;
-    struct switch_cases s = {0};
-    ir_value selector = spirv_scalar_operand(t, in, 0);
-    ir_value any_match = ir_bool(b, false);
-    uint32_t step = switch_step(t, in);
-    for (uint32_t i = 2; i < in->count; i += step) {
-        ir_value match =
-            ir_ieq_imm(b, selector, in->operands[i] | (step == 3 ? (uint64_t)spirv_word(t, in, i + 1) << 32 : 0));
-        add_case(t, &s, spirv_word(t, in, i + step - 1), match);
-        any_match = ir_or(b, any_match, match);
-    }
-    add_case(t, &s, spirv_word(t, in, 1), ir_not(b, any_match));
-
-    for (uint32_t i = 0; i < s.cases.count; i++)
-        find_fall_through(t, &s, &s.cases.items[i]);
-    for (uint32_t i = 0; i < s.cases.count; i++)
-        if (!s.cases.items[i].is_fallen_into)
-            emit_chain(t, header, &s.cases.items[i]);
-
-    /* Every lane has taken a case and left, but the IR needs the block to end in a jump. */
-    ir_break(b, spirv_id_at(t, merge)->break_target);
 }
 
 /*
@@ -246,9 +103,9 @@ static uint32_t emit_conditional(struct translator *t, uint32_t label, const str
     ir_value true_block = spirv_id_at(t, if_true)->break_target;
     ir_value false_block = spirv_id_at(t, if_false)->break_target;
     bool inverted = false_block && (!true_block || false_block < true_block) &&
-                    end_of_block(t, label).merge.op != SpvOpSelectionMerge;
+                    flow_end_of_block(t, label).merge.op != SpvOpSelectionMerge;
     ir_push_if(t->b, inverted ? ir_not(t->b, condition) : condition, IR_BRANCH_ANY);
-    follow(t, label, inverted ? if_false : if_true);
+    flow_follow(t, label, inverted ? if_false : if_true);
     ir_pop_if(t->b);
     return inverted ? if_true : if_false;
 }
@@ -297,12 +154,12 @@ static uint32_t emit_block(struct translator *t, uint32_t label, const struct bl
         return emit_terminator(t, label, &end->terminator);
 
     uint32_t merge = spirv_word(t, &end->merge, 0);
-    ir_value outer = open_target(t, merge);
+    ir_value outer = flow_open_target(t, merge);
     if (end->terminator.op == SpvOpSwitch)
-        emit_switch(t, label, &end->terminator, merge);
+        flow_emit_switch(t, label, &end->terminator, merge);
     else
-        walk(t, emit_terminator(t, label, &end->terminator));
-    close_target(t, merge, outer);
+        flow_walk(t, emit_terminator(t, label, &end->terminator));
+    flow_close_target(t, merge, outer);
     return merge;
 }
 
@@ -310,24 +167,23 @@ static uint32_t emit_loop(struct translator *t, uint32_t header, const struct bl
 {
     uint32_t merge = spirv_word(t, &end->merge, 0);
     uint32_t continue_target = spirv_word(t, &end->merge, 1);
-    ir_value outer_merge = open_target(t, merge);
+    ir_value outer_merge = flow_open_target(t, merge);
     ir_push_loop(t->b, 0, NULL);
-    open_target(t, header);
-    ir_value outer_continue = continue_target == header ? IR_NONE : open_target(t, continue_target);
-    walk(t, emit_block(t, header, end));
+    flow_open_target(t, header);
+    ir_value outer_continue = continue_target == header ? IR_NONE : flow_open_target(t, continue_target);
+    flow_walk(t, emit_block(t, header, end));
     if (continue_target != header) {
-        close_target(t, continue_target, outer_continue);
-        walk(t, continue_target);
+        flow_close_target(t, continue_target, outer_continue);
+        flow_walk(t, continue_target);
     }
-    close_target(t, header, IR_NONE);
+    flow_close_target(t, header, IR_NONE);
     ir_continue_with(t->b, 0, NULL);
     ir_pop_loop(t->b);
-    close_target(t, merge, outer_merge);
+    flow_close_target(t, merge, outer_merge);
     return merge;
 }
 
-/* Emits blocks from `label` on, until the path has broken out or returned. */
-static void walk(struct translator *t, uint32_t label)
+void flow_walk(struct translator *t, uint32_t label)
 {
     if (++t->nesting > MAX_NESTING)
         spirv_reject(t, "its control flow and calls nest more than %u deep", MAX_NESTING);
@@ -339,7 +195,7 @@ static void walk(struct translator *t, uint32_t label)
         if (steps > t->id_bound)
             spirv_reject(t, "it has a loop without a header at %%%u", label);
         spirv_count_work(t, 1);
-        struct block_end end = end_of_block(t, label);
+        struct block_end end = flow_end_of_block(t, label);
         label = end.merge.op == SpvOpLoopMerge ? emit_loop(t, label, &end) : emit_block(t, label, &end);
     }
     t->nesting--;
@@ -384,7 +240,7 @@ const struct value *spirv_inline_function(struct translator *t, uint32_t id, con
     entry->running = true;
     t->function_exit = ir_push_block(t->b);
     t->return_type = result->type;
-    walk(t, prepare_function(t, &function, call));
+    flow_walk(t, prepare_function(t, &function, call));
     ir_pop_block(t->b, t->function_exit);
 
     const uint8_t *widths = spirv_part_widths(t, result->type);

@@ -135,8 +135,9 @@ struct id {
 
     ir_value break_target; /* of a label: the open block that ends where it starts */
     uint32_t visit;
-    ir_value variable; /* of a phi */
-    bool running;      /* of a function: it is being inlined, so another call would be recursion */
+    ir_value variable;   /* of a phi */
+    bool running;        /* of a function: it is being inlined, so another call would be recursion */
+    uint32_t case_index; /* of a label, among the cases of the switch that was read last */
 };
 
 /* One scalar of an input or output variable. */

@@ -26,6 +26,10 @@ enum {
     /* Above this, LLVM's optimising register allocator and scheduler take more than linear time, and are left out. */
     TUNE_MAX_OPTIMIZED_INSTRUCTIONS = 20000,
 
+    /* They are also left out where live values and merges would cost N times the instructions, and over this long. */
+    TUNE_MAX_FLOW_SHARE = 3,
+    TUNE_FREE_FLOW_NANOSECONDS = 500000000,
+
     /* Run-time tests for consecutive or equal offsets add blocks, so a program with more accesses gets none. */
     TUNE_MAX_ACCESSES_WITH_FAST_PATHS = 200,
 
@@ -67,6 +71,9 @@ enum {
     TUNE_UNROLL_BUDGET = 320,
     TUNE_UNROLL_BUDGET_FOR_ARRAYS = 1500,
     TUNE_UNROLL_IMAGE_COST = 60,
+
+    /* The values hoisted out of a loop, times the square of its branches. Godot's largest shaders stay below. */
+    TUNE_HOISTING_BUDGET = 1 << 26,
 
     /* Each round unrolls one level of nested loops. */
     TUNE_UNROLL_ROUNDS = 6,
