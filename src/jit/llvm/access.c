@@ -73,8 +73,13 @@ LLVMValueRef llvm_offsets_are_linear(struct emitter *e, const struct access *acc
     LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_splat(e, first), llvm_lane_numbers(e, stride), "");
     LLVMValueRef matches =
         llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, "")));
-    return LLVMBuildAnd(e->builder, matches,
-                        llvm_span_fits(e, access, first, (uint64_t)(e->width - 1) * stride + access->bytes), "");
+    uint32_t reach = (e->width - 1) * stride;
+
+    /* The offsets match modulo 2^32, so without a limit they could go from the end of 4 GiB to its start. */
+    LLVMValueRef fits =
+        access->limit ? llvm_span_fits(e, access, first, (uint64_t)reach + access->bytes)
+                      : LLVMBuildICmp(e->builder, LLVMIntULE, first, llvm_constant(e->i32, UINT32_MAX - reach), "");
+    return LLVMBuildAnd(e->builder, matches, fits, "");
 }
 
 LLVMValueRef llvm_lane_addresses(struct emitter *e, const struct access *access)

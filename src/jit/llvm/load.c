@@ -330,7 +330,13 @@ static void probe_rows(struct emitter *e, const struct access *access, struct lo
         row_starts[lane] = place.row;
         distances[lane] = llvm_constant(e->i32, (uint64_t)place.column * texel_words * sizeof(uint32_t));
     }
-    LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_shuffle(e, offsets, NULL, row_starts, e->width),
+
+    /* Lanes that go from the end of an image of 4 GiB to its start are no row, though their offsets wrap as if so. */
+    LLVMTypeRef type = LLVMTypeOf(offsets);
+    LLVMValueRef row_length = distances[e->width - 1];
+    LLVMValueRef starts[] = {llvm_shuffle(e, offsets, NULL, row_starts, e->width),
+                             llvm_splat(e, LLVMConstNot(row_length))};
+    LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_call_intrinsic(e, "llvm.umin", &type, 1, starts, 2),
                                          LLVMConstVector(distances, e->width), "");
     begin_path(e, paths,
                llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
