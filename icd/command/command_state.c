@@ -71,12 +71,9 @@ static struct vertex_attribute place_attribute(const struct command_state *state
     if (end > buffer->size)
         return (struct vertex_attribute){.bytes = zeros};
 
-    /*
-     * Element i ends at end + i * stride, so the last one that fits has i = (size - end) / stride. Generated code
-     * computes i * stride in 32 bits, hence the clamp. With a stride of 0, every index fits.
-     */
-    uint64_t count = stride ? MIN(buffer->size - end, UINT32_MAX) / stride + 1 : UINT32_MAX;
-    return (struct vertex_attribute){buffer->bytes + offset, (uint32_t)MIN(count, UINT32_MAX), stride,
+    /* Element i ends at end + i * stride. With a stride of 0, every index fits. */
+    uint64_t last = stride ? (buffer->size - end) / stride : UINT32_MAX;
+    return (struct vertex_attribute){buffer->bytes + offset, (uint32_t)MIN(last, UINT32_MAX), stride,
                                      input->divisors[binding]};
 }
 

@@ -17,14 +17,18 @@ void tuff_CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32
                                 const VkDeviceSize *offsets, const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
     struct command_state *state = command_state_of(commands);
+    uint32_t far_bindings = state->graphics.far_bindings;
     for (uint32_t i = 0; i < fitting(first, count, MAX_VERTEX_BINDINGS); i++) {
         state->vertex_buffers[first + i] = bound_range(API_CALL(commands, "vkCmdBindVertexBuffers"), buffers[i],
                                                        offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
         state->bound_vertex_buffers |= 1U << (first + i);
+        far_bindings &= ~(1U << (first + i));
+        far_bindings |= (uint32_t)(state->vertex_buffers[first + i].size > UINT32_MAX) << (first + i);
         if (strides)
             state->graphics.strides[first + i] = (uint32_t)strides[i];
     }
-    state->stale |= STALE_ATTRIBUTES;
+    state->stale |= STALE_ATTRIBUTES | (far_bindings == state->graphics.far_bindings ? 0 : STALE_PROGRAMS);
+    state->graphics.far_bindings = far_bindings;
 }
 
 void tuff_CmdBindVertexBuffers(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *buffers,
@@ -45,8 +49,7 @@ void tuff_CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDevic
 {
     uint32_t index_size = type == VK_INDEX_TYPE_UINT32 ? 4 : type == VK_INDEX_TYPE_UINT16 ? 2 : 1;
     struct span range = bound_range(API_CALL(commands, "vkCmdBindIndexBuffer"), buffer, offset, size);
-    command_state_of(commands)->indices =
-        (struct index_buffer){range.bytes, (uint32_t)MIN(range.size / index_size, UINT32_MAX), index_size};
+    command_state_of(commands)->indices = (struct index_buffer){range.bytes, range.size / index_size, index_size};
 
     /* Binding an index buffer resets a custom restart index to the default, which is all ones. */
     tuff_CmdSetPrimitiveRestartIndexEXT(commands, (uint32_t)low_bits(8 * index_size));
@@ -74,7 +77,8 @@ static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw dra
          */
         if (!draw.indices.index_size && !commands->device->features.maintenance6)
             misuse_report(API_CALL(handle, "a draw"), "no index buffer is bound, so the indices read as zeros");
-        draw.indices.index_size = MAX(draw.indices.index_size, 1);
+        if (!draw.indices.index_size)
+            draw.indices.index_size = 1;
     }
     if (setup && (!indirect || kept))
         RECORD_COMMAND(commands, DRAW, (struct draw_command){setup, kept, draw});

@@ -69,8 +69,9 @@ struct compute_call {
 };
 
 struct vertex_attribute {
-    const uint8_t *bytes; /* of element 0; readable even if `count` is 0 */
-    uint32_t count, stride, divisor;
+    const uint8_t *bytes; /* of element 0, which is zeros if the buffer holds no element */
+    uint32_t last;        /* the highest index that lies inside the buffer */
+    uint32_t stride, divisor;
 };
 
 /*

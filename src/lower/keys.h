@@ -7,7 +7,8 @@ enum attribute_rate { RATE_VERTEX, RATE_INSTANCE, RATE_DIVIDED };
 
 struct attribute_key {
     format_id format;
-    uint16_t rate;
+    uint8_t rate;
+    bool is_far; /* its buffer is too long for 32-bit offsets */
 };
 
 struct blend_equation {

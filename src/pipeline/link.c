@@ -9,8 +9,10 @@ struct stage_link {
     struct stage_key key;
 };
 
-static void key_attributes(const struct shader_info *info, const struct vertex_input *input, struct attribute_key *keys)
+static void key_attributes(const struct shader_info *info, const struct graphics_state *state,
+                           struct attribute_key *keys)
 {
+    const struct vertex_input *input = &state->vertex_input;
     for (unsigned location = 0; location < MAX_VERTEX_ATTRIBUTES; location++) {
         format_id format = input->attributes[location].format;
         unsigned binding = input->attributes[location].binding;
@@ -20,9 +22,9 @@ static void key_attributes(const struct shader_info *info, const struct vertex_i
         if (!format || !slots_in_range(&info->inputs, SLOT_LOCATION + 4 * location, slots))
             continue;
         bool is_instanced = input->instanced_bindings >> binding & 1;
-        keys[location] = (struct attribute_key){format, !is_instanced                   ? RATE_VERTEX
-                                                        : input->divisors[binding] == 1 ? RATE_INSTANCE
-                                                                                        : RATE_DIVIDED};
+        enum attribute_rate instance_rate = input->divisors[binding] == 1 ? RATE_INSTANCE : RATE_DIVIDED;
+        keys[location] = (struct attribute_key){format, is_instanced ? instance_rate : RATE_VERTEX,
+                                                state->far_bindings >> binding & 1};
     }
 }
 
@@ -230,7 +232,7 @@ VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct g
     *linkage = (struct linkage){0};
     const struct shader_info *fragment = &stages[STAGE_FRAGMENT].shader->ir.info;
     if (shaders[STAGE_VERTEX])
-        key_attributes(&shaders[STAGE_VERTEX]->ir.info, &state->vertex_input, stages[STAGE_VERTEX].key.attributes);
+        key_attributes(&shaders[STAGE_VERTEX]->ir.info, state, stages[STAGE_VERTEX].key.attributes);
     key_fragment(fragment, state, targets, &stages[STAGE_FRAGMENT].key.fragment);
     describe_fragments(fragment, &stages[STAGE_FRAGMENT].key.fragment, linkage);
     lay_out_records(stages, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
@@ -239,8 +241,10 @@ VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct g
         fragment->reads_attachments && (state->orders_color_access || state->orders_depth_access);
     if (shaders[STAGE_TESS_CONTROL])
         link_tessellation(&stages[STAGE_TESS_CONTROL], &stages[STAGE_TESS_EVALUATION], linkage);
-    if (shaders[STAGE_GEOMETRY])
+    if (shaders[STAGE_GEOMETRY]) {
         linkage->geometry = shaders[STAGE_GEOMETRY]->ir.info.geometry;
+        linkage->geometry_uses_subgroups = shaders[STAGE_GEOMETRY]->ir.info.uses_subgroups;
+    }
     if (state->discards)
         stages[STAGE_FRAGMENT].shader = NULL;
 

@@ -12,6 +12,7 @@ struct linkage {
     struct slot_set flat, linear;
     struct tessellation_modes tessellation;
     struct geometry_modes geometry;
+    bool geometry_uses_subgroups;
     uint32_t capture_count;
     const struct capture *captures;
     uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
@@ -65,8 +66,8 @@ struct draw_state {
 
 struct index_buffer {
     const uint8_t *bytes;
-    uint32_t count;      /* indices past it read as 0 */
-    uint32_t index_size; /* 0: the draw is not indexed */
+    uint64_t count : 56;     /* indices past it read as 0; a draw's first index plus its count can take 33 bits */
+    uint64_t index_size : 8; /* 0: the draw is not indexed */
 };
 
 struct draw {

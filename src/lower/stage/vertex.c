@@ -23,6 +23,17 @@ static ir_value element_index(struct vertex *v, enum attribute_rate rate, ir_val
     return ir_select(b, ir_ieq_imm(b, divisor, 0), first, ir_iadd(b, first, steps));
 }
 
+/* A shared base with 32-bit offsets is the faster form, so only a long buffer gets an address for each lane. */
+static struct ir_address element_address(struct ir_builder *b, ir_value attribute, ir_value index, bool is_far)
+{
+    ir_value bytes = IR_FIELD(b, attribute, struct vertex_attribute, bytes);
+    ir_value stride = IR_FIELD(b, attribute, struct vertex_attribute, stride);
+    if (!is_far)
+        return (struct ir_address){bytes, ir_imul(b, index, stride), IR_NONE, IR_ACCESS_FIXED};
+    ir_value offset = ir_imul(b, ir_uresize(b, index, 64), ir_uresize(b, stride, 64));
+    return (struct ir_address){ir_iadd(b, bytes, offset), ir_u32(b, 0), IR_NONE, IR_ACCESS_FIXED};
+}
+
 /*
  * Fetches one component of an attribute. An element outside the buffer reads as zeros. Each component emits the whole
  * fetch, and the builder's value numbering merges the copies.
@@ -43,11 +54,9 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
 
     ir_value attribute = ir_iadd_imm(b, CALL_FIELD(&v->stage, attributes), location * sizeof(struct vertex_attribute));
     ir_value index = element_index(v, keys[location].rate, attribute);
-    ir_value inside = ir_ult(b, index, IR_FIELD(b, attribute, struct vertex_attribute, count));
-    ir_value offset =
-        ir_imul(b, ir_select(b, inside, index, ir_u32(b, 0)), IR_FIELD(b, attribute, struct vertex_attribute, stride));
-    struct ir_address address = {IR_FIELD(b, attribute, struct vertex_attribute, bytes), offset, IR_NONE,
-                                 IR_ACCESS_FIXED};
+    ir_value inside = ir_ule(b, index, IR_FIELD(b, attribute, struct vertex_attribute, last));
+    struct ir_address address =
+        element_address(b, attribute, ir_select(b, inside, index, ir_u32(b, 0)), keys[location].is_far);
     struct words words = lower_zero_unless(b, inside, lower_load_words(b, address, format->block_bytes));
     if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;
