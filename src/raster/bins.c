@@ -38,7 +38,7 @@ bool bins_begin_pass(struct bins *bins, const struct pass *pass)
         return false;
     bins->bins = (struct bin *)bins->table.bytes;
     bins->touched = (uint32_t *)(bins->bins + count);
-    bins_empty(bins);
+    bins_cut_back(bins, BINS_START);
     return true;
 }
 
@@ -52,11 +52,34 @@ void bins_end_pass(struct bins *bins)
         memset(bins->table.bytes, 0, size);
 }
 
-void bins_empty(struct bins *bins)
+uint32_t bins_take_segments(const struct bins *bins, struct bin *bin, uint64_t end)
 {
-    /* The first bytes stay unused, so that an offset of 0 can mean "none". */
-    bins->used = CACHE_LINE;
-    bins->touched_count = 0;
+    uint32_t taken = atomic_load_explicit(&bin->last_segment, memory_order_relaxed);
+    uint32_t kept = 0;
+    uint32_t *kept_end = &kept;
+    for (uint32_t *link = &taken; end != ALL_SEGMENTS && *link;) {
+        struct segment *segment = bins_at(bins, *link);
+        if (segment->number < end) {
+            link = &segment->next;
+            continue;
+        }
+        *kept_end = *link;
+        *link = segment->next;
+        kept_end = &segment->next;
+    }
+    *kept_end = 0;
+    atomic_store_explicit(&bin->last_segment, kept, memory_order_relaxed);
+    return taken;
+}
+
+void bins_cut_back(struct bins *bins, uint64_t floor)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; floor > BINS_START && i < bins->touched_count; i++)
+        if (bins->bins[bins->touched[i]].last_segment)
+            bins->touched[kept++] = bins->touched[i];
+    bins->touched_count = kept;
+    bins->used = floor;
 }
 
 void bins_free(struct bins *bins)
@@ -68,6 +91,7 @@ void bins_free(struct bins *bins)
 uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size)
 {
     assert(size % 16 == 0);
+    allocator->total += size;
     if (size <= allocator->end - allocator->next) {
         allocator->next += size;
         return allocator->next - size;
@@ -81,7 +105,7 @@ uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t s
         return 0;
     }
     if (takes_block)
-        *allocator = (struct bin_allocator){start + size, start + taken};
+        *allocator = (struct bin_allocator){start + size, start + taken, allocator->total};
     return (uint32_t)start;
 }
 

@@ -11,7 +11,8 @@
  *
  * A segment is a run of triangles with one draw state, or a clear. Any thread can push one with a single atomic
  * exchange, so a bin's list is in no particular order. The tile sorts it by the segments' numbers, which restores
- * Vulkan, "Rasterization Order". Nothing is freed by itself: the region is reset once the tiles have run.
+ * Vulkan, "Rasterization Order". Nothing is freed by itself: the region is a stack, which is cut back once the tiles
+ * have run.
  */
 #pragma once
 
@@ -28,7 +29,7 @@ struct bin_entry {
 };
 
 struct segment {
-    uint64_t number; /* the chunk in the high 32 bits, and the order within that chunk in the low ones */
+    uint64_t number; /* rises in the order of the API; see struct piece */
     union {
         const struct draw_state *state;
         const struct attachment_clear *clear; /* if there are no entries */
@@ -63,14 +64,27 @@ struct bins {
 /* The block of the region that one thread allocates from, without atomics. All zeros is an empty block. */
 struct bin_allocator {
     uint32_t next, end;
+    uint64_t total; /* the bytes that it has given out */
 };
 
 /* Makes an empty bin for each tile of each layer. Returns false when out of memory. */
 bool bins_begin_pass(struct bins *bins, const struct pass *pass);
 void bins_end_pass(struct bins *bins);
 
-/* Resets the region, after the tiles have taken all segments. The threads' allocators must be reset too. */
-void bins_empty(struct bins *bins);
+/* The region's first bytes stay unused, so that an offset of 0 can mean "none". */
+#define BINS_START CACHE_LINE
+
+/* A number above that of every segment. */
+#define ALL_SEGMENTS UINT64_MAX
+
+/* Unlinks the segments with numbers below `end` from a bin, and returns their list. */
+uint32_t bins_take_segments(const struct bins *bins, struct bin *bin, uint64_t end);
+
+/*
+ * Frees the region from `floor` on, after the tiles have taken every segment that lies there. The threads' allocators
+ * must be reset too.
+ */
+void bins_cut_back(struct bins *bins, uint64_t floor);
 void bins_free(struct bins *bins);
 
 /*

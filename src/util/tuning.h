@@ -91,8 +91,17 @@ enum {
     TUNE_BIN_BYTES = 16 << 20,
     TUNE_DRAW_STATE_BYTES = 8 << 20,
 
-    /* Past this many bin entries from one batch, its tiles share one list, and each skips what it misses. Reasoned. */
-    TUNE_MAX_PLACEMENTS = 1 << 19,
+    /*
+     * The budget for finishing paused work, on top of the bins that must wait for it. Reasoned: a smaller one runs the
+     * tiles more often, and pauses seldom nest more than two deep.
+     */
+    TUNE_RESUMED_BIN_BYTES = TUNE_BIN_BYTES / 2,
+
+    /* A thread's share of a budget is never less than this, so that ordinary chunks do not pause. Reasoned. */
+    TUNE_THREAD_BIN_BYTES = 128 << 10,
+
+    /* However large the records are, this many threads may run geometry. Reasoned. */
+    TUNE_MIN_GEOMETRY_THREADS = 4,
 };
 
 /* Tiles. Their effect shows in `forward`, `overdraw` and `ui`. */

@@ -157,3 +157,34 @@ foreach case : ['fifty_million_triangles', 'a_million_draws', 'tessellation_at_l
     timeout: 120,
   )
 endforeach
+
+flood_shaders = files(
+  'raster/shaders/flood.frag', 'raster/shaders/flood.geom', 'raster/shaders/flood.tesc', 'raster/shaders/flood.vert',
+  'raster/shaders/flood_lines.tese', 'raster/shaders/flood_quads.tese', 'raster/shaders/slivers.geom',
+  'raster/shaders/slivers.vert', 'raster/shaders/zigzag.vert',
+)
+floods = executable('floods', 'raster/floods.c', harness_main,
+  'harness/dispatch.c', 'harness/draw_state.c', 'harness/frame.c', 'harness/pixels.c', 'harness/query_pools.c',
+  'harness/state_commands.c', 'harness/state_pipeline.c',
+  custom_target(output: 'flood_shaders.c', input: glsl.process(flood_shaders), command: embed_shaders),
+  dependencies: case_dependencies,
+)
+flood_threads = {
+  'tessellation_and_geometry': ['1', '3', '256'],
+  'tessellation_and_geometry_with_capture': ['8'],
+  'tessellation_in_two_views': ['8', '256'],
+  'triangles_over_many_tiles': ['256'],
+  'triangles_over_many_tiles_and_layers': ['8'],
+  'stippled_strips': ['1', '8', '256'],
+}
+foreach case, counts : flood_threads
+  foreach count : counts
+    test('flood_of_@0@_on_@1@_threads'.format(case, count), floods,
+      args: case,
+      env: on_tuff + {'TUFF_THREADS': count},
+      depends: [driver, backend],
+      suite: 'vulkan',
+      timeout: 120,
+    )
+  endforeach
+endforeach

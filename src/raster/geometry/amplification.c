@@ -1,11 +1,10 @@
 /*
  * Runs the tessellation and geometry stages. They can multiply their input many times over, so they take a few
- * primitives at a time and pass the output on, which bounds the memory.
+ * primitives at a time and pass the output on, which bounds the memory. They can pause after each such step.
  */
 #include "raster/geometry/geometry.h"
 
-/* Shaders address their input records by byte offset, not by vertex number. */
-static void corners_to_offsets(struct primitives *p)
+void geometry_corners_to_offsets(struct primitives *p)
 {
     for (uint32_t i = 0; i < p->count * p->corner_count; i++)
         p->corners[i] *= p->stride;
@@ -13,10 +12,12 @@ static void corners_to_offsets(struct primitives *p)
 
 static void flush_tessellated(struct geometry_worker *worker, struct primitives *p)
 {
-    if (worker->state->programs[STAGE_GEOMETRY])
+    if (worker->state->programs[STAGE_GEOMETRY]) {
+        geometry_corners_to_offsets(p);
         geometry_run_shader(worker, p);
-    else
+    } else {
         geometry_output_primitives(worker, p, 0);
+    }
     p->count = p->vertex_count = 0;
 }
 
@@ -41,7 +42,24 @@ static void append_patch(struct geometry_worker *worker, struct primitives *out,
     out->vertex_count += patch->point_count;
 }
 
-void geometry_run_tessellation(struct geometry_worker *worker, struct primitives *patches)
+/*
+ * Whether later patches may join these primitives. Which patches share a piece depends on the threads, and a geometry
+ * shader must not be able to tell that from its subgroups.
+ */
+static bool waits_for_more(const struct linkage *linkage, const struct primitives *out)
+{
+    return out->count < MAX_BATCH_PRIMITIVES / 2 && out->vertex_count < MAX_BATCH_PRIMITIVES &&
+           !linkage->geometry_uses_subgroups;
+}
+
+static uint32_t tessellated_corner_count(const struct tessellation_modes *modes)
+{
+    if (modes->points)
+        return 1;
+    return modes->domain == DOMAIN_ISOLINES ? 2 : 3;
+}
+
+void geometry_run_tessellation(struct geometry_worker *worker, const struct primitives *patches)
 {
     const struct draw_state *state = worker->state;
     const struct linkage *linkage = state->linkage;
@@ -50,9 +68,7 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
     struct primitives out = {
         .stride = slots_record_bytes(&linkage->records[STAGE_TESS_EVALUATION]),
         .corners = worker->patch_corners,
-        .corner_count = modes->points                      ? 1
-                        : modes->domain == DOMAIN_ISOLINES ? 2
-                                                           : 3,
+        .corner_count = tessellated_corner_count(modes),
         .ids = worker->patch_ids,
     };
     uint8_t *control_records = geometry_reserve_memory(worker, &worker->records[STAGE_TESS_CONTROL],
@@ -62,7 +78,6 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
     if (!control_records || !records)
         return;
     out.records = records;
-    corners_to_offsets(patches);
 
     struct control_call control = {.inputs = patches->records,
                                    .corner_count = patches->corner_count,
@@ -74,6 +89,7 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
         .corner_count = modes->patch_size,
         .coordinates = {patch->coordinates[0], patch->coordinates[1], patch->coordinates[2]}};
     float levels[6], previous_levels[6];
+    uint64_t total = worker->binner.allocator.total;
     for (uint32_t i = 0; i < patches->count; i++) {
         control.corners = &patches->corners[(size_t)i * patches->corner_count];
         control.primitive_id = evaluation.primitive_id = patches->ids[i];
@@ -95,8 +111,15 @@ void geometry_run_tessellation(struct geometry_worker *worker, struct primitives
             return;
         worker->counters[COUNTER_EVALUATION_INVOCATIONS] += evaluation.count;
         append_patch(worker, &out, patches->ids[i]);
-        if (out.count >= MAX_BATCH_PRIMITIVES / 2 || out.vertex_count >= MAX_BATCH_PRIMITIVES)
-            flush_tessellated(worker, &out);
+        if (waits_for_more(linkage, &out))
+            continue;
+        flush_tessellated(worker, &out);
+        if (geometry_must_pause(worker)) {
+            geometry_postpone(
+                worker, (struct piece){PIECE_PATCHES, worker->batch, *patches, .first = i + 1, .end = patches->count},
+                i + 1, total);
+            return;
+        }
     }
     flush_tessellated(worker, &out);
 }
@@ -137,7 +160,7 @@ static uint32_t assemble_stream(struct geometry_worker *worker, const struct geo
     return streams;
 }
 
-void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
+void geometry_run_shader(struct geometry_worker *worker, const struct primitives *in)
 {
     const struct linkage *linkage = worker->state->linkage;
     const struct geometry_modes *modes = &linkage->geometry;
@@ -161,8 +184,8 @@ void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
         return;
     call.vertex_counts = call.marks + vertices;
     out.records = call.records;
-    corners_to_offsets(in);
 
+    uint64_t total = worker->binner.allocator.total;
     for (uint32_t first = 0; first < in->count; first += step) {
         call.corners = &in->corners[(size_t)first * in->corner_count];
         call.primitive_ids = &in->ids[first];
@@ -176,6 +199,14 @@ void geometry_run_shader(struct geometry_worker *worker, struct primitives *in)
             streams = assemble_stream(worker, &call, stream, &out);
             worker->counters[COUNTER_GEOMETRY_PRIMITIVES] += out.count;
             geometry_output_primitives(worker, &out, stream);
+        }
+        if (geometry_must_pause(worker)) {
+            uint32_t done = MIN(first + step, in->count);
+            geometry_postpone(worker,
+                              (struct piece){PIECE_GEOMETRY_INPUT, worker->batch, *in, .first = done, .end = in->count,
+                                             .call_items = step},
+                              done, total);
+            return;
         }
     }
 }

@@ -24,21 +24,39 @@ static ALWAYS_INLINE void count_in_tile(struct binner *binner, uint16_t tile)
     binner->placements++;
 }
 
-static ALWAYS_INLINE void add_entry(struct binner *binner, struct bin_entry entry, uint32_t tiles)
+/*
+ * Keeps the tiles' lists within the thread's share of the bins. If most triangles touch most tiles, the tiles can share
+ * one list. Otherwise the binner is flushed, and this returns true.
+ */
+static bool limit_placements(struct binner *binner)
 {
-    if (UNLIKELY(binner->count == MAX_BATCH_PRIMITIVES))
+    if (binner->shares_list || binner->placements * sizeof(struct bin_entry) <= binner->share)
+        return false;
+    binner->shares_list = 2 * binner->placements >= (uint64_t)binner->count * binner->touched_count;
+    if (binner->shares_list)
+        return false;
+    binner_flush(binner);
+    return true;
+}
+
+/* Returns whether it has flushed the binner. */
+static ALWAYS_INLINE bool add_entry(struct binner *binner, struct bin_entry entry, uint32_t tiles)
+{
+    bool has_flushed = UNLIKELY(binner->count == MAX_BATCH_PRIMITIVES);
+    if (has_flushed)
         binner_flush(binner);
     binner->entries[binner->count] = entry;
     binner->tiles[binner->count++] = tiles;
     if (LIKELY(is_one_tile(tiles))) {
         count_in_tile(binner, (uint16_t)tiles);
-        return;
+        return has_flushed;
     }
     struct box2d box = unpack_tiles(tiles);
     binner->corners_crossed += (uint64_t)(box.x1 - box.x0) * (box.y1 - box.y0);
     for (int32_t y = box.y0; y <= box.y1; y++)
         for (int32_t x = box.x0; x <= box.x1; x++)
             count_in_tile(binner, y << 8 | x);
+    return limit_placements(binner) || has_flushed;
 }
 
 void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
@@ -83,8 +101,7 @@ void binner_flush(struct binner *binner)
      * All tiles share one list if every triangle touches every tile, or if separate lists would take too much memory.
      * Set-up then drops the triangles that miss a tile.
      */
-    bool shares_list = binner->placements > TUNE_MAX_PLACEMENTS ||
-                       binner->placements == (uint64_t)binner->count * binner->touched_count;
+    bool shares_list = binner->shares_list || binner->placements == (uint64_t)binner->count * binner->touched_count;
     uint32_t start = bins_alloc(bins, &binner->allocator,
                                 (shares_list ? binner->count : binner->placements) * sizeof(struct bin_entry));
 
@@ -107,6 +124,7 @@ void binner_flush(struct binner *binner)
         binner->tile_counts[binner->touched[i]] = 0;
     binner->count = binner->touched_count = 0;
     binner->placements = binner->corners_crossed = 0;
+    binner->shares_list = false;
     binner->segment.number++;
 }
 
@@ -137,13 +155,16 @@ static void mark_shader_planes(const struct slot_set *layout, const struct primi
             projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
 }
 
-/* The fast path, for filled triangles in one layer and viewport. Records are stored only if some triangle survives. */
-static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
+/*
+ * The fast path, for filled triangles in one layer and viewport. Records are stored only if some triangle survives. It
+ * begins with triangle `start`, and returns the first that it has left out because the bins are full.
+ */
+static uint32_t bin_triangles(struct geometry_worker *worker, struct primitives *p, uint32_t start)
 {
     coded_vertex *projected = (coded_vertex *)geometry_reserve_memory(worker, &worker->projected,
                                                                       PADDED(p->vertex_count) * sizeof *projected);
     if (!projected)
-        return;
+        return p->count;
     worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
     mark_shader_planes(geometry_output_layout(worker->state->linkage), p, projected);
     memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
@@ -153,7 +174,7 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
     const size_t third = (provoking + 2) % 3;
     uint32_t records_offset = 0;
     uint32_t stride = p->stride;
-    for (uint32_t first = 0; first < p->count; first += MAX_BATCH_PRIMITIVES) {
+    for (uint32_t first = start; first < p->count; first += MAX_BATCH_PRIMITIVES) {
         struct culling culling = {&worker->projection, worker->state->raster, projected, &p->corners[3 * (size_t)first],
                                   MIN(p->count - first, MAX_BATCH_PRIMITIVES)};
         uint32_t count = worker->kernels->cull(&culling, worker->survivors);
@@ -162,6 +183,8 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
             uint32_t verdict = survivor->triangle & 3;
             if (UNLIKELY(verdict == VERDICT_CLIP)) {
                 geometry_clip_and_bin(worker, p, number);
+                if (binner_is_full(&worker->binner))
+                    return number + 1;
                 continue;
             }
             if (UNLIKELY(!records_offset))
@@ -171,42 +194,76 @@ static void bin_triangles(struct geometry_worker *worker, struct primitives *p)
                                        records_offset + corners[second] * stride,
                                        records_offset + corners[third] * stride},
                                       p->ids[number]};
-            add_entry(&worker->binner, entry, survivor->tiles);
+            if (UNLIKELY(add_entry(&worker->binner, entry, survivor->tiles)) && binner_is_full(&worker->binner))
+                return number + 1;
         }
     }
+    return p->count;
 }
 
-void binner_add_primitives(struct geometry_worker *worker, struct primitives *p)
+/* Finds the stipple pattern's position at a line, by going through the earlier lines of its strip without drawing. */
+static void replay_stipple(struct geometry_worker *worker, const struct primitives *p, uint32_t line)
+{
+    uint32_t first = line;
+    while (geometry_continues_stipple(p, first))
+        first--;
+    worker->dashes_done = ALL_DASHES;
+    for (; first < line; first++)
+        geometry_clip_and_bin(worker, p, first);
+}
+
+/* The same as bin_triangles(), by the general path. It may stop within a primitive, after `*dashes_done` dashes. */
+static uint32_t bin_one_by_one(struct geometry_worker *worker, const struct primitives *p, uint32_t start,
+                               uint32_t *dashes_done)
+{
+    if (worker->state->raster->stipples)
+        replay_stipple(worker, p, start);
+    for (uint32_t i = start; i < p->count; i++) {
+        worker->dashes_seen = 0;
+        worker->dashes_done = *dashes_done;
+        geometry_clip_and_bin(worker, p, i);
+        *dashes_done = worker->dashes_done < worker->dashes_seen ? worker->dashes_done : 0;
+        if (binner_is_full(&worker->binner))
+            return worker->dashes_done < worker->dashes_seen ? i : i + 1;
+    }
+    return p->count;
+}
+
+bool binner_takes_fast_path(const struct draw_state *state, const struct primitives *p)
+{
+    const struct slot_set *layout = geometry_output_layout(state->linkage);
+    return p->corner_count == 3 && state->raster->polygon_mode == VK_POLYGON_MODE_FILL &&
+           !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT);
+}
+
+void binner_add_primitives(struct geometry_worker *worker, struct primitives *p, uint32_t first, uint32_t dashes_done)
 {
     struct binner *binner = &worker->binner;
-    const struct raster_state *state = worker->state->raster;
-    const struct slot_set *layout = geometry_output_layout(worker->state->linkage);
     binner->segment.state = worker->state;
     binner->segment.viewport = 0;
     binner->segment.view = binner->layer = worker->batch->view;
-    worker->projection = projection_for(state, 0, binner->bins->area);
+    worker->projection = projection_for(worker->state->raster, 0, binner->bins->area);
 
-    bool is_plain = p->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL &&
-                    !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT);
-    if (is_plain)
-        bin_triangles(worker, p);
-    for (uint32_t i = 0; i < p->count && !is_plain; i++)
-        geometry_clip_and_bin(worker, p, i);
-    binner_flush(binner);
+    bool is_fast = binner_takes_fast_path(worker->state, p);
+    uint64_t total = binner->allocator.total;
+    uint32_t next = first;
+    do {
+        next = is_fast ? bin_triangles(worker, p, next) : bin_one_by_one(worker, p, next, &dashes_done);
+        binner_flush(binner);
+    } while (next < p->count && !geometry_must_pause(worker));
+    if (next < p->count)
+        geometry_postpone(
+            worker,
+            (struct piece){PIECE_OUTPUT, worker->batch, *p, .first = next, .end = p->count, .dashes_done = dashes_done},
+            next - first, total);
 }
 
-void binner_add_clear(struct geometry_worker *worker, const struct attachment_clear *clear)
+void binner_add_clear(struct binner *binner, const struct attachment_clear *clear, uint32_t layer)
 {
-    struct binner *binner = &worker->binner;
     struct bins *bins = binner->bins;
     struct box2d box = box_overlap(box_of_rect(clear->rect.rect), bins->area);
     struct segment segment = {.number = binner->segment.number++, .clear = clear};
-    for (uint32_t layer = 0; layer < bins->layers && !box_is_empty(box); layer++) {
-        uint32_t view_mask = worker->pass->view_mask;
-        if (view_mask ? !(view_mask >> layer & 1) : layer - clear->rect.baseArrayLayer >= clear->rect.layerCount)
-            continue;
-        for (int32_t y = box.y0 >> TILE_SHIFT; y <= box.y1 >> TILE_SHIFT; y++)
-            for (int32_t x = box.x0 >> TILE_SHIFT; x <= box.x1 >> TILE_SHIFT; x++)
-                bins_push(bins, &binner->allocator, (layer * bins->rows + y) * bins->columns + x, segment);
-    }
+    for (int32_t y = box.y0 >> TILE_SHIFT; y <= box.y1 >> TILE_SHIFT && !box_is_empty(box); y++)
+        for (int32_t x = box.x0 >> TILE_SHIFT; x <= box.x1 >> TILE_SHIFT; x++)
+            bins_push(bins, &binner->allocator, (layer * bins->rows + y) * bins->columns + x, segment);
 }

@@ -275,8 +275,7 @@ void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitiv
         vertices[i].weights[i] = 1;
     }
     primitive.provoking = primitive.records[worker->state->raster->provokes_last ? p->corner_count - 1 : 0];
-    /* The stipple pattern continues only from one segment of a strip to the next (Vulkan, "Line Stipple"). */
-    if (p->corner_count == 3 || !p->are_strips || !number || corners[0] != corners[-1])
+    if (!geometry_continues_stipple(p, number))
         worker->stipple_position = 0;
     if (is_culled(&primitive) || !select_layer_and_viewport(&primitive))
         return;

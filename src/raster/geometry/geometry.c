@@ -73,7 +73,7 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
     /* Single-sample fragment programs do not test the sample mask, so an empty mask is handled here. */
     bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
     if (worker->state->programs[STAGE_FRAGMENT] && has_samples && primitives->count)
-        binner_add_primitives(worker, primitives);
+        binner_add_primitives(worker, primitives, 0, 0);
 }
 
 static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
@@ -103,7 +103,7 @@ void geometry_run_batch(struct geometry_worker *worker, const struct geometry_ba
     worker->batch = batch;
     worker->state = batch->state;
     if (batch->clear) {
-        binner_add_clear(worker, batch->clear);
+        binner_add_clear(&worker->binner, batch->clear, batch->view);
         return;
     }
 
@@ -111,6 +111,8 @@ void geometry_run_batch(struct geometry_worker *worker, const struct geometry_ba
     worker->counters[COUNTER_PRIMITIVES] += primitives.count;
     if (!primitives.count || !shade_vertices(worker, &primitives))
         return;
+    if (batch->state->linkage->last_stage != STAGE_VERTEX)
+        geometry_corners_to_offsets(&primitives);
     if (batch->state->programs[STAGE_TESS_EVALUATION])
         geometry_run_tessellation(worker, &primitives);
     else if (batch->state->programs[STAGE_GEOMETRY])

@@ -243,9 +243,15 @@ void primitive_draw_line(const struct primitive *line, const struct clip_vertex 
     /* Vulkan, "Line Stipple": each set bit of the pattern is a dash of `factor` pixels. */
     double factor = MAX(state->stipple_factor, 1);
     double origin = worker->stipple_position;
-    for (uint32_t bit = (uint32_t)(origin / factor); bit * factor - origin < band.length; bit++)
-        if (state->stipple_pattern >> bit % 16 & 1)
-            draw_dash(&primitive, &band, MAX(bit * factor - origin, 0), MIN((bit + 1) * factor - origin, band.length));
+    for (uint32_t bit = (uint32_t)(origin / factor);
+         worker->dashes_done != ALL_DASHES && bit * factor - origin < band.length; bit++) {
+        /* One long line can fill the bins by itself, so it can pause between dashes. */
+        if (!(state->stipple_pattern >> bit % 16 & 1) || worker->dashes_seen++ != worker->dashes_done ||
+            binner_is_full(&worker->binner))
+            continue;
+        draw_dash(&primitive, &band, MAX(bit * factor - origin, 0), MIN((bit + 1) * factor - origin, band.length));
+        worker->dashes_done++;
+    }
     origin += MAX(band.length, 0);
     worker->stipple_position = origin - floor(origin / (16 * factor)) * 16 * factor;
 }

@@ -1,6 +1,7 @@
 /* Runs one tile: sorts the segments of its bin into the order of the commands, and rasterizes and shades each. */
 #include "raster/tile/tile.h"
 #include "util/trace.h"
+#include "util/tuning.h"
 
 #include <stdlib.h>
 
@@ -184,14 +185,19 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->hiz.order = 0;
     tile->hiz.stale_quads = 0;
     tile->triangles = tile->triangle_store;
-    for (bool is_traced = trace_is_on(); !bins->failed && count--;)
-        (is_traced ? run_traced_segment : run_segment)(tile, list[count].segment);
+    bool is_traced = trace_is_on();
+    for (size_t i = count; !bins->failed && i--;)
+        (is_traced ? run_traced_segment : run_segment)(tile, list[i].segment);
     tile_shade_quads(tile, NULL);
     deferral_end(tile);
+
+    /* One bin can hold most segments, and in time every thread would get it and keep a list that long. */
+    if (count * sizeof *list > TUNE_THREAD_BIN_BYTES)
+        pages_free(&tile->sorted_segments);
     return !bins->failed;
 }
 
-void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)
+void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish finish)
 {
     struct bins *bins = tile->bins;
     assert(number < bins->columns * bins->rows * bins->layers);
@@ -205,6 +211,10 @@ void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)
     if (box_is_empty(tile->box) || (view_mask && !(view_mask >> layer & 1)))
         return;
 
+    uint32_t segments = bins_take_segments(bins, bin, end);
+    if (!segments && end != ALL_SEGMENTS)
+        return;
+
     struct fragment_call *call = &tile->call;
     call->tile_x = x;
     call->tile_y = y;
@@ -214,10 +224,9 @@ void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish)
     call->records = bins->region.bytes;
     tile->is_started = bin->started;
     tile->resident = tile->changed = 0;
-    if (bin->last_segment && !(tile_buffer_lay_out(tile) && run_segments(tile, bin->last_segment)))
+    if (segments && !(tile_buffer_lay_out(tile) && run_segments(tile, segments)))
         bins->failed = true;
     else
         tile_buffer_finish(tile, finish);
-    atomic_store_explicit(&bin->last_segment, 0, memory_order_relaxed);
     bin->started = true;
 }

@@ -96,8 +96,8 @@ enum tile_finish {
     FINISH_PASS,
 };
 
-/* Renders one bin: loads what its segments need, runs them, and stores the result. */
-void tile_run(struct tile *tile, uint32_t number, enum tile_finish finish);
+/* Renders the segments of one bin that have numbers below `end`: loads what they need, runs them, and stores. */
+void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish finish);
 
 /* Shades or defers the waiting quads. If `only` is set, they all belong to that triangle. */
 void tile_shade_quads(struct tile *tile, const struct triangle *only);

@@ -1,0 +1,360 @@
+/*
+ * Threads take pieces of work in the order of the API until the bins reach their budget. If every piece that was taken
+ * gets finished, the bins hold a prefix of the primitives, and the tiles can run without breaking their order.
+ *
+ * But one piece can amplify to any size. So once the bins are full, a piece that has had its share pauses, and leaves a
+ * gap in the order. What the paused pieces have left is cut into smaller pieces, which all threads run in the same way,
+ * one level deeper and with a budget of its own:
+ *
+ *     level 0     | chunk 0 ..........| chunk 1 | chunk 2 ......|      each | starts a piece; dots are left over
+ *     level 1              |  |  |....|                  |  |   |
+ *     level 2                     | | |
+ *
+ * A level's tiles take only the segments before its next piece. Those of later pieces stay in the bins, below the
+ * level's floor. Where one thread runs alone, there is never a gap, so it runs the tiles without pausing. That is so
+ * with transform feedback, and on the last level, which bounds the memory.
+ */
+#include "raster/scheduler.h"
+
+#include <stdlib.h>
+
+#include "raster/tile/tile.h"
+#include "util/options.h"
+#include "util/trace.h"
+#include "util/tuning.h"
+
+/* The numbers of segments. Each flush of the binner takes one, and some bytes, so a piece pauses within PIECE_SPAN. */
+#define PIECE_SPAN (UINT64_C(1) << 20)
+#define CHUNK_SPAN (UINT64_MAX / 2 / MAX_CHUNKS)
+_Static_assert(PIECE_SPAN * sizeof(struct segment) / 2 >= TUNE_BIN_BYTES, "a piece has enough numbers");
+
+/* A piece that can pause must have numbers for itself and for one piece of each remainder. */
+#define PAUSING_SPAN ((1 + PIECE_KIND_COUNT) * PIECE_SPAN)
+
+enum { LAST_LEVEL = PIECE_KIND_COUNT + 1, MAX_PIECES_OF_REMAINDER = 1024 };
+
+struct raster_worker {
+    struct pages shader_memory;
+    struct tile tile;
+    struct geometry_worker geometry;
+};
+
+struct level {
+    struct scheduler *scheduler;
+    const struct chunks *chunks;
+    const struct remainder *remainders; /* in order; level 0 has none, and its pieces are the chunks */
+    uint32_t remainder_count, piece_count, depth;
+    uint32_t threads;
+    uint64_t floor, budget; /* its part of the bins' region */
+    bool is_alone;
+    uint64_t first_number; /* of the piece that a lone thread is at */
+    atomic_bool has_paused;
+    _Alignas(CACHE_LINE) _Atomic uint32_t next_piece;
+};
+
+struct tile_job {
+    struct scheduler *scheduler;
+    uint64_t end, floor; /* the first number of a segment that stays in the bins, and the memory that stays */
+    enum tile_finish finish;
+    bool visits_all;
+};
+
+/* The code that is built once for each instruction set. */
+static const struct {
+    triangle_rasterizer *rasterize;
+    const struct culling_kernels *culling;
+} kernels[ISA_COUNT] = {
+    [ISA_AVX2] = {rasterize_avx2, &culling_avx2},
+    [ISA_AVX512] = {rasterize_avx512, &culling_avx512},
+};
+
+/* Workers are set up on first use, so that a thread which never gets work never touches its pages. */
+static void tile_task(void *context, uint32_t index, unsigned thread)
+{
+    const struct tile_job *job = context;
+    struct scheduler *scheduler = job->scheduler;
+    assert(thread < pool_size(scheduler->pool));
+    struct tile *tile = &scheduler->workers[thread].tile;
+    if (!tile->bins) {
+        tile->rasterize = kernels[options_get()->isa].rasterize;
+        tile->bins = &scheduler->bins;
+        tile->pass = &scheduler->pass;
+        tile->shader_memory = &scheduler->workers[thread].shader_memory;
+    }
+    uint64_t start = trace_begin();
+    tile_run(tile, job->visits_all ? index : scheduler->bins.touched[index], job->end, job->finish);
+    trace_end(start, "tile", NULL);
+}
+
+static void run_tiles(struct tile_job job)
+{
+    struct scheduler *scheduler = job.scheduler;
+    struct bins *bins = &scheduler->bins;
+    if (!bins->failed)
+        pool_run_apart(scheduler->pool,
+                       job.visits_all ? bins->columns * bins->rows * bins->layers : bins->touched_count, tile_task,
+                       &job);
+    bins_cut_back(bins, job.floor);
+    for (unsigned i = 0; i < pool_size(scheduler->pool); i++)
+        if (scheduler->workers[i].geometry.binner.bins)
+            scheduler->workers[i].geometry.binner.allocator = (struct bin_allocator){0};
+}
+
+void scheduler_run_tiles(struct scheduler *scheduler, bool ends_pass, bool visits_all)
+{
+    run_tiles(
+        (struct tile_job){scheduler, ALL_SEGMENTS, BINS_START, ends_pass ? FINISH_PASS : FINISH_LATER, visits_all});
+    scheduler->chunks_before = 0;
+}
+
+/* Frees a level's part of the bins. All its work with numbers below `end` must be finished, and no other begun. */
+static void run_tiles_before(const struct level *level, uint64_t end)
+{
+    run_tiles(
+        (struct tile_job){level->scheduler, level->depth ? end : ALL_SEGMENTS, level->floor, FINISH_LATER, false});
+}
+
+static void make_room(void *context, struct geometry_worker *worker)
+{
+    const struct level *level = context;
+    run_tiles_before(level, worker->binner.segment.number);
+    worker->binner.segment.number = level->first_number;
+}
+
+static struct piece piece_at(const struct level *level, uint32_t index)
+{
+    const struct chunks *chunks = level->chunks;
+    if (!level->depth)
+        return (struct piece){.kind = PIECE_BATCHES,
+                              .batch = chunks->batches,
+                              .first = index ? chunks->ends[index - 1] : 0,
+                              .end = chunks->ends[index],
+                              .number = (level->scheduler->chunks_before + index) * CHUNK_SPAN,
+                              .span = CHUNK_SPAN};
+
+    const struct remainder *remainder = &level->remainders[level->remainder_count - 1];
+    while (remainder->first_piece > index)
+        remainder--;
+    uint32_t skipped = index - remainder->first_piece;
+    struct piece piece = remainder->whole;
+    piece.first += skipped * remainder->step;
+    piece.end = MIN(piece.end, piece.first + remainder->step);
+    piece.dashes_done = skipped ? 0 : piece.dashes_done;
+    piece.number += skipped * piece.span;
+    return piece;
+}
+
+static uint64_t share_of_thread(const struct level *level)
+{
+    return MAX(level->budget / MAX(level->threads, 2), TUNE_THREAD_BIN_BYTES);
+}
+
+/*
+ * If memory allows only some threads to work, they use the first workers, whichever threads they are. Otherwise all
+ * workers would come to hold records in time.
+ */
+static struct geometry_worker *geometry_worker_for(struct level *level, uint32_t task, unsigned thread)
+{
+    struct scheduler *scheduler = level->scheduler;
+    assert(thread < pool_size(scheduler->pool) && task < level->threads);
+    struct geometry_worker *worker =
+        &scheduler->workers[level->threads < pool_size(scheduler->pool) ? task : thread].geometry;
+    worker->kernels = kernels[options_get()->isa].culling;
+    worker->pass = &scheduler->pass;
+    worker->feedback = scheduler->feedback;
+    worker->shader_memory = &scheduler->workers[thread].shader_memory;
+    worker->make_room = level->is_alone ? make_room : NULL;
+    worker->context = level;
+    worker->binner.bins = &scheduler->bins;
+    worker->binner.limit = level->floor + level->budget;
+    worker->binner.share = share_of_thread(level);
+    return worker;
+}
+
+/* Takes pieces until none are left or the bins are full. They are full after any pause, so a worker pauses once. */
+static void geometry_task(void *context, uint32_t task, unsigned thread)
+{
+    struct level *level = context;
+    const struct bins *bins = &level->scheduler->bins;
+    struct geometry_worker *worker = geometry_worker_for(level, task, thread);
+    while (atomic_load_explicit(&bins->used, memory_order_relaxed) < worker->binner.limit && !bins->failed) {
+        uint32_t index = atomic_fetch_add_explicit(&level->next_piece, 1, memory_order_relaxed);
+        if (index >= level->piece_count)
+            return;
+        struct piece piece = piece_at(level, index);
+        if (level->is_alone)
+            level->first_number = piece.number;
+        geometry_run_piece(worker, &piece);
+        for (uint32_t i = 0; i < worker->remainder_count; i++) {
+            worker->remainders[i].whole.number = piece.number;
+            worker->remainders[i].whole.span = piece.span;
+            level->has_paused = true;
+        }
+    }
+}
+
+/*
+ * A step of a stage cannot pause, and needs memory for its records and for a segment and an entry in every tile. As
+ * many threads work as that leaves room for.
+ */
+static void choose_threads(struct level *level)
+{
+    const struct scheduler *scheduler = level->scheduler;
+    size_t tiles = (size_t)scheduler->bins.columns * scheduler->bins.rows;
+    size_t step_bytes = level->chunks->working_bytes + tiles * (sizeof(struct segment) + sizeof(struct bin_entry));
+    uint64_t affordable = 2 * level->budget / MAX(step_bytes, TUNE_THREAD_BIN_BYTES);
+    level->threads =
+        level->is_alone ? 1 : (uint32_t)MIN(MAX(affordable, TUNE_MIN_GEOMETRY_THREADS), pool_size(scheduler->pool));
+}
+
+static int by_order(const void *left, const void *right)
+{
+    const struct piece *a = &((const struct remainder *)left)->whole;
+    const struct piece *b = &((const struct remainder *)right)->whole;
+    if (a->number != b->number)
+        return a->number < b->number ? -1 : 1;
+    return (int)a->kind - (int)b->kind;
+}
+
+/* Moves the workers' remainders to the bins' region, in order. Returns NULL when out of memory. */
+static struct remainder *collect_remainders(struct scheduler *scheduler, uint32_t *count)
+{
+    size_t size = align_up(sizeof(struct remainder) * PIECE_KIND_COUNT * pool_size(scheduler->pool), 16);
+    uint32_t offset = bins_alloc(&scheduler->bins, &(struct bin_allocator){0}, size);
+    if (scheduler->bins.failed)
+        return NULL;
+    struct remainder *all = bins_at(&scheduler->bins, offset);
+    for (unsigned i = 0; i < pool_size(scheduler->pool); i++) {
+        struct geometry_worker *worker = &scheduler->workers[i].geometry;
+        if (!worker->remainder_count)
+            continue;
+        memcpy(&all[*count], worker->remainders, worker->remainder_count * sizeof *all);
+        *count += worker->remainder_count;
+        worker->remainder_count = 0;
+    }
+    qsort(all, *count, sizeof *all, by_order);
+    return all;
+}
+
+/* Into how many pieces each remainder of a piece with this span can be cut, if those are to be able to pause. */
+static uint64_t most_pieces(uint64_t span)
+{
+    return MIN((span / PAUSING_SPAN - 1) / PIECE_KIND_COUNT, MAX_PIECES_OF_REMAINDER);
+}
+
+/* Cuts the remainders of one paused piece into pieces that should each fill half a share, and numbers those. */
+static void cut_remainders(struct level *level, struct remainder *remainders, uint32_t count)
+{
+    const struct piece paused = remainders->whole;
+    uint32_t first_piece = level->piece_count;
+    for (struct remainder *r = remainders; r < remainders + count; r++) {
+        uint32_t items = r->whole.end - r->whole.first;
+        uint64_t fewest = divide_up(items, level->is_alone ? 1 : most_pieces(paused.span));
+        r->step = (uint32_t)CLAMP(share_of_thread(level) / 2 / MAX(r->item_bytes, 1), fewest, items);
+        if (r->whole.call_items)
+            r->step = (uint32_t)divide_up(r->step, r->whole.call_items) * r->whole.call_items;
+        r->first_piece = level->piece_count;
+        level->piece_count += (uint32_t)divide_up(items, r->step);
+    }
+    uint64_t span = paused.span / (1 + level->piece_count - first_piece);
+    assert(span >= (level->is_alone ? PIECE_SPAN : PAUSING_SPAN));
+    for (struct remainder *r = remainders; r < remainders + count; r++) {
+        r->whole.number = paused.number + (1 + r->first_piece - first_piece) * span;
+        r->whole.span = span;
+    }
+}
+
+/* Makes a level of what the threads have left of `outer`. Returns false when out of memory. */
+static bool plan_inner_level(const struct level *outer, struct level *level)
+{
+    struct scheduler *scheduler = outer->scheduler;
+    uint32_t count = 0;
+    struct remainder *remainders = collect_remainders(scheduler, &count);
+    if (!remainders)
+        return false;
+    *level = (struct level){.scheduler = scheduler,
+                            .chunks = outer->chunks,
+                            .remainders = remainders,
+                            .remainder_count = count,
+                            .depth = outer->depth + 1,
+                            .floor = scheduler->bins.used,
+                            .budget = TUNE_RESUMED_BIN_BYTES,
+                            .is_alone = outer->depth + 1 == LAST_LEVEL};
+    for (uint32_t i = 0; i < count; i++)
+        level->is_alone |= !most_pieces(remainders[i].whole.span);
+    choose_threads(level);
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && remainders[end].whole.number == remainders[first].whole.number)
+            end++;
+        cut_remainders(level, &remainders[first], end - first);
+    }
+    return true;
+}
+
+static void run_level(struct level *level)
+{
+    struct scheduler *scheduler = level->scheduler;
+    while (level->next_piece < level->piece_count && !scheduler->bins.failed) {
+        if (scheduler->bins.used >= level->floor + level->budget)
+            run_tiles_before(level, piece_at(level, level->next_piece).number);
+        pool_run(scheduler->pool, MIN(level->piece_count - level->next_piece, level->threads), geometry_task, level);
+
+        struct level inner;
+        if (level->has_paused && plan_inner_level(level, &inner))
+            run_level(&inner);
+        level->has_paused = false;
+    }
+}
+
+void scheduler_run_geometry(struct scheduler *scheduler, const struct chunks *chunks)
+{
+    if ((uint64_t)scheduler->chunks_before + chunks->count > UINT64_MAX / CHUNK_SPAN)
+        scheduler_run_tiles(scheduler, false, false);
+
+    /* Transform feedback appends in the order of the primitives. */
+    struct level level = {.scheduler = scheduler,
+                          .chunks = chunks,
+                          .piece_count = chunks->count,
+                          .floor = BINS_START,
+                          .budget = TUNE_BIN_BYTES,
+                          .is_alone = scheduler->feedback || pool_size(scheduler->pool) == 1};
+    choose_threads(&level);
+    run_level(&level);
+    scheduler->chunks_before += chunks->count;
+}
+
+uint64_t scheduler_counter(const struct scheduler *scheduler, enum counter counter)
+{
+    assert(counter < COUNTER_COUNT);
+    uint64_t sum = 0;
+    for (unsigned i = 0; i < pool_size(scheduler->pool); i++)
+        sum += scheduler->workers[i].geometry.counters[counter];
+    return sum;
+}
+
+bool scheduler_init(struct scheduler *scheduler, struct pool *pool)
+{
+    scheduler->pool = pool;
+    if (!pages_reserve(&scheduler->worker_memory, pool_size(pool) * sizeof(struct raster_worker)))
+        return false;
+    scheduler->workers = (struct raster_worker *)scheduler->worker_memory.bytes;
+    return true;
+}
+
+void scheduler_free(struct scheduler *scheduler)
+{
+    for (unsigned thread = 0; scheduler->workers && thread < pool_size(scheduler->pool); thread++) {
+        struct raster_worker *worker = &scheduler->workers[thread];
+        struct geometry_worker *geometry = &worker->geometry;
+        if (!worker->shader_memory.bytes && !worker->tile.bins && !geometry->binner.bins)
+            continue;
+        struct pages *all[] = {&worker->shader_memory, &worker->tile.buffer, &worker->tile.sorted_segments,
+                               &geometry->projected, &geometry->marks};
+        for (size_t i = 0; i < ARRAY_SIZE(all); i++)
+            pages_free(all[i]);
+        for (size_t i = 0; i < ARRAY_SIZE(geometry->records); i++)
+            pages_free(&geometry->records[i]);
+    }
+    pages_free(&scheduler->worker_memory);
+    bins_free(&scheduler->bins);
+}
