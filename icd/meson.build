@@ -16,7 +16,7 @@ icd_sources = files(
   'pipeline/static_state.c',
   'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/decode.c', 'resource/device_memory.c',
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
-  'resource/ycbcr_conversion.c',
+  'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',
   'sync/queue.c', 'sync/semaphore.c',
 )

@@ -26,9 +26,6 @@ extern const struct features offered_features;
 extern const VkPhysicalDeviceLimits offered_limits;
 extern const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT];
 
-/* Returns the size of the only memory heap, which is all of the machine's memory. */
-uint64_t offered_heap_bytes(void);
-
 void offered_core_properties(VkPhysicalDeviceProperties *properties);
 
 /* Fills in the properties that are queried through the chain of VkPhysicalDeviceProperties2. */

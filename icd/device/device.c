@@ -10,6 +10,7 @@
 #include "icd/device/registry_tables.h"
 #include "pipeline/compiler.h"
 #include "util/blocks.h"
+#include "util/lazy_memory.h"
 #include "util/options.h"
 #include "util/pool.h"
 #include "util/trace.h"
@@ -141,6 +142,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
+    lazy_memory_trim();
     blocks_release();
     object_destroy(device, allocator, device);
 }

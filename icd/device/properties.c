@@ -3,7 +3,7 @@
 
 #include "abi/descriptor.h"
 #include "cache/entry.h"
-#include "os/pages.h"
+#include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
 /* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
@@ -175,11 +175,6 @@ static const struct properties fixed_properties = {
     .advancedBlendAllOperations = true,
 };
 
-uint64_t offered_heap_bytes(void)
-{
-    return pages_physical_bytes();
-}
-
 static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text, uint32_t variant)
 {
     struct hash hash = hash_append(hash_bytes(text, strlen(text)), &variant, sizeof variant);
@@ -218,7 +213,7 @@ void offered_properties(struct properties *properties)
     properties->conformanceVersion =
         (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};
     properties->shaderDenormPreserveFloat32 = properties->shaderDenormPreserveFloat64 = !debug_enabled(DEBUG_FLUSH);
-    properties->maxMemoryAllocationSize = properties->maxBufferSize = offered_heap_bytes();
+    properties->maxMemoryAllocationSize = properties->maxBufferSize = memory_heap_largest_allocation();
     make_uuid(properties->deviceUUID, "Tuff device", 0);
     make_uuid(properties->driverUUID, "Tuff driver " TUFF_VERSION, 0);
     make_uuid(properties->optimalTilingLayoutUUID, "Tuff images " TUFF_VERSION, 0);

@@ -4,10 +4,9 @@
 #include "icd/device/capabilities.h"
 #include "image/layout.h"
 #include "os/file.h"
-#include "util/blocks.h"
 
-_Static_assert(MEMORY_ALIGNMENT <= BLOCK_ALIGNMENT && OVERREAD_BYTES <= BLOCK_ALIGNMENT,
-               "blocks serve as device memory");
+_Static_assert(MEMORY_ALIGNMENT <= LAZY_ALIGNMENT && OVERREAD_BYTES <= LAZY_PADDING,
+               "lazy memory serves as device memory");
 
 static uint8_t *align_pointer(void *pointer, size_t alignment)
 {
@@ -16,9 +15,9 @@ static uint8_t *align_pointer(void *pointer, size_t alignment)
 
 bool backing_create(struct backing *backing, uint64_t size)
 {
-    uint8_t *block = block_take_zeroed(size);
-    *backing = (struct backing){.bytes = block, .block = block, .block_size = size, .fd = -1};
-    return block;
+    struct lazy_memory own = lazy_memory_alloc(size);
+    *backing = (struct backing){.bytes = own.bytes, .own = own, .fd = -1};
+    return own.bytes;
 }
 
 bool backing_import_fd(struct backing *backing, int fd, uint64_t size)
@@ -54,16 +53,15 @@ void backing_import_pointer(struct backing *backing, void *pointer, uint64_t siz
     *backing = (struct backing){.bytes = pointer, .fd = -1};
 
     /*
-     * An over-read may reach the page after the application's memory. If nothing is mapped there, map a read-only page
-     * so that it cannot fault.
+     * Buffers are read exactly, and an image that was created for such memory asks for padding. One that was not may
+     * read into the next page, so a hole there is filled with a read-only page.
      */
     backing->mapping = pages_fill_hole(align_pointer(backing->bytes + size, PAGE_BYTES), PAGE_BYTES);
 }
 
 void backing_free(struct backing *backing)
 {
-    if (backing->block)
-        block_give_back(backing->block, backing->block_size);
+    lazy_memory_free(&backing->own);
     pages_free(&backing->mapping);
     if (backing->fd >= 0)
         file_close(backing->fd);

@@ -1,17 +1,16 @@
 /*
- * The host memory behind device memory. New memory starts as zeros. Vector code reads past the end of a resource, so
+ * The host memory behind device memory. New memory starts as zeros. Vector code reads past the end of an image, so
  * the OVERREAD_BYTES after the end are kept readable.
  */
 #pragma once
 
-#include "os/pages.h"
+#include "util/lazy_memory.h"
 
 struct backing {
     uint8_t *bytes;
-    void *block; /* from block_take_zeroed(), or NULL */
-    size_t block_size;
-    struct pages mapping; /* our own mapping, or empty */
-    int fd;               /* the file behind shared memory, else -1 */
+    struct lazy_memory own; /* empty unless the memory is private to the process */
+    struct pages mapping;   /* our own mapping, or empty */
+    int fd;                 /* the file behind shared memory, else -1 */
 };
 
 /* Allocates memory that is private to the process. Each function here that fails leaves nothing to free. */

@@ -1,15 +1,15 @@
 /* The entry points that create buffers, bind them to memory and report their addresses. */
 #include "icd/resource/buffer.h"
 
-#include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/device_memory.h"
+#include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
                            VkBuffer *handle)
 {
-    if (info->size > offered_heap_bytes())
+    if (info->size > memory_heap_largest_allocation())
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     struct buffer *buffer = object_create(device_from_handle(device), allocator, sizeof *buffer);
     if (!buffer)

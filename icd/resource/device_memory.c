@@ -6,14 +6,12 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/decode.h"
+#include "icd/resource/memory_heap.h"
 #include "os/file.h"
 #include "util/options.h"
 #include "util/poison.h"
 
 #define ALL_MEMORY_TYPES 1 /* memoryTypeBits for the only memory type */
-
-/* The heap's usage for VK_EXT_memory_budget. All devices of the process share the heap, and so this count. */
-static _Atomic uint64_t allocated_bytes;
 
 void tuff_GetPhysicalDeviceMemoryProperties(UNUSED VkPhysicalDevice device,
                                             VkPhysicalDeviceMemoryProperties *properties)
@@ -23,7 +21,7 @@ void tuff_GetPhysicalDeviceMemoryProperties(UNUSED VkPhysicalDevice device,
         .memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
                                         VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
         .memoryHeapCount = 1,
-        .memoryHeaps[0] = {offered_heap_bytes(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
+        .memoryHeaps[0] = {memory_heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
     };
 }
 
@@ -32,11 +30,9 @@ void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice device, VkPhysical
     tuff_GetPhysicalDeviceMemoryProperties(device, &properties->memoryProperties);
     VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
         FIND_IN_CHAIN(properties, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
-    if (budget) {
-        /* The heap is host memory, so the budget leaves a quarter of it to the rest of the process and the machine. */
-        uint64_t limit = offered_heap_bytes() / 4 * 3;
-        *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){budget->sType, budget->pNext, {limit}, {allocated_bytes}};
-    }
+    if (budget)
+        *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
+            budget->sType, budget->pNext, {memory_heap_budget()}, {memory_heap_usage()}};
 }
 
 VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleTypeFlags handle_type)
@@ -53,8 +49,9 @@ VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleType
     }
 }
 
-static VkResult create_backing(struct backing *backing, const VkMemoryAllocateInfo *info)
+static VkResult create_backing(struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
+    struct backing *backing = &memory->backing;
     uint64_t size = info->allocationSize;
     const VkImportMemoryHostPointerInfoEXT *pointer = FIND_IN_CHAIN(info, VkImportMemoryHostPointerInfoEXT);
     if (pointer && pointer->handleType) {
@@ -72,8 +69,13 @@ static VkResult create_backing(struct backing *backing, const VkMemoryAllocateIn
 
     const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
     bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
-    if (!(is_shared ? backing_create_shared : backing_create)(backing, size))
+    if (!memory_heap_take(size))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (!(is_shared ? backing_create_shared : backing_create)(backing, size)) {
+        memory_heap_give_back(size);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    memory->heap_bytes = size;
 
     const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, VkMemoryAllocateFlagsInfo);
     if (debug_enabled(DEBUG_POISON) && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
@@ -84,19 +86,18 @@ static VkResult create_backing(struct backing *backing, const VkMemoryAllocateIn
 VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo *info,
                              const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
 {
-    if (info->allocationSize > offered_heap_bytes())
+    if (info->allocationSize > memory_heap_largest_allocation())
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     struct device *device = device_from_handle(device_handle);
     struct device_memory *memory = object_create(device, allocator, sizeof *memory);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkResult result = create_backing(&memory->backing, info);
+    VkResult result = create_backing(memory, info);
     if (result != VK_SUCCESS) {
         object_destroy(device, allocator, memory);
         return result;
     }
     memory->size = info->allocationSize;
-    allocated_bytes += memory->size;
     *handle = device_memory_to_handle(memory);
     return VK_SUCCESS;
 }
@@ -107,8 +108,7 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     if (!memory)
         return;
     decode_forget_images_in(device_from_handle(device), memory);
-    assert(allocated_bytes >= memory->size);
-    allocated_bytes -= memory->size;
+    memory_heap_give_back(memory->heap_bytes);
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);
 }

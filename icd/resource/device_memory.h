@@ -8,6 +8,7 @@ struct device_memory {
     struct object object;
     struct backing backing;
     uint64_t size;
+    uint64_t heap_bytes; /* 0 for an import, whose memory was there before */
 };
 
 DEFINE_HANDLE(device_memory, VkDeviceMemory)

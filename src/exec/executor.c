@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "image/split.h"
+#include "util/huge_pages.h"
 #include "util/trace.h"
 
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
@@ -27,8 +29,25 @@ void executor_destroy(struct executor *executor)
     free(executor);
 }
 
+/* Only a clear makes it certain that every tile is stored or resolved. */
+static void expect_stores(const struct pass *pass, const struct attachment *attachment)
+{
+    if (!attachment->surface.texels || attachment->load != VK_ATTACHMENT_LOAD_OP_CLEAR)
+        return;
+    for_each_bit(view, pass->view_mask ? pass->view_mask : 1) {
+        struct box box = {{pass->area.offset.x, pass->area.offset.y, (int32_t)view},
+                          {pass->area.extent.width, pass->area.extent.height, pass->view_mask ? 1 : pass->layers}};
+        if (attachment->store == VK_ATTACHMENT_STORE_OP_STORE)
+            surface_expect_write(&attachment->surface, box);
+        if (attachment->resolve_mode)
+            surface_expect_write(&attachment->resolve, box);
+    }
+}
+
 static void begin_pass(struct executor *executor, const struct pass *pass)
 {
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
+        expect_stores(pass, &pass->attachments[i]);
     if (!executor->raster)
         executor->raster = raster_create(executor->pool);
     executor->in_pass = executor->raster != NULL;
@@ -138,6 +157,7 @@ static const char *span_kind(enum command_type type)
 
 void executor_run(struct executor *executor, const struct command *commands)
 {
+    huge_pages_promote();
     bool is_traced = trace_is_on();
     for (const struct command *command = commands; command && !executor->domain->lost; command = command->next) {
         uint64_t start = is_traced && span_kind(command->type) ? trace_begin() : 0;

@@ -288,6 +288,7 @@ static void run_job(struct pool *pool, const struct blit_job *job, transfer_task
         {(int32_t)job->x.target_start, (int32_t)job->y.target_start, (int32_t)job->z.target_start},
         {job->x.target_length, job->y.target_length, job->z.target_length},
     };
+    surface_expect_write(&job->blit->target, whole);
     bool streams_rows = task == halve_box || (task == move_box && job->x.source_length == job->x.target_length);
     uint32_t size =
         streams_rows ? TUNE_TRANSFER_TASK_BYTES / job->target_format.block_bytes : TUNE_TRANSFER_TASK_TEXELS;

@@ -1,6 +1,7 @@
 /* Clears images and fills buffers, by repeating a pattern of bytes. */
 #include "image/split.h"
 #include "simd/simd.h"
+#include "util/huge_pages.h"
 
 /* A texel, repeated. Every texel size divides 96 bytes, so three vectors hold a whole number of texels. */
 struct pattern {
@@ -65,7 +66,9 @@ void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
     const struct format *format = clear->target.format;
     struct clear_job job = {&clear->target, pattern_of(clear->texel, format->block_bytes)};
     uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
-    transfer_parallel_for(pool, transfer_box_in_blocks(format, clear->box), blocks, blocks, clear_box, &job);
+    struct box whole = transfer_box_in_blocks(format, clear->box);
+    surface_expect_write(&clear->target, whole);
+    transfer_parallel_for(pool, whole, blocks, blocks, clear_box, &job);
 }
 
 static void fill_words_task(void *context, uint32_t index, UNUSED unsigned thread)
@@ -78,5 +81,6 @@ static void fill_words_task(void *context, uint32_t index, UNUSED unsigned threa
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)
 {
     struct word_fill job = {target, size, pattern_of(&word, sizeof word)};
+    huge_pages_expect_write(target, size);
     pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), fill_words_task, &job);
 }

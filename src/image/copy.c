@@ -1,5 +1,6 @@
 /* Copies between images and buffers, which move bytes without looking at them. */
 #include "image/split.h"
+#include "util/huge_pages.h"
 
 struct byte_copy {
     uint8_t *target;
@@ -34,6 +35,7 @@ void transfer_copy(struct pool *pool, const struct transfer_copy *copy)
     struct transfer_copy job = *copy;
     job.source_box = transfer_box_in_blocks(copy->source.format, copy->source_box);
     job.target_offset = transfer_box_in_blocks(copy->target.format, (struct box){.offset = copy->target_offset}).offset;
+    surface_expect_write(&job.target, (struct box){job.target_offset, job.source_box.extent});
     uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / copy->source.format->block_bytes / MAX(copy->source.samples, 1);
     transfer_parallel_for(pool, job.source_box, blocks, blocks, copy_box, &job);
 }
@@ -48,5 +50,6 @@ static void copy_bytes_task(void *context, uint32_t index, UNUSED unsigned threa
 void transfer_copy_bytes(struct pool *pool, void *target, const void *source, uint64_t size)
 {
     struct byte_copy copy = {target, source, size};
+    huge_pages_expect_write(target, size);
     pool_run_apart(pool, (uint32_t)divide_up(size, TUNE_TRANSFER_TASK_BYTES), copy_bytes_task, &copy);
 }

@@ -201,6 +201,8 @@ static void resolve_box(const void *job, const struct box *box)
 
 void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 {
+    surface_expect_write(&resolve->copy.target,
+                         (struct box){resolve->copy.target_offset, resolve->copy.source_box.extent});
     transfer_parallel_for(pool, resolve->copy.source_box, TUNE_TRANSFER_TASK_TEXELS, TUNE_TRANSFER_TASK_TEXELS,
                           resolve_box, resolve);
 }

@@ -1,6 +1,8 @@
 /* Splits the box of a transfer into a grid of smaller boxes, with a task for each. */
 #include "image/split.h"
 
+#include "util/huge_pages.h"
+
 struct grid {
     struct box whole;
     VkExtent3D step;
@@ -52,4 +54,22 @@ struct box transfer_box_in_blocks(const struct format *format, struct box texels
     blocks.extent.height =
         divide_up(texels.offset.y % format->block_height + texels.extent.height, format->block_height);
     return blocks;
+}
+
+/* Rows with less than a page between them touch every page, and so do such slices. */
+void surface_expect_write(const struct surface *surface, struct box blocks)
+{
+    VkExtent3D extent = blocks.extent;
+    uint64_t row_bytes = (uint64_t)extent.width * surface->format->block_bytes;
+    if (!row_bytes || !extent.height || !extent.depth || surface->row_pitch >= row_bytes + SMALL_PAGE_BYTES)
+        return;
+    uint64_t bytes = (uint64_t)(extent.height - 1) * surface->row_pitch + row_bytes;
+    uint32_t samples = MAX(surface->samples, 1);
+    if (surface->slice_pitch < (bytes + SMALL_PAGE_BYTES) * samples) {
+        bytes += (extent.depth - 1) * surface->slice_pitch + (samples - 1) * surface->sample_pitch;
+        extent.depth = samples = 1;
+    }
+    for (uint32_t slice = 0; bytes >= HUGE_PAGE_FILLING_BYTES && slice < extent.depth; slice++)
+        for (uint32_t sample = 0; sample < samples; sample++)
+            huge_pages_expect_write(surface_block(surface, blocks.offset, 0, slice, sample), bytes);
 }

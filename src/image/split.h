@@ -16,6 +16,9 @@ void transfer_parallel_for(struct pool *pool, struct box whole, uint32_t max_wid
 /* The blocks that cover a box of texels. */
 struct box transfer_box_in_blocks(const struct format *format, struct box texels);
 
+/* Says that a box of blocks is about to be written, so that the memory that it fills can get huge pages. */
+void surface_expect_write(const struct surface *surface, struct box blocks);
+
 /* The address of the block that is `row` rows and `slice` slices from `origin`, which is in blocks too. */
 static inline uint8_t *surface_block(const struct surface *surface, VkOffset3D origin, uint32_t row, uint32_t slice,
                                      uint32_t sample)

@@ -1,8 +1,15 @@
 #include "os/pages.h"
 
 #include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25
+#endif
 
 bool pages_replace(struct pages *pages, size_t size)
 {
@@ -10,6 +17,9 @@ bool pages_replace(struct pages *pages, size_t size)
     void *bytes = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (bytes == MAP_FAILED)
         return false;
+
+    /* Many systems give huge pages unasked, and one touched byte would then cost 2 MiB. */
+    madvise(bytes, size, MADV_NOHUGEPAGE);
     *pages = (struct pages){bytes, size};
     return true;
 }
@@ -21,13 +31,37 @@ void pages_free(struct pages *pages)
     *pages = (struct pages){0};
 }
 
+void pages_ask_for_huge(void *start, size_t size)
+{
+    madvise(start, size, MADV_HUGEPAGE);
+}
+
 void pages_prefer_huge(const struct pages *pages)
 {
-    madvise(pages->bytes, pages->size, MADV_HUGEPAGE);
+    if (pages->size > HUGE_PAGE_BYTES)
+        pages_ask_for_huge(pages->bytes + HUGE_PAGE_BYTES, pages->size - HUGE_PAGE_BYTES);
+}
+
+void pages_collapse(void *huge_page)
+{
+    pages_ask_for_huge(huge_page, HUGE_PAGE_BYTES);
+    madvise(huge_page, HUGE_PAGE_BYTES, MADV_COLLAPSE);
+}
+
+size_t pages_resident_bytes(void *start, size_t size)
+{
+    size_t count = 0;
+    for (size_t done = 0; done < size; done += HUGE_PAGE_BYTES) {
+        unsigned char flags[HUGE_PAGE_BYTES / SMALL_PAGE_BYTES] = {0};
+        mincore((uint8_t *)start + done, MIN(size - done, HUGE_PAGE_BYTES), flags);
+        for (size_t i = 0; i < sizeof flags; i++)
+            count += flags[i] & 1;
+    }
+    return count * SMALL_PAGE_BYTES;
 }
 
 /* The kernel does not align a mapping, so we take a huge page more and cut off both ends. */
-struct pages pages_map_huge(size_t size)
+struct pages pages_map_aligned(size_t size)
 {
     struct pages wide = {0};
     if (!pages_replace(&wide, size + HUGE_PAGE_BYTES))
@@ -36,9 +70,7 @@ struct pages pages_map_huge(size_t size)
     if (head)
         munmap(wide.bytes, head);
     munmap(wide.bytes + head + size, HUGE_PAGE_BYTES - head);
-    struct pages pages = {wide.bytes + head, size};
-    pages_prefer_huge(&pages);
-    return pages;
+    return (struct pages){wide.bytes + head, size};
 }
 
 bool pages_share_file(const struct pages *pages, int file, size_t size)
@@ -70,4 +102,22 @@ struct pages pages_map_code(const void *code, size_t size)
 uint64_t pages_physical_bytes(void)
 {
     return (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+}
+
+uint64_t pages_address_limit(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur : UINT64_MAX;
+}
+
+uint64_t pages_mapped_bytes(void)
+{
+    char text[32] = "";
+    FILE *file = fopen("/proc/self/statm", "re");
+    if (file) {
+        if (!fgets(text, sizeof text, file))
+            text[0] = '\0';
+        fclose(file);
+    }
+    return strtoull(text, NULL, 10) * (uint64_t)sysconf(_SC_PAGESIZE);
 }

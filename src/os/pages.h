@@ -3,6 +3,7 @@
 
 #include "util/macros.h"
 
+#define SMALL_PAGE_BYTES 4096
 #define HUGE_PAGE_BYTES (2 << 20)
 
 /* All zeros is empty. */
@@ -21,11 +22,20 @@ static inline bool pages_reserve(struct pages *pages, size_t size)
 
 void pages_free(struct pages *pages);
 
-/* For memory that fills from its start. */
+/* A mapping that starts at a multiple of HUGE_PAGE_BYTES. `size` is a multiple of the page size. */
+struct pages pages_map_aligned(size_t size);
+
+/* New pages are small ones. After this, the first touch of a huge page that lies wholly in the range takes it all. */
+void pages_ask_for_huge(void *start, size_t size);
+
+/* For memory that fills from its start. Its first HUGE_PAGE_BYTES stay small, so that a light use costs little. */
 void pages_prefer_huge(const struct pages *pages);
 
-/* A mapping that starts on a huge page, and prefers such pages. `size` is a multiple of the page size. */
-struct pages pages_map_huge(size_t size);
+/* Moves small pages that are in use to one huge page: at once since Linux 6.1, and before that in the background. */
+void pages_collapse(void *huge_page);
+
+/* How many bytes of a range of whole pages have been touched, and not swapped out. */
+size_t pages_resident_bytes(void *start, size_t size);
 
 /* Puts the first `size` bytes of a file over the start of the pages, shared with others that map it. */
 bool pages_share_file(const struct pages *pages, int file, size_t size);
@@ -38,3 +48,9 @@ struct pages pages_map_code(const void *code, size_t size);
 
 /* The machine's memory, in bytes. */
 uint64_t pages_physical_bytes(void);
+
+/* RLIMIT_AS, or UINT64_MAX if there is none. */
+uint64_t pages_address_limit(void);
+
+/* The address space that the process has taken so far. */
+uint64_t pages_mapped_bytes(void);

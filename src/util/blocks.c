@@ -22,21 +22,31 @@ struct free_block {
 static struct {
     pthread_mutex_t lock;
     struct free_block *lists[REGION_ORDER + 1];
-    size_t taken, spare_regions;
+    size_t taken, regions, spare_regions;
 } heap = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-/* A tail that is worth a huge page gets one. */
 static size_t mapped_size(size_t size)
 {
-    return align_up(size, size % REGION_BYTES > REGION_BYTES / 8 ? REGION_BYTES : UNIT) + UNIT;
+    return align_up(size, UNIT) + UNIT;
 }
 
-static uint8_t *map_huge(size_t size)
+static uint8_t *map_block(size_t size, bool wants_huge_pages)
 {
-    return pages_map_huge(mapped_size(size)).bytes;
+    uint8_t *block = pages_map_aligned(mapped_size(size)).bytes;
+    if (block && wants_huge_pages && size >= HUGE_PAGE_BYTES)
+        pages_ask_for_huge(block, size - size % HUGE_PAGE_BYTES);
+    return block;
 }
 
-static void unmap_huge(void *start, size_t size)
+/* A light use never fills the first region, so that one is made of small pages. */
+static uint8_t *map_region(void)
+{
+    uint8_t *region = map_block(REGION_BYTES, heap.regions > 0);
+    heap.regions += region != NULL;
+    return region;
+}
+
+static void unmap_block(void *start, size_t size)
 {
     pages_free(&(struct pages){start, mapped_size(size)});
 }
@@ -76,13 +86,13 @@ static unsigned order_of(size_t size)
 void *block_take(size_t size)
 {
     if (size > LARGEST_CUT)
-        return size < SIZE_MAX / 2 ? map_huge(size) : NULL;
+        return size < SIZE_MAX / 2 ? map_block(size, true) : NULL;
 
     pthread_mutex_lock(&heap.lock);
     unsigned wanted = order_of(size), order = wanted;
     while (order < REGION_ORDER && !heap.lists[order])
         order++;
-    uint8_t *block = heap.lists[order] ? unlist(heap.lists[order], order) : map_huge(REGION_BYTES);
+    uint8_t *block = heap.lists[order] ? unlist(heap.lists[order], order) : map_region();
     while (block && order-- > wanted)
         list_as_free((struct free_block *)(block + ((size_t)UNIT << order)), order);
     heap.taken += block != NULL;
@@ -90,24 +100,20 @@ void *block_take(size_t size)
     return block;
 }
 
-void *block_take_zeroed(size_t size)
-{
-    void *block = block_take(size);
-    return block && size <= LARGEST_CUT ? memset(block, 0, size) : block;
-}
-
 /* With the last block all regions go, so the driver can be unloaded. */
 static void count_one_less(void)
 {
     heap.taken--;
-    while (heap.spare_regions > (heap.taken ? TUNE_SPARE_HUGE_PAGES : 0))
-        unmap_huge(unlist(heap.lists[REGION_ORDER], REGION_ORDER), REGION_BYTES);
+    while (heap.spare_regions > (heap.taken ? TUNE_SPARE_HUGE_PAGES : 0)) {
+        unmap_block(unlist(heap.lists[REGION_ORDER], REGION_ORDER), REGION_BYTES);
+        heap.regions--;
+    }
 }
 
 void block_give_back(void *block, size_t size)
 {
     if (size > LARGEST_CUT) {
-        unmap_huge(block, size);
+        unmap_block(block, size);
         return;
     }
 

@@ -1,5 +1,5 @@
 /*
- * Memory on huge pages. A page fault costs microseconds in a virtual machine, about as much for 4 KiB as clearing a
+ * The memory of arenas. A page fault costs microseconds in a virtual machine, about as much for 4 KiB as clearing a
  * tenth of a huge page, so memory that comes and goes is cut from huge pages that stay. Thread-safe.
  */
 #pragma once
@@ -10,9 +10,6 @@
 
 /* NULL when out of memory. The BLOCK_ALIGNMENT bytes after a block can be read. Powers of two waste nothing. */
 void *block_take(size_t size);
-
-/* A large one costs nothing until it is touched. */
-void *block_take_zeroed(size_t size);
 
 /* With the size that it was taken with. */
 void block_give_back(void *block, size_t size);

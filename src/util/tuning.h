@@ -138,3 +138,16 @@ enum {
 
 /* Memory. Reasoned: 16 MiB of free huge pages cover what a frame's recordings and compiles take and give back. */
 enum { TUNE_SPARE_HUGE_PAGES = 8 };
+
+enum {
+    /* Reasoned: freed device memory that is kept for reuse covers the staging buffers of a few frames. */
+    TUNE_RECYCLED_BYTES = 16 << 20,
+
+    /*
+     * Reasoned: moving small pages to a huge one copies them, which pays only in a program that goes on for a while. So
+     * the queue spends one part in 32 of the time on it, in pauses that are short beside a frame.
+     */
+    TUNE_PROMOTION_SHARE = 32,
+    TUNE_PROMOTION_INTERVAL_NS = 50000000,
+    TUNE_LONGEST_PROMOTION_NS = 8000000,
+};

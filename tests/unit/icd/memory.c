@@ -1,9 +1,12 @@
 /* Device memory: zeroed, readable beyond its end, free until touched, and shareable. */
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "fixture.h"
 #include "icd/device/capabilities.h"
+#include "icd/resource/memory_heap.h"
 #include "image/layout.h"
+#include "os/pages.h"
 
 static uint8_t *allocate(uint64_t size, const void *chain, VkDeviceMemory *memory)
 {
@@ -33,13 +36,51 @@ static void every_size_can_be_overread(UNUSED void **state)
 static void large_memory_is_not_resident_until_touched(UNUSED void **state)
 {
     VkDeviceMemory memory;
-    uint64_t size = offered_heap_bytes() / 2 / PAGE_BYTES * PAGE_BYTES;
+    uint64_t size = memory_heap_size() / 2 / PAGE_BYTES * PAGE_BYTES;
     uint8_t *bytes = allocate(size, NULL, &memory);
     unsigned char residency;
     bytes[size - 1] = 1;
     assert_int_equal(mincore(bytes, PAGE_BYTES, &residency), 0);
     assert_int_equal(residency & 1, 0);
     tuff_FreeMemory(fixture.device, memory, NULL);
+}
+
+static void allocations_add_up_to_no_more_than_the_heap(UNUSED void **state)
+{
+    VkDeviceMemory rest, more;
+    VkMemoryAllocateInfo one_byte = {.allocationSize = 1};
+    allocate(memory_heap_size() - memory_heap_usage(), NULL, &rest);
+    assert_int_equal(tuff_AllocateMemory(fixture.device, &one_byte, NULL, &more), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    tuff_FreeMemory(fixture.device, rest, NULL);
+    assert_success(tuff_AllocateMemory(fixture.device, &one_byte, NULL, &more));
+    tuff_FreeMemory(fixture.device, more, NULL);
+}
+
+static void the_heap_and_its_budget_keep_to_the_address_limit(UNUSED void **state)
+{
+    const uint64_t room = 256 << 20;
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 properties = {.pNext = &budget};
+    VkDeviceMemory fitting = VK_NULL_HANDLE, excessive;
+    struct rlimit before;
+    assert_int_equal(getrlimit(RLIMIT_AS, &before), 0);
+    struct rlimit tight = {pages_mapped_bytes() + room, before.rlim_max};
+    assert_int_equal(setrlimit(RLIMIT_AS, &tight), 0);
+    tuff_GetPhysicalDeviceMemoryProperties2(fixture.physical_device, &properties);
+    uint64_t left = budget.heapBudget[0] - budget.heapUsage[0];
+    VkResult within =
+        tuff_AllocateMemory(fixture.device, &(VkMemoryAllocateInfo){.allocationSize = left}, NULL, &fitting);
+    VkResult beyond =
+        tuff_AllocateMemory(fixture.device, &(VkMemoryAllocateInfo){.allocationSize = room}, NULL, &excessive);
+    assert_int_equal(setrlimit(RLIMIT_AS, &before), 0);
+
+    tuff_FreeMemory(fixture.device, fitting, NULL);
+    assert_in_range(properties.memoryProperties.memoryHeaps[0].size, budget.heapBudget[0], tight.rlim_cur);
+    assert_in_range(left, room / 2, room);
+    assert_success(within);
+    assert_int_equal(beyond, VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    assert_int_equal(memory_heap_usage(), budget.heapUsage[0]);
 }
 
 static void exported_memory_is_shared_with_its_import(UNUSED void **state)
@@ -86,6 +127,8 @@ int run_memory_tests(void)
     const struct CMUnitTest tests[] = {
         API_TEST(every_size_can_be_overread),
         API_TEST(large_memory_is_not_resident_until_touched),
+        API_TEST(allocations_add_up_to_no_more_than_the_heap),
+        API_TEST(the_heap_and_its_budget_keep_to_the_address_limit),
         API_TEST(exported_memory_is_shared_with_its_import),
         API_TEST(a_host_pointer_before_a_hole_can_be_overread),
         API_TEST(a_binding_beyond_the_memory_is_refused),

@@ -70,11 +70,24 @@ static void a_container_of_version_1_shows_its_group_at_the_mount(UNUSED void **
     assert_int_equal(cgroup_quota(root), 3);
 }
 
+static void memory_limits_of_both_versions_count(UNUSED void **state)
+{
+    write_file("proc/self/cgroup", "4:memory:/old\n0::/jobs/new\n");
+    write_file("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "9223372036854771712\n");
+    write_file("sys/fs/cgroup/jobs/new/memory.max", "max\n");
+    assert_int_equal(cgroup_memory_limit(root), UINT64_MAX);
+    write_file("sys/fs/cgroup/jobs/memory.max", "8589934592\n");
+    assert_int_equal(cgroup_memory_limit(root), UINT64_C(8) << 30);
+    write_file("sys/fs/cgroup/memory/memory.limit_in_bytes", "536870912\n");
+    assert_int_equal(cgroup_memory_limit(root), 512 << 20);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(the_tightest_group_above_counts, make_root, remove_root),
         cmocka_unit_test_setup_teardown(a_container_of_version_1_shows_its_group_at_the_mount, make_root, remove_root),
+        cmocka_unit_test_setup_teardown(memory_limits_of_both_versions_count, make_root, remove_root),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

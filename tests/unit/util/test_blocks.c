@@ -12,8 +12,8 @@ static bool is_all(const uint8_t *bytes, size_t size, uint8_t value)
     return bytes[0] == value && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
-/* Each live block is full of its own number, so an overlap or a stale byte shows. */
-static void blocks_are_aligned_apart_and_zeroed_on_request(UNUSED void **state)
+/* Each live block is full of its own number, so an overlap  shows. */
+static void blocks_are_aligned_and_apart(UNUSED void **state)
 {
     struct {
         uint8_t *bytes;
@@ -31,16 +31,15 @@ static void blocks_are_aligned_apart_and_zeroed_on_request(UNUSED void **state)
         if (is_ending)
             continue;
         size_t size = live[slot].size = 1 + (seed >> 4) % ((size_t)8 << round % 20);
-        uint8_t *bytes = live[slot].bytes = round % 3 ? block_take(size) : block_take_zeroed(size);
+        uint8_t *bytes = live[slot].bytes = block_take(size);
         assert_non_null(bytes);
         assert_int_equal((uintptr_t)bytes % BLOCK_ALIGNMENT, 0);
-        assert_true(round % 3 || is_all(bytes, size, 0));
         memset(bytes, slot + 1, size);
     }
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(blocks_are_aligned_apart_and_zeroed_on_request)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(blocks_are_aligned_and_apart)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
