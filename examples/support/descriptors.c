@@ -33,6 +33,11 @@ struct binding storage_buffer(const struct buffer *buffer)
     return (struct binding){VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = {buffer->handle, 0, VK_WHOLE_SIZE}};
 }
 
+struct binding uniform_texel_buffer(VkBufferView view)
+{
+    return (struct binding){VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, .texels = view};
+}
+
 struct binding next_element(struct binding binding)
 {
     binding.is_next_element = true;
@@ -109,6 +114,7 @@ struct set set_create(const struct binding *bindings, uint32_t count)
             .descriptorType = bindings[i].type,
             .pImageInfo = &bindings[i].image,
             .pBufferInfo = &bindings[i].buffer,
+            .pTexelBufferView = &bindings[i].texels,
         };
         vkUpdateDescriptorSets(gpu.device, 1, &write, 0, NULL);
     }

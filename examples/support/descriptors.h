@@ -7,6 +7,7 @@ struct binding {
     VkDescriptorType type;
     VkDescriptorImageInfo image;
     VkDescriptorBufferInfo buffer;
+    VkBufferView texels;
     bool is_next_element; /* of the array that the one before is in */
 };
 
@@ -16,6 +17,7 @@ struct binding input_attachment(const struct image *image);
 struct binding uniform_buffer(const struct buffer *buffer);
 struct binding dynamic_uniform_buffer(const struct buffer *buffer, VkDeviceSize range);
 struct binding storage_buffer(const struct buffer *buffer);
+struct binding uniform_texel_buffer(VkBufferView view);
 struct binding next_element(struct binding binding);
 
 /* Sets with the same types of bindings can stand in for each other. */

@@ -12,7 +12,7 @@
 /* Sampling addresses an image with 32-bit offsets. */
 #define MAX_IMAGE_BYTES (UINT64_C(1) << 32)
 
-/* Vector code may read, never write, this far past the end of any resource. Device memory is padded for it. */
+/* Vector code may read, never write, this far past the end of an image. Device memory is padded for it. */
 #define OVERREAD_BYTES 256
 
 /* One mip level of one plane. Rows are linear; a slice is an array layer or a depth slice of a 3D image. */

@@ -8,6 +8,9 @@
  *
  * A component that is out of bounds reads as 0 (Vulkan, "Robust Buffer Access"). Its address is redirected to memory
  * that can be read, so that no lane needs a branch.
+ *
+ * A buffer may end where the application's own pages do, so loads from buffers are exact. Only a safe load without a
+ * limit, which reads an image or the driver's own memory, may reach into the padding after it.
  */
 #include "jit/llvm/access.h"
 
@@ -59,14 +62,29 @@ static void load_pairs(struct emitter *e, const struct lane_pointers *pointers, 
     }
 }
 
-/* Loads four words for each lane, and transposes them into a vector for each component. */
-static void load_four_words(struct emitter *e, const struct lane_pointers *pointers, LLVMValueRef *values)
+static bool is_padded(const struct access *access)
+{
+    return !access->limit && access->flags & IR_ACCESS_SAFE;
+}
+
+static LLVMValueRef load_quad(struct emitter *e, const struct access *access, LLVMValueRef pointer)
+{
+    LLVMTypeRef word = llvm_type_in_form(e, 32, AS_FLOAT);
+    if (access->components == 4 || is_padded(access))
+        return llvm_load_unaligned(e, LLVMVectorType(word, 4), pointer);
+    LLVMValueRef pair = llvm_load_unaligned(e, LLVMVectorType(word, 2), pointer);
+    return insert_load(e, llvm_shuffle(e, pair, LLVMGetPoison(LLVMTypeOf(pair)), (unsigned[]){0, 1, 2, 3}, 4), 2,
+                       component_pointer(e, access, pointer, 2));
+}
+
+/* Loads three or four words for each lane, and transposes them into a vector for each component. */
+static void load_quads(struct emitter *e, const struct access *access, const struct lane_pointers *pointers,
+                       LLVMValueRef *values)
 {
     for (unsigned row = 0; row < 4; row++) {
         LLVMValueRef quads[IR_MAX_WIDTH / 4];
         for (unsigned quad = 0; quad < e->width / 4; quad++)
-            quads[quad] = llvm_load_unaligned(e, LLVMVectorType(llvm_type_in_form(e, 32, AS_FLOAT), 4),
-                                              llvm_lane_pointer(e, pointers, 4 * quad + row, 0));
+            quads[quad] = load_quad(e, access, llvm_lane_pointer(e, pointers, 4 * quad + row, 0));
         values[row] = llvm_concatenate(e, quads, e->width / 4);
     }
     llvm_transpose_quads(e, values);
@@ -92,7 +110,7 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
     } else if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
-        load_four_words(e, pointers, values);
+        load_quads(e, access, pointers, values);
     } else {
         for (uint64_t i = 0; i < access->components; i++) {
             values[i] = LLVMGetPoison(llvm_type_in_form(e, access->bits, AS_VECTOR));
@@ -165,33 +183,33 @@ static LLVMValueRef gather_words(struct emitter *e, const struct access *access,
     return llvm_call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
 }
 
-/*
- * The general path. A lane whose first component is in bounds reads all its components, which may reach into the
- * allocation's padding, and then zeroes those that are out of bounds.
- */
+static bool any_lane_may_read(const struct access *access)
+{
+    return access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
+}
+
+/* The general path, for lanes that are wholly inside the limit or read as zeros altogether. */
 static void load_scattered(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    bool whole = access->flags & IR_ACCESS_WHOLE;
-    bool any_lane_may_read = access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
-    LLVMValueRef starts_inside = llvm_lanes_fit(e, access, whole ? access->bytes : access->component_bytes);
-    if (any_lane_may_read && access->bytes == 4 && access->components == 1 &&
+    LLVMValueRef inside = llvm_lanes_fit(e, access, access->bytes);
+    if (any_lane_may_read(access) && access->bytes == 4 && access->components == 1 &&
         (e->compact || access->flags & IR_ACCESS_PROBE)) {
-        values[0] = gather_words(e, access, starts_inside);
+        values[0] = gather_words(e, access, inside);
         return;
     }
 
     struct lane_pointers pointers;
-    if (any_lane_may_read) {
+    if (any_lane_may_read(access)) {
         LLVMValueRef base = llvm_base_pointer(e, access);
         LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
         if (access->limit) {
-            base =
-                LLVMBuildSelect(e->builder, llvm_span_fits(e, access, llvm_constant(e->i32, 0), 1), base, e->zeros, "");
-            offsets = zero_unless(e, starts_inside, offsets);
+            base = LLVMBuildSelect(e->builder, llvm_span_fits(e, access, llvm_constant(e->i32, 0), access->bytes), base,
+                                   e->zeros, "");
+            offsets = zero_unless(e, inside, offsets);
         }
         pointers = llvm_scattered_pointers(e, base, offsets);
     } else {
-        LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? starts_inside : llvm_and_active(e, starts_inside);
+        LLVMValueRef wanted = access->flags & IR_ACCESS_SAFE ? inside : llvm_and_active(e, inside);
         LLVMValueRef zeros = llvm_splat(e, LLVMBuildPtrToInt(e->builder, e->zeros, e->i64, ""));
         pointers = llvm_scattered_pointers(
             e, NULL,
@@ -199,8 +217,76 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
     }
     load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)
-        values[i] = zero_unless(
-            e, i && !whole ? llvm_lanes_fit(e, access, (i + 1) * access->component_bytes) : starts_inside, values[i]);
+        values[i] = zero_unless(e, inside, values[i]);
+}
+
+/* Whether a lane can have some of its components inside the limit, and others outside. */
+static bool may_straddle(const struct access *access)
+{
+    return access->limit && access->components > 1 && !(access->flags & IR_ACCESS_WHOLE);
+}
+
+static LLVMValueRef no_lane_straddles(struct emitter *e, const struct access *access)
+{
+    LLVMValueRef straddles = LLVMBuildXor(e->builder, llvm_lanes_fit(e, access, access->component_bytes),
+                                          llvm_lanes_fit(e, access, access->bytes), "");
+    return llvm_every_lane(e, LLVMBuildNot(e->builder, straddles, ""));
+}
+
+/* Emits a loop over the lanes, in which each component is checked by itself. */
+static void load_lane_by_lane(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    enum { ADDRESS_SLOT, BYTES_LEFT_SLOT, VALUE_SLOT };
+    LLVMBuilderRef b = e->builder;
+    LLVMTypeRef element = llvm_int_type(e, access->bits);
+    LLVMTypeRef vector = llvm_type_in_form(e, access->bits, AS_VECTOR);
+    LLVMValueRef wanted = llvm_lanes_fit(e, access, access->component_bytes);
+    if (!any_lane_may_read(access) && !(access->flags & IR_ACCESS_SAFE))
+        wanted = llvm_and_active(e, wanted);
+    LLVMValueRef room =
+        LLVMBuildSub(b, llvm_operand(e, access->limit, AS_VECTOR), llvm_operand(e, access->offset, AS_VECTOR), "");
+    LLVMValueRef rooms = llvm_spill(e, BYTES_LEFT_SLOT, zero_unless(e, wanted, room));
+    LLVMValueRef addresses = llvm_spill(e, ADDRESS_SLOT, llvm_lane_addresses(e, access));
+    LLVMValueRef slots[IR_MAX_COMPONENTS];
+    for (unsigned i = 0; i < access->components; i++)
+        slots[i] = llvm_spill(e, VALUE_SLOT + i, LLVMConstNull(vector));
+
+    LLVMValueRef counter = llvm_stack_slot(e, e->i32);
+    LLVMBasicBlockRef body = llvm_new_block(e);
+    LLVMBasicBlockRef done = llvm_new_block(e);
+    LLVMBuildStore(b, llvm_constant(e->i32, 0), counter);
+    LLVMBuildBr(b, body);
+    llvm_enter_block(e, body);
+    LLVMValueRef lane = llvm_read_slot(e, counter);
+    LLVMValueRef address = llvm_unspill(e, addresses, e->pointer, lane);
+    LLVMValueRef bytes_left = llvm_unspill(e, rooms, e->i32, lane);
+    for (uint64_t i = 0; i < access->components; i++) {
+        LLVMValueRef fits =
+            LLVMBuildICmp(b, LLVMIntULE, llvm_constant(e->i32, (i + 1) * access->component_bytes), bytes_left, "");
+        LLVMValueRef pointer = component_pointer(e, access, LLVMBuildSelect(b, fits, address, e->zeros, ""), i);
+        llvm_store_unaligned(e, llvm_load_unaligned(e, element, pointer),
+                             LLVMBuildGEP2(b, element, slots[i], &lane, 1, ""));
+    }
+    LLVMValueRef next = LLVMBuildAdd(b, lane, llvm_constant(e->i32, 1), "");
+    LLVMBuildStore(b, next, counter);
+    llvm_branch_if(e, LLVMBuildICmp(b, LLVMIntULT, next, llvm_constant(e->i32, e->width), ""), body, done,
+                   IR_BRANCH_ANY);
+
+    llvm_enter_block(e, done);
+    for (unsigned i = 0; i < access->components; i++)
+        values[i] = llvm_load_unaligned(e, vector, slots[i]);
+}
+
+/* The rare path, where some lane straddles the limit. It is chosen to be little code, not to be fast. */
+static void load_straddling(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    if (access->bits != 32 || !any_lane_may_read(access)) {
+        load_lane_by_lane(e, access, values);
+        return;
+    }
+    struct access word = *access;
+    for (unsigned i = 0; i < access->components; i++, word.displacement += access->component_bytes)
+        values[i] = gather_words(e, &word, llvm_lanes_fit(e, access, (i + 1) * access->component_bytes));
 }
 
 /* A chain of fast paths, each behind a run-time test. All of them join at `done`, with their values in `slots`. */
@@ -211,6 +297,8 @@ struct load_paths {
 
 static void begin_path(struct emitter *e, struct load_paths *paths, LLVMValueRef condition, enum ir_branch_hint hint)
 {
+    if (!paths->done)
+        paths->done = llvm_new_block(e);
     LLVMBasicBlockRef body = llvm_new_block(e);
     paths->next = llvm_new_block(e);
     llvm_branch_if(e, condition, body, paths->next, hint);
@@ -346,33 +434,43 @@ static void probe_rows(struct emitter *e, const struct access *access, struct lo
     end_path(e, access, paths, values);
 }
 
-static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
+/* Emits the fast paths that the access allows, if there are any. */
+static void probe(struct emitter *e, const struct access *access, struct load_paths *paths, LLVMValueRef *values)
 {
-    bool is_safe = !access->limit && access->flags & IR_ACCESS_SAFE;
-    if (access->is_linear && is_safe) {
-        load_linear(e, access, values);
+    if (e->compact || !any_lane_may_read(access))
         return;
-    }
-    if (e->compact || !access->has_uniform_base || !(is_safe || access->limit) ||
-        !(access->is_linear || access->flags & IR_ACCESS_PROBE || access->rows)) {
-        load_scattered(e, access, values);
-        return;
-    }
-
-    struct load_paths paths = {.done = llvm_new_block(e)};
     if (access->is_linear) {
         uint64_t span =
             (uint64_t)(e->width - 1) * access->stride + (is_dense(access) ? (unsigned)access->stride : access->bytes);
-        begin_path(e, &paths, llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span),
+        begin_path(e, paths, llvm_span_fits(e, access, llvm_operand(e, access->offset, AS_SCALAR), span),
                    IR_BRANCH_LIKELY);
         load_linear(e, access, values);
-        end_path(e, access, &paths, values);
+        end_path(e, access, paths, values);
     } else if (access->rows) {
-        probe_rows(e, access, &paths, values);
-    } else {
-        probe_offsets(e, access, &paths, values);
+        probe_rows(e, access, paths, values);
+    } else if (access->flags & IR_ACCESS_PROBE) {
+        probe_offsets(e, access, paths, values);
     }
-    load_scattered(e, access, values);
+}
+
+static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    if (access->is_linear && is_padded(access)) {
+        load_linear(e, access, values);
+        return;
+    }
+    struct load_paths paths = {0};
+    probe(e, access, &paths, values);
+    if (may_straddle(access)) {
+        begin_path(e, &paths, no_lane_straddles(e, access), IR_BRANCH_LIKELY);
+        load_scattered(e, access, values);
+        end_path(e, access, &paths, values);
+        load_straddling(e, access, values);
+    } else {
+        load_scattered(e, access, values);
+    }
+    if (!paths.done)
+        return;
     end_path(e, access, &paths, values);
     for (unsigned i = 0; i < access->components; i++)
         values[i] = llvm_read_slot(e, paths.slots[i]);

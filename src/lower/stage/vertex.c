@@ -57,7 +57,7 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
     ir_value inside = ir_ule(b, index, IR_FIELD(b, attribute, struct vertex_attribute, last));
     struct ir_address address =
         element_address(b, attribute, ir_select(b, inside, index, ir_u32(b, 0)), keys[location].is_far);
-    struct words words = lower_zero_unless(b, inside, lower_load_words(b, address, format->block_bytes));
+    struct words words = lower_zero_unless(b, inside, lower_load_exact_words(b, address, format->block_bytes));
     if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;
     return lower_unpack_texel(b, format, words).channel[component];

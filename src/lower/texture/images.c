@@ -61,9 +61,11 @@ static struct texel fetch(const struct image_access *a)
     ir_value offset = locate_texel(a, a->format->block_bytes, &inside);
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
     struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, flags | a->row_hint};
-    return texture_swizzle_texel(
-        a, texture_decode_texel(
-               a, lower_zero_unless(a->b, inside, lower_load_words(a->b, address, a->format->block_bytes))));
+
+    /* A texel buffer is an image of one dimension, and has no padding. */
+    struct words words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words
+                                                          : lower_load_words)(a->b, address, a->format->block_bytes);
+    return texture_swizzle_texel(a, texture_decode_texel(a, lower_zero_unless(a->b, inside, words)));
 }
 
 static ir_value data_value(const struct image_access *a, unsigned first)

@@ -14,6 +14,27 @@ struct words lower_load_words(struct ir_builder *b, struct ir_address address, u
     return words;
 }
 
+/* The back end may load three words as four, so each piece is a power of two. */
+struct words lower_load_exact_words(struct ir_builder *b, struct ir_address address, unsigned bytes)
+{
+    struct words words = {.count = (bytes + 3) / 4};
+    assert(words.count <= ARRAY_SIZE(words.word));
+    unsigned piece = IR_MAX_COMPONENTS * sizeof(uint32_t);
+    for (unsigned done = 0; done < bytes; done += piece) {
+        while (piece > bytes - done)
+            piece /= 2;
+        ir_value *word = &words.word[done / 4];
+        if (piece >= sizeof(uint32_t)) {
+            ir_load_vector(b, address, 32, piece / 4, word);
+        } else {
+            ir_value narrow = ir_uresize(b, ir_load(b, address, 8 * piece), 32);
+            *word = done % 4 ? ir_or(b, *word, ir_shl_imm(b, narrow, done % 4 * 8)) : narrow;
+        }
+        address.base = ir_iadd_imm(b, address.base, piece);
+    }
+    return words;
+}
+
 void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words)
 {
     unsigned bits = 8 * MIN(bytes & -bytes, 4);

@@ -17,6 +17,9 @@ struct texel {
 
 /* Loads a texel of `bytes` bytes as whole words, so it may read up to three bytes past the end. */
 struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
+
+/* Reads no byte past the texel, for a buffer that may end where the application's own pages do. */
+struct words lower_load_exact_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
 void lower_store_words(struct ir_builder *b, struct ir_address address, unsigned bytes, struct words words);
 struct words lower_zero_unless(struct ir_builder *b, ir_value condition, struct words words);
 
