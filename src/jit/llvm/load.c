@@ -412,7 +412,7 @@ static void probe_rows(struct emitter *e, const struct access *access, struct lo
     unsigned texel_words = access->rows % IR_ROWS_IN_QUADS;
     unsigned row_starts[IR_MAX_WIDTH];
     LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
-    LLVMValueRef distances[IR_MAX_WIDTH];
+    LLVMValueRef distances[IR_MAX_WIDTH] = {0};
     for (unsigned lane = 0; lane < e->width; lane++) {
         struct row_place place = place_in_rows(access, lane);
         row_starts[lane] = place.row;

@@ -45,6 +45,26 @@ static void large_memory_is_not_resident_until_touched(UNUSED void **state)
     tuff_FreeMemory(fixture.device, memory, NULL);
 }
 
+static void a_clear_makes_little_more_resident_than_it_writes(UNUSED void **state)
+{
+    enum { SIDE = 1024, LAYERS = 8, LAYER_BYTES = SIDE * SIDE * 4 };
+    VkImageCreateInfo info = image_info(VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_USAGE_TRANSFER_DST_BIT);
+    info.extent = (VkExtent3D){SIDE, SIDE, 1};
+    info.arrayLayers = LAYERS;
+    VkImage image;
+    VkDeviceMemory memory;
+    const size_t size = (size_t)2 * LAYERS * LAYER_BYTES;
+    uint8_t *bytes = allocate(size, NULL, &memory);
+    assert_success(tuff_CreateImage(fixture.device, &info, NULL, &image));
+    assert_success(tuff_BindImageMemory(fixture.device, image, memory, LAYER_BYTES / 4));
+    tuff_CmdClearColorImage(fixture.commands, image, VK_IMAGE_LAYOUT_GENERAL, &(VkClearColorValue){{1}}, 1,
+                            &(VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 3, 1});
+    run_commands();
+    assert_in_range(pages_resident_bytes(bytes, size), LAYER_BYTES, LAYER_BYTES / 8 * 9);
+    tuff_DestroyImage(fixture.device, image, NULL);
+    tuff_FreeMemory(fixture.device, memory, NULL);
+}
+
 static void allocations_add_up_to_no_more_than_the_heap(UNUSED void **state)
 {
     VkDeviceMemory rest, more;
@@ -127,6 +147,7 @@ int run_memory_tests(void)
     const struct CMUnitTest tests[] = {
         API_TEST(every_size_can_be_overread),
         API_TEST(large_memory_is_not_resident_until_touched),
+        API_TEST(a_clear_makes_little_more_resident_than_it_writes),
         API_TEST(allocations_add_up_to_no_more_than_the_heap),
         API_TEST(the_heap_and_its_budget_keep_to_the_address_limit),
         API_TEST(exported_memory_is_shared_with_its_import),
