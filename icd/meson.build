@@ -14,7 +14,7 @@ icd_sources = files(
   'pipeline/binary.c', 'pipeline/cache.c', 'pipeline/executable.c', 'pipeline/feedback.c', 'pipeline/graphics.c',
   'pipeline/pipeline.c', 'pipeline/shader_module.c', 'pipeline/shader_object.c', 'pipeline/state_values.c',
   'pipeline/static_state.c',
-  'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/decode.c', 'resource/device_memory.c',
+  'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/compressed.c', 'resource/device_memory.c',
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
   'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',

@@ -1,22 +1,19 @@
 /*
  * Pipeline barriers and event waits. A queue finishes each command before it starts the next, memory is coherent, and
- * an image is stored the same way in every layout. That leaves a barrier two jobs: to flush the tiles inside a render
- * pass, and to keep the decoded planes of compressed images up to date.
+ * an image is stored the same way in every layout. That leaves a barrier one job: to flush the tiles inside a render
+ * pass.
  */
 #include "icd/command/command_buffer.h"
 #include "icd/command/misuse.h"
 #include "icd/debug/poison.h"
-#include "icd/resource/decode.h"
 #include "icd/sync/event.h"
 #include "util/options.h"
 
 /* Inside a pass, later fragments may read from memory what earlier ones have so far written only to tile buffers. */
-static void record_barrier(struct command_buffer *commands, bool covers_all_memory)
+static void record_barrier(struct command_buffer *commands)
 {
     if (commands->rendering.active)
         APPEND_COMMAND(commands, FLUSH_PASS);
-    if (covers_all_memory)
-        decode_at_global_barrier(commands);
 }
 
 static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
@@ -26,13 +23,12 @@ static void record_image_barrier(struct command_buffer *commands, VkImage image,
         return;
     if (old_layout == VK_IMAGE_LAYOUT_UNDEFINED && new_layout != old_layout && debug_enabled(DEBUG_POISON))
         poison_range(commands->device, commands, image_from_handle(image), range);
-    decode_at_barrier(commands->device, commands, image_from_handle(image), range, old_layout);
 }
 
 void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *dependency)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    record_barrier(commands, dependency->memoryBarrierCount > 0);
+    record_barrier(commands);
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
         const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
         record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout,
@@ -41,13 +37,13 @@ void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *de
 }
 
 void tuff_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags before,
-                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags, uint32_t memory_count,
-                             UNUSED const VkMemoryBarrier *memories, UNUSED uint32_t buffer_count,
-                             UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
-                             const VkImageMemoryBarrier *images)
+                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags,
+                             UNUSED uint32_t memory_count, UNUSED const VkMemoryBarrier *memories,
+                             UNUSED uint32_t buffer_count, UNUSED const VkBufferMemoryBarrier *buffers,
+                             uint32_t image_count, const VkImageMemoryBarrier *images)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    record_barrier(commands, memory_count > 0);
+    record_barrier(commands);
     for (uint32_t i = 0; i < image_count; i++)
         record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout,
                              images[i].newLayout);

@@ -4,15 +4,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/copy.h"
 #include "image/format_features.h"
-
-/* A blit reads the decoded texels of a compressed image. */
-static struct surface blit_source(const struct image *image, VkImageAspectFlags aspect, uint32_t level)
-{
-    const struct format *format = image->layout.format;
-    if (format->encoding != ENCODING_COMPRESSED)
-        return image_aspect_level(image, aspect, level);
-    return image_level(image, image_decoded_plane(&image->layout, format), level);
-}
+#include "image/split.h"
 
 /* Copies the corners of a blit region. Unless the image is 3D, z counts array layers. */
 static void place_corners(VkOffset3D corners[2], const struct image *image, const VkImageSubresourceLayers *layers,
@@ -55,14 +47,17 @@ static void record_blit(struct api_call call, const VkBlitImageInfo2 *info, cons
         !formats_allow_blit(call, source, target))
         return;
     struct transfer_blit blit = {
-        .source = blit_source(source, aspect, region->srcSubresource.mipLevel),
+        .source = image_aspect_level(source, aspect, region->srcSubresource.mipLevel),
         .target = image_aspect_level(target, aspect, to.mipLevel),
         .filter = info->filter,
         .filter_depth = source->type == VK_IMAGE_TYPE_3D,
     };
     place_corners(blit.source_corners, source, &region->srcSubresource, region->srcOffsets);
     place_corners(blit.target_corners, target, &to, region->dstOffsets);
-    if (misuse_check_box(call, &blit.source, box_between(blit.source_corners)) &&
+    struct box read = box_between(blit.source_corners);
+    if (blit.source.format->encoding == ENCODING_COMPRESSED && read.offset.x >= 0 && read.offset.y >= 0)
+        read = transfer_box_in_blocks(blit.source.format, read);
+    if (misuse_check_box(call, &blit.source, read) &&
         misuse_check_box(call, &blit.target, box_between(blit.target_corners)))
         RECORD_COMMAND(call.commands, BLIT, blit);
 }

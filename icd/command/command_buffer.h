@@ -4,10 +4,10 @@
 #include "exec/command.h"
 #include "icd/command/command_state.h"
 #include "icd/debug/names.h"
-#include "icd/device/list.h"
 #include "icd/device/object.h"
 #include "icd/pass/rendering.h"
 #include "util/fallible_arena.h"
+#include "util/list.h"
 
 /* The latest push descriptors of one bind point. Recorded draws point to them, so each push makes a new copy. */
 struct pushed_set {

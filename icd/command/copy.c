@@ -6,7 +6,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
 #include "icd/resource/buffer.h"
-#include "icd/resource/decode.h"
+#include "icd/resource/compressed.h"
 #include "image/split.h"
 
 static void run_copy(struct copier copier, const struct transfer_copy *copy)
@@ -18,7 +18,7 @@ static void run_copy(struct copier copier, const struct transfer_copy *copy)
 }
 
 /*
- * Copies, and then decodes what was written if the target is compressed. The copy's extent is in texels of the source
+ * Copies, and then tells the decoded copy of a compressed target. The copy's extent is in texels of the source
  * and whole blocks are copied, so it is rescaled to texels of the target (Vulkan, "Copying Data Between Images").
  */
 static void run_copy_to_image(struct copier copier, const struct transfer_copy *copy, const struct image *image,
@@ -30,7 +30,7 @@ static void run_copy_to_image(struct copier copier, const struct transfer_copy *
     VkExtent3D extent = copy->source_box.extent;
     extent.width = (uint32_t)divide_up(extent.width, from->block_width) * to->block_width;
     extent.height = (uint32_t)divide_up(extent.height, from->block_height) * to->block_height;
-    decode_box(copier.device, copier.call.commands, image, level, (struct box){copy->target_offset, extent});
+    compressed_note_write(copier.device, copier.call.commands, image, level, (struct box){copy->target_offset, extent});
 }
 
 bool copy_of_aspect(struct api_call call, const struct image *source, const struct image *target,

@@ -5,9 +5,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "icd/device/list.h"
 #include "icd/pipeline/pipeline.h"
 #include "os/thread.h"
+#include "util/list.h"
 
 struct messenger {
     struct object object;

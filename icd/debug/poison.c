@@ -4,7 +4,7 @@
 #include "icd/command/clear.h"
 #include "icd/command/command_buffer.h"
 #include "icd/device/device.h"
-#include "icd/resource/decode.h"
+#include "icd/resource/compressed.h"
 #include "icd/resource/image_view.h"
 #include "image/texel.h"
 #include "util/poison.h"
@@ -92,7 +92,7 @@ void poison_range(struct device *device, struct command_buffer *commands, const 
                 RECORD_COMMAND(commands, CLEAR, clear);
             else
                 transfer_clear(NULL, &clear);
-            decode_box(device, commands, image, level, clear.box);
+            compressed_note_write(device, commands, image, level, clear.box);
         }
     }
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "icd/descriptor/set_layout.h"
-#include "icd/device/list.h"
+#include "util/list.h"
 
 struct dynamic_buffer {
     struct buffer_descriptor descriptor;

@@ -8,6 +8,7 @@
 #include "icd/device/instance.h"
 #include "icd/device/private_data.h"
 #include "icd/device/registry_tables.h"
+#include "icd/resource/compressed.h"
 #include "pipeline/compiler.h"
 #include "util/blocks.h"
 #include "util/lazy_memory.h"
@@ -86,6 +87,7 @@ static VkResult start_device(struct device *device, const struct instance *insta
     if (result != VK_SUCCESS)
         return result;
 
+    compressed_set_budget();
     device->pool = pool_create(options_get()->threads);
     const VkDevicePipelineBinaryInternalCacheControlKHR *control =
         FIND_IN_CHAIN(info, VkDevicePipelineBinaryInternalCacheControlKHR);
@@ -113,7 +115,6 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     blocks_hold();
     timeline_domain_init(&device->timelines);
     pthread_mutex_init(&device->private_data_lock, NULL);
-    pthread_mutex_init(&device->watched_images_lock, NULL);
 
     result = start_device(device, instance, info);
     if (result == VK_SUCCESS)
@@ -139,7 +140,6 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         pool_destroy(device->pool);
     trace_flush();
     debug_deliver_messages();
-    pthread_mutex_destroy(&device->watched_images_lock);
     pthread_mutex_destroy(&device->private_data_lock);
     timeline_domain_finish(&device->timelines);
     lazy_memory_trim();

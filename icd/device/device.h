@@ -2,7 +2,6 @@
 #pragma once
 
 #include "exec/timeline.h"
-#include "icd/device/list.h"
 #include "icd/device/object.h"
 #include "icd/sync/queue.h"
 
@@ -17,9 +16,6 @@ struct device {
 
     pthread_mutex_t private_data_lock;
     _Atomic uint64_t private_data_slot_count;
-
-    pthread_mutex_t watched_images_lock;
-    struct link *watched_images; /* see icd/resource/decode.h */
 
     uint32_t queue_count;
     struct device_queue queues[];

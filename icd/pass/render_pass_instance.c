@@ -3,7 +3,6 @@
 #include "icd/debug/poison.h"
 #include "icd/pass/framebuffer.h"
 #include "icd/pass/render_pass.h"
-#include "icd/resource/decode.h"
 #include "icd/resource/image_view.h"
 #include "util/options.h"
 
@@ -135,7 +134,6 @@ static void end_subpass(struct command_buffer *commands, const struct render_pas
     rendering_end(commands);
     if (poisoned && instance)
         poison_other_last_uses(commands, instance, poisoned);
-    decode_at_global_barrier(commands);
 }
 
 void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
@@ -165,7 +163,6 @@ void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInf
             instance->attachments[i].clear_value = info->pClearValues[i];
     }
     commands->rendering.instance = instance;
-    decode_at_global_barrier(commands);
     begin_subpass(commands, instance);
 }
 

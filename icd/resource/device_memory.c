@@ -5,7 +5,6 @@
 
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
-#include "icd/resource/decode.h"
 #include "icd/resource/memory_heap.h"
 #include "os/file.h"
 #include "util/options.h"
@@ -107,7 +106,6 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
-    decode_forget_images_in(device_from_handle(device), memory);
     memory_heap_give_back(memory->heap_bytes);
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);

@@ -5,7 +5,6 @@
 #include "icd/command/copy.h"
 #include "icd/debug/poison.h"
 #include "icd/device/device.h"
-#include "icd/resource/decode.h"
 #include "util/options.h"
 
 /* Converts a VkMemoryToImageCopy or a VkImageToMemoryCopy to the region that the copy commands take. */
@@ -67,7 +66,6 @@ VkResult tuff_TransitionImageLayout(VkDevice handle, uint32_t count, const VkHos
             return VK_ERROR_UNKNOWN;
         if (change->oldLayout == VK_IMAGE_LAYOUT_UNDEFINED && debug_enabled(DEBUG_POISON))
             poison_range(device, NULL, image, &change->subresourceRange);
-        decode_at_barrier(device, NULL, image, &change->subresourceRange, change->oldLayout);
     }
     return VK_SUCCESS;
 }

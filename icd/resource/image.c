@@ -5,7 +5,7 @@
 
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
-#include "icd/resource/decode.h"
+#include "icd/resource/compressed.h"
 #include "icd/resource/device_memory.h"
 #include "icd/resource/image_view.h"
 #include "icd/wsi/swapchain.h"
@@ -52,7 +52,8 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
     VkResult result = check_create_info(info, "vkCreateImage");
     if (result != VK_SUCCESS)
         return result;
-    struct image *image = object_create(device_from_handle(device), allocator, sizeof *image);
+    size_t size = sizeof(struct image) + compressed_copy_count(info) * sizeof(struct decoded_copy);
+    struct image *image = object_create(device_from_handle(device), allocator, size);
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     image_init(image, info);
@@ -61,6 +62,8 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
         object_destroy(device_from_handle(device), allocator, image);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
+    image->copies = (struct decoded_copy *)(image + 1);
+    compressed_init(image, info);
     *handle = image_to_handle(image);
     return VK_SUCCESS;
 }
@@ -69,7 +72,7 @@ void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
 {
     struct image *image = image_from_handle(handle);
     if (image)
-        decode_forget_image(device_from_handle(device), image);
+        compressed_finish(image);
     object_destroy(device_from_handle(device), allocator, image);
 }
 
@@ -123,9 +126,11 @@ void image_bind(struct image *image, uint8_t *bytes)
     assert(image->layout.plane_count <= MAX_PLANES);
     for (unsigned plane = 0; plane < image->layout.plane_count; plane++)
         image->planes[plane] = bytes + image->layout.planes[plane].offset;
+    for (uint32_t i = 0; i < image->copy_count; i++)
+        image->copies[i].blocks = bytes;
 }
 
-static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *info)
+static VkResult bind_memory(const VkBindImageMemoryInfo *info)
 {
     struct image *image = image_from_handle(info->image);
     const VkBindImageMemorySwapchainInfoKHR *swapchain_info = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
@@ -148,14 +153,14 @@ static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *
     if (!bytes)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     image_bind(image, bytes);
-    return decode_watch_image(device, image, device_memory_from_handle(info->memory));
+    return VK_SUCCESS;
 }
 
-VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
+VkResult tuff_BindImageMemory2(UNUSED VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
 {
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < count; i++) {
-        memory_report_binding(infos[i].pNext, bind_memory(device_from_handle(device), &infos[i]), &overall);
+        memory_report_binding(infos[i].pNext, bind_memory(&infos[i]), &overall);
         image_view_describe_planes(image_from_handle(infos[i].image));
     }
     return overall;

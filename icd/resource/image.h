@@ -3,6 +3,7 @@
 
 #include "abi/descriptor.h"
 #include "icd/device/object.h"
+#include "image/decoded_copy.h"
 #include "image/layout.h"
 #include "image/transfer.h"
 
@@ -17,7 +18,8 @@ struct image {
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
     struct image_descriptor plane_descriptors[MAX_PLANES]; /* only for a multi-planar format */
-    struct image_watch *watch;                             /* NULL for most images; see decode.h */
+    struct decoded_copy *copies;                           /* of a compressed image; they follow this structure */
+    uint32_t copy_count;
 };
 
 DEFINE_HANDLE(image, VkImage)

@@ -2,6 +2,7 @@
 #include "icd/resource/image_view.h"
 
 #include "icd/device/device.h"
+#include "icd/resource/compressed.h"
 #include "icd/resource/ycbcr_conversion.h"
 
 #define DEPTH_AND_STENCIL (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT)
@@ -91,6 +92,24 @@ void image_view_describe_planes(struct image *image)
             image->plane_descriptors[plane] = describe_plane(&whole, plane, format_get(format->planes[plane].format));
 }
 
+/* Sampling code sees the decoded copy's format and layout, whether or not any of its levels is decoded. */
+static struct image_descriptor describe_compressed(const struct image_view *view)
+{
+    struct decoded_copy *copy = compressed_copy_for(view->image, view->format);
+    const struct format *decoded = format_get(view->format->decoded);
+    const struct level_layout *level = &copy->layout.levels[view->level];
+    struct image_descriptor descriptor = describe_plane(view, 0, decoded);
+    descriptor.compressed = copy;
+    descriptor.levels = level;
+    descriptor.row_pitch = level->row_pitch;
+    descriptor.slice_pitch = (uint32_t)level->slice_pitch;
+    descriptor.decoded_offset = (uint32_t)(level->offset + view->first_slice * level->slice_pitch);
+    descriptor.first_level = view->level;
+    descriptor.key.compression = copy->is_allowed ? COMPRESSION_WITH_COPY : COMPRESSION_BLOCKS_ONLY;
+    descriptor.key.channels = channel_count(view->format) < channel_count(decoded) ? channel_count(view->format) : 0;
+    return descriptor;
+}
+
 /* Picks the plane that shaders read through the view, and describes its first level. */
 static struct image_descriptor describe_first_level(const struct image_view *view)
 {
@@ -102,12 +121,8 @@ static struct image_descriptor describe_first_level(const struct image_view *vie
         return describe_plane(view, format_plane_of_aspect(layout->format, aspect),
                               format_of_aspect(layout->format, aspect));
     }
-    if (format->encoding == ENCODING_COMPRESSED) {
-        const struct format *decoded = format_get(format->decoded);
-        struct image_descriptor descriptor = describe_plane(view, image_decoded_plane(layout, format), decoded);
-        descriptor.key.channels = channel_count(format) < channel_count(decoded) ? channel_count(format) : 0;
-        return descriptor;
-    }
+    if (format->encoding == ENCODING_COMPRESSED)
+        return describe_compressed(view);
     if (format->encoding == ENCODING_PLANAR) {
         struct image_descriptor descriptor = describe_plane(view, 0, format);
         descriptor.planes = view->image->plane_descriptors;
@@ -174,7 +189,9 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
     add_sampling_state(&view->sampled, image, info);
 
     const VkImageViewSlicedCreateInfoEXT *sliced = FIND_IN_CHAIN(info, VkImageViewSlicedCreateInfoEXT);
-    if (sliced)
+    if (view->storage.key.compression)
+        view->storage = (struct image_descriptor){0};
+    else if (sliced)
         apply_slice_range(&view->storage, sliced);
 }
 
@@ -189,6 +206,8 @@ static bool format_fits_image(const struct format *view, const struct format *im
     if (plane >= image->plane_count ||
         (view->encoding == ENCODING_COMPRESSED && image->encoding != ENCODING_COMPRESSED))
         return false;
+    if (view->encoding == ENCODING_COMPRESSED)
+        return format_get(view->decoded)->block_bytes <= format_get(image->decoded)->block_bytes;
     return view->block_bytes <= format_get(image->planes[plane].format)->block_bytes;
 }
 

@@ -4,7 +4,6 @@
 #include "icd/command/command_buffer.h"
 #include "icd/debug/messenger.h"
 #include "icd/device/device.h"
-#include "icd/resource/decode.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
 
@@ -49,24 +48,14 @@ static VkResult batch_submit(struct submission_builder *batch, struct device_que
 {
     if (fence)
         batch->signals[batch->signal_count++] = fence_point(fence_from_handle(fence));
-    struct submission submission = {.waits = batch->waits, .wait_count = batch->wait_count};
-
-    /*
-     * The host or another queue may write a watched image until the waits are over (see resource/decode.h). So the
-     * batch is split in two: the waits followed by a decode, and then the commands and the signals.
-     */
-    if (batch->list_count && decode_has_watched_images(queue->device)) {
-        submission.finish = decode_watched_images;
-        submission.finish_context = queue->device;
-        VkResult result = queue_submit(queue->queue, &submission);
-        if (result != VK_SUCCESS)
-            return result;
-        submission = (struct submission){0};
-    }
-    submission.command_lists = batch->lists;
-    submission.command_list_count = batch->list_count;
-    submission.signals = batch->signals;
-    submission.signal_count = batch->signal_count;
+    struct submission submission = {
+        .waits = batch->waits,
+        .wait_count = batch->wait_count,
+        .command_lists = batch->lists,
+        .command_list_count = batch->list_count,
+        .signals = batch->signals,
+        .signal_count = batch->signal_count,
+    };
     return queue_submit(queue->queue, &submission);
 }
 

@@ -3,6 +3,7 @@
 
 #include "abi/descriptor.h"
 #include "abi/slots.h"
+#include "image/block_cache.h"
 #include <stdatomic.h>
 
 struct entry_point;
@@ -41,6 +42,7 @@ struct routine_arguments {
     uint32_t active[SUBGROUP_SIZE], results[4][SUBGROUP_SIZE];
     const void *descriptors[2];                               /* image, sampler */
     const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* what each bindless site called last */
+    struct block_cache blocks;
 };
 
 /* A thread's working memory. */

@@ -16,6 +16,9 @@ enum swizzle { SWIZZLE_R, SWIZZLE_G, SWIZZLE_B, SWIZZLE_A, SWIZZLE_ZERO, SWIZZLE
 #define SWIZZLE_BITS 3
 #define SWIZZLE_IDENTITY 03210 /* in octal, a digit for each component */
 
+/* Where the texels of a compressed image come from; see image/decoded_copy.h. */
+enum compression { COMPRESSION_NONE, COMPRESSION_WITH_COPY, COMPRESSION_BLOCKS_ONLY };
+
 /*
  * The properties of an image view that sampling code is specialised on. Fields that do not apply are 0, so that views
  * which sample alike have equal keys.
@@ -27,8 +30,9 @@ union image_key {
         uint32_t has_mips : 1;               /* more than one level */
         uint32_t power_of_two : 1;           /* width, height and, in 3D, depth */
         uint32_t has_min_lod : 1;
-        uint32_t channels : 3; /* for a compressed format with fewer channels than its decoded one, how many */
-        uint32_t : 5;
+        uint32_t channels : 3;    /* for a compressed format with fewer channels than its decoded one, how many */
+        uint32_t compression : 2; /* enum compression */
+        uint32_t : 3;
         uint32_t ycbcr : 1;       /* with a conversion; `swizzle` is then the conversion's */
         uint32_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */
         uint32_t ycbcr_narrow : 1;
@@ -40,16 +44,27 @@ union image_key {
 
 /* Serves sampled and storage images, input attachments and texel buffers. A texel buffer is an image of one row. */
 struct image_descriptor {
-    uint8_t *texels; /* the first slice of the first level of the view */
+    union {
+        uint8_t *texels;                 /* the first slice of the first level of the view */
+        struct decoded_copy *compressed; /* if the key has a compression. The pitches are then those of the copy. */
+    };
     union {
         const struct level_layout *levels;     /* from the view's first level on */
         const struct image_descriptor *planes; /* of a planar format: one for each, with all of the image's layers */
     };
     union image_key key;
     uint32_t width, height, slices; /* of the first level; a cube has 6 slices, and unused dimensions are 1 */
-    uint32_t row_pitch, slice_pitch, sample_pitch;
+    uint32_t row_pitch, slice_pitch;
+    union {
+        uint32_t sample_pitch;
+        uint32_t decoded_offset; /* if compressed: where the view starts in the copy */
+    };
     uint32_t first_slice; /* within the image; needed to find the other levels */
-    uint32_t level_count, samples;
+    uint32_t level_count;
+    union {
+        uint32_t samples;
+        uint32_t first_level; /* if compressed: within the image */
+    };
     float min_lod; /* relative to the first level */
 };
 

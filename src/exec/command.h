@@ -3,6 +3,7 @@
 
 #include "exec/query.h"
 #include "exec/work.h"
+#include "image/decoded_copy.h"
 #include "image/transfer.h"
 #include "raster/pass.h"
 
@@ -63,7 +64,7 @@ struct queue_callback {
     COMMAND(BLIT, blit, struct transfer_blit)                            \
     COMMAND(CLEAR, clear, struct transfer_clear)                         \
     COMMAND(RESOLVE, resolve, struct transfer_resolve)                   \
-    COMMAND(DECODE, decode, struct transfer_decode)                      \
+    COMMAND(BLOCKS_WRITTEN, blocks_written, struct blocks_written)       \
     COMMAND(COPY_BYTES, copy_bytes, struct bytes_copy)                   \
     COMMAND(FILL_WORDS, fill_words, struct words_fill)                   \
     COMMAND(SET_EVENT, set_event, struct timeline_point)                 \

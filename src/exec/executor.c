@@ -100,6 +100,14 @@ static void wait_for_event(struct executor *executor, const struct timeline_poin
     watchdog_start_clock(&executor->watchdog);
 }
 
+static void blit(struct executor *executor, const struct transfer_blit *command)
+{
+    if (command->source.format->encoding != ENCODING_COMPRESSED)
+        transfer_blit(executor->pool, command);
+    else if (!transfer_blit_compressed(executor->pool, command))
+        timeline_domain_lose(executor->domain, "there is no memory to decode the source of a blit in");
+}
+
 static void run(struct executor *executor, const struct command *c)
 {
     struct pool *pool = executor->pool;
@@ -107,10 +115,10 @@ static void run(struct executor *executor, const struct command *c)
     case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
     case COMMAND_DISPATCH: executor_dispatch(executor, &c->dispatch); break;
     case COMMAND_COPY: transfer_copy(pool, &c->copy); break;
-    case COMMAND_BLIT: transfer_blit(pool, &c->blit); break;
+    case COMMAND_BLIT: blit(executor, &c->blit); break;
     case COMMAND_CLEAR: transfer_clear(pool, &c->clear); break;
     case COMMAND_RESOLVE: transfer_resolve(pool, &c->resolve); break;
-    case COMMAND_DECODE: transfer_decode(pool, &c->decode); break;
+    case COMMAND_BLOCKS_WRITTEN: decoded_copy_update(pool, &c->blocks_written); break;
     case COMMAND_COPY_BYTES:
         transfer_copy_bytes(pool, c->copy_bytes.target, c->copy_bytes.source, c->copy_bytes.size);
         break;

@@ -67,8 +67,10 @@ static void run_commands(struct queue *queue, const struct submission *submissio
 {
     uint64_t start = trace_begin();
     watchdog_start_clock(&queue->executor->watchdog);
+    decoded_copy_begin_sampling();
     for (uint32_t i = 0; i < submission->command_list_count; i++)
         executor_run(queue->executor, submission->command_lists[i]);
+    decoded_copy_end_sampling();
     watchdog_stop_clock(&queue->executor->watchdog);
     trace_end(start, "submission", NULL);
     trace_flush();

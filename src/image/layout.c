@@ -19,8 +19,7 @@ static uint32_t minify(uint32_t size, uint32_t level)
     return MAX(size >> level, 1);
 }
 
-static struct plane_layout *add_plane(struct image_layout *layout, const VkImageCreateInfo *info,
-                                      struct format_plane description)
+static void add_plane(struct image_layout *layout, const VkImageCreateInfo *info, struct format_plane description)
 {
     const struct format *format = format_get(description.format);
     assert(layout->plane_count < MAX_PLANES);
@@ -41,12 +40,6 @@ static struct plane_layout *add_plane(struct image_layout *layout, const VkImage
         plane->size += align_up(level->slice_pitch * level->slices, CACHE_LINE);
     }
     layout->size += plane->size;
-    return plane;
-}
-
-static void add_decoded_plane(struct image_layout *layout, const VkImageCreateInfo *info, const struct format *blocks)
-{
-    add_plane(layout, info, (struct format_plane){.format = blocks->decoded})->decoded_from = blocks;
 }
 
 void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
@@ -59,33 +52,30 @@ void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
     };
     for (unsigned i = 0; i < format->plane_count; i++)
         add_plane(layout, info, format->planes[i]);
-    if (format->encoding != ENCODING_COMPRESSED)
-        return;
-
-    add_decoded_plane(layout, info, format);
-    const struct format *other_sign = format_with_other_sign(format);
-    if (other_sign && (info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
-        add_decoded_plane(layout, info, other_sign);
 }
 
-unsigned image_decoded_plane(const struct image_layout *layout, const struct format *view_format)
+struct surface plane_surface_at(const struct plane_layout *plane, uint8_t *plane_start, uint32_t level)
 {
-    return layout->planes[DECODED_PLANE + 1].decoded_from == view_format ? DECODED_PLANE + 1 : DECODED_PLANE;
+    const struct level_layout *mip = &plane->levels[level];
+    return (struct surface){
+        .texels = plane_start + mip->offset,
+        .format = plane->format,
+        .width = mip->width,
+        .height = mip->height,
+        .slices = mip->slices,
+        .samples = 1,
+        .row_pitch = mip->row_pitch,
+        .slice_pitch = mip->slice_pitch,
+        .sample_pitch = mip->sample_pitch,
+    };
 }
 
 struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,
                              uint32_t first_slice)
 {
-    const struct level_layout *mip = &layout->planes[plane].levels[level];
-    return (struct surface){
-        .texels = plane_start + mip->offset + first_slice * mip->slice_pitch,
-        .format = layout->planes[plane].format,
-        .width = mip->width,
-        .height = mip->height,
-        .slices = mip->slices - first_slice,
-        .samples = layout->samples,
-        .row_pitch = mip->row_pitch,
-        .slice_pitch = mip->slice_pitch,
-        .sample_pitch = mip->sample_pitch,
-    };
+    struct surface surface = plane_surface_at(&layout->planes[plane], plane_start, level);
+    surface.texels += first_slice * surface.slice_pitch;
+    surface.slices -= first_slice;
+    surface.samples = layout->samples;
+    return surface;
 }

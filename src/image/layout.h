@@ -35,8 +35,7 @@ struct level_layout {
 /* Levels follow one another, each with all its slices. */
 struct plane_layout {
     const struct format *format;
-    const struct format *decoded_from; /* for a decoded plane: the format that its blocks are read as */
-    uint64_t offset, size;             /* offset: from the image's start, unless the image is disjoint */
+    uint64_t offset, size; /* offset: from the image's start, unless the image is disjoint */
     struct level_layout levels[MAX_MIP_LEVELS];
 };
 
@@ -44,20 +43,13 @@ struct image_layout {
     const struct format *format;
     uint32_t level_count, samples, plane_count;
     uint64_t size;
-
-    /*
-     * A compressed image has a second plane with its decoded texels, which is what shaders sample. If views may
-     * change its sign (mutable BC4, BC5, BC6H and EAC), a third holds the other reading. `plane_count` counts them.
-     */
     struct plane_layout planes[MAX_PLANES];
 };
 
-#define DECODED_PLANE 1
-
 void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
 
-/* The plane of a compressed image that a view with this compressed format samples. */
-unsigned image_decoded_plane(const struct image_layout *layout, const struct format *view_format);
+/* One level of a plane with one sample, with all its slices. */
+struct surface plane_surface_at(const struct plane_layout *plane, uint8_t *plane_start, uint32_t level);
 
 /* One level of a plane whose memory is at `plane_start`, from `first_slice` to the last slice. */
 struct surface image_surface(const struct image_layout *layout, unsigned plane, uint8_t *plane_start, uint32_t level,

@@ -36,10 +36,7 @@ struct transfer_resolve {
     VkResolveModeFlagBits mode;
 };
 
-/*
- * Brings a decoded plane up to date after a write to the blocks that cover `box`.
- * `blocks.format` must be that plane's `decoded_from`.
- */
+/* Decodes the blocks that cover `box`, as `blocks.format`. */
 struct transfer_decode {
     struct surface blocks, decoded;
     struct box box;
@@ -59,6 +56,9 @@ void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_
  */
 void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits mode, uint32_t samples,
                              const uint8_t *source, uint64_t sample_pitch, uint8_t *target, uint32_t count);
+
+/* A blit from a compressed image. It decodes what it reads first, and returns false if there is no memory for that. */
+bool transfer_blit_compressed(struct pool *pool, const struct transfer_blit *blit);
 
 /* A blit by the general path alone. It defines the result, and the tests compare the fast paths with it. */
 void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

@@ -43,7 +43,7 @@ typedef uint32_t ir_value;
 
 /*
  * The widest program runs two subgroups side by side. Only the LLVM back end supports that, and only for programs
- * without shuffles, calls and arrays.
+ * without shuffles, routines and arrays.
  */
 #define IR_MAX_WIDTH (2 * SUBGROUP_SIZE)
 

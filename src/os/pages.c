@@ -36,6 +36,19 @@ void pages_ask_for_huge(void *start, size_t size)
     madvise(start, size, MADV_HUGEPAGE);
 }
 
+struct pages pages_within(uint8_t *bytes, size_t size)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t head = MIN(-(uintptr_t)bytes % page, size);
+    return (struct pages){bytes + head, (size - head) / page * page};
+}
+
+void pages_discard(const struct pages *pages)
+{
+    if (pages->size)
+        madvise(pages->bytes, pages->size, MADV_DONTNEED);
+}
+
 void pages_prefer_huge(const struct pages *pages)
 {
     if (pages->size > HUGE_PAGE_BYTES)

@@ -22,6 +22,12 @@ static inline bool pages_reserve(struct pages *pages, size_t size)
 
 void pages_free(struct pages *pages);
 
+/* The whole pages inside a range of a mapping. There may be none. */
+struct pages pages_within(uint8_t *bytes, size_t size);
+
+/* Gives the memory back, and keeps the addresses. They read as zeros afterwards. */
+void pages_discard(const struct pages *pages);
+
 /* A mapping that starts at a multiple of HUGE_PAGE_BYTES. `size` is a multiple of the page size. */
 struct pages pages_map_aligned(size_t size);
 

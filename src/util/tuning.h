@@ -134,6 +134,13 @@ enum {
     /* A task of a transfer takes some tens of microseconds, which is about the cost of waking a thread. */
     TUNE_TRANSFER_TASK_BYTES = 256 << 10,
     TUNE_TRANSFER_TASK_TEXELS = 16 << 10,
+
+    /*
+     * An estimate of what a texel of a decoded copy costs, in reads from the block cache: half for decoding it, and
+     * half for the fresh memory. Decoded copies take at most an eighth of the heap, and at most this many MiB.
+     */
+    TUNE_DECODED_TEXEL_READS = 2,
+    TUNE_DECODED_MAX_MIB = 1024,
 };
 
 /* Memory. Reasoned: 16 MiB of free huge pages cover what a frame's recordings and compiles take and give back. */

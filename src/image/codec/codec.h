@@ -2,19 +2,11 @@
 #pragma once
 
 #include "image/codec/bits.h"
+#include "image/codec/block.h"
 #include "image/format.h"
 #include "simd/simd.h"
 
-#define MAX_BLOCK_SIDE 12
-#define MAX_BLOCK_TEXELS (MAX_BLOCK_SIDE * MAX_BLOCK_SIDE)
 #define RGBA8_ALPHA 0xff000000U
-
-/* A block's texels in its `decoded` format, row after row with no padding. */
-union block_texels {
-    uint8_t bytes[4 * MAX_BLOCK_TEXELS];
-    uint16_t words[2 * MAX_BLOCK_TEXELS];
-    uint32_t rgba[MAX_BLOCK_TEXELS];
-};
 
 typedef void block_decoder(const struct format *format, const uint8_t *block, union block_texels *texels);
 

@@ -1,12 +1,18 @@
-/* Decodes a box of a compressed image into its decoded plane. */
+/* Decodes a box of a compressed image into an uncompressed one. */
 #include "image/codec/codec.h"
 #include "image/split.h"
+#include "os/pages.h"
 
 static block_decoder *const decoders[] = {
     [CODEC_BC1] = codec_decode_bc1,   [CODEC_BC2] = codec_decode_bc2,   [CODEC_BC3] = codec_decode_bc3,
     [CODEC_RGTC] = codec_decode_rgtc, [CODEC_BC6H] = codec_decode_bc6h, [CODEC_BC7] = codec_decode_bc7,
     [CODEC_ETC2] = codec_decode_etc2, [CODEC_EAC] = codec_decode_eac,   [CODEC_ASTC] = codec_decode_astc,
 };
+
+void codec_decode_block(const struct format *format, const uint8_t *block, union block_texels *texels)
+{
+    decoders[format->codec](format, block, texels);
+}
 
 static ALWAYS_INLINE void copy_rows(uint8_t *target, size_t target_pitch, const uint8_t *source, size_t source_pitch,
                                     size_t size, uint32_t rows)
@@ -46,7 +52,7 @@ static void decode_box(const void *job, const struct box *box)
         for (at.y = start.y; at.y < start.y + (int32_t)box->extent.height; at.y++) {
             for (at.x = start.x; at.x < start.x + (int32_t)box->extent.width; at.x++) {
                 union block_texels texels;
-                decoders[format->codec](format, surface_block(&decode->blocks, at, 0, 0, 0), &texels);
+                codec_decode_block(format, surface_block(&decode->blocks, at, 0, 0, 0), &texels);
                 store_block(decode, &texels, at);
             }
         }
@@ -69,4 +75,44 @@ void transfer_decode(struct pool *pool, const struct transfer_decode *decode)
         return;
     uint32_t blocks = TUNE_TRANSFER_TASK_TEXELS / (format->block_width * format->block_height);
     transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_box, decode);
+}
+
+/* The source texels along one axis. A filter reaches one texel beyond the corners. */
+static void blit_reach(int32_t a, int32_t b, uint32_t size, int32_t *start, uint32_t *length)
+{
+    *start = CLAMP(MIN(a, b) - 1, 0, (int32_t)size - 1);
+    *length = MIN(MAX(a, b) + 1, (int32_t)size) - *start;
+}
+
+/* The decoded source has the whole level's width and height, but only the part that is read takes memory. */
+bool transfer_blit_compressed(struct pool *pool, const struct transfer_blit *blit)
+{
+    const VkOffset3D *corners = blit->source_corners;
+    struct transfer_decode decode = {.blocks = blit->source};
+    struct box *box = &decode.box;
+    blit_reach(corners[0].x, corners[1].x, blit->source.width, &box->offset.x, &box->extent.width);
+    blit_reach(corners[0].y, corners[1].y, blit->source.height, &box->offset.y, &box->extent.height);
+    int32_t first_slice;
+    blit_reach(corners[0].z, corners[1].z, blit->source.slices, &first_slice, &box->extent.depth);
+    decode.blocks.texels += first_slice * decode.blocks.slice_pitch;
+    decode.blocks.slices = box->extent.depth;
+
+    struct surface *decoded = &decode.decoded;
+    *decoded = decode.blocks;
+    decoded->format = format_get(blit->source.format->decoded);
+    decoded->row_pitch = (uint32_t)align_up((uint64_t)decoded->width * decoded->format->block_bytes, CACHE_LINE);
+    decoded->slice_pitch = decoded->sample_pitch = (uint64_t)decoded->row_pitch * decoded->height;
+    struct pages pages = {0};
+    if (!pages_reserve(&pages, decoded->slice_pitch * decoded->slices + OVERREAD_BYTES))
+        return false;
+    decoded->texels = pages.bytes;
+    transfer_decode(pool, &decode);
+
+    struct transfer_blit plain = *blit;
+    plain.source = *decoded;
+    plain.source_corners[0].z -= first_slice;
+    plain.source_corners[1].z -= first_slice;
+    transfer_blit(pool, &plain);
+    pages_free(&pages);
+    return true;
 }

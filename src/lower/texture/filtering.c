@@ -41,6 +41,7 @@ struct filter_taps {
     const struct level *level;
     struct span spans[3];
     bool filters;
+    ir_value texels; /* set by load_corners() */
 };
 
 static void load_level(const struct image_access *a, ir_value number, ir_value layout[3])
@@ -57,6 +58,7 @@ struct level texture_find_level(const struct image_access *a, ir_value number)
 {
     struct ir_builder *b = a->b;
     struct level level = {
+        .number = number && a->image.compression ? number : ir_u32(b, 0),
         .size = {ir_ushr_imm(b, IMAGE_FIELD(a, width), a->width_shift), IMAGE_FIELD(a, height), IMAGE_FIELD(a, slices)},
         .offset = ir_u32(b, 0),
         .row_pitch = IMAGE_FIELD(a, row_pitch),
@@ -253,16 +255,18 @@ static struct filter_taps find_taps(const struct image_access *a, const struct f
     struct filter_taps taps = {a, footprint, level, .filters = !ir_equals(a->b, footprint->linear, 0)};
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         taps.spans[axis] = find_span(&taps, axis);
+
     return taps;
 }
 
-/* Returns the byte offset of a corner's texel. Bit n of `corner` picks the first or the second index on axis n. */
-static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, bool may_cross_faces)
+/* Bit n of `corner` picks the first or the second index on axis n. */
+static struct texel_place corner_place(const struct filter_taps *taps, unsigned corner, bool may_cross_faces)
 {
     assert(corner < 1U << taps->footprint->axes);
     struct ir_builder *b = taps->a->b;
     const struct footprint *footprint = taps->footprint;
-    ir_value position[3] = {IR_NONE, IR_NONE, footprint->slice};
+    struct texel_place place = {{IR_NONE, IR_NONE, footprint->slice}};
+    ir_value *position = place.position;
     ir_value face = footprint->face;
     for (unsigned axis = 0; axis < footprint->axes; axis++)
         position[axis] = taps->spans[axis].index[corner >> axis & 1];
@@ -271,6 +275,14 @@ static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, b
     if (face)
         position[2] = ir_umin(b, ir_iadd(b, position[2], face), ir_isub_imm(b, taps->level->size[2], 1));
 
+    return place;
+}
+
+static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, bool may_cross_faces)
+{
+    struct ir_builder *b = taps->a->b;
+    struct texel_place place = corner_place(taps, corner, may_cross_faces);
+    const ir_value *position = place.position;
     ir_value pitches[3] = {ir_u32(b, taps->a->format->block_bytes), taps->level->row_pitch, taps->level->slice_pitch};
     ir_value offset = taps->level->offset;
     for (unsigned axis = 3; axis-- > 0;)
@@ -282,7 +294,7 @@ static ir_value corner_offset(const struct filter_taps *taps, unsigned corner, b
 static struct words load_at(const struct filter_taps *taps, ir_value offset, unsigned texels)
 {
     const struct image_access *a = taps->a;
-    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
+    struct ir_address address = {taps->texels, offset, IR_NONE, IR_ACCESS_FIXED | a->row_hint};
     return lower_load_words(a->b, address, texels * a->format->block_bytes);
 }
 
@@ -298,20 +310,26 @@ static void load_pair(const struct filter_taps *taps, unsigned corner, struct wo
             bytes < 4 ? ir_ushr_imm(taps->a->b, pair[0].word[0], 8 * (uint64_t)bytes) : pair[0].word[pair[0].count + i];
 }
 
-static void break_with_corners(struct ir_builder *b, ir_value block, const struct words *corners, unsigned count)
+void texture_break_with_words(struct ir_builder *b, ir_value block, const struct words *texels, unsigned count)
 {
-    ir_value words[8 * ARRAY_SIZE(corners->word)];
-    assert((size_t)count * corners[0].count <= ARRAY_SIZE(words));
-    for (unsigned i = 0; i < count * corners[0].count; i++)
-        words[i] = corners[i / corners[0].count].word[i % corners[0].count];
-    ir_break_with(b, block, count * corners[0].count, words);
+    ir_value words[8 * ARRAY_SIZE(texels->word)];
+    assert((size_t)count * texels[0].count <= ARRAY_SIZE(words));
+    for (unsigned i = 0; i < count * texels[0].count; i++)
+        words[i] = texels[i / texels[0].count].word[i % texels[0].count];
+    ir_break_with(b, block, count * texels[0].count, words);
+}
+
+void texture_take_words(struct ir_builder *b, ir_value block, struct words *texels, unsigned count)
+{
+    for (unsigned i = 0; i < count * texels[0].count; i++)
+        texels[i / texels[0].count].word[i % texels[0].count] = ir_result(b, block, i, 32);
 }
 
 /*
  * Loads all corners, in pairs along x if the texels are small enough. If any lane's pair is split, by wrapping or by a
  * cube's edge, the whole vector takes a slower path that loads each corner by itself.
  */
-static void load_corners(const struct filter_taps *taps, struct words corners[8])
+static void load_stored_corners(const struct filter_taps *taps, struct words corners[8])
 {
     struct ir_builder *b = taps->a->b;
     const struct span *spans = taps->spans;
@@ -329,7 +347,7 @@ static void load_corners(const struct filter_taps *taps, struct words corners[8]
     ir_value loaded = ir_push_if_else(b, ir_any_lane(b, irregular), IR_BRANCH_UNLIKELY);
     for (unsigned corner = 0; corner < count; corner++)
         corners[corner] = load_at(taps, corner_offset(taps, corner, is_cube), 1);
-    break_with_corners(b, loaded, corners, count);
+    texture_break_with_words(b, loaded, corners, count);
     ir_push_else(b, loaded);
     for (unsigned corner = 0; corner < count; corner += 1 + in_pairs) {
         if (in_pairs)
@@ -337,10 +355,45 @@ static void load_corners(const struct filter_taps *taps, struct words corners[8]
         else
             corners[corner] = load_at(taps, corner_offset(taps, corner, false), 1);
     }
-    break_with_corners(b, loaded, corners, count);
+    texture_break_with_words(b, loaded, corners, count);
     ir_pop_if_else(b, loaded);
-    for (unsigned i = 0; i < count * corners[0].count; i++)
-        corners[i / corners[0].count].word[i % corners[0].count] = ir_result(b, loaded, i, 32);
+    texture_take_words(b, loaded, corners, count);
+}
+
+/* Loads the first corner alone, or all of them. A compressed image may have to be read from its blocks. */
+static void load_corners(const struct filter_taps *taps, bool is_first_alone, struct words corners[8])
+{
+    const struct image_access *a = taps->a;
+    struct ir_builder *b = a->b;
+    unsigned count = is_first_alone ? 1 : 1U << taps->footprint->axes;
+    ir_value loaded = IR_NONE;
+    if (a->image.compression) {
+        struct texel_place places[8];
+        loaded = ir_push_if_else(b, texture_needs_blocks(a, taps->level), IR_BRANCH_UNLIKELY);
+        for (unsigned corner = 0; corner < count; corner++)
+            places[corner] = corner_place(taps, corner, !is_first_alone && taps->footprint->face);
+        texture_read_blocks(a, taps->level, places, count, corners);
+        texture_break_with_words(b, loaded, corners, count);
+        ir_push_else(b, loaded);
+    }
+    struct filter_taps stored = *taps;
+    stored.texels = texture_first_texel(a);
+    if (is_first_alone)
+        corners[0] = load_at(&stored, corner_offset(taps, 0, false), 1);
+    else
+        load_stored_corners(&stored, corners);
+    if (a->image.compression) {
+        texture_break_with_words(b, loaded, corners, count);
+        ir_pop_if_else(b, loaded);
+        texture_take_words(b, loaded, corners, count);
+    }
+}
+
+static struct words load_first_corner(const struct filter_taps *taps)
+{
+    struct words corners[8];
+    load_corners(taps, true, corners);
+    return corners[0];
 }
 
 static ir_value border_channel(const struct image_access *a, unsigned index)
@@ -403,7 +456,7 @@ static struct texel filter_floats(const struct filter_taps *taps)
     struct ir_builder *b = taps->a->b;
     struct words corners[8];
     struct texel texels[8];
-    load_corners(taps, corners);
+    load_corners(taps, false, corners);
     unsigned count = 1U << taps->footprint->axes;
     for (unsigned corner = 0; corner < count; corner++)
         texels[corner] = corner_texel(taps, corner, corners[corner]);
@@ -467,11 +520,11 @@ static struct texel filter_packed(const struct filter_taps *taps)
         weights = ir_or(b, weights, taps->spans[axis].weight);
     ir_value on_centres = taps->footprint->face ? ir_bool(b, false) : ir_every_lane(b, ir_ieq_imm(b, weights, 0));
     ir_value mixed = ir_push_if_else(b, on_centres, IR_BRANCH_KEPT);
-    ir_value word = load_at(taps, corner_offset(taps, 0, false), 1).word[0];
+    ir_value word = load_first_corner(taps).word[0];
     ir_break_with(b, mixed, 2, (ir_value[]){ir_pick_bytes(b, word, EVEN_BYTES_HIGH), ir_and_imm(b, word, ODD_BYTES)});
     ir_push_else(b, mixed);
     struct words corners[8];
-    load_corners(taps, corners);
+    load_corners(taps, false, corners);
     ir_break_with(b, mixed, 2, (ir_value[]){mix_packed(taps, corners, 0), mix_packed(taps, corners, 1)});
     ir_pop_if_else(b, mixed);
 
@@ -490,7 +543,7 @@ struct texel texture_filter_level(const struct image_access *a, const struct foo
 {
     struct filter_taps taps = find_taps(a, footprint, level);
     if (!taps.filters)
-        return corner_texel(&taps, 0, load_at(&taps, corner_offset(&taps, 0, false), 1));
+        return corner_texel(&taps, 0, load_first_corner(&taps));
     return filters_packed(a) ? filter_packed(&taps) : filter_floats(&taps);
 }
 
@@ -501,7 +554,7 @@ struct texel texture_gather_level(const struct image_access *a, const struct foo
     static const unsigned corner_order[] = {2, 3, 1, 0};
     struct filter_taps taps = find_taps(a, footprint, level);
     struct words corners[8];
-    load_corners(&taps, corners);
+    load_corners(&taps, false, corners);
 
     /* A view's minimum LOD can hide the level that gathers read. */
     ir_value is_hidden =

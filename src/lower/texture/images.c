@@ -23,24 +23,29 @@ static struct texel query_size(const struct image_access *a)
     return size;
 }
 
-/*
- * Returns the offset of the texel at integer coordinates. If they are outside the image, it clears `*inside` and
- * returns 0, which is safe to load from (Vulkan, "Image Coordinate Validation").
- */
-static ir_value locate_texel(const struct image_access *a, unsigned bytes, ir_value *inside)
+/* A texel at integer coordinates. If they are outside the image, the offset is 0, which is safe to load from. */
+struct located_texel {
+    struct level level;
+    struct texel_place place;
+    ir_value offset;
+    ir_value inside; /* Vulkan, "Image Coordinate Validation" */
+};
+
+static struct located_texel locate_texel(const struct image_access *a, unsigned bytes)
 {
     struct ir_builder *b = a->b;
     const ir_value *s = a->sources;
     ir_value lod = s[IMAGE_LOD] ? s[IMAGE_LOD] : ir_u32(b, 0);
     ir_value zero = ir_u32(b, 0);
-    *inside = s[IMAGE_LOD] ? ir_ult(b, lod, IMAGE_FIELD(a, level_count)) : ir_bool(b, true);
+    ir_value inside = s[IMAGE_LOD] ? ir_ult(b, lod, IMAGE_FIELD(a, level_count)) : ir_bool(b, true);
     if (a->image.has_min_lod)
-        *inside = ir_and(b, *inside, ir_sle(b, ir_f2i(b, IMAGE_FIELD(a, min_lod)), lod));
+        inside = ir_and(b, inside, ir_sle(b, ir_f2i(b, IMAGE_FIELD(a, min_lod)), lod));
     struct level level =
-        texture_find_level(a, a->image.has_mips && s[IMAGE_LOD] ? ir_select(b, *inside, lod, zero) : IR_NONE);
+        texture_find_level(a, a->image.has_mips && s[IMAGE_LOD] ? ir_select(b, inside, lod, zero) : IR_NONE);
 
     ir_value position[4] = {s[IMAGE_COORDINATE], s[IMAGE_COORDINATE + 1],
-                            s[IMAGE_LAYER] ? s[IMAGE_LAYER] : s[IMAGE_COORDINATE + 2], s[IMAGE_SAMPLE_INDEX]};
+                            s[IMAGE_LAYER] ? s[IMAGE_LAYER] : s[IMAGE_COORDINATE + 2],
+                            a->image.compression ? IR_NONE : s[IMAGE_SAMPLE_INDEX]};
     ir_value limits[4] = {level.size[0], level.size[1], level.size[2], IMAGE_FIELD(a, samples)};
     ir_value pitches[4] = {ir_u32(b, bytes), level.row_pitch, level.slice_pitch, IMAGE_FIELD(a, sample_pitch)};
     ir_value offset = level.offset;
@@ -49,23 +54,40 @@ static ir_value locate_texel(const struct image_access *a, unsigned bytes, ir_va
             continue;
         if (axis < 3 && s[IMAGE_OFFSET + axis])
             position[axis] = ir_iadd(b, position[axis], s[IMAGE_OFFSET + axis]);
-        *inside = ir_and(b, *inside, ir_ult(b, position[axis], limits[axis]));
+        inside = ir_and(b, inside, ir_ult(b, position[axis], limits[axis]));
         offset = ir_iadd(b, offset, ir_imul(b, position[axis], pitches[axis]));
     }
-    return ir_select(b, *inside, offset, zero);
+    struct located_texel texel = {.level = level, .offset = ir_select(b, inside, offset, zero), .inside = inside};
+    for (unsigned axis = 0; axis < 3; axis++)
+        texel.place.position[axis] = position[axis] ? ir_select(b, inside, position[axis], zero) : IR_NONE;
+    return texel;
 }
 
 static struct texel fetch(const struct image_access *a)
 {
-    ir_value inside;
-    ir_value offset = locate_texel(a, a->format->block_bytes, &inside);
-    unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_CONSTANT | IR_ACCESS_SAFE;
-    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, flags | a->row_hint};
+    struct ir_builder *b = a->b;
+    struct located_texel texel = locate_texel(a, a->format->block_bytes);
+
+    struct words words;
+    ir_value loaded = IR_NONE;
+    if (a->image.compression) {
+        loaded = ir_push_if_else(b, texture_needs_blocks(a, &texel.level), IR_BRANCH_UNLIKELY);
+        texture_read_blocks(a, &texel.level, &texel.place, 1, &words);
+        texture_break_with_words(b, loaded, &words, 1);
+        ir_push_else(b, loaded);
+    }
+    unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_FIXED;
+    struct ir_address address = {texture_first_texel(a), texel.offset, IR_NONE, flags | a->row_hint};
 
     /* A texel buffer is an image of one dimension, and has no padding. */
-    struct words words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words
-                                                          : lower_load_words)(a->b, address, a->format->block_bytes);
-    return texture_swizzle_texel(a, texture_decode_texel(a, lower_zero_unless(a->b, inside, words)));
+    words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words : lower_load_words)(b, address,
+                                                                                          a->format->block_bytes);
+    if (a->image.compression) {
+        texture_break_with_words(b, loaded, &words, 1);
+        ir_pop_if_else(b, loaded);
+        texture_take_words(b, loaded, &words, 1);
+    }
+    return texture_swizzle_texel(a, texture_decode_texel(a, lower_zero_unless(b, texel.inside, words)));
 }
 
 static ir_value data_value(const struct image_access *a, unsigned first)
@@ -94,11 +116,10 @@ static struct texel write(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
     bool is_atomic = a->op.action == IMAGE_ATOMIC;
-    ir_value inside;
-    ir_value offset = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes, &inside);
-    struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, 0};
+    struct located_texel texel = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes);
+    struct ir_address address = {IMAGE_POINTER(a, texels), texel.offset, IR_NONE, 0};
     ir_value old = ir_variable(b, ir_const(b, 64, 0));
-    ir_push_if(b, inside, IR_BRANCH_LIKELY);
+    ir_push_if(b, texel.inside, IR_BRANCH_LIKELY);
     if (is_atomic) {
         ir_set(b, old, ir_uresize(b, ir_atomic(b, a->op.atomic, address, data_value(a, 0), data_value(a, 2)), 64));
     } else {
@@ -134,14 +155,15 @@ struct inlining {
     unsigned row_hint;
 };
 
-static struct texel emit_image_op(struct ir_builder *b, union image_op op, const ir_value *sources, struct site_key key,
-                                  struct inlining inlining)
+static struct texel emit_image_op(struct ir_builder *b, ir_value arguments, union image_op op, const ir_value *sources,
+                                  struct site_key key, struct inlining inlining)
 {
     struct image_access a = {
         .b = b,
         .op = op,
         .sources = sources,
         .descriptor = sources[IMAGE_DESCRIPTOR],
+        .arguments = arguments,
         .image = key.image,
         .sampler = key.sampler,
         .format = format_from_id(key.image.format),
@@ -164,7 +186,7 @@ static struct texel emit_image_op(struct ir_builder *b, union image_op op, const
     case IMAGE_QUERY_LEVELS: zeros.channel[0] = IMAGE_FIELD(&a, level_count); return zeros;
     case IMAGE_QUERY_SAMPLES: zeros.channel[0] = IMAGE_FIELD(&a, samples); return zeros;
     case IMAGE_ATOMIC: return write(&a);
-    case IMAGE_STORE: return is_plain ? write(&a) : zeros;
+    case IMAGE_STORE: return is_plain && !a.image.compression ? write(&a) : zeros;
     case IMAGE_FETCH: return is_plain ? fetch(&a) : zeros;
     default:
         return key.image.ycbcr && op.action == IMAGE_SAMPLE                     ? texture_sample_ycbcr(&a)
@@ -199,10 +221,10 @@ struct ir_program lower_image_routine(struct arena *arena, union image_op op, st
 
     if (op.action == IMAGE_STORE) {
         ir_push_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
-        emit_image_op(b, op, sources, key, (struct inlining){0});
+        emit_image_op(b, arguments, op, sources, key, (struct inlining){0});
         ir_pop_if(b);
     } else {
-        struct texel texel = emit_image_op(b, op, sources, key, (struct inlining){0});
+        struct texel texel = emit_image_op(b, arguments, op, sources, key, (struct inlining){0});
         for (unsigned i = 0; i < 4; i++)
             ir_store(b, ARGUMENT_VECTOR(b, arguments, results[i]), texel.channel[i]);
     }
@@ -287,7 +309,8 @@ static struct texel emit_at_fixed_site(struct stage_context *stage, const struct
     struct site_key key = stage->key->sites[site];
     const struct level_cache *cache =
         stage->level_caches ? stage->level_caches[instr - stage->shader->program.code.items] : NULL;
-    return emit_image_op(stage->b, op, sources, key, (struct inlining){cache, row_hint_of(stage, op, key)});
+    return emit_image_op(stage->b, SHADER_FIELD(stage, memory.arguments), op, sources, key,
+                         (struct inlining){cache, row_hint_of(stage, op, key)});
 }
 
 /*
@@ -312,8 +335,8 @@ static struct texel emit_at_bindless_site(struct stage_context *stage, union ima
                    ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
                           ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
                    IR_BRANCH_LIKELY);
-        struct texel texel =
-            emit_image_op(b, op, sources, likely, (struct inlining){NULL, row_hint_of(stage, op, likely)});
+        struct texel texel = emit_image_op(b, SHADER_FIELD(stage, memory.arguments), op, sources, likely,
+                                           (struct inlining){NULL, row_hint_of(stage, op, likely)});
         ir_break_with(b, done, 4, texel.channel);
         ir_pop_if(b);
     }
@@ -339,8 +362,8 @@ void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *in
 
     struct image_site site = shader_image_site(&stage->shader->program, instr);
     int number = shader_find_site(&stage->shader->info, &site);
-    struct texel texel = !image_op_is_keyed(op)
-                             ? emit_image_op(stage->b, op, sources, (struct site_key){0}, (struct inlining){0})
+    struct texel texel = !image_op_is_keyed(op)    ? emit_image_op(stage->b, SHADER_FIELD(stage, memory.arguments), op,
+                                                                   sources, (struct site_key){0}, (struct inlining){0})
                          : site_is_bindless(&site) ? emit_at_bindless_site(stage, op, sources, number)
                                                    : emit_at_fixed_site(stage, instr, op, sources, number);
     memcpy(results, texel.channel, sizeof texel.channel);

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "abi/abi.h"
 #include "ir/shader.h"
 #include "lower/texture/texels.h"
 
@@ -11,6 +12,7 @@
 
 /* The size of a mip level in texels, and its layout in bytes. */
 struct level {
+    ir_value number; /* within the view; kept only for a compressed image, and else 0 */
     ir_value size[3];
     ir_value offset, row_pitch, slice_pitch;
 };
@@ -30,6 +32,7 @@ struct image_access {
     union image_op op;
     const ir_value *sources;
     ir_value descriptor;
+    ir_value arguments; /* the thread's struct routine_arguments */
     union image_key image;
     union sampler_key sampler;
     const struct format *format;
@@ -49,6 +52,7 @@ struct image_access {
             (struct ir_address){(a)->descriptor, ir_u32((a)->b, offsetof(struct image_descriptor, member)), IR_NONE, \
                                 (a)->op.may_be_stale ? IR_ACCESS_CONSTANT : IR_ACCESS_FIXED},                        \
             64)
+
 #define SAMPLER_FIELD(a, member) IR_FIELD((a)->b, (a)->sources[IMAGE_SAMPLER], struct sampler_descriptor, member)
 
 /* Where to filter. A cube has become a face of a 2D array. */
@@ -66,6 +70,8 @@ const struct level_cache *texture_declare_level_cache(struct ir_builder *b);
 
 /* filtering.c. A level number of IR_NONE is the view's first. */
 struct level texture_find_level(const struct image_access *a, ir_value number);
+void texture_break_with_words(struct ir_builder *b, ir_value block, const struct words *texels, unsigned count);
+void texture_take_words(struct ir_builder *b, ir_value block, struct words *texels, unsigned count);
 struct texel texture_decode_texel(const struct image_access *a, struct words words);
 struct texel texture_swizzle_texel(const struct image_access *a, struct texel texel);
 struct texel texture_filter_level(const struct image_access *a, const struct footprint *footprint,
@@ -76,6 +82,22 @@ struct texel texture_gather_level(const struct image_access *a, const struct foo
 /* Mixes two texels by the sampler's reduction mode. `weight` is that of `second`, from 0 to 1. */
 struct texel texture_reduce_texels(const struct image_access *a, struct texel first, struct texel second,
                                    ir_value weight);
+
+/* compressed.c */
+
+/* The integer coordinates of a texel: x, y and the slice. Those that the image lacks are IR_NONE. */
+struct texel_place {
+    ir_value position[3];
+};
+
+/* Whether any lane's level is missing from the decoded copy. Then the whole vector uses texture_read_blocks(). */
+ir_value texture_needs_blocks(const struct image_access *a, const struct level *level);
+
+/* The address of the view's first texel. For a compressed image, call it where texture_needs_blocks() was false. */
+ir_value texture_first_texel(const struct image_access *a);
+
+void texture_read_blocks(const struct image_access *a, const struct level *level, const struct texel_place *places,
+                         unsigned count, struct words *texels);
 
 /* cubes.c */
 struct cube_projection {

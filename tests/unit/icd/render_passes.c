@@ -8,17 +8,9 @@ static const VkAttachmentReference only_attachment = {0, VK_IMAGE_LAYOUT_GENERAL
 static const VkRect2D whole_area = {.extent = {8, 8}};
 static const struct command *cursor;
 
-/* Calls only keep compressed images decoded. */
-static const struct command *next_command(void)
-{
-    while (cursor && cursor->type == COMMAND_CALL)
-        cursor = cursor->next;
-    return cursor;
-}
-
 static const struct command *expect_command(enum command_type type)
 {
-    const struct command *command = next_command();
+    const struct command *command = cursor;
     assert_non_null(command);
     assert_int_equal(command->type, type);
     cursor = command->next;

@@ -68,17 +68,6 @@ static void test_a_plane_is_laid_out_as_an_image(UNUSED void **state)
     assert_int_equal(planar.planes[1].levels[0].height, 30);
 }
 
-static void test_each_sign_has_a_decoded_plane(UNUSED void **state)
-{
-    VkImageCreateInfo info = image_info(VK_FORMAT_BC4_SNORM_BLOCK, 10, 10);
-    assert_int_equal(layout_of(info).plane_count, 2);
-    info.flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
-    struct image_layout layout = layout_of(info);
-    assert_int_equal(image_decoded_plane(&layout, FORMAT(BC4_SNORM_BLOCK)), DECODED_PLANE);
-    assert_ptr_equal(layout.planes[DECODED_PLANE].format, FORMAT(R8_SNORM));
-    assert_ptr_equal(layout.planes[image_decoded_plane(&layout, FORMAT(BC4_UNORM_BLOCK))].format, FORMAT(R8_UNORM));
-}
-
 static void test_sizes_beyond_32_bits(UNUSED void **state)
 {
     VkImageCreateInfo info = image_info(VK_FORMAT_R32G32B32A32_SFLOAT, 16384, 16384);
@@ -93,7 +82,6 @@ int main(void)
         cmocka_unit_test(test_nothing_overlaps),
         cmocka_unit_test(test_optimal_pitches_avoid_cache_aliasing),
         cmocka_unit_test(test_a_plane_is_laid_out_as_an_image),
-        cmocka_unit_test(test_each_sign_has_a_decoded_plane),
         cmocka_unit_test(test_sizes_beyond_32_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

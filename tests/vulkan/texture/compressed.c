@@ -87,6 +87,33 @@ TEST(bc1_blocks_are_sampled)
     check_copied_blocks(BC1, &blocks, decode_bc1);
 }
 
+/* Eight draws read the level often enough for it to be decoded, before each write and after it. */
+TEST(much_sampled_blocks_follow_large_and_small_writes)
+{
+    struct image image = image_create((struct image){BC1, WIDTH, HEIGHT, .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
+    struct target target = create_target();
+    struct pipeline_info state = showing(&image);
+    struct buffer blocks = any_blocks();
+    for (int round = 0; round < 3; round++) {
+        describe_round("write %d", round);
+        VkBufferImageCopy region = image_level_region(&image, 0);
+        if (round == 1)
+            blocks = any_blocks();
+        if (round == 2) {
+            *(uint64_t *)blocks.data ^= UINT64_MAX;
+            region.imageExtent = (VkExtent3D){4, 4, 1};
+        }
+        VkCommandBuffer commands = commands_begin();
+        vkCmdCopyBufferToImage(commands, blocks.handle, image.handle, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+        commands_barrier(commands);
+        commands_run(commands);
+        for (int draw = 0; draw < 8; draw++) {
+            target_draw(&target, state, 3);
+            check_texels(&target, &blocks, decode_bc1);
+        }
+    }
+}
+
 TEST(etc2_blocks_are_sampled)
 {
     need("textureCompressionETC2");
