@@ -2,6 +2,7 @@
 #include "icd/pipeline/pipeline.h"
 #include "icd/pipeline/state_values.h"
 
+/* The part of a pipeline library that a piece of state belongs to. */
 enum part {
     INPUT = VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT,
     GEOMETRY = VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT,
@@ -9,8 +10,10 @@ enum part {
     OUTPUT = VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT,
 };
 
+/* Whether a piece of state is only read at run time, or is in a key and so changes generated code. */
 enum effect { VALUE, CODE };
 
+/* Fills a column of the table where there is no dynamic state. */
 #define VK_DYNAMIC_STATE_NEVER VK_DYNAMIC_STATE_MAX_ENUM
 
 /* clang-format off */
@@ -84,6 +87,8 @@ static const struct {
 #undef ROW
 };
 
+_Static_assert(ROW_COUNT <= 64, "static_rows has a bit for each row");
+
 #define IS_STATIC(pipeline, member) ((pipeline)->static_rows >> ROW_##member & 1)
 
 void pipeline_copy_rows(struct graphics_state *state, const struct pipeline *pipeline)
@@ -109,6 +114,7 @@ bool pipeline_has_dynamic_code(const struct pipeline *pipeline)
     return false;
 }
 
+/* A row is static if it belongs to one of the parts, and none of its dynamic states is listed. */
 static uint64_t static_rows_of(const VkPipelineDynamicStateCreateInfo *dynamic, unsigned parts)
 {
     uint64_t mask = 0;
@@ -190,6 +196,7 @@ static void read_viewports(struct pipeline *pipeline, const VkPipelineViewportSt
         memcpy(state->scissors, info->pScissors, MIN(info->scissorCount, MAX_VIEWPORTS) * sizeof *info->pScissors);
 }
 
+/* A pointer to state that the pipeline ignores may dangle, so it is followed only if its state is needed. */
 static void read_geometry_parts(struct pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info, unsigned parts)
 {
     struct graphics_state *state = &pipeline->state;
@@ -246,6 +253,12 @@ static void read_multisample(struct pipeline *pipeline, const VkPipelineMultisam
         state_set_sample_locations(state, &locations->sampleLocationsInfo);
 }
 
+/* The operations of VK_EXT_blend_operation_advanced are numbered above all core ones. */
+static bool is_advanced_blend_op(VkBlendOp op)
+{
+    return op >= VK_BLEND_OP_ZERO_EXT;
+}
+
 static void read_blend(struct pipeline *pipeline, const VkPipelineColorBlendStateCreateInfo *info)
 {
     struct graphics_state *state = &pipeline->state;
@@ -268,7 +281,7 @@ static void read_blend(struct pipeline *pipeline, const VkPipelineColorBlendStat
         const VkPipelineColorBlendAttachmentState *a = &info->pAttachments[i];
         state->blends[i] = a->blendEnable;
         state->write_masks[i] = a->colorWriteMask;
-        if (a->colorBlendOp < VK_BLEND_OP_ZERO_EXT)
+        if (!is_advanced_blend_op(a->colorBlendOp))
             state->equations[i] = state_equations(
                 &(VkColorBlendEquationEXT){a->srcColorBlendFactor, a->dstColorBlendFactor, a->colorBlendOp,
                                            a->srcAlphaBlendFactor, a->dstAlphaBlendFactor, a->alphaBlendOp});
@@ -284,7 +297,8 @@ static void read_blend(struct pipeline *pipeline, const VkPipelineColorBlendStat
 static void read_fragment_parts(struct pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info, unsigned parts)
 {
     const format_id *formats = pipeline->targets.formats;
-    bool knows_targets = info->renderPass || parts & OUTPUT, has_color = false;
+    bool knows_targets = info->renderPass || parts & OUTPUT;
+    bool has_color = false;
     for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
         has_color |= formats[i] != 0;
 

@@ -10,10 +10,11 @@
 
 enum { LONGEST_PATH = 1024 };
 
-/* What is missing or not a number, such as "max", is 0. */
+/* Reads the first or second number of a file. One that is missing, or is a word such as "max", gives 0. */
 static long read_number(const char *directory, const char *name, unsigned index)
 {
-    char path[2 * LONGEST_PATH], text[64] = "", *rest;
+    char path[2 * LONGEST_PATH], *rest;
+    char text[64] = "";
     snprintf(path, sizeof path, "%s/%s", directory, name);
     FILE *file = fopen(path, "re");
     if (file) {
@@ -42,7 +43,7 @@ static uint64_t read_memory(const char *directory, bool is_unified)
     return bytes > 0 && bytes < LONG_MAX / 2 ? (uint64_t)bytes : UINT64_MAX;
 }
 
-/* A limit on any group above counts too. In a container, the mount may show only the last of them. */
+/* The limits of a group's ancestors count too. In a container, some of their directories may be missing. */
 static uint64_t limit_along(const char *root, const char *controller, char *group, limit_reader *read)
 {
     uint64_t lowest = UINT64_MAX;

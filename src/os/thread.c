@@ -18,7 +18,8 @@ enum { STACK_SIZE = 32 << 20, DEEP_STACK_BYTES = 6 << 20 };
 
 /*
  * A thread's first use of malloc() or free() reserves 64 MiB of addresses for an arena, and many of ours never need
- * one. So this is passed in a mapping, and the mark is a key: a library's thread-local variables come from malloc().
+ * one. So the start arguments are passed in a mapping. For the same reason our threads are marked with a pthread key:
+ * the thread-local variables of a library come from malloc().
  */
 struct start {
     void *(*main)(void *);
@@ -99,7 +100,7 @@ bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), vo
         return false;
     *start = (struct start){main, argument};
 
-    /* A thread inherits both from its creator. */
+    /* A thread inherits its signal mask and its floating-point state from its creator. */
     sigset_t callers_signals;
     block_all_but_faults(&callers_signals);
     uint32_t callers_float_state = cpu_enter_float_state();

@@ -15,8 +15,8 @@ bool thread_start(pthread_t *thread, const char *name, void *(*main)(void *), vo
 bool thread_is_ours(void);
 
 /*
- * For the moment before a sleep: waking a thread costs more than the usual gap between two jobs.
- * Yields the core and returns true until that gap has passed. `*since` starts as 0.
+ * The condition of a spin loop before a sleep, since waking a thread costs more than the usual gap between two jobs.
+ * It yields the core, and returns true until that gap has passed. `*since` starts as 0.
  */
 bool thread_keep_spinning(uint64_t *since);
 

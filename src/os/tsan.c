@@ -10,37 +10,38 @@ extern void release(void *address) OF_RUNTIME("__tsan_release");
 extern void acquire(void *address) OF_RUNTIME("__tsan_acquire");
 
 #if defined(__SANITIZE_THREAD__) || __has_feature(thread_sanitizer)
-#define FIRST_IGNORED LLVM_CODE
+#define DRIVER_IS_INSTRUMENTED true
 #else
-#define FIRST_IGNORED DRIVER_CODE
+#define DRIVER_IS_INSTRUMENTED false
 #endif
 
-static bool is_half_seen(int code)
+/* Whether ThreadSanitizer is running, but sees only the library calls of this code and not its atomics. */
+static bool lacks_instrumentation(enum tsan_scope code)
 {
-    return code >= FIRST_IGNORED && release && acquire && ignore_begin && ignore_end;
+    return (code == LLVM_CODE || !DRIVER_IS_INSTRUMENTED) && release && acquire && ignore_begin && ignore_end;
 }
 
-/* The runtime has one switch for reads and writes. */
+/* Despite its name, the annotation for reads covers writes too. */
 void tsan_ignore_begin(enum tsan_scope code)
 {
-    if (is_half_seen(code))
+    if (lacks_instrumentation(code))
         ignore_begin(__FILE__, __LINE__);
 }
 
 void tsan_ignore_end(enum tsan_scope code)
 {
-    if (is_half_seen(code))
+    if (lacks_instrumentation(code))
         ignore_end(__FILE__, __LINE__);
 }
 
 void tsan_release(void *address)
 {
-    if (is_half_seen(DRIVER_CODE))
+    if (lacks_instrumentation(DRIVER_CODE))
         release(address);
 }
 
 void tsan_acquire(void *address)
 {
-    if (is_half_seen(DRIVER_CODE))
+    if (lacks_instrumentation(DRIVER_CODE))
         acquire(address);
 }

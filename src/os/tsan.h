@@ -1,6 +1,7 @@
 /*
  * The ThreadSanitizer of a host sees the driver's calls of memcpy() and malloc(), but not the atomics that order them.
- * These tell it to look away. They do nothing in other hosts. A driver that is built with it too hides only LLVM.
+ * These functions make it ignore such accesses, and do nothing in a host without it. If the driver itself is built with
+ * ThreadSanitizer, only the accesses of LLVM are ignored.
  */
 #pragma once
 

@@ -16,7 +16,7 @@ enum arena_failure {
     ARENA_BAD_INPUT, /* a line has already said what is wrong */
 };
 
-/* It borrows its memory, which outlives it. */
+/* An arena only borrows its memory, so what was allocated outlives arena_try(). */
 struct arena {
     struct fallible_arena *memory;
     jmp_buf *on_failure;

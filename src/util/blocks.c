@@ -7,7 +7,7 @@
 #include "util/tuning.h"
 
 enum {
-    UNIT = BLOCK_ALIGNMENT,
+    UNIT = BLOCK_ALIGNMENT, /* a block of order n has UNIT << n bytes */
     REGION_ORDER = 9,
     REGION_BYTES = UNIT << REGION_ORDER,
     LARGEST_CUT = REGION_BYTES / 2,
@@ -25,6 +25,7 @@ static struct {
     size_t taken, regions, spare_regions;
 } heap = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
+/* The extra page makes it safe to read past the last block. */
 static size_t mapped_size(size_t size)
 {
     return align_up(size, UNIT) + UNIT;
@@ -38,7 +39,7 @@ static uint8_t *map_block(size_t size, bool wants_huge_pages)
     return block;
 }
 
-/* A light use never fills the first region, so that one is made of small pages. */
+/* A small program never fills the first region, so that one is made of small pages, which cost less memory. */
 static uint8_t *map_region(void)
 {
     uint8_t *region = map_block(REGION_BYTES, heap.regions > 0);
@@ -51,7 +52,10 @@ static void unmap_block(void *start, size_t size)
     pages_free(&(struct pages){start, mapped_size(size)});
 }
 
-/* The page after a region has a byte for each unit: 1 + the order of the free block that starts there, or 0. */
+/*
+ * The page after a region has a mark for each unit: 1 + the order of the free block that starts there, or 0. That is
+ * how a freed block learns whether it can merge with its buddy.
+ */
 static uint8_t *mark_of(void *block)
 {
     size_t offset = (uintptr_t)block % REGION_BYTES;
@@ -89,7 +93,8 @@ void *block_take(size_t size)
         return size < SIZE_MAX / 2 ? map_block(size, true) : NULL;
 
     pthread_mutex_lock(&heap.lock);
-    unsigned wanted = order_of(size), order = wanted;
+    unsigned wanted = order_of(size);
+    unsigned order = wanted;
     while (order < REGION_ORDER && !heap.lists[order])
         order++;
     uint8_t *block = heap.lists[order] ? unlist(heap.lists[order], order) : map_region();
@@ -100,9 +105,10 @@ void *block_take(size_t size)
     return block;
 }
 
-/* With the last block all regions go, so the driver can be unloaded. */
+/* Unmaps surplus free regions, and all of them once the last block is back, so that an idle driver keeps none. */
 static void count_one_less(void)
 {
+    assert(heap.taken > 0);
     heap.taken--;
     while (heap.spare_regions > (heap.taken ? TUNE_SPARE_HUGE_PAGES : 0)) {
         unmap_block(unlist(heap.lists[REGION_ORDER], REGION_ORDER), REGION_BYTES);

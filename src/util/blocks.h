@@ -1,6 +1,6 @@
 /*
- * The memory of arenas. A page fault costs microseconds in a virtual machine, about as much for 4 KiB as clearing a
- * tenth of a huge page, so memory that comes and goes is cut from huge pages that stay. Thread-safe.
+ * Blocks of memory for arenas. In a virtual machine, the page fault for 4 KiB costs about as much as clearing a tenth
+ * of a huge page. So these short-lived blocks are cut from huge pages that stay mapped. Thread-safe.
  */
 #pragma once
 
@@ -11,9 +11,9 @@
 /* NULL when out of memory. The BLOCK_ALIGNMENT bytes after a block can be read. Powers of two waste nothing. */
 void *block_take(size_t size);
 
-/* With the size that it was taken with. */
+/* `size` must be the one that block_take() was given. */
 void block_give_back(void *block, size_t size);
 
-/* Between these, a few free regions stay mapped even while no block is out. */
+/* Between these, a few free regions stay mapped even while no block is in use. */
 void blocks_hold(void);
 void blocks_release(void);

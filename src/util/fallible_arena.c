@@ -40,8 +40,7 @@ static void give_block_back(UNUSED void *context, void *memory)
  */
 static const VkAllocationCallbacks block_allocator = {.pfnAllocation = take_block, .pfnFree = give_block_back};
 
-/* Blocks double the arena's capacity up to LARGEST_BLOCK, and are powers of two, which blocks.h serves without waste.
- */
+/* Each block doubles the arena's capacity, up to LARGEST_BLOCK. Sizes are powers of two, so blocks.h wastes nothing. */
 static struct arena_block *allocate_block(struct fallible_arena *arena, size_t size)
 {
     size_t needed = sizeof(struct arena_block) + size;

@@ -3,13 +3,13 @@
 
 #include "util/macros.h"
 
-/* One line on standard error, with the driver's name in front, and for the listener. */
+/* Prints one line on standard error, with the driver's name in front, and passes it to the listener. */
 void log_line(const char *format, ...) PRINTF_LIKE(1);
 
-/* Called on the thread that logs. */
+/* The listener is called on the thread that logs. */
 typedef void log_listener(const char *line);
 
 void log_set_listener(log_listener *listener);
 
-/* A titled dump of many lines, kept in one piece when threads compete. */
+/* Prints a title and many lines in one piece, so that no other thread's output comes between them. */
 void log_dump(const char *title, const char *text);

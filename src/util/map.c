@@ -1,3 +1,4 @@
+/* The map uses open addressing with linear probing. It is at most half full, so every probe ends. */
 #include "util/map.h"
 
 #include <stdlib.h>
@@ -61,7 +62,7 @@ void map_remove(struct map *map, struct hash key)
     removed->value = NULL;
     map->count--;
 
-    /* Entries behind the hole may have probed past it. */
+    /* The entries after the hole may have probed past it, and would not be found, so they are inserted again. */
     for (uint64_t i = removed - map->slots + 1;; i++) {
         struct map_slot *slot = &map->slots[i & (map->capacity - 1)];
         struct map_slot entry = *slot;

@@ -3,7 +3,7 @@
 
 #include "util/macros.h"
 
-/* 128 bits: long enough to stand for the content. */
+/* At 128 bits, a collision is so unlikely that equal hashes are taken to mean equal content. */
 struct hash {
     uint64_t low, high;
 };
@@ -23,7 +23,7 @@ struct map_slot {
     void *value; /* NULL: free */
 };
 
-/* All zeros is an empty map. The caller locks. */
+/* All zeros is an empty map. It is not thread-safe. */
 struct map {
     struct map_slot *slots;
     uint32_t capacity, count;

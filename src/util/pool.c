@@ -1,3 +1,4 @@
+/* A job lives on its caller's stack. Workers find it in the pool's list, and take its indices with atomic additions. */
 #include "util/pool.h"
 
 #include <stdatomic.h>
@@ -8,7 +9,7 @@
 
 enum { MAX_SHARES = 16 };
 
-/* A stretch of a job's indices. */
+/* A range of a job's indices. It has two cache lines to itself, since CPUs prefetch lines in pairs. */
 struct share {
     _Alignas(2 * CACHE_LINE) atomic_uint_fast64_t next;
     uint32_t end;
@@ -58,7 +59,7 @@ static struct job *open_job(const struct pool *pool)
     return job;
 }
 
-/* Called and left with the lock held. */
+/* Spins for a while before it sleeps. The caller holds the lock, and has it again on return. */
 static void wait_for_job(struct pool *pool)
 {
     unsigned seen = pool->generation;
@@ -114,7 +115,10 @@ static void post(struct pool *pool, struct job *job)
     pool->jobs = job;
     pthread_mutex_unlock(&pool->lock);
 
-    /* Spinning workers make for the lock when they see this, so it comes after the unlock. */
+    /*
+     * Spinning workers take the lock as soon as they see this change, so it comes after the unlock. Taking the lock
+     * once more ensures that a worker which has missed the change is asleep before it is signalled.
+     */
     pool->generation++;
     pthread_mutex_lock(&pool->lock);
     pthread_mutex_unlock(&pool->lock);
@@ -126,6 +130,7 @@ static void post(struct pool *pool, struct job *job)
     }
 }
 
+/* Takes the job off the list, and waits until no worker is inside it. */
 static void retire(struct pool *pool, struct job *job)
 {
     for (uint64_t since = 0; job->helpers && thread_keep_spinning(&since);)

@@ -1,4 +1,4 @@
-/* The thread pool that draws, dispatches, transfers and compiles share. */
+/* The thread pool, which runs parallel loops for draws, dispatches, transfers and pipeline creation. */
 #pragma once
 
 #include "os/thread.h"
@@ -20,7 +20,7 @@ unsigned pool_size(const struct pool *pool);
 void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context);
 
 /*
- * The same in no order. Each thread starts on its own stretch of the indices, the same from job to job, and then helps
- * the others. Memory that goes with an index thus stays in one core's caches, and out of its neighbour's prefetches.
+ * Like pool_run(), but in no order. Each thread starts on its own range of the indices, the same from job to job, and
+ * then helps the others. So the memory of an index stays in one core's caches, and its neighbour does not prefetch it.
  */
 void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *context);

@@ -1,4 +1,4 @@
-/* The array of events is never closed, which the format allows. So devices and processes can append to one file. */
+/* The JSON array of events is never closed. The format allows that, so many processes can append to one file. */
 #include "util/trace.h"
 
 #include <errno.h>
@@ -43,7 +43,7 @@ void trace_flush(void)
     pthread_mutex_unlock(&waiting.lock);
 }
 
-/* What JSON would need escaped becomes an apostrophe. */
+/* Replaces each character that JSON would need escaped with an apostrophe. */
 static void make_plain(char *text)
 {
     for (; *text; text++)

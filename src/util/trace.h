@@ -23,5 +23,5 @@ static inline void trace_end(uint64_t start, const char *kind, const char *name)
         trace_write(start, kind, name);
 }
 
-/* The file is complete up to here, even if the process is killed. */
+/* Writes out the buffered events, so that they survive if the process is killed. */
 void trace_flush(void);
