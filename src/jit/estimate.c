@@ -20,6 +20,7 @@ enum {
 struct costs {
     uint64_t code_nanoseconds; /* for the instructions, which is linear in their number */
     uint64_t flow_nanoseconds; /* for the values that live across branches and meet at their ends, which is not */
+    uint32_t probes;
 };
 
 /* For each instruction, by how much the number of live values changes there. Loops are left out of account. */
@@ -52,6 +53,8 @@ static void add_access(struct costs *costs, const struct ir_divergence *lanes, c
     if (is_simple && ir_is_uniform(lanes[instr->sources[IR_BASE]]))
         return;
     costs->code_nanoseconds += registers * GATHER_NANOSECONDS;
+    if (jit_wants_probe(lanes, instr) && ++costs->probes > TUNE_MAX_PROBED_LOADS)
+        return;
     if (has_limit || access.flags & IR_ACCESS_PROBE || access.rows) {
         costs->code_nanoseconds += registers * FAST_PATH_NANOSECONDS;
         costs->flow_nanoseconds += live * LIVE_VALUE_NANOSECONDS;
@@ -62,7 +65,7 @@ struct jit_estimate jit_estimate(struct arena *arena, const struct ir_program *p
                                  const struct ir_divergence *lanes)
 {
     const int32_t *changes = find_changes_in_liveness(arena, program);
-    struct costs costs = {BASE_NANOSECONDS, 0};
+    struct costs costs = {.code_nanoseconds = BASE_NANOSECONDS};
     unsigned registers = program->width / 8;
     uint64_t live = 0;
     ir_for_each(value, program) {

@@ -10,3 +10,12 @@ struct jit_estimate {
 
 struct jit_estimate jit_estimate(struct arena *arena, const struct ir_program *program,
                                  const struct ir_divergence *lanes);
+
+/* Whether this is a load whose offsets can only be told at run time to be consecutive or equal. */
+static inline bool jit_wants_probe(const struct ir_divergence *lanes, const struct ir_instr *instr)
+{
+    if (instr->op != IR_LOAD || !(ir_access_of(instr).flags & IR_ACCESS_PROBE))
+        return false;
+    struct ir_divergence offset = lanes[instr->sources[IR_OFFSET]];
+    return !ir_is_uniform(offset) && !(offset.kind == IR_LANES_LINEAR && offset.stride > 0);
+}

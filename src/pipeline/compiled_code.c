@@ -7,6 +7,7 @@
 #include "jit/loader.h"
 #include "pipeline/code.h"
 #include "pipeline/internal.h"
+#include "util/exit_wait.h"
 #include "util/options.h"
 
 /* Gives an entry with one reference, or NULL. */
@@ -107,7 +108,12 @@ static void run_job(struct background_job *job)
     struct compiled_code *compiled = CONTAINER_OF(job, struct compiled_code, job);
     struct shader *shader = compiled->source->shader;
     compiled->state = COMPILE_RUNNING;
+    bool is_stored = shader->compiler->uses_disk;
+    if (is_stored)
+        exit_wait_begin_compile();
     produce(compiled, find_entry(compiled->source));
+    if (is_stored)
+        exit_wait_end_compile();
     shader_release(shader);
 }
 

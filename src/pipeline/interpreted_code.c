@@ -149,9 +149,13 @@ bool interpreted_code_prepare(struct interpreted_code *interpreted)
  */
 void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_nanoseconds, uint64_t nanoseconds)
 {
-    if (nanoseconds < compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR || debug_enabled(DEBUG_INTERPRET))
+    uint64_t patience = MIN(compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR, TUNE_MAX_PATIENCE_NANOSECONDS);
+    if (nanoseconds < patience || debug_enabled(DEBUG_INTERPRET))
         return;
-    if (nanoseconds / compiled->source->shader->compiler->threads >= compile_nanoseconds)
+
+    /* A compile that is under way has on average half of its time left. */
+    uint64_t wait = compiled_code_is_coming(compiled) ? compile_nanoseconds / 2 : compile_nanoseconds;
+    if (nanoseconds / compiled->source->shader->compiler->threads >= wait)
         compiled_code_await(compiled);
     else
         compiled_code_request(compiled, BACKGROUND_SOON);

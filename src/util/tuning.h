@@ -13,14 +13,19 @@ enum {
     /* A compile starts in the background once interpreting has cost, or is about to cost, 1/N of it. */
     TUNE_EARLY_COMPILE_FACTOR = 2,
 
+    /* A program that has been interpreted this long does real work, and its compile starts however long it takes. */
+    TUNE_MAX_PATIENCE_NANOSECONDS = 40000000,
+
+    /* How long an exiting process waits for a compile that the disk cache would keep. ggml's longest takes half. */
+    TUNE_EXIT_WAIT_NANOSECONDS = 2000000000,
+
     /* A loop's budget grows by 1/N of the call's for each loop around it. Reasoned. */
     TUNE_LOOP_BUDGET_STEPS = 4,
 
     /* A call that could not hand a loop over tries again after this long. Reasoned: LLVM loads in some milliseconds. */
     TUNE_HAND_OVER_RETRY_NANOSECONDS = 500000,
 
-    /* A background thread ends after this long without a job. Reasoned: starting one takes some tens of microseconds.
-     */
+    /* A background thread ends after this long without a job. Reasoned: one starts in tens of microseconds. */
     TUNE_BACKGROUND_IDLE_NANOSECONDS = 200000000,
 
     /* Above this, LLVM's optimising register allocator and scheduler take more than linear time, and are left out. */
@@ -33,8 +38,11 @@ enum {
     /* Run-time tests for consecutive or equal offsets add blocks, so a program with more accesses gets none. */
     TUNE_MAX_ACCESSES_WITH_FAST_PATHS = 200,
 
-    /* Shaders that no pipeline uses any more stay in memory for this many releases, in case they come back. Reasoned.
+    /* Only so many loads get tests that are mere guesses. In ggml's kernels, more double the compile and gain nothing.
      */
+    TUNE_MAX_PROBED_LOADS = 24,
+
+    /* A shader that no pipeline uses stays in memory for this many releases, in case it comes back. Reasoned. */
     TUNE_IDLE_SHADERS = 64,
 };
 

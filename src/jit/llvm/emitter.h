@@ -47,13 +47,16 @@ struct scheduler {
 /* Scratch vectors on the stack: addresses, bytes left, results, and one for each component of a store. */
 enum { SPILL_SLOT_COUNT = 3 + IR_MAX_COMPONENTS };
 
+#define PROBE_DEPTHS 8
+
 struct emitter {
     struct arena *arena;
     const struct ir_program *program;
     const struct ir_divergence *lanes;
     unsigned width;
     bool has_mask_registers;
-    bool compact; /* too many memory accesses to give each its fast paths */
+    bool compact;                       /* too many memory accesses to give each its fast paths */
+    uint32_t probes_left[PROBE_DEPTHS]; /* how many more loads may test their offsets, at each depth of loops */
 
     LLVMContextRef context;
     LLVMModuleRef module;

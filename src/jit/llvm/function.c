@@ -1,4 +1,5 @@
 /* Walks the program, and hands each instruction to the file that translates its kind. */
+#include "jit/estimate.h"
 #include "jit/llvm/emitter.h"
 #include "util/tuning.h"
 
@@ -95,6 +96,30 @@ static bool has_many_accesses(const struct emitter *e)
     return count > TUNE_MAX_ACCESSES_WITH_FAST_PATHS;
 }
 
+static int loop_depth_change(const struct ir_program *program, const struct ir_instr *instr)
+{
+    enum ir_op construct = instr->op == IR_END ? ir_at(program, instr->link)->op : instr->op;
+    if (construct != IR_LOOP && construct != IR_SUBGROUPS)
+        return 0;
+    return instr->op == IR_END ? -1 : 1;
+}
+
+/* Shares out the probes, to the deepest loops first. */
+static void plan_probes(struct emitter *e)
+{
+    int depth = 0;
+    ir_for_each(value, e->program) {
+        const struct ir_instr *instr = ir_at(e->program, value);
+        depth += loop_depth_change(e->program, instr);
+        e->probes_left[MIN(depth, PROBE_DEPTHS - 1)] += jit_wants_probe(e->lanes, instr);
+    }
+    uint32_t left = TUNE_MAX_PROBED_LOADS;
+    for (int i = PROBE_DEPTHS; i-- > 0;) {
+        e->probes_left[i] = MIN(e->probes_left[i], left);
+        left -= e->probes_left[i];
+    }
+}
+
 void llvm_emit_function(struct emitter *e)
 {
     LLVMBasicBlockRef entry = LLVMAppendBasicBlockInContext(e->context, e->function, ""), body = llvm_new_block(e);
@@ -107,6 +132,7 @@ void llvm_emit_function(struct emitter *e)
         e->tables[i] = add_table(e, e->program->tables.items[i].bytes, e->program->tables.items[i].size);
     e->zeros = add_table(e, NULL, 0);
     e->compact = has_many_accesses(e);
+    plan_probes(e);
     llvm_find_merges(e);
     llvm_plan_frame(e);
 
@@ -116,9 +142,7 @@ void llvm_emit_function(struct emitter *e)
             continue;
         e->current = value;
         e->emitted[value].value = emit_instr(e, instr);
-        enum ir_op construct = instr->op == IR_END ? ir_at(e->program, instr->link)->op : instr->op;
-        if (construct == IR_LOOP || construct == IR_SUBGROUPS)
-            e->loop_depth += instr->op == IR_END ? -1 : 1;
+        e->loop_depth += loop_depth_change(e->program, instr);
         e->emitted[value].block = LLVMGetInsertBlock(e->builder);
         e->emitted[value].loop_depth = e->loop_depth;
         if (e->emitted[value].spill_slot)

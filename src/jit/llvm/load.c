@@ -277,7 +277,7 @@ static void load_lane_by_lane(struct emitter *e, const struct access *access, LL
         values[i] = llvm_load_unaligned(e, vector, slots[i]);
 }
 
-/* The rare path, where some lane straddles the limit. It is chosen to be little code, not to be fast. */
+/* The rare path, where a lane or a linear run straddles the limit. It is chosen to be little code, not to be fast. */
 static void load_straddling(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     if (access->bits != 32 || !any_lane_may_read(access)) {
@@ -448,7 +448,8 @@ static void probe(struct emitter *e, const struct access *access, struct load_pa
         end_path(e, access, paths, values);
     } else if (access->rows) {
         probe_rows(e, access, paths, values);
-    } else if (access->flags & IR_ACCESS_PROBE) {
+    } else if (access->flags & IR_ACCESS_PROBE && e->probes_left[MIN(e->loop_depth, PROBE_DEPTHS - 1)]) {
+        e->probes_left[MIN(e->loop_depth, PROBE_DEPTHS - 1)]--;
         probe_offsets(e, access, paths, values);
     }
 }
@@ -461,7 +462,9 @@ static void load_vectors(struct emitter *e, const struct access *access, LLVMVal
     }
     struct load_paths paths = {0};
     probe(e, access, &paths, values);
-    if (may_straddle(access)) {
+    if (access->is_linear && paths.done) {
+        load_straddling(e, access, values);
+    } else if (may_straddle(access)) {
         begin_path(e, &paths, no_lane_straddles(e, access), IR_BRANCH_LIKELY);
         load_scattered(e, access, values);
         end_path(e, access, &paths, values);
