@@ -46,14 +46,14 @@ bool compiler_is_eager(void);
 
 /* shader.c */
 struct shader *shader_create_empty(struct compiler *compiler);
-void shader_free(void *shader);
+void shader_free(void *pointer);
 
 /* program.c */
-void program_free(void *program);
+void program_free(void *pointer);
 
 /* routines.c */
 routine_finder routine_find;
-void routine_free(void *routine);
+void routine_free(void *pointer);
 
 /* The keys that a routine from routine_find() was made for. NULL gives zeros. */
 struct site_key routine_site_key(const struct entry_point *entry_point);

@@ -149,7 +149,9 @@ bool interpreted_code_prepare(struct interpreted_code *interpreted)
  */
 void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_nanoseconds, uint64_t nanoseconds)
 {
-    uint64_t patience = MIN(compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR, TUNE_MAX_PATIENCE_NANOSECONDS);
+    uint64_t patience = compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR;
+    if (compiled->source->shader->ir.info.stage == STAGE_COMPUTE)
+        patience = MIN(patience, TUNE_COMPUTE_PATIENCE_NANOSECONDS);
     if (nanoseconds < patience || debug_enabled(DEBUG_INTERPRET))
         return;
 

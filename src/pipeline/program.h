@@ -36,7 +36,7 @@ struct program {
 struct stage_key program_plain_key(const struct shader *shader);
 
 /* The program lasts as long as its shader. */
-VkResult program_find(struct shader *shader, const struct stage_key *key, struct program **program);
+VkResult program_find(struct shader *given, const struct stage_key *key, struct program **found);
 
 /* Compiles the general form if need be, and adds its machine code to a cache. For a thread of the application. */
 VkResult program_add_to_cache(struct program *program, struct code_cache *cache);

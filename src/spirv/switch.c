@@ -139,6 +139,7 @@ static ir_value takes(struct translator *t, const struct switch_cases *s, const 
  */
 static void emit_chain(struct translator *t, const struct switch_cases *s, const struct switch_case *first)
 {
+    assert(first);
     LIST(const struct switch_case *) chain = {0};
     for (const struct switch_case *link = first; link; link = link->falls_to)
         LIST_PUSH(t->arena, chain, link);
@@ -224,6 +225,7 @@ void flow_emit_switch(struct translator *t, uint32_t header, const struct instru
     const struct switch_case *default_chain = NULL;
     uint32_t count = 0;
     for (const struct switch_case *first = s.cases.items; first < s.cases.items + s.cases.count; first++) {
+        assert(first);
         struct chain chain = {first, UINT64_MAX, 0};
         for (const struct switch_case *link = first; link && !first->is_fallen_into; link = link->falls_to) {
             default_chain = link == s.cases.items ? first : default_chain;

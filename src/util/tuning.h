@@ -13,8 +13,11 @@ enum {
     /* A compile starts in the background once interpreting has cost, or is about to cost, 1/N of it. */
     TUNE_EARLY_COMPILE_FACTOR = 2,
 
-    /* A program that has been interpreted this long does real work, and its compile starts however long it takes. */
-    TUNE_MAX_PATIENCE_NANOSECONDS = 40000000,
+    /*
+     * A compute program's starts after this long at the latest, since a kernel such as ggml's is often all that its
+     * process runs. A frame has many programs, and with the same rule Godot's largest held up the others' compiles.
+     */
+    TUNE_COMPUTE_PATIENCE_NANOSECONDS = 40000000,
 
     /* How long an exiting process waits for a compile that the disk cache would keep. ggml's longest takes half. */
     TUNE_EXIT_WAIT_NANOSECONDS = 2000000000,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "host.h"
+#include "children.h"
 
 enum { ROUNDS = 1000, PIPELINES = 20000, FRAMES = 100000, THREADS = 8, KIB = 1024, MIB = KIB * KIB };
 
@@ -42,9 +42,10 @@ static void warm_up(void)
     gpu_close();
 }
 
-/* The kernel lists a thread for a moment after it has been joined. */
+/* Compiler threads end once they are idle. The kernel lists a thread for a moment after it has been joined. */
 static struct usage settled_usage(void)
 {
+    await_compiles();
     usleep(50000);
     return usage_now();
 }

@@ -153,6 +153,7 @@ SCENARIO(one_core_gets_no_workers)
     unsetenv("TUFF_THREADS");
     gpu_open();
     paint_until_hot();
+    await_compiles();
     REQUIRE(usage_now().threads == 3); /* this one, the queue's, and its sleeping watchdog */
     gpu_close();
 }
