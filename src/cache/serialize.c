@@ -54,15 +54,9 @@ struct __attribute__((packed)) stored_instr {
     uint64_t imm;
 };
 
-static void put_shader(struct writer *writer, const struct shader_ir *shader)
+static void put_program(struct writer *writer, const struct ir_program *program)
 {
-    const struct ir_program *program = &shader->program;
-    struct shader_info info;
-    memcpy(&info, &shader->info, sizeof info);
-    info.captures = NULL;
-    put(writer, &info, sizeof info);
-    put(writer, shader->info.captures, info.capture_count * sizeof *info.captures);
-
+    put(writer, &program->width, sizeof program->width);
     put(writer, &program->code.count, sizeof program->code.count);
     for (ir_value value = 0; value < program->code.count; value++) {
         const struct ir_instr *instr = ir_at(program, value);
@@ -79,6 +73,25 @@ static void put_shader(struct writer *writer, const struct shader_ir *shader)
     }
 }
 
+struct blob serialize_program(struct arena *arena, const struct ir_program *program)
+{
+    struct writer writer = {0};
+    put_program(&writer, program);
+    writer = (struct writer){arena_alloc(arena, writer.size), 0};
+    put_program(&writer, program);
+    return (struct blob){writer.bytes, writer.size};
+}
+
+static void put_shader(struct writer *writer, const struct shader_ir *shader)
+{
+    struct shader_info info;
+    memcpy(&info, &shader->info, sizeof info);
+    info.captures = NULL;
+    put(writer, &info, sizeof info);
+    put(writer, shader->info.captures, info.capture_count * sizeof *info.captures);
+    put_program(writer, &shader->program);
+}
+
 struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader)
 {
     struct writer writer = {0};
@@ -88,35 +101,42 @@ struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader
     return (struct blob){writer.bytes, writer.size};
 }
 
+struct ir_program deserialize_program(struct arena *arena, struct blob stored)
+{
+    struct reader reader = {arena, stored};
+    struct ir_program program = {0};
+    get(&reader, &program.width, sizeof program.width);
+    get(&reader, &program.code.count, sizeof program.code.count);
+    require(&reader, program.code.count * sizeof(struct stored_instr));
+    program.code.capacity = program.code.count;
+    program.code.items = ARENA_NEW(arena, struct ir_instr, program.code.count);
+    for (ir_value value = 0; value < program.code.count; value++) {
+        struct stored_instr instr;
+        get(&reader, &instr, sizeof instr);
+        const ir_value *sources = get_array(&reader, instr.source_count * sizeof *sources);
+        program.code.items[value] =
+            (struct ir_instr){instr.op, instr.bits, instr.link, instr.source_count, sources, instr.imm};
+    }
+
+    get(&reader, &program.tables.count, sizeof program.tables.count);
+    require(&reader, program.tables.count * sizeof(uint32_t));
+    program.tables.capacity = program.tables.count;
+    program.tables.items = ARENA_NEW(arena, struct ir_table, program.tables.count);
+    for (uint32_t i = 0; i < program.tables.count; i++) {
+        struct ir_table *table = &program.tables.items[i];
+        get(&reader, &table->size, sizeof table->size);
+        table->bytes = get_array(&reader, table->size);
+    }
+    return program;
+}
+
 struct shader_ir deserialize_shader(struct arena *arena, struct blob stored)
 {
     struct reader reader = {arena, stored};
     struct shader_ir shader = {0};
-    struct ir_program *program = &shader.program;
     get(&reader, &shader.info, sizeof shader.info);
     shader.info.captures = get_array(&reader, shader.info.capture_count * sizeof *shader.info.captures);
-
-    get(&reader, &program->code.count, sizeof program->code.count);
-    require(&reader, program->code.count * sizeof(struct stored_instr));
-    program->code.capacity = program->code.count;
-    program->code.items = ARENA_NEW(arena, struct ir_instr, program->code.count);
-    for (ir_value value = 0; value < program->code.count; value++) {
-        struct stored_instr instr;
-        get(&reader, &instr, sizeof instr);
-        const ir_value *sources = get_array(&reader, instr.source_count * sizeof *sources);
-        program->code.items[value] =
-            (struct ir_instr){instr.op, instr.bits, instr.link, instr.source_count, sources, instr.imm};
-    }
-
-    get(&reader, &program->tables.count, sizeof program->tables.count);
-    require(&reader, program->tables.count * sizeof(uint32_t));
-    program->tables.capacity = program->tables.count;
-    program->tables.items = ARENA_NEW(arena, struct ir_table, program->tables.count);
-    for (uint32_t i = 0; i < program->tables.count; i++) {
-        struct ir_table *table = &program->tables.items[i];
-        get(&reader, &table->size, sizeof table->size);
-        table->bytes = get_array(&reader, table->size);
-    }
+    shader.program = deserialize_program(arena, reader.rest);
     return shader;
 }
 

@@ -1,4 +1,4 @@
-/* Shaders and machine code as bytes that hold no address. Only the build that wrote them can read them. */
+/* Shaders, IR and machine code as bytes that hold no address. Only the build that wrote them can read them. */
 #pragma once
 
 #include "cache/entry.h"
@@ -8,6 +8,8 @@
 /* Results live in `arena`. */
 struct blob serialize_shader(struct arena *arena, const struct shader_ir *shader);
 struct shader_ir deserialize_shader(struct arena *arena, struct blob stored);
+struct blob serialize_program(struct arena *arena, const struct ir_program *program);
+struct ir_program deserialize_program(struct arena *arena, struct blob stored);
 struct blob serialize_code(struct arena *arena, const struct machine_code *code);
 
 /* The result points into `stored`. */

@@ -125,6 +125,11 @@ static ALWAYS_INLINE const struct step *store(struct machine *m, const struct st
         return step + 1;
     }
 
+    /* If all lanes store to one place, only the last one's value stays. */
+    if (wanted && wanted == inside && access.components == 1 && step->sources[IR_BASE].is_uniform &&
+        step->sources[IR_OFFSET].is_uniform)
+        wanted = 1U << (31 - __builtin_clz(wanted));
+
     const uint8_t *values[IR_MAX_COMPONENTS] = {0};
     for (unsigned i = 0; i < access.components; i++)
         values[i] = register_at(m, step->sources[IR_OPERAND + i].offset);

@@ -104,3 +104,27 @@ void compiler_destroy(struct compiler *compiler)
     if (compiler)
         background_destroy(compiler->background, free_compiler, compiler);
 }
+
+struct disk_write {
+    struct background_job job;
+    struct cache_entry *entry;
+};
+
+static void write_to_disk(struct background_job *job)
+{
+    struct disk_write *write = CONTAINER_OF(job, struct disk_write, job);
+    disk_cache_add(write->entry);
+    cache_entry_release(write->entry);
+    free(write);
+}
+
+/* Creating a file takes longer than translating a small shader, so the caller does not wait for it. */
+void compiler_store_later(struct compiler *compiler, struct cache_entry *entry)
+{
+    struct disk_write *write = malloc(sizeof *write);
+    if (!write)
+        return;
+    *write = (struct disk_write){.job.run = write_to_disk, .entry = cache_entry_retain(entry)};
+    if (!background_post(compiler->background, &write->job, BACKGROUND_MUST_RUN))
+        write_to_disk(&write->job);
+}

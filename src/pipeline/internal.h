@@ -44,6 +44,9 @@ VkResult compiler_run_guarded(VkResult (*work)(struct arena *arena, void *contex
 /* Whether an option asks that no program be interpreted. */
 bool compiler_is_eager(void);
 
+/* Has the entry written to the disk cache, which must be on. */
+void compiler_store_later(struct compiler *compiler, struct cache_entry *entry);
+
 /* shader.c */
 struct shader *shader_create_empty(struct compiler *compiler);
 void shader_free(void *pointer);

@@ -2,6 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "cache/disk_cache.h"
+#include "cache/serialize.h"
 #include "jit/estimate.h"
 #include "pipeline/code.h"
 #include "pipeline/internal.h"
@@ -107,12 +109,34 @@ void interpreted_code_init(struct interpreted_code *interpreted, const struct co
     };
 }
 
+struct preparation {
+    struct interpreted_code *interpreted;
+    struct cache_entry *entry; /* with the IR, if the disk cache has it or is to get it */
+};
+
+/* Most programs never leave the interpreter, and making their IR again would be much of a warm start. */
+static struct ir_program find_or_make_ir(struct arena *arena, struct preparation *preparation)
+{
+    const struct code_source *source = preparation->interpreted->source;
+    struct compiler *compiler = source->shader->compiler;
+    struct hash key = hash_append(source->key, "IR", 2);
+    if (compiler->uses_disk && (preparation->entry = disk_cache_find(key)))
+        return deserialize_program(arena, cache_entry_content(preparation->entry));
+
+    struct ir_program program = source->kind->make_ir(arena, source);
+    if (compiler->uses_disk && program.code.count >= TUNE_MIN_STORED_IR_INSTRUCTIONS &&
+        (preparation->entry = cache_entry_create(key, (struct hash){0}, serialize_program(arena, &program))))
+        compiler_store_later(compiler, preparation->entry);
+    return program;
+}
+
 static VkResult make_bytecode(struct arena *arena, void *context)
 {
-    struct interpreted_code *interpreted = context;
+    struct preparation *preparation = context;
+    struct interpreted_code *interpreted = preparation->interpreted;
     const struct code_source *source = interpreted->source;
     uint64_t start = trace_begin();
-    struct ir_program program = source->kind->make_ir(arena, source);
+    struct ir_program program = find_or_make_ir(arena, preparation);
     interpreted->compile_nanoseconds =
         jit_estimate(arena, &program, ir_analyze_divergence(arena, &program)).nanoseconds;
 
@@ -136,10 +160,21 @@ bool interpreted_code_prepare(struct interpreted_code *interpreted)
     if (interpreted->bytecode)
         return true;
     pthread_mutex_lock(&interpreted->lock);
+    struct preparation preparation = {interpreted, NULL};
     if (!interpreted->bytecode && !interpreted->has_failed)
-        interpreted->has_failed = compiler_run_guarded(make_bytecode, interpreted) != VK_SUCCESS;
+        interpreted->has_failed = compiler_run_guarded(make_bytecode, &preparation) != VK_SUCCESS;
+    cache_entry_release(preparation.entry);
     pthread_mutex_unlock(&interpreted->lock);
     return interpreted->bytecode != NULL;
+}
+
+/* How long the code is interpreted before its compile starts in the background. */
+static uint64_t patience(const struct code_source *source, uint64_t compile_nanoseconds)
+{
+    bool is_routine = source->shader == source->shader->compiler->empty_fragment;
+    uint64_t nanoseconds = compile_nanoseconds / (is_routine ? TUNE_EARLY_ROUTINE_FACTOR : TUNE_EARLY_COMPILE_FACTOR);
+    return source->shader->ir.info.stage == STAGE_COMPUTE ? MIN(nanoseconds, TUNE_COMPUTE_PATIENCE_NANOSECONDS)
+                                                          : nanoseconds;
 }
 
 /*
@@ -149,10 +184,7 @@ bool interpreted_code_prepare(struct interpreted_code *interpreted)
  */
 void interpreted_code_tier_up(struct compiled_code *compiled, uint64_t compile_nanoseconds, uint64_t nanoseconds)
 {
-    uint64_t patience = compile_nanoseconds / TUNE_EARLY_COMPILE_FACTOR;
-    if (compiled->source->shader->ir.info.stage == STAGE_COMPUTE)
-        patience = MIN(patience, TUNE_COMPUTE_PATIENCE_NANOSECONDS);
-    if (nanoseconds < patience || debug_enabled(DEBUG_INTERPRET))
+    if (nanoseconds < patience(compiled->source, compile_nanoseconds) || debug_enabled(DEBUG_INTERPRET))
         return;
 
     /* A compile that is under way has on average half of its time left. */

@@ -94,30 +94,6 @@ static VkResult translate(struct arena *arena, struct translation *translation)
     return translation->entry ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-struct disk_write {
-    struct background_job job;
-    struct cache_entry *entry;
-};
-
-static void write_to_disk(struct background_job *job)
-{
-    struct disk_write *write = CONTAINER_OF(job, struct disk_write, job);
-    disk_cache_add(write->entry);
-    cache_entry_release(write->entry);
-    free(write);
-}
-
-/* Creating a file takes longer than translating a small shader, so the caller does not wait for it. */
-static void write_to_disk_later(struct compiler *compiler, struct cache_entry *entry)
-{
-    struct disk_write *write = malloc(sizeof *write);
-    if (!write)
-        return;
-    *write = (struct disk_write){.job.run = write_to_disk, .entry = cache_entry_retain(entry)};
-    if (!background_post(compiler->background, &write->job, BACKGROUND_MUST_RUN))
-        write_to_disk(&write->job);
-}
-
 /* A fresh shader goes through its serialised form too, so that cold and warm runs cannot differ. */
 static VkResult load_or_translate(struct arena *arena, void *context)
 {
@@ -132,7 +108,7 @@ static VkResult load_or_translate(struct arena *arena, void *context)
         if (result != VK_SUCCESS)
             return result;
         if (shader->compiler->uses_disk)
-            write_to_disk_later(shader->compiler, translation->entry);
+            compiler_store_later(shader->compiler, translation->entry);
     }
 
     struct blob stored = cache_entry_content(translation->entry);

@@ -13,6 +13,9 @@ enum {
     /* A compile starts in the background once interpreting has cost, or is about to cost, 1/N of it. */
     TUNE_EARLY_COMPILE_FACTOR = 2,
 
+    /* An image routine serves all programs of the device, so it is likelier to be needed again. */
+    TUNE_EARLY_ROUTINE_FACTOR = 8,
+
     /*
      * A compute program's starts after this long at the latest, since a kernel such as ggml's is often all that its
      * process runs. A frame has many programs, and with the same rule Godot's largest held up the others' compiles.
@@ -21,6 +24,9 @@ enum {
 
     /* How long an exiting process waits for a compile that the disk cache would keep. ggml's longest takes half. */
     TUNE_EXIT_WAIT_NANOSECONDS = 2000000000,
+
+    /* The disk cache keeps the IR of interpreted programs from this size on. Reasoned: a file costs as much to open. */
+    TUNE_MIN_STORED_IR_INSTRUCTIONS = 200,
 
     /* A loop's budget grows by 1/N of the call's for each loop around it. Reasoned. */
     TUNE_LOOP_BUDGET_STEPS = 4,
