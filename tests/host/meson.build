@@ -3,7 +3,7 @@ host_shaders = custom_target(
   input: glsl.process(support_shaders, files('long_call.comp', 'paint.frag', 'stir.comp', 'stray.comp')),
   command: embed_shaders,
 )
-host_sources = [files('endurance.c', 'host.c'), support_sources, host_shaders]
+host_sources = [files('children.c', 'endurance.c', 'host.c'), support_sources, host_shaders]
 host_options = {
   'c_args': '-DGPU_STORAGE=_Thread_local',
   'include_directories': include_directories('../../examples'),
@@ -12,7 +12,7 @@ host_options = {
 host_environment = on_tuff + {'TUFF_THREADS': '3'}
 host_environment += {'OTHER_LLVM': run_command(llvm_config, '--link-shared', '--libfiles', check: false).stdout().strip()}
 
-host = executable('host', host_sources, 'backtraces.c', 'children.c', 'endings.c', 'large_shaders.c', 'threads.c',
+host = executable('host', host_sources, 'backtraces.c', 'endings.c', 'large_shaders.c', 'threads.c',
   'tiers.c', is_sanitized ? [] : 'shortages.c',
   link_args: '-Wl,--export-dynamic-symbol=render_in_constructor',
   kwargs: host_options,
