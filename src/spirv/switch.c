@@ -139,9 +139,9 @@ static ir_value takes(struct translator *t, const struct switch_cases *s, const 
  */
 static void emit_chain(struct translator *t, const struct switch_cases *s, const struct switch_case *first)
 {
-    assert(first);
     LIST(const struct switch_case *) chain = {0};
-    for (const struct switch_case *link = first; link; link = link->falls_to)
+    LIST_PUSH(t->arena, chain, first);
+    for (const struct switch_case *link = first->falls_to; link; link = link->falls_to)
         LIST_PUSH(t->arena, chain, link);
     for (uint32_t i = chain.count; i > 1; i--)
         flow_open_target(t, chain.items[i - 1]->label);
@@ -225,15 +225,16 @@ void flow_emit_switch(struct translator *t, uint32_t header, const struct instru
     const struct switch_case *default_chain = NULL;
     uint32_t count = 0;
     for (const struct switch_case *first = s.cases.items; first < s.cases.items + s.cases.count; first++) {
-        assert(first);
+        if (first->is_fallen_into)
+            continue;
         struct chain chain = {first, UINT64_MAX, 0};
-        for (const struct switch_case *link = first; link && !first->is_fallen_into; link = link->falls_to) {
+        for (const struct switch_case *link = first; link; link = link->falls_to) {
             default_chain = link == s.cases.items ? first : default_chain;
             for (uint32_t i = 0; i < link->values.count; i++)
                 chain = (struct chain){first, MIN(chain.low, link->values.items[i]),
                                        MAX(chain.high, link->values.items[i])};
         }
-        if (!first->is_fallen_into && first != default_chain)
+        if (first != default_chain)
             chains[count++] = chain;
     }
     if (!default_chain)
