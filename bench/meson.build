@@ -1,17 +1,23 @@
 # The scenes' pictures are hashed, so their shaders are checked in as SPIR-V. tools/scene_spirv.py compiles them.
 scene_modules = files(
-  'spirv/blur.frag.spv', 'spirv/city.vert.spv', 'spirv/composite.frag.spv', 'spirv/g_buffer.frag.spv',
-  'spirv/lamp.frag.spv', 'spirv/lamp.vert.spv', 'spirv/matrix.comp.spv', 'spirv/mesh.frag.spv', 'spirv/mesh.vert.spv',
-  'spirv/particle.vert.spv', 'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/stone.frag.spv',
-  'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv', 'spirv/terrain.tese.spv',
-  'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/ui.vert.spv',
+  'spirv/backdrop.frag.spv', 'spirv/blur.frag.spv', 'spirv/city.vert.spv', 'spirv/composite.frag.spv',
+  'spirv/copy.frag.spv', 'spirv/downsample.frag.spv', 'spirv/expose.frag.spv', 'spirv/g_buffer.frag.spv',
+  'spirv/gaussian.frag.spv', 'spirv/ink.frag.spv', 'spirv/lamp.frag.spv', 'spirv/lamp.vert.spv',
+  'spirv/marker.frag.spv', 'spirv/matrix.comp.spv', 'spirv/mesh.frag.spv', 'spirv/mesh.vert.spv',
+  'spirv/meter.comp.spv', 'spirv/miniature.frag.spv', 'spirv/neon.frag.spv', 'spirv/neon.vert.spv',
+  'spirv/night_composite.frag.spv', 'spirv/night_lamp.frag.spv', 'spirv/night_moon.frag.spv', 'spirv/particle.vert.spv',
+  'spirv/plot.vert.spv', 'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/standard.frag.spv',
+  'spirv/stone.frag.spv', 'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv',
+  'spirv/terrain.tese.spv', 'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/tunnel.frag.spv',
+  'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv',
 )
 
 bench = executable('bench',
   files(
-    'main.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c',
-    'scenes/particles.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/terrain.c', 'scenes/transfer.c',
-    'scenes/overdraw.c', 'scenes/ui.c',
+    'main.c', 'scenes/compressed.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/materials.c', 'scenes/matrix.c',
+    'scenes/mesh.c', 'scenes/msaa.c', 'scenes/overdraw.c', 'scenes/particles.c', 'scenes/passes.c', 'scenes/plot.c',
+    'scenes/post.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/subpasses.c', 'scenes/terrain.c',
+    'scenes/transfer.c', 'scenes/ui.c',
   ),
   custom_target(output: 'shaders.c', input: demo_modules + scene_modules, command: embed_shaders),
   link_with: courtyard_library,

@@ -12,19 +12,25 @@
 /* In normalised device coordinates. */
 static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
 
-#define SCENES(SCENE)                                                                  \
-    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")                \
-    SCENE(mesh, "a lit mesh of a million tiny triangles")                              \
-    SCENE(raymarch, "a shader-heavy full-screen pass")                                 \
-    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")         \
-    SCENE(scan, "a prefix sum with an atomic histogram")                               \
-    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")         \
-    SCENE(ui, "thousands of small scissored, blended draws")                           \
-    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")        \
-    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")   \
-    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling") \
-    SCENE(overdraw, "3,000 opaque, lit blocks that hide one another, in no order")     \
-    SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")
+#define SCENES(SCENE)                                                                                  \
+    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")                                \
+    SCENE(mesh, "a lit mesh of a million tiny triangles")                                              \
+    SCENE(raymarch, "a shader-heavy full-screen pass")                                                 \
+    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")                         \
+    SCENE(scan, "a prefix sum with an atomic histogram")                                               \
+    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")                         \
+    SCENE(ui, "thousands of small scissored, blended draws")                                           \
+    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")                        \
+    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")                   \
+    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling")                 \
+    SCENE(overdraw, "3,000 opaque, lit blocks that hide one another, in no order")                     \
+    SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")        \
+    SCENE(post, "an sRGB downsampling filter, a separable half-float blur and tone mapping")           \
+    SCENE(passes, "200 small passes and 18 small dispatches, half in chains and half side by side")    \
+    SCENE(plot, "a plot of half a million points and half a million line segments")                    \
+    SCENE(materials, "one shader for all materials, with 60 texture sites of which most seldom run")   \
+    SCENE(subpasses, "a G-buffer, lighting and a composite in three subpasses with input attachments") \
+    SCENE(compressed, "a brick tunnel with mipmapped BC1 and BC7 textures")
 
 struct scene {
     /* Returns the image that frames end in, or NULL if the scene has read_picture(). */

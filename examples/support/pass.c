@@ -68,6 +68,9 @@ struct pass pass_create(struct pass_info info)
     subpass.pResolveAttachments =
         add_attachment(&list, info.resolve, VK_ATTACHMENT_LOAD_OP_DONT_CARE, !info.discard_resolve);
 
+    for (uint32_t i = 0; info.is_unordered && i < list.count; i++)
+        list.descriptions[i].initialLayout = list.references[i].layout = VK_IMAGE_LAYOUT_GENERAL;
+
     VkSubpassDependency dependencies[] = {full_dependency(VK_SUBPASS_EXTERNAL, 0),
                                           full_dependency(0, VK_SUBPASS_EXTERNAL)};
     VkRenderPassMultiviewCreateInfo views = {
@@ -82,7 +85,7 @@ struct pass pass_create(struct pass_info info)
         .pAttachments = list.descriptions,
         .subpassCount = 1,
         .pSubpasses = &subpass,
-        .dependencyCount = COUNT_OF(dependencies),
+        .dependencyCount = info.is_unordered ? 0 : COUNT_OF(dependencies),
         .pDependencies = dependencies,
     };
     CHECK(vkCreateRenderPass(gpu.device, &render_pass, NULL, &pass.handle));

@@ -12,6 +12,7 @@ struct pass_info {
     bool load, discard; /* instead of clearing */
     bool store_depth, discard_resolve;
     bool reads_color;   /* colors[0] is an input attachment too */
+    bool is_unordered;  /* no subpass dependencies and no layout transitions, so only barriers order the pass */
     uint32_t view_mask; /* if 0, the framebuffer has all layers of the images */
 };
 
@@ -20,7 +21,7 @@ struct pass {
     VkFramebuffer framebuffer;
     VkExtent2D extent;
     VkSampleCountFlagBits samples;
-    uint32_t color_count;
+    uint32_t subpass, color_count;        /* what pipelines are made for */
     VkClearColorValue clear_color;        /* starts as zeros */
     VkClearDepthStencilValue clear_depth; /* starts as depth 1, stencil 0 */
 };

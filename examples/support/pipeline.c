@@ -214,6 +214,7 @@ struct pipeline pipeline_create(struct pipeline_info info)
         .pDynamicState = &dynamic_viewport,
         .layout = pipeline.layout,
         .renderPass = info.pass->handle,
+        .subpass = info.pass->subpass,
     };
     CHECK(vkCreateGraphicsPipelines(gpu.device, current_pipeline_cache, 1, &create_info, NULL, &pipeline.handle));
     OWN(vkDestroyPipeline, pipeline.handle);

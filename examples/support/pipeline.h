@@ -5,7 +5,7 @@
 #include "support/pass.h"
 
 #define PUSH_CONSTANT_BYTES 128
-#define MAX_SETS 2
+#define MAX_SETS 3
 #define MAX_ATTRIBUTES 6
 
 /* Each program has a table of its own from embed_shaders.py, which ends with a NULL name. */
