@@ -22,6 +22,8 @@
 /* Records are aligned to 16 bytes, so the offset of a first vertex has room for these and TRIANGLE_FRONT_FACING. */
 #define TRIANGLE_UNBIASED 2       /* it is part of a point or line, so set-up adds no depth bias */
 #define TRIANGLE_CENTRE_SAMPLED 4 /* a pixel's centre decides for all its samples */
+#define TRIANGLE_SQUARE \
+    8 /* with one sample: the top left, top right and bottom left corners stand for a whole square */
 
 /* A binned triangle. It has the layout of the last two members of struct triangle, which set-up copies it to. */
 struct bin_entry {

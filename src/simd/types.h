@@ -26,6 +26,7 @@ typedef uint32_t u32xN __attribute__((vector_size(4 * SIMD_LANES)));
 #define VECTOR_OF(type, count) type __attribute__((vector_size(sizeof(type) * (count)), aligned(1), may_alias))
 typedef VECTOR_OF(float, 4) f32x4;
 typedef VECTOR_OF(float, 8) f32x8;
+typedef VECTOR_OF(double, 4) f64x4;
 typedef VECTOR_OF(int32_t, 4) i32x4;
 typedef VECTOR_OF(int32_t, 8) i32x8;
 typedef VECTOR_OF(uint32_t, 8) u32x8;

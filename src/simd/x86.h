@@ -103,6 +103,17 @@ static ALWAYS_INLINE u32x8 u32x8_compress(u32x8 value, uint32_t chosen)
     return (u32x8)_mm256_permutevar8x32_epi32((__m256i)value, (__m256i)order);
 }
 
+/* Stores the lanes that have a bit in `chosen`, in order. It writes a whole vector, whose other lanes are unspecified.
+ */
+static ALWAYS_INLINE void u32xN_store_chosen(uint32_t *address, u32xN value, uint32_t chosen)
+{
+#if SIMD_LANES == 16
+    _mm512_storeu_si512(address, _mm512_maskz_compress_epi32((__mmask16)chosen, (__m512i)value));
+#else
+    *(u32x8 *)address = u32x8_compress(value, _pdep_u32(chosen, 0x11111111));
+#endif
+}
+
 /* Transposes four vectors within each group of four lanes. */
 static ALWAYS_INLINE void i32xN_transpose(i32xN rows[4])
 {
@@ -153,6 +164,22 @@ static ALWAYS_INLINE void i32xN_store_columns(void *first, size_t stride, i32xN 
 static ALWAYS_INLINE i32x8 f32x8_is_nan(f32x8 value)
 {
     return (i32x8)_mm256_cmp_ps(value, value, _CMP_UNORD_Q);
+}
+
+static ALWAYS_INLINE f64x4 f64x4_from_floats(f32x4 value)
+{
+    return _mm256_cvtps_pd(value);
+}
+
+static ALWAYS_INLINE f32x4 f64x4_to_floats(f64x4 value)
+{
+    return _mm256_cvtpd_ps(value);
+}
+
+/* Clamps, and rounds to the nearest integer, ties to even. A NaN gives `low`. */
+static ALWAYS_INLINE i32x4 f64x4_round_within(f64x4 value, int32_t low, int32_t high)
+{
+    return (i32x4)_mm256_cvtpd_epi32(_mm256_min_pd(_mm256_max_pd(value, _mm256_set1_pd(low)), _mm256_set1_pd(high)));
 }
 
 static ALWAYS_INLINE f32x8 f32x8_sqrt(f32x8 value)

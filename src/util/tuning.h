@@ -98,8 +98,10 @@ enum {
 
 /* Geometry and bins. Their effect shows in `mesh`, `terrain` and `particles`, and in the benchmark's many draws. */
 enum {
-    /* Small batches share one task. These are the costs of a batch itself, and of an amplified primitive, in
-       primitives. */
+    /*
+     * Small batches share one task. These are the costs of a batch itself, and of a patch, in primitives. A geometry
+     * shader's input costs as much as the vertices that it may become, but no more than a patch.
+     */
     TUNE_BATCH_COST = 16,
     TUNE_AMPLIFIED_COST = 64,
 
@@ -119,6 +121,12 @@ enum {
 
     /* However large the records are, this many threads may run geometry. Reasoned. */
     TUNE_MIN_GEOMETRY_THREADS = 4,
+
+    /*
+     * A triangle whose bounds hold this many corners of tiles is binned only where its edges reach. Reasoned: finding
+     * that out costs about as much as setting it up in two tiles.
+     */
+    TUNE_TRACED_TILE_CORNERS = 2,
 };
 
 /* Tiles. Their effect shows in `forward`, `overdraw` and `ui`. */

@@ -124,7 +124,10 @@ static ALWAYS_INLINE void set_up_triangles(struct tile *tile, const struct bin_e
         setup->flags[lane] = (int32_t)entries[lane].vertices[0];
     }
 
-    setup->bounds = triangle_bounds(&tile->projection, x, y, SUBPIXELS / 2);
+    /* A square's right and bottom sides are those of its bounds, which shrink by a subpixel for the top-left rule. */
+    i32xN is_square = (setup->flags & TRIANGLE_SQUARE) != 0;
+    setup->bounds = triangle_bounds(&tile->projection, (i32xN[]){x[0], x[1] + is_square, x[2]},
+                                    (i32xN[]){y[0], y[1], y[2] + is_square}, SUBPIXELS / 2);
     /* Lanes past the count get x1 = -1, which makes their bounds empty. */
     setup->bounds.x1 |= i32xN_lane_numbers() >= (int32_t)count;
 
@@ -136,6 +139,10 @@ static ALWAYS_INLINE void set_up_triangles(struct tile *tile, const struct bin_e
     f32xN scale = (float)SUBPIXELS / area;
     for (unsigned edge = 0; edge < 3; edge++)
         setup->edges[edge] = set_up_edge(x[edge], y[edge], x[(edge + 1) % 3], y[(edge + 1) % 3], area < 0);
+    /* A square's diagonal excludes nothing. */
+    setup->edges[1].origin &= ~is_square;
+    setup->edges[1].per_x &= ~is_square;
+    setup->edges[1].per_y &= ~is_square;
 
     /*
      * A point p is v0 + b1 * (v1 - v0) + b2 * (v2 - v0). Cramer's rule gives the barycentric weights:
