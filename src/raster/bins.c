@@ -88,14 +88,8 @@ void bins_free(struct bins *bins)
     pages_free(&bins->table);
 }
 
-uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size)
+uint32_t bins_alloc_past_block(struct bins *bins, struct bin_allocator *allocator, size_t size)
 {
-    assert(size % 16 == 0);
-    allocator->total += size;
-    if (size <= allocator->end - allocator->next) {
-        allocator->next += size;
-        return allocator->next - size;
-    }
     /* A large request gets memory of its own, so that the rest of the thread's block is not wasted. */
     bool takes_block = size < BLOCK_BYTES / 4;
     uint64_t taken = takes_block ? BLOCK_BYTES : align_up(size, CACHE_LINE);

@@ -89,11 +89,22 @@ uint32_t bins_take_segments(const struct bins *bins, struct bin *bin, uint64_t e
 void bins_cut_back(struct bins *bins, uint64_t floor);
 void bins_free(struct bins *bins);
 
+/* The part of bins_alloc() for what does not fit in the thread's block. */
+uint32_t bins_alloc_past_block(struct bins *bins, struct bin_allocator *allocator, size_t size);
+
 /*
  * Allocates `size` bytes, a multiple of 16, and returns their offset. If the region is full, sets `failed` and returns
  * 0.
  */
-uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size);
+static inline uint32_t bins_alloc(struct bins *bins, struct bin_allocator *allocator, size_t size)
+{
+    assert(size % 16 == 0);
+    allocator->total += size;
+    if (UNLIKELY(size > allocator->end - allocator->next))
+        return bins_alloc_past_block(bins, allocator, size);
+    allocator->next += size;
+    return allocator->next - size;
+}
 
 /* Adds a copy of the segment to a bin. Several threads may push at once, but not while tiles run. */
 void bins_push(struct bins *bins, struct bin_allocator *allocator, uint32_t bin, struct segment segment);

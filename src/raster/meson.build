@@ -9,8 +9,9 @@ endforeach
 raster_library = static_library('raster',
   files(
     'bins.c', 'raster.c', 'scheduler.c',
-    'geometry/amplification.c', 'geometry/assembly.c', 'geometry/binning.c', 'geometry/clipping.c',
-    'geometry/geometry.c', 'geometry/pieces.c', 'geometry/primitives.c', 'geometry/tessellator.c',
+    'geometry/amplification.c', 'geometry/assembly.c', 'geometry/binner.c', 'geometry/binning.c',
+    'geometry/clipping.c', 'geometry/feedback.c', 'geometry/geometry.c', 'geometry/pieces.c', 'geometry/primitives.c',
+    'geometry/tessellator.c',
     'tile/deferral.c', 'tile/hiz.c', 'tile/tile.c', 'tile/tile_buffer.c',
   ),
   c_args: isa_arguments['avx2'] + ['-O3'],

@@ -79,7 +79,10 @@ static void add_batch(struct raster *raster, const struct geometry_batch *batch,
 {
     if (raster->batch_count == MAX_BATCHES)
         raster_flush_geometry(raster);
-    raster->chunks.batches[raster->batch_count++] = *batch;
+    struct geometry_batch *queued = &raster->chunks.batches[raster->batch_count++];
+    *queued = *batch;
+    if (raster->scheduler.feedback)
+        geometry_reserve_feedback(queued, raster->scheduler.feedback);
     raster->chunks.working_bytes = MAX(raster->chunks.working_bytes, working_bytes);
     raster->open_cost += cost + TUNE_BATCH_COST;
     if (raster->open_cost >= CHUNK_COST)
@@ -98,7 +101,7 @@ void raster_clear(struct raster *raster, const struct attachment_clear *clear)
 static void add_batches(struct raster *raster, const struct draw *draw, uint32_t view)
 {
     const struct draw_state *state = raster->last_state;
-    uint32_t cost = state->linkage->last_stage == STAGE_VERTEX ? 1 : TUNE_AMPLIFIED_COST;
+    uint32_t cost = geometry_primitive_cost(state);
     uint32_t corners = geometry_corners_per_primitive(state);
     uint32_t limit = MIN(MAX_BATCH_PRIMITIVES / cost, MAX_BATCH_CORNERS / corners);
     for (uint32_t instance = 0; instance < draw->instance_count && !raster->scheduler.bins.failed;) {
@@ -128,6 +131,11 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
         if (!raster->last_state)
             raster->scheduler.bins.failed = true;
     }
+
+    bool needs_order = geometry_needs_order(state, draw, raster->scheduler.feedback);
+    if (needs_order != raster->chunks.needs_order)
+        raster_flush_geometry(raster);
+    raster->chunks.needs_order = needs_order;
 
     /* In an indexed mesh, several corners share a vertex. */
     uint64_t corners = (uint64_t)draw->count * draw->instance_count;

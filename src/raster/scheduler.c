@@ -12,7 +12,7 @@
  *
  * A level's tiles take only the segments before its next piece. Those of later pieces stay in the bins, below the
  * level's floor. Where one thread runs alone, there is never a gap, so it runs the tiles without pausing. That is so
- * with transform feedback, and on the last level, which bounds the memory.
+ * for draws that need order, and on the last level, which bounds the memory.
  */
 #include "raster/scheduler.h"
 
@@ -311,13 +311,12 @@ void scheduler_run_geometry(struct scheduler *scheduler, const struct chunks *ch
     if ((uint64_t)scheduler->chunks_before + chunks->count > UINT64_MAX / CHUNK_SPAN)
         scheduler_run_tiles(scheduler, false, false);
 
-    /* Transform feedback appends in the order of the primitives. */
     struct level level = {.scheduler = scheduler,
                           .chunks = chunks,
                           .piece_count = chunks->count,
                           .floor = BINS_START,
                           .budget = TUNE_BIN_BYTES,
-                          .is_alone = scheduler->feedback || pool_size(scheduler->pool) == 1};
+                          .is_alone = chunks->needs_order || pool_size(scheduler->pool) == 1};
     choose_threads(&level);
     run_level(&level);
     scheduler->chunks_before += chunks->count;

@@ -21,6 +21,7 @@ struct scheduler {
 struct chunks {
     struct geometry_batch *batches;
     uint32_t count;
+    bool needs_order;          /* see geometry_needs_order() */
     size_t working_bytes;      /* the highest geometry_working_bytes() of any batch */
     uint32_t ends[MAX_CHUNKS]; /* for each chunk, the index after its last batch */
 };

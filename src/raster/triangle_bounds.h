@@ -37,7 +37,7 @@ static ALWAYS_INLINE i32xN triangle_bounds_are_empty(struct triangle_bounds boun
     return (bounds.x0 > bounds.x1) | (bounds.y0 > bounds.y1);
 }
 
-/* The tiles under bounds that are not empty, packed as in struct survivor. */
+/* The tiles under bounds that are not empty, packed as for binner_add_triangle(). */
 static ALWAYS_INLINE u32xN triangle_bounds_tiles(struct triangle_bounds bounds)
 {
     _Static_assert(MAX_FRAMEBUFFER_SIZE / TILE_SIZE <= 256, "a tile's column and row fit a byte each");

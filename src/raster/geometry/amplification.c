@@ -124,40 +124,53 @@ void geometry_run_tessellation(struct geometry_worker *worker, const struct prim
     flush_tessellated(worker, &out);
 }
 
+static ALWAYS_INLINE uint32_t assemble_strips(struct geometry_worker *worker, const struct geometry_call *call,
+                                              unsigned stream, struct primitives *out, unsigned corner_count)
+{
+    const struct geometry_modes modes = worker->state->linkage->geometry;
+    const bool provokes_last = worker->state->raster->provokes_last;
+    const uint32_t *marks = call->marks;
+    uint32_t *corners = out->corners;
+    uint32_t recent[3] = {0};
+    uint32_t streams = 0, length = 0, count = 0;
+    for (uint32_t invocation = 0; invocation < call->invocation_count; invocation++) {
+        uint32_t id = call->primitive_ids[invocation / modes.invocations];
+        uint32_t first = invocation * modes.max_vertices;
+        for (uint32_t vertex = first, end = first + call->vertex_counts[invocation]; vertex < end; vertex++) {
+            streams |= 1U << (marks[vertex] & MARK_STREAM);
+            if ((marks[vertex] & MARK_STREAM) != stream)
+                continue;
+            length = marks[vertex] & MARK_STARTS_STRIP ? 1 : length + 1;
+            recent[0] = recent[1];
+            recent[1] = recent[2];
+            recent[2] = vertex;
+            if (length < corner_count)
+                continue;
+
+            for (unsigned i = 0; i < corner_count; i++)
+                corners[i] = recent[3 - corner_count + i];
+            /* Every second triangle of a strip has its winding reversed. Swap the two vertices that do not provoke. */
+            if (corner_count == 3 && length % 2 == 0) {
+                corners[1] = provokes_last ? recent[0] : recent[2];
+                corners[provokes_last ? 0 : 2] = recent[1];
+            }
+            corners += corner_count;
+            worker->emitted_ids[count++] = id;
+        }
+    }
+    out->count = count;
+    return streams;
+}
+
 /* Turns the strips that were emitted to one stream into a list. Returns a mask of all streams that have vertices. */
 static uint32_t assemble_stream(struct geometry_worker *worker, const struct geometry_call *call, unsigned stream,
                                 struct primitives *out)
 {
-    const struct geometry_modes *modes = &worker->state->linkage->geometry;
-    bool provokes_last = worker->state->raster->provokes_last;
-    uint32_t streams = 0;
-    uint32_t recent[3] = {0};
-    uint32_t length = 0;
-    out->count = 0;
-    for (uint32_t invocation = 0; invocation < call->invocation_count; invocation++) {
-        for (uint32_t i = 0, vertex = invocation * modes->max_vertices; i < call->vertex_counts[invocation];
-             i++, vertex++) {
-            streams |= 1U << (call->marks[vertex] & MARK_STREAM);
-            if ((call->marks[vertex] & MARK_STREAM) != stream)
-                continue;
-            length = call->marks[vertex] & MARK_STARTS_STRIP ? 1 : length + 1;
-            recent[0] = recent[1];
-            recent[1] = recent[2];
-            recent[2] = vertex;
-            if (length < out->corner_count)
-                continue;
-
-            uint32_t *corners = &out->corners[(size_t)out->count * out->corner_count];
-            memcpy(corners, &recent[3 - out->corner_count], out->corner_count * sizeof *corners);
-            /* Every second triangle of a strip has its winding reversed. Swap the two vertices that do not provoke. */
-            if (out->corner_count == 3 && length % 2 == 0) {
-                corners[1] = recent[provokes_last ? 0 : 2];
-                corners[provokes_last ? 0 : 2] = recent[1];
-            }
-            worker->emitted_ids[out->count++] = call->primitive_ids[invocation / modes->invocations];
-        }
+    switch (out->corner_count) {
+    case 1: return assemble_strips(worker, call, stream, out, 1);
+    case 2: return assemble_strips(worker, call, stream, out, 2);
+    default: return assemble_strips(worker, call, stream, out, 3);
     }
-    return streams;
 }
 
 void geometry_run_shader(struct geometry_worker *worker, const struct primitives *in)

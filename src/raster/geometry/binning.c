@@ -1,227 +1,300 @@
 /*
- * Sorts triangles into the bins of the tiles that their bounds touch.
- *
- * It is a counting sort. Triangles wait in the binner, which counts them for each tile. A flush turns the counts into
- * offsets, scatters the entries so that each tile's are contiguous, and pushes one segment to each tile's bin.
+ * Takes a list of primitives to the binner. Each vertex is projected once, and only the primitives that may cross a
+ * plane go through the clipper. Filled triangles are culled a lane each, and share the records of their vertices.
  */
-#include "raster/geometry/geometry.h"
-#include "util/tuning.h"
+#include "raster/geometry/primitives.h"
 
-static struct box2d unpack_tiles(uint32_t tiles)
-{
-    return (struct box2d){(uint8_t)tiles, (uint8_t)(tiles >> 8), (uint8_t)(tiles >> 16), (uint8_t)(tiles >> 24)};
-}
+/* A list's vertices on the screen, and room to find those that must be stored. Each array is PADDED. */
+struct projected {
+    coded_vertex *vertices;
+    uint32_t *offsets; /* of the records in the bins */
+    uint32_t *used;
+};
 
-static ALWAYS_INLINE bool is_one_tile(uint32_t tiles)
-{
-    return (uint16_t)tiles == tiles >> 16;
-}
-
-static ALWAYS_INLINE void count_in_tile(struct binner *binner, uint16_t tile)
-{
-    if (!binner->tile_counts[tile]++)
-        binner->touched[binner->touched_count++] = tile;
-    binner->placements++;
-}
-
-/*
- * Keeps the tiles' lists within the thread's share of the bins. If most triangles touch most tiles, the tiles can share
- * one list. Otherwise the binner is flushed, and this returns true.
- */
-static bool limit_placements(struct binner *binner)
-{
-    if (binner->shares_list || binner->placements * sizeof(struct bin_entry) <= binner->share)
-        return false;
-    binner->shares_list = 2 * binner->placements >= (uint64_t)binner->count * binner->touched_count;
-    if (binner->shares_list)
-        return false;
-    binner_flush(binner);
-    return true;
-}
-
-/* Returns whether it has flushed the binner. */
-static ALWAYS_INLINE bool add_entry(struct binner *binner, struct bin_entry entry, uint32_t tiles)
-{
-    bool has_flushed = UNLIKELY(binner->count == MAX_BATCH_PRIMITIVES);
-    if (has_flushed)
-        binner_flush(binner);
-    binner->entries[binner->count] = entry;
-    binner->tiles[binner->count++] = tiles;
-    if (LIKELY(is_one_tile(tiles))) {
-        count_in_tile(binner, (uint16_t)tiles);
-        return has_flushed;
-    }
-    struct box2d box = unpack_tiles(tiles);
-    binner->corners_crossed += (uint64_t)(box.x1 - box.x0) * (box.y1 - box.y0);
-    for (int32_t y = box.y0; y <= box.y1; y++)
-        for (int32_t x = box.x0; x <= box.x1; x++)
-            count_in_tile(binner, y << 8 | x);
-    return limit_placements(binner) || has_flushed;
-}
-
-void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
-{
-    add_entry(binner, entry, tiles);
-}
-
-/* Copies each entry to its tiles' lists. By this point `tile_counts` holds the index of each tile's next entry. */
-static void scatter_entries(struct binner *binner, struct bin_entry *sorted)
-{
-    for (uint32_t i = 0; i < binner->count; i++) {
-        if (LIKELY(is_one_tile(binner->tiles[i]))) {
-            sorted[binner->tile_counts[(uint16_t)binner->tiles[i]]++] = binner->entries[i];
-            continue;
-        }
-        struct box2d box = unpack_tiles(binner->tiles[i]);
-        for (int32_t y = box.y0; y <= box.y1; y++)
-            for (int32_t x = box.x0; x <= box.x1; x++)
-                sorted[binner->tile_counts[y << 8 | x]++] = binner->entries[i];
-    }
-}
-
-/*
- * Tells the fragment program how much is coming. A rectangle at a random place holds on average as many corners of
- * tiles as its area is in tiles, and a triangle fills about half of its bounds.
- */
-static void announce_fragments(const struct binner *binner)
-{
-    const struct draw_state *state = binner->segment.state;
-    program_expect(state->programs[STAGE_FRAGMENT], (uint64_t)binner->count * TUNE_SMALL_TRIANGLE_INVOCATIONS);
-    program_expect(state->large_triangle_program, binner->corners_crossed * (TILE_SIZE * TILE_SIZE / 2));
-}
-
-void binner_flush(struct binner *binner)
-{
-    struct bins *bins = binner->bins;
-    if (!binner->count)
-        return;
-    announce_fragments(binner);
-
-    /*
-     * All tiles share one list if every triangle touches every tile, or if separate lists would take too much memory.
-     * Set-up then drops the triangles that miss a tile.
-     */
-    bool shares_list = binner->shares_list || binner->placements == (uint64_t)binner->count * binner->touched_count;
-    uint32_t start = bins_alloc(bins, &binner->allocator,
-                                (shares_list ? binner->count : binner->placements) * sizeof(struct bin_entry));
-
-    struct segment segment = binner->segment;
-    for (uint32_t i = 0, next = 0; i < binner->touched_count && start; i++) {
-        uint16_t tile = binner->touched[i];
-        segment.entries = start + next * sizeof(struct bin_entry);
-        segment.entry_count = shares_list ? binner->count : binner->tile_counts[tile];
-        bins_push(bins, &binner->allocator, (binner->layer * bins->rows + (tile >> 8)) * bins->columns + (uint8_t)tile,
-                  segment);
-        binner->tile_counts[tile] = next;
-        next += shares_list ? 0 : segment.entry_count;
-    }
-    if (start && shares_list)
-        memcpy(bins_at(bins, start), binner->entries, binner->count * sizeof(struct bin_entry));
-    else if (start)
-        scatter_entries(binner, bins_at(bins, start));
-
-    for (uint32_t i = 0; i < binner->touched_count; i++)
-        binner->tile_counts[binner->touched[i]] = 0;
-    binner->count = binner->touched_count = 0;
-    binner->placements = binner->corners_crossed = 0;
-    binner->shares_list = false;
-    binner->segment.number++;
-}
-
-/* Copies the records to the bins, with their positions projected. Returns their offset, or 0 if there is no room. */
-static uint32_t store_vertices(struct binner *binner, const struct primitives *p, const coded_vertex *projected)
-{
-    size_t size = (size_t)p->vertex_count * p->stride;
-    uint32_t start = bins_alloc(binner->bins, &binner->allocator, size);
-    if (!start)
-        return 0;
-    uint8_t *records = bins_at(binner->bins, start);
-    if (p->stride > sizeof *projected)
-        memcpy(records, p->records, size);
-    for (size_t i = 0; i < p->vertex_count; i++) {
-        struct screen_vertex *vertex = (struct screen_vertex *)(records + i * p->stride);
-        *vertex = projected[i];
-        vertex->x = projected[i].x >> OUTCODE_BITS;
-    }
-    return start;
-}
-
-/* Sends a vertex's triangles to the clipper if any of its clip or cull distances is negative or a NaN. */
-static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *projected)
+/* Sends a vertex's primitives to the clipper if any of its clip or cull distances is negative or a NaN. */
+static void mark_shader_planes(const struct slot_set *layout, const struct primitives *p, coded_vertex *vertices)
 {
     struct word_range distances = slots_distance_words(layout);
     for (unsigned word = distances.first; word < distances.end; word++)
-        for (size_t i = 0; i < p->vertex_count; i++)
-            projected[i].x |= ((const float *)(p->records + i * p->stride))[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
+        for (uint32_t i = 0; i < p->vertex_count; i++)
+            vertices[i].x |= geometry_record(p, i)[word] >= 0 ? 0 : OUTSIDE_SHADER_PLANE;
+}
+
+/* Returns false when out of memory. */
+static bool project_vertices(struct geometry_worker *worker, const struct primitives *p, struct projected *projected)
+{
+    size_t room = PADDED((size_t)p->vertex_count);
+    projected->vertices = (coded_vertex *)geometry_reserve_memory(worker, &worker->projected,
+                                                                  room * (sizeof(coded_vertex) + 2 * sizeof(uint32_t)));
+    if (!projected->vertices)
+        return false;
+    projected->offsets = (uint32_t *)(projected->vertices + room);
+    projected->used = projected->offsets + room;
+
+    /*
+     * The clipper finds the guard band in doubles, which can differ from floats by a few subpixels. Where it cuts a
+     * line shows in the attributes, so a line that ends near the band is left to it.
+     */
+    struct projecting job = {.records = p->records,
+                             .stride = p->stride,
+                             .count = p->vertex_count,
+                             .projections = worker->projections,
+                             .viewport_word = worker->words.viewport,
+                             .viewport_count = worker->state->raster->viewport_count,
+                             .guard_margin = geometry_fills_triangles(worker->state, p) ? 0 : 1};
+    worker->kernels->project(&job, projected->vertices);
+    mark_shader_planes(geometry_output_layout(worker->state->linkage), p, projected->vertices);
+    return true;
+}
+
+static ALWAYS_INLINE i32x4 without_outcodes(const coded_vertex *vertex)
+{
+    return *(const i32x4 *)vertex >> (i32x4){OUTCODE_BITS, 0, 0, 0};
+}
+
+/* Each vertex was projected to the viewport that it names, but a primitive's is that of its provoking vertex. */
+static ALWAYS_INLINE bool mixes_viewports(const struct geometry_worker *worker, const struct primitives *p,
+                                          const uint32_t *corners, unsigned corner_count)
+{
+    bool mixes = false;
+    for (unsigned i = 1; i < corner_count; i++)
+        mixes |= geometry_viewport_of(worker, geometry_record(p, corners[i])) !=
+                 geometry_viewport_of(worker, geometry_record(p, corners[0]));
+    return mixes;
 }
 
 /*
- * The fast path, for filled triangles in one layer and viewport. Records are stored only if some triangle survives. It
- * begins with triangle `start`, and returns the first that it has left out because the bins are full.
+ * Culls triangles that choose their viewports, with the whole render area for a scissor. A triangle that mixes
+ * viewports is given a spare vertex for its corners, which sends it to the clipper.
  */
-static uint32_t bin_triangles(struct geometry_worker *worker, struct primitives *p, uint32_t start)
+static uint32_t cull_in_viewports(struct geometry_worker *worker, const struct primitives *p, struct culling culling,
+                                  coded_vertex *vertices)
 {
-    coded_vertex *projected = (coded_vertex *)geometry_reserve_memory(worker, &worker->projected,
-                                                                      PADDED(p->vertex_count) * sizeof *projected);
-    if (!projected)
-        return p->count;
-    worker->kernels->project(&worker->projection, p->records, p->stride, p->vertex_count, projected);
-    mark_shader_planes(geometry_output_layout(worker->state->linkage), p, projected);
-    memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
+    vertices[p->vertex_count] = (coded_vertex){.x = OUTSIDE_EYE};
+    uint32_t *corners = worker->diverted_corners;
+    memcpy(corners, culling.corners, 3 * align_up(culling.count, SUBGROUP_SIZE) * sizeof *corners);
+    for (size_t i = 0; i < 3 * (size_t)culling.count; i += 3)
+        if (UNLIKELY(mixes_viewports(worker, p, &corners[i], 3)))
+            corners[i] = corners[i + 1] = corners[i + 2] = p->vertex_count;
 
-    const size_t provoking = worker->state->raster->provokes_last ? 2 : 0;
-    const size_t second = (provoking + 1) % 3;
-    const size_t third = (provoking + 2) % 3;
-    uint32_t records_offset = 0;
-    uint32_t stride = p->stride;
-    for (uint32_t first = start; first < p->count; first += MAX_BATCH_PRIMITIVES) {
-        struct culling culling = {&worker->projection, worker->state->raster, projected, &p->corners[3 * (size_t)first],
-                                  MIN(p->count - first, MAX_BATCH_PRIMITIVES)};
-        uint32_t count = worker->kernels->cull(&culling, worker->survivors);
-        for (const struct survivor *survivor = worker->survivors; survivor < worker->survivors + count; survivor++) {
-            uint32_t number = first + (survivor->triangle >> 2);
-            uint32_t verdict = survivor->triangle & 3;
-            if (UNLIKELY(verdict == VERDICT_CLIP)) {
-                geometry_clip_and_bin(worker, p, number);
-                if (binner_is_full(&worker->binner))
-                    return number + 1;
-                continue;
-            }
-            if (UNLIKELY(!records_offset))
-                records_offset = store_vertices(&worker->binner, p, projected);
-            const uint32_t *corners = &p->corners[3 * (size_t)number];
-            struct bin_entry entry = {{records_offset + corners[provoking] * stride + verdict,
-                                       records_offset + corners[second] * stride,
-                                       records_offset + corners[third] * stride},
-                                      p->ids[number]};
-            if (UNLIKELY(add_entry(&worker->binner, entry, survivor->tiles)) && binner_is_full(&worker->binner))
-                return number + 1;
+    struct projection anywhere = *culling.projection;
+    anywhere.pixels = worker->binner.bins->area;
+    culling.projection = &anywhere;
+    culling.corners = corners;
+    return worker->kernels->cull(&culling, &worker->survivors);
+}
+
+/* Lists the vertices of the surviving triangles, and returns how many there are. */
+static uint32_t find_used_vertices(const struct projected *projected, uint32_t vertex_count, const uint32_t *corners,
+                                   const uint32_t *triangles, uint32_t count)
+{
+    uint32_t *marks = projected->offsets;
+    uint32_t *used = projected->used;
+    memset(marks, 0, align_up(vertex_count, SIMD_LANES) * sizeof *marks);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t *triangle = &corners[3 * (size_t)(triangles[i] >> 2)];
+        marks[triangle[0]] = marks[triangle[1]] = marks[triangle[2]] = UINT32_MAX;
+    }
+
+    uint32_t used_count = 0;
+    for (uint32_t first = 0; first < vertex_count; first += SIMD_LANES) {
+        uint32_t chosen = i32x8_sign_bits(*(const i32x8 *)&marks[first]);
+        u32xN_store_chosen(&used[used_count], (u32xN)i32xN_lane_numbers() + first, chosen);
+        used_count += __builtin_popcount(chosen);
+    }
+    return used_count;
+}
+
+/* Copies the used records to the bins, with their positions projected. Returns false if there is no room. */
+static bool store_vertices(struct binner *binner, const struct primitives *p, struct projected projected,
+                           uint32_t used_count)
+{
+    const size_t stride = p->stride;
+    const uint8_t *records = p->records;
+    uint8_t *region = bins_at(binner->bins, 0);
+    uint32_t offset = bins_alloc(binner->bins, &binner->allocator, used_count * stride);
+    if (!offset)
+        return false;
+    for (uint32_t i = 0; i < used_count; i++, offset += stride) {
+        uint32_t vertex = projected.used[i];
+        projected.offsets[vertex] = offset;
+        *(i32x4 *)(region + offset) = without_outcodes(&projected.vertices[vertex]);
+        /* Most records are too short to repay a call of memcpy(). */
+        for (size_t byte = sizeof(struct screen_vertex); byte < stride; byte += sizeof(i32x4))
+            *(i32x4 *)(region + offset + byte) = *(const i32x4 *)(records + vertex * stride + byte);
+    }
+    return true;
+}
+
+/* Selects a triangle's layer and viewport, and cuts its tiles to that viewport's. Returns false if it cannot show. */
+static bool route_triangle(struct geometry_worker *worker, const float *provoking, uint32_t *tiles)
+{
+    if (!geometry_select_target(worker, provoking))
+        return false;
+    if (!worker->words.viewport)
+        return true;
+    struct box2d pixels = geometry_projection(worker)->pixels;
+    struct box2d box =
+        box_overlap(binner_unpack_tiles(*tiles), (struct box2d){pixels.x0 >> TILE_SHIFT, pixels.y0 >> TILE_SHIFT,
+                                                                pixels.x1 >> TILE_SHIFT, pixels.y1 >> TILE_SHIFT});
+    *tiles = (uint32_t)box.x0 | (uint32_t)box.y0 << 8 | (uint32_t)box.x1 << 16 | (uint32_t)box.y1 << 24;
+    return !box_is_empty(box) && !box_is_empty(pixels);
+}
+
+/*
+ * Bins the `count` survivors of the triangles from `first` on. If the bins fill up, it returns the first triangle that
+ * it has left out, and otherwise 0.
+ */
+static ALWAYS_INLINE uint32_t bin_survivors(struct geometry_worker *worker, const struct primitives *p,
+                                            const uint32_t *offsets, uint32_t first, uint32_t count, bool is_routed)
+{
+    const bool provokes_last = worker->state->raster->provokes_last;
+    const uint32_t *all_corners = p->corners;
+    const uint32_t *ids = p->ids;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t number = first + (worker->survivors.triangles[i] >> 2);
+        uint32_t verdict = worker->survivors.triangles[i] & 3;
+        uint32_t tiles = worker->survivors.tiles[i];
+        const uint32_t *corners = &all_corners[3 * (size_t)number];
+        bool may_be_full = true;
+        if (UNLIKELY(verdict == VERDICT_CLIP)) {
+            geometry_clip_and_bin(worker, p, number);
+        } else if (!is_routed || route_triangle(worker, geometry_record(p, corners[provokes_last ? 2 : 0]), &tiles)) {
+            uint32_t a = offsets[corners[0]];
+            uint32_t b = offsets[corners[1]];
+            uint32_t c = offsets[corners[2]];
+            struct bin_entry entry = provokes_last ? (struct bin_entry){{c + verdict, a, b}, ids[number]}
+                                                   : (struct bin_entry){{a + verdict, b, c}, ids[number]};
+            may_be_full = binner_add_triangle(&worker->binner, entry, tiles) || is_routed;
         }
+        if (UNLIKELY(may_be_full && binner_is_full(&worker->binner)))
+            return number + 1;
+    }
+    return 0;
+}
+
+/* Bins filled triangles from `start` on, and returns the first that it has left out because the bins are full. */
+static uint32_t bin_triangles(struct geometry_worker *worker, const struct primitives *p,
+                              const struct projected *projected, uint32_t start)
+{
+    memset(&p->corners[3 * (size_t)p->count], 0, sizeof *p->corners * 3 * SUBGROUP_SIZE);
+    for (uint32_t first = start; first < p->count; first += MAX_BATCH_PRIMITIVES) {
+        struct culling culling = {worker->projections, worker->state->raster, projected->vertices,
+                                  &p->corners[3 * (size_t)first], MIN(p->count - first, MAX_BATCH_PRIMITIVES)};
+        uint32_t count = worker->words.viewport ? cull_in_viewports(worker, p, culling, projected->vertices)
+                                                : worker->kernels->cull(&culling, &worker->survivors);
+        if (!count)
+            continue;
+        uint32_t used_count =
+            find_used_vertices(projected, p->vertex_count, culling.corners, worker->survivors.triangles, count);
+        if (!store_vertices(&worker->binner, p, *projected, used_count))
+            break;
+        uint32_t left_out = worker->words.layer || worker->words.viewport
+                                ? bin_survivors(worker, p, projected->offsets, first, count, true)
+                                : bin_survivors(worker, p, projected->offsets, first, count, false);
+        if (left_out)
+            return left_out;
     }
     return p->count;
 }
 
+/* Draws the edges or the corners of a triangle that needs no clipping. */
+static void draw_outline(struct primitive *triangle, struct screen_vertex positions[3])
+{
+    struct clip_vertex polygon[3];
+    for (unsigned i = 0; i < 3; i++) {
+        polygon[i].x = positions[i].x;
+        polygon[i].y = positions[i].y;
+        polygon[i].z = positions[i].z;
+    }
+    if (!primitive_orient_polygon(triangle, polygon, 3))
+        return;
+    for (unsigned i = 0; i < 3; i++)
+        positions[i].z = polygon[i].z;
+
+    bool as_lines = triangle->worker->state->raster->polygon_mode == VK_POLYGON_MODE_LINE;
+    const float *const records[] = {triangle->records[0], triangle->records[1], triangle->records[2]};
+    for (unsigned i = 0; i < 3; i++) {
+        if (as_lines)
+            primitive_draw_line(triangle, &positions[i], &positions[(i + 1) % 3], records[i], records[(i + 1) % 3]);
+        else
+            primitive_draw_point(triangle, &positions[i], records[i]);
+    }
+}
+
+/* The stipple pattern continues only from one segment of a strip to the next (Vulkan, "Line Stipple"). */
+static bool continues_stipple(const struct primitives *p, uint32_t number)
+{
+    return p->corner_count == 2 && p->are_strips && number &&
+           p->corners[2 * (size_t)number] == p->corners[2 * (size_t)number - 1];
+}
+
+/* Draws one point, line or triangle that is not filled. */
+static ALWAYS_INLINE void draw_primitive(struct geometry_worker *worker, const struct primitives *p,
+                                         const coded_vertex *vertices, uint32_t number, unsigned corner_count)
+{
+    if (worker->state->raster->stipples && !continues_stipple(p, number))
+        worker->stipple_position = number ? 0 : p->stipple_start;
+
+    const uint32_t *corners = &p->corners[(size_t)number * corner_count];
+    struct screen_vertex positions[3];
+    int32_t any_code = 0;
+    int32_t shared_codes = OUTSIDE_EYE - 1;
+    float nearest = vertices[corners[0]].inverse_w;
+    float farthest = nearest;
+    for (unsigned i = 0; i < corner_count; i++) {
+        const coded_vertex *vertex = &vertices[corners[i]];
+        *(i32x4 *)&positions[i] = without_outcodes(vertex);
+        any_code |= vertex->x;
+        shared_codes &= vertex->x;
+        nearest = MAX(nearest, vertex->inverse_w);
+        farthest = MIN(farthest, vertex->inverse_w);
+    }
+    bool is_mixed = worker->words.viewport && mixes_viewports(worker, p, corners, corner_count);
+    bool nears_eye = corner_count > 1 && nearest * (2 * EYE_PLANE_SHARE) > farthest;
+    if (UNLIKELY(any_code & low_bits(OUTCODE_BITS) || is_mixed || nears_eye)) {
+        if (!shared_codes || is_mixed)
+            geometry_clip_and_bin(worker, p, number);
+        return;
+    }
+
+    struct primitive primitive = primitive_at(worker, p, number, corner_count);
+    if (!geometry_select_target(worker, primitive.provoking))
+        return;
+    if (corner_count == 1)
+        primitive_draw_point(&primitive, &positions[0], primitive.records[0]);
+    else if (corner_count == 2)
+        primitive_draw_line(&primitive, &positions[0], &positions[1], primitive.records[0], primitive.records[1]);
+    else
+        draw_outline(&primitive, positions);
+}
+
 /* Finds the stipple pattern's position at a line, by going through the earlier lines of its strip without drawing. */
-static void replay_stipple(struct geometry_worker *worker, const struct primitives *p, uint32_t line)
+static void replay_stipple(struct geometry_worker *worker, const struct primitives *p, const coded_vertex *vertices,
+                           uint32_t line)
 {
     uint32_t first = line;
-    while (geometry_continues_stipple(p, first))
+    while (continues_stipple(p, first))
         first--;
     worker->dashes_done = ALL_DASHES;
     for (; first < line; first++)
-        geometry_clip_and_bin(worker, p, first);
+        draw_primitive(worker, p, vertices, first, 2);
 }
 
-/* The same as bin_triangles(), by the general path. It may stop within a primitive, after `*dashes_done` dashes. */
-static uint32_t bin_one_by_one(struct geometry_worker *worker, const struct primitives *p, uint32_t start,
-                               uint32_t *dashes_done)
+/* The same as bin_triangles(), for all other primitives. It may stop within one, after `*dashes_done` dashes. */
+static uint32_t bin_one_by_one(struct geometry_worker *worker, const struct primitives *p, const coded_vertex *vertices,
+                               uint32_t start, uint32_t *dashes_done)
 {
     if (worker->state->raster->stipples)
-        replay_stipple(worker, p, start);
+        replay_stipple(worker, p, vertices, start);
     for (uint32_t i = start; i < p->count; i++) {
         worker->dashes_seen = 0;
         worker->dashes_done = *dashes_done;
-        geometry_clip_and_bin(worker, p, i);
+        switch (p->corner_count) {
+        case 1: draw_primitive(worker, p, vertices, i, 1); break;
+        case 2: draw_primitive(worker, p, vertices, i, 2); break;
+        default: draw_primitive(worker, p, vertices, i, 3);
+        }
         *dashes_done = worker->dashes_done < worker->dashes_seen ? worker->dashes_done : 0;
         if (binner_is_full(&worker->binner))
             return worker->dashes_done < worker->dashes_seen ? i : i + 1;
@@ -229,41 +302,52 @@ static uint32_t bin_one_by_one(struct geometry_worker *worker, const struct prim
     return p->count;
 }
 
-bool binner_takes_fast_path(const struct draw_state *state, const struct primitives *p)
+bool geometry_fills_triangles(const struct draw_state *state, const struct primitives *p)
 {
-    const struct slot_set *layout = geometry_output_layout(state->linkage);
-    return p->corner_count == 3 && state->raster->polygon_mode == VK_POLYGON_MODE_FILL &&
-           !slots_have(layout, SLOT_LAYER) && !slots_have(layout, SLOT_VIEWPORT);
+    return p->corner_count == 3 && state->raster->polygon_mode == VK_POLYGON_MODE_FILL;
 }
 
-void binner_add_primitives(struct geometry_worker *worker, struct primitives *p, uint32_t first, uint32_t dashes_done)
+static uint8_t word_of(const struct slot_set *layout, enum slot slot)
 {
-    struct binner *binner = &worker->binner;
-    binner->segment.state = worker->state;
-    binner->segment.viewport = 0;
-    binner->segment.view = binner->layer = worker->batch->view;
-    worker->projection = projection_for(worker->state->raster, 0, binner->bins->area);
+    _Static_assert(SLOT_COUNT <= UINT8_MAX, "the index of a word fits a byte");
+    return slots_have(layout, slot) ? slots_before(layout, slot) : 0;
+}
 
-    bool is_fast = binner_takes_fast_path(worker->state, p);
-    uint64_t total = binner->allocator.total;
+static void begin_list(struct geometry_worker *worker)
+{
+    const struct raster_state *state = worker->state->raster;
+    const struct slot_set *layout = geometry_output_layout(worker->state->linkage);
+    const struct bins *bins = worker->binner.bins;
+    struct record_words *words = &worker->words;
+    words->layer = bins->layers > 1 && !worker->pass->view_mask ? word_of(layout, SLOT_LAYER) : 0;
+    words->viewport = state->viewport_count > 1 ? word_of(layout, SLOT_VIEWPORT) : 0;
+    words->point_size = word_of(layout, SLOT_POINT_SIZE);
+    words->point_coord = word_of(layout, SLOT_POINT_COORD);
+    words->line_edges = word_of(layout, SLOT_LINE_EDGE);
+    words->has_lists = false;
+    for (uint32_t i = 0; i < (words->viewport ? state->viewport_count : 1); i++)
+        worker->projections[i] = projection_for(state, i, bins->area);
+    binner_begin(&worker->binner, worker->state, worker->batch->view);
+}
+
+void geometry_bin_primitives(struct geometry_worker *worker, struct primitives *p, uint32_t first, uint32_t dashes_done)
+{
+    begin_list(worker);
+    struct projected projected;
+    if (!project_vertices(worker, p, &projected))
+        return;
+
+    uint64_t total = worker->binner.allocator.total;
     uint32_t next = first;
     do {
-        next = is_fast ? bin_triangles(worker, p, next) : bin_one_by_one(worker, p, next, &dashes_done);
-        binner_flush(binner);
+        next = geometry_fills_triangles(worker->state, p)
+                   ? bin_triangles(worker, p, &projected, next)
+                   : bin_one_by_one(worker, p, projected.vertices, next, &dashes_done);
+        binner_flush(&worker->binner);
     } while (next < p->count && !geometry_must_pause(worker));
     if (next < p->count)
         geometry_postpone(
             worker,
             (struct piece){PIECE_OUTPUT, worker->batch, *p, .first = next, .end = p->count, .dashes_done = dashes_done},
             next - first, total);
-}
-
-void binner_add_clear(struct binner *binner, const struct attachment_clear *clear, uint32_t layer)
-{
-    struct bins *bins = binner->bins;
-    struct box2d box = box_overlap(box_of_rect(clear->rect.rect), bins->area);
-    struct segment segment = {.number = binner->segment.number++, .clear = clear};
-    for (int32_t y = box.y0 >> TILE_SHIFT; y <= box.y1 >> TILE_SHIFT && !box_is_empty(box); y++)
-        for (int32_t x = box.x0 >> TILE_SHIFT; x <= box.x1 >> TILE_SHIFT; x++)
-            bins_push(bins, &binner->allocator, (layer * bins->rows + y) * bins->columns + x, segment);
 }

@@ -8,7 +8,6 @@
  */
 #include <float.h>
 
-#include "raster/depth_bias.h"
 #include "raster/geometry/primitives.h"
 
 struct homogeneous_vertex {
@@ -27,9 +26,10 @@ struct clip_plane {
 /* Lists the clip distances that cut the primitive, and returns how many. A NaN counts as far outside. */
 static unsigned find_shader_planes(const struct primitive *primitive, struct clip_plane *planes)
 {
-    unsigned first = slots_before(primitive->layout, SLOT_CLIP_DISTANCE);
+    const struct slot_set *layout = geometry_output_layout(primitive->worker->state->linkage);
+    unsigned first = slots_before(layout, SLOT_CLIP_DISTANCE);
     unsigned plane_count = 0;
-    for (unsigned word = first; word < slots_before(primitive->layout, SLOT_CULL_DISTANCE); word++) {
+    for (unsigned word = first; word < slots_before(layout, SLOT_CULL_DISTANCE); word++) {
         struct clip_plane plane = {0};
         bool cuts = false;
         for (unsigned corner = 0; corner < primitive->corner_count; corner++) {
@@ -46,10 +46,6 @@ static unsigned find_shader_planes(const struct primitive *primitive, struct cli
 static unsigned find_view_planes(const struct projection *p, const struct homogeneous_vertex *vertices, unsigned count,
                                  struct clip_plane *planes)
 {
-    /*
-     * The last plane keeps w positive. 2^-48 of the largest w cuts off next to nothing, but is well above the rounding
-     * error of an intersection.
-     */
     double largest_w = 0;
     for (unsigned i = 0; i < count; i++)
         largest_w = MAX(largest_w, fabs(vertices[i].position[3]));
@@ -66,7 +62,7 @@ static unsigned find_view_planes(const struct projection *p, const struct homoge
             plane->normal[axis] = side * (double)p->scale[axis];
         }
     }
-    planes[plane_count++] = (struct clip_plane){.normal[3] = 1, .offset = -MAX(largest_w * 0x1p-48, W_TINY)};
+    planes[plane_count++] = (struct clip_plane){.normal[3] = 1, .offset = -MAX(largest_w * EYE_PLANE_SHARE, W_TINY)};
     return plane_count;
 }
 
@@ -130,7 +126,7 @@ static unsigned clip_to_plane(const struct clip_plane *plane, struct homogeneous
  */
 static struct clip_vertex project_vertex(const struct primitive *primitive, const struct homogeneous_vertex *v)
 {
-    const struct projection *p = &primitive->worker->projection;
+    const struct projection *p = geometry_projection(primitive->worker);
     double w = v->position[3];
     double screen[3];
     float inverse_w = v->corner < 0 ? (float)(1 / w) : 1.0F / (float)w;
@@ -139,78 +135,35 @@ static struct clip_vertex project_vertex(const struct primitive *primitive, cons
                                      : fmaf((float)v->position[axis] * inverse_w, p->scale[axis], p->offset[axis]);
     struct clip_vertex projected = {.x = screen[0], .y = screen[1], .z = (float)screen[2], .inverse_w = inverse_w};
     for (unsigned i = 0; i < primitive->corner_count; i++) {
-        projected.weights[i] = v->weights[i];
-        projected.linear_weights[i] = v->weights[i] * primitive->records[i][3] / w;
+        projected.weights[WEIGHT_PERSPECTIVE][i] = v->weights[i];
+        projected.weights[WEIGHT_LINEAR][i] = v->weights[i] * primitive->records[i][3] / w;
     }
     return projected;
 }
 
-/* A point is drawn only if it is an original corner and its centre is inside the view volume. */
+/* Only the original corners of a polygon become points. */
 static void draw_corner_as_point(const struct primitive *primitive, const struct homogeneous_vertex *vertex,
                                  const struct clip_vertex *projected)
 {
-    const double *position = vertex->position;
-    if (vertex->corner >= 0 && fabs(position[0]) <= position[3] && fabs(position[1]) <= position[3])
-        primitive_draw_point(primitive, projected,
-                             primitive_slot_or(primitive, primitive->records[vertex->corner], SLOT_POINT_SIZE, 1));
-}
-
-/* Finds twice the signed area of the snapped polygon, and its depth slopes along x and y multiplied by that. */
-static void measure_polygon(const struct clip_vertex *polygon, unsigned count, double *area, double slopes[2])
-{
-    *area = slopes[0] = slopes[1] = 0;
-    for (unsigned i = 2; i < count; i++) {
-        double x[2], y[2], z[2];
-        for (unsigned edge = 0; edge < 2; edge++) {
-            x[edge] = nearbyint(polygon[i - 1 + edge].x) - nearbyint(polygon[0].x);
-            y[edge] = nearbyint(polygon[i - 1 + edge].y) - nearbyint(polygon[0].y);
-            z[edge] = (double)polygon[i - 1 + edge].z - polygon[0].z;
-        }
-        *area += x[0] * y[1] - x[1] * y[0];
-        slopes[0] += z[0] * y[1] - z[1] * y[0];
-        slopes[1] += x[0] * z[1] - x[1] * z[0];
-    }
-}
-
-/*
- * Set-up biases filled triangles. In the other polygon modes it never sees the polygon's slope, so the bias is added
- * here.
- */
-static void bias_vertices(const struct primitive *primitive, struct clip_vertex *polygon, unsigned count, double slope)
-{
-    const struct geometry_worker *worker = primitive->worker;
-    f32xN z[MAX_POLYGON];
-    for (unsigned i = 0; i < count; i++)
-        z[i] = f32xN_all(polygon[i].z);
-    float offset = depth_bias_offset(&worker->state->raster->depth_bias,
-                                     worker->pass->attachments[DEPTH_ATTACHMENT].surface.format,
-                                     f32xN_all((float)slope), z, count)[0];
-    for (unsigned i = 0; i < count; i++)
-        polygon[i].z += offset;
+    struct screen_vertex centre = primitive_snap(projected);
+    if (vertex->corner >= 0)
+        primitive_draw_point(primitive, &centre, primitive->records[vertex->corner]);
 }
 
 static void draw_triangle(struct primitive *primitive, const struct homogeneous_vertex *vertices,
                           struct clip_vertex *polygon, unsigned count)
 {
     const struct raster_state *state = primitive->worker->state->raster;
-    double area, slopes[2];
-    measure_polygon(polygon, count, &area, slopes);
-    bool is_front = state->clockwise_is_front ? area > 0 : area < 0;
-    if (state->cull_mode & (is_front ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT))
+    if (!primitive_orient_polygon(primitive, polygon, count))
         return;
-    primitive->flags = is_front ? TRIANGLE_FRONT_FACING : 0;
     if (state->polygon_mode == VK_POLYGON_MODE_FILL) {
         primitive_draw_polygon(primitive, polygon, count);
         return;
     }
 
-    primitive->flags |= TRIANGLE_UNBIASED;
-    if (state->biases_depth)
-        bias_vertices(primitive, polygon, count,
-                      area == 0 ? 0 : MAX(fabs(slopes[0]), fabs(slopes[1])) / fabs(area) * SUBPIXELS);
     for (unsigned i = 0; i < count; i++) {
         if (state->polygon_mode == VK_POLYGON_MODE_LINE)
-            primitive_draw_line(primitive, &polygon[i], &polygon[(i + 1) % count]);
+            primitive_draw_clipped_line(primitive, &polygon[i], &polygon[(i + 1) % count]);
         else
             draw_corner_as_point(primitive, &vertices[i], &polygon[i]);
     }
@@ -223,7 +176,7 @@ static bool is_culled(const struct primitive *primitive)
         for (unsigned i = 0; i < 4; i++)
             if (!isfinite(primitive->records[corner][i]))
                 return true;
-    struct word_range distances = slots_distance_words(primitive->layout);
+    struct word_range distances = slots_distance_words(geometry_output_layout(primitive->worker->state->linkage));
     for (unsigned word = distances.first; word < distances.end; word++) {
         bool all_outside = true;
         for (unsigned corner = 0; corner < primitive->corner_count; corner++)
@@ -234,56 +187,23 @@ static bool is_culled(const struct primitive *primitive)
     return false;
 }
 
-/* Switches the binner to the primitive's layer and viewport. Returns false if the pass has no such layer. */
-static bool select_layer_and_viewport(const struct primitive *primitive)
-{
-    struct geometry_worker *worker = primitive->worker;
-    struct binner *binner = &worker->binner;
-    uint32_t viewport = float_bits(primitive_slot_or(primitive, primitive->provoking, SLOT_VIEWPORT, 0));
-    uint32_t layer = worker->pass->view_mask
-                         ? worker->batch->view
-                         : float_bits(primitive_slot_or(primitive, primitive->provoking, SLOT_LAYER, 0));
-    viewport = viewport < worker->state->raster->viewport_count ? viewport : 0;
-    layer = binner->bins->layers == 1 ? 0 : layer;
-    if (layer >= binner->bins->layers)
-        return false;
-    if (viewport != binner->segment.viewport || layer != binner->layer) {
-        binner_flush(binner);
-        binner->segment.viewport = viewport;
-        binner->layer = layer;
-        worker->projection = projection_for(worker->state->raster, viewport, binner->bins->area);
-    }
-    return true;
-}
-
 void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitives *p, uint32_t number)
 {
     assert(number < p->count && p->corner_count <= 3);
-    const uint32_t *corners = &p->corners[(size_t)number * p->corner_count];
-    struct primitive primitive = {
-        .worker = worker,
-        .layout = geometry_output_layout(worker->state->linkage),
-        .corner_count = p->corner_count,
-        .stride = p->stride,
-        .id = p->ids[number],
-        .flags = TRIANGLE_FRONT_FACING | TRIANGLE_UNBIASED,
-    };
+    struct primitive primitive = primitive_at(worker, p, number, p->corner_count);
     struct homogeneous_vertex vertices[MAX_POLYGON];
     for (unsigned i = 0; i < p->corner_count; i++) {
-        const float *record = primitive.records[i] = (const float *)(p->records + (size_t)corners[i] * p->stride);
+        const float *record = primitive.records[i];
         vertices[i] = (struct homogeneous_vertex){{record[0], record[1], record[2], record[3]}, .corner = (int)i};
         vertices[i].weights[i] = 1;
     }
-    primitive.provoking = primitive.records[worker->state->raster->provokes_last ? p->corner_count - 1 : 0];
-    if (!geometry_continues_stipple(p, number))
-        worker->stipple_position = 0;
-    if (is_culled(&primitive) || !select_layer_and_viewport(&primitive))
+    if (is_culled(&primitive) || !geometry_select_target(worker, primitive.provoking))
         return;
 
     struct clip_plane planes[MAX_PLANES_TO_CLIP];
     unsigned count = p->corner_count;
     unsigned plane_count = find_shader_planes(&primitive, planes);
-    plane_count += find_view_planes(&worker->projection, vertices, count, &planes[plane_count]);
+    plane_count += find_view_planes(geometry_projection(worker), vertices, count, &planes[plane_count]);
     for (unsigned i = 0; i < plane_count; i++)
         count = clip_to_plane(&planes[i], vertices, count, p->corner_count == 3);
     if (count < p->corner_count)
@@ -295,7 +215,7 @@ void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitiv
     if (p->corner_count == 1)
         draw_corner_as_point(&primitive, &vertices[0], &polygon[0]);
     else if (p->corner_count == 2)
-        primitive_draw_line(&primitive, &polygon[0], &polygon[1]);
+        primitive_draw_clipped_line(&primitive, &polygon[0], &polygon[1]);
     else
         draw_triangle(&primitive, vertices, polygon, count);
 }

@@ -3,31 +3,55 @@
 
 #include "raster/triangle_bounds.h"
 
-static void project(const struct projection *p, const uint8_t *records, uint32_t stride, uint32_t count,
-                    coded_vertex *vertices)
+/* Gives each lane the scale and the offset of the viewport that its record names. */
+static ALWAYS_INLINE void load_viewports(const struct projecting *job, const void *const records[SIMD_LANES],
+                                         i32xN scale[4], i32xN offset[4])
 {
-    const float low = GUARD_LOW * SUBPIXELS;
-    const float high = GUARD_HIGH * SUBPIXELS;
+    const void *scales[SIMD_LANES], *offsets[SIMD_LANES];
+    for (size_t lane = 0; lane < SIMD_LANES; lane++) {
+        uint32_t viewport = ((const uint32_t *)records[lane])[job->viewport_word];
+        const struct projection *projection = &job->projections[viewport < job->viewport_count ? viewport : 0];
+        scales[lane] = projection->scale;
+        offsets[lane] = projection->offset;
+    }
+    i32xN_load_columns(scales, scale);
+    i32xN_load_columns(offsets, offset);
+}
+
+static ALWAYS_INLINE void project_vertices(const struct projecting *job, coded_vertex *vertices, bool has_viewports)
+{
+    const struct projection *p = job->projections;
+    const uint8_t *records = job->records;
+    const size_t stride = job->stride;
+    const float near = p->near;
+    const float low = (float)((GUARD_LOW + job->guard_margin) * SUBPIXELS);
+    const float high = (float)((GUARD_HIGH - job->guard_margin) * SUBPIXELS);
     const int32_t depth_codes = p->clips_depth ? OUTSIDE_NEAR | OUTSIDE_FAR : 0;
-    for (size_t first = 0; first < count; first += SIMD_LANES) {
+    i32xN scale[4], offset[4];
+    for (unsigned axis = 0; axis < 3; axis++) {
+        scale[axis] = (i32xN)f32xN_all(p->scale[axis]);
+        offset[axis] = (i32xN)f32xN_all(p->offset[axis]);
+    }
+    for (size_t first = 0, count = job->count; first < count; first += SIMD_LANES) {
         const void *addresses[SIMD_LANES];
         for (size_t lane = 0; lane < SIMD_LANES; lane++)
             addresses[lane] = records + (first + lane) * stride;
         i32xN clip[4];
         i32xN_load_columns(addresses, clip);
+        if (has_viewports)
+            load_viewports(job, addresses, scale, offset);
 
         f32xN z = (f32xN)clip[2];
         f32xN w = (f32xN)clip[3];
         f32xN inverse_w = 1.0F / w;
         f32xN screen[3];
         for (unsigned axis = 0; axis < 3; axis++)
-            screen[axis] =
-                f32xN_fma((f32xN)clip[axis] * inverse_w, f32xN_all(p->scale[axis]), f32xN_all(p->offset[axis]));
+            screen[axis] = f32xN_fma((f32xN)clip[axis] * inverse_w, (f32xN)scale[axis], (f32xN)offset[axis]);
         i32xN is_projectable = (w > W_TINY) & (w < W_HUGE) & (f32xN_abs(screen[0] + screen[1] + screen[2]) < INFINITY);
         i32xN codes = ((screen[0] < low) & OUTSIDE_LEFT) | ((screen[0] > high) & OUTSIDE_RIGHT) |
                       ((screen[1] < low) & OUTSIDE_TOP) | ((screen[1] > high) & OUTSIDE_BOTTOM);
         codes = i32xN_select(is_projectable, codes, i32xN_all(OUTSIDE_EYE));
-        codes |= (((z < w * p->near) & OUTSIDE_NEAR) | ((z > w) & OUTSIDE_FAR)) & depth_codes;
+        codes |= (((z < w * near) & OUTSIDE_NEAR) | ((z > w) & OUTSIDE_FAR)) & depth_codes;
 
         i32xN x = (i32xN)((u32xN)f32xN_round(screen[0]) << OUTCODE_BITS) | codes;
         i32xN_store_columns(&vertices[first], sizeof *vertices, x, f32xN_round(screen[1]), (i32xN)screen[2],
@@ -35,7 +59,15 @@ static void project(const struct projection *p, const uint8_t *records, uint32_t
     }
 }
 
-static uint32_t cull(const struct culling *c, struct survivor *survivors)
+static void project(const struct projecting *job, coded_vertex *vertices)
+{
+    if (job->viewport_word)
+        project_vertices(job, vertices, true);
+    else
+        project_vertices(job, vertices, false);
+}
+
+static uint32_t cull(const struct culling *c, struct survivors *survivors)
 {
     const struct projection *p = c->projection;
     const i32xN culls_front = i32xN_all(c->state->cull_mode & VK_CULL_MODE_FRONT_BIT ? -1 : 0);
@@ -76,11 +108,9 @@ static uint32_t cull(const struct culling *c, struct survivor *survivors)
         uint32_t kept = i32xN_sign_bits((shared_codes == 0) & (needs_clip | ~is_hidden) & (number < (int32_t)c->count));
 
         i32xN verdict = number << 2 | i32xN_select(needs_clip, i32xN_all(VERDICT_CLIP), is_front & VERDICT_FRONT);
-        u32xN tiles = triangle_bounds_tiles(bounds);
-        for (unsigned lane = 0; kept && lane < SIMD_LANES; lane++) {
-            survivors[count] = (struct survivor){verdict[lane], tiles[lane]};
-            count += kept >> lane & 1;
-        }
+        u32xN_store_chosen(&survivors->triangles[count], (u32xN)verdict, kept);
+        u32xN_store_chosen(&survivors->tiles[count], triangle_bounds_tiles(bounds), kept);
+        count += __builtin_popcount(kept);
     }
     return count;
 }

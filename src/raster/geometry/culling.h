@@ -3,6 +3,13 @@
 
 #include "raster/geometry/viewport.h"
 
+/* These are the same on every machine, so that results and statistics are too. */
+#define MAX_BATCH_PRIMITIVES 2048
+#define MAX_BATCH_CORNERS (3 * MAX_BATCH_PRIMITIVES)
+
+/* Arrays are read and written in whole vectors, so they need room for one more vector of triangles. */
+#define PADDED(count) ((count) + 3 * SUBGROUP_SIZE)
+
 /* The planes that a vertex lies outside of. A triangle is invisible if all its vertices share one. */
 enum outcode {
     OUTSIDE_LEFT = 1 << 0, /* these four: of the guard band */
@@ -23,9 +30,17 @@ typedef struct screen_vertex coded_vertex;
 /* What becomes of a triangle that is not culled: it is binned with its facing, or goes to the clipper. */
 enum verdict { VERDICT_BACK, VERDICT_FRONT = TRIANGLE_FRONT_FACING, VERDICT_CLIP };
 
-struct survivor {
-    uint32_t triangle; /* its number << 2 | its enum verdict */
-    uint32_t tiles;    /* a byte each for the first column and row and the last column and row */
+struct survivors {
+    uint32_t triangles[PADDED(MAX_BATCH_PRIMITIVES)]; /* a number << 2 | an enum verdict */
+    uint32_t tiles[PADDED(MAX_BATCH_PRIMITIVES)];     /* as for binner_add_triangle() */
+};
+
+struct projecting {
+    const uint8_t *records;
+    uint32_t stride, count;
+    const struct projection *projections;
+    uint32_t viewport_word, viewport_count; /* if the word is not 0, each record names its own projection there */
+    int32_t guard_margin;                   /* by how many pixels the guard band is narrowed */
 };
 
 struct culling {
@@ -38,11 +53,10 @@ struct culling {
 
 struct culling_kernels {
     /* Projects and snaps positions. It reads and writes up to a multiple of SUBGROUP_SIZE vertices. */
-    void (*project)(const struct projection *projection, const uint8_t *records, uint32_t stride, uint32_t count,
-                    coded_vertex *vertices);
+    void (*project)(const struct projecting *projecting, coded_vertex *vertices);
 
     /* Drops the triangles that cannot show, and returns how many are left. */
-    uint32_t (*cull)(const struct culling *culling, struct survivor *survivors);
+    uint32_t (*cull)(const struct culling *culling, struct survivors *survivors);
 };
 
 extern const struct culling_kernels culling_avx2, culling_avx512;

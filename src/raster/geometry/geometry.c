@@ -1,5 +1,6 @@
-/* Runs a batch through the geometry stages in order, and does transform feedback at their end. */
+/* Runs a batch through the geometry stages in order. */
 #include "raster/geometry/geometry.h"
+#include "util/tuning.h"
 
 uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size)
 {
@@ -22,50 +23,13 @@ bool geometry_run_program(struct geometry_worker *worker, enum stage stage, stru
     return code != NULL;
 }
 
-static void capture_vertex(struct geometry_worker *worker, const uint8_t *record, unsigned stream, uint32_t buffers)
-{
-    const struct linkage *linkage = worker->state->linkage;
-    for (uint32_t i = 0; i < linkage->capture_count; i++) {
-        const struct capture *capture = &linkage->captures[i];
-        const struct feedback_buffer *buffer = &worker->feedback[capture->buffer];
-        if (capture->stream == stream && buffers >> capture->buffer & 1 &&
-            buffer->used + capture->offset + sizeof(uint32_t) <= buffer->size)
-            memcpy(buffer->bytes + buffer->used + capture->offset,
-                   record + slots_before(geometry_output_layout(linkage), capture->slot) * sizeof(uint32_t),
-                   sizeof(uint32_t));
-    }
-    for_each_bit(i, buffers)
-        worker->feedback[i].used += linkage->capture_strides[i];
-}
-
-/* Vulkan, "Transform Feedback": a primitive is captured only if all of it fits in every buffer of its stream. */
-static void capture_primitives(struct geometry_worker *worker, const struct primitives *p, unsigned stream)
-{
-    const struct linkage *linkage = worker->state->linkage;
-    uint32_t buffers = 0;
-    for (uint32_t i = 0; i < linkage->capture_count; i++)
-        if (linkage->captures[i].stream == stream && worker->feedback[linkage->captures[i].buffer].bytes)
-            buffers |= 1U << linkage->captures[i].buffer;
-
-    uint64_t count = p->count;
-    for_each_bit(i, buffers) {
-        const struct feedback_buffer *buffer = &worker->feedback[i];
-        uint64_t room = buffer->size - MIN(buffer->used, buffer->size);
-        count = MIN(count, room / MAX((uint64_t)linkage->capture_strides[i] * p->corner_count, 1));
-    }
-    for (uint64_t corner = 0; corner < count * p->corner_count; corner++)
-        capture_vertex(worker, p->records + (size_t)p->corners[corner] * p->stride, stream, buffers);
-    worker->counters[COUNTER_CAPTURED + stream] += count;
-    worker->counters[COUNTER_OFFERED + stream] += p->count;
-}
-
 void geometry_output_primitives(struct geometry_worker *worker, struct primitives *primitives, unsigned stream)
 {
     assert(stream < MAX_STREAMS);
     const struct raster_state *state = worker->state->raster;
     worker->counters[COUNTER_GENERATED + stream] += primitives->count;
     if (worker->feedback)
-        capture_primitives(worker, primitives, stream);
+        geometry_capture(worker, primitives, stream);
     if (stream != state->stream || primitives->corner_count > 3)
         return;
     worker->counters[COUNTER_CLIPPER_INPUTS] += primitives->count;
@@ -73,7 +37,7 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
     /* Single-sample fragment programs do not test the sample mask, so an empty mask is handled here. */
     bool has_samples = state->fragment.sample_mask & low_bits(state->samples);
     if (worker->state->programs[STAGE_FRAGMENT] && has_samples && primitives->count)
-        binner_add_primitives(worker, primitives, 0, 0);
+        geometry_bin_primitives(worker, primitives, 0, 0);
 }
 
 static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
@@ -98,6 +62,22 @@ static bool shade_vertices(struct geometry_worker *worker, struct primitives *p)
     return true;
 }
 
+uint32_t geometry_primitive_cost(const struct draw_state *state)
+{
+    const struct geometry_modes *modes = &state->linkage->geometry;
+    if (state->programs[STAGE_TESS_EVALUATION])
+        return TUNE_AMPLIFIED_COST;
+    return state->programs[STAGE_GEOMETRY] ? CLAMP(modes->max_vertices * modes->invocations, 1, TUNE_AMPLIFIED_COST)
+                                           : 1;
+}
+
+bool geometry_needs_order(const struct draw_state *state, const struct draw *draw, bool captures)
+{
+    if (state->linkage->last_stage != STAGE_VERTEX)
+        return captures;
+    return geometry_stipples_strips(state) && draw->count > MAX_BATCH_PRIMITIVES + 1;
+}
+
 void geometry_run_batch(struct geometry_worker *worker, const struct geometry_batch *batch)
 {
     worker->batch = batch;
@@ -108,6 +88,8 @@ void geometry_run_batch(struct geometry_worker *worker, const struct geometry_ba
     }
 
     struct primitives primitives = geometry_assemble(worker);
+    if (batch->strip_primitive && geometry_stipples_strips(batch->state))
+        primitives.stipple_start = worker->stipple_position;
     worker->counters[COUNTER_PRIMITIVES] += primitives.count;
     if (!primitives.count || !shade_vertices(worker, &primitives))
         return;

@@ -3,12 +3,8 @@
  */
 #pragma once
 
+#include "raster/geometry/binner.h"
 #include "raster/geometry/culling.h"
-
-/* These are the same on every machine, so that results and statistics are too. */
-#define MAX_BATCH_PRIMITIVES 2048
-#define MAX_BATCH_CORNERS (3 * MAX_BATCH_PRIMITIVES)
-#define MAX_TILES (MAX_FRAMEBUFFER_SIZE / TILE_SIZE * (MAX_FRAMEBUFFER_SIZE / TILE_SIZE))
 
 /* The most that the tessellator can make of one patch. */
 #define MAX_PATCH_POINTS ((MAX_TESSELLATION_LEVEL + 1) * (MAX_TESSELLATION_LEVEL + 1))
@@ -16,9 +12,6 @@
 
 /* The most that a geometry shader can make of one primitive. */
 #define MAX_EMITTED_VERTICES (MAX_GEOMETRY_INVOCATIONS * MAX_GEOMETRY_VERTICES)
-
-/* Arrays are read and written in whole vectors, so they need room for one more vector of triangles. */
-#define PADDED(count) ((count) + 3 * SUBGROUP_SIZE)
 
 /*
  * A range of one draw's primitives, in one or several of its instances; or one layer of a clear. An element is a
@@ -32,7 +25,8 @@ struct geometry_batch {
     uint32_t first_instance, instance_count; /* relative to the draw's first instance */
     uint32_t strip_start, strip_primitive;   /* the first strip's first element, and how many primitives to skip */
     uint32_t primitive_count, first_primitive_id;
-    uint32_t view; /* of a clear: the layer */
+    uint32_t view;                                /* of a clear: the layer */
+    uint64_t feedback_used[MAX_FEEDBACK_BUFFERS]; /* see geometry_reserve_feedback() */
 };
 
 /* A list of primitives, as one stage hands it to the next. Each has `corner_count` entries in `corners`. */
@@ -43,6 +37,7 @@ struct primitives {
     uint32_t corner_count, count;
     const uint32_t *ids;
     bool are_strips;
+    double stipple_start; /* where the first line takes up the pattern, if an earlier batch began its strip */
 };
 
 /* The lists that a thread can pause in, innermost first. */
@@ -69,21 +64,17 @@ struct remainder {
     uint32_t step, first_piece;
 };
 
-/* Triangles that wait to be sorted into bins. They share a layer and a viewport. */
-struct binner {
-    struct bins *bins;
-    struct bin_allocator allocator;
-    uint64_t limit, share;  /* see binner_is_full() */
-    struct segment segment; /* all but the entries */
-    uint32_t layer;
-    uint32_t count, touched_count;
-    bool shares_list;         /* separate lists for the tiles would take too much memory */
-    uint64_t placements;      /* the sum of `tile_counts` */
-    uint64_t corners_crossed; /* the corners between tiles that lie within the triangles' bounds */
-    struct bin_entry entries[MAX_BATCH_PRIMITIVES];
-    uint32_t tiles[MAX_BATCH_PRIMITIVES]; /* as in struct survivor */
-    uint32_t tile_counts[MAX_TILES];      /* by row << 8 | column; all zeros after a flush */
-    uint16_t touched[MAX_TILES];
+enum weight_kind { WEIGHT_PERSPECTIVE, WEIGHT_LINEAR, WEIGHT_KINDS };
+
+/* Where the records that reach the rasterizer have what it needs. An index of 0 stands for a word that is not there. */
+struct record_words {
+    uint8_t layer, viewport; /* these two only if there is more than one to choose from */
+    uint8_t point_size, point_coord, line_edges;
+
+    /* The words that are not flat, by kind of interpolation. Whole triangles need no lists, so they are made on demand.
+     */
+    bool has_lists;
+    uint8_t counts[WEIGHT_KINDS], lists[WEIGHT_KINDS][SLOT_COUNT];
 };
 
 /* The tessellator's output for one patch: points in its domain, and the primitives that connect them. */
@@ -108,7 +99,8 @@ struct geometry_worker {
 
     const struct geometry_batch *batch;
     const struct draw_state *state;
-    struct projection projection;
+    struct record_words words;
+    struct projection projections[MAX_VIEWPORTS];
     double stipple_position;
     uint32_t dashes_seen, dashes_done; /* of the current primitive; a dash is drawn only if it is not done yet */
 
@@ -121,7 +113,8 @@ struct geometry_worker {
     uint32_t corners[PADDED(MAX_BATCH_CORNERS)], ids[PADDED(MAX_BATCH_PRIMITIVES)];
     uint32_t vertex_indices[PADDED(MAX_BATCH_CORNERS)], instance_indices[PADDED(MAX_BATCH_CORNERS)];
     uint16_t index_table[INDEX_TABLE_SIZE];
-    struct survivor survivors[PADDED(MAX_BATCH_PRIMITIVES)];
+    struct survivors survivors;
+    uint32_t diverted_corners[PADDED(MAX_BATCH_CORNERS)];
     struct binner binner;
 
     struct tessellated tessellated;
@@ -129,17 +122,43 @@ struct geometry_worker {
     uint32_t emitted_corners[PADDED(3 * MAX_EMITTED_VERTICES)], emitted_ids[MAX_EMITTED_VERTICES];
 };
 
+static inline const float *geometry_record(const struct primitives *primitives, uint32_t vertex)
+{
+    return (const float *)(primitives->records + (size_t)vertex * primitives->stride);
+}
+
 /* The layout of the records that reach the rasterizer. */
 static inline const struct slot_set *geometry_output_layout(const struct linkage *linkage)
 {
     return &linkage->records[linkage->last_stage];
 }
 
-/* Whether the bins have reached their limit and this piece has had its share. That holds until the tiles have run. */
-static inline bool binner_is_full(const struct binner *binner)
+/* The viewport that a record names. An index past the last viewport is taken as 0. */
+static inline uint32_t geometry_viewport_of(const struct geometry_worker *worker, const float *record)
 {
-    return binner->allocator.total >= binner->share &&
-           atomic_load_explicit(&binner->bins->used, memory_order_relaxed) >= binner->limit;
+    uint32_t viewport = worker->words.viewport ? float_bits(record[worker->words.viewport]) : 0;
+    return viewport < worker->state->raster->viewport_count ? viewport : 0;
+}
+
+/* Switches the binner to a provoking vertex's layer and viewport. Returns false if the pass has no such layer. */
+static inline bool geometry_select_target(struct geometry_worker *worker, const float *provoking)
+{
+    struct binner *binner = &worker->binner;
+    if (LIKELY(!worker->words.layer && !worker->words.viewport))
+        return true;
+    struct bin_target target = {worker->words.layer ? float_bits(provoking[worker->words.layer]) : worker->batch->view,
+                                geometry_viewport_of(worker, provoking)};
+    if (target.layer >= binner->bins->layers)
+        return false;
+    if (target.layer != binner->target.layer || target.viewport != binner->target.viewport)
+        binner_switch_target(binner, target, worker->projections);
+    return true;
+}
+
+/* The projection of the binner's target. */
+static inline const struct projection *geometry_projection(const struct geometry_worker *worker)
+{
+    return &worker->projections[worker->binner.target.viewport];
 }
 
 /* Each loop that amplifies asks this after each step, with the binner flushed. If so, it calls geometry_postpone(). */
@@ -167,13 +186,24 @@ size_t geometry_working_bytes(const struct draw_state *state, uint32_t corner_co
 /* assembly.c */
 uint32_t geometry_corners_per_primitive(const struct draw_state *state);
 
+/* Whether the draw's own topology is a line strip, and it is stippled. */
+bool geometry_stipples_strips(const struct draw_state *state);
+
 /* Makes `batch` of up to `limit` primitives from the position of `cursor`, and advances the cursor past them. */
 void geometry_take_primitives(struct geometry_batch *batch, struct geometry_batch *cursor, uint32_t limit);
 
 /* Assembles the worker's batch. It lists the vertices to shade in the worker's vertex and instance indices. */
 struct primitives geometry_assemble(struct geometry_worker *worker);
 
-/* geometry.c */
+/* geometry.c. What a primitive of the draw counts for when batches and chunks are made. */
+uint32_t geometry_primitive_cost(const struct draw_state *state);
+
+/*
+ * Whether one thread must run the draw's batches in order. That is so if a batch depends on the output of those before
+ * it: for its place in the buffers of transform feedback, or for its place in the stipple pattern of a long strip.
+ */
+bool geometry_needs_order(const struct draw_state *state, const struct draw *draw, bool captures);
+
 void geometry_run_batch(struct geometry_worker *worker, const struct geometry_batch *batch);
 
 /* Takes the last shader stage's output through transform feedback and, if its stream is rasterized, to the bins. */
@@ -183,6 +213,10 @@ void geometry_output_primitives(struct geometry_worker *worker, struct primitive
 uint8_t *geometry_reserve_memory(struct geometry_worker *worker, struct pages *pages, size_t size);
 bool geometry_run_program(struct geometry_worker *worker, enum stage stage, struct shader_call *call,
                           uint32_t invocations);
+
+/* feedback.c. If the size of the batch's output is known, gives it the next part of the buffers. */
+void geometry_reserve_feedback(struct geometry_batch *batch, struct feedback_buffer *buffers);
+void geometry_capture(struct geometry_worker *worker, const struct primitives *primitives, unsigned stream);
 
 /* amplification.c. Shaders address their input records by byte offset, not by vertex number. */
 void geometry_corners_to_offsets(struct primitives *primitives);
@@ -196,23 +230,11 @@ void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_
                      struct tessellated *out);
 
 /* binning.c. The primitives before `first`, and that many dashes of the next, are in the bins already. */
-void binner_add_primitives(struct geometry_worker *worker, struct primitives *primitives, uint32_t first,
-                           uint32_t dashes_done);
-void binner_add_clear(struct binner *binner, const struct attachment_clear *clear, uint32_t layer);
+void geometry_bin_primitives(struct geometry_worker *worker, struct primitives *primitives, uint32_t first,
+                             uint32_t dashes_done);
 
-/* Whether primitives take the fast path, which stores all their records at once and writes past their last corner. */
-bool binner_takes_fast_path(const struct draw_state *state, const struct primitives *primitives);
-void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles);
-
-/* Moves the waiting triangles into the bins, as one segment for each tile that they touch. */
-void binner_flush(struct binner *binner);
-
-/* The stipple pattern continues only from one segment of a strip to the next (Vulkan, "Line Stipple"). */
-static inline bool geometry_continues_stipple(const struct primitives *p, uint32_t number)
-{
-    return p->corner_count == 2 && p->are_strips && number &&
-           p->corners[2 * (size_t)number] == p->corners[2 * (size_t)number - 1];
-}
+/* Whether the primitives are filled triangles. Those are culled a vector at a time, which writes past their corners. */
+bool geometry_fills_triangles(const struct draw_state *state, const struct primitives *primitives);
 
 /* clipping.c: the general path, for any one primitive. */
 void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitives *primitives, uint32_t number);

@@ -73,13 +73,13 @@ static void resume_list(struct geometry_worker *worker, const struct piece *piec
         geometry_run_tessellation(worker, &range);
     } else if (piece->kind == PIECE_GEOMETRY_INPUT) {
         geometry_run_shader(worker, &range);
-    } else if (!binner_takes_fast_path(worker->state, &range)) {
+    } else if (!geometry_fills_triangles(worker->state, &range)) {
         /* A stippled line depends on those before it, so the list keeps its start. */
         struct primitives up_to_end = piece->list;
         up_to_end.count = piece->end;
-        binner_add_primitives(worker, &up_to_end, piece->first, piece->dashes_done);
+        geometry_bin_primitives(worker, &up_to_end, piece->first, piece->dashes_done);
     } else if (detach_triangles(worker, &range)) {
-        binner_add_primitives(worker, &range, 0, 0);
+        geometry_bin_primitives(worker, &range, 0, 0);
     }
 }
 

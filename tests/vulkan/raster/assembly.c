@@ -125,6 +125,43 @@ TEST(any_index_can_be_the_restart_index)
     check_topologies(METHOD_STATIC, 7);
 }
 
+/* The first strip is short, so that the batches of the second begin at odd primitives. Several threads capture them. */
+TEST(long_strips_are_captured_across_batches)
+{
+    enum { FIRST = 5, SECOND = 7000, COUNT = FIRST + 1 + SECOND, WORDS = 6 * COUNT };
+    static const VkPrimitiveTopology topologies[] = {TOPOLOGY(LINE_STRIP), TOPOLOGY(TRIANGLE_STRIP),
+                                                     TOPOLOGY(TRIANGLE_FAN), TOPOLOGY(LINE_STRIP_WITH_ADJACENCY)};
+    for (size_t round = 0; round < COUNT_OF(topologies); round++) {
+        VkPrimitiveTopology topology = topologies[round];
+        describe_round("topology %u", topology);
+        struct buffer buffer = unwritten_words(COUNT), captured = unwritten_words(WORDS);
+        uint32_t *indices = buffer.data, *expected = unwritten_words(WORDS).data, *next = expected;
+        for (uint32_t i = 0; i < COUNT; i++)
+            indices[i] = i == FIRST ? UINT32_MAX : any_below(100000);
+        for (uint32_t strip = 0; strip < 2; strip++) {
+            uint32_t count = primitive_count(topology, strip ? SECOND : FIRST);
+            for (uint32_t i = 0; i < count * shapes[topology].corners; i++) {
+                struct primitive corners = corners_of(topology, i / shapes[topology].corners, count, false);
+                *next++ = indices[strip * (FIRST + 1) + corners.vertices[i % shapes[topology].corners]];
+                *next++ = 0;
+            }
+        }
+
+        struct frame *frame = capture_frame(METHOD_STATIC, "captured.vert");
+        frame->state.topology = topology;
+        frame->state.restarts = true;
+        frame_bind(frame, NULL, 0);
+        vkCmdBindIndexBuffer(frame->commands, buffer.handle, 0, VK_INDEX_TYPE_UINT32);
+        DEVICE_FUNCTION(vkCmdBindTransformFeedbackBuffersEXT)(frame->commands, 0, 1, &captured.handle,
+                                                              &(VkDeviceSize){0}, NULL);
+        DEVICE_FUNCTION(vkCmdBeginTransformFeedbackEXT)(frame->commands, 0, 0, NULL, NULL);
+        vkCmdDrawIndexed(frame->commands, COUNT, 1, 0, 0, 0);
+        DEVICE_FUNCTION(vkCmdEndTransformFeedbackEXT)(frame->commands, 0, 0, NULL, NULL);
+        frame_finish(frame);
+        check_words(captured.data, expected, WORDS);
+    }
+}
+
 TEST(a_geometry_shader_sees_the_neighbours)
 {
     for (uint32_t topology = TOPOLOGY(LINE_LIST_WITH_ADJACENCY); topology <= LAST_TOPOLOGY; topology++) {

@@ -144,7 +144,7 @@ TEST(tessellation_in_two_views)
     check_words(flood->runs.data, (uint32_t[]){2 * patches, 2 * patches, 2 * patches * 65 * 65}, 3);
 }
 
-/* A needle covers few pixels, the first of its quarter among them, but is binned to all 64 tiles of that. */
+/* A needle covers few pixels, the first of its quarter among them, but is binned to all tiles along its diagonal. */
 static void check_slivers(const char *geometry, uint32_t layers, uint32_t count)
 {
     const uint32_t size = 1024;
@@ -159,12 +159,12 @@ static void check_slivers(const char *geometry, uint32_t layers, uint32_t count)
 
 TEST(triangles_over_many_tiles)
 {
-    check_slivers(NULL, 1, 10000);
+    check_slivers(NULL, 1, 40000);
 }
 
 TEST(triangles_over_many_tiles_and_layers)
 {
-    check_slivers("slivers.geom", 2, 5000);
+    check_slivers("slivers.geom", 2, 20000);
 }
 
 /* A thread pauses within a line, and the one that goes on must find the pattern's position in the strip. */

@@ -186,6 +186,39 @@ STATE_TEST(the_stipple_runs_on_through_a_strip_and_starts_again_in_a_list)
     check_pixels(&frame->colors[0], 0, expected, EXACT);
 }
 
+/* Strips go to and fro over one row. The first is longer than a batch, and the second starts where the first ends. */
+TEST(the_stipple_runs_through_a_long_strip_and_starts_again_at_a_restart)
+{
+    need("stippledBresenhamLines");
+    static const uint32_t strips[] = {9000, 3, 2500};
+    const struct line legs[] = {{1.5f, 4.5f, 26.5f, 4.5f}, {26.5f, 4.5f, 1.5f, 4.5f}};
+    const struct line_style style = {1, {7, 0x8f35}};
+    const int length = (int)(legs[0].x1 - legs[0].x0);
+    struct frame *frame = begin_lines((struct frame_info){0}, VK_LINE_RASTERIZATION_MODE_BRESENHAM, &style);
+    frame->state.topology = VK_PRIMITIVE_TOPOLOGY_LINE_STRIP;
+    frame->state.restarts = true;
+
+    color *expected = colors_create(FRAME_PIXELS);
+    struct buffer buffer = buffer_create(sizeof(uint16_t) << 14, NULL);
+    uint16_t *indices = buffer.data;
+    uint32_t count = 0;
+    for (size_t strip = 0; strip < COUNT_OF(strips); strip++) {
+        for (uint32_t i = 0; i <= strips[strip]; i++)
+            indices[count++] = i % 2;
+        indices[count++] = UINT16_MAX;
+        for (uint32_t i = 0; i < strips[strip]; i++)
+            expect_bresenham(expected, &frame->state, legs[i % 2], (int)i * length);
+    }
+    frame_bind(frame,
+               (struct vertex[]){frame_vertex(legs[0].x0, legs[0].y0, 0, start_color),
+                                 frame_vertex(legs[1].x0, legs[1].y0, 0, start_color)},
+               2);
+    vkCmdBindIndexBuffer(frame->commands, buffer.handle, 0, VK_INDEX_TYPE_UINT16);
+    vkCmdDrawIndexed(frame->commands, count, 1, 0, 0, 0);
+    frame_finish(frame);
+    check_pixels(&frame->colors[0], 0, expected, EXACT);
+}
+
 /* Section "Smooth Lines" asks only that alpha approximates the covered area. */
 static void check_smooth_line(const struct frame *frame, struct line line)
 {

@@ -1,6 +1,6 @@
 groups = [
-  'assembly', 'clipping', 'coverage', 'fragment_inputs', 'interpolation', 'layers', 'line_modes', 'multisampling',
-  'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation', 'tessellation_domains',
+  'assembly', 'binning', 'clipping', 'coverage', 'fragment_inputs', 'interpolation', 'layers', 'line_modes',
+  'multisampling', 'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation', 'tessellation_domains',
   'transform_feedback', 'viewports',
 ]
 case_groups += {'raster': groups}
@@ -17,5 +17,5 @@ case_shaders += files(
   'shaders/route.geom', 'shaders/route.tese', 'shaders/route.vert', 'shaders/sized.vert', 'shaders/stacked_points.tese',
   'shaders/streams.geom', 'shaders/summed.tesc', 'shaders/summed.tese', 'shaders/triangle_neighbours.geom',
   'shaders/triangle_points.tese', 'shaders/views.frag', 'shaders/views.geom', 'shaders/views.tese',
-  'shaders/views.vert',
+  'shaders/views.vert', 'shaders/three_ways.frag', 'shaders/three_ways.vert',
 )
