@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "image/split.h"
-#include "util/huge_pages.h"
 #include "util/trace.h"
 
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
@@ -165,7 +164,6 @@ static const char *span_kind(enum command_type type)
 
 void executor_run(struct executor *executor, const struct command *commands)
 {
-    huge_pages_promote();
     bool is_traced = trace_is_on();
     for (const struct command *command = commands; command && !executor->domain->lost; command = command->next) {
         uint64_t start = is_traced && span_kind(command->type) ? trace_begin() : 0;

@@ -5,6 +5,7 @@
 
 #include "exec/executor.h"
 #include "os/tsan.h"
+#include "util/huge_pages.h"
 #include "util/log.h"
 #include "util/trace.h"
 
@@ -65,14 +66,15 @@ static void await_turn(struct queue *queue, const struct submission *submission)
 
 static void run_commands(struct queue *queue, const struct submission *submission)
 {
-    uint64_t start = trace_begin();
+    huge_pages_promote();
+    struct trace_step step = trace_begin_step(trace_is_on());
     watchdog_start_clock(&queue->executor->watchdog);
     decoded_copy_begin_sampling();
     for (uint32_t i = 0; i < submission->command_list_count; i++)
         executor_run(queue->executor, submission->command_lists[i]);
     decoded_copy_end_sampling();
     watchdog_stop_clock(&queue->executor->watchdog);
-    trace_end(start, "submission", NULL);
+    trace_end_step(step, "submission", 0, 0);
     trace_flush();
 }
 

@@ -52,6 +52,11 @@ uint64_t cpu_nanoseconds(void)
     return read_clock(CLOCK_MONOTONIC);
 }
 
+uint64_t cpu_thread_nanoseconds(void)
+{
+    return read_clock(CLOCK_THREAD_CPUTIME_ID);
+}
+
 uint64_t cpu_raw_nanoseconds(void)
 {
     return read_clock(CLOCK_MONOTONIC_RAW);

@@ -27,6 +27,9 @@ uint64_t cpu_nanoseconds(void);
 /* CLOCK_MONOTONIC_RAW, which is never slewed. */
 uint64_t cpu_raw_nanoseconds(void);
 
+/* How long the calling thread has been on a core. Unlike the other clocks, this takes a system call. */
+uint64_t cpu_thread_nanoseconds(void);
+
 /* Selects round-to-nearest, no traps and, without TUFF_DEBUG=flush, denormals. Returns the state to restore. */
 uint32_t cpu_enter_float_state(void);
 void cpu_restore_float_state(uint32_t state);

@@ -184,7 +184,9 @@ static void geometry_task(void *context, uint32_t task, unsigned thread)
         struct piece piece = piece_at(level, index);
         if (level->is_alone)
             level->first_number = piece.number;
+        struct trace_step step = trace_begin_step(trace_is_on());
         geometry_run_piece(worker, &piece);
+        trace_end_step(step, "chunk", 0, index);
         for (uint32_t i = 0; i < worker->remainder_count; i++) {
             worker->remainders[i].whole.number = piece.number;
             worker->remainders[i].whole.span = piece.span;

@@ -24,3 +24,25 @@ void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
  * then helps the others. So the memory of an index stays in one core's caches, and its neighbour does not prefetch it.
  */
 void pool_run_apart(struct pool *pool, uint32_t count, pool_task *task, void *context);
+
+/* The general form of a loop. The first `ordered` indices are handed out as by pool_run(), and then the rest apart. */
+struct pool_loop {
+    pool_task *task;
+    void *context;
+    uint32_t count, ordered;
+};
+
+struct pool_job;
+
+/*
+ * Leaves a loop to the workers, so that the caller can do something else meanwhile, such as start more loops. It must
+ * then call pool_finish(). If the pool cannot take the loop, the
+ * caller runs it at once and gets NULL.
+ */
+struct pool_job *pool_start(struct pool *pool, struct pool_loop loop);
+
+/* Only for the thread that started the job, which may be NULL. It works on the job until no index is left to take. */
+void pool_help(struct pool_job *job);
+
+/* Likewise, but also waits for the calls that the workers are in. That is the end of the job. */
+void pool_finish(struct pool_job *job);

@@ -9,7 +9,7 @@
 #include "os/thread.h"
 #include "util/log.h"
 
-enum { LONGEST_NAME = 400, LONGEST_EVENTS = 2 * LONGEST_NAME + 400 };
+enum { LONGEST_NAME = 400, LONGEST_STEP = 128, LONGEST_EVENTS = 2 * LONGEST_NAME + LONGEST_STEP + 400 };
 
 static struct {
     pthread_mutex_t lock;
@@ -17,6 +17,37 @@ static struct {
     size_t used;
     char text[1 << 16];
 } waiting = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static _Thread_local struct {
+    struct thread_identity identity;
+    uint64_t overhead;   /* the CPU time that tracing has taken */
+    uint64_t clock_cost; /* what one reading of that clock takes */
+} self;
+
+static uint64_t read_thread_clock(void)
+{
+    enum { TRIALS = 8 };
+    uint64_t now = cpu_thread_nanoseconds();
+    for (unsigned trials = self.clock_cost ? 0 : TRIALS; trials > 0; trials--) {
+        uint64_t before = now;
+        now = cpu_thread_nanoseconds();
+        self.clock_cost = MIN(MAX(now - before, 1), self.clock_cost ? self.clock_cost : UINT64_MAX);
+    }
+    return now;
+}
+
+uint64_t trace_thread_nanoseconds(void)
+{
+    uint64_t now = read_thread_clock();
+    self.overhead = MIN(self.overhead + self.clock_cost, now);
+    return now - self.overhead;
+}
+
+/* Sets the thread's clock back to a reading of it, so that what came since does not count. */
+static void discount_since(uint64_t reading)
+{
+    self.overhead = read_thread_clock() - reading;
+}
 
 static void write_waiting(void)
 {
@@ -60,10 +91,9 @@ static void append(const char *format, ...)
     va_end(arguments);
 }
 
-void trace_write(uint64_t start, const char *kind, const char *name)
+/* `more` is JSON for further members, each with a comma before it. */
+static void write_span(uint64_t start, uint64_t end, const char *kind, const char *name, const char *more)
 {
-    static _Thread_local struct thread_identity self;
-    uint64_t end = cpu_nanoseconds();
     char title[LONGEST_NAME];
     snprintf(title, sizeof title, "%s%s%s", kind, name ? ": " : "", name ? name : "");
     make_plain(title);
@@ -73,13 +103,34 @@ void trace_write(uint64_t start, const char *kind, const char *name)
         write_waiting();
         waiting.used = 0;
     }
-    if (!self.thread) {
-        self = thread_identify();
-        make_plain(self.name);
+    struct thread_identity *id = &self.identity;
+    if (!id->thread) {
+        *id = thread_identify();
+        make_plain(id->name);
         append("{\"ph\":\"M\",\"pid\":%d,\"tid\":%d,\"name\":\"thread_name\",\"args\":{\"name\":\"%s\"}},\n",
-               self.process, self.thread, self.name);
+               id->process, id->thread, id->name);
     }
-    append("{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"ts\":%.3f,\"dur\":%.3f,\"cat\":\"%s\",\"name\":\"%s\"},\n",
-           self.process, self.thread, (double)start / 1e3, (double)(end - start) / 1e3, kind, title);
+    append("{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"ts\":%.3f,\"dur\":%.3f,\"cat\":\"%s\",\"name\":\"%s\"%s},\n",
+           id->process, id->thread, (double)start / 1e3, (double)(end - start) / 1e3, kind, title, more);
     pthread_mutex_unlock(&waiting.lock);
+}
+
+void trace_write(uint64_t start, const char *kind, const char *name)
+{
+    uint64_t end = cpu_nanoseconds();
+    uint64_t thread_end = trace_thread_nanoseconds();
+    write_span(start, end, kind, name, "");
+    discount_since(thread_end);
+}
+
+void trace_write_step(struct trace_step step, const char *kind, uint32_t job, uint32_t number)
+{
+    uint64_t end = cpu_nanoseconds();
+    uint64_t thread_end = trace_thread_nanoseconds();
+    char more[LONGEST_STEP];
+    snprintf(more, sizeof more, ",\"tts\":%.3f,\"tdur\":%.3f,\"args\":{\"job\":%u,\"number\":%u}",
+             (double)step.thread_start / 1e3, (double)(thread_end - MIN(step.thread_start, thread_end)) / 1e3, job,
+             number);
+    write_span(step.start, end, kind, NULL, more);
+    discount_since(thread_end);
 }

@@ -151,6 +151,9 @@ enum {
     /* An idle thread spins this long before it sleeps, since waking it costs more than the usual gap between jobs. */
     TUNE_SPIN_NANOSECONDS = 100000,
 
+    /* Reasoned: a wake-up costs its sender a tenth of the time that it takes to arrive, and three rounds reach 64. */
+    TUNE_WAKE_UPS_PER_THREAD = 4,
+
     /* A dispatch has many tasks, to balance uneven work, but each is long enough to hide the cost of taking it. */
     TUNE_DISPATCH_TASKS = 512,
     TUNE_MIN_TASK_INVOCATIONS = 64,
