@@ -1,7 +1,6 @@
 /* The binner's targets, the tiles of large triangles, and the flush. */
 #include "raster/geometry/binner.h"
 
-#include "simd/simd.h"
 #include "util/tuning.h"
 
 _Static_assert(MAX_TILES <= 1 << 16 && MAX_BINNER_ENTRIES <= 1 << 15, "a placement fits an int32_t");
@@ -59,6 +58,32 @@ void binner_switch_target(struct binner *binner, struct bin_target target, const
     }
     binner->first_tile = binner->target_count * tiles;
     binner->targets[binner->target_count++] = target;
+}
+
+void binner_add_small_triangles(struct binner *binner, u32x8 tiles)
+{
+    /* With the lanes in this order, the transposed vector i has the four candidates of triangles 2i and 2i + 1. */
+    const i32x8 order = {0, 2, 4, 6, 1, 3, 5, 7};
+    i32x8 box = (i32x8)f32x8_permute((f32x8)tiles, order);
+    i32x8 is_narrow = ((box ^ box >> 16) & 0xff) == 0;
+    i32x8 is_low = ((box ^ box >> 16) & 0xff00) == 0;
+    int32_t columns = (int32_t)binner->columns;
+    i32x8 first = (order + (int32_t)binner->count) << 16 |
+                  ((int32_t)binner->first_tile + (box >> 8 & 0xff) * columns + (box & 0xff));
+
+    /* A tile that the triangle does not reach is made negative. */
+    i32xN candidates[] = {first, (first + 1) | is_narrow, (first + columns) | is_low,
+                          (first + columns + 1) | is_narrow | is_low};
+    binner->corners_crossed += __builtin_popcount(i32xN_sign_bits(~candidates[3]));
+    i32xN_transpose(candidates);
+    uint32_t count = binner->placement_count;
+    for (unsigned i = 0; i < 4; i++) {
+        uint32_t chosen = i32xN_sign_bits(~candidates[i]);
+        u32xN_store_chosen(&binner->placements[count], (u32xN)candidates[i], chosen);
+        count += __builtin_popcount(chosen);
+    }
+    binner->placement_count = count;
+    binner->count += VECTOR_LANES;
 }
 
 /* For a row of tiles in each lane, the first and the last column. */
@@ -136,14 +161,16 @@ static void announce_fragments(const struct binner *binner)
     program_expect(state->large_triangle_program, (uint64_t)binner->corners_crossed * (TILE_SIZE * TILE_SIZE / 2));
 }
 
-/* Counts the placements of each tile, and returns how many tiles have any. */
+/* Counts and ranks the placements of each tile, and returns how many tiles have any. */
 static uint32_t count_placements(struct binner *binner)
 {
     uint32_t touched_count = 0;
     for (uint32_t i = 0, end = binner->placement_count; i < end; i++) {
         uint16_t tile = (uint16_t)binner->placements[i];
-        binner->touched[touched_count] = tile;
-        touched_count += !binner->tile_counts[tile]++;
+        uint32_t rank = binner->tile_counts[tile]++;
+        binner->ranks[i] = rank;
+        if (UNLIKELY(!rank))
+            binner->touched[touched_count++] = tile;
     }
     return touched_count;
 }
@@ -167,12 +194,16 @@ static void push_segments(struct binner *binner, uint32_t touched_count, uint32_
 
 static void scatter_entries(struct binner *binner)
 {
+    enum { RUN = 256 };
     uint8_t *region = bins_at(binner->bins, 0);
-    for (uint32_t i = 0, end = binner->placement_count; i < end; i++) {
-        uint32_t placement = binner->placements[i];
-        uint32_t offset = binner->tile_counts[(uint16_t)placement];
-        binner->tile_counts[(uint16_t)placement] = offset + sizeof(struct bin_entry);
-        *(struct bin_entry *)(region + offset) = binner->entries[placement >> 16];
+    for (uint32_t first = 0, end = binner->placement_count; first < end; first += RUN) {
+        uint32_t count = MIN(end - first, RUN);
+        uint32_t offsets[RUN];
+        for (uint32_t i = 0; i < count; i++)
+            offsets[i] = binner->tile_counts[(uint16_t)binner->placements[first + i]] +
+                         binner->ranks[first + i] * sizeof(struct bin_entry);
+        for (uint32_t i = 0; i < count; i++)
+            *(struct bin_entry *)(region + offsets[i]) = binner->entries[binner->placements[first + i] >> 16];
     }
 }
 

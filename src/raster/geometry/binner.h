@@ -7,7 +7,7 @@
 #pragma once
 
 #include "raster/geometry/viewport.h"
-#include "simd/types.h"
+#include "simd/simd.h"
 
 #define MAX_TILES (MAX_FRAMEBUFFER_SIZE / TILE_SIZE * (MAX_FRAMEBUFFER_SIZE / TILE_SIZE))
 
@@ -42,8 +42,9 @@ struct binner {
 
     struct bin_entry entries[MAX_BINNER_ENTRIES];
     uint32_t placements[MAX_BINNER_PLACEMENTS + MAX_TILES + VECTOR_LANES]; /* an entry's index << 16 | a tile */
-    uint32_t tile_counts[MAX_TILES];                                       /* all zeros between flushes */
-    uint16_t touched[MAX_TILES + 1];
+    uint16_t ranks[MAX_BINNER_PLACEMENTS + MAX_TILES]; /* of each placement among those of its tile */
+    uint32_t tile_counts[MAX_TILES];                   /* all zeros between flushes */
+    uint16_t touched[MAX_TILES];
 };
 
 /* Starts on a draw's triangles, in viewport 0 of the view's layer. The binner must be empty. */
@@ -62,9 +63,8 @@ void binner_place_large(struct binner *binner, uint32_t tiles);
 
 /*
  * `tiles` is the box of tiles under the triangle's bounds, with a byte each for the first column and row and the last
- * column and row. The triangle's records must be in the bins. Returns whether it has flushed the binner.
- */
-static ALWAYS_INLINE bool binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
+ * column and row. The triangle's records must be in the bins. */
+static ALWAYS_INLINE void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
 {
     uint32_t index = binner->count++;
     binner->entries[index] = entry;
@@ -80,11 +80,20 @@ static ALWAYS_INLINE bool binner_add_triangle(struct binner *binner, struct bin_
     } else {
         binner_place_large(binner, tiles);
     }
-    if (LIKELY(index + 1 < MAX_BINNER_ENTRIES && binner->placement_count < binner->placement_limit))
-        return false;
-    binner_flush(binner);
-    return true;
+    if (UNLIKELY(index + 1 == MAX_BINNER_ENTRIES || binner->placement_count >= binner->placement_limit))
+        binner_flush(binner);
 }
+
+/* Whether binner_add_small_triangles() takes these. None may be on more than 2 x 2 tiles, or need a flush. */
+static ALWAYS_INLINE bool binner_takes_small_triangles(const struct binner *binner, u32x8 tiles)
+{
+    u32x8 extents = (tiles >> 16) - (tiles & 0xffff);
+    return !i32x8_sign_bits((extents & ~0x101U) != 0) && binner->count + VECTOR_LANES < MAX_BINNER_ENTRIES &&
+           binner->placement_count + 4 * VECTOR_LANES < binner->placement_limit;
+}
+
+/* Places a triangle from each lane. The caller has written their entries, from `count` on. */
+void binner_add_small_triangles(struct binner *binner, u32x8 tiles);
 
 static inline struct box2d binner_unpack_tiles(uint32_t tiles)
 {

@@ -93,7 +93,8 @@ static uint32_t find_used_vertices(const struct projected *projected, uint32_t v
     memset(marks, 0, align_up(vertex_count, SIMD_LANES) * sizeof *marks);
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t *triangle = &corners[3 * (size_t)(triangles[i] >> 2)];
-        marks[triangle[0]] = marks[triangle[1]] = marks[triangle[2]] = UINT32_MAX;
+        const uint32_t a = triangle[0], b = triangle[1], c = triangle[2];
+        marks[a] = marks[b] = marks[c] = UINT32_MAX;
     }
 
     uint32_t used_count = 0;
@@ -117,11 +118,11 @@ static bool store_vertices(struct binner *binner, const struct primitives *p, st
         return false;
     for (uint32_t i = 0; i < used_count; i++, offset += stride) {
         uint32_t vertex = projected.used[i];
-        projected.offsets[vertex] = offset;
         *(i32x4 *)(region + offset) = without_outcodes(&projected.vertices[vertex]);
         /* Most records are too short to repay a call of memcpy(). */
         for (size_t byte = sizeof(struct screen_vertex); byte < stride; byte += sizeof(i32x4))
             *(i32x4 *)(region + offset + byte) = *(const i32x4 *)(records + vertex * stride + byte);
+        projected.offsets[vertex] = offset;
     }
     return true;
 }
@@ -141,34 +142,59 @@ static bool route_triangle(struct geometry_worker *worker, const float *provokin
     return !box_is_empty(box) && !box_is_empty(pixels);
 }
 
-/*
- * Bins the `count` survivors of the triangles from `first` on. If the bins fill up, it returns the first triangle that
- * it has left out, and otherwise 0.
- */
-static ALWAYS_INLINE uint32_t bin_survivors(struct geometry_worker *worker, const struct primitives *p,
-                                            const uint32_t *offsets, uint32_t first, uint32_t count, bool is_routed)
+/* The surviving triangles of a part of a list, whose records are in the bins. */
+struct stored_triangles {
+    const uint32_t *corners, *ids, *offsets;
+    uint32_t first, count; /* the number of the part's first triangle in the list, and how many survive */
+    bool provokes_last;
+};
+
+static ALWAYS_INLINE struct bin_entry entry_of(struct stored_triangles part, uint32_t survivor)
 {
-    const bool provokes_last = worker->state->raster->provokes_last;
-    const uint32_t *all_corners = p->corners;
-    const uint32_t *ids = p->ids;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t number = first + (worker->survivors.triangles[i] >> 2);
-        uint32_t verdict = worker->survivors.triangles[i] & 3;
-        uint32_t tiles = worker->survivors.tiles[i];
-        const uint32_t *corners = &all_corners[3 * (size_t)number];
-        bool may_be_full = true;
-        if (UNLIKELY(verdict == VERDICT_CLIP)) {
-            geometry_clip_and_bin(worker, p, number);
-        } else if (!is_routed || route_triangle(worker, geometry_record(p, corners[provokes_last ? 2 : 0]), &tiles)) {
-            uint32_t a = offsets[corners[0]];
-            uint32_t b = offsets[corners[1]];
-            uint32_t c = offsets[corners[2]];
-            struct bin_entry entry = provokes_last ? (struct bin_entry){{c + verdict, a, b}, ids[number]}
-                                                   : (struct bin_entry){{a + verdict, b, c}, ids[number]};
-            may_be_full = binner_add_triangle(&worker->binner, entry, tiles) || is_routed;
+    const uint32_t *corners = &part.corners[3 * (size_t)(survivor >> 2)];
+    uint32_t a = part.offsets[corners[0]];
+    uint32_t b = part.offsets[corners[1]];
+    uint32_t c = part.offsets[corners[2]];
+    uint32_t id = part.ids[survivor >> 2];
+    return part.provokes_last ? (struct bin_entry){{c + (survivor & 3), a, b}, id}
+                              : (struct bin_entry){{a + (survivor & 3), b, c}, id};
+}
+
+/* Bins the vector of survivors from `first` on, if all of them are small and whole. Returns whether they are. */
+static ALWAYS_INLINE bool bin_small_survivors(struct geometry_worker *worker, struct stored_triangles part,
+                                              uint32_t first)
+{
+    struct binner *binner = &worker->binner;
+    const uint32_t *survivors = &worker->survivors.triangles[first];
+    u32x8 tiles = *(const u32x8 *)&worker->survivors.tiles[first];
+    if (first + VECTOR_LANES > part.count || i32x8_sign_bits((*(const u32x8 *)survivors & 3) == VERDICT_CLIP) ||
+        !binner_takes_small_triangles(binner, tiles))
+        return false;
+    struct bin_entry *entries = &binner->entries[binner->count];
+    for (unsigned lane = 0; lane < VECTOR_LANES; lane++)
+        entries[lane] = entry_of(part, survivors[lane]);
+    binner_add_small_triangles(binner, tiles);
+    return true;
+}
+
+/* If the bins fill up, this returns the first triangle of the list that it has left out, and otherwise 0. */
+static uint32_t bin_survivors(struct geometry_worker *worker, const struct primitives *p, struct stored_triangles part)
+{
+    const bool is_routed = worker->words.layer || worker->words.viewport;
+    for (uint32_t first = 0; first < part.count; first += VECTOR_LANES) {
+        if (!is_routed && bin_small_survivors(worker, part, first))
+            continue;
+        for (uint32_t i = first; i < MIN(first + VECTOR_LANES, part.count); i++) {
+            uint32_t survivor = worker->survivors.triangles[i];
+            uint32_t tiles = worker->survivors.tiles[i];
+            uint32_t provoking = part.corners[3 * (survivor >> 2) + (part.provokes_last ? 2 : 0)];
+            if (UNLIKELY((survivor & 3) == VERDICT_CLIP))
+                geometry_clip_and_bin(worker, p, part.first + (survivor >> 2));
+            else if (!is_routed || route_triangle(worker, geometry_record(p, provoking), &tiles))
+                binner_add_triangle(&worker->binner, entry_of(part, survivor), tiles);
+            if (UNLIKELY(binner_is_full(&worker->binner)))
+                return part.first + (survivor >> 2) + 1;
         }
-        if (UNLIKELY(may_be_full && binner_is_full(&worker->binner)))
-            return number + 1;
     }
     return 0;
 }
@@ -189,9 +215,9 @@ static uint32_t bin_triangles(struct geometry_worker *worker, const struct primi
             find_used_vertices(projected, p->vertex_count, culling.corners, worker->survivors.triangles, count);
         if (!store_vertices(&worker->binner, p, *projected, used_count))
             break;
-        uint32_t left_out = worker->words.layer || worker->words.viewport
-                                ? bin_survivors(worker, p, projected->offsets, first, count, true)
-                                : bin_survivors(worker, p, projected->offsets, first, count, false);
+        struct stored_triangles part = {culling.corners, &p->ids[first], projected->offsets,
+                                        first,           count,          worker->state->raster->provokes_last};
+        uint32_t left_out = bin_survivors(worker, p, part);
         if (left_out)
             return left_out;
     }
@@ -258,7 +284,8 @@ static ALWAYS_INLINE void draw_primitive(struct geometry_worker *worker, const s
         return;
     }
 
-    struct primitive primitive = primitive_at(worker, p, number, corner_count);
+    struct primitive primitive;
+    primitive_init(&primitive, worker, p, number, corner_count);
     if (!geometry_select_target(worker, primitive.provoking))
         return;
     if (corner_count == 1)

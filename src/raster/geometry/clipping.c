@@ -190,7 +190,8 @@ static bool is_culled(const struct primitive *primitive)
 void geometry_clip_and_bin(struct geometry_worker *worker, const struct primitives *p, uint32_t number)
 {
     assert(number < p->count && p->corner_count <= 3);
-    struct primitive primitive = primitive_at(worker, p, number, p->corner_count);
+    struct primitive primitive;
+    primitive_init(&primitive, worker, p, number, p->corner_count);
     struct homogeneous_vertex vertices[MAX_POLYGON];
     for (unsigned i = 0; i < p->corner_count; i++) {
         const float *record = primitive.records[i];

@@ -27,21 +27,18 @@ struct primitive {
     uint32_t flags; /* TRIANGLE_* */
 };
 
-static ALWAYS_INLINE struct primitive primitive_at(struct geometry_worker *worker, const struct primitives *p,
-                                                   uint32_t number, unsigned corner_count)
+static ALWAYS_INLINE void primitive_init(struct primitive *primitive, struct geometry_worker *worker,
+                                         const struct primitives *p, uint32_t number, unsigned corner_count)
 {
     const uint32_t *corners = &p->corners[(size_t)number * corner_count];
-    struct primitive primitive = {
-        .worker = worker,
-        .provoking = geometry_record(p, corners[worker->state->raster->provokes_last ? corner_count - 1 : 0]),
-        .corner_count = corner_count,
-        .stride = p->stride,
-        .id = p->ids[number],
-        .flags = TRIANGLE_FRONT_FACING | TRIANGLE_UNBIASED,
-    };
+    primitive->worker = worker;
     for (unsigned i = 0; i < corner_count; i++)
-        primitive.records[i] = geometry_record(p, corners[i]);
-    return primitive;
+        primitive->records[i] = geometry_record(p, corners[i]);
+    primitive->provoking = geometry_record(p, corners[worker->state->raster->provokes_last ? corner_count - 1 : 0]);
+    primitive->corner_count = corner_count;
+    primitive->stride = p->stride;
+    primitive->id = p->ids[number];
+    primitive->flags = TRIANGLE_FRONT_FACING | TRIANGLE_UNBIASED;
 }
 
 /* Rounds a vertex to subpixels. */
