@@ -137,6 +137,10 @@ enum {
     /* What the binner announces for a triangle that is not large: a few quads. Reasoned. */
     TUNE_SMALL_TRIANGLE_INVOCATIONS = 12,
 
+    /* Segments with fewer triangles are joined. Reasoned: beside several full vectors, a part-filled one costs little.
+     */
+    TUNE_SHORT_SEGMENT_ENTRIES = 32,
+
     /* Hierarchical Z looks at the depth buffer again after this many quads, which is half a tile. */
     TUNE_HIZ_REFRESH_QUADS = 512,
 

@@ -110,6 +110,14 @@ static void enter_state(struct tile *tile, const struct segment *segment)
     deferral_consider(tile);
 }
 
+static void run_entries(struct tile *tile, const struct segment *segment, const struct bin_entry *entries,
+                        uint32_t count)
+{
+    if (segment->state != tile->state || segment->viewport != tile->viewport)
+        enter_state(tile, segment);
+    tile->rasterize(tile, entries, count);
+}
+
 static void run_segment(struct tile *tile, const struct segment *segment)
 {
     if (!segment->entry_count) {
@@ -119,9 +127,7 @@ static void run_segment(struct tile *tile, const struct segment *segment)
         tile->state = NULL;
         return;
     }
-    if (segment->state != tile->state || segment->viewport != tile->viewport)
-        enter_state(tile, segment);
-    tile->rasterize(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
+    run_entries(tile, segment, bins_at(tile->bins, segment->entries), segment->entry_count);
 }
 
 /* Shades the segment's quads at once, or the trace would charge their time to the next draw. */
@@ -167,6 +173,38 @@ static void sort_segments(struct numbered_segment *list, size_t count)
     }
 }
 
+static bool can_join(const struct segment *first, const struct segment *segment)
+{
+    return segment->entry_count && segment->entry_count < TUNE_SHORT_SEGMENT_ENTRIES &&
+           segment->state == first->state && segment->viewport == first->viewport;
+}
+
+/*
+ * Runs the last segment of a list, and returns how many are left. Scattered primitives give a tile only a few triangles
+ * from each batch, so short segments are joined. That fills set-up's vectors, and lets their cache misses overlap.
+ */
+static size_t run_next_segments(struct tile *tile, const struct numbered_segment *list, size_t count)
+{
+    const struct segment *first = list[count - 1].segment;
+    if (count == 1 || !can_join(first, first) || !can_join(first, list[count - 2].segment)) {
+        run_segment(tile, first);
+        return count - 1;
+    }
+    struct bin_entry joined[2 * TUNE_SHORT_SEGMENT_ENTRIES];
+    uint32_t length = 0;
+    for (; count && length < TUNE_SHORT_SEGMENT_ENTRIES && can_join(first, list[count - 1].segment); count--) {
+        const struct segment *segment = list[count - 1].segment;
+        const struct bin_entry *entries = bins_at(tile->bins, segment->entries);
+        for (uint32_t i = 0; i < segment->entry_count; i++) {
+            joined[length++] = entries[i];
+            __builtin_prefetch(bins_at(tile->bins, entries[i].vertices[0]));
+            __builtin_prefetch(bins_at(tile->bins, entries[i].vertices[2]));
+        }
+    }
+    run_entries(tile, first, joined, length);
+    return count;
+}
+
 static bool run_segments(struct tile *tile, uint32_t last_segment)
 {
     const struct bins *bins = tile->bins;
@@ -178,6 +216,7 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     for (uint32_t offset = last_segment; offset; offset = list[count++].segment->next) {
         const struct segment *segment = bins_at(bins, offset);
         list[count] = (struct numbered_segment){segment->number, segment};
+        __builtin_prefetch(bins_at(bins, segment->entries));
     }
     sort_segments(list, count);
 
@@ -186,8 +225,12 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->hiz.stale_quads = 0;
     tile->triangles = tile->triangle_store;
     bool is_traced = trace_is_on();
-    for (size_t i = count; !bins->failed && i--;)
-        (is_traced ? run_traced_segment : run_segment)(tile, list[i].segment);
+    for (size_t left = count; !bins->failed && left;) {
+        if (is_traced)
+            run_traced_segment(tile, list[--left].segment);
+        else
+            left = run_next_segments(tile, list, left);
+    }
     tile_shade_quads(tile, NULL);
     deferral_end(tile);
 
