@@ -63,7 +63,8 @@ void binner_place_large(struct binner *binner, uint32_t tiles);
 
 /*
  * `tiles` is the box of tiles under the triangle's bounds, with a byte each for the first column and row and the last
- * column and row. The triangle's records must be in the bins. */
+ * column and row. The triangle's records must be in the bins.
+ */
 static ALWAYS_INLINE void binner_add_triangle(struct binner *binner, struct bin_entry entry, uint32_t tiles)
 {
     uint32_t index = binner->count++;
