@@ -1,13 +1,38 @@
 /*
- * Pipeline barriers and event waits. A queue finishes each command before it starts the next, memory is coherent, and
- * an image is stored the same way in every layout. That leaves a barrier one job: to flush the tiles inside a render
- * pass.
+ * Pipeline barriers and event waits. Memory is coherent, an image is stored the same way in every layout, and only the
+ * tiles of a pass run on while the queue goes to later commands. So a barrier has only the tiles to see to.
  */
 #include "icd/command/command_buffer.h"
 #include "icd/command/misuse.h"
 #include "icd/debug/poison.h"
 #include "icd/sync/event.h"
 #include "util/options.h"
+
+/* No work of the tiles is in these stages or in logically earlier ones (Vulkan, "Pipeline Stages"). */
+#define STAGES_WITHOUT_TILES                                                                                       \
+    (VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT | VK_PIPELINE_STAGE_2_HOST_BIT | VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT | \
+     VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT | VK_PIPELINE_STAGE_2_COPY_BIT | VK_PIPELINE_STAGE_2_CLEAR_BIT |         \
+     VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT |                                \
+     VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT)
+
+/* The stages after the barrier do not matter, since a further barrier could chain any of them to later tiles. */
+static void order_tiles(struct command_buffer *commands, VkPipelineStageFlags2 before)
+{
+    if (!commands->rendering.active && (before & ~STAGES_WITHOUT_TILES))
+        APPEND_COMMAND(commands, BARRIER);
+}
+
+static VkPipelineStageFlags2 stages_before(const VkDependencyInfo *dependency)
+{
+    VkPipelineStageFlags2 stages = 0;
+    for (uint32_t i = 0; i < dependency->memoryBarrierCount; i++)
+        stages |= dependency->pMemoryBarriers[i].srcStageMask;
+    for (uint32_t i = 0; i < dependency->bufferMemoryBarrierCount; i++)
+        stages |= dependency->pBufferMemoryBarriers[i].srcStageMask;
+    for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++)
+        stages |= dependency->pImageMemoryBarriers[i].srcStageMask;
+    return stages;
+}
 
 /* Inside a pass, later fragments may read from memory what earlier ones have so far written only to tile buffers. */
 static void record_barrier(struct command_buffer *commands)
@@ -29,6 +54,7 @@ void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *de
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     record_barrier(commands);
+    order_tiles(commands, stages_before(dependency));
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
         const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
         record_image_barrier(commands, barrier->image, &barrier->subresourceRange, barrier->oldLayout,
@@ -36,14 +62,15 @@ void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *de
     }
 }
 
-void tuff_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags before,
-                             UNUSED VkPipelineStageFlags after, UNUSED VkDependencyFlags flags,
-                             UNUSED uint32_t memory_count, UNUSED const VkMemoryBarrier *memories,
-                             UNUSED uint32_t buffer_count, UNUSED const VkBufferMemoryBarrier *buffers,
-                             uint32_t image_count, const VkImageMemoryBarrier *images)
+void tuff_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags before, UNUSED VkPipelineStageFlags after,
+                             UNUSED VkDependencyFlags flags, UNUSED uint32_t memory_count,
+                             UNUSED const VkMemoryBarrier *memories, UNUSED uint32_t buffer_count,
+                             UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                             const VkImageMemoryBarrier *images)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     record_barrier(commands);
+    order_tiles(commands, before);
     for (uint32_t i = 0; i < image_count; i++)
         record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout,
                              images[i].newLayout);

@@ -138,7 +138,8 @@ static struct render_pass *allocate_render_pass(struct device *device, const VkR
     return pass;
 }
 
-/* The dependencies are not read: each subpass finishes before the next starts, which satisfies them all. */
+/* The dependencies are not read. If there are any, a barrier comes before and after each subpass, which satisfies all.
+ */
 VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
                                 const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
@@ -161,6 +162,7 @@ VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *
     }
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         find_first_and_last_uses(pass, i);
+    pass->has_dependencies = info->dependencyCount > 0;
     *handle = render_pass_to_handle(pass);
     return VK_SUCCESS;
 }

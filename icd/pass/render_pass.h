@@ -27,6 +27,7 @@ struct subpass_usage {
 struct render_pass {
     struct object object;
     uint32_t attachment_count, subpass_count;
+    bool has_dependencies;
     VkAttachmentDescription *attachments;
     struct subpass *subpasses;
     struct subpass_usage *usages; /* see render_pass_usage() */

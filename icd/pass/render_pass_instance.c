@@ -132,6 +132,8 @@ static void end_subpass(struct command_buffer *commands, const struct render_pas
 {
     const struct rendering_setup *poisoned = commands->rendering.poisoned;
     rendering_end(commands);
+    if (instance && instance->pass->has_dependencies)
+        APPEND_COMMAND(commands, BARRIER);
     if (poisoned && instance)
         poison_other_last_uses(commands, instance, poisoned);
 }
@@ -163,6 +165,8 @@ void tuff_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInf
             instance->attachments[i].clear_value = info->pClearValues[i];
     }
     commands->rendering.instance = instance;
+    if (pass->has_dependencies)
+        APPEND_COMMAND(commands, BARRIER);
     begin_subpass(commands, instance);
 }
 

@@ -60,6 +60,7 @@ static void convert(struct arena *arena, void *context)
         .pAttachments = convert_attachments(arena, info),
         .subpassCount = info->subpassCount,
         .pSubpasses = convert_subpasses(arena, info),
+        .dependencyCount = info->dependencyCount, /* only their number is read */
     };
 }
 

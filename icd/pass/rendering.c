@@ -124,6 +124,11 @@ static const char *attachment_fault(const struct attachment_use *use, const stru
     return NULL;
 }
 
+static bool is_linear(const struct image_view *view)
+{
+    return view->image->tiling != VK_IMAGE_TILING_OPTIMAL;
+}
+
 static void enter_pass(struct command_buffer *commands, struct render_targets targets)
 {
     commands->rendering.active = true;
@@ -149,6 +154,8 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         struct attachment *attachment = &pass.attachments[i];
         *attachment = make_attachment(setup, i);
         targets.formats[i] = format_id_of(attachment->surface.format);
+        pass.has_linear_image |= is_linear(setup->attachments[i].view) ||
+                                 (attachment->resolve_mode && is_linear(setup->attachments[i].resolve_view));
         const char *fault = attachment_fault(&setup->attachments[i], &pass, i);
         if (fault)
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "attachment %u of a render pass %s", i, fault));

@@ -48,13 +48,15 @@ struct queue_callback {
 /*
  * Each row gives a command's enumerator, its member of struct command, and that member's type.
  *
- * A queue finishes each command before it starts the next, so most barriers need no command. Only the draws of a pass
- * overlap one another, and a barrier among them is recorded as FLUSH_PASS.
+ * A queue finishes each command before it starts the next, so most barriers need no command. But the draws of a pass
+ * overlap one another, and a barrier among them is recorded as FLUSH_PASS. And passes may overlap (overlap.c), unless a
+ * BARRIER lies between them.
  */
 #define COMMANDS(COMMAND)                                                \
     COMMAND(BEGIN_PASS, begin_pass, struct pass)                         \
     COMMAND(FLUSH_PASS, flush_pass, char)                                \
     COMMAND(END_PASS, end_pass, char)                                    \
+    COMMAND(BARRIER, barrier, char)                                      \
     COMMAND(CLEAR_ATTACHMENT, clear_attachment, struct attachment_clear) \
     COMMAND(DRAW, draw, struct draw_command)                             \
     COMMAND(DISPATCH, dispatch, struct dispatch_command)                 \

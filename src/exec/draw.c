@@ -31,7 +31,25 @@ static void store_exposed_clears(struct executor *executor, const struct draw_se
         }
     }
     if (are_seen)
-        executor_finish_tiles(executor, false);
+        executor_finish_tiles(executor);
+}
+
+/*
+ * Notes what a draw rules out. Bands would change which quads share a subgroup, and the order of a shader's writes
+ * within a tile, on which a program with a small target may well rely.
+ */
+static void limit_parallelism(struct executor *executor, const struct draw_setup *setup)
+{
+    const struct program *fragment = setup->linked->programs[STAGE_FRAGMENT];
+    const struct shader_info *info = fragment ? &fragment->shader->ir.info : NULL;
+    if (info)
+        overlap_add_images(&executor->overlap, info, setup->bindings);
+    if (executor->last_setup && executor->last_setup->linked == setup->linked)
+        return;
+    if (info && (info->uses_subgroups || info->writes_memory))
+        raster_keep_tiles_whole(executor->raster);
+    if (!overlap_add_programs(&executor->overlap, setup->linked))
+        executor_finish_passes(executor);
 }
 
 /* Updates the draw state, and picks for each stage the variant that suits the bound descriptors. */
@@ -78,6 +96,7 @@ void executor_draw(struct executor *executor, const struct draw_command *command
 {
     assert(executor->in_pass);
     if (command->setup != executor->last_setup) {
+        limit_parallelism(executor, command->setup);
         store_exposed_clears(executor, command->setup);
         choose_code(executor, command->setup);
     }

@@ -57,27 +57,50 @@ static void begin_pass(struct executor *executor, const struct pass *pass)
     executor->exposed_clears = 0;
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         executor->exposed_clears |= pass->attachments[i].exposed.start ? 1U << i : 0;
+    overlap_begin_pass(&executor->overlap, pass);
     if (executor->raster)
         raster_begin_pass(executor->raster, pass);
 }
 
-void executor_finish_tiles(struct executor *executor, bool ends_pass)
+void executor_finish_passes(struct executor *executor)
+{
+    if (!executor->overlap.is_running)
+        return;
+    raster_finish_passes(executor->raster);
+    overlap_finish(&executor->overlap);
+    executor->has_failed |= raster_has_failed(executor->raster);
+}
+
+void executor_finish_tiles(struct executor *executor)
 {
     assert(executor->in_pass);
-    (ends_pass ? raster_end_pass : raster_flush)(executor->raster);
-    executor->in_pass = !ends_pass;
+    raster_flush(executor->raster);
     executor->exposed_clears = 0;
     executor->has_failed |= raster_has_failed(executor->raster);
     executor_complete_pending_queries(executor);
-    trace_end(ends_pass ? executor->pass_start : 0, "pass", executor->pass->name);
+}
+
+static void end_pass(struct executor *executor)
+{
+    raster_flush_geometry(executor->raster);
+    if (!overlap_is_independent(&executor->overlap))
+        executor_finish_passes(executor);
+    raster_end_pass(executor->raster);
+    executor->in_pass = false;
+    executor->has_failed |= raster_has_failed(executor->raster);
+    if (!overlap_end_pass(&executor->overlap) || executor->pending_query_count) {
+        executor_finish_passes(executor);
+        executor_complete_pending_queries(executor);
+    }
+    trace_end(executor->pass_start, "pass", executor->pass->name);
 }
 
 /* Runs one of the commands that need an open pass. */
 static void run_in_pass(struct executor *executor, const struct command *command)
 {
     switch (command->type) {
-    case COMMAND_FLUSH_PASS:
-    case COMMAND_END_PASS: executor_finish_tiles(executor, command->type == COMMAND_END_PASS); break;
+    case COMMAND_FLUSH_PASS: executor_finish_tiles(executor); break;
+    case COMMAND_END_PASS: end_pass(executor); break;
     case COMMAND_BEGIN_FEEDBACK: executor_feedback(executor, &command->begin_feedback, true); break;
     case COMMAND_END_FEEDBACK: executor_feedback(executor, &command->end_feedback, false); break;
     case COMMAND_CLEAR_ATTACHMENT:
@@ -112,6 +135,7 @@ static void run(struct executor *executor, const struct command *c)
     struct pool *pool = executor->pool;
     switch (c->type) {
     case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
+    case COMMAND_BARRIER: executor->overlap.has_barrier = true; break;
     case COMMAND_DISPATCH: executor_dispatch(executor, &c->dispatch); break;
     case COMMAND_COPY: transfer_copy(pool, &c->copy); break;
     case COMMAND_BLIT: blit(executor, &c->blit); break;
@@ -162,18 +186,39 @@ static const char *span_kind(enum command_type type)
     return type == COMMAND_DISPATCH ? "dispatch" : command_is_transfer(type) ? "transfer" : NULL;
 }
 
+static void lose_if_failed(struct executor *executor)
+{
+    if (executor->watchdog.stop->is_set)
+        lose_to_timeout(executor);
+    else if (executor->has_failed)
+        timeline_domain_lose(executor->domain, "there is no memory to run its commands with");
+}
+
 void executor_run(struct executor *executor, const struct command *commands)
 {
     bool is_traced = trace_is_on();
     for (const struct command *command = commands; command && !executor->domain->lost; command = command->next) {
+        if (executor->overlap.is_running && !overlap_allows(command->type)) {
+            executor_finish(executor);
+            if (executor->domain->lost)
+                return;
+        }
         uint64_t start = is_traced && span_kind(command->type) ? trace_begin() : 0;
         run(executor, command);
         if (start)
             trace_end(start, span_kind(command->type),
                       command->type == COMMAND_DISPATCH ? command->dispatch.bindings->name : NULL);
-        if (executor->watchdog.stop->is_set)
-            lose_to_timeout(executor);
-        else if (executor->has_failed)
-            timeline_domain_lose(executor->domain, "there is no memory to run its commands with");
+        if (executor->watchdog.stop->is_set || executor->has_failed) {
+            executor_finish_passes(executor);
+            lose_if_failed(executor);
+        }
     }
+}
+
+void executor_finish(struct executor *executor)
+{
+    if (!executor->overlap.is_running)
+        return;
+    executor_finish_passes(executor);
+    lose_if_failed(executor);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/command.h"
+#include "exec/overlap.h"
 #include "exec/watchdog.h"
 #include "raster/raster.h"
 
@@ -9,6 +10,12 @@
 struct pending_query {
     struct query_range queries;
     bool is_timestamp;
+};
+
+/* What a workgroup of a program has lately cost, at most. */
+struct dispatch_cost {
+    const struct program_slot *slot;
+    uint64_t nanoseconds;
 };
 
 struct executor {
@@ -24,11 +31,14 @@ struct executor {
     uint32_t exposed_clears; /* a mask of attachments that shaders may read, whose clears are not yet in memory */
     uint64_t pass_start;     /* for the trace */
 
+    struct overlap overlap;
+
     const struct draw_setup *last_setup; /* what `draw_state` was made from */
     struct draw_state draw_state;
     struct feedback_buffer feedback[MAX_FEEDBACK_BUFFERS];
 
-    uint64_t compute_invocations; /* a running total, for pipeline statistics */
+    struct dispatch_cost dispatch_costs[256]; /* by a hash of the slot */
+    uint64_t compute_invocations;             /* a running total, for pipeline statistics */
     struct pending_query pending_queries[1024];
     uint32_t pending_query_count;
 };
@@ -43,8 +53,14 @@ void executor_destroy(struct executor *executor);
  */
 void executor_run(struct executor *executor, const struct command *commands);
 
+/* Must follow the last list of a submission, whose passes may still be running. */
+void executor_finish(struct executor *executor);
+
+/* Waits for the tiles of the passes that have ended. */
+void executor_finish_passes(struct executor *executor);
+
 /* Renders all that the open pass has recorded so far, and stores the attachments to memory. */
-void executor_finish_tiles(struct executor *executor, bool ends_pass);
+void executor_finish_tiles(struct executor *executor);
 
 /* draw.c */
 void executor_draw(struct executor *executor, const struct draw_command *command);

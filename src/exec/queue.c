@@ -72,6 +72,7 @@ static void run_commands(struct queue *queue, const struct submission *submissio
     decoded_copy_begin_sampling();
     for (uint32_t i = 0; i < submission->command_list_count; i++)
         executor_run(queue->executor, submission->command_lists[i]);
+    executor_finish(queue->executor);
     decoded_copy_end_sampling();
     watchdog_stop_clock(&queue->executor->watchdog);
     trace_end_step(step, "submission", 0, 0);

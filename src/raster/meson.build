@@ -8,7 +8,7 @@ endforeach
 
 raster_library = static_library('raster',
   files(
-    'bins.c', 'raster.c', 'scheduler.c',
+    'bins.c', 'raster.c', 'scheduler.c', 'tile_plan.c',
     'geometry/amplification.c', 'geometry/assembly.c', 'geometry/binner.c', 'geometry/binning.c',
     'geometry/clipping.c', 'geometry/feedback.c', 'geometry/geometry.c', 'geometry/pieces.c', 'geometry/primitives.c',
     'geometry/tessellator.c',

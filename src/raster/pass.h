@@ -24,7 +24,8 @@ struct pass {
     uint32_t layers; /* ignored under a view mask */
     uint32_t view_mask;
     struct attachment attachments[ATTACHMENT_COUNT];
-    const char *name; /* for the trace; optional */
+    bool has_linear_image; /* among the attachments, so that a buffer in the same memory may show what it holds */
+    const char *name;      /* for the trace; optional */
 };
 
 /* One aspect of one rectangle of vkCmdClearAttachments. */

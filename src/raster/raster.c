@@ -7,10 +7,7 @@
 #include "util/arena.h"
 #include "util/tuning.h"
 
-enum {
-    MAX_BATCHES = MAX_CHUNKS,
-    CHUNK_COST = MAX_BATCH_PRIMITIVES, /* a chunk is closed at this cost, in primitives */
-};
+enum { MAX_BATCHES = MAX_CHUNKS };
 
 struct raster {
     struct scheduler scheduler;
@@ -18,36 +15,49 @@ struct raster {
     const struct draw_state *last_state;
 
     struct pages batch_memory;
-    uint32_t batch_count, open_cost;
+    uint32_t batch_count, total_cost;
+    uint32_t costs[MAX_BATCHES]; /* in primitives */
     struct chunks chunks;
 };
 
-static void close_chunk(struct raster *raster)
+static void group_batches(struct raster *raster)
 {
-    if (raster->open_cost)
-        raster->chunks.ends[raster->chunks.count++] = raster->batch_count;
-    raster->open_cost = 0;
+    unsigned threads = pool_size(raster->scheduler.pool);
+    uint32_t even = threads > 1 ? raster->total_cost / (threads * TUNE_CHUNKS_PER_THREAD) : UINT32_MAX;
+    uint32_t limit = CLAMP(even, TUNE_MIN_CHUNK_COST, MAX_BATCH_PRIMITIVES);
+    for (uint32_t i = 0, cost = 0; i < raster->batch_count; i++) {
+        cost += raster->costs[i];
+        if (cost >= limit || i + 1 == raster->batch_count) {
+            raster->chunks.ends[raster->chunks.count++] = i + 1;
+            cost = 0;
+        }
+    }
 }
 
 void raster_flush_geometry(struct raster *raster)
 {
-    close_chunk(raster);
+    group_batches(raster);
     scheduler_run_geometry(&raster->scheduler, &raster->chunks);
-    raster->batch_count = raster->chunks.count = 0;
+    raster->batch_count = raster->total_cost = raster->chunks.count = 0;
     raster->chunks.working_bytes = 0;
 }
 
-static void flush_all(struct raster *raster, bool ends_pass)
+/* Clears and resolves apply even to tiles that no triangle touches. */
+static bool has_work_everywhere(const struct pass *pass, bool ends_pass)
 {
-    /* Clears and resolves apply even to tiles that no triangle touches. */
-    bool has_work_everywhere = false;
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
-        const struct attachment *attachment = &raster->scheduler.pass.attachments[i];
-        has_work_everywhere |= attachment->surface.texels && (attachment->load == VK_ATTACHMENT_LOAD_OP_CLEAR ||
-                                                              (attachment->resolve_mode && ends_pass));
+        const struct attachment *attachment = &pass->attachments[i];
+        if (attachment->surface.texels &&
+            (attachment->load == VK_ATTACHMENT_LOAD_OP_CLEAR || (attachment->resolve_mode && ends_pass)))
+            return true;
     }
+    return false;
+}
+
+void raster_flush(struct raster *raster)
+{
     raster_flush_geometry(raster);
-    scheduler_run_tiles(&raster->scheduler, ends_pass, has_work_everywhere);
+    scheduler_run_tiles(&raster->scheduler, has_work_everywhere(&raster->scheduler.pass, false));
 
     /* The clears are in memory, so the rest of the pass must load what is there. */
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
@@ -57,22 +67,31 @@ static void flush_all(struct raster *raster, bool ends_pass)
     raster->last_state = NULL;
 }
 
-void raster_flush(struct raster *raster)
-{
-    flush_all(raster, false);
-}
-
 void raster_begin_pass(struct raster *raster, const struct pass *pass)
 {
-    raster->scheduler.pass = *pass;
-    if (!bins_begin_pass(&raster->scheduler.bins, pass))
-        raster->scheduler.bins.failed = true;
+    /* The draw states of running passes stay in the arena. */
+    if (raster->states.capacity > TUNE_DRAW_STATE_BYTES / TUNE_RUNNING_PASS_SHARE)
+        raster_finish_passes(raster);
+    scheduler_begin_pass(&raster->scheduler, pass);
+    if (!raster->scheduler.running_count)
+        fallible_arena_reset(&raster->states);
+    raster->last_state = NULL;
+}
+
+void raster_keep_tiles_whole(struct raster *raster)
+{
+    raster->scheduler.keeps_tiles_whole = true;
 }
 
 void raster_end_pass(struct raster *raster)
 {
-    flush_all(raster, true);
-    bins_end_pass(&raster->scheduler.bins);
+    assert(!raster->batch_count);
+    scheduler_end_pass(&raster->scheduler, has_work_everywhere(&raster->scheduler.pass, true));
+}
+
+void raster_finish_passes(struct raster *raster)
+{
+    scheduler_finish_passes(&raster->scheduler);
 }
 
 static void add_batch(struct raster *raster, const struct geometry_batch *batch, uint32_t cost, size_t working_bytes)
@@ -84,9 +103,8 @@ static void add_batch(struct raster *raster, const struct geometry_batch *batch,
     if (raster->scheduler.feedback)
         geometry_reserve_feedback(queued, raster->scheduler.feedback);
     raster->chunks.working_bytes = MAX(raster->chunks.working_bytes, working_bytes);
-    raster->open_cost += cost + TUNE_BATCH_COST;
-    if (raster->open_cost >= CHUNK_COST)
-        close_chunk(raster);
+    raster->costs[raster->batch_count - 1] = cost + TUNE_BATCH_COST;
+    raster->total_cost += cost + TUNE_BATCH_COST;
 }
 
 void raster_clear(struct raster *raster, const struct attachment_clear *clear)
@@ -130,6 +148,11 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
         raster->last_state = fallible_arena_copy(&raster->states, state, sizeof *state);
         if (!raster->last_state)
             raster->scheduler.bins.failed = true;
+        if (!raster->scheduler.first_draw)
+            raster->scheduler.first_draw = state->linkage;
+        /* What hierarchical Z rejects is not counted, and that depends on the other quads of the tile. */
+        if (state->fragment_invocations)
+            raster_keep_tiles_whole(raster);
     }
 
     bool needs_order = geometry_needs_order(state, draw, raster->scheduler.feedback);

@@ -35,8 +35,17 @@ void raster_flush_geometry(struct raster *raster);
 /* Runs everything that is queued and stores the tiles, so that memory is up to date. The pass stays open. */
 void raster_flush(struct raster *raster);
 
-/* Flushes, and also applies the store operations and resolves. */
+/* The open pass has a draw that could tell if its tiles were cut into bands. */
+void raster_keep_tiles_whole(struct raster *raster);
+
+/*
+ * Ends the pass, after raster_flush_geometry(). Its tiles, store operations and resolves are only started. They may run
+ * beside later passes until raster_finish_passes(), so the caller must know that those cannot disturb them.
+ */
 void raster_end_pass(struct raster *raster);
+
+/* Returns when all passes that have ended are in memory. What their draws point to must last until then. */
+void raster_finish_passes(struct raster *raster);
 
 /* Sets the MAX_FEEDBACK_BUFFERS buffers that later draws append to. NULL ends transform feedback. */
 void raster_set_feedback(struct raster *raster, struct feedback_buffer *buffers);

@@ -13,12 +13,14 @@
  * A level's tiles take only the segments before its next piece. Those of later pieces stay in the bins, below the
  * level's floor. Where one thread runs alone, there is never a gap, so it runs the tiles without pausing. That is so
  * for draws that need order, and on the last level, which bounds the memory.
+ *
+ * When a pass ends, its tiles are left to the workers, and the next pass bins above it in the same region. The region
+ * starts afresh with the first pass that finds none running.
  */
 #include "raster/scheduler.h"
 
 #include <stdlib.h>
 
-#include "raster/tile/tile.h"
 #include "util/options.h"
 #include "util/trace.h"
 #include "util/tuning.h"
@@ -52,13 +54,6 @@ struct level {
     _Alignas(CACHE_LINE) _Atomic uint32_t next_piece;
 };
 
-struct tile_job {
-    struct scheduler *scheduler;
-    uint64_t end, floor; /* the first number of a segment that stays in the bins, and the memory that stays */
-    enum tile_finish finish;
-    bool visits_all;
-};
-
 /* The code that is built once for each instruction set. */
 static const struct {
     triangle_rasterizer *rasterize;
@@ -77,41 +72,135 @@ static void tile_task(void *context, uint32_t index, unsigned thread)
     struct tile *tile = &scheduler->workers[thread].tile;
     if (!tile->bins) {
         tile->rasterize = kernels[options_get()->isa].rasterize;
-        tile->bins = &scheduler->bins;
-        tile->pass = &scheduler->pass;
         tile->shader_memory = &scheduler->workers[thread].shader_memory;
     }
-    uint64_t start = trace_begin();
-    tile_run(tile, job->visits_all ? index : scheduler->bins.touched[index], job->end, job->finish);
-    trace_end(start, "tile", NULL);
+    tile->bins = job->bins;
+    tile->pass = job->pass;
+
+    uint64_t span = job->is_traced ? trace_begin() : 0;
+    if (job->has_plan) {
+        const struct tile_task *task = &job->plan.tasks[index];
+        const struct tile_band *band = task->band.segments ? &task->band : NULL;
+        uint32_t segments = band ? band->segments : job->bins->bins[task->number].last_segment;
+        uint64_t start = trace_work_clock(job->is_traced);
+        tile_run(tile, task->number, band, job->end, job->finish);
+        tile_plan_note(&job->plan, task, job->bins, segments, trace_work_clock(job->is_traced) - start);
+    } else {
+        tile_run(tile, job->visits_all ? index : job->bins->touched[index], NULL, job->end, job->finish);
+    }
+    trace_end(span, "tile", job->pass->name);
 }
 
-static void run_tiles(struct tile_job job)
+/* A frame often has several passes with the same attachments, but seldom two that also begin with the same programs. */
+static struct hash identify_run(struct scheduler *scheduler)
 {
-    struct scheduler *scheduler = job.scheduler;
-    struct bins *bins = &scheduler->bins;
-    if (!bins->failed)
-        pool_run_apart(scheduler->pool,
-                       job.visits_all ? bins->columns * bins->rows * bins->layers : bins->touched_count, tile_task,
-                       &job);
-    bins_cut_back(bins, job.floor);
-    for (unsigned i = 0; i < pool_size(scheduler->pool); i++)
+    uintptr_t words[ATTACHMENT_COUNT + 4] = {(uintptr_t)scheduler->first_draw, scheduler->tile_runs++,
+                                             (uintptr_t)scheduler->bins.area.x0, (uintptr_t)scheduler->bins.area.y0};
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
+        words[4 + i] = (uintptr_t)scheduler->pass.attachments[i].surface.texels;
+    return hash_bytes(words, sizeof words);
+}
+
+/* Plans a job and makes its loop. No geometry may be added to its bins from here on, so the threads' blocks go. */
+static struct pool_loop prepare_tiles(struct scheduler *scheduler, struct tile_job *job)
+{
+    struct bins *bins = job->bins;
+    unsigned threads = pool_size(scheduler->pool);
+    for (unsigned i = 0; i < threads; i++)
         if (scheduler->workers[i].geometry.binner.bins)
             scheduler->workers[i].geometry.binner.allocator = (struct bin_allocator){0};
+    if (bins->failed)
+        return (struct pool_loop){0};
+
+    struct tile_plan_request request = {bins, identify_run(scheduler), threads, job->visits_all,
+                                        !scheduler->keeps_tiles_whole};
+    job->scheduler = scheduler;
+    job->is_traced = trace_is_on();
+    job->has_plan = job->end == ALL_SEGMENTS && tile_plan_make(&job->plan, &scheduler->history, &request);
+    if (job->has_plan)
+        return (struct pool_loop){tile_task, job, job->plan.count, job->plan.ordered};
+    return (struct pool_loop){tile_task, job,
+                              job->visits_all ? bins->columns * bins->rows * bins->layers : bins->touched_count, 0};
 }
 
-void scheduler_run_tiles(struct scheduler *scheduler, bool ends_pass, bool visits_all)
+void scheduler_finish_passes(struct scheduler *scheduler)
 {
-    run_tiles(
-        (struct tile_job){scheduler, ALL_SEGMENTS, BINS_START, ends_pass ? FINISH_PASS : FINISH_LATER, visits_all});
+    for (uint32_t i = 0; i + 1 < scheduler->running_count; i++)
+        pool_help(scheduler->running[i].job.in_pool);
+    for (; scheduler->running_count; scheduler->running_count--) {
+        struct running_pass *running = &scheduler->running[scheduler->running_count - 1];
+        pool_finish(running->job.in_pool);
+        if (running->bins.failed)
+            scheduler->bins.failed = true;
+        bins_end_pass(&running->bins);
+    }
+    tile_history_limit(&scheduler->history, TUNE_TILE_HISTORY_BYTES);
+}
+
+/* Runs the open pass's segments with numbers below `end`, and frees the region from `floor` on. */
+static void run_tiles(struct scheduler *scheduler, uint64_t end, uint64_t floor, bool visits_all)
+{
+    scheduler_finish_passes(scheduler);
+    struct tile_job *job = &scheduler->job;
+    *job = (struct tile_job){.pass = &scheduler->pass,
+                             .bins = &scheduler->bins,
+                             .end = end,
+                             .finish = FINISH_LATER,
+                             .visits_all = visits_all,
+                             .plan = job->plan};
+    struct pool_loop loop = prepare_tiles(scheduler, job);
+    pool_finish(pool_start(loop.count > 1 ? scheduler->pool : NULL, loop));
+    bins_cut_back(&scheduler->bins, floor);
+}
+
+void scheduler_run_tiles(struct scheduler *scheduler, bool visits_all)
+{
+    run_tiles(scheduler, ALL_SEGMENTS, BINS_START, visits_all);
+    scheduler->floor = BINS_START;
     scheduler->chunks_before = 0;
+}
+
+void scheduler_begin_pass(struct scheduler *scheduler, const struct pass *pass)
+{
+    if (scheduler->bins.used > TUNE_BIN_BYTES / TUNE_RUNNING_PASS_SHARE)
+        scheduler_finish_passes(scheduler);
+    scheduler->floor = scheduler->running_count ? scheduler->bins.used : BINS_START;
+    scheduler->pass = *pass;
+    scheduler->first_draw = NULL;
+    scheduler->tile_runs = scheduler->chunks_before = 0;
+    scheduler->keeps_tiles_whole = false;
+    if (bins_begin_pass(&scheduler->bins, pass))
+        bins_cut_back(&scheduler->bins, scheduler->floor);
+    else
+        scheduler->bins.failed = true;
+}
+
+void scheduler_end_pass(struct scheduler *scheduler, bool visits_all)
+{
+    if (scheduler->running_count == TUNE_RUNNING_PASSES)
+        scheduler_finish_passes(scheduler);
+    struct running_pass *running = &scheduler->running[scheduler->running_count++];
+    struct pages empty_table = running->bins.table;
+    running->pass = scheduler->pass;
+    running->bins = scheduler->bins;
+    scheduler->bins.table = empty_table;
+
+    struct tile_job *job = &running->job;
+    *job = (struct tile_job){.pass = &running->pass,
+                             .bins = &running->bins,
+                             .end = ALL_SEGMENTS,
+                             .finish = FINISH_PASS,
+                             .visits_all = visits_all,
+                             .plan = job->plan};
+    job->in_pool = pool_start(scheduler->pool, prepare_tiles(scheduler, job));
+    if (!job->in_pool)
+        scheduler_finish_passes(scheduler);
 }
 
 /* Frees a level's part of the bins. All its work with numbers below `end` must be finished, and no other begun. */
 static void run_tiles_before(const struct level *level, uint64_t end)
 {
-    run_tiles(
-        (struct tile_job){level->scheduler, level->depth ? end : ALL_SEGMENTS, level->floor, FINISH_LATER, false});
+    run_tiles(level->scheduler, level->depth ? end : ALL_SEGMENTS, level->floor, false);
 }
 
 static void make_room(void *context, struct geometry_worker *worker)
@@ -311,12 +400,12 @@ static void run_level(struct level *level)
 void scheduler_run_geometry(struct scheduler *scheduler, const struct chunks *chunks)
 {
     if ((uint64_t)scheduler->chunks_before + chunks->count > UINT64_MAX / CHUNK_SPAN)
-        scheduler_run_tiles(scheduler, false, false);
+        scheduler_run_tiles(scheduler, false);
 
     struct level level = {.scheduler = scheduler,
                           .chunks = chunks,
                           .piece_count = chunks->count,
-                          .floor = BINS_START,
+                          .floor = scheduler->floor,
                           .budget = TUNE_BIN_BYTES,
                           .is_alone = chunks->needs_order || pool_size(scheduler->pool) == 1};
     choose_threads(&level);
@@ -344,6 +433,7 @@ bool scheduler_init(struct scheduler *scheduler, struct pool *pool)
 
 void scheduler_free(struct scheduler *scheduler)
 {
+    assert(!scheduler->running_count);
     for (unsigned thread = 0; scheduler->workers && thread < pool_size(scheduler->pool); thread++) {
         struct raster_worker *worker = &scheduler->workers[thread];
         struct geometry_worker *geometry = &worker->geometry;
@@ -356,6 +446,12 @@ void scheduler_free(struct scheduler *scheduler)
         for (size_t i = 0; i < ARRAY_SIZE(geometry->records); i++)
             pages_free(&geometry->records[i]);
     }
+    for (size_t i = 0; i < ARRAY_SIZE(scheduler->running); i++) {
+        pages_free(&scheduler->running[i].bins.table);
+        pages_free(&scheduler->running[i].job.plan.memory);
+    }
+    pages_free(&scheduler->job.plan.memory);
+    tile_history_limit(&scheduler->history, 0);
     pages_free(&scheduler->worker_memory);
     bins_free(&scheduler->bins);
 }

@@ -105,6 +105,10 @@ enum {
     TUNE_BATCH_COST = 16,
     TUNE_AMPLIFIED_COST = 64,
 
+    /* Chunks shrink until each thread has this many, but not below this cost, which is some microseconds. Reasoned. */
+    TUNE_CHUNKS_PER_THREAD = 4,
+    TUNE_MIN_CHUNK_COST = 256,
+
     /* Past either, the tiles run and the pass goes on. With 2 or 4 MiB, `mesh` was faster on one thread but not on two.
      */
     TUNE_BIN_BYTES = 16 << 20,
@@ -150,6 +154,36 @@ enum {
     TUNE_DEFERRAL_TRIAL_INTERVAL = 24,
 };
 
+/* The order of tiles, and their bands. Their effect shows in `passes`, and in tools/replay_trace.py. All are reasoned.
+ */
+enum {
+    /* A tile goes first if it costs 1/N of a thread's share, and so much that it hardly matters which cache it is in.
+     */
+    TUNE_COSTLY_TILE_SHARE = 8,
+    TUNE_COSTLY_TILE_NANOSECONDS = 50000,
+
+    /* A band is never less than 1/N of a thread's share: one figure for a costly tile, and one for the others. */
+    TUNE_COSTLY_BAND_SHARE = 16,
+    TUNE_CHEAP_BAND_SHARE = 4,
+
+    /* Nor does it take less than this, or than N times what every band repeats. */
+    TUNE_MIN_BAND_NANOSECONDS = 10000,
+    TUNE_BAND_SETUP_FACTOR = 2,
+
+    /* What every band repeats: once, for each segment, and for each triangle. */
+    TUNE_TILE_SETUP_NANOSECONDS = 1000,
+    TUNE_SEGMENT_SETUP_NANOSECONDS = 60,
+    TUNE_TRIANGLE_SETUP_NANOSECONDS = 10,
+
+    /* A pass with more tiles has enough for any machine. The times of all passes are dropped at this size. */
+    TUNE_MAX_PLANNED_TILES = 16384,
+    TUNE_TILE_HISTORY_BYTES = 4 << 20,
+
+    /* The tiles of so many passes may run while the queue goes on, if they keep no more than 1/N of either budget. */
+    TUNE_RUNNING_PASSES = 16,
+    TUNE_RUNNING_PASS_SHARE = 4,
+};
+
 /* Threads. Their effect shows in `scan` and `transfer`, and in the benchmark's many submits. */
 enum {
     /* An idle thread spins this long before it sleeps, since waking it costs more than the usual gap between jobs. */
@@ -162,6 +196,13 @@ enum {
     TUNE_DISPATCH_TASKS = 512,
     TUNE_MIN_TASK_INVOCATIONS = 64,
     TUNE_MAX_TASK_INVOCATIONS = 16384,
+
+    /*
+     * Where a program's last dispatches show that tasks would be shorter than this, they grow, though each thread keeps
+     * some. A dispatch that is shorter than one such task does without the pool. Reasoned: a wake-up costs as much.
+     */
+    TUNE_TASK_NANOSECONDS = 8000,
+    TUNE_MIN_TASKS_PER_THREAD = 4,
 
     /* A task of a transfer takes some tens of microseconds, which is about the cost of waking a thread. */
     TUNE_TRANSFER_TASK_BYTES = 256 << 10,

@@ -65,6 +65,17 @@ foreach group : ['nans', 'stale_descriptors']
   )
 endforeach
 
+# With many threads, the few tiles of these groups' targets are cut into bands.
+foreach group : ['coverage', 'layers', 'multisampling', 'pass_chains', 'queries', 'render_passes']
+  test(group + '_in_bands', cases,
+    args: group,
+    env: on_tuff + {'TUFF_THREADS': '64'},
+    depends: [driver, backend],
+    suite: 'vulkan',
+    timeout: 120,
+  )
+endforeach
+
 test('processes',
   executable('processes', 'device/processes.c', dependencies: case_dependencies),
   args: [cases, driver],

@@ -240,7 +240,7 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     return !bins->failed;
 }
 
-void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish finish)
+void tile_run(struct tile *tile, uint32_t number, const struct tile_band *band, uint64_t end, enum tile_finish finish)
 {
     struct bins *bins = tile->bins;
     assert(number < bins->columns * bins->rows * bins->layers);
@@ -250,11 +250,12 @@ void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish
     uint32_t layer = number / bins->columns / bins->rows;
     uint32_t view_mask = tile->pass->view_mask;
     struct box2d area = {bins->area.x0 - x, bins->area.y0 - y, bins->area.x1 - x, bins->area.y1 - y};
-    tile->box = box_overlap(area, (struct box2d){0, 0, TILE_SIZE - 1, TILE_SIZE - 1});
+    tile->box = box_overlap(
+        area, (struct box2d){0, band ? band->first_row : 0, TILE_SIZE - 1, band ? band->last_row : TILE_SIZE - 1});
     if (box_is_empty(tile->box) || (view_mask && !(view_mask >> layer & 1)))
         return;
 
-    uint32_t segments = bins_take_segments(bins, bin, end);
+    uint32_t segments = band ? band->segments : bins_take_segments(bins, bin, end);
     if (!segments && end != ALL_SEGMENTS)
         return;
 
@@ -265,11 +266,12 @@ void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish
     call->quads = tile->quads;
     call->sample_coverage = tile->sample_coverage[0];
     call->records = bins->region.bytes;
-    tile->is_started = bin->started;
+    tile->is_started = band ? band->is_started : bin->started;
     tile->resident = tile->changed = 0;
     if (segments && !(tile_buffer_lay_out(tile) && run_segments(tile, segments)))
         bins->failed = true;
     else
         tile_buffer_finish(tile, finish);
-    bin->started = true;
+    if (!band)
+        bin->started = true;
 }

@@ -96,8 +96,19 @@ enum tile_finish {
     FINISH_PASS,
 };
 
-/* Renders the segments of one bin that have numbers below `end`: loads what they need, runs them, and stores. */
-void tile_run(struct tile *tile, uint32_t number, uint64_t end, enum tile_finish finish);
+/* Some rows of a tile. Its bands run at the same time, so they get a copy of the bin, and leave the bin itself alone.
+ */
+struct tile_band {
+    uint32_t segments;
+    bool is_started;
+    uint8_t first_row, last_row;
+};
+
+/*
+ * Renders the segments of one bin that have numbers below `end`: loads what they need, runs them, and stores. `band` is
+ * NULL for the whole tile.
+ */
+void tile_run(struct tile *tile, uint32_t number, const struct tile_band *band, uint64_t end, enum tile_finish finish);
 
 /* Shades or defers the waiting quads. If `only` is set, they all belong to that triangle. */
 void tile_shade_quads(struct tile *tile, const struct triangle *only);

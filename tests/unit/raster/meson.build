@@ -1,0 +1,5 @@
+foreach name : ['tile_plan']
+  program = executable('test_' + name, 'test_' + name + '.c', link_with: core_libraries, dependencies: [core, cmocka],
+    c_args: isa_arguments['avx2'])
+  test('raster_' + name, program, suite: 'raster')
+endforeach
