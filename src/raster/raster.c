@@ -148,8 +148,8 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
         raster->last_state = fallible_arena_copy(&raster->states, state, sizeof *state);
         if (!raster->last_state)
             raster->scheduler.bins.failed = true;
-        if (!raster->scheduler.first_draw)
-            raster->scheduler.first_draw = state->linkage;
+        if (!raster->scheduler.first_program)
+            raster->scheduler.first_program = state->programs[STAGE_FRAGMENT];
         /* What hierarchical Z rejects is not counted, and that depends on the other quads of the tile. */
         if (state->fragment_invocations)
             raster_keep_tiles_whole(raster);

@@ -91,10 +91,10 @@ static void tile_task(void *context, uint32_t index, unsigned thread)
     trace_end(span, "tile", job->pass->name);
 }
 
-/* A frame often has several passes with the same attachments, but seldom two that also begin with the same programs. */
+/* A frame often has several passes with the same attachments, but seldom two that also begin with the same program. */
 static struct hash identify_run(struct scheduler *scheduler)
 {
-    uintptr_t words[ATTACHMENT_COUNT + 4] = {(uintptr_t)scheduler->first_draw, scheduler->tile_runs++,
+    uintptr_t words[ATTACHMENT_COUNT + 4] = {(uintptr_t)scheduler->first_program, scheduler->tile_runs++,
                                              (uintptr_t)scheduler->bins.area.x0, (uintptr_t)scheduler->bins.area.y0};
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         words[4 + i] = (uintptr_t)scheduler->pass.attachments[i].surface.texels;
@@ -166,7 +166,7 @@ void scheduler_begin_pass(struct scheduler *scheduler, const struct pass *pass)
         scheduler_finish_passes(scheduler);
     scheduler->floor = scheduler->running_count ? scheduler->bins.used : BINS_START;
     scheduler->pass = *pass;
-    scheduler->first_draw = NULL;
+    scheduler->first_program = NULL;
     scheduler->tile_runs = scheduler->chunks_before = 0;
     scheduler->keeps_tiles_whole = false;
     if (bins_begin_pass(&scheduler->bins, pass))

@@ -40,7 +40,7 @@ struct scheduler {
     struct tile_job job;    /* for tiles that run before the pass ends */
 
     /* For the plans of the open pass. */
-    const struct linkage *first_draw;
+    const struct program_slot *first_program;
     uint32_t tile_runs;
     bool keeps_tiles_whole;
     struct tile_history history;

@@ -10,7 +10,7 @@
  * is cut into bands of rows, and so are the last ones, unless enough cheap tiles follow. Every band sets up all the
  * tile's triangles, which limits how far cutting pays.
  *
- * A pass that has not run before is cut only as far as threads would be idle otherwise. No pixel depends on the plan:
+ * A tile that has not been timed is cut only as far as threads would be idle otherwise. No pixel depends on the plan:
  * bands end between rows of quads, and each pixel sees its triangles in the same order.
  */
 #include "raster/tile_plan.h"
@@ -73,6 +73,12 @@ static void add_tile(struct tile_plan *plan, const struct tile_plan_request *req
     }
 }
 
+/* Even if set-up is all that they do, this many bands of each tile take no longer than the whole tiles would. */
+static uint32_t bands_for_idle_threads(const struct tile_plan_request *request)
+{
+    return power_of_two_up_to(request->threads / load(&request->bins->touched_count));
+}
+
 /* The most bands that are worth their set-up, and take no less than `shortest`. */
 static uint32_t most_bands(const struct tile_cost *cost, uint64_t shortest)
 {
@@ -122,9 +128,12 @@ static void plan_by_cost(struct tile_plan *plan, const struct tile_plan_request 
         left -= MIN(cost, left);
     }
     plan->ordered = plan->count;
-    for (uint32_t i = 0; i < other_count; i++)
+    const uint32_t untimed_bands = bands_for_idle_threads(request);
+    for (uint32_t i = 0; i < other_count; i++) {
+        const struct tile_cost *cost = &plan->costs[others[i]];
         add_tile(plan, request, (uint32_t)others[i],
-                 most_bands(&plan->costs[others[i]], share / TUNE_CHEAP_BAND_SHARE));
+                 load(&cost->total) ? most_bands(cost, share / TUNE_CHEAP_BAND_SHARE) : untimed_bands);
+    }
 }
 
 /* Returns NULL when out of memory. */
@@ -145,9 +154,9 @@ bool tile_plan_make(struct tile_plan *plan, struct tile_history *history, const 
     const struct bins *bins = request->bins;
     const size_t bin_count = (size_t)bins->columns * bins->rows * bins->layers;
     const size_t count = tile_count(request);
-    const uint32_t touched = load(&bins->touched_count);
+
     const size_t sorted_bytes = count * sizeof(uint64_t[2]);
-    if (request->threads == 1 || !touched || bin_count > TUNE_MAX_PLANNED_TILES ||
+    if (request->threads == 1 || !load(&bins->touched_count) || bin_count > TUNE_MAX_PLANNED_TILES ||
         !pages_reserve(&plan->memory,
                        align_up(sorted_bytes + count * MAX_BANDS * sizeof *plan->tasks, RESERVATION_STEP)))
         return false;
@@ -157,13 +166,10 @@ bool tile_plan_make(struct tile_plan *plan, struct tile_history *history, const 
     /* With the size in the key, costs that are found fit the bins, whatever else the pass has changed. */
     struct hash key = {request->pass.low + bin_count, request->pass.high};
     plan->costs = map_find(&history->passes, key);
-    if (plan->costs) {
+    if (!plan->costs)
+        plan->costs = add_to_history(history, key, bin_count);
+    if (plan->costs)
         plan_by_cost(plan, request, (uint64_t *)plan->memory.bytes);
-        return true;
-    }
-    plan->costs = add_to_history(history, key, bin_count);
-    for (uint32_t i = 0; plan->costs && i < count; i++)
-        add_tile(plan, request, tile_at(request, i), power_of_two_up_to(request->threads / touched));
     return plan->costs != NULL;
 }
 

@@ -4,7 +4,8 @@
 #include "raster/tile/tile.h"
 #include "util/map.h"
 
-/* In nanoseconds, from the last time that the tile ran. `setup` is the part of `total` that every band repeats. */
+/* In nanoseconds, from the last time that the tile ran, or 0. `setup` is the part of `total` that every band repeats.
+ */
 struct tile_cost {
     _Atomic uint32_t total, setup;
 };

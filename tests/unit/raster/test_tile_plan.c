@@ -113,6 +113,15 @@ static void a_tile_stays_whole_if_it_is_short_or_mostly_set_up(UNUSED void **sta
     CHECK_PLAN({0, 64});
 }
 
+static void a_tile_that_a_known_pass_has_never_touched_is_cut_like_a_new_one(UNUSED void **state)
+{
+    const uint32_t times[] = {15, 15};
+    plan_second_frame(4, times, ARRAY_SIZE(times), 1);
+    plan.costs[1].total = 0;
+    assert_true(tile_plan_make(&plan, &history, &request));
+    CHECK_PLAN({0, 64}, {1, 32}, {1, 32});
+}
+
 static void a_pass_can_forbid_bands(UNUSED void **state)
 {
     const uint32_t times[] = {30, 4000};
@@ -130,6 +139,7 @@ int main(void)
         cmocka_unit_test(costly_tiles_come_first_and_the_others_keep_their_order),
         cmocka_unit_test(a_tile_that_dwarfs_the_rest_is_cut),
         cmocka_unit_test(a_tile_stays_whole_if_it_is_short_or_mostly_set_up),
+        cmocka_unit_test(a_tile_that_a_known_pass_has_never_touched_is_cut_like_a_new_one),
         cmocka_unit_test(a_pass_can_forbid_bands),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
