@@ -67,11 +67,26 @@ enum {
     /* A slot stands for its whole program if the other slots have less than 1/N of the invocations. Reasoned. */
     TUNE_MINOR_SHARE = 5,
 
-    /* A shader with more image operations keeps calling routines, since inlining them all would compile too long. */
+    /* With more image operations, or more that lie in branches, a shader counts their calls and inlines the busiest. */
     TUNE_MAX_INLINED_IMAGE_OPS = 40,
+    TUNE_MAX_BLIND_IMAGE_OPS = 8,
+
+    /* It counts over so many invocations, and has its hot form only after a part of them. Reasoned: a frame or more. */
+    TUNE_COUNTED_INVOCATIONS = 1 << 23,
+    TUNE_MIN_COUNTED_INVOCATIONS = 1 << 20,
+
+    /* An operation is inlined if one vector in N runs it, until the budget is spent. A plain fetch costs 1. */
+    TUNE_INLINING_SHARE = 32,
+    TUNE_INLINING_BUDGET = 120,
+
+    /* How far ahead in a row of texels a shader prefetches. Reasoned: it is one tile. */
+    TUNE_PREFETCH_TEXELS = 64,
 
     /* With more trilinear samples, a program of 32 lanes runs out of registers. */
     TUNE_MAX_WIDE_IMAGE_OPS = 2,
+
+/* On AVX2, 32 lanes double the compile, so only a shader up to this size gets them. `raymarch` gains a fifth. */
+TUNE_MAX_LIGHT_INSTRUCTIONS = 1000,
 
     /* By how many calls one key must lead at a bindless site before it is inlined. Reasoned. */
     TUNE_PROFILE_WINNING_LEAD = 64,
@@ -91,6 +106,9 @@ enum {
 
     /* The values hoisted out of a loop, times the square of its branches. Godot's largest shaders stay below. */
     TUNE_HOISTING_BUDGET = 1 << 26,
+
+    /* The depth test and plain writes of colours are unrolled for this many samples. Its effect shows in `msaa`. */
+    TUNE_UNROLLED_SAMPLES = 4,
 
     /* Each round unrolls one level of nested loops. */
     TUNE_UNROLL_ROUNDS = 6,
@@ -141,9 +159,9 @@ enum {
     /* What the binner announces for a triangle that is not large: a few quads. Reasoned. */
     TUNE_SMALL_TRIANGLE_INVOCATIONS = 12,
 
-    /* Segments with fewer triangles are joined. Reasoned: beside several full vectors, a part-filled one costs little.
-     */
-    TUNE_SHORT_SEGMENT_ENTRIES = 32,
+    /* How far a tile prefetches its bin: far enough for a miss to memory. Their effect shows in `mesh` and `plot`. */
+    TUNE_PREFETCH_SEGMENTS = 3,
+    TUNE_PREFETCH_TRIANGLES = 16,
 
     /* Hierarchical Z looks at the depth buffer again after this many quads, which is half a tile. */
     TUNE_HIZ_REFRESH_QUADS = 512,

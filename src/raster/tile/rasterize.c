@@ -19,10 +19,7 @@
 #include "raster/tile/setup.h"
 #include "util/tuning.h"
 
-enum {
-    TINY_SIZE = 4,
-    BLOCK_VECTORS = BLOCK_SIZE * BLOCK_SIZE / SIMD_LANES,
-};
+enum { TINY_SIZE = 4 };
 
 /* One lane of a struct setup, ready for testing one triangle against many pixels at a time. */
 struct scalar_setup {
@@ -66,12 +63,12 @@ static ALWAYS_INLINE i32xN edge_in_vector(const struct scalar_setup *t, unsigned
     return (i32xN)((u32xN)t->offsets[edge] + corner);
 }
 
-/* The mask of the pixels whose centres are inside the triangle, for the block at (x, y). */
+/* The mask of the pixels that may have a sample inside the triangle, for the block at (x, y). It is exact for one. */
 static ALWAYS_INLINE uint64_t cover_block(const struct scalar_setup *t, int32_t x, int32_t y)
 {
     u32xN rows[3];
     for (unsigned edge = 0; edge < 3; edge++)
-        rows[edge] = (u32xN)edge_in_vector(t, edge, x, y, 0);
+        rows[edge] = (u32xN)edge_in_vector(t, edge, x, y, 0) + (uint32_t)t->sample_reach[edge];
     uint64_t outside = 0;
     for (unsigned row = 0; row < 4; row++) {
         outside |= (uint64_t)i32xN_sign_bits((i32xN)(rows[0] | rows[1] | rows[2])) << 16 * row;
@@ -83,25 +80,6 @@ static ALWAYS_INLINE uint64_t cover_block(const struct scalar_setup *t, int32_t 
             rows[edge] += 2U * t->per_y[edge];
     }
     return ~outside;
-}
-
-/* Writes each pixel's mask of covered samples, and returns the mask of the pixels that have any. */
-static uint64_t cover_samples(const struct scalar_setup *t, int32_t x, int32_t y, i32xN masks[BLOCK_VECTORS])
-{
-    uint64_t pixels = 0;
-    for (int32_t vector = 0; vector < BLOCK_VECTORS; vector++) {
-        u32xN edges[3];
-        for (unsigned edge = 0; edge < 3; edge++)
-            edges[edge] = (u32xN)edge_in_vector(t, edge, x, y, vector);
-        u32xN missed = {0};
-        for (uint32_t sample = t->samples; sample-- > 0;) {
-            const uint32_t *offsets = (const uint32_t *)t->sample_offsets[sample];
-            missed = missed << 1 | ((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) >> 31;
-        }
-        masks[vector] = (i32xN)(missed ^ (uint32_t)low_bits(t->samples));
-        pixels |= (uint64_t)i32xN_sign_bits(masks[vector] > 0) << vector * SIMD_LANES;
-    }
-    return pixels;
 }
 
 /* The offset in a plane from a block's first quad to another of its 16. */
@@ -141,32 +119,69 @@ static ALWAYS_INLINE void list_block(struct tile *tile, uint32_t word, uint64_t 
     tile->quad_count = (uint32_t)(next - quad_words(tile));
 }
 
+/* Each pixel's mask of covered samples, for one vector of the block at (x, y). */
+static ALWAYS_INLINE i32xN cover_samples(const struct scalar_setup *t, int32_t x, int32_t y, int32_t vector,
+                                         uint32_t samples)
+{
+    u32xN edges[3];
+    for (unsigned edge = 0; edge < 3; edge++)
+        edges[edge] = (u32xN)edge_in_vector(t, edge, x, y, vector);
+    i32xN covered = {0};
+#pragma GCC unroll 4
+    for (uint32_t sample = samples; sample-- > 0;) {
+        const uint32_t *offsets = (const uint32_t *)t->sample_offsets[sample];
+        covered += covered - ((i32xN)((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) > -1);
+    }
+    return covered;
+}
+
+/* Tests the samples of the vectors that have one of `pixels`, and appends their quads that have coverage. */
+static ALWAYS_INLINE void list_samples(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
+                                       uint64_t pixels, uint32_t samples)
+{
+    const i32xN lane_bits = i32xN_all(1) << i32xN_lane_numbers();
+    uint32_t count = tile->quad_count;
+    uint32_t word = quad_word(t->first_word, x, y);
+    while (pixels) {
+        unsigned first = __builtin_ctzll(pixels) & -SIMD_LANES;
+        i32xN masks = cover_samples(t, x, y, (int32_t)first / SIMD_LANES, samples) &
+                      ((i32xN_all((int32_t)(pixels >> first)) & lane_bits) == lane_bits);
+        uint32_t covered = i32xN_sign_bits(masks > 0);
+        for (unsigned quad = 0; quad < SIMD_LANES / 4; quad++, covered >>= 4) {
+            *(i32x4 *)tile->sample_coverage[count] = ((const i32x4 *)&masks)[quad];
+            quad_words(tile)[count] = word + quad_step(first / 4 + quad) + (covered & 15);
+            count += (covered & 15) != 0;
+        }
+        pixels &= ~(low_bits(SIMD_LANES) << first);
+    }
+    tile->quad_count = count;
+}
+
 static void list_multisampled_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
                                     uint64_t pixels, bool is_inside)
 {
-    i32xN masks[BLOCK_VECTORS];
-    if (is_inside) {
-        for (unsigned vector = 0; vector < BLOCK_VECTORS; vector++)
-            masks[vector] = i32xN_all((int32_t)low_bits(t->samples));
+    if (is_inside && pixels == UINT64_MAX) {
+        uint32_t *masks = tile->sample_coverage[tile->quad_count];
+        for (unsigned i = 0; i < BLOCK_SIZE * BLOCK_SIZE; i += 8)
+            *(i32x8 *)((uint8_t *)masks + i * sizeof *masks) = i32x8_all((int32_t)low_bits(t->samples));
+        list_block(tile, quad_word(t->first_word, x, y), pixels);
+    } else if (t->samples == 4) {
+        list_samples(tile, t, x, y, pixels, 4);
     } else {
-        pixels &= cover_samples(t, x, y, masks);
+        list_samples(tile, t, x, y, pixels, t->samples);
     }
-
-    uint32_t count = tile->quad_count;
-    for_each_bit(bit, quads_with_pixels(pixels))
-        *(i32x4 *)tile->sample_coverage[count++] =
-            ((const i32x4 *)masks)[bit / 4] & i32x4_mask_from_bits((uint32_t)(pixels >> bit));
-    list_block(tile, quad_word(t->first_word, x, y), pixels);
 }
 
-static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
-                                          bool is_inside)
+/* Unless the scissor cuts the block, its pixels outside the bounds are outside the triangle too. */
+static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y, bool is_inside, bool is_cut)
 {
-    uint64_t pixels = pixels_in_box(t->box, x, y);
-    if (t->samples > 1)
-        list_multisampled_block(tile, t, x, y, pixels, is_inside);
+    uint64_t pixels = is_cut ? pixels_in_box(t->box, x, y) : UINT64_MAX;
+    if (!is_inside)
+ pixels &= cover_block(t, x, y);
+ if (t->samples > 1)
+ list_multisampled_block(tile, t, x, y, pixels, is_inside);
     else
-        list_block(tile, quad_word(t->first_word, x, y), is_inside ? pixels : pixels & cover_block(t, x, y));
+ list_block(tile, quad_word(t->first_word, x, y), pixels);
 }
 
 /*
@@ -176,6 +191,16 @@ static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar
 static ALWAYS_INLINE float farthest_limit(const struct tile *tile)
 {
     return tile->hiz.order > 0 ? tile->call.depth_limits[1] : -tile->call.depth_limits[0];
+}
+
+static ALWAYS_INLINE int32_t block_x_of(unsigned block)
+{
+    return (int32_t)(block % BLOCKS_ACROSS * BLOCK_SIZE);
+}
+
+static ALWAYS_INLINE int32_t block_y_of(unsigned block)
+{
+    return (int32_t)(block / BLOCKS_ACROSS * BLOCK_SIZE);
 }
 
 /*
@@ -226,12 +251,13 @@ static void rasterize_large(struct tile *tile, const struct scalar_setup *t, con
     }
 
     /* Taking all full blocks and then all partial ones keeps the branches predictable. */
-    for_each_bit(block, touched & inside)
-        rasterize_block(tile, t, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
-                        (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, true);
-    for_each_bit(block, touched & ~inside)
-        rasterize_block(tile, t, (int32_t)block % BLOCKS_ACROSS * BLOCK_SIZE,
-                        (int32_t)block / BLOCKS_ACROSS * BLOCK_SIZE, false);
+    uint64_t uncut = setup->flags[lane] & TRIANGLE_SQUARE ? 0 : tile->uncut_blocks;
+    for_each_bit(block, touched & inside & uncut)
+        rasterize_block(tile, t, block_x_of(block), block_y_of(block), true, false);
+    for_each_bit(block, touched & ~inside & uncut)
+        rasterize_block(tile, t, block_x_of(block), block_y_of(block), false, false);
+    for_each_bit(block, touched & ~uncut)
+        rasterize_block(tile, t, block_x_of(block), block_y_of(block), inside >> block & 1, true);
 }
 
 /*
@@ -358,7 +384,7 @@ static void rasterize_one(struct tile *tile, const struct setup *setup, unsigned
     if (uses_large_variant)
         tile_shade_quads(tile, NULL);
     if (is_small)
-        rasterize_block(tile, &t, t.box.x0 & ~1, t.box.y0 & ~1, false);
+        rasterize_block(tile, &t, t.box.x0 & ~1, t.box.y0 & ~1, false, true);
     else
         rasterize_large(tile, &t, setup, lane, skips_hidden);
     if (uses_large_variant)
@@ -430,12 +456,12 @@ void SIMD_FOR_ISA(rasterize)(struct tile *tile, const struct bin_entry *entries,
         if (order && tile->hiz.stale_quads >= TUNE_HIZ_REFRESH_QUADS)
             hiz_refresh(tile, order);
 
-        /*
-         * The next vector's records were written long ago, perhaps by another core, so they are unlikely to be cached.
-         */
-        for (uint32_t next = first + SIMD_LANES; next < MIN(first + 2 * SIMD_LANES, count); next++) {
-            __builtin_prefetch(tile->call.records + entries[next].vertices[0]);
-            __builtin_prefetch(tile->call.records + entries[next].vertices[2]);
+        /* The segment's first records have been prefetched already. */
+        uint32_t ahead = first + TUNE_PREFETCH_TRIANGLES;
+        if (ahead < count) {
+            tile_prefetch_records(tile, &entries[ahead], MIN(count - ahead, SIMD_LANES));
+            for (uint32_t i = 0; i < SIMD_LANES; i += CACHE_LINE / sizeof *entries)
+                __builtin_prefetch(&entries[MIN(ahead + 3 * TUNE_PREFETCH_TRIANGLES + i, count - 1)]);
         }
 
         uint32_t taken = MIN(count - first, SIMD_LANES);

@@ -75,7 +75,18 @@ static void set_depth_limits(struct tile *tile)
     tile->call.depth_limits[1] = is_restricted ? CLAMP(high, 0, 1) : high;
 }
 
-/* Finishes the waiting quads, and switches to a segment's draw state and viewport. Returns false if it cannot run. */
+/* A bit for each block that lies wholly inside a box. */
+static uint64_t blocks_within(struct box2d box)
+{
+    if (box_is_empty(box))
+        return 0;
+    uint64_t columns = low_bits((box.x1 + 1) / BLOCK_SIZE) & ~low_bits(divide_up(box.x0, BLOCK_SIZE));
+    uint64_t rows = low_bits((box.y1 + 1) / BLOCK_SIZE * BLOCKS_ACROSS) &
+                    ~low_bits(divide_up(box.y0, BLOCK_SIZE) * BLOCKS_ACROSS);
+    return columns * 0x0101010101010101 & rows;
+}
+
+/* Finishes the waiting quads, and switches to a segment's draw state and viewport. */
 static void enter_state(struct tile *tile, const struct segment *segment)
 {
     const struct draw_state *state = segment->state;
@@ -98,7 +109,8 @@ static void enter_state(struct tile *tile, const struct segment *segment)
         int32_t y = (int32_t)call->tile_y;
         tile->projection.pixels =
             box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
-    }
+ tile->uncut_blocks = blocks_within(tile->projection.pixels);
+}
 
     tile_buffer_make_resident(tile, linkage->used_attachments);
     if (linkage->reads_own_writes)
@@ -110,16 +122,31 @@ static void enter_state(struct tile *tile, const struct segment *segment)
     deferral_consider(tile);
 }
 
-static void run_entries(struct tile *tile, const struct segment *segment, const struct bin_entry *entries,
-                        uint32_t count)
+static void rasterize_gathered(struct tile *tile)
 {
-    if (segment->state != tile->state || segment->viewport != tile->viewport)
-        enter_state(tile, segment);
-    tile->rasterize(tile, entries, count);
+    if (tile->gathered_count)
+        tile->rasterize(tile, tile->gathered, tile->gathered_count);
+    tile->gathered_count = 0;
+}
+
+/* Short segments of one state are gathered, so that their triangles fill the vectors of set-up. */
+static void add_entries(struct tile *tile, const struct bin_entry *entries, uint32_t count)
+{
+    if (tile->gathered_count + count > ARRAY_SIZE(tile->gathered))
+        rasterize_gathered(tile);
+    if (count > ARRAY_SIZE(tile->gathered) / 2 && !tile->gathered_count) {
+        tile->rasterize(tile, entries, count);
+        return;
+    }
+    memcpy(&tile->gathered[tile->gathered_count], entries, count * sizeof *entries);
+    tile->gathered_count += count;
 }
 
 static void run_segment(struct tile *tile, const struct segment *segment)
 {
+    bool changes_state = segment->state != tile->state || segment->viewport != tile->viewport;
+    if (changes_state || !segment->entry_count)
+        rasterize_gathered(tile);
     if (!segment->entry_count) {
         tile_shade_quads(tile, NULL);
         deferral_end(tile);
@@ -127,7 +154,9 @@ static void run_segment(struct tile *tile, const struct segment *segment)
         tile->state = NULL;
         return;
     }
-    run_entries(tile, segment, bins_at(tile->bins, segment->entries), segment->entry_count);
+    if (changes_state)
+ enter_state(tile, segment);
+ add_entries(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
 }
 
 /* Shades the segment's quads at once, or the trace would charge their time to the next draw. */
@@ -135,7 +164,8 @@ static void run_traced_segment(struct tile *tile, const struct segment *segment)
 {
     uint64_t start = trace_begin();
     run_segment(tile, segment);
-    tile_shade_quads(tile, NULL);
+ rasterize_gathered(tile);
+ tile_shade_quads(tile, NULL);
     if (segment->entry_count)
         trace_end(start, "draw's fragments", segment->state->bindings->name);
 }
@@ -173,36 +203,23 @@ static void sort_segments(struct numbered_segment *list, size_t count)
     }
 }
 
-static bool can_join(const struct segment *first, const struct segment *segment)
-{
-    return segment->entry_count && segment->entry_count < TUNE_SHORT_SEGMENT_ENTRIES &&
-           segment->state == first->state && segment->viewport == first->viewport;
-}
-
 /*
- * Runs the last segment of a list, and returns how many are left. Scattered primitives give a tile only a few triangles
- * from each batch, so short segments are joined. That fills set-up's vectors, and lets their cache misses overlap.
+ * The bins were written long ago, perhaps by another core, and a tile's part of them is scattered. So the entries of a
+ * segment are prefetched some segments ahead, and then the records of its first triangles and its state.
  */
-static size_t run_next_segments(struct tile *tile, const struct numbered_segment *list, size_t count)
+static void prefetch_segments(const struct tile *tile, const struct numbered_segment *list, size_t current)
 {
-    const struct segment *first = list[count - 1].segment;
-    if (count == 1 || !can_join(first, first) || !can_join(first, list[count - 2].segment)) {
-        run_segment(tile, first);
-        return count - 1;
+    if (current >= 2 * TUNE_PREFETCH_SEGMENTS) {
+        const struct segment *far = list[current - 2 * TUNE_PREFETCH_SEGMENTS].segment;
+        const struct bin_entry *entries = bins_at(tile->bins, far->entries);
+        for (uint32_t i = 0; i < MIN(far->entry_count, 4 * TUNE_PREFETCH_TRIANGLES); i += CACHE_LINE / sizeof *entries)
+            __builtin_prefetch(&entries[i]);
     }
-    struct bin_entry joined[2 * TUNE_SHORT_SEGMENT_ENTRIES];
-    uint32_t length = 0;
-    for (; count && length < TUNE_SHORT_SEGMENT_ENTRIES && can_join(first, list[count - 1].segment); count--) {
-        const struct segment *segment = list[count - 1].segment;
-        const struct bin_entry *entries = bins_at(tile->bins, segment->entries);
-        for (uint32_t i = 0; i < segment->entry_count; i++) {
-            joined[length++] = entries[i];
-            __builtin_prefetch(bins_at(tile->bins, entries[i].vertices[0]));
-            __builtin_prefetch(bins_at(tile->bins, entries[i].vertices[2]));
-        }
+    if (current >= TUNE_PREFETCH_SEGMENTS) {
+        const struct segment *near = list[current - TUNE_PREFETCH_SEGMENTS].segment;
+        __builtin_prefetch(near->state);
+        tile_prefetch_records(tile, bins_at(tile->bins, near->entries), MIN(near->entry_count, TUNE_PREFETCH_TRIANGLES));
     }
-    run_entries(tile, first, joined, length);
-    return count;
 }
 
 static bool run_segments(struct tile *tile, uint32_t last_segment)
@@ -225,12 +242,11 @@ static bool run_segments(struct tile *tile, uint32_t last_segment)
     tile->hiz.stale_quads = 0;
     tile->triangles = tile->triangle_store;
     bool is_traced = trace_is_on();
-    for (size_t left = count; !bins->failed && left;) {
-        if (is_traced)
-            run_traced_segment(tile, list[--left].segment);
-        else
-            left = run_next_segments(tile, list, left);
+    for (size_t i = count; !bins->failed && i--;) {
+        prefetch_segments(tile, list, i);
+        (is_traced ? run_traced_segment : run_segment)(tile, list[i].segment);
     }
+    rasterize_gathered(tile);
     tile_shade_quads(tile, NULL);
     deferral_end(tile);
 

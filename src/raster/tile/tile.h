@@ -85,7 +85,11 @@ struct tile {
     const struct draw_state *state;
     unsigned viewport;
     struct projection projection; /* with its pixels from the tile's corner */
+    uint64_t uncut_blocks; /* a bit for each block that lies wholly within those pixels */
     struct fragment_call call;
+
+    uint32_t gathered_count;
+    struct bin_entry gathered[MAX_WAITING_TRIANGLES];
 
     _Alignas(CACHE_LINE) struct triangle triangle_store[MAX_DEFERRED_TRIANGLES];
     struct deferral deferral;
@@ -156,6 +160,13 @@ void hiz_refresh(struct tile *tile, int order);
 
 /* How far apart two depths must be for the attachment to keep their order. */
 float hiz_depth_rounding(const struct tile *tile);
+
+static ALWAYS_INLINE void tile_prefetch_records(const struct tile *tile, const struct bin_entry *entries, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        for (unsigned corner = 0; corner < 3; corner++)
+            __builtin_prefetch(tile->call.records + entries[i].vertices[corner]);
+}
 
 /* Whether two quads cover a common pixel. Each argument has a quad's `place` in its low 16 bits. */
 static ALWAYS_INLINE bool quads_overlap(uint32_t a, uint32_t b)

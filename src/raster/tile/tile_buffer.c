@@ -5,9 +5,10 @@
 #include "image/texel.h"
 #include "image/transfer.h"
 #include "raster/tile/tile.h"
-#include "simd/simd.h"
 
-enum { MAX_TEXEL_BYTES = 16, ROW_BYTES = TILE_SIZE * MAX_TEXEL_BYTES, QUAD_ROW_WORDS = 2 * TILE_SIZE };
+#include "raster/tile/quad_rows.h"
+
+enum { MAX_TEXEL_BYTES = 16, ROW_BYTES = TILE_SIZE * MAX_TEXEL_BYTES };
 
 /* Two rows of pixels, which is one row of quads. */
 struct row_pair {
@@ -43,88 +44,21 @@ static uint32_t *quad_row(const struct tile *tile, unsigned index, uint32_t samp
     return (uint32_t *)(tile->call.planes[index] + plane * PLANE_BYTES) + (size_t)y / 2 * QUAD_ROW_WORDS;
 }
 
-/* A quad is two 64-bit pairs of pixels: its upper row, then its lower one. */
-static ALWAYS_INLINE void quads_to_rows(const uint32_t *quads, void *upper, void *lower)
-{
-    for (size_t i = 0; i < TILE_SIZE / 8; i++) {
-        u64x4 left = ((const u64x4 *)quads)[2 * i];
-        u64x4 right = ((const u64x4 *)quads)[2 * i + 1];
-        ((u64x4 *)upper)[i] = __builtin_shufflevector(left, right, 0, 2, 4, 6);
-        ((u64x4 *)lower)[i] = __builtin_shufflevector(left, right, 1, 3, 5, 7);
-    }
-}
-
-static ALWAYS_INLINE void rows_to_quads(const void *upper, const void *lower, uint32_t *quads)
-{
-    for (size_t i = 0; i < TILE_SIZE / 8; i++) {
-        u64x4 above = ((const u64x4 *)upper)[i];
-        u64x4 below = ((const u64x4 *)lower)[i];
-        ((u64x4 *)quads)[2 * i] = __builtin_shufflevector(above, below, 0, 4, 1, 5);
-        ((u64x4 *)quads)[2 * i + 1] = __builtin_shufflevector(above, below, 2, 6, 3, 7);
-    }
-}
-
-/* A row of texels to or from a row of words for each plane. With constant arguments, the compiler vectorises it. */
-static ALWAYS_INLINE void convert_sized_row(uint8_t *restrict texels, uint32_t words[restrict][TILE_SIZE],
-                                            unsigned bytes, bool to_texels)
-{
-    for (size_t x = 0; x < TILE_SIZE; x++) {
-        for (size_t word = 0; 4 * word < bytes; word++) {
-            uint8_t *address = texels + x * bytes + 4 * word;
-            uint32_t value = to_texels ? words[word][x] : 0;
-            if (to_texels)
-                memcpy(address, &value, MIN(bytes - 4 * word, 4));
-            else if (bytes <= 2)
-                words[word][x] = bytes == 1 ? *address : *(uint16_t *)address;
-            else
-                words[word][x] = *(uint32_t *)memcpy(&value, address, MIN(bytes - 4 * word, 4));
-        }
-    }
-}
-
-static ALWAYS_INLINE void convert_row(uint8_t *texels, uint32_t words[][TILE_SIZE], unsigned bytes, bool to_texels)
-{
-    switch (bytes) {
-    case 1: convert_sized_row(texels, words, 1, to_texels); break;
-    case 2: convert_sized_row(texels, words, 2, to_texels); break;
-    case 8: convert_sized_row(texels, words, 8, to_texels); break;
-    case 16: convert_sized_row(texels, words, 16, to_texels); break;
-    default: convert_sized_row(texels, words, bytes, to_texels); break;
-    }
-}
-
-/* Converts one row of quads in the tile buffer to two rows of texels. write_rows() does the reverse. */
 static void read_rows(const struct tile *tile, unsigned index, uint32_t sample, int32_t y, uint8_t *const rows[2])
 {
-    const struct format *format = attachment_of(tile, index)->surface.format;
-    if (format->block_bytes == 4) {
-        quads_to_rows(quad_row(tile, index, sample, 0, y), rows[0], rows[1]);
-        return;
-    }
-    uint32_t words[2][MAX_TEXEL_BYTES / 4][TILE_SIZE];
-    for (unsigned word = 0; word < planes_per_sample(format); word++)
-        quads_to_rows(quad_row(tile, index, sample, word, y), words[0][word], words[1][word]);
-    for (unsigned row = 0; row < 2; row++)
-        convert_row(rows[row], words[row], format->block_bytes, true);
+    quads_to_rows(quad_row(tile, index, sample, 0, y), attachment_of(tile, index)->surface.format->block_bytes, rows);
 }
 
 static void write_rows(const struct tile *tile, unsigned index, uint32_t sample, int32_t y, uint8_t *const rows[2])
 {
     const struct format *format = attachment_of(tile, index)->surface.format;
-    uint32_t words[2][MAX_TEXEL_BYTES / 4][TILE_SIZE];
-    bool is_direct = format->block_bytes == 4;
-    for (unsigned row = 0; row < 2 && !is_direct; row++)
-        convert_row(rows[row], words[row], format->block_bytes, false);
-    for (unsigned word = 0; word < planes_per_sample(format); word++)
-        rows_to_quads(is_direct ? (void *)rows[0] : words[0][word], is_direct ? (void *)rows[1] : words[1][word],
-                      quad_row(tile, index, sample, word, y));
+    uint32_t *quads = quad_row(tile, index, sample, 0, y);
+    quads_from_rows(quads, format->block_bytes, rows);
 
     /* Copies may leave anything in the unused byte of a 24-bit depth. */
-    if (index == DEPTH_ATTACHMENT && format->channels[0].bits == 24) {
-        uint32_t *depths = quad_row(tile, index, sample, 0, y);
+    if (index == DEPTH_ATTACHMENT && format->channels[0].bits == 24)
         for (unsigned i = 0; i < QUAD_ROW_WORDS; i++)
-            depths[i] &= low_bits(24);
-    }
+            quads[i] &= low_bits(24);
 }
 
 /* Where the tile's first column lies in a row of a surface. */
@@ -138,9 +72,8 @@ static uint8_t *row_in_memory(const struct tile *tile, const struct surface *sur
  * Loads or stores a box of an attachment, two rows at a time. The conversions work on the tile's full width, so rows
  * that the box covers only in part go through a staging copy.
  */
-static void transfer_attachment(const struct tile *tile, unsigned index, struct box2d box, bool stores)
+static void transfer_surface(const struct tile *tile, unsigned index, const struct surface *surface, struct box2d box, bool stores)
 {
-    const struct surface *surface = &attachment_of(tile, index)->surface;
     size_t skipped = (size_t)box.x0 * surface->format->block_bytes;
     size_t size = (size_t)(box.x1 + 1) * surface->format->block_bytes - skipped;
     struct row_pair staged;
@@ -161,6 +94,11 @@ static void transfer_attachment(const struct tile *tile, unsigned index, struct 
                 write_rows(tile, index, sample, y, rows);
         }
     }
+}
+
+static void transfer_attachment(const struct tile *tile, unsigned index, struct box2d box, bool stores)
+{
+    transfer_surface(tile, index, &attachment_of(tile, index)->surface, box, stores);
 }
 
 /* If the box is all that the render area leaves of the tile, filling whole planes is faster and just as right. */
@@ -264,6 +202,35 @@ static void fill_in_memory(const struct tile *tile, const struct surface *surfac
     }
 }
 
+/*
+ * The format of each plane by itself, if its words are whole texels or whole channels that are all alike; else NULL.
+ * Planes can then be resolved as they lie, and only the result is turned into rows.
+ */
+static const struct format *format_of_planes(const struct format *format)
+{
+    if (format->block_bytes == 4)
+        return format;
+    if (format->numeric != NUMERIC_SFLOAT || format->block_bytes % 4)
+        return NULL;
+    return format_get(format->channels[0].bits == 16 ? VK_FORMAT_R16G16_SFLOAT : VK_FORMAT_R32_SFLOAT);
+}
+
+/* Leaves the result in the planes of the first sample. */
+static void resolve_in_place(const struct tile *tile, unsigned index, const struct format *plane_format)
+{
+    const struct attachment *attachment = attachment_of(tile, index);
+    unsigned planes = planes_per_sample(attachment->surface.format);
+    for (unsigned word = 0; word < planes; word++) {
+        for (int32_t y = tile->box.y0 & ~1; y <= tile->box.y1; y += 2) {
+            uint8_t *first = (uint8_t *)quad_row(tile, index, 0, word, y);
+            _Alignas(CACHE_LINE) uint8_t resolved[QUAD_ROW_WORDS * sizeof(uint32_t)];
+            transfer_resolve_texels(plane_format, attachment->resolve_mode, attachment->surface.samples, first,
+                                    (uint64_t)planes * PLANE_BYTES, resolved, QUAD_ROW_WORDS);
+            memcpy(first, resolved, sizeof resolved);
+        }
+    }
+}
+
 /* Vulkan, "Render Pass Multisample Resolve Operations". The samples come from the buffer if they are there. */
 static void resolve_attachment(const struct tile *tile, unsigned index)
 {
@@ -276,6 +243,11 @@ static void resolve_attachment(const struct tile *tile, unsigned index)
     struct box2d box = tile->box;
     size_t skipped = (size_t)box.x0 * format.block_bytes;
     bool is_resident = tile->resident >> index & 1;
+    if (is_resident && format_of_planes(&format)) {
+        resolve_in_place(tile, index, format_of_planes(&format));
+        transfer_surface(tile, index, &attachment->resolve, box, true);
+        return;
+    }
     struct row_pair samples[MAX_SAMPLES];
     for (int32_t y = box.y0; y <= box.y1; y++) {
         for (uint32_t sample = 0; is_resident && (y == box.y0 || y % 2 == 0) && sample < surface->samples; sample++)
