@@ -5,6 +5,9 @@ project('tuff', 'c', 'cpp',
   default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=debugoptimized', 'b_ndebug=true'],
 )
 
+# Raised exactly when pixels change, so that users know when to renew their golden images. driverInfo carries it.
+pixel_revision = 2
+
 cc = meson.get_compiler('c')
 python = find_program('python3')
 

@@ -28,6 +28,7 @@ icd_registry = custom_target('registry',
 )
 
 icd_arguments = [
+  '-DTUFF_PIXEL_REVISION="@0@"'.format(pixel_revision),
   '-DTUFF_VERSION="@0@"'.format(meson.project_version()),
   '-DTUFF_VERSION_NUMBER=VK_MAKE_API_VERSION(0,@0@)'.format(','.join(meson.project_version().split('.'))),
 ]

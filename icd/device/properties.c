@@ -19,7 +19,7 @@
 static const struct properties fixed_properties = {
     .driverID = (VkDriverId)UNREGISTERED_ID,
     .driverName = "Tuff",
-    .driverInfo = TUFF_VERSION,
+    .driverInfo = TUFF_VERSION " (pixel revision " TUFF_PIXEL_REVISION ")",
 
     /* Shaders */
     .subgroupSize = SUBGROUP_SIZE,

@@ -50,7 +50,7 @@ bool backing_create_shared(struct backing *backing, uint64_t size)
 
 void backing_import_pointer(struct backing *backing, void *pointer, uint64_t size)
 {
-    *backing = (struct backing){.bytes = pointer, .fd = -1};
+    *backing = (struct backing){.bytes = pointer, .fd = -1, .is_borrowed = true};
 
     /*
      * Buffers are read exactly, and an image that was created for such memory asks for padding. One that was not may

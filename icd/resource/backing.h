@@ -10,7 +10,8 @@ struct backing {
     uint8_t *bytes;
     struct lazy_memory own; /* empty unless the memory is private to the process */
     struct pages mapping;   /* our own mapping, or empty */
-    int fd;                 /* the file behind shared memory, else -1 */
+    int fd; /* the file behind shared memory, else -1 */
+ bool is_borrowed; /* the application owns the bytes, and what follows them may fault */
 };
 
 /* Allocates memory that is private to the process. Each function here that fails leaves nothing to free. */

@@ -50,6 +50,7 @@ VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory 
 {
     struct buffer *buffer = buffer_from_handle(handle);
     buffer->bytes = memory_bind_address(memory, offset, buffer->size);
+ buffer->lacks_padding = buffer->bytes && device_memory_from_handle(memory)->backing.is_borrowed;
 
     /* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
     if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {

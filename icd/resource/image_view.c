@@ -59,7 +59,7 @@ static struct image_descriptor describe_plane(const struct image_view *view, uns
     struct surface surface = plane_surface(view, plane, format);
     struct image_descriptor descriptor = {
         .texels = surface.texels,
-        .levels = &view->image->layout.planes[plane].levels[view->level],
+        .levels = &view->image->layout.planes[plane].table.offsets[view->level],
         .width = surface.width,
         .height = surface.height,
         .slices = surface.slices,
@@ -100,7 +100,7 @@ static struct image_descriptor describe_compressed(const struct image_view *view
     const struct level_layout *level = &copy->layout.levels[view->level];
     struct image_descriptor descriptor = describe_plane(view, 0, decoded);
     descriptor.compressed = copy;
-    descriptor.levels = level;
+    descriptor.levels = &copy->layout.table.offsets[view->level];
     descriptor.row_pitch = level->row_pitch;
     descriptor.slice_pitch = (uint32_t)level->slice_pitch;
     descriptor.decoded_offset = (uint32_t)(level->offset + view->first_slice * level->slice_pitch);
@@ -137,6 +137,7 @@ static void add_sampling_state(struct image_descriptor *sampled, const struct im
 {
     sampled->level_count = image_level_count(image, &info->subresourceRange);
     sampled->key.has_mips = sampled->level_count > 1;
+    sampled->key.skips_slices = sampled->key.has_mips && sampled->first_slice;
     sampled->key.power_of_two = is_power_of_two(sampled->width) && is_power_of_two(sampled->height) &&
                                 (info->viewType != VK_IMAGE_VIEW_TYPE_3D || is_power_of_two(sampled->slices));
     sampled->key.swizzle = image_view_swizzle(info->components);

@@ -42,6 +42,7 @@ struct routine_arguments {
     uint32_t active[SUBGROUP_SIZE], results[4][SUBGROUP_SIZE];
     const void *descriptors[2];                               /* image, sampler */
     const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* what each bindless site called last */
+    uint32_t call_counts[MAX_NUMBERED_IMAGE_OPS];             /* of each image operation, if the shader counts them */
     struct block_cache blocks;
 };
 

@@ -5,7 +5,8 @@
 
 #define MAX_DESCRIPTOR_SETS 8
 #define MAX_PUSH_CONSTANT_BYTES 256
-#define MAX_IMAGE_SITES 16 /* see struct image_site */
+#define MAX_IMAGE_SITES 32         /* see struct image_site */
+#define MAX_NUMBERED_IMAGE_OPS 256 /* the operations of a shader that a hot form can inline */
 
 struct buffer_descriptor {
     uint8_t *bytes;
@@ -30,9 +31,10 @@ union image_key {
         uint32_t has_mips : 1;               /* more than one level */
         uint32_t power_of_two : 1;           /* width, height and, in 3D, depth */
         uint32_t has_min_lod : 1;
-        uint32_t channels : 3;    /* for a compressed format with fewer channels than its decoded one, how many */
-        uint32_t compression : 2; /* enum compression */
-        uint32_t : 3;
+        uint32_t channels : 3;     /* for a compressed format with fewer channels than its decoded one, how many */
+        uint32_t compression : 2;  /* enum compression */
+        uint32_t skips_slices : 1; /* it has mips, and its first slice is not the image's */
+        uint32_t : 2;
         uint32_t ycbcr : 1;       /* with a conversion; `swizzle` is then the conversion's */
         uint32_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */
         uint32_t ycbcr_narrow : 1;
@@ -49,7 +51,7 @@ struct image_descriptor {
         struct decoded_copy *compressed; /* if the key has a compression. The pitches are then those of the copy. */
     };
     union {
-        const struct level_layout *levels;     /* from the view's first level on */
+        const uint32_t *levels;                /* the view's first level in the first column of a struct level_table */
         const struct image_descriptor *planes; /* of a planar format: one for each, with all of the image's layers */
     };
     union image_key key;

@@ -24,6 +24,7 @@ struct program_code {
     uint32_t subgroups;   /* that can be in flight at once */
     uint32_t frame_bytes; /* that each of them keeps across barriers */
     bool takes_one_triangle;
+    bool counts_calls; /* of its image operations; see abi/sampler_profile.h */
 };
 
 /*
@@ -48,7 +49,7 @@ struct program_slot {
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
-    struct sampler_profile *profile; /* if set, each run adds a vote for its bindless sites */
+    struct sampler_profile *profile; /* if set, each run adds to it */
 };
 
 /* Announces work, so that the tier can be chosen for all of it. A rough figure will do. */
@@ -102,12 +103,18 @@ static inline void program_run(struct program_slot *slot, struct program_code *c
     uint32_t profiled_sites = slot->profile ? slot->profile->open : 0;
     for_each_bit(site, profiled_sites)
         routines[site] = NULL;
+    uint32_t counted_ops = slot->profile && code->counts_calls ? slot->profile->counted_ops : 0;
+    if (counted_ops)
+        memset(call->memory.arguments->call_counts, 0, counted_ops * sizeof(uint32_t));
 
     atomic_load_explicit(&code->entry_point.function, memory_order_relaxed)(call, &code->entry_point);
 
     for_each_bit(site, profiled_sites)
         if (routines[site])
             sampler_profile_vote(slot->profile, site, routines[site]);
+    if (counted_ops)
+        sampler_profile_count(slot->profile, call->memory.arguments->call_counts, counted_ops, invocations,
+                              code->width);
     if (UNLIKELY(call->has_left_loop) && !atomic_exchange(&slot->stop->is_blamed, true)) {
         slot->stop->stage = slot->stage_name;
         slot->stop->pipeline = call->bindings->name;

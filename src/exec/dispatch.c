@@ -119,7 +119,7 @@ void executor_dispatch(struct executor *executor, const struct dispatch_command 
     dispatch.group_size = (uint64_t)size[0] * size[1] * size[2];
     uint64_t invocations = dispatch.group_count * dispatch.group_size;
     executor->compute_invocations += invocations;
-    dispatch.slot = tiers_find_slots(command->program, command->bindings).general;
+    dispatch.slot = tiers_find_slots(command->program, command->bindings, (VkExtent2D){0}).general;
     if (!dispatch.slot) {
         executor->has_failed = true;
         return;

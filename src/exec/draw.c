@@ -60,7 +60,9 @@ static void choose_code(struct executor *executor, const struct draw_setup *setu
     bool is_same_code = last && last->linked == setup->linked && last->bindings == setup->bindings;
     for_each_bit(stage, is_same_code ? 0 : stages_of(BIND_POINT_GRAPHICS)) {
         struct program *program = setup->linked->programs[stage];
-        struct program_slots slots = program ? tiers_find_slots(program, setup->bindings) : (struct program_slots){0};
+        VkExtent2D area = stage == STAGE_FRAGMENT ? executor->pass->area.extent : (VkExtent2D){0};
+        struct program_slots slots =
+            program ? tiers_find_slots(program, setup->bindings, area) : (struct program_slots){0};
         executor->has_failed |= program && !slots.general;
         state->programs[stage] = slots.general;
         if (stage == STAGE_FRAGMENT)

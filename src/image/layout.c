@@ -37,6 +37,9 @@ static void add_plane(struct image_layout *layout, const VkImageCreateInfo *info
         level->sample_pitch = level->row_pitch * divide_up(level->height, format->block_height);
         level->slice_pitch = level->sample_pitch * layout->samples;
         level->offset = plane->size;
+        plane->table.offsets[i] = (uint32_t)level->offset;
+        plane->table.row_pitches[i] = level->row_pitch;
+        plane->table.slice_pitches[i] = (uint32_t)level->slice_pitch;
         plane->size += align_up(level->slice_pitch * level->slices, CACHE_LINE);
     }
     layout->size += plane->size;

@@ -32,10 +32,19 @@ struct level_layout {
     uint32_t width, height, slices;
 };
 
+/*
+ * What sampling needs of each level, in columns, so that a permute can look up a level for each lane. It reads 16 words
+ * from a view's first level on, and so runs into whatever follows.
+ */
+struct level_table {
+    uint32_t offsets[MAX_MIP_LEVELS], row_pitches[MAX_MIP_LEVELS], slice_pitches[MAX_MIP_LEVELS];
+};
+
 /* Levels follow one another, each with all its slices. */
 struct plane_layout {
     const struct format *format;
     uint64_t offset, size; /* offset: from the image's start, unless the image is disjoint */
+    struct level_table table;
     struct level_layout levels[MAX_MIP_LEVELS];
 };
 

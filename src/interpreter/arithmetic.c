@@ -149,7 +149,8 @@ static ALWAYS_INLINE uint32_t reverse_word(uint32_t x)
     OP(ADD16X2,    x + y) \
     OP(SUB16X2,    x - y) \
     OP(MUL16X2,    x * y) \
-    OP(UMULHI16X2, x * y >> 16)
+    OP(UMULHI16X2, x * y >> 16) \
+    OP(USUBSAT16X2, x - MIN(x, y))
 /* clang-format on */
 
 #define OP(id, nanoseconds, value)                                               \
@@ -197,6 +198,7 @@ CONVERSIONS(OP)
 PACKED_OPS(OP)
 #undef OP
 
+HANDLER(dot_halves, uint32_t, int32_t, 32, (uint32_t)((int16_t)x * (int16_t)y) + (uint32_t)((x >> 16) * (y >> 16)))
 HANDLER(select_32, uint32_t, uint32_t, 32, (y & -x) | (z & (x - 1)))
 
 static const struct step *select_64(struct machine *m, const struct step *step)
@@ -211,12 +213,13 @@ static const struct step *select_64(struct machine *m, const struct step *step)
     return step + 1;
 }
 
+/* Serves `f2f`, whose imm is 0, and `unpack_half`. */
 static const struct step *widen_halves(struct machine *m, const struct step *step)
 {
     const u32x8 *halves = register_at(m, step->offsets[0]);
     f32x8 *floats = register_at(m, step->result.offset);
     for (unsigned i = 0; i < LANE_COUNT / 8; i++)
-        floats[i] = f32x8_from_halves(u32x8_to_u16(halves[i]));
+        floats[i] = f32x8_from_halves(u32x8_to_u16(halves[i] >> 16 * (uint32_t)step->imm & UINT16_MAX));
     return step + 1;
 }
 
@@ -313,7 +316,9 @@ static struct implementation implement_by_width(const struct step *step)
                 PACKED_OPS(OP)
 #undef OP
                     [IR_SELECT] = {{select_32, 1}, {select_32, 1}, {select_64, 2}},
-        [IR_PICK_BYTES][WORD] = {pick_bytes, 3},
+        [IR_SDOT16X2][WORD] = {dot_halves, 1},
+[IR_UNPACK_HALF][WORD] = {widen_halves, 2},
+[IR_PICK_BYTES][WORD] = {pick_bytes, 3},
         [IR_PACK_BYTES][WORD] = {pack_bytes, 3},
         [IR_SWIZZLE] = {{swizzle_words, 5}, {swizzle_words, 5}, {move_between_lanes, 10}},
     };

@@ -149,7 +149,7 @@ static uint64_t access_imm(unsigned flags, unsigned components, enum ir_atomic a
 {
     union ir_access access = {.imm = 0};
     access.flags = flags;
-    access.rows = flags >> 8;
+    access.hints = flags >> 8;
     access.components = components;
     access.atomic = atomic;
     return access.imm;

@@ -106,6 +106,8 @@ IR_BINARY(add16x2, IR_ADD16X2, 32)
 IR_BINARY(sub16x2, IR_SUB16X2, 32)
 IR_BINARY(mul16x2, IR_MUL16X2, 32)
 IR_BINARY(umulhi16x2, IR_UMULHI16X2, 32)
+IR_BINARY(usubsat16x2, IR_USUBSAT16X2, 32)
+IR_BINARY(sdot16x2, IR_SDOT16X2, 32)
 IR_BINARY(read_lane, IR_READ_LANE, ir_bits(b, x))
 IR_BINARY(shuffle, IR_SHUFFLE, ir_bits(b, x))
 IR_UNARY(popcount, IR_POPCOUNT)
@@ -120,6 +122,7 @@ IR_UNARY(ftrunc, IR_FTRUNC)
 IR_UNARY(fround, IR_FROUND)
 IR_UNARY(f2i, IR_F2I)
 IR_UNARY(f2i_round, IR_F2I_ROUND)
+IR_UNARY(raw_bits, IR_RAW_BITS)
 IR_UNARY(i2f, IR_I2F)
 IR_UNARY(u2f, IR_U2F)
 
@@ -184,6 +187,11 @@ static inline ir_value ir_bit_is_set(struct ir_builder *b, ir_value x, ir_value 
 static inline ir_value ir_pick_bytes(struct ir_builder *b, ir_value x, unsigned nibbles)
 {
     return IR_EMIT(b, IR_PICK_BYTES, 32, nibbles, x);
+}
+
+static inline ir_value ir_unpack_half(struct ir_builder *b, ir_value word, unsigned index)
+{
+    return IR_EMIT(b, IR_UNPACK_HALF, 32, index, word);
 }
 
 /* These convert an integer to any width, by truncating it or by extending it with zeros or with its sign. */

@@ -87,7 +87,8 @@ static struct ir_divergence of_value(const struct analysis *a, const struct ir_i
         break;
     default: break;
     }
-    if (ir_has_flag(instr, IR_PER_LANE | IR_ABSTRACT))
+    bool follows_sources = instr->op == IR_ADDRESS_OF || instr->op == IR_MATH;
+    if (ir_has_flag(instr, IR_PER_LANE) || (ir_has_flag(instr, IR_ABSTRACT) && !follows_sources))
         return varying;
 
     bool all_uniform = true;

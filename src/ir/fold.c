@@ -68,16 +68,22 @@ static uint64_t fold_float(enum ir_op op, unsigned bits, unsigned source_bits, c
     }
 }
 
+static uint32_t fold_half(enum ir_op op, uint32_t x, uint32_t y)
+{
+    switch (op) {
+    case IR_ADD16X2: return x + y;
+    case IR_SUB16X2: return x - y;
+    case IR_MUL16X2: return x * y;
+    case IR_UMULHI16X2: return x * y >> 16;
+    default: return x - MIN(x, y);
+    }
+}
+
 static uint64_t fold_halves(enum ir_op op, uint64_t a, uint64_t b)
 {
-    uint64_t result = 0;
-    for (unsigned shift = 0; shift < 32; shift += 16) {
-        uint32_t x = a >> shift & 0xffff;
-        uint32_t y = b >> shift & 0xffff;
-        uint32_t half = op == IR_ADD16X2 ? x + y : op == IR_SUB16X2 ? x - y : op == IR_MUL16X2 ? x * y : x * y >> 16;
-        result |= (uint64_t)(half & 0xffff) << shift;
-    }
-    return result;
+    if (op == IR_SDOT16X2)
+        return (int64_t)(int16_t)a * (int16_t)b + (int64_t)(int16_t)(a >> 16) * (int16_t)(b >> 16);
+    return (uint16_t)fold_half(op, (uint16_t)a, (uint16_t)b) | (uint64_t)fold_half(op, a >> 16, b >> 16) << 16;
 }
 
 static uint64_t fold_bytes(enum ir_op op, uint64_t imm, const uint64_t *s)
@@ -143,7 +149,10 @@ static uint64_t fold_unmasked(enum ir_op op, unsigned bits, unsigned source_bits
     case IR_ADD16X2:
     case IR_SUB16X2:
     case IR_MUL16X2:
-    case IR_UMULHI16X2: return fold_halves(op, a, b);
+    case IR_UMULHI16X2:
+    case IR_USUBSAT16X2:
+    case IR_SDOT16X2: return fold_halves(op, a, b);
+    case IR_UNPACK_HALF: return float_bits(half_to_float((uint16_t)(a >> 16 * imm)));
     case IR_PICK_BYTES:
     case IR_PACK_BYTES: return fold_bytes(op, imm, s);
     default: return fold_float(op, bits, source_bits, s);
@@ -156,6 +165,5 @@ uint64_t ir_fold(enum ir_op op, unsigned bits, unsigned source_bits, uint64_t im
     uint64_t padded[4] = {0};
     memcpy(padded, sources, ir_opcodes[op].source_count * sizeof *sources);
     uint64_t result = fold_unmasked(op, bits, source_bits, imm, padded) & low_bits(bits);
-    bool is_float = ir_opcodes[op].flags & IR_FLOAT || op == IR_F2F;
-    return is_float && isnan(to_double(result, bits)) ? ir_canonical_nan(bits) : result;
+    return ir_op_makes_float(op) && isnan(to_double(result, bits)) ? ir_canonical_nan(bits) : result;
 }

@@ -43,12 +43,6 @@ static bool is_loop(const struct ir_instr *opener)
     return opener->op == IR_LOOP || opener->op == IR_SUBGROUPS;
 }
 
-/* Nothing is hoisted out of an unlikely branch, because it would then be computed when it is seldom needed. */
-static bool is_cold(const struct ir_instr *opener)
-{
-    return opener->op == IR_IF && opener->imm == IR_BRANCH_UNLIKELY;
-}
-
 /*
  * A hoisted value is live through every branch of its loop, and LLVM's time grows with the product of the two. So the
  * more branches a loop has, the fewer values leave it. Those are the earliest, which are the likeliest to be needed.
@@ -59,6 +53,7 @@ static bool has_room(const struct ir_program *program, const struct motion *moti
     return motions[loop].hoisted * branches * branches < TUNE_HOISTING_BUDGET;
 }
 
+/* Nothing is hoisted out of an unlikely branch, because it would then be computed when it is seldom needed. */
 static struct motion *plan_motions(struct arena *arena, const struct ir_program *program)
 {
     struct motion *motions = ARENA_NEW(arena, struct motion, program->code.count);
@@ -68,7 +63,7 @@ static struct motion *plan_motions(struct arena *arena, const struct ir_program 
     LIST(ir_value) open = {0};
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
-        if (is_loop(instr) || is_cold(instr)) {
+        if (is_loop(instr) || ir_is_unlikely(instr)) {
             LIST_PUSH(arena, open, value);
         } else if (instr->op == IR_END && open.count && LIST_LAST(open) == instr->link) {
             open.count--;

@@ -9,6 +9,11 @@ const struct ir_opcode ir_opcodes[IR_OP_COUNT] = {
 #undef OP
 };
 
+bool ir_op_makes_float(enum ir_op op)
+{
+    return ir_opcodes[op].flags & IR_FLOAT || op == IR_F2F || op == IR_UNPACK_HALF;
+}
+
 static bool is_load_with(const struct ir_instr *instr, unsigned flags)
 {
     return (instr->op == IR_LOAD || instr->op == IR_LOAD_QUADS) && (ir_access_of(instr).flags & flags) == flags;

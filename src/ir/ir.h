@@ -87,11 +87,20 @@ enum ir_access_flag {
 };
 
 /*
- * A hint among the flags of a safe load of words: the lanes may well read rows of neighbouring texels of 1, 2 or 4
- * words. A row is eight lanes in a run or, with `in_quads`, the upper or lower lanes of four quads.
+ * Hints among the flags of a safe load, which change only its speed. IR_ACCESS_ROWS() says that the lanes may well read
+ * rows of texels that lie 1, 2, 4, 8 or 16 bytes apart. A row is eight lanes in a run or, with `in_quads`, the upper or
+ * lower lanes of four quads.
  */
-#define IR_ROWS_IN_QUADS 8
-#define IR_ACCESS_ROWS(texel_words, in_quads) (((texel_words) | ((in_quads) ? IR_ROWS_IN_QUADS : 0)) << 8)
+enum ir_access_hint {
+    IR_HINT_ROW_STEP = 31,
+    IR_HINT_ROWS_IN_QUADS = 1 << 5,
+    IR_HINT_TABLE = 1 << 6, /* every offset is that of one of the IR_TABLE_WORDS words at the base */
+    IR_HINT_RARE = 1 << 7,  /* the load seldom runs, so little code matters more than speed */
+};
+
+#define IR_TABLE_WORDS 16
+#define IR_ACCESS_HINT(hints) ((hints) << 8)
+#define IR_ACCESS_ROWS(step, in_quads) IR_ACCESS_HINT((step) | ((in_quads) ? IR_HINT_ROWS_IN_QUADS : 0))
 
 enum ir_atomic {
     IR_ATOMIC_ADD,
@@ -122,7 +131,7 @@ union ir_access {
         uint8_t flags;
         uint8_t components;    /* consecutive, each as wide as the instruction; a load's come as `result`s if several */
         uint8_t atomic;        /* enum ir_atomic */
-        uint8_t rows;          /* the upper byte of IR_ACCESS_ROWS() */
+        uint8_t hints; /* enum ir_access_hint */
         uint32_t displacement; /* added to the address; only without a limit */
     };
     uint64_t imm;
@@ -170,6 +179,11 @@ static inline bool ir_is_literal(const struct ir_instr *instr)
 static inline bool ir_is_jump(const struct ir_instr *instr)
 {
     return instr->op == IR_BREAK || instr->op == IR_CONTINUE;
+}
+
+static inline bool ir_is_unlikely(const struct ir_instr *instr)
+{
+    return instr->op == IR_IF && instr->imm == IR_BRANCH_UNLIKELY;
 }
 
 /* Whether an equal instruction that has already run gives the same value, so that CSE may reuse it. */

@@ -11,6 +11,9 @@
  * A value that is only moved keeps its bits. Selects, lane shuffles, params and results merge values. If a merge has
  * only made values, it is made canonical where it is seen. If it has moved ones too, the made ones are made canonical
  * on their way in.
+ *
+ * Lowering takes floats apart in places where a NaN's bits cannot reach the result, as in a logarithm whose result is a
+ * NaN anyway. It says so with `raw_bits`, which this pass removes.
  */
 #include <float.h>
 #include <math.h>
@@ -45,11 +48,6 @@ struct analysis {
 };
 
 static const struct range any_float = {true, -INFINITY, INFINITY};
-
-static bool makes_float(const struct ir_instr *instr)
-{
-    return ir_has_flag(instr, IR_FLOAT) || instr->op == IR_F2F;
-}
 
 static double magnitude(struct range range)
 {
@@ -130,7 +128,7 @@ static enum origin first_origin(const struct analysis *a, ir_value value)
         return ORIGIN_NO_NAN;
     if (ir_is_literal(instr))
         return is_nan_pattern(instr->imm, instr->bits) ? ORIGIN_MOVED : ORIGIN_NO_NAN;
-    if (!makes_float(instr))
+    if (!ir_op_makes_float(instr->op))
         return ORIGIN_MOVED;
     const struct facts *number = &a->facts[instr->op == IR_F2F ? instr->sources[0] : value];
     return number->range.may_be_nan && instr->op != IR_I2F && instr->op != IR_U2F ? ORIGIN_MADE : ORIGIN_NO_NAN;
@@ -173,7 +171,7 @@ static bool sees_bits(const struct analysis *a, ir_value value, uint32_t source)
     ir_value merge = merged_into(a, value, source);
     if (merge)
         return a->facts[merge].origin == ORIGIN_MOVED && a->facts[merge].is_seen;
-    return !ir_op_reads_floats(instr->op) && instr->op != IR_LOOP && !ir_is_jump(instr);
+    return !ir_op_reads_floats(instr->op) && instr->op != IR_RAW_BITS && instr->op != IR_LOOP && !ir_is_jump(instr);
 }
 
 static void spread_sight(struct analysis *a)
@@ -227,7 +225,10 @@ struct ir_program ir_canonicalize_nans(struct arena *arena, const struct ir_prog
         for (uint32_t i = 0; i < instr->source_count; i++)
             if (a.facts[instr->sources[i]].origin == ORIGIN_MADE && sees_bits(&a, value, i))
                 sources[i] = make_canonical(&b, sources[i]);
-        ir_copy_with(&rewrite, value, instr->source_count, sources);
+        if (instr->op == IR_RAW_BITS)
+            rewrite.map[value] = sources[0];
+        else
+            ir_copy_with(&rewrite, value, instr->source_count, sources);
     }
     return b.program;
 }

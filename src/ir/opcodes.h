@@ -103,12 +103,16 @@ enum ir_opcode_flag {
     OP(U2F,           u2f,            1,            IR_ALU | IR_FLOAT) \
     OP(F2I,           f2i,            1,            IR_ALU)  /* toward 0; the lowest integer if it does not fit */ \
     OP(F2I_ROUND,     f2i_round,      1,            IR_ALU)  /* the same to nearest even, 32 bits only */ \
+    OP(RAW_BITS,      raw_bits,       1,            IR_PURE)  /* of a float, where any NaN will do: see nans.c */ \
     \
     /* Packed operations, which treat 32 bits as two halves or as four bytes. */ \
     OP(ADD16X2,       add16x2,        2,            IR_ALU | IR_COMMUTES) \
     OP(SUB16X2,       sub16x2,        2,            IR_ALU) \
     OP(MUL16X2,       mul16x2,        2,            IR_ALU | IR_COMMUTES) \
     OP(UMULHI16X2,    umulhi16x2,     2,            IR_ALU | IR_COMMUTES) \
+    OP(USUBSAT16X2,   usubsat16x2,    2,            IR_ALU)  /* 0 where the second is greater */ \
+    OP(SDOT16X2,      sdot16x2,       2,            IR_ALU | IR_COMMUTES)  /* the sum of both signed products */ \
+    OP(UNPACK_HALF,   unpack_half,    1,            IR_ALU)  /* the 16-bit float number imm, as a 32-bit one */ \
     OP(PICK_BYTES,    pick_bytes,     1,            IR_ALU)  /* imm: a nibble a byte, the source byte or 4 for zero */ \
     OP(PACK_BYTES,    pack_bytes,     4,            IR_ALU)  /* four signed integers, each clamped to 0..255 */ \
     \
@@ -173,6 +177,9 @@ static inline bool ir_op_is_packed(enum ir_op op)
 {
     return op >= IR_ADD16X2 && op <= IR_PACK_BYTES;
 }
+
+/* Whether the result is a float that the operation has made, and not one that it has only moved. */
+bool ir_op_makes_float(enum ir_op op);
 
 struct ir_opcode {
     const char *name;

@@ -12,6 +12,9 @@ struct ir_program ir_unroll_loops(struct arena *arena, const struct ir_program *
 struct ir_program ir_flatten_branches(struct arena *arena, const struct ir_program *program);
 struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_program *program);
 
+/* Moves values closer to their uses where that frees registers. Only machine code gains from it. */
+struct ir_program ir_sink_values(struct arena *arena, const struct ir_program *program);
+
 /* Makes each NaN that a float operation gives the canonical one, wherever its bits can be seen. */
 struct ir_program ir_canonicalize_nans(struct arena *arena, const struct ir_program *program);
 

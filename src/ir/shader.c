@@ -1,5 +1,6 @@
 /* Gathers what a shader's code says about it: inputs, outputs, image sites, side effects and cost. */
 #include "ir/shader.h"
+#include "util/tuning.h"
 
 /* Matches `address_of set`, with or without a constant added. */
 static bool fixed_descriptor(const struct ir_program *program, ir_value address, uint32_t *set, uint32_t *offset)
@@ -34,7 +35,12 @@ int shader_find_site(const struct shader_info *info, const struct image_site *si
     return -1;
 }
 
-static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
+bool shader_counts_image_ops(const struct shader_info *info)
+{
+    return info->image_op_count > TUNE_MAX_INLINED_IMAGE_OPS || info->conditional_image_ops > TUNE_MAX_BLIND_IMAGE_OPS;
+}
+
+static void note_image(struct shader_ir *shader, const struct ir_instr *instr, bool is_conditional)
 {
     struct shader_info *info = &shader->info;
     union image_op op = image_op_of(instr);
@@ -44,6 +50,7 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr)
         return;
 
     info->image_op_count++;
+    info->conditional_image_ops += is_conditional;
     struct image_site site = shader_image_site(&shader->program, instr);
     if (shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
         info->sites[info->site_count++] = site;
@@ -87,6 +94,7 @@ void shader_gather_info(struct shader_ir *shader)
 {
     struct shader_info *info = &shader->info;
     info->cost = estimate_cost(&shader->program);
+    ir_value end_of_if = IR_NONE;
     ir_for_each(value, &shader->program) {
         const struct ir_instr *instr = ir_at(&shader->program, value);
         union ir_slot slot = {.imm = instr->imm};
@@ -94,7 +102,8 @@ void shader_gather_info(struct shader_ir *shader)
         case IR_INPUT: note_input(info, slot); break;
         case IR_GET_OUTPUT:
         case IR_SET_OUTPUT: slots_add(slot.patch ? &info->patch_outputs : &info->outputs, slot.slot, 1); break;
-        case IR_IMAGE: note_image(shader, instr); break;
+        case IR_IF: end_of_if = MAX(end_of_if, instr->link); break;
+        case IR_IMAGE: note_image(shader, instr, value < end_of_if); break;
         case IR_ADDRESS_OF: note_place(info, (union ir_place){.imm = instr->imm}); break;
         case IR_STORE:
         case IR_ATOMIC: info->writes_memory |= !(ir_access_of(instr).flags & IR_ACCESS_OWNED); break;

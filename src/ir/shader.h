@@ -129,6 +129,9 @@ enum image_source {
     IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
 };
 
+/* How the pixels or invocations of a vector lie. */
+enum lane_layout { LANES_ANYWHERE, LANES_IN_ROWS, LANES_IN_QUADS };
+
 /*
  * The imm of `image`, whose results are four words. Reading 64-bit channels takes two operations: one for the low words
  * and one for the high words.
@@ -146,7 +149,9 @@ union image_op {
         uint32_t wide : 1;    /* values of 64 bits; an atomic's take two words each */
         uint32_t high_words : 1;
         uint32_t may_be_stale : 1; /* unless the operation is reached, its image may have been destroyed */
-        uint32_t : 13;
+        uint32_t lanes : 2;        /* enum lane_layout. Lowering sets this and the next, which change only speed. */
+        uint32_t halves_scale : 1; /* neighbouring lanes are likely to be two texels apart */
+        uint32_t : 10;
         uint32_t sources; /* a bit for each that is present */
     };
     uint64_t imm;
@@ -200,7 +205,8 @@ struct shader_info {
     uint32_t private_bytes; /* of a subgroup */
     uint32_t cost;          /* a rough count of instructions for one invocation */
     uint32_t image_op_count, site_count;
-    bool has_unforeseen_images; /* some are at a bindless site, or did not fit in `sites` */
+    uint32_t conditional_image_ops; /* those of them that lie inside an `if` */
+    bool has_unforeseen_images;     /* some are at a bindless site, or did not fit in `sites` */
     struct image_site sites[MAX_IMAGE_SITES];
     uint32_t used_sets; /* a bit for each set whose descriptors the code reads */
     struct set_use sets[MAX_DESCRIPTOR_SETS];
@@ -230,6 +236,9 @@ struct shader_ir {
 void shader_gather_info(struct shader_ir *shader);
 
 struct image_site shader_image_site(const struct ir_program *program, const struct ir_instr *instr);
+
+/* Whether there are too many image operations to inline them all, or many that may never run. */
+bool shader_counts_image_ops(const struct shader_info *info);
 
 static inline bool site_is_bindless(const struct image_site *site)
 {

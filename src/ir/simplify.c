@@ -135,7 +135,7 @@ static ir_value simplify_quotient(struct ir_builder *b, ir_value x, ir_value y)
 /* An operation that changes no number still makes a NaN canonical. It can go only if its source has done that. */
 static bool is_made(const struct ir_builder *b, ir_value value)
 {
-    return ir_has_flag(ir_def(b, value), IR_FLOAT) || ir_def(b, value)->op == IR_F2F;
+    return ir_op_makes_float(ir_def(b, value)->op);
 }
 
 static ir_value simplify_binary(struct ir_builder *b, enum ir_op op, ir_value x, ir_value y)
@@ -250,6 +250,7 @@ ir_value ir_simplify(struct ir_builder *b, const struct ir_instr *instr)
                                                                                          : IR_NONE;
     case IR_TRUNC: return simplify_truncation(b, s[0], instr->bits);
     case IR_BALLOT: return ir_equals(b, s[0], 0) ? ir_u32(b, 0) : IR_NONE;
+    case IR_RAW_BITS:
     case IR_READ_LANE:
     case IR_SHUFFLE:
     case IR_SWIZZLE: return ir_is_literal(ir_def(b, s[0])) ? s[0] : IR_NONE;

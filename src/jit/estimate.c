@@ -52,10 +52,12 @@ static void add_access(struct costs *costs, const struct ir_divergence *lanes, c
     bool is_simple = ir_is_uniform(offset) || (offset.kind == IR_LANES_LINEAR && !has_limit);
     if (is_simple && ir_is_uniform(lanes[instr->sources[IR_BASE]]))
         return;
+    if (access.hints & (IR_HINT_TABLE | IR_HINT_RARE))
+        return;
     costs->code_nanoseconds += registers * GATHER_NANOSECONDS;
     if (jit_wants_probe(lanes, instr) && ++costs->probes > TUNE_MAX_PROBED_LOADS)
         return;
-    if (has_limit || access.flags & IR_ACCESS_PROBE || access.rows) {
+    if (has_limit || access.flags & IR_ACCESS_PROBE || access.hints & IR_HINT_ROW_STEP) {
         costs->code_nanoseconds += registers * FAST_PATH_NANOSECONDS;
         costs->flow_nanoseconds += live * LIVE_VALUE_NANOSECONDS;
     }

@@ -24,6 +24,6 @@ spirv_tools = meson.get_compiler('cpp').find_library('SPIRV-Tools', static: true
 backend_sources = files(
   'backend.c', 'spirv_tools.c',
   'llvm/access.c', 'llvm/arithmetic.c', 'llvm/barriers.c', 'llvm/control.c', 'llvm/function.c', 'llvm/immortal.c',
-  'llvm/load.c', 'llvm/module.c', 'llvm/store.c', 'llvm/values.c', '../../packaging/arc4random.c',
+  'llvm/load.c', 'llvm/module.c', 'llvm/rows.c', 'llvm/store.c', 'llvm/values.c', '../../packaging/arc4random.c',
 )
 backend_exports = meson.current_source_dir() / 'exports.map'

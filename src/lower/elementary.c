@@ -4,6 +4,7 @@
  * Instructions" in Vulkan, "Precision of Individual Operations".
  *
  * The IR's fmin and fmax return their second source for a NaN, and the order of their sources here relies on that.
+ * Where a NaN is taken apart with ir_raw_bits(), another path carries it to the result.
  */
 #include "lower/elementary.h"
 
@@ -65,7 +66,7 @@ static struct half_turns remove_half_turns(struct ir_builder *b, ir_value x)
     ir_value rounded = ir_ffma(b, x, ir_float(b, 32, M_1_PI), ir_f32(b, ROUNDER));
     ir_value n = ir_fsub_imm(b, rounded, ROUNDER);
     ir_value rest = ir_ffma(b, n, ir_f32(b, -pi_low), ir_ffma(b, n, ir_f32(b, -pi_high), x));
-    return (struct half_turns){rest, ir_fmul(b, rest, rest), ir_shl_imm(b, rounded, 31)};
+    return (struct half_turns){rest, ir_fmul(b, rest, rest), ir_shl_imm(b, ir_raw_bits(b, rounded), 31)};
 }
 
 static ir_value sine_of_rest(struct ir_builder *b, struct half_turns angle)
@@ -86,14 +87,15 @@ static ir_value cosine_of_rest(struct ir_builder *b, struct half_turns angle)
 static ir_value sine(struct ir_builder *b, ir_value x)
 {
     struct half_turns angle = remove_half_turns(b, x);
-    return ir_xor(b, at_least(b, at_most(b, sine_of_rest(b, angle), 1), -1), angle.sign);
+    angle.rest = ir_xor(b, ir_raw_bits(b, angle.rest), angle.sign);
+    return at_least(b, at_most(b, sine_of_rest(b, angle), 1), -1);
 }
 
 /* The error and the range are those of sine(). */
 static ir_value cosine(struct ir_builder *b, ir_value x)
 {
     struct half_turns angle = remove_half_turns(b, x);
-    return ir_xor(b, cosine_of_rest(b, angle), angle.sign);
+    return ir_fmul(b, cosine_of_rest(b, angle), ir_or(b, angle.sign, ir_f32(b, 1)));
 }
 
 /* Sine over cosine, whose signs cancel. Relative error below 2.5e-7 / |cos x|. */
@@ -174,7 +176,7 @@ static struct power_of_two split_power(struct ir_builder *b, ir_value x)
     ir_value whole = ir_ffloor(b, x);
     ir_value fraction = ir_fsub(b, x, whole);
     return (struct power_of_two){
-        .scale = ir_shl_imm(b, ir_fadd_imm(b, whole, ROUNDER + EXPONENT_BIAS), MANTISSA_BITS),
+        .scale = ir_shl_imm(b, ir_raw_bits(b, ir_fadd_imm(b, whole, ROUNDER + EXPONENT_BIAS)), MANTISSA_BITS),
         .fraction = fraction,
         .slope = POLYNOMIAL(b, fraction, 0.693152964F, 0.240147248F, 0.0558549725F, 0.00894809421F, 0.00189672131F),
     };
@@ -229,7 +231,7 @@ static ir_value hyperbolic_tangent(struct ir_builder *b, ir_value x)
 static ir_value logarithm2_or(struct ir_builder *b, ir_value x, float of_zero)
 {
     uint32_t lowest = float_bits((float)M_SQRT1_2);
-    ir_value shifted = ir_isub_imm(b, x, lowest);
+    ir_value shifted = ir_isub_imm(b, ir_raw_bits(b, x), lowest);
     ir_value n = ir_i2f(b, ir_sshr_imm(b, shifted, MANTISSA_BITS));
     ir_value f = ir_fsub_imm(b, ir_iadd_imm(b, ir_bit_field(b, shifted, 0, MANTISSA_BITS), lowest), 1);
     ir_value slope = POLYNOMIAL(b, f, 1.44269478F, -0.721357107F, 0.480938882F, -0.360088199F, 0.286717117F,

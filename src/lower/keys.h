@@ -8,7 +8,7 @@ enum attribute_rate { RATE_VERTEX, RATE_INSTANCE, RATE_DIVIDED };
 struct attribute_key {
     format_id format;
     uint8_t rate;
-    bool is_far; /* its buffer is too long for 32-bit offsets */
+    bool is_far; /* its buffer is too long for 32-bit offsets, or has no padding after it */
 };
 
 struct blend_equation {
@@ -46,8 +46,11 @@ struct fragment_key {
 struct site_key {
     union image_key image;
     union sampler_key sampler;
-    uint32_t unused;
+    uint32_t is_twice_as_large; /* than the render area or the dispatch, so that it is likely to be halved */
 };
+
+/* What a hot form does with an image operation. */
+enum image_op_plan { IMAGE_OP_INLINED, IMAGE_OP_CALLED, IMAGE_OP_UNUSED /* called, but it has never run */ };
 
 struct stage_key {
     struct slot_set inputs, patch, outputs; /* layouts of records */
@@ -63,4 +66,7 @@ struct stage_key {
      */
     uint32_t inlines_images, width;
     struct site_key sites[MAX_IMAGE_SITES];
+
+    /* An enum image_op_plan for each keyed operation, in order. Any plan gives the same bits, so it is not hashed. */
+    uint8_t image_ops[MAX_NUMBERED_IMAGE_OPS];
 };

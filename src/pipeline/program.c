@@ -5,6 +5,7 @@
 
 #include "ir/passes.h"
 #include "lower/lower.h"
+#include "pipeline/inlining.h"
 #include "pipeline/internal.h"
 #include "pipeline/tiers.h"
 #include "util/options.h"
@@ -24,26 +25,22 @@ struct stage_key program_plain_key(const struct shader *shader)
     return key;
 }
 
-uint32_t program_inlined_sites(const struct program *program)
-{
-    const struct shader_info *info = &program->shader->ir.info;
-    return info->image_op_count <= TUNE_MAX_INLINED_IMAGE_OPS ? info->site_count : 0;
-}
-
 /*
- * A large triangle fills any number of lanes, so its program runs two registers side by side, and each hides the
- * other's latency. Many trilinear samples hide it by themselves, and two AVX-512 registers each would be too many.
+ * A large triangle fills any number of lanes, so its program runs several registers side by side, and each hides the
+ * others' latency. That pays until they spill. Sampling holds the most registers and hides its own latency, so AVX2
+ * takes 32 lanes only for short shaders that hardly sample, and AVX-512 unless there are many trilinear samples.
  */
 static uint32_t large_triangle_width(const struct program *program, const struct site_key *sites)
 {
     const struct shader_info *info = &program->shader->ir.info;
     bool mixes_levels = false;
-    for (uint32_t i = 0; i < program_inlined_sites(program); i++)
+    for (uint32_t i = 0; i < program_site_count(program); i++)
         mixes_levels |= sites[i].image.has_mips && sites[i].sampler.mip_linear;
-    bool calls_routines = info->has_unforeseen_images || (info->image_op_count && !program_inlined_sites(program));
+    bool calls_routines = info->has_unforeseen_images || shader_counts_image_ops(info);
     bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines;
-    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE &&
-                 !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS);
+    bool is_light = info->image_op_count <= 1 && program->shader->ir.program.code.count <= TUNE_MAX_LIGHT_INSTRUCTIONS;
+    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE ?
+                 !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS) : is_light;
     return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
 }
 
@@ -51,9 +48,9 @@ static void find_key(const struct program_source *source, struct stage_key *key)
 {
     const struct program *program = source->program;
     memcpy(key, &program->key, sizeof *key);
-    if (source->sites && program_inlined_sites(program)) {
+    if (source->sites && program_site_count(program)) {
         key->inlines_images = true;
-        memcpy(key->sites, source->sites, program_inlined_sites(program) * sizeof *key->sites);
+        memcpy(key->sites, source->sites, program_site_count(program) * sizeof *key->sites);
     }
     if (source->form == FORM_INTERPRETED)
         key->width = SUBGROUP_SIZE;
@@ -65,14 +62,19 @@ static void find_key(const struct program_source *source, struct stage_key *key)
 
 static struct hash hash_key(const struct shader *shader, const struct stage_key *key)
 {
-    return hash_append(shader->content, key, key->inlines_images ? sizeof *key : offsetof(struct stage_key, sites));
+    return hash_append(shader->content, key,
+                       offsetof(struct stage_key, sites) +
+                           (key->inlines_images ? shader->ir.info.site_count * sizeof *key->sites : 0));
 }
 
 static struct ir_program make_ir(struct arena *arena, const struct code_source *source)
 {
     const struct compile_options *options = source->shader->compiler->options;
     struct stage_key key;
-    find_key(CONTAINER_OF(source, struct program_source, source), &key);
+    const struct program_source *own = CONTAINER_OF(source, struct program_source, source);
+    find_key(own, &key);
+    if (key.inlines_images)
+        inlining_plan(&source->shader->ir, &own->program->profile, &key);
     struct ir_program lowered = lower_stage(arena, options, &source->shader->ir, &key);
     return ir_optimize_program(arena, options, &lowered);
 }
@@ -90,7 +92,7 @@ static struct code_label label_program(const struct code_source *source)
     struct code_label label;
     snprintf(label.text, sizeof label.text, "%s program %08x%s%s%s%s", stage_name(shader->ir.info.stage),
              (uint32_t)source->key.low, of_name, source->is_quick ? ", quick" : "",
-             own->sites && program_inlined_sites(own->program) ? ", hot" : "",
+             own->sites && program_site_count(own->program) ? ", hot" : "",
              own->form == FORM_LARGE_TRIANGLE ? ", one triangle" : "");
     return label;
 }
@@ -108,6 +110,7 @@ static void describe_form(const struct program *program, enum program_form form,
     source->source = (struct code_source){&program_kind, shader, hash_key(shader, &key), shader->is_quick && !sites};
     code->width = key.width;
     code->subgroups = lower_subgroup_count(&shader->ir.info, key.width);
+    code->counts_calls = !key.inlines_images;
     code->takes_one_triangle = form == FORM_LARGE_TRIANGLE;
 }
 

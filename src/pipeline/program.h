@@ -41,8 +41,10 @@ VkResult program_find(struct shader *given, const struct stage_key *key, struct 
 /* Compiles the general form if need be, and adds its machine code to a cache. For a thread of the application. */
 VkResult program_add_to_cache(struct program *program, struct code_cache *cache);
 
-/* How many of the shader's image sites a hot form inlines: all or none. */
-uint32_t program_inlined_sites(const struct program *program);
+static inline uint32_t program_site_count(const struct program *program)
+{
+    return program->shader->ir.info.site_count;
+}
 
 /* Sets up the source and the compiled code of a form. `sites` must last as long as they do. */
 void program_init_form(const struct program *program, enum program_form form, const struct site_key *sites,

@@ -31,7 +31,7 @@ enum depth_clip { DEPTH_CLIP_UNLESS_CLAMPED, DEPTH_CLIP_OFF, DEPTH_CLIP_ON };
 
 struct graphics_state {
     struct vertex_input vertex_input;
-    uint32_t far_bindings; /* a mask of the vertex buffers that are too long for 32-bit offsets */
+    uint32_t far_bindings; /* a mask of the vertex buffers that are far; see struct attribute_key */
     uint32_t strides[MAX_VERTEX_BINDINGS];
     uint8_t topology, patch_size;
     bool restarts, domain_starts_low;

@@ -48,9 +48,12 @@ static bool is_fragment(const struct program *program)
 void tiers_init(struct program *program)
 {
     const struct shader_info *info = &program->shader->ir.info;
-    for (uint32_t i = 0; i < program_inlined_sites(program); i++)
+    for (uint32_t i = 0; i < program_site_count(program); i++)
         program->profile.open |= (uint32_t)site_is_bindless(&info->sites[i]) << i;
     program->profile.winning_lead = debug_enabled(DEBUG_HOT) ? 1 : TUNE_PROFILE_WINNING_LEAD;
+    program->profile.counted_ops =
+        shader_counts_image_ops(info) ? MIN(info->image_op_count, MAX_NUMBERED_IMAGE_OPS) : 0;
+    program->profile.lanes_left = TUNE_COUNTED_INVOCATIONS;
 }
 
 enum { TIER_COUNT = 3 };
@@ -113,21 +116,27 @@ static uint64_t foreseen(struct tiered_slot *tiered)
     return MAX(done, horizon);
 }
 
+/* Whether the program has run enough to show which image operations are worth inlining. */
+static bool knows_its_calls(const struct program *program)
+{
+    return !program->profile.counted_ops ||
+           TUNE_COUNTED_INVOCATIONS - program->profile.lanes_left >= TUNE_MIN_COUNTED_INVOCATIONS;
+}
+
 /* While a bindless site is still voting, the keys to inline are not known, and only work that was done counts. */
 static bool has_earned_hot_form(struct tiered_slot *tiered)
 {
     const struct program *program = tiered->variant->program;
     uint64_t threshold = TUNE_HOT_BASE_INVOCATIONS +
                          (uint64_t)TUNE_HOT_INVOCATIONS_PER_INSTRUCTION * program->shader->ir.program.code.count;
-    return (program->profile.open ? tiered->invocations : foreseen(tiered)) >= threshold;
+    return knows_its_calls(program) && (program->profile.open ? tiered->invocations : foreseen(tiered)) >= threshold;
 }
 
 /* How much longer than the general form a hot one takes to compile, roughly. */
 static uint64_t inlining_nanoseconds(const struct program *program)
 {
-    return program_inlined_sites(program)
-               ? program->shader->ir.info.image_op_count * (uint64_t)TUNE_INLINING_NANOSECONDS
-               : 0;
+    return MIN(program->shader->ir.info.image_op_count, TUNE_MAX_INLINED_IMAGE_OPS) *
+           (uint64_t)TUNE_INLINING_NANOSECONDS;
 }
 
 /*
@@ -150,7 +159,8 @@ static struct tiered_slot *choose_successor(struct tiered_slot *tiered, uint64_t
     struct tiered_slot *chosen = tiered == &variant->large_triangle && large >= most ? tiered : &variant->general;
     bool dominates = foreseen(&variant->general) + large >= most;
     bool is_cheap = inlining_nanoseconds(program) <= program->interpreted.compile_nanoseconds &&
-                    !program->shader->is_quick && !program->shader->ir.info.has_unforeseen_images;
+                    !program->shader->is_quick && !program->shader->ir.info.has_unforeseen_images &&
+                    knows_its_calls(program);
     bool is_wanted = dominates && (is_cheap || has_earned_hot_form(chosen));
     return is_wanted && !compiled_code_has_failed(chosen->hot) ? chosen : NULL;
 }
@@ -203,10 +213,10 @@ static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum 
         .context = compiler,
         .stop = &compiler->stop,
         .stage_name = stage_name(info->stage),
-        .profile = program->profile.open ? &program->profile : NULL,
+        .profile = program->profile.open || program->profile.counted_ops ? &program->profile : NULL,
     };
     tiered->variant = variant;
-    bool has_own_form = form == FORM_LARGE_TRIANGLE || program_inlined_sites(program);
+    bool has_own_form = form == FORM_LARGE_TRIANGLE || program_site_count(program);
     tiered->hot = has_own_form ? &tiered->own : &program->general;
     if (has_own_form)
         program_init_form(program, form, variant->sites, &tiered->source, &tiered->own);
@@ -246,10 +256,11 @@ static struct variant *find_variant(struct program *program, const struct site_k
 }
 
 /* A bindless site has the keys that it has mostly met so far. Its hot code calls a routine for any others. */
-static void read_sites(const struct program *program, const struct shader_bindings *bindings, struct site_key *keys)
+static void read_sites(const struct program *program, const struct shader_bindings *bindings, VkExtent2D area,
+                       struct site_key *keys)
 {
     const struct shader_info *info = &program->shader->ir.info;
-    for (uint32_t i = 0; i < program_inlined_sites(program); i++) {
+    for (uint32_t i = 0; i < program_site_count(program); i++) {
         const struct image_site *site = &info->sites[i];
         if (site_is_bindless(site)) {
             keys[i] = routine_site_key(program->profile.sites[i].winner);
@@ -258,19 +269,22 @@ static void read_sites(const struct program *program, const struct shader_bindin
         const uint8_t *images = bindings->sets[site->image_set].descriptors;
         const uint8_t *samplers =
             site->sampler_set == NO_SAMPLER ? NULL : bindings->sets[site->sampler_set].descriptors;
+        const struct image_descriptor *image =
+            images ? (const struct image_descriptor *)(images + site->image_offset) : NULL;
         keys[i] = (struct site_key){
-            .image.bits = images ? ((const struct image_descriptor *)(images + site->image_offset))->key.bits : 0,
+            .is_twice_as_large = image && image->width / 2 == area.width && image->height / 2 == area.height,
+            .image.bits = image ? image->key.bits : 0,
             .sampler.bits =
                 samplers ? ((const struct sampler_descriptor *)(samplers + site->sampler_offset))->key.bits : 0,
         };
     }
 }
 
-struct program_slots tiers_find_slots(struct program *program, const struct shader_bindings *bindings)
+struct program_slots tiers_find_slots(struct program *program, const struct shader_bindings *bindings, VkExtent2D area)
 {
     struct site_key keys[MAX_IMAGE_SITES];
-    size_t size = program_inlined_sites(program) * sizeof *keys;
-    read_sites(program, bindings, keys);
+    size_t size = program_site_count(program) * sizeof *keys;
+    read_sites(program, bindings, area, keys);
     struct variant *variant = program->last_variant;
     if (!variant || (size && memcmp(variant->sites, keys, size) != 0))
         program->last_variant = variant = find_variant(program, keys, size);

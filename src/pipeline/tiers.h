@@ -9,7 +9,7 @@ struct program_slots {
 };
 
 /* The slots for a draw or dispatch with these descriptors. They last as long as the program. */
-struct program_slots tiers_find_slots(struct program *program, const struct shader_bindings *bindings);
+struct program_slots tiers_find_slots(struct program *program, const struct shader_bindings *bindings, VkExtent2D area);
 
 void tiers_init(struct program *program);
 void tiers_finish(struct program *program);

@@ -6,6 +6,7 @@ Usage: same_pixels.py BUILD_DIRECTORY [--update]
 import hashlib
 import json
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -59,11 +60,29 @@ def variations(folder):
     ]
 
 
+def revision_of_driver():
+    return int(re.search(rb"pixel revision (\d+)", (BUILD / "libvulkan_tuff.so").read_bytes())[1])
+
+
+def update(reference, hashes, revision):
+    """New scenes may come at any time, but the hash of an old one changes with the revision and only with it."""
+    changed = [name for name, old in reference["hashes"].items() if hashes.get(name, old) != old]
+    due = reference["revision"] + bool(changed)
+    if revision != due:
+        print(f"changed: {', '.join(changed) or 'nothing'}; pixel_revision in meson.build must be {due}")
+        return 1
+    REFERENCE.write_text(json.dumps({"revision": revision, "hashes": hashes}, indent=2) + "\n")
+    return 0
+
+
 def main(folder):
+    reference, revision = json.loads(REFERENCE.read_text()), revision_of_driver()
     if "--update" in sys.argv:
-        REFERENCE.write_text(json.dumps(render_all(folder, {}), indent=2) + "\n")
-        return 0
-    expected = json.loads(REFERENCE.read_text())
+        return update(reference, render_all(folder, {}), revision)
+    if revision != reference["revision"]:
+        print(f"the driver has pixel revision {revision}, and the hashes are of {reference['revision']}")
+        return 1
+    expected = reference["hashes"]
     if "avx512bw" not in Path("/proc/cpuinfo").read_text().split():
         print("skipped: this CPU lacks AVX-512, so every run uses AVX2")
     failures = 0

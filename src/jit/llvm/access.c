@@ -14,7 +14,7 @@ struct access llvm_describe_access(const struct emitter *e, const struct ir_inst
         .component_bytes = bits / 8,
         .bytes = imm.components * bits / 8,
         .displacement = imm.displacement,
-        .rows = imm.rows,
+        .hints = imm.hints,
     };
     struct ir_divergence offset = e->lanes[access.offset];
     access.has_uniform_base = ir_is_uniform(e->lanes[access.base]) && ir_is_uniform(e->lanes[access.limit]);

@@ -6,7 +6,7 @@
 /* A memory instruction, decoded, together with what divergence analysis knows about its address. */
 struct access {
     ir_value base, offset, limit;
-    unsigned flags, bits, components, component_bytes, bytes, displacement, rows;
+    unsigned flags, bits, components, component_bytes, bytes, displacement, hints;
     bool has_uniform_base; /* the base and the limit are both uniform */
     bool is_uniform, is_linear;
     int32_t stride;
@@ -59,3 +59,7 @@ void llvm_store_unaligned(struct emitter *e, LLVMValueRef value, LLVMValueRef po
 
 /* Transposes four vectors of words within each quad. */
 void llvm_transpose_quads(struct emitter *e, LLVMValueRef rows[4]);
+
+/* rows.c. The load may run only where the test has passed. */
+LLVMValueRef llvm_lanes_form_rows(struct emitter *e, const struct access *access);
+void llvm_load_rows(struct emitter *e, const struct access *access, LLVMValueRef *values);

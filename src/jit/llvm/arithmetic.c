@@ -101,8 +101,8 @@ static LLVMValueRef bitcast_words(struct emitter *e, LLVMValueRef words, unsigne
 static LLVMValueRef call_x86_intrinsic(struct emitter *e, const char *avx2_name, const char *avx512_name,
                                        LLVMValueRef x, LLVMValueRef y)
 {
-    bool wide = e->has_mask_registers && e->width >= 16;
-    unsigned registers = e->width / (wide ? 16 : 8);
+    bool wide = llvm_register_lanes(e) == 16;
+    unsigned registers = e->width / llvm_register_lanes(e);
     unsigned length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
     LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < registers; i++) {
@@ -139,6 +139,36 @@ static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t n
     return llvm_shuffle(e, bytes, LLVMConstNull(LLVMTypeOf(bytes)), indices, 4 * e->width);
 }
 
+/* Both halves of a word share the first shuffle, which puts all low halves before all high ones in each register. */
+static LLVMValueRef unpack_half(struct emitter *e, LLVMValueRef words, unsigned index)
+{
+    unsigned length = llvm_register_lanes(e);
+    unsigned order[2 * SUBGROUP_SIZE];
+    for (unsigned i = 0; i < 2 * length; i++)
+        order[i] = i % length * 2 + i / length;
+    LLVMTypeRef halves = LLVMVectorType(LLVMHalfTypeInContext(e->context), length);
+    LLVMValueRef floats[IR_MAX_WIDTH / 8];
+    for (unsigned i = 0; i < e->width / length; i++) {
+        LLVMValueRef part = LLVMBuildBitCast(e->builder, llvm_slice(e, words, i * length, length),
+                                             LLVMVectorType(llvm_int_type(e, 16), 2 * length), "");
+        part = llvm_slice(e, llvm_opaque(e, llvm_shuffle(e, part, NULL, order, 2 * length)), index * length, length);
+        floats[i] = LLVMBuildFPExt(e->builder, LLVMBuildBitCast(e->builder, part, halves, ""),
+                                   LLVMVectorType(LLVMFloatTypeInContext(e->context), length), "");
+    }
+    return llvm_concatenate(e, floats, e->width / length);
+}
+
+static LLVMValueRef combine_halves(struct emitter *e, enum ir_op op, LLVMValueRef x, LLVMValueRef y)
+{
+    LLVMTypeRef type = LLVMTypeOf(x);
+    switch (op) {
+    case IR_UMULHI16X2: return call_x86_intrinsic(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512", x, y);
+    case IR_SDOT16X2: return call_x86_intrinsic(e, "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512", x, y);
+    case IR_USUBSAT16X2: return llvm_call_intrinsic(e, "llvm.usub.sat", &type, 1, (LLVMValueRef[]){x, y}, 2);
+    default: return LLVMBuildBinOp(e->builder, translations[op].code, x, y, "");
+    }
+}
+
 /* These have no scalar instructions, so uniform sources take the vector path too. */
 static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr, unsigned form)
 {
@@ -150,12 +180,10 @@ static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr,
         result = pack_bytes(e, s);
     else if (instr->op == IR_PICK_BYTES)
         result = pick_bytes(e, s[0], instr->imm);
-    else if (instr->op == IR_UMULHI16X2)
-        result = call_x86_intrinsic(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512",
-                                    bitcast_words(e, s[0], 16), bitcast_words(e, s[1], 16));
+    else if (instr->op == IR_UNPACK_HALF)
+        result = unpack_half(e, s[0], (unsigned)instr->imm);
     else
-        result = LLVMBuildBinOp(e->builder, translations[instr->op].code, bitcast_words(e, s[0], 16),
-                                bitcast_words(e, s[1], 16), "");
+        result = combine_halves(e, instr->op, bitcast_words(e, s[0], 16), bitcast_words(e, s[1], 16));
     result = bitcast_words(e, result, 32);
     return form & AS_VECTOR ? result : llvm_lane_of(e, result, 0);
 }
@@ -163,6 +191,16 @@ static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr,
 static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *instr, unsigned form)
 {
     ir_value condition = instr->sources[0];
+
+    /* A boolean that is a word of ones or zeros is a mask already, which LLVM cannot know. */
+    for (unsigned zero = 1; zero <= 2 && form & AS_VECTOR && instr->bits == 32 && !e->has_mask_registers; zero++) {
+        const struct ir_instr *source = ir_at(e->program, instr->sources[zero]);
+        if (source->op != IR_CONST || source->imm)
+            continue;
+        LLVMValueRef mask = llvm_operand(e, condition, form);
+        return LLVMBuildAnd(e->builder, zero == 1 ? LLVMBuildNot(e->builder, mask, "") : mask,
+                            llvm_operand(e, instr->sources[3 - zero], form), "");
+    }
     if (ir_has_flag(ir_at(e->program, instr->sources[1]), IR_FLOAT) ||
         ir_has_flag(ir_at(e->program, instr->sources[2]), IR_FLOAT))
         form |= e->lanes[e->current].stride ? 0 : AS_FLOAT;
@@ -181,8 +219,8 @@ static LLVMValueRef floats_to_words(struct emitter *e, LLVMValueRef x, bool roun
         {"llvm.x86.avx.cvtt.ps2dq.256", "llvm.x86.avx.cvt.ps2dq.256"},
         {"llvm.x86.avx512.mask.cvttps2dq.512", "llvm.x86.avx512.mask.cvtps2dq.512"},
     };
-    bool is_wide = e->has_mask_registers && e->width >= 16;
-    unsigned length = is_wide ? 16 : 8;
+    unsigned length = llvm_register_lanes(e);
+ bool is_wide = length == 16;
     LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < e->width / length; i++) {
         LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), LLVMConstNull(LLVMVectorType(e->i32, length)),
@@ -260,6 +298,21 @@ static LLVMValueRef emit_special_case(struct emitter *e, const struct ir_instr *
     }
 }
 
+/* A ballot that is only compared with no lanes or with all needs no bit for each lane. NULL for other instructions. */
+static LLVMValueRef emit_vote(struct emitter *e, const struct ir_instr *instr)
+{
+    if (instr->op != IR_IEQ && instr->op != IR_INE)
+        return NULL;
+    const struct ir_instr *ballot = ir_at(e->program, instr->sources[0]);
+    const struct ir_instr *lanes = ir_at(e->program, instr->sources[1]);
+    if (ballot->op != IR_BALLOT || lanes->op != IR_CONST || (lanes->imm && lanes->imm != low_bits(e->width)) ||
+        e->emitted[instr->sources[0]].region != e->emitted[e->current].region)
+        return NULL;
+    LLVMValueRef condition = llvm_operand(e, ballot->sources[0], AS_VECTOR);
+    LLVMValueRef vote = lanes->imm ? llvm_every_lane(e, condition) : llvm_any_lane(e, condition);
+    return (instr->op == IR_IEQ) == (lanes->imm != 0) ? vote : LLVMBuildNot(e->builder, vote, "");
+}
+
 LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
 {
     unsigned form = llvm_form_of(e, e->current);
@@ -268,10 +321,15 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     if (ir_op_is_packed(instr->op))
         return emit_packed(e, instr, form);
 
+    LLVMValueRef vote = emit_vote(e, instr);
+    if (vote)
+        return vote;
+
     assert(instr->source_count <= 3);
     LLVMValueRef s[3] = {0};
     for (uint32_t i = 0; i < instr->source_count; i++)
-        s[i] = llvm_operand(e, instr->sources[i], form | (ir_op_reads_floats(instr->op) ? AS_FLOAT : 0));
+        s[i] = ir_op_reads_floats(instr->op) ? llvm_float_operand(e, instr->sources[i], form)
+                                             : llvm_operand(e, instr->sources[i], form);
     const struct llvm_operation *translation = &translations[instr->op];
     LLVMTypeRef type = LLVMTypeOf(s[0]);
     switch (translation->method) {
@@ -283,20 +341,25 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     }
 }
 
-/* AVX2 permutes only eight words. For 16 lanes we permute each half, and bit 3 of the index chooses between them. */
-static LLVMValueRef permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef lanes)
+/* AVX2 permutes only eight words. For 16 we permute each half, and bit 3 of the index chooses between them. */
+LLVMValueRef llvm_permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef indices)
 {
-    const char *avx2 = "llvm.x86.avx2.permd", *avx512 = "llvm.x86.avx512.permvar.si.512";
-    if (e->has_mask_registers || e->width == 8)
-        return call_x86_intrinsic(e, avx2, avx512, words, lanes);
-
-    LLVMValueRef from[2];
-    for (unsigned i = 0; i < 2; i++) {
-        LLVMValueRef half = llvm_slice(e, words, 8 * i, 8);
-        from[i] = call_x86_intrinsic(e, avx2, avx512, llvm_concatenate(e, (LLVMValueRef[]){half, half}, 2), lanes);
+    unsigned length = llvm_register_lanes(e);
+    unsigned parts = LLVMGetVectorSize(LLVMTypeOf(words)) / length;
+    assert(parts == 1 || parts == 2);
+    LLVMValueRef from[2] = {0};
+    for (unsigned part = 0; part < parts; part++) {
+        LLVMValueRef copies[IR_MAX_WIDTH / 8];
+        for (unsigned i = 0; i < e->width / length; i++)
+            copies[i] = llvm_slice(e, words, length * part, length);
+        from[part] = call_x86_intrinsic(e, "llvm.x86.avx2.permd", "llvm.x86.avx512.permvar.si.512",
+                                        llvm_concatenate(e, copies, e->width / length), indices);
     }
-    LLVMValueRef high_bit = LLVMBuildShl(e->builder, lanes, llvm_constant(LLVMTypeOf(lanes), 28), "");
-    return LLVMBuildSelect(e->builder, llvm_predicate_of(e, high_bit), from[1], from[0], "");
+    if (parts == 1)
+        return from[0];
+    LLVMValueRef high_bit = LLVMBuildShl(e->builder, indices, llvm_constant(LLVMTypeOf(indices), 28), "");
+    LLVMValueRef is_upper = LLVMBuildICmp(e->builder, LLVMIntSLT, high_bit, LLVMConstNull(LLVMTypeOf(indices)), "");
+    return LLVMBuildSelect(e->builder, is_upper, from[1], from[0], "");
 }
 
 static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef lanes)
@@ -304,12 +367,12 @@ static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef
     LLVMBuilderRef b = e->builder;
     LLVMTypeRef type = LLVMTypeOf(vector);
     LLVMTypeRef words = LLVMTypeOf(lanes);
-    LLVMValueRef low = permute_words(e, LLVMBuildIntCast2(b, vector, words, false, ""), lanes);
+    LLVMValueRef low = llvm_permute_words(e, LLVMBuildIntCast2(b, vector, words, false, ""), lanes);
     low = LLVMBuildIntCast2(b, low, type, false, "");
     if (LLVMGetElementType(type) != e->i64)
         return low;
     LLVMValueRef high = LLVMBuildTrunc(b, LLVMBuildLShr(b, vector, llvm_constant(type, 32), ""), words, "");
-    high = LLVMBuildZExt(b, permute_words(e, high, lanes), type, "");
+    high = LLVMBuildZExt(b, llvm_permute_words(e, high, lanes), type, "");
     return LLVMBuildOr(b, low, LLVMBuildShl(b, high, llvm_constant(type, 32), ""), "");
 }
 

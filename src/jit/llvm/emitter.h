@@ -21,7 +21,7 @@ struct emitted {
     LLVMBasicBlockRef block; /* where it is defined */
     uint32_t loop_depth;
     LLVMValueRef *components; /* of a load */
-    LLVMValueRef slot;        /* of a result or param: the stack slot that jumps write to */
+    LLVMValueRef slot;        /* of a result or param, the stack slot that jumps write to; of a constant, its vector */
     ir_value *merges;         /* of a block or loop: its results or params */
     uint32_t merge_count;
     uint32_t region;     /* code with no barrier in between has the same number */
@@ -75,6 +75,12 @@ struct emitter {
     struct scheduler scheduler;
 };
 
+/* How many words the registers hold into which a vector is split. */
+static inline unsigned llvm_register_lanes(const struct emitter *e)
+{
+    return e->has_mask_registers && e->width >= 16 ? 16 : 8;
+}
+
 /* values.c */
 LLVMTypeRef llvm_int_type(const struct emitter *e, unsigned bits);
 LLVMTypeRef llvm_type_in_form(const struct emitter *e, unsigned bits, unsigned form);
@@ -82,6 +88,10 @@ unsigned llvm_form_of(const struct emitter *e, ir_value value);
 
 /* Returns an IR value in the given form, broadcasting it or reloading it from the subgroup's frame if need be. */
 LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form);
+LLVMValueRef llvm_float_operand(struct emitter *e, ir_value value, unsigned form);
+
+/* Returns one register's worth of data as it is, but keeps LLVM from merging the shuffles before and after. */
+LLVMValueRef llvm_opaque(struct emitter *e, LLVMValueRef vector);
 LLVMValueRef llvm_constant(LLVMTypeRef type, uint64_t value);
 
 /* Returns the vector {0, stride, 2 * stride, ...}. */
@@ -119,6 +129,9 @@ void llvm_branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef
 /* arithmetic.c */
 LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *instr);
 LLVMValueRef llvm_emit_cross_lane(struct emitter *e, const struct ir_instr *instr);
+
+/* Gives each lane the word that its index names, modulo the 8 or 16 words that there are. */
+LLVMValueRef llvm_permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef indices);
 
 /* load.c, store.c */
 LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr);

@@ -20,7 +20,13 @@ static LLVMValueRef component_pointer(struct emitter *e, const struct access *ac
     return llvm_byte_offset(e, pointer, llvm_constant(e->i64, component * access->component_bytes));
 }
 
-static void load_scalars(struct emitter *e, const struct access *access, LLVMValueRef *values)
+/* Whether a lane can have some of its components inside the limit, and others outside. */
+static bool may_straddle(const struct access *access)
+{
+    return access->limit && access->components > 1 && !(access->flags & IR_ACCESS_WHOLE);
+}
+
+static void load_each_scalar(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     LLVMValueRef offset = llvm_operand(e, access->offset, AS_SCALAR);
     LLVMValueRef start = llvm_byte_offset(e, llvm_base_pointer(e, access), offset);
@@ -31,6 +37,36 @@ static void load_scalars(struct emitter *e, const struct access *access, LLVMVal
             pointer = LLVMBuildSelect(e->builder, llvm_span_fits(e, access, offset, end), pointer, e->zeros, "");
         }
         values[i] = llvm_load_unaligned(e, llvm_int_type(e, access->bits), component_pointer(e, access, pointer, i));
+        LLVMSetVolatile(values[i], (access->flags & IR_ACCESS_VOLATILE) != 0);
+    }
+}
+
+/* Inside a loop, one branch checks all components. If that fails, they are checked one by one into a copy. */
+static void load_scalars(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    if (!may_straddle(access) || !e->loop_depth || e->compact ) {
+        load_each_scalar(e, access, values);
+        return;
+    }
+    LLVMValueRef offset = llvm_operand(e, access->offset, AS_SCALAR);
+    LLVMValueRef source = llvm_stack_slot(e, e->pointer);
+    LLVMBuildStore(e->builder, llvm_byte_offset(e, llvm_base_pointer(e, access), offset), source);
+    LLVMBasicBlockRef straddling = llvm_new_block(e);
+    LLVMBasicBlockRef done = llvm_new_block(e);
+    llvm_branch_if(e, llvm_span_fits(e, access, offset, access->bytes), done, straddling, IR_BRANCH_LIKELY);
+
+    llvm_enter_block(e, straddling);
+    load_each_scalar(e, access, values);
+    LLVMValueRef copy = llvm_spill(e, 0, LLVMGetPoison(LLVMVectorType(e->i32, 8)));
+    for (unsigned i = 0; i < access->components; i++)
+        llvm_store_unaligned(e, values[i], component_pointer(e, access, copy, i));
+    LLVMBuildStore(e->builder, copy, source);
+    LLVMBuildBr(e->builder, done);
+
+    llvm_enter_block(e, done);
+    for (unsigned i = 0; i < access->components; i++) {
+        values[i] = llvm_load_unaligned(e, llvm_int_type(e, access->bits),
+                                        component_pointer(e, access, llvm_read_slot(e, source), i));
         LLVMSetVolatile(values[i], (access->flags & IR_ACCESS_VOLATILE) != 0);
     }
 }
@@ -157,7 +193,9 @@ static bool is_dense(const struct access *access)
 static void load_linear(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     struct lane_pointers pointers = llvm_linear_pointers(e, access);
-    if (is_dense(access))
+
+    /* On AVX2, LLVM sorts whole quads of words with three times the shuffles that a transposition takes. */
+    if (is_dense(access) && (access->bytes < 12 || access->bits != 32 || e->has_mask_registers))
         load_dense(e, access, pointers.base, access->stride, values);
     else
         load_lanes(e, access, &pointers, values);
@@ -183,6 +221,13 @@ static LLVMValueRef gather_words(struct emitter *e, const struct access *access,
     return llvm_call_intrinsic(e, "llvm.masked.gather", (LLVMTypeRef[]){words, LLVMTypeOf(pointers)}, 2, arguments, 4);
 }
 
+static void gather_components(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    struct access word = *access;
+    for (unsigned i = 0; i < access->components; i++, word.displacement += access->component_bytes)
+        values[i] = gather_words(e, &word, llvm_lanes_fit(e, access, (i + 1) * access->component_bytes));
+}
+
 static bool any_lane_may_read(const struct access *access)
 {
     return access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
@@ -195,6 +240,11 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
     if (any_lane_may_read(access) && access->bytes == 4 && access->components == 1 &&
         (e->compact || access->flags & IR_ACCESS_PROBE)) {
         values[0] = gather_words(e, access, inside);
+        return;
+    }
+
+    if (any_lane_may_read(access) && access->hints & IR_HINT_RARE && access->bits == 32 && !access->limit) {
+        gather_components(e, access, values);
         return;
     }
 
@@ -218,12 +268,6 @@ static void load_scattered(struct emitter *e, const struct access *access, LLVMV
     load_lanes(e, access, &pointers, values);
     for (unsigned i = 0; access->limit && i < access->components; i++)
         values[i] = zero_unless(e, inside, values[i]);
-}
-
-/* Whether a lane can have some of its components inside the limit, and others outside. */
-static bool may_straddle(const struct access *access)
-{
-    return access->limit && access->components > 1 && !(access->flags & IR_ACCESS_WHOLE);
 }
 
 static LLVMValueRef no_lane_straddles(struct emitter *e, const struct access *access)
@@ -280,13 +324,10 @@ static void load_lane_by_lane(struct emitter *e, const struct access *access, LL
 /* The rare path, where a lane or a linear run straddles the limit. It is chosen to be little code, not to be fast. */
 static void load_straddling(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    if (access->bits != 32 || !any_lane_may_read(access)) {
+    if (access->bits == 32 && any_lane_may_read(access))
+        gather_components(e, access, values);
+    else
         load_lane_by_lane(e, access, values);
-        return;
-    }
-    struct access word = *access;
-    for (unsigned i = 0; i < access->components; i++, word.displacement += access->component_bytes)
-        values[i] = gather_words(e, &word, llvm_lanes_fit(e, access, (i + 1) * access->component_bytes));
 }
 
 /* A chain of fast paths, each behind a run-time test. All of them join at `done`, with their values in `slots`. */
@@ -365,72 +406,11 @@ static void probe_offsets(struct emitter *e, const struct access *access, struct
         probe_neighbourhood(e, access, paths, values);
 }
 
-/* Where a lane lies among rows of texels. A row's number is that of its first lane. */
-struct row_place {
-    unsigned row, column;
-};
-
-static struct row_place place_in_rows(const struct access *access, unsigned lane)
-{
-    if (access->rows & IR_ROWS_IN_QUADS)
-        return (struct row_place){lane & (SUBGROUP_SIZE | 2), lane % SUBGROUP_SIZE / 4 * 2 + lane % 2};
-    return (struct row_place){lane & ~7U, lane % 8};
-}
-
-/* Loads each row of texels as one vector, and picks out one texel's worth of components, from `first` on. */
-static void load_from_rows(struct emitter *e, const struct access *access, LLVMValueRef offsets, unsigned first,
-                           LLVMValueRef *values)
-{
-    assert(access->rows % IR_ROWS_IN_QUADS > 0);
-    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS;
-    unsigned columns = place_in_rows(access, e->width - 1).column + 1;
-    LLVMValueRef base =
-        llvm_byte_offset(e, llvm_base_pointer(e, access), llvm_constant(e->i64, first * sizeof(uint32_t)));
-    LLVMValueRef rows[IR_MAX_WIDTH / 8];
-    unsigned row_count = 0;
-    unsigned starts[IR_MAX_WIDTH], indices[IR_MAX_WIDTH];
-    for (unsigned lane = 0; lane < e->width; lane++) {
-        if (place_in_rows(access, lane).column)
-            continue;
-        starts[lane] = row_count * columns * texel_words;
-        rows[row_count++] = llvm_load_unaligned(e, LLVMVectorType(e->i32, columns * texel_words),
-                                                llvm_byte_offset(e, base, llvm_lane_of(e, offsets, lane)));
-    }
-    LLVMValueRef words = llvm_concatenate(e, rows, row_count);
-    for (unsigned word = 0; word < texel_words && first + word < access->components; word++) {
-        for (unsigned lane = 0; lane < e->width; lane++) {
-            struct row_place place = place_in_rows(access, lane);
-            indices[lane] = starts[place.row] + place.column * texel_words + word;
-        }
-        values[first + word] = llvm_shuffle(e, words, NULL, indices, e->width);
-    }
-}
-
-/* Emits the fast path for lanes that read rows of neighbouring texels. See IR_ACCESS_ROWS(). */
+/* Emits the fast path for lanes that read rows of neighbouring texels. */
 static void probe_rows(struct emitter *e, const struct access *access, struct load_paths *paths, LLVMValueRef *values)
 {
-    unsigned texel_words = access->rows % IR_ROWS_IN_QUADS;
-    unsigned row_starts[IR_MAX_WIDTH];
-    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
-    LLVMValueRef distances[IR_MAX_WIDTH] = {0};
-    for (unsigned lane = 0; lane < e->width; lane++) {
-        struct row_place place = place_in_rows(access, lane);
-        row_starts[lane] = place.row;
-        distances[lane] = llvm_constant(e->i32, (uint64_t)place.column * texel_words * sizeof(uint32_t));
-    }
-
-    /* Lanes that go from the end of an image of 4 GiB to its start are no row, though their offsets wrap as if so. */
-    LLVMTypeRef type = LLVMTypeOf(offsets);
-    LLVMValueRef row_length = distances[e->width - 1];
-    LLVMValueRef starts[] = {llvm_shuffle(e, offsets, NULL, row_starts, e->width),
-                             llvm_splat(e, LLVMConstNot(row_length))};
-    LLVMValueRef expected = LLVMBuildAdd(e->builder, llvm_call_intrinsic(e, "llvm.umin", &type, 1, starts, 2),
-                                         LLVMConstVector(distances, e->width), "");
-    begin_path(e, paths,
-               llvm_every_lane(e, llvm_boolean_of(e, LLVMBuildICmp(e->builder, LLVMIntEQ, offsets, expected, ""))),
-               IR_BRANCH_ANY);
-    for (unsigned first = 0; first < access->components; first += texel_words)
-        load_from_rows(e, access, offsets, first, values);
+    begin_path(e, paths, llvm_lanes_form_rows(e, access), IR_BRANCH_ANY);
+    llvm_load_rows(e, access, values);
     end_path(e, access, paths, values);
 }
 
@@ -446,12 +426,20 @@ static void probe(struct emitter *e, const struct access *access, struct load_pa
                    IR_BRANCH_LIKELY);
         load_linear(e, access, values);
         end_path(e, access, paths, values);
-    } else if (access->rows) {
+    } else if (access->hints & IR_HINT_ROW_STEP) {
         probe_rows(e, access, paths, values);
     } else if (access->flags & IR_ACCESS_PROBE && e->probes_left[MIN(e->loop_depth, PROBE_DEPTHS - 1)]) {
         e->probes_left[MIN(e->loop_depth, PROBE_DEPTHS - 1)]--;
         probe_offsets(e, access, paths, values);
     }
+}
+
+static LLVMValueRef load_from_table(struct emitter *e, const struct access *access)
+{
+    assert(access->bytes == sizeof(uint32_t) && is_padded(access));
+    LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
+    LLVMValueRef table = llvm_load_unaligned(e, LLVMVectorType(e->i32, IR_TABLE_WORDS), llvm_base_pointer(e, access));
+    return llvm_permute_words(e, table, LLVMBuildLShr(e->builder, offsets, llvm_constant(LLVMTypeOf(offsets), 2), ""));
 }
 
 static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
@@ -485,6 +473,8 @@ LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr)
     LLVMValueRef *values = e->emitted[e->current].components = ARENA_NEW(e->arena, LLVMValueRef, IR_MAX_COMPONENTS);
     if (access.is_uniform)
         load_scalars(e, &access, values);
+    else if (access.hints & IR_HINT_TABLE && access.has_uniform_base)
+        values[0] = load_from_table(e, &access);
     else
         load_vectors(e, &access, values);
     return values[0];

@@ -308,9 +308,42 @@ static LLVMValueRef emit_atomic_update(struct emitter *e, union ir_access imm, L
     return old;
 }
 
+/* For each lane, the sum of the lanes up to it, in log2(width) steps. */
+static LLVMValueRef running_sums(struct emitter *e, LLVMValueRef sums)
+{
+    for (unsigned distance = 1; distance < e->width; distance *= 2) {
+        unsigned earlier[IR_MAX_WIDTH];
+        for (unsigned lane = 0; lane < e->width; lane++)
+            earlier[lane] = lane < distance ? e->width : lane - distance;
+        sums = LLVMBuildAdd(e->builder, sums, llvm_shuffle(e, sums, LLVMConstNull(LLVMTypeOf(sums)), earlier, e->width), "");
+    }
+    return sums;
+}
+
+/* Lanes that add to one counter make a single update, and each gets what it would have if they had taken turns. */
+static LLVMValueRef add_to_counter(struct emitter *e, const struct ir_instr *instr, const struct access *access)
+{
+    LLVMBuilderRef b = e->builder;
+    LLVMValueRef operands = llvm_operand(e, instr->sources[IR_OPERAND], AS_VECTOR);
+    LLVMValueRef zeros = LLVMConstNull(LLVMTypeOf(operands));
+    LLVMValueRef wanted = llvm_predicate_of(e, llvm_and_active(e, llvm_lanes_fit(e, access, access->bytes)));
+    operands = LLVMBuildSelect(b, wanted, operands, zeros, "");
+    LLVMValueRef sums = running_sums(e, operands);
+
+    /* A counter past the limit is replaced by one on the stack, whose value no lane takes. */
+    LLVMValueRef offset = llvm_operand(e, access->offset, AS_SCALAR);
+    LLVMValueRef pointer = LLVMBuildSelect(b, llvm_span_fits(e, access, offset, access->bytes),
+                                           llvm_byte_offset(e, llvm_base_pointer(e, access), offset),
+                                           llvm_spill(e, RESULT_SLOT, zeros), "");
+    LLVMValueRef old = emit_atomic_update(e, ir_access_of(instr), pointer, llvm_lane_of(e, sums, e->width - 1), NULL);
+    return LLVMBuildSelect(b, wanted, LLVMBuildAdd(b, llvm_splat(e, old), LLVMBuildSub(b, sums, operands, ""), ""), zeros, "");
+}
+
 LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr)
 {
     struct access access = llvm_describe_access(e, instr, instr->bits);
+    if (access.is_uniform && ir_access_of(instr).atomic == IR_ATOMIC_ADD)
+        return add_to_counter(e, instr, &access);
     LLVMTypeRef element = llvm_int_type(e, instr->bits);
     LLVMTypeRef vector = llvm_type_in_form(e, instr->bits, AS_VECTOR);
     LLVMValueRef results = llvm_spill(e, RESULT_SLOT, LLVMConstNull(vector));

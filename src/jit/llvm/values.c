@@ -100,6 +100,45 @@ LLVMValueRef llvm_operand(struct emitter *e, ir_value value, unsigned form)
     return LLVMBuildBitCast(e->builder, result, llvm_type_in_form(e, instr->bits, form), "");
 }
 
+/*
+ * On AVX2, LLVM broadcasts a constant into a register before each use, which is a fifth of all instructions in a
+ * shader. A whole vector in memory can be an operand itself. LLVM must not see its value, or it would shrink it again.
+ */
+static LLVMValueRef constant_in_memory(struct emitter *e, ir_value value)
+{
+    struct emitted *emitted = &e->emitted[value];
+    LLVMTypeRef type = LLVMVectorType(e->i32, 8);
+    if (!emitted->slot) {
+        emitted->slot = LLVMAddGlobal(e->module, type, "");
+        LLVMSetInitializer(emitted->slot, llvm_constant(type, ir_at(e->program, value)->imm));
+        LLVMSetExternallyInitialized(emitted->slot, true);
+        LLVMSetGlobalConstant(emitted->slot, true);
+        LLVMSetLinkage(emitted->slot, LLVMPrivateLinkage);
+    }
+    LLVMValueRef copies[IR_MAX_WIDTH / 8];
+    copies[0] = LLVMBuildLoad2(e->builder, LLVMVectorType(LLVMFloatTypeInContext(e->context), 8), emitted->slot, "");
+    for (unsigned i = 1; i < e->width / 8; i++)
+        copies[i] = copies[0];
+    return llvm_concatenate(e, copies, e->width / 8);
+}
+
+LLVMValueRef llvm_float_operand(struct emitter *e, ir_value value, unsigned form)
+{
+    const struct ir_instr *instr = ir_at(e->program, value);
+    bool is_loaded = instr->op == IR_CONST && instr->bits == 32 && instr->imm && form & AS_VECTOR;
+    return is_loaded && !e->has_mask_registers  ? constant_in_memory(e, value) : llvm_operand(e, value, form | AS_FLOAT);
+}
+
+LLVMValueRef llvm_opaque(struct emitter *e, LLVMValueRef vector)
+{
+    
+    LLVMTypeRef type = LLVMTypeOf(vector);
+    LLVMTypeRef floats = LLVMVectorType(LLVMFloatTypeInContext(e->context), llvm_register_lanes(e));
+    vector = LLVMBuildBitCast(e->builder, vector, floats, "");
+    vector = llvm_call_intrinsic(e, "llvm.arithmetic.fence", &floats, 1, &vector, 1);
+    return LLVMBuildBitCast(e->builder, vector, type, "");
+}
+
 LLVMValueRef llvm_lane_of(struct emitter *e, LLVMValueRef vector, unsigned lane)
 {
     return LLVMBuildExtractElement(e->builder, vector, llvm_constant(e->i32, lane), "");
@@ -177,21 +216,46 @@ LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate)
     return LLVMBuildSExt(e->builder, predicate, llvm_type_in_form(e, 1, AS_VECTOR), "");
 }
 
+/* The sign bits of a register of eight words. LLVM would first narrow the words of several registers to bytes. */
+static LLVMValueRef sign_bits(struct emitter *e, LLVMValueRef words)
+{
+    LLVMValueRef floats = LLVMBuildBitCast(e->builder, words, LLVMVectorType(LLVMFloatTypeInContext(e->context), 8), "");
+    return llvm_call_intrinsic(e, "llvm.x86.avx.movmsk.ps.256", NULL, 0, &floats, 1);
+}
+
 LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean)
 {
-    LLVMValueRef bits = LLVMBuildBitCast(e->builder, llvm_predicate_of(e, boolean), llvm_int_type(e, e->width), "");
-    return LLVMBuildZExtOrBitCast(e->builder, bits, e->i32, "");
+    if (e->has_mask_registers)
+        return LLVMBuildZExtOrBitCast(e->builder, LLVMBuildBitCast(e->builder, boolean, llvm_int_type(e, e->width), ""),
+                                      e->i32, "");
+    LLVMValueRef bits = sign_bits(e, llvm_slice(e, boolean, 0, 8));
+    for (unsigned first = 8; first < e->width; first += 8) {
+        LLVMValueRef more = sign_bits(e, llvm_slice(e, boolean, first, 8));
+        bits = LLVMBuildOr(e->builder, bits, LLVMBuildShl(e->builder, more, llvm_constant(e->i32, first), ""), "");
+    }
+    return bits;
+}
+
+/* Whether any lane is true, with LLVMOr, or all are, with LLVMAnd. */
+static LLVMValueRef vote(struct emitter *e, LLVMValueRef boolean, LLVMOpcode how)
+{
+    unsigned lanes = e->has_mask_registers ? e->width : 8;
+    LLVMValueRef merged = llvm_slice(e, boolean, 0, lanes);
+    for (unsigned first = lanes; first < e->width; first += lanes)
+        merged = LLVMBuildBinOp(e->builder, how, merged, llvm_slice(e, boolean, first, lanes), "");
+    LLVMValueRef bits = e->has_mask_registers ? llvm_lane_bits(e, merged) : sign_bits(e, merged);
+    return LLVMBuildICmp(e->builder, how == LLVMOr ? LLVMIntNE : LLVMIntEQ, bits,
+                         llvm_constant(e->i32, how == LLVMOr ? 0 : low_bits(lanes)), "");
 }
 
 LLVMValueRef llvm_any_lane(struct emitter *e, LLVMValueRef boolean)
 {
-    return LLVMBuildICmp(e->builder, LLVMIntNE, llvm_lane_bits(e, boolean), llvm_constant(e->i32, 0), "");
+    return vote(e, boolean, LLVMOr);
 }
 
 LLVMValueRef llvm_every_lane(struct emitter *e, LLVMValueRef boolean)
 {
-    return LLVMBuildICmp(e->builder, LLVMIntEQ, llvm_lane_bits(e, boolean), llvm_constant(e->i32, low_bits(e->width)),
-                         "");
+    return vote(e, boolean, LLVMAnd);
 }
 
 LLVMValueRef llvm_active_lanes(struct emitter *e)

@@ -117,6 +117,43 @@ static ir_value apply_logic_op(struct ir_builder *b, unsigned op, ir_value sourc
     return result;
 }
 
+/*
+ * Whether a test of a vector's alphas may save its blending. Plain bytes with one sample blend so cheaply that the
+ * branch cost `ui` and `particles` 8%. Four bytes come back from decoding and encoding as they were, to the bit.
+ */
+static bool tests_alpha_first(const struct fragment *f, const struct color_key *key, const struct format *format)
+{
+return key->blends && !key->advanced_op && lower_has_four_bytes(format) && (format->numeric == NUMERIC_SRGB || f->key->samples > 1);
+}
+
+/* Whether the equation gives the source where its alpha is 1. */
+static bool passes_opaque_source(struct blend_equation equation)
+{
+    return (equation.source == VK_BLEND_FACTOR_ONE || equation.source == VK_BLEND_FACTOR_SRC_ALPHA) &&
+           (equation.target == VK_BLEND_FACTOR_ZERO || equation.target == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA) &&
+           equation.op == VK_BLEND_OP_ADD;
+}
+
+/* A vector of opaque fragments needs no blending, and gets the same bytes without. */
+static struct words blend_unless_opaque(struct fragment *f, const struct color_key *key, const struct format *format,
+                                        struct texel color, struct words stored)
+{
+    struct ir_builder *b = f->b;
+    if (!tests_alpha_first(f, key, format) || !passes_opaque_source(key->color) ||
+        !passes_opaque_source(key->alpha) || !f->key->one_triangle)
+        return blend(f, key, format, color, stored);
+    ir_value merge = ir_push_if_else(b, ir_every_lane(b, ir_fle(b, ir_f32(b, 1), color.channel[3])), IR_BRANCH_KEPT);
+    struct texel opaque = {{color.channel[0], color.channel[1], color.channel[2], ir_f32(b, 1)}};
+    struct words words = lower_pack_texel(b, format, opaque);
+    ir_break_with(b, merge, 1, words.word);
+    ir_push_else(b, merge);
+    words = blend(f, key, format, color, stored);
+    ir_break_with(b, merge, 1, words.word);
+    ir_pop_if_else(b, merge);
+    words.word[0] = ir_result(b, merge, 0, 32);
+    return words;
+}
+
 static void write_color(struct fragment *f, unsigned attachment, ir_value sample)
 {
     assert(attachment < MAX_COLOR_ATTACHMENTS);
@@ -125,7 +162,7 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     const struct format *format = format_from_id(f->key->formats[attachment]);
     struct words stored = fragment_load_attachment(f, attachment, sample);
     struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
-    struct words words = key->blends ? blend(f, key, format, color, stored) : lower_pack_texel(b, format, color);
+    struct words words = key->blends ? blend_unless_opaque(f, key, format, color, stored) : lower_pack_texel(b, format, color);
 
     /* Logical operations do not apply to float and sRGB formats. */
     bool takes_logic_op = f->key->has_logic_op && format->numeric != NUMERIC_SRGB && !lower_stores_floats(format);
@@ -140,11 +177,35 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     }
 }
 
+/* Whether the equation leaves the target as it is where the source's alpha is 0. */
+static bool ignores_clear_source(struct blend_equation equation, bool is_alpha)
+{
+    bool adds_nothing = equation.source == VK_BLEND_FACTOR_ZERO || equation.source == VK_BLEND_FACTOR_SRC_ALPHA || is_alpha;
+    bool keeps = equation.target == VK_BLEND_FACTOR_ONE || equation.target == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+    return adds_nothing && keeps && (equation.op == VK_BLEND_OP_ADD || equation.op == VK_BLEND_OP_REVERSE_SUBTRACT);
+}
+
+/* Sprites and glyphs are transparent over much of their area, and a vector of such fragments changes nothing. */
+static ir_value may_change_target(struct fragment *f, unsigned attachment)
+{
+    struct ir_builder *b = f->b;
+    const struct color_key *key = &f->key->colors[attachment];
+    const struct format *format = format_from_id(f->key->formats[attachment]);
+    if (!tests_alpha_first(f, key, format) || !ignores_clear_source(key->color, false) ||
+        !ignores_clear_source(key->alpha, true) )
+        return ir_bool(b, true);
+    ir_value alpha = shader_color(f, SLOT_LOCATION + 4 * key->location, format).channel[3];
+    return ir_any_lane(b, ir_flt(b, ir_f32(b, 0), alpha));
+}
+
 void lower_color_output(struct fragment *f)
 {
-    struct sample_loop samples = fragment_push_samples(f);
-    for (unsigned attachment = 0; attachment < MAX_COLOR_ATTACHMENTS; attachment++)
-        if (f->key->colors[attachment].write_mask)
+    for (unsigned attachment = 0; attachment < MAX_COLOR_ATTACHMENTS; attachment++) {
+        if (!f->key->colors[attachment].write_mask)
+            continue;
+        ir_push_if(f->b, may_change_target(f, attachment), IR_BRANCH_KEPT);
+        fragment_for_each_sample(samples, f, !f->key->colors[attachment].blends)
             write_color(f, attachment, samples.sample);
-    fragment_pop_samples(f, &samples);
+        ir_pop_if(f->b);
+    }
 }

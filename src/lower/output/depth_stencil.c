@@ -27,8 +27,10 @@ static ir_value encode_depth(struct fragment *f, ir_value depth)
 static ir_value fragment_depth(struct fragment *f, ir_value sample)
 {
     ir_value depth = late_output_or(f, SLOT_DEPTH, fragment_evaluate_plane(f, PLANE_Z, fragment_at_sample(f, sample)));
-    return encode_depth(f,
-                        ir_fclamp(f->b, depth, FRAGMENT_FIELD(f, depth_limits[0]), FRAGMENT_FIELD(f, depth_limits[1])));
+    depth = ir_fclamp(f->b, depth, FRAGMENT_FIELD(f, depth_limits[0]), FRAGMENT_FIELD(f, depth_limits[1]));
+
+    /* The clamp has turned a NaN into the lower limit. */
+    return encode_depth(f, ir_raw_bits(f->b, depth));
 }
 
 static ir_value compare_depths(struct fragment *f, VkCompareOp op, ir_value x, ir_value y)
@@ -89,31 +91,34 @@ static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value teste
     return ir_select(b, fragment_is_front_facing(f), passes[0], passes[1]);
 }
 
-void lower_depth_stencil_tests(struct fragment *f, bool writes)
+static void test_sample(struct fragment *f, ir_value sample, bool writes)
 {
-    struct ir_builder *b = f->b;
-    const struct fragment_key *key = f->key;
-    if (!key->tests_depth && !key->tests_bounds && !key->tests_stencil)
-        return;
-
-    struct sample_loop samples = fragment_push_samples(f);
-    ir_value passes = fragment_covers_sample(f, samples.sample);
+ struct ir_builder *b = f->b;
+ const struct fragment_key *key = f->key;
+    ir_value passes = fragment_covers_sample(f, sample);
     ir_value passes_depth = ir_bool(b, true);
     ir_value depth = IR_NONE;
     ir_value stored = IR_NONE;
     if (key->tests_depth || key->tests_bounds) {
-        stored = fragment_load_attachment(f, DEPTH_ATTACHMENT, samples.sample).word[0];
-        depth = fragment_depth(f, samples.sample);
+        stored = fragment_load_attachment(f, DEPTH_ATTACHMENT, sample).word[0];
+        depth = fragment_depth(f, sample);
         if (key->tests_bounds)
             passes = ir_and(b, passes, within_bounds(f, stored));
         if (key->tests_depth)
             passes_depth = compare_depths(f, key->depth_compare, depth, stored);
     }
     if (key->tests_stencil)
-        passes = ir_and(b, passes, test_stencil(f, samples.sample, passes, passes_depth));
+        passes = ir_and(b, passes, test_stencil(f, sample, passes, passes_depth));
     passes = ir_and(b, passes, passes_depth);
     if (key->writes_depth && writes)
-        fragment_store_attachment(f, DEPTH_ATTACHMENT, samples.sample, 0, stored, depth, passes);
-    fragment_keep_sample_if(f, samples.sample, passes);
-    fragment_pop_samples(f, &samples);
+        fragment_store_attachment(f, DEPTH_ATTACHMENT, sample, 0, stored, depth, passes);
+    fragment_keep_sample_if(f, sample, passes);
+    }
+
+void lower_depth_stencil_tests(struct fragment *f, bool writes)
+{
+    const struct fragment_key *key = f->key;
+    if (key->tests_depth || key->tests_bounds || key->tests_stencil)
+        fragment_for_each_sample(samples, f, !key->tests_stencil)
+            test_sample(f, samples.sample, writes);
 }

@@ -1,9 +1,8 @@
 /* The fragment stage: a loop over vectors of quads, and the order of the operations on each. */
 #include "lower/stage/fragment.h"
+#include "util/tuning.h"
 
 #include <spirv/unified1/spirv.h>
-
-#include "lower/texture/images.h"
 
 static bool is_multisampled(const struct fragment *f)
 {
@@ -15,16 +14,22 @@ static ir_value get_coverage(struct fragment *f)
     return ir_get(f->b, f->coverage, is_multisampled(f) ? 32 : 1);
 }
 
-struct sample_loop fragment_push_samples(struct fragment *f)
+struct sample_loop fragment_first_sample(struct fragment *f, bool is_short)
 {
-    struct sample_loop samples = {.loop = ir_push_for(f->b, ir_u32(f->b, f->sample ? 1 : f->key->samples), 1)};
+    uint32_t count = f->sample ? 1 : f->key->samples;
+    bool is_unrolled = is_short && count <= TUNE_UNROLLED_SAMPLES;
+    struct sample_loop samples = {.loop = ir_push_for(f->b, ir_u32(f->b, is_unrolled ? 1 : count), 1),
+                                  .left = is_unrolled ? count : 1};
     samples.sample = f->sample ? f->sample : samples.loop.index;
     return samples;
 }
 
-void fragment_pop_samples(struct fragment *f, const struct sample_loop *samples)
+void fragment_next_sample(struct fragment *f, struct sample_loop *samples)
 {
-    ir_pop_for(f->b, &samples->loop);
+    if (--samples->left)
+        samples->sample = ir_iadd_imm(f->b, samples->sample, 1);
+    else
+        ir_pop_for(f->b, &samples->loop);
 }
 
 static ir_value sample_bit(struct fragment *f, ir_value sample)
@@ -211,9 +216,8 @@ static void add_lanes(struct ir_builder *b, ir_value counter, ir_value condition
 
 static void count_samples(struct fragment *f, ir_value counter)
 {
-    struct sample_loop samples = fragment_push_samples(f);
-    add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
-    fragment_pop_samples(f, &samples);
+    fragment_for_each_sample(samples, f, true)
+ add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
 }
 
 bool lower_tests_ignore_shader(const struct shader_info *info)
@@ -256,11 +260,13 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     f->centre_w = fragment_find_centre_w(f);
     stage_inline_shader(&f->stage);
     apply_shader_coverage(f);
+    ir_push_if(b, changes_coverage(f) ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
     if (!tests_first)
         lower_depth_stencil_tests(f, true);
     if (!info->early_tests)
         count_samples(f, samples_passed);
     lower_color_output(f);
+ ir_pop_if(b);
     ir_pop_if(b);
 }
 
@@ -271,8 +277,6 @@ void lower_fragment(struct stage_context *stage)
     f.stage.hook = fragment_hook;
     ir_value samples_passed = ir_variable(b, ir_u32(b, 0));
     ir_value invocations = ir_variable(b, ir_u32(b, 0));
-
-    lower_declare_level_caches(&f.stage);
 
     struct ir_for vectors = ir_push_for(b, FRAGMENT_FIELD(&f, quad_count), f.quad_count);
     enter_quads(&f, vectors.index);

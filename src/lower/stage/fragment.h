@@ -34,15 +34,19 @@ struct fragment {
     ir_value sample_mask, is_helper; /* as the shader starts */
 };
 
-/* A loop over the samples that a fragment stands for. It folds away if there is only one. */
+/* A loop over the samples that a fragment stands for. It is unrolled if they are few and its body is short. */
 struct sample_loop {
     struct ir_for loop;
     ir_value sample;
+    uint32_t left; /* copies of the body */
 };
 
+#define fragment_for_each_sample(name, f, is_short) \
+    for (struct sample_loop name = fragment_first_sample(f, is_short); (name).left; fragment_next_sample(f, &(name)))
+
 /* fragment.c */
-struct sample_loop fragment_push_samples(struct fragment *f);
-void fragment_pop_samples(struct fragment *f, const struct sample_loop *samples);
+struct sample_loop fragment_first_sample(struct fragment *f, bool is_short);
+void fragment_next_sample(struct fragment *f, struct sample_loop *samples);
 ir_value fragment_covers_sample(struct fragment *f, ir_value sample);
 ir_value fragment_covers_any(struct fragment *f);
 void fragment_keep_sample_if(struct fragment *f, ir_value sample, ir_value condition);

@@ -5,7 +5,7 @@
 
 #include "ir/rewrite.h"
 #include "lower/elementary.h"
-#include "lower/texture/images.h"
+#include "lower/texture/sites.h"
 
 static uint32_t workgroup_invocations(const struct shader_info *info)
 {
@@ -85,7 +85,9 @@ void stage_inline_shader(struct stage_context *stage)
             leave_if_stopped(stage, exit);
         if (instr->op == IR_IMAGE) {
             texels[value] = ARENA_NEW(b->arena, ir_value, 4);
-            lower_image_in_stage(stage, instr, ir_rewritten_sources(&rewrite, value), texels[value]);
+            sites_lower_image(stage, value, ir_rewritten_sources(&rewrite, value), texels[value]);
+        } else if (instr->op == IR_IF) {
+            ir_push_if(b, ir_rewritten(&rewrite, instr->sources[0]), sites_branch_hint(stage, value));
         } else if (instr->op == IR_RESULT && texels[instr->sources[0]]) {
             rewrite.map[value] = texels[instr->sources[0]][instr->imm];
         } else if (ir_has_flag(instr, IR_ABSTRACT)) {
@@ -200,6 +202,7 @@ struct ir_program lower_stage(struct arena *arena, const struct compile_options 
     ir_builder_init(&b, arena, key->width);
     struct stage_context stage = {
         .b = &b, .options = options, .shader = shader, .key = key, .call = ir_nullary(&b, IR_ARGUMENT, 64, 0)};
+    sites_plan(&stage);
     lowerings[shader->info.stage](&stage);
     return b.program;
 }

@@ -6,7 +6,7 @@
 #include "lower/lower.h"
 
 struct stage_context;
-struct level_cache;
+struct site_plan;
 
 /* Returns the value of an abstract instruction, given its rewritten sources. Returning IR_NONE makes the value 0. */
 typedef ir_value stage_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources);
@@ -19,10 +19,10 @@ struct stage_context {
     const struct stage_key *key;
     stage_hook *hook;
     ir_value call;
-    ir_value subgroup;                       /* in a stage with workgroups */
-    ir_value pixel[2];                       /* in the fragment stage */
-    const struct level_cache **level_caches; /* by instruction of the shader */
-    ir_value outputs[SLOT_COUNT]; /* the variables that `set_output` writes; without one, the hook is asked */
+    ir_value subgroup;                  /* in a stage with workgroups */
+    ir_value pixel[2];                  /* in the fragment stage */
+    const struct site_plan *site_plans; /* by instruction of the shader */
+    ir_value outputs[SLOT_COUNT];       /* the variables that `set_output` writes; without one, the hook is asked */
 };
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)

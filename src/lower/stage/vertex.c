@@ -23,7 +23,7 @@ static ir_value element_index(struct vertex *v, enum attribute_rate rate, ir_val
     return ir_select(b, ir_ieq_imm(b, divisor, 0), first, ir_iadd(b, first, steps));
 }
 
-/* A shared base with 32-bit offsets is the faster form, so only a long buffer gets an address for each lane. */
+/* A shared base with 32-bit offsets is the faster form, so only a far buffer gets an address for each lane. */
 static struct ir_address element_address(struct ir_builder *b, ir_value attribute, ir_value index, bool is_far)
 {
     ir_value bytes = IR_FIELD(b, attribute, struct vertex_attribute, bytes);
@@ -57,7 +57,11 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
     ir_value inside = ir_ule(b, index, IR_FIELD(b, attribute, struct vertex_attribute, last));
     struct ir_address address =
         element_address(b, attribute, ir_select(b, inside, index, ir_u32(b, 0)), keys[location].is_far);
-    struct words words = lower_zero_unless(b, inside, lower_load_exact_words(b, address, format->block_bytes));
+    
+    /* The lanes of a vector mostly belong to one instance. */
+    address.flags |= keys[location].rate == RATE_VERTEX ? 0 : IR_ACCESS_PROBE;
+    struct words words = (keys[location].is_far ? lower_load_exact_words : lower_load_words)(b, address, format->block_bytes);
+    words = lower_zero_unless(b, inside, words);
     if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;
     return lower_unpack_texel(b, format, words).channel[component];

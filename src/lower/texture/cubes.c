@@ -32,7 +32,7 @@ struct cube_projection cube_project(struct ir_builder *b, const ir_value directi
     view_from_face(b, &p, direction, seen);
     p.inverse_depth = ir_fdiv(b, ir_f32(b, 1), seen[2]);
     for (unsigned axis = 0; axis < 2; axis++) {
-        p.on_face[axis] = ir_fdiv(b, seen[axis], seen[2]);
+        p.on_face[axis] = ir_fmul(b, seen[axis], p.inverse_depth);
         coordinates[axis] = ir_ffma(b, p.on_face[axis], ir_f32(b, 0.5F), ir_f32(b, 0.5F));
     }
     return p;
@@ -101,7 +101,9 @@ void cube_cross_edge(struct ir_builder *b, ir_value size, ir_value *face, ir_val
     ir_value along = ir_sclamp(b, ir_select(b, off_x, position[1], position[0]), zero, last);
     ir_value edge = ir_iadd(b, ir_select(b, off_x, zero, ir_u32(b, 2)), ir_uresize(b, ir_slt(b, last, across), 32));
     ir_value entry = ir_imul_imm(b, ir_iadd(b, ir_imul_imm(b, *face, 4), edge), sizeof *rules);
-    ir_value rule = ir_load_fixed(b, ir_data(b, rules, sizeof *rules * 4 * CUBE_FACES), entry, 32);
+    struct ir_address address = {ir_data(b, rules, sizeof *rules * 4 * CUBE_FACES), entry, IR_NONE,
+                                 IR_ACCESS_FIXED | IR_ACCESS_HINT(IR_HINT_RARE)};
+    ir_value rule = ir_load(b, address, 32);
 
     *face = ir_select(b, crosses, ir_ushr_imm(b, rule, FACE_SHIFT), *face);
     for (unsigned i = 0; i < 2; i++) {

@@ -1,10 +1,5 @@
-/* Fetches, stores, atomics and queries, and the choice between inlining an image operation and calling a routine. */
+/* Fetches, stores, atomics and queries, and the code of any one image operation whose keys are known. */
 #include "lower/texture/images.h"
-
-#include "ir/divergence.h"
-#include "lower/texture/sampling.h"
-
-_Static_assert(IMAGE_SOURCE_COUNT <= ROUTINE_ARGUMENT_VECTORS, "the call arguments hold all sources");
 
 static struct texel query_size(const struct image_access *a)
 {
@@ -77,7 +72,7 @@ static struct texel fetch(const struct image_access *a)
         ir_push_else(b, loaded);
     }
     unsigned flags = a->op.storage ? IR_ACCESS_SAFE | IR_ACCESS_VOLATILE : IR_ACCESS_FIXED;
-    struct ir_address address = {texture_first_texel(a), texel.offset, IR_NONE, flags | a->row_hint};
+    struct ir_address address = {texture_first_texel(a), texel.offset, IR_NONE, flags | texture_row_hint(a)};
 
     /* A texel buffer is an image of one dimension, and has no padding. */
     words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words : lower_load_words)(b, address,
@@ -149,39 +144,23 @@ static void narrow_channels(struct image_access *a, struct format *narrow)
     a->image.swizzle = swizzle;
 }
 
-/* What a hot program knows about one of its operations. */
-struct inlining {
-    const struct level_cache *cache;
-    unsigned row_hint;
-};
-
-static struct texel emit_image_op(struct ir_builder *b, ir_value arguments, union image_op op, const ir_value *sources,
-                                  struct site_key key, struct inlining inlining)
+struct texel texture_emit_operation(struct image_access a)
 {
-    struct image_access a = {
-        .b = b,
-        .op = op,
-        .sources = sources,
-        .descriptor = sources[IMAGE_DESCRIPTOR],
-        .arguments = arguments,
-        .image = key.image,
-        .sampler = key.sampler,
-        .format = format_from_id(key.image.format),
-        .cache = inlining.cache,
-        .row_hint = inlining.row_hint,
-    };
+    struct ir_builder *b = a.b;
+    a.descriptor = a.sources[IMAGE_DESCRIPTOR];
+    a.format = format_from_id(a.image.format);
     struct texel zeros = {{ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0), ir_u32(b, 0)}};
     /* Programs reach 64-bit texels through views of two words too. */
-    if (op.wide && a.format->block_bytes == 8 && !format_has_64_bit_channels(a.format))
+    if (a.op.wide && a.format->block_bytes == 8 && !format_has_64_bit_channels(a.format))
         a.format = format_get(VK_FORMAT_R64_UINT);
     struct format narrow;
     if (format_has_64_bit_channels(a.format))
         narrow_channels(&a, &narrow);
-    else if (op.high_words)
+    else if (a.op.high_words)
         return zeros;
     bool is_plain = a.format->block_bytes &&
                     (a.format->encoding == ENCODING_PLAIN || a.format->encoding == ENCODING_SHARED_EXPONENT);
-    switch (op.action) {
+    switch (a.op.action) {
     case IMAGE_QUERY_SIZE: return query_size(&a);
     case IMAGE_QUERY_LEVELS: zeros.channel[0] = IMAGE_FIELD(&a, level_count); return zeros;
     case IMAGE_QUERY_SAMPLES: zeros.channel[0] = IMAGE_FIELD(&a, samples); return zeros;
@@ -189,200 +168,8 @@ static struct texel emit_image_op(struct ir_builder *b, ir_value arguments, unio
     case IMAGE_STORE: return is_plain && !a.image.compression ? write(&a) : zeros;
     case IMAGE_FETCH: return is_plain ? fetch(&a) : zeros;
     default:
-        return key.image.ycbcr && op.action == IMAGE_SAMPLE                     ? texture_sample_ycbcr(&a)
-               : is_plain || (key.image.format && op.action == IMAGE_QUERY_LOD) ? texture_sample(&a)
+        return a.image.ycbcr && a.op.action == IMAGE_SAMPLE                     ? texture_sample_ycbcr(&a)
+               : is_plain || (a.image.format && a.op.action == IMAGE_QUERY_LOD) ? texture_sample(&a)
                                                                                 : zeros;
-    }
-}
-
-static struct ir_address argument_scalar(struct ir_builder *b, ir_value arguments, size_t offset)
-{
-    return (struct ir_address){arguments, ir_u32(b, offset), IR_NONE, 0};
-}
-
-static struct ir_address argument_vector(struct ir_builder *b, ir_value arguments, size_t offset)
-{
-    return (struct ir_address){arguments, ir_iadd_imm(b, ir_imul_imm(b, ir_lane(b), sizeof(uint32_t)), offset), IR_NONE,
-                               IR_ACCESS_SAFE | IR_ACCESS_ALL_LANES};
-}
-
-#define ARGUMENT_VECTOR(b, address, member) argument_vector(b, address, offsetof(struct routine_arguments, member))
-
-struct ir_program lower_image_routine(struct arena *arena, union image_op op, struct site_key key, unsigned width)
-{
-    struct ir_builder builder;
-    struct ir_builder *b = &builder;
-    ir_builder_init(b, arena, width);
-    ir_value arguments = ir_nullary(b, IR_ARGUMENT, 64, 0);
-    ir_value sources[IMAGE_SOURCE_COUNT] = {0};
-    for_each_bit(i, op.sources)
-        sources[i] = i < IMAGE_COORDINATE ? IR_FIELD(b, arguments, struct routine_arguments, descriptors[i])
-                                          : ir_load(b, ARGUMENT_VECTOR(b, arguments, sources[i]), 32);
-
-    if (op.action == IMAGE_STORE) {
-        ir_push_if(b, ir_ine_imm(b, ir_load(b, ARGUMENT_VECTOR(b, arguments, active), 32), 0), IR_BRANCH_LIKELY);
-        emit_image_op(b, arguments, op, sources, key, (struct inlining){0});
-        ir_pop_if(b);
-    } else {
-        struct texel texel = emit_image_op(b, arguments, op, sources, key, (struct inlining){0});
-        for (unsigned i = 0; i < 4; i++)
-            ir_store(b, ARGUMENT_VECTOR(b, arguments, results[i]), texel.channel[i]);
-    }
-    return b->program;
-}
-
-static ir_value image_key_of(struct ir_builder *b, const ir_value *sources)
-{
-    return IR_FIELD(b, sources[IMAGE_DESCRIPTOR], struct image_descriptor, key);
-}
-
-static ir_value sampler_key_of(struct ir_builder *b, const ir_value *sources)
-{
-    return sources[IMAGE_SAMPLER] ? IR_FIELD(b, sources[IMAGE_SAMPLER], struct sampler_descriptor, key) : ir_u32(b, 0);
-}
-
-/*
- * Looks up the routine for the descriptors' keys and calls it. The descriptors' addresses must be uniform. Unless
- * `profiled_site` is -1, the routine is recorded for that site's sampler profile.
- */
-static struct texel call_routine(struct stage_context *stage, union image_op op, const ir_value *sources,
-                                 int profiled_site)
-{
-    assert(profiled_site < MAX_IMAGE_SITES);
-    struct ir_builder *b = stage->b;
-    ir_value arguments = SHADER_FIELD(stage, memory.arguments);
-    ir_value routine = IR_EMIT(b, IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine), SHADER_FIELD(stage, context),
-                               ir_const(b, 64, op.imm), image_key_of(b, sources),
-                               ir_join_words(b, sampler_key_of(b, sources), ir_u32(b, b->program.width)));
-    if (profiled_site >= 0)
-        ir_store(b, argument_scalar(b, arguments, offsetof(struct routine_arguments, last_routines[profiled_site])),
-                 routine);
-    for_each_bit(i, op.sources)
-        ir_store(b,
-                 i < IMAGE_COORDINATE
-                     ? argument_scalar(b, arguments, offsetof(struct routine_arguments, descriptors[i]))
-                     : ARGUMENT_VECTOR(b, arguments, sources[i]),
-                 sources[i]);
-    if (op.action == IMAGE_STORE)
-        ir_store(b, ARGUMENT_VECTOR(b, arguments, active), ir_sresize(b, ir_nullary(b, IR_ACTIVE, 1, 0), 32));
-    ir_value function = ir_load(
-        b, (struct ir_address){routine, ir_u32(b, offsetof(struct entry_point, function)), IR_NONE, IR_ACCESS_VOLATILE},
-        64);
-    IR_EMIT(b, IR_CALL, 0, 0, function, arguments, routine, IR_NONE, IR_NONE);
-
-    struct texel texel;
-    for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_load(b, ARGUMENT_VECTOR(b, arguments, results[i]), 32);
-    return texel;
-}
-
-/* An input attachment is read at the fragment's pixel, in the layer that is being drawn. */
-static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_value *sources)
-{
-    struct ir_builder *b = stage->b;
-    for (unsigned axis = 0; axis < 2; axis++)
-        sources[IMAGE_COORDINATE + axis] = ir_iadd(b, sources[IMAGE_COORDINATE + axis], stage->pixel[axis]);
-    sources[IMAGE_LAYER] = IR_FIELD(b, stage->call, struct fragment_call, layer);
-    op->sources |= 1U << IMAGE_LAYER;
-    op->subpass = false;
-}
-
-/*
- * Guesses whether neighbouring lanes read neighbouring texels. An image that is read without mip levels is often read
- * at one texel for each pixel or invocation.
- */
-static unsigned row_hint_of(const struct stage_context *stage, union image_op op, struct site_key key)
-{
-    enum stage kind = stage->shader->info.stage;
-    unsigned bytes = format_from_id(key.image.format)->block_bytes;
-    bool fills_rows = kind == STAGE_COMPUTE || (kind == STAGE_FRAGMENT && stage->key->fragment.one_triangle);
-    bool keeps_scale = op.action == IMAGE_FETCH || !key.image.has_mips || key.sampler.first_level_only;
-    bool is_plain = op.dimension != DIMENSION_CUBE && !key.image.ycbcr && (bytes == 4 || bytes == 8 || bytes == 16);
-    return fills_rows && keeps_scale && is_plain ? IR_ACCESS_ROWS(bytes / 4, kind == STAGE_FRAGMENT) : 0;
-}
-
-static struct texel emit_at_fixed_site(struct stage_context *stage, const struct ir_instr *instr, union image_op op,
-                                       const ir_value *sources, int site)
-{
-    if (site < 0 || !stage->key->inlines_images)
-        return call_routine(stage, op, sources, -1);
-    struct site_key key = stage->key->sites[site];
-    const struct level_cache *cache =
-        stage->level_caches ? stage->level_caches[instr - stage->shader->program.code.items] : NULL;
-    return emit_image_op(stage->b, SHADER_FIELD(stage, memory.arguments), op, sources, key,
-                         (struct inlining){cache, row_hint_of(stage, op, key)});
-}
-
-/*
- * A waterfall loop: each iteration serves the lanes that share the first active lane's descriptors. Those addresses
- * depend on the active mask, so no pass can hoist the inlined loads above the test of the keys.
- */
-static struct texel emit_at_bindless_site(struct stage_context *stage, union image_op op, ir_value *sources, int site)
-{
-    struct ir_builder *b = stage->b;
-    struct site_key likely = site >= 0 && stage->key->inlines_images ? stage->key->sites[site] : (struct site_key){0};
-    ir_value done = ir_push_block(b);
-    ir_value same = ir_bool(b, true);
-    ir_push_loop(b, 0, NULL);
-    for (unsigned i = IMAGE_DESCRIPTOR; i <= IMAGE_SAMPLER && sources[i]; i++) {
-        ir_value first = ir_read_first(b, sources[i]);
-        same = ir_and(b, same, ir_ieq(b, sources[i], first));
-        sources[i] = first;
-    }
-    ir_push_if(b, same, IR_BRANCH_LIKELY);
-    if (likely.image.bits) {
-        ir_push_if(b,
-                   ir_and(b, ir_ieq_imm(b, image_key_of(b, sources), likely.image.bits),
-                          ir_ieq_imm(b, sampler_key_of(b, sources), likely.sampler.bits)),
-                   IR_BRANCH_LIKELY);
-        struct texel texel = emit_image_op(b, SHADER_FIELD(stage, memory.arguments), op, sources, likely,
-                                           (struct inlining){NULL, row_hint_of(stage, op, likely)});
-        ir_break_with(b, done, 4, texel.channel);
-        ir_pop_if(b);
-    }
-    struct texel texel = call_routine(stage, op, sources, likely.image.bits ? -1 : site);
-    ir_break_with(b, done, 4, texel.channel);
-    ir_pop_if(b);
-    ir_continue_with(b, 0, NULL);
-    ir_pop_loop(b);
-    ir_pop_block(b, done);
-    for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_result(b, done, i, 32);
-    return texel;
-}
-
-void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *given,
-                          ir_value results[4])
-{
-    ir_value sources[IMAGE_SOURCE_COUNT];
-    memcpy(sources, given, sizeof sources);
-    union image_op op = image_op_of(instr);
-    if (op.subpass && op.action == IMAGE_FETCH && stage->pixel[0])
-        aim_at_fragment(stage, &op, sources);
-
-    struct image_site site = shader_image_site(&stage->shader->program, instr);
-    int number = shader_find_site(&stage->shader->info, &site);
-    struct texel texel = !image_op_is_keyed(op)    ? emit_image_op(stage->b, SHADER_FIELD(stage, memory.arguments), op,
-                                                                   sources, (struct site_key){0}, (struct inlining){0})
-                         : site_is_bindless(&site) ? emit_at_bindless_site(stage, op, sources, number)
-                                                   : emit_at_fixed_site(stage, instr, op, sources, number);
-    memcpy(results, texel.channel, sizeof texel.channel);
-}
-
-/* Operations in divergent control flow get no cache, because it would go stale in the inactive lanes. */
-void lower_declare_level_caches(struct stage_context *stage)
-{
-    const struct ir_program *program = &stage->shader->program;
-    if (!stage->key->inlines_images)
-        return;
-    const struct ir_divergence *lanes = ir_analyze_divergence(stage->b->arena, program);
-    stage->level_caches = ARENA_NEW(stage->b->arena, const struct level_cache *, program->code.count);
-    ir_value divergent_until = 0;
-    ir_for_each(value, program) {
-        const struct ir_instr *instr = ir_at(program, value);
-        if (ir_has_flag(instr, IR_OPENS) && lanes[value].divergent)
-            divergent_until = MAX(divergent_until, instr->link);
-        if (instr->op == IR_IMAGE && image_op_of(instr).action == IMAGE_SAMPLE && value > divergent_until)
-            stage->level_caches[value] = texture_declare_level_cache(stage->b);
     }
 }

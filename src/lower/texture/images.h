@@ -1,14 +1,23 @@
-/*
- * Image operations in a stage. An operation is inlined if its descriptors' keys are known or do not matter. Otherwise
- * it calls a routine that is compiled for the keys that it finds at run time.
- */
+/* One image operation, either emitted in place or as a call of a routine. */
 #pragma once
 
 #include "lower/stage/stage.h"
+#include "lower/texture/sampling.h"
 
-/* Lowers one `image` instruction of the shader. `given` holds its rewritten sources. */
-void lower_image_in_stage(struct stage_context *stage, const struct ir_instr *instr, const ir_value *given,
-                          ir_value results[4]);
+/* images.c. It fills in the access's descriptor and format. */
+struct texel texture_emit_operation(struct image_access access);
 
-/* Gives the shader's sampling operations a struct level_cache each. If used, it must precede the loop over the work. */
-void lower_declare_level_caches(struct stage_context *stage);
+/* routine_calls.c */
+
+/* Returns the address of the routine for the descriptors' keys. A rare call's look-up is not hoisted. */
+ir_value routine_look_up(struct stage_context *stage, union image_op op, const ir_value *sources, bool is_rare);
+
+/* The descriptors' addresses must be uniform. */
+struct texel routine_call(struct stage_context *stage, ir_value routine, union image_op op, const ir_value *sources);
+
+/* The keys in the descriptors of an operation. */
+ir_value routine_image_key(struct ir_builder *b, const ir_value *sources);
+ir_value routine_sampler_key(struct ir_builder *b, const ir_value *sources);
+
+/* A scalar member of the thread's struct routine_arguments. */
+struct ir_address routine_argument(struct stage_context *stage, size_t offset);

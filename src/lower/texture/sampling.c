@@ -11,6 +11,7 @@
  * filtering averages about `ratio` taps that are spread evenly along the longer gradient.
  */
 #include "lower/texture/sampling.h"
+#include <float.h>
 
 struct detail {
     ir_value lod;
@@ -97,21 +98,26 @@ static struct detail detail_from_gradients(const struct image_access *a, unsigne
     measure_gradients(a, axes, cube, gradients, squares);
 
     struct detail detail = {0};
-    ir_value longer = ir_fmax(b, squares[0], squares[1]);
+
+    /* The minimum makes a NaN the longest gradient. */
+    ir_value longer = ir_fmin_imm(b, ir_fmax(b, squares[0], squares[1]), FLT_MAX);
+    ir_value reduced = longer;
     if (is_anisotropic(a)) {
         /*
-         * Taps less than a texel apart add nothing, so the shorter gradient counts as at least 1. The tap count is
-         * rounded up only if the ratio is a quarter or more past a whole number.
+         * Dividing the longer gradient by the clamped ratio gives the shorter one, within two bounds. Taps less than a
+         * texel apart add nothing, so the shorter gradient counts as at least 1. The tap count is rounded up only if
+         * the ratio is a quarter or more past a whole number.
          */
+        ir_value most = in_sampler_steps(b, SAMPLER_FIELD(a, max_anisotropy));
         ir_value shorter = ir_fmax_imm(b, ir_fmin(b, squares[0], squares[1]), 1);
-        ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, shorter)), ir_f32(b, 1),
-                                   in_sampler_steps(b, SAMPLER_FIELD(a, max_anisotropy)));
+        ir_value least = ir_fmul(b, longer, ir_fdiv(b, ir_f32(b, 1), ir_fmul(b, most, most)));
+        reduced = ir_fmin(b, ir_fmax(b, shorter, least), longer);
+        ir_value ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longer, reduced)), ir_f32(b, 1), most);
         detail.tap_count = ir_ffloor(b, ir_fadd_imm(b, ratio, 0.75));
         for (unsigned axis = 0; axis < axes; axis++)
             detail.axis[axis] = ir_select(b, ir_flt(b, squares[0], squares[1]), gradients[1][axis], gradients[0][axis]);
-        longer = ir_fdiv(b, longer, ir_fmul(b, ratio, ratio));
     }
-    detail.lod = half_log2(b, longer, bias);
+    detail.lod = half_log2(b, reduced, bias);
     return detail;
 }
 
@@ -179,7 +185,7 @@ static struct texel filter_anisotropic(const struct image_access *a, const struc
         footprint.coordinates[axis] = ir_ffma(b, detail->axis[axis], along, centre->coordinates[axis]);
     struct texel texel = texture_filter_level(a, &footprint, level);
     for (unsigned i = 0; i < 4; i++)
-        state[i] = ir_select(b, ir_flt(b, tap, detail->tap_count), ir_fadd(b, state[i], texel.channel[i]), state[i]);
+        state[i] = ir_fadd(b, state[i], ir_select(b, ir_flt(b, tap, detail->tap_count), texel.channel[i], zero));
     state[4] = ir_fadd_imm(b, tap, 1);
     ir_push_if(b, ir_not(b, ir_any_lane(b, ir_flt(b, state[4], detail->tap_count))), IR_BRANCH_ANY);
     ir_break_with(b, done, 4, state);
@@ -190,38 +196,6 @@ static struct texel filter_anisotropic(const struct image_access *a, const struc
     for (unsigned i = 0; i < 4; i++)
         texel.channel[i] = ir_fmul(b, ir_result(b, done, i, 32), share);
     return texel;
-}
-
-enum { LEVEL_VALUES = sizeof(struct level) / sizeof(ir_value) };
-
-const struct level_cache *texture_declare_level_cache(struct ir_builder *b)
-{
-    struct level_cache *cache = ARENA_NEW(b->arena, struct level_cache, 1);
-    cache->number = ir_variable(b, ir_u32(b, UINT32_MAX));
-    for (unsigned i = 0; i < 2 * LEVEL_VALUES; i++)
-        ((ir_value *)cache->levels)[i] = ir_variable(b, ir_u32(b, 0));
-    return cache;
-}
-
-/* Finds the layout of level `number` and, if `count` is 2, of the next. It uses the level cache if there is one. */
-static void find_cached_levels(const struct image_access *a, ir_value number, unsigned count, struct level *levels)
-{
-    assert(count == 1 || count == 2);
-    struct ir_builder *b = a->b;
-    const struct level_cache *cache = a->cache;
-    ir_value *values = (ir_value *)levels;
-    ir_value last = ir_isub_imm(b, IMAGE_FIELD(a, level_count), 1);
-    ir_push_if(b, cache ? ir_any_lane(b, ir_ine(b, number, ir_get(b, cache->number, 32))) : ir_bool(b, true),
-               IR_BRANCH_UNLIKELY);
-    for (unsigned i = 0; i < count; i++)
-        levels[i] = texture_find_level(a, i ? ir_umin(b, ir_iadd_imm(b, number, 1), last) : number);
-    for (unsigned i = 0; cache && i < count * LEVEL_VALUES; i++)
-        ir_set(b, ((const ir_value *)cache->levels)[i], values[i]);
-    if (cache)
-        ir_set(b, cache->number, number);
-    ir_pop_if(b);
-    for (unsigned i = 0; cache && i < count * LEVEL_VALUES; i++)
-        values[i] = ir_get(b, ((const ir_value *)cache->levels)[i], 32);
 }
 
 /*
@@ -238,7 +212,7 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
     ir_value mixes = ir_flt(b, ir_f32(b, 0), weight);
     ir_value any_mixes = ir_any_lane(b, mixes);
     struct level levels[2];
-    find_cached_levels(a, finer, 2, levels);
+    texture_find_cached_levels(a, finer, 2, levels);
 
     struct {
         struct texel first;
@@ -272,9 +246,7 @@ static struct texel mix_levels(const struct image_access *a, const struct footpr
     ir_continue_with(b, ROUND_VALUES, params);
     ir_pop_loop(b);
     ir_pop_block(b, done);
-    for (unsigned i = 0; i < 4; i++)
-        texel.channel[i] = ir_result(b, done, i, 32);
-    return texel;
+    return lower_texel_results(b, done);
 }
 
 static struct footprint find_footprint(const struct image_access *a, struct cube_projection *cube)
@@ -330,6 +302,6 @@ struct texel texture_sample(const struct image_access *a)
     if (a->sampler.mip_linear && !a->op.integer)
         return texture_swizzle_texel(a, mix_levels(a, &footprint, &detail, level));
     struct level found;
-    find_cached_levels(a, ir_f2i(b, level), 1, &found);
+    texture_find_cached_levels(a, ir_f2i(b, level), 1, &found);
     return texture_swizzle_texel(a, filter_anisotropic(a, &footprint, &detail, &found));
 }

@@ -9,11 +9,14 @@
 #include "lower/texture/texels.h"
 
 #define CUBE_FACES 6
+#define ONE_TEXEL (1 << SUBTEXEL_BITS)
 
 /* The size of a mip level in texels, and its layout in bytes. */
 struct level {
     ir_value number; /* within the view; kept only for a compressed image, and else 0 */
     ir_value size[3];
+    ir_value last[3];      /* the size less 1 */
+    ir_value subtexels[3]; /* the size in subtexels, as a float */
     ir_value offset, row_pitch, slice_pitch;
 };
 
@@ -22,7 +25,7 @@ struct level {
  * change, so the CPU predicts the test and starts on the addresses before the level of detail is known.
  */
 struct level_cache {
-    ir_value number;
+    ir_value descriptor, number;
     struct level levels[2];
 };
 
@@ -37,7 +40,8 @@ struct image_access {
     union sampler_key sampler;
     const struct format *format;
     const struct level_cache *cache; /* optional */
-    unsigned row_hint;               /* IR_ACCESS_ROWS(), or 0 */
+    bool is_bindless;                /* the descriptor may change from one vector to the next */
+
     unsigned width_shift; /* log2 of the descriptor's texels in one of ours: 1 for the chroma of a 4:2:2 row */
 };
 
@@ -66,12 +70,25 @@ struct footprint {
 
 /* sampling.c */
 struct texel texture_sample(const struct image_access *a);
+
+/* levels.c. A level number of IR_NONE is the view's first. */
+struct level texture_find_level(const struct image_access *a, ir_value number);
 const struct level_cache *texture_declare_level_cache(struct ir_builder *b);
 
-/* filtering.c. A level number of IR_NONE is the view's first. */
-struct level texture_find_level(const struct image_access *a, ir_value number);
+/* Finds the layout of level `number` and, if `count` is 2, of the next. It uses the level cache if there is one. */
+void texture_find_cached_levels(const struct image_access *a, ir_value number, unsigned count, struct level *levels);
+
+/* taps.c */
+
+/* Whether the operation may well read the image at about one texel for each pixel or invocation. */
+bool texture_keeps_scale(const struct image_access *a);
+
+/* The flags that tell a load how the lanes' texels are likely to lie, if anything is known of that. */
+unsigned texture_row_hint(const struct image_access *a);
 void texture_break_with_words(struct ir_builder *b, ir_value block, const struct words *texels, unsigned count);
 void texture_take_words(struct ir_builder *b, ir_value block, struct words *texels, unsigned count);
+
+/* filtering.c */
 struct texel texture_decode_texel(const struct image_access *a, struct words words);
 struct texel texture_swizzle_texel(const struct image_access *a, struct texel texel);
 struct texel texture_filter_level(const struct image_access *a, const struct footprint *footprint,

@@ -3,6 +3,14 @@
 
 #include "image/srgb.h"
 
+struct texel lower_texel_results(struct ir_builder *b, ir_value block)
+{
+    struct texel texel;
+    for (unsigned i = 0; i < 4; i++)
+        texel.channel[i] = ir_result(b, block, i, 32);
+    return texel;
+}
+
 struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes)
 {
     struct words words = {.count = (bytes + 3) / 4};
@@ -106,6 +114,20 @@ static enum format_numeric numeric_of(const struct format *format, unsigned chan
     return format->numeric == NUMERIC_SRGB && channel == 3 ? NUMERIC_UNORM : format->numeric;
 }
 
+/* Each is a half float without its sign and its lowest bits. The first two share a word, and its conversion. */
+static ir_value unpack_unsigned_float(struct ir_builder *b, const struct format *format, ir_value word, unsigned index)
+{
+    ir_value halves = ir_u32(b, 0);
+    for (unsigned i = index & ~1U; i <= MIN(index | 1, 2); i++) {
+        struct format_channel channel = format->channels[i];
+        unsigned place = 16 * (i % 2) + 15 - channel.bits;
+        ir_value moved = place > channel.shift ? ir_shl_imm(b, word, place - channel.shift)
+                                               : ir_ushr_imm(b, word, channel.shift - place);
+        halves = ir_or(b, halves, ir_and_imm(b, moved, low_bits(channel.bits) << place));
+    }
+    return ir_unpack_half(b, halves, index % 2);
+}
+
 static ir_value unpack_channel(struct ir_builder *b, const struct format *format, struct words words, unsigned index)
 {
     struct format_channel channel = format->channels[index];
@@ -116,9 +138,9 @@ static ir_value unpack_channel(struct ir_builder *b, const struct format *format
     case NUMERIC_USCALED:
     case NUMERIC_SSCALED: return ir_i2f(b, field);
     case NUMERIC_SRGB: return decode_srgb(b, ir_i2f(b, field));
-    case NUMERIC_SFLOAT: return ir_fresize(b, ir_uresize(b, field, channel.bits), 32);
-    /* A half float without its sign and its lowest bits. */
-    case NUMERIC_UFLOAT: return ir_fresize(b, ir_uresize(b, ir_shl_imm(b, field, 15 - channel.bits), 16), 32);
+    case NUMERIC_SFLOAT:
+        return channel.bits == 16 ? ir_unpack_half(b, words.word[channel.shift / 32], channel.shift / 16 % 2) : field;
+    case NUMERIC_UFLOAT: return unpack_unsigned_float(b, format, words.word[0], index);
     default: return field;
     }
 }

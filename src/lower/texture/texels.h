@@ -15,6 +15,9 @@ struct texel {
     ir_value channel[4];
 };
 
+/* The texel that the breaks to a block have brought. */
+struct texel lower_texel_results(struct ir_builder *b, ir_value block);
+
 /* Loads a texel of `bytes` bytes as whole words, so it may read up to three bytes past the end. */
 struct words lower_load_words(struct ir_builder *b, struct ir_address address, unsigned bytes);
 

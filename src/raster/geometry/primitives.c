@@ -233,13 +233,10 @@ bool primitive_orient_polygon(struct primitive *primitive, struct clip_vertex *p
     return true;
 }
 
-/*
- * Whether a point can be binned as one TRIANGLE_SQUARE. Its words are the same at all corners, so one plane gives the
- * bits of two. That is not so for the point's coordinates, which the second triangle rounds differently.
- */
+/* Whether a point can be binned as one TRIANGLE_SQUARE. Coverage of several samples knows only triangles. */
 static bool points_are_squares(const struct geometry_worker *worker)
 {
-    return worker->state->raster->samples == 1 && !worker->words.point_coord;
+    return worker->state->raster->samples == 1;
 }
 
 /* Vulkan, "Basic Point Rasterization". A point is drawn only if its centre is inside the view volume. */

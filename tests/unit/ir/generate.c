@@ -204,7 +204,7 @@ static uint32_t any_operation(struct generator *g, unsigned bits, unsigned depth
     uint32_t names[4];
     for (uint32_t i = 0; i < instr.source_count; i++)
         names[i] = typed_value(g, samples[sources[i]].bits, depth);
-    uint32_t picks = 0;
+    uint32_t picks = instr.op == IR_UNPACK_HALF ? below(g, 2) : 0;
     for (unsigned byte = 0; byte < 4 && instr.op == IR_PICK_BYTES; byte++)
         picks |= below(g, 5) << 4 * byte;
     uint32_t name = define(g, bits, "%s[%u]", ir_opcodes[instr.op].name, picks);

@@ -46,6 +46,8 @@ static float run(const struct routine *routine, float x, float y)
             sources[i] = values[instr->sources[i]];
         if (instr->op == IR_INPUT)
             values[value] = float_bits(instr->imm ? y : x);
+        else if (instr->op == IR_RAW_BITS)
+            values[value] = sources[0];
         else
             values[value] = instr->op == IR_CONST ? instr->imm : ir_fold(instr->op, instr->bits, 32, 0, sources);
     }

@@ -1,4 +1,5 @@
 /* Tuff says what it is, and borrows no one's identity or certification. */
+#include <stdio.h>
 #include <string.h>
 
 #include "harness/harness.h"
@@ -21,6 +22,18 @@ TEST(tuff_claims_no_conformance_and_no_registered_id)
     /* Khronos counts drivers up from 1. PCI vendors have 16 bits, and Khronos counts other vendors on from there. */
     assert_not_in_range(driver.driverID, 1, 1000);
     assert_not_in_range(gpu.properties.vendorID, 1, VK_VENDOR_ID_KHRONOS + 1000);
+}
+
+TEST(the_driver_info_has_the_version_and_the_pixel_revision)
+{
+    VkPhysicalDeviceDriverProperties driver = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    gpu_get_properties(&driver);
+    uint32_t version = gpu.properties.driverVersion;
+    char start[64];
+    int length = snprintf(start, sizeof start, "%u.%u.%u (pixel revision ", VK_API_VERSION_MAJOR(version),
+                          VK_API_VERSION_MINOR(version), VK_API_VERSION_PATCH(version));
+    assert_memory_equal(driver.driverInfo, start, length);
+    assert_in_range(driver.driverInfo[length], '1', '9');
 }
 
 TEST(tuff_is_a_group_of_one_with_no_tool_and_no_api_beneath_it)
