@@ -1,6 +1,8 @@
 host_shaders = custom_target(
   output: 'shaders.c',
-  input: glsl.process(support_shaders, files('long_call.comp', 'paint.frag', 'stir.comp', 'stray.comp')),
+  input: glsl.process(support_shaders,
+    files('features.comp', 'long_call.comp', 'paint.frag', 'stir.comp', 'stray.comp'),
+  ),
   command: embed_shaders,
 )
 host_sources = [files('children.c', 'endurance.c', 'host.c'), support_sources, host_shaders]
@@ -46,7 +48,8 @@ constructor = shared_module('constructor', 'constructor.c')
 foreach scenario : [
   'a_library_constructor_can_render', 'a_long_call_hands_its_loop_over', 'backtrace_walks_through_generated_code',
   'cache_data_changes_only_in_modifying_calls', 'cached_code_that_cannot_be_mapped',
-  'code_follows_the_name_of_its_pipeline', 'gdb_shows_the_stage_and_the_name', 'large_first_work_gets_machine_code',
+  'code_follows_the_name_of_its_pipeline', 'gdb_shows_the_stage_and_the_name',
+  'image_operations_that_never_ran_work_in_the_hot_form', 'large_first_work_gets_machine_code',
   'leaving_with_a_compile_in_flight', 'long_interpreted_code_is_found_on_disk',
   'pipeline_caches_and_tiny_work_compile_nothing', 'saved_cache_data_makes_the_next_process_warm',
 ]

@@ -272,6 +272,76 @@ SCENARIO(long_interpreted_code_is_found_on_disk)
     in_child(stir_once_in_machine_code);
 }
 
+/* As in features.comp. */
+enum { FEATURE_COUNT = 12, UNIFORM_FEATURES = 6, TAPS_PER_FEATURE = 4, TEXTURE_SIDE = 16 };
+
+struct feature_sums {
+    uint32_t features;
+    float sums[WORKGROUP_SIZE * MANY_WORKGROUPS];
+};
+
+/* Small whole numbers, so that every sum is exact. */
+static float texel_at(uint32_t x, uint32_t y)
+{
+    return (float)((x % TEXTURE_SIDE * 7 + y % TEXTURE_SIDE * 13) % 31);
+}
+
+static struct kernel feature_kernel_create(void)
+{
+    float texels[TEXTURE_SIDE * TEXTURE_SIDE];
+    for (uint32_t i = 0; i < COUNT_OF(texels); i++)
+        texels[i] = texel_at(i, i / TEXTURE_SIDE);
+    struct image image = image_create(
+        (struct image){VK_FORMAT_R32_SFLOAT, TEXTURE_SIDE, TEXTURE_SIDE, .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
+    image_write(&image, 0, texels, sizeof *texels);
+    VkSampler sampler = sampler_create(sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT, 1));
+    struct kernel kernel = {.buffer = buffer_create(sizeof(struct feature_sums), NULL)};
+    kernel.set = SET_OF(storage_buffer(&kernel.buffer), sampled_image(&image, sampler));
+    kernel.pipeline = compute_pipeline_create("features.comp", 0, &kernel.set);
+    return kernel;
+}
+
+/* Checks the first workgroups, whose invocations start at every texel. */
+static void sum_features(const struct kernel *kernel, uint32_t features, uint32_t workgroups)
+{
+    struct feature_sums *results = kernel->buffer.data;
+    results->features = features;
+    kernel_run(kernel, workgroups);
+    for (uint32_t id = 0; id < TEXTURE_SIDE * TEXTURE_SIDE; id++) {
+        float sum = features & 2 ? 0 : 0.25f;
+        for (uint32_t tap = 0; tap < FEATURE_COUNT * TAPS_PER_FEATURE; tap++) {
+            uint32_t feature = tap / TAPS_PER_FEATURE, row = id / TEXTURE_SIDE;
+            if (features >> feature & 1 && (feature < UNIFORM_FEATURES || id % 3 == 0))
+                sum += (float)(tap + 1) * (texel_at(id + tap, row) + texel_at(id + tap + 1, row)) / 2;
+        }
+        REQUIRE(results->sums[id] == sum);
+    }
+}
+
+/* The hot form inlines the busy features and calls the rare ones. It takes the branches to the rest for unlikely. */
+static void turn_features_on_late(void)
+{
+    enum { BUSY = 0x041, RARE = 0x084, FEW_WORKGROUPS = 4, MAX_ROUNDS = 100 };
+    gpu_open();
+    struct kernel kernel = feature_kernel_create();
+    sum_features(&kernel, RARE, FEW_WORKGROUPS);
+    for (uint32_t round = 0; !has_code_named(", hot"); round++) {
+        REQUIRE(round < MAX_ROUNDS);
+        sum_features(&kernel, BUSY, MANY_WORKGROUPS);
+        await_compiles();
+    }
+    sum_features(&kernel, BUSY, FEW_WORKGROUPS);
+    for (uint32_t feature = 0; feature < FEATURE_COUNT; feature++)
+        sum_features(&kernel, 1U << feature, FEW_WORKGROUPS);
+    sum_features(&kernel, UINT32_MAX, FEW_WORKGROUPS);
+    gpu_close();
+}
+
+SCENARIO(image_operations_that_never_ran_work_in_the_hot_form)
+{
+    in_child(turn_features_on_late);
+}
+
 /* As in long_call.comp, whose odd variants have barriers. */
 struct long_call {
     uint32_t rounds, total, values[WORKGROUP_SIZE], trails[WORKGROUP_SIZE];

@@ -55,8 +55,8 @@ foreach group : group_names
   test(group, cases, args: group, env: on_tuff, depends: [driver, backend], suite: 'vulkan', timeout: 120)
 endforeach
 
-# The cases are short, so the runs above interpret them. These two groups are about what compiling may change.
-foreach group : ['nans', 'stale_descriptors']
+# The cases are short, so the runs above interpret them. These groups are about what compiling may change.
+foreach group : ['alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'nans', 'stale_descriptors']
   test(group + '_compiled', cases,
     args: group,
     env: on_tuff + {'TUFF_DEBUG': 'compile,hot'},

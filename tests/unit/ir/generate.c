@@ -318,7 +318,7 @@ static void statements(struct generator *g, uint32_t count);
 static void branch(struct generator *g, uint32_t test, uint32_t count, struct block *target)
 {
     uint32_t value_count = g->values.count;
-    put(g, "\nif %%%u", test);
+    put(g, "\nif[%d] %%%u", one_in(g, 4) ? IR_BRANCH_UNLIKELY : IR_BRANCH_ANY, test);
     statements(g, count);
     if (target)
         break_to(g, target);

@@ -61,8 +61,9 @@ static LIST(struct machine_code) loaded;
 
 static jit_function *compile(const struct ir_program *program, enum isa isa, bool optimizes)
 {
-    assert_null(ir_validate(&test_arena, program));
-    struct backend_request request = {test_arena.memory, program, ir_analyze_divergence(&test_arena, program),
+    struct ir_program scheduled = ir_sink_values(&test_arena, program);
+    assert_null(ir_validate(&test_arena, &scheduled));
+    struct backend_request request = {test_arena.memory, &scheduled, ir_analyze_divergence(&test_arena, &scheduled),
                                       cpu_target(isa), .quick = !optimizes};
     struct backend_result result = backend->compile(&request);
     struct machine_code code;

@@ -48,9 +48,9 @@ static void test_passes(void **state)
 
 static int run_properties(void)
 {
-    static const char *one_by_one[] = {"promote", "dead_code", "unroll", "promote",   "arrays",
-                                       "flatten", "nans",      "hoist",  "dead_code", NULL};
-    static const char *as_the_driver[] = {"optimize_shader", "optimize_program", NULL};
+    static const char *one_by_one[] = {"promote", "dead_code", "unroll",    "promote", "arrays", "flatten",
+                                       "nans",    "hoist",     "dead_code", "sink",    NULL};
+    static const char *as_the_driver[] = {"optimize_shader", "optimize_program", "sink", NULL};
     const struct CMUnitTest tests[] = {
         {"each pass", test_passes, .initial_state = one_by_one},
         {"whole pipelines", test_passes, .initial_state = as_the_driver},

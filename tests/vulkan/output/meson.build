@@ -1,6 +1,6 @@
 groups = [
-  'advanced_blending', 'blending', 'clears', 'color_writes', 'depth_ranges', 'depth_stencil', 'ordered_access',
-  'resolves',
+  'advanced_blending', 'alpha_shortcuts', 'blending', 'clears', 'color_writes', 'depth_ranges', 'depth_stencil',
+  'ordered_access', 'resolves',
 ]
 case_groups += {'output': groups}
 

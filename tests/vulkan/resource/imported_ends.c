@@ -139,31 +139,45 @@ TEST(a_vector_that_straddles_the_end_of_imported_memory_keeps_its_inner_componen
     read_last_elements(&source, READ_SHORTS, (struct element){VK_FORMAT_R32_UINT, 4, 2}, 2, 3);
 }
 
-TEST(the_last_vertices_of_imported_memory_are_fetched)
+/* The pipeline first draws from an ordinary copy of the bytes, whose code may read past an element's end. */
+static void fetch_last_elements(const struct buffer *source, struct element element, VkVertexInputRate rate)
 {
-    need("vertexPipelineStoresAndAtomics");
-    struct buffer source = import_guarded_pages(), outputs = zero_words((size_t)4 * LANES);
+    struct buffer copy = buffer_create(BYTES, source->data), outputs = zero_words((size_t)2 * 4 * LANES);
     struct set set = SET_OF(storage_buffer(&outputs));
     struct image target = attachment_create(VK_FORMAT_R8G8B8A8_UNORM, 1, 1, VK_SAMPLE_COUNT_1_BIT);
     struct pass pass = pass_create((struct pass_info){.colors = {&target}});
+    bool by_instance = rate == VK_VERTEX_INPUT_RATE_INSTANCE;
+    uint32_t stride = element_bytes(element), first = BYTES / stride - LANES, binding = by_instance;
+    struct pipeline pipeline = pipeline_create((struct pipeline_info){
+        &pass, "last_vertices.vert", "ones.frag", .sets = {&set}, .vertex_stride = stride,
+        .instance_stride = by_instance ? stride : 0, .attributes = {{0, binding, element.format, 0}},
+        .topology = &(VkPrimitiveTopology){VK_PRIMITIVE_TOPOLOGY_POINT_LIST}});
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    pipeline_bind(commands, &pipeline, &set);
+    for (uint32_t draw = 0; draw < 2; draw++) {
+        pipeline_push(commands, &pipeline, &(uint32_t){first - draw * LANES}, sizeof first);
+        bind_vertex_buffer(commands, binding, draw ? source : &copy);
+        if (by_instance)
+            vkCmdDraw(commands, 1, LANES, 0, first);
+        else
+            vkCmdDraw(commands, LANES, 1, first, 0);
+    }
+    pass_end(commands);
+    commands_run(commands);
+    for (size_t i = 0; i < (size_t)2 * LANES; i++)
+        check_element(&outputs, i, source, (first + i % LANES) * stride, element);
+}
+
+TEST(the_last_vertices_and_instances_of_imported_memory_are_fetched)
+{
+    need("vertexPipelineStoresAndAtomics");
+    struct buffer source = import_guarded_pages();
     for (const struct element *element = elements; element < elements + COUNT_OF(elements); element++) {
         describe_round("format %d", element->format);
         if (!has_use(element->format, VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT))
             continue;
-        struct pipeline pipeline = pipeline_create(
-            (struct pipeline_info){&pass, "last_vertices.vert", "ones.frag", .sets = {&set},
-                                   .vertex_stride = element_bytes(*element), .attributes = {{0, 0, element->format, 0}},
-                                   .topology = &(VkPrimitiveTopology){VK_PRIMITIVE_TOPOLOGY_POINT_LIST}});
-        uint32_t first = BYTES / element_bytes(*element) - LANES;
-        VkCommandBuffer commands = commands_begin();
-        pass_begin(commands, &pass);
-        pipeline_bind(commands, &pipeline, &set);
-        pipeline_push(commands, &pipeline, &first, sizeof first);
-        bind_vertex_buffer(commands, 0, &source);
-        vkCmdDraw(commands, LANES, 1, first, 0);
-        pass_end(commands);
-        commands_run(commands);
-        for (size_t i = 0; i < LANES; i++)
-            check_element(&outputs, i, &source, (first + i) * element_bytes(*element), *element);
+        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_VERTEX);
+        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_INSTANCE);
     }
 }

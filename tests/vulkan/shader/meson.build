@@ -1,6 +1,6 @@
 groups = [
-  'atomic_kinds', 'compute', 'dot_products', 'floats', 'integers', 'invocations', 'known_faults', 'memory_access',
-  'nans', 'specialization', 'subgroup_tables', 'subgroups',
+  'atomic_kinds', 'compute', 'counters', 'dot_products', 'floats', 'integers', 'invocations', 'known_faults',
+  'memory_access', 'nans', 'specialization', 'subgroup_tables', 'subgroups',
 ]
 case_groups += {'shader': groups}
 case_sources += files('table.c')
@@ -17,7 +17,7 @@ case_shaders_1_3 += files(
   'shaders/float_controls_64.comp', 'shaders/functions.comp', 'shaders/helpers.frag', 'shaders/image_atomics.comp',
   'shaders/integers.comp', 'shaders/last_one_sums.comp', 'shaders/layouts.comp', 'shaders/memory_atomics.comp',
   'shaders/nans.comp', 'shaders/nans.frag', 'shaders/reductions.comp', 'shaders/shuffles.comp',
-  'shaders/specialized.comp',
+  'shaders/specialized.comp', 'shaders/tickets.comp',
   'shaders/varying_widths.frag', 'shaders/varying_widths.vert',
   'shaders/words.comp', 'shaders/workgroup_blocks.comp', 'shaders/zeroed_workgroup.comp',
 )

@@ -6,7 +6,7 @@ layout(push_constant) uniform Constants { uint first; };
 
 void main()
 {
-    outputs[gl_VertexIndex - first] = fetched;
+    outputs[gl_VertexIndex + gl_InstanceIndex - first] = fetched;
     gl_Position = vec4(0, 0, 0, 1);
     gl_PointSize = 1;
 }
