@@ -113,6 +113,20 @@ static ALWAYS_INLINE const struct step *load(struct machine *m, const struct ste
     return step + 1;
 }
 
+/* Stores the low `bytes` of every lane, side by side. */
+static ALWAYS_INLINE void store_register(uint8_t *address, const union cell *cells, unsigned bytes)
+{
+    if (bytes == 1) {
+        for_each_lane(lane)
+            address[lane] = (uint8_t)cells->words[lane];
+    } else if (bytes == 2) {
+        for_each_lane(lane)
+            ((unaligned_u16 *)address)[lane] = (uint16_t)cells->words[lane];
+    } else {
+        memcpy(address, cells, (size_t)LANE_COUNT * bytes);
+    }
+}
+
 /* Lanes store in turn, lowest first, as in machine code. The host is little-endian, so a value's low bytes lead. */
 static ALWAYS_INLINE const struct step *store(struct machine *m, const struct step *step, unsigned bytes)
 {
@@ -120,8 +134,8 @@ static ALWAYS_INLINE const struct step *store(struct machine *m, const struct st
     const size_t lane_bytes = register_bytes(8 * bytes) / LANE_COUNT;
     uint32_t wanted = access.flags & IR_ACCESS_ALL_LANES ? m->all_lanes : m->mask;
     uint32_t inside = wanted & lanes_inside(m, step, bytes);
-    if (inside == low_bits(LANE_COUNT) && bytes == lane_bytes && is_contiguous(step, bytes)) {
-        memcpy(lane_address(m, step, 0), register_at(m, step->sources[IR_OPERAND].offset), LANE_COUNT * lane_bytes);
+    if (inside == low_bits(LANE_COUNT) && is_contiguous(step, bytes)) {
+        store_register(lane_address(m, step, 0), register_at(m, step->sources[IR_OPERAND].offset), bytes);
         return step + 1;
     }
 

@@ -205,3 +205,19 @@ TEST(narrow_and_wide_elements_are_read_at_any_stride)
                     COUNT * RESULT_WORDS);
     }
 }
+
+/* The run starts at an odd element, and each workgroup ends with a vector that is not full. */
+TEST(a_run_of_narrow_elements_is_stored_without_its_neighbours)
+{
+    enum { WORKGROUPS = 3, COUNT = 40 * WORKGROUPS };
+    need("storageBuffer8BitAccess");
+    need("storageBuffer16BitAccess");
+    struct buffer inputs = any_words(COUNT);
+    for (uint32_t bytes = 1; bytes <= 2; bytes++) {
+        describe_round("%u bytes", bytes);
+        uint32_t expected[COUNT] = {0};
+        for (size_t id = 0; id < COUNT; id++)
+            memcpy((uint8_t *)expected + (id + 1) * bytes, (const uint32_t *)inputs.data + id, bytes);
+        check_words(run_kernel("narrow_stores.comp", bytes, &inputs, COUNT, WORKGROUPS), expected, COUNT);
+    }
+}

@@ -16,8 +16,8 @@ case_shaders_1_3 += files(
   'shaders/dot_products.comp', 'shaders/float_controls_16.comp', 'shaders/float_controls_32.comp',
   'shaders/float_controls_64.comp', 'shaders/functions.comp', 'shaders/helpers.frag', 'shaders/image_atomics.comp',
   'shaders/integers.comp', 'shaders/last_one_sums.comp', 'shaders/layouts.comp', 'shaders/memory_atomics.comp',
-  'shaders/nans.comp', 'shaders/nans.frag', 'shaders/reductions.comp', 'shaders/shuffles.comp',
-  'shaders/specialized.comp', 'shaders/tickets.comp',
+  'shaders/nans.comp', 'shaders/nans.frag', 'shaders/narrow_stores.comp', 'shaders/reductions.comp',
+  'shaders/shuffles.comp', 'shaders/specialized.comp', 'shaders/tickets.comp',
   'shaders/varying_widths.frag', 'shaders/varying_widths.vert',
   'shaders/words.comp', 'shaders/workgroup_blocks.comp', 'shaders/zeroed_workgroup.comp',
 )
