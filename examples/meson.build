@@ -5,9 +5,10 @@ loader = declare_dependency(link_args: '-l:libvulkan.so.1', dependencies: khrono
 support_dependencies = [loader, dependency('libpng'), libm]
 
 support_sources = files(
-  'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c', 'support/picture.c',
-  'support/pipeline.c', 'support/pipeline_cache.c', 'support/portable_math.c', 'support/procedural.c',
-  'support/resources.c', 'support/timing.c', 'support/vectors.c',
+  'support/acceleration.c', 'support/descriptors.c', 'support/gpu.c', 'support/mesh.c', 'support/pass.c',
+  'support/picture.c', 'support/pipeline.c', 'support/pipeline_cache.c', 'support/portable_math.c',
+  'support/procedural.c', 'support/ray_pipeline.c', 'support/resources.c', 'support/surfaces.c', 'support/timing.c',
+  'support/vectors.c',
 )
 support_library = static_library('support', support_sources, dependencies: support_dependencies)
 vulkan_support = declare_dependency(
@@ -44,5 +45,13 @@ demo = executable('demo',
   'demo.c',
   custom_target(output: 'shaders.c', input: demo_modules, command: embed_shaders),
   link_with: courtyard_library,
+  dependencies: vulkan_support,
+)
+
+reflections_modules = files('spirv/camera.rgen.spv', 'spirv/nothing.rmiss.spv', 'spirv/surface.rchit.spv')
+
+reflections = executable('reflections',
+  'reflections/main.c',
+  custom_target(output: 'reflections_shaders.c', input: reflections_modules, command: embed_shaders),
   dependencies: vulkan_support,
 )

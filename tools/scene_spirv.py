@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compiles the shaders of the demo and of the benchmark's scenes whose GLSL has changed.
+"""Compiles the shaders of the examples and of the benchmark's scenes whose GLSL has changed.
 
 Their SPIR-V is checked in, because another version of glslang may order the arithmetic otherwise, which changes the
 pictures' hashes. Beside the modules, sources.json holds a digest of the GLSL that each one came from.
@@ -15,11 +15,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE_FOLDER = ROOT / "examples"
-STAGE_SUFFIXES = {".vert", ".tesc", ".tese", ".geom", ".frag", ".comp"}
+STAGE_SUFFIXES = {".vert", ".tesc", ".tese", ".geom", ".frag", ".comp", ".rgen", ".rint", ".rahit", ".rchit", ".rmiss"}
 
 # Each folder of modules, and the folders of their GLSL.
 FOLDERS = {
-    "examples/spirv": ["examples/courtyard", "examples/support"],
+    "examples/spirv": ["examples/courtyard", "examples/reflections", "examples/support"],
     "bench/spirv": ["bench/shaders"],
 }
 
@@ -36,7 +36,9 @@ def code_of(source: Path) -> str:
 
 
 def compile_shader(source: Path, module: Path) -> None:
-    command = ["glslangValidator", "--quiet", "--target-env", "vulkan1.1", f"-I{INCLUDE_FOLDER}", "-o", str(module)]
+    # Ray tracing needs SPIR-V 1.4, which Vulkan 1.1 does not take.
+    target = "vulkan1.2" if re.search(r"GL_EXT_ray_(query|tracing)", code_of(source)) else "vulkan1.1"
+    command = ["glslangValidator", "--quiet", "--target-env", target, f"-I{INCLUDE_FOLDER}", "-o", str(module)]
     try:
         subprocess.run([*command, str(source)], check=True)
     except (OSError, subprocess.CalledProcessError) as error:

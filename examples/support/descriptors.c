@@ -105,8 +105,14 @@ struct set set_create(const struct binding *bindings, uint32_t count)
     for (uint32_t i = 0, number = 0, element = 0; i < count; i++) {
         element = bindings[i].is_next_element ? element + 1 : 0;
         number += i && !element;
+        VkWriteDescriptorSetAccelerationStructureKHR structure = {
+            .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR,
+            .accelerationStructureCount = 1,
+            .pAccelerationStructures = &bindings[i].structure,
+        };
         VkWriteDescriptorSet write = {
             .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+            .pNext = bindings[i].type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR ? &structure : NULL,
             .dstSet = set.handle,
             .dstBinding = number,
             .dstArrayElement = element,

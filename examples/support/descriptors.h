@@ -8,6 +8,7 @@ struct binding {
     VkDescriptorImageInfo image;
     VkDescriptorBufferInfo buffer;
     VkBufferView texels;
+    VkAccelerationStructureKHR structure;
     bool is_next_element; /* of the array that the one before is in */
 };
 

@@ -99,9 +99,11 @@ static bool request_extension(struct device_request *request, const char *name, 
 
 #define FEATURES_TYPE(name) VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##name
 
-static void create_device(const VkDeviceQueueCreateInfo *queue)
+/* Adds the extensions that every program gets to those in `request`, and enables all their features. */
+static void create_requested_device(const VkDeviceQueueCreateInfo *queue, struct device_request request)
 {
-    VkPhysicalDevice16BitStorageFeatures storage = {.sType = FEATURES_TYPE(16BIT_STORAGE_FEATURES)};
+    VkPhysicalDevice16BitStorageFeatures storage = {.sType = FEATURES_TYPE(16BIT_STORAGE_FEATURES),
+                                                    .pNext = request.features.pNext};
     VkPhysicalDeviceMultiviewFeatures multiview = {.sType = FEATURES_TYPE(MULTIVIEW_FEATURES), .pNext = &storage};
     VkPhysicalDeviceBlendOperationAdvancedFeaturesEXT blending = {
         .sType = FEATURES_TYPE(BLEND_OPERATION_ADVANCED_FEATURES_EXT)};
@@ -112,7 +114,7 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
         .sType = FEATURES_TYPE(SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT)};
     VkPhysicalDeviceBufferDeviceAddressFeatures addresses = {.sType = FEATURES_TYPE(BUFFER_DEVICE_ADDRESS_FEATURES)};
     VkPhysicalDeviceDescriptorIndexingFeatures indexing = {.sType = FEATURES_TYPE(DESCRIPTOR_INDEXING_FEATURES)};
-    struct device_request request = {.features = {.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview}};
+    request.features = (VkPhysicalDeviceFeatures2){.sType = FEATURES_TYPE(FEATURES_2), .pNext = &multiview};
     gpu.has_advanced_blending = request_extension(&request, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME, &blending);
     gpu.has_timeline_semaphores = request_extension(&request, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &timelines);
     gpu.has_transform_feedback = request_extension(&request, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, &feedback);
@@ -135,6 +137,34 @@ static void create_device(const VkDeviceQueueCreateInfo *queue)
         .ppEnabledExtensionNames = request.extensions,
     };
     CHECK(vkCreateDevice(gpu.physical_device, &device, NULL, &gpu.device));
+}
+
+static void create_device(const VkDeviceQueueCreateInfo *queue)
+{
+    create_requested_device(queue, (struct device_request){0});
+}
+
+static void create_ray_device(const VkDeviceQueueCreateInfo *queue)
+{
+    VkPhysicalDeviceAccelerationStructureFeaturesKHR structures = {
+        .sType = FEATURES_TYPE(ACCELERATION_STRUCTURE_FEATURES_KHR)};
+    VkPhysicalDeviceRayQueryFeaturesKHR queries = {.sType = FEATURES_TYPE(RAY_QUERY_FEATURES_KHR)};
+    VkPhysicalDeviceRayTracingPipelineFeaturesKHR pipelines = {.sType =
+                                                                   FEATURES_TYPE(RAY_TRACING_PIPELINE_FEATURES_KHR)};
+    struct device_request request = {0};
+    if (gpu.properties.apiVersion >= VK_API_VERSION_1_2 &&
+        request_extension(&request, VK_KHR_ACCELERATION_STRUCTURE_EXTENSION_NAME, &structures)) {
+        request.extensions[request.extension_count++] = VK_KHR_DEFERRED_HOST_OPERATIONS_EXTENSION_NAME;
+        gpu.has_acceleration_structures = true;
+        gpu.has_ray_queries = request_extension(&request, VK_KHR_RAY_QUERY_EXTENSION_NAME, &queries);
+        gpu.has_ray_pipelines = request_extension(&request, VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME, &pipelines);
+    }
+    create_requested_device(queue, request);
+}
+
+void gpu_open_for_rays(void)
+{
+    gpu_open_with((struct gpu_recipe){.api_version = VK_API_VERSION_1_2, .create_device = create_ray_device});
 }
 
 void gpu_open(void)

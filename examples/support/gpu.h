@@ -1,5 +1,5 @@
 /*
- * One Vulkan 1.1 device on any driver, for the demo, the benchmark and the tests.
+ * One Vulkan device on any driver, for the demo, the benchmark and the tests.
  * The support library owns every object that it creates, until gpu_release_objects().
  */
 #pragma once
@@ -20,6 +20,7 @@ struct gpu {
     bool has_16_bit_storage;
     bool has_advanced_blending, has_conditional_rendering, has_device_addresses;
     bool has_timeline_semaphores, has_transform_feedback;
+    bool has_acceleration_structures, has_ray_queries, has_ray_pipelines;
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;
@@ -37,6 +38,9 @@ extern GPU_STORAGE struct gpu gpu;
 /* Opens the first device that the loader lists. */
 void gpu_open(void);
 void gpu_close(void);
+
+/* As gpu_open(), but for Vulkan 1.2, and with as much of ray tracing as the device has. */
+void gpu_open_for_rays(void);
 
 /* For a program that needs more than gpu_open() enables. */
 struct gpu_recipe {

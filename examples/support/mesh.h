@@ -2,18 +2,16 @@
 #pragma once
 
 #include "support/pipeline.h"
-#include "support/vectors.h"
+#include "support/surfaces.h"
+
+struct mesh_vertex {
+    float position[3], normal[3], uv[2];
+};
 
 struct mesh {
     struct buffer vertices, indices;
     uint32_t index_count;
 };
-
-/* The point at u and v from 0 to 1. From outside, u runs to the right when v runs up. */
-typedef vec4 surface(float u, float v);
-
-/* All reach about 1 from the origin. The cylinder has closed ends. */
-surface sphere_surface, cylinder_surface, knot_surface;
 
 struct mesh mesh_from_surface(surface *shape, uint32_t columns, uint32_t rows);
 

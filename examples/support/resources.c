@@ -4,7 +4,7 @@
 
 #define TRANSFER_USAGE (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT)
 
-static VkDeviceMemory allocate_memory(VkMemoryRequirements requirements, VkMemoryPropertyFlags flags)
+static VkDeviceMemory allocate_memory(VkMemoryRequirements requirements, VkMemoryPropertyFlags flags, const void *next)
 {
     VkPhysicalDeviceMemoryProperties properties;
     vkGetPhysicalDeviceMemoryProperties(gpu.physical_device, &properties);
@@ -13,6 +13,7 @@ static VkDeviceMemory allocate_memory(VkMemoryRequirements requirements, VkMemor
             continue;
         VkMemoryAllocateInfo info = {
             .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+            .pNext = next,
             .allocationSize = requirements.size,
             .memoryTypeIndex = type,
         };
@@ -39,19 +40,34 @@ struct buffer buffer_create(VkDeviceSize size, const void *contents)
                       VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
     if (gpu.has_conditional_rendering)
         info.usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
+    if (gpu.has_acceleration_structures)
+        info.usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
+                      VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+                      VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR;
+    if (gpu.has_ray_pipelines)
+        info.usage |= VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR;
     struct buffer buffer = {.size = size};
     CHECK(vkCreateBuffer(gpu.device, &info, NULL, &buffer.handle));
     OWN(vkDestroyBuffer, buffer.handle);
 
     VkMemoryRequirements requirements;
     vkGetBufferMemoryRequirements(gpu.device, buffer.handle, &requirements);
+    VkMemoryAllocateFlagsInfo addressed = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                           .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
     VkDeviceMemory memory =
-        allocate_memory(requirements, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+        allocate_memory(requirements, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+                        gpu.has_acceleration_structures ? &addressed : NULL);
     CHECK(vkBindBufferMemory(gpu.device, buffer.handle, memory, 0));
     CHECK(vkMapMemory(gpu.device, memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
     if (contents)
         memcpy(buffer.data, contents, size);
     return buffer;
+}
+
+VkDeviceAddress buffer_device_address(const struct buffer *buffer)
+{
+    VkBufferDeviceAddressInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, .buffer = buffer->handle};
+    return DEVICE_FUNCTION(vkGetBufferDeviceAddress)(gpu.device, &info);
 }
 
 VkImageAspectFlags image_format_aspects(VkFormat format)
@@ -135,7 +151,7 @@ struct image image_create(struct image image)
 
     VkMemoryRequirements requirements;
     vkGetImageMemoryRequirements(gpu.device, image.handle, &requirements);
-    CHECK(vkBindImageMemory(gpu.device, image.handle, allocate_memory(requirements, 0), 0));
+    CHECK(vkBindImageMemory(gpu.device, image.handle, allocate_memory(requirements, 0, NULL), 0));
     enter_general_layout(&image);
     if (image.usage && !(image.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT))
         image.view = create_view(&image, image_format_aspects(image.format));

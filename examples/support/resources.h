@@ -13,6 +13,14 @@ struct buffer {
 /* `contents` may be NULL, which leaves them undefined. */
 struct buffer buffer_create(VkDeviceSize size, const void *contents);
 
+/* Buffers have addresses only on a device with acceleration structures. */
+VkDeviceAddress buffer_device_address(const struct buffer *buffer);
+
+static inline VkDeviceSize round_up_to(VkDeviceSize value, VkDeviceSize alignment)
+{
+    return (value + alignment - 1) / alignment * alignment;
+}
+
 /* Two-dimensional, and in the general layout outside render passes. */
 struct image {
     VkFormat format;

@@ -14,14 +14,12 @@ static double seconds_now(void)
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-static size_t run_frames(void (*record_frame)(VkCommandBuffer commands), double seconds, double *durations)
+static size_t run_frames(void (*run_frame)(void), double seconds, double *durations)
 {
     size_t count = 0;
     for (double total = 0; count < MIN_FRAMES || (total < seconds && count < MAX_FRAMES); count++) {
         double start = seconds_now();
-        VkCommandBuffer commands = commands_begin();
-        record_frame(commands);
-        commands_run(commands);
+        run_frame();
         durations[count] = seconds_now() - start;
         total += durations[count];
     }
@@ -34,11 +32,26 @@ static int compare_durations(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-double time_frames(void (*record_frame)(VkCommandBuffer commands), double seconds)
+double time_host_frames(void (*run_frame)(void), double seconds)
 {
     static double durations[MAX_FRAMES];
-    run_frames(record_frame, WARM_UP_SECONDS, durations);
-    size_t count = run_frames(record_frame, seconds, durations);
+    run_frames(run_frame, WARM_UP_SECONDS, durations);
+    size_t count = run_frames(run_frame, seconds, durations);
     qsort(durations, count, sizeof *durations, compare_durations);
     return 1000 * durations[count / 2];
+}
+
+static void (*record_timed_frame)(VkCommandBuffer commands);
+
+static void run_device_frame(void)
+{
+    VkCommandBuffer commands = commands_begin();
+    record_timed_frame(commands);
+    commands_run(commands);
+}
+
+double time_frames(void (*record_frame)(VkCommandBuffer commands), double seconds)
+{
+    record_timed_frame = record_frame;
+    return time_host_frames(run_device_frame, seconds);
 }

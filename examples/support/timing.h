@@ -8,3 +8,6 @@
  * Warm-up frames come first and do not count, so that drivers finish compiling.
  */
 double time_frames(void (*record_frame)(VkCommandBuffer commands), double seconds);
+
+/* The same for frames that need no device. */
+double time_host_frames(void (*run_frame)(void), double seconds);

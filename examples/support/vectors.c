@@ -40,3 +40,11 @@ mat4 mat4_orthographic(float half_size, float far)
 {
     return (mat4){{{1 / half_size}, {0, -1 / half_size}, {0, 0, -1 / far}, {0, 0, 0, 1}}};
 }
+
+struct ray_camera ray_camera_look_at(vec4 eye, vec4 target, float vertical_angle, unsigned width, unsigned height)
+{
+    float pixel = 2 * portable_tan(vertical_angle / 2) / (float)height;
+    vec4 forward = normalize3(target - eye);
+    vec4 right = normalize3(cross3(forward, (vec4){0, 1, 0})) * pixel, down = cross3(forward, right);
+    return (struct ray_camera){eye, forward - (right * (float)width + down * (float)height) / 2, right, down};
+}

@@ -55,3 +55,10 @@ mat4 mat4_look_at(vec4 eye, vec4 target);
 /* To Vulkan's clip space, where y points down and depth runs from 0 to 1. */
 mat4 mat4_perspective(float vertical_angle, float aspect, float near, float far);
 mat4 mat4_orthographic(float half_size, float far);
+
+/* The ray through the point (x, y) of a picture, in pixels, leaves `eye` along corner + x * right + y * down. */
+struct ray_camera {
+    vec4 eye, corner, right, down;
+};
+
+struct ray_camera ray_camera_look_at(vec4 eye, vec4 target, float vertical_angle, unsigned width, unsigned height);
