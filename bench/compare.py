@@ -5,6 +5,10 @@ A driver is NAME=MANIFEST.json, or NAME=PREFIX, where PREFIX is a command that r
 
     bench/compare.py tuff=icd.json lavapipe=/usr/share/vulkan/icd.d/lvp_icd.json --scenes mesh,ui
     bench/compare.py 'avx2=env TUFF_ISA=avx2 VK_ICD_FILENAMES=icd.json' avx512=icd.json --vkmark
+
+The word `embree` in place of a driver adds Embree's times for the ray tracing scenes that it can run:
+
+    bench/compare.py tuff=icd.json embree --scenes shadows,build,refit,instances
 """
 
 import argparse
@@ -13,7 +17,7 @@ import sys
 from pathlib import Path
 
 from chart import draw_chart
-from suites import Bench, Creation, Driver, Glmark2, Memory, RunFailed, Skipped, Suite, Vkmark, parse_driver
+from suites import EMBREE, Bench, Creation, Driver, Glmark2, Memory, RunFailed, Skipped, Suite, Vkmark, parse_driver
 
 
 def measure_scene(
@@ -88,6 +92,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.rounds < 1 or len({driver.name for driver in options.drivers}) < len(options.drivers):
         parser.error("there must be at least one round, and drivers must have different names")
+    if EMBREE in options.drivers and (options.vkmark or options.glmark2 or options.creation):
+        parser.error("embree runs only the benchmark's own scenes")
 
     try:
         suite = choose_suite(options)

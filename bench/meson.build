@@ -6,7 +6,9 @@ scene_modules = files(
   'spirv/marker.frag.spv', 'spirv/matrix.comp.spv', 'spirv/mesh.frag.spv', 'spirv/mesh.vert.spv',
   'spirv/meter.comp.spv', 'spirv/miniature.frag.spv', 'spirv/neon.frag.spv', 'spirv/neon.vert.spv',
   'spirv/night_composite.frag.spv', 'spirv/night_lamp.frag.spv', 'spirv/night_moon.frag.spv', 'spirv/particle.vert.spv',
-  'spirv/plot.vert.spv', 'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/standard.frag.spv',
+  'spirv/path_leaf.rahit.spv', 'spirv/path_mesh.rchit.spv', 'spirv/path_sky.rmiss.spv', 'spirv/path_sphere.rchit.spv',
+  'spirv/path_sphere.rint.spv', 'spirv/path_sun.rmiss.spv', 'spirv/paths.rgen.spv', 'spirv/plot.vert.spv',
+  'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/shadows.comp.spv', 'spirv/standard.frag.spv',
   'spirv/stone.frag.spv', 'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv',
   'spirv/terrain.tese.spv', 'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/tunnel.frag.spv',
   'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv',
@@ -14,15 +16,32 @@ scene_modules = files(
 
 bench = executable('bench',
   files(
-    'main.c', 'scenes/compressed.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/materials.c', 'scenes/matrix.c',
-    'scenes/mesh.c', 'scenes/msaa.c', 'scenes/overdraw.c', 'scenes/particles.c', 'scenes/passes.c', 'scenes/plot.c',
-    'scenes/post.c', 'scenes/raymarch.c', 'scenes/scan.c', 'scenes/subpasses.c', 'scenes/terrain.c',
-    'scenes/transfer.c', 'scenes/ui.c',
+    'main.c', 'run_vulkan.c', 'scenes/compressed.c', 'scenes/deferred.c', 'scenes/forward.c', 'scenes/materials.c',
+    'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c', 'scenes/overdraw.c', 'scenes/particles.c', 'scenes/passes.c',
+    'scenes/paths.c', 'scenes/plot.c', 'scenes/post.c', 'scenes/raymarch.c', 'scenes/rays.c', 'scenes/scan.c',
+    'scenes/subpasses.c', 'scenes/terrain.c', 'scenes/transfer.c', 'scenes/ui.c', 'scenes/worlds.c',
   ),
   custom_target(output: 'shaders.c', input: demo_modules + scene_modules, command: embed_shaders),
   link_with: courtyard_library,
   dependencies: vulkan_support,
 )
+
+# A baseline for the ray tracing scenes, where Embree 4 or 3 is installed. It has no pkg-config file.
+foreach major : ['4', '3']
+  embree = cc.find_library('embree' + major, has_headers: 'embree@0@/rtcore.h'.format(major), required: false)
+  if embree.found()
+    executable('embree_bench',
+      files('main.c', 'run_embree.c', 'scenes/worlds.c'),
+      c_args: '-DEMBREE_MAJOR=' + major,
+      dependencies: [vulkan_support, embree, threads],
+    )
+    break
+  endif
+endforeach
+if not embree.found()
+  # Never built. clang-tidy needs a compile command for every source, and this one is empty without Embree.
+  static_library('embree_absent', 'run_embree.c', build_by_default: false)
+endif
 
 executable('agreement', 'agreement.c', dependencies: vulkan_support)
 executable('compile', 'compile.c', dependencies: vulkan_support)

@@ -1,4 +1,4 @@
-/* What the benchmark asks of a scene. Every frame of a scene does the same work and gives the same picture. */
+/* What the benchmark asks of a scene. Every frame does the same work, and the picture is the same after any number. */
 #pragma once
 
 #include "support/picture.h"
@@ -12,25 +12,30 @@
 /* In normalised device coordinates. */
 static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
 
-#define SCENES(SCENE)                                                                                  \
-    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")                                \
-    SCENE(mesh, "a lit mesh of a million tiny triangles")                                              \
-    SCENE(raymarch, "a shader-heavy full-screen pass")                                                 \
-    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")                         \
-    SCENE(scan, "a prefix sum with an atomic histogram")                                               \
-    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")                         \
-    SCENE(ui, "thousands of small scissored, blended draws")                                           \
-    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")                        \
-    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")                   \
-    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling")                 \
-    SCENE(overdraw, "3,000 opaque, lit blocks that hide one another, in no order")                     \
-    SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")        \
-    SCENE(post, "an sRGB downsampling filter, a separable half-float blur and tone mapping")           \
-    SCENE(passes, "200 small passes and 18 small dispatches, half in chains and half side by side")    \
-    SCENE(plot, "a plot of half a million points and half a million line segments")                    \
-    SCENE(materials, "one shader for all materials, with 60 texture sites of which most seldom run")   \
-    SCENE(subpasses, "a G-buffer, lighting and a composite in three subpasses with input attachments") \
-    SCENE(compressed, "a brick tunnel with mipmapped BC1 and BC7 textures")
+#define SCENES(SCENE)                                                                                   \
+    SCENE(particles, "textured, alpha-blended sprites at 10x overdraw")                                 \
+    SCENE(mesh, "a lit mesh of a million tiny triangles")                                               \
+    SCENE(raymarch, "a shader-heavy full-screen pass")                                                  \
+    SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")                          \
+    SCENE(scan, "a prefix sum with an atomic histogram")                                                \
+    SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")                          \
+    SCENE(ui, "thousands of small scissored, blended draws")                                            \
+    SCENE(forward, "forward PBR with mipmapped sRGB textures and a shadow map")                         \
+    SCENE(deferred, "deferred shading with half-float targets, 48 lights and bloom")                    \
+    SCENE(msaa, "a city of 4,096 textured, instanced buildings with 4x multisampling")                  \
+    SCENE(overdraw, "3,000 opaque, lit blocks that hide one another, in no order")                      \
+    SCENE(terrain, "a landscape that is tessellated by distance and displaced by a height map")         \
+    SCENE(post, "an sRGB downsampling filter, a separable half-float blur and tone mapping")            \
+    SCENE(passes, "200 small passes and 18 small dispatches, half in chains and half side by side")     \
+    SCENE(plot, "a plot of half a million points and half a million line segments")                     \
+    SCENE(materials, "one shader for all materials, with 60 texture sites of which most seldom run")    \
+    SCENE(subpasses, "a G-buffer, lighting and a composite in three subpasses with input attachments")  \
+    SCENE(compressed, "a brick tunnel with mipmapped BC1 and BC7 textures")                             \
+    SCENE(shadows, "ray queries for shadows and ambient occlusion among 400 instances")                 \
+    SCENE(paths, "a path tracer as a ray tracing pipeline, with cut-out leaves and procedural spheres") \
+    SCENE(build, "a bottom-level acceleration structure of a million triangles, built anew")            \
+    SCENE(refit, "an update of that structure after its vertices have moved")                           \
+    SCENE(instances, "a top-level acceleration structure of 100,000 instances, built anew")
 
 struct scene {
     /* Returns the image that frames end in, or NULL if the scene has read_picture(). */
@@ -38,6 +43,7 @@ struct scene {
     void (*record_frame)(VkCommandBuffer commands);
     /* Shows results that are not in an image. Not timed. */
     struct picture (*read_picture)(void);
+    bool traces_rays; /* and so needs gpu_open_for_rays() */
 };
 
 #define SCENE(name, description) extern const struct scene name##_scene;

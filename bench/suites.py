@@ -67,10 +67,16 @@ class Driver:
     prefix: tuple[str, ...]
 
 
+# No Vulkan driver, but a program of its own that runs some of the scenes.
+EMBREE = Driver("embree", ())
+
+
 def parse_driver(text: str) -> Driver:
+    if text == EMBREE.name:
+        return EMBREE
     name, _, value = text.partition("=")
     if not value:
-        raise argparse.ArgumentTypeError(f"'{text}' is neither NAME=MANIFEST.json nor NAME=PREFIX")
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=MANIFEST.json, NAME=PREFIX or {EMBREE.name}")
     words = shlex.split(value)
     if len(words) > 1 or not value.endswith(".json"):
         return Driver(name, tuple(words))
@@ -107,9 +113,14 @@ class Bench(Suite):
     def picture(self, driver: Driver, scene: str) -> str:
         return str(self.directory / f"{scene}-{driver.name}.png")
 
+    def run_scene(self, driver: Driver, scene: str, seconds: float) -> str:
+        program = str(self.directory / "embree_bench") if driver == EMBREE else self.program
+        if driver == EMBREE and not os.path.isfile(program):
+            raise RunFailed(f"there is no {program}: bench/README.md tells how to build it with Embree")
+        return run([*driver.prefix, program, scene, str(seconds), self.picture(driver, scene)], seconds)
+
     def measure(self, driver: Driver, scene: str, seconds: float) -> float:
-        command = [*driver.prefix, self.program, scene, str(seconds), self.picture(driver, scene)]
-        return first_time_in(run(command, seconds))
+        return first_time_in(self.run_scene(driver, scene, seconds))
 
     def agreement(self, driver: Driver, peer: Driver, scene: str) -> str:
         output = run([str(self.directory / "agreement"), self.picture(driver, scene), self.picture(peer, scene)])
@@ -143,8 +154,7 @@ class Memory(Bench):
     unit = "peak MiB"
 
     def measure(self, driver: Driver, scene: str, seconds: float) -> float:
-        command = [*driver.prefix, self.program, scene, str(seconds), self.picture(driver, scene)]
-        return float(run(command, seconds).split()[-2])
+        return float(self.run_scene(driver, scene, seconds).split()[-2])
 
 
 class Vkmark(Suite):

@@ -43,4 +43,4 @@ static struct picture read_picture(void)
     return picture;
 }
 
-const struct scene matrix_scene = {create, record_frame, read_picture};
+const struct scene matrix_scene = {.create = create, .record_frame = record_frame, .read_picture = read_picture};

@@ -55,4 +55,4 @@ static struct picture read_picture(void)
     return (struct picture){sheet.width, sheet.height, read_back.data};
 }
 
-const struct scene transfer_scene = {create, record_frame, read_picture};
+const struct scene transfer_scene = {.create = create, .record_frame = record_frame, .read_picture = read_picture};

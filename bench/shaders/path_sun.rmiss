@@ -1,0 +1,9 @@
+#version 460
+#extension GL_EXT_ray_tracing : require
+
+layout(location = 1) rayPayloadInEXT bool sees_sun;
+
+void main()
+{
+    sees_sun = true;
+}
