@@ -2,7 +2,8 @@
 icd_sources = files(
   'command/absent_state.c', 'command/barriers.c', 'command/blit.c', 'command/clear.c', 'command/command_buffer.c',
   'command/command_pool.c', 'command/command_state.c', 'command/copy.c', 'command/dispatch.c', 'command/draw.c',
-  'command/dynamic_state.c', 'command/misuse.c', 'command/transfer_legacy.c', 'command/transform_feedback.c',
+  'command/dynamic_state.c', 'command/launch.c', 'command/misuse.c', 'command/structures.c',
+  'command/transfer_legacy.c', 'command/transform_feedback.c',
   'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
   'descriptor/set_layout.c', 'descriptor/template.c',
@@ -13,12 +14,12 @@ icd_sources = files(
   'pass/rendering.c',
   'pipeline/binary.c', 'pipeline/cache.c', 'pipeline/executable.c', 'pipeline/feedback.c', 'pipeline/graphics.c',
   'pipeline/pipeline.c', 'pipeline/shader_module.c', 'pipeline/shader_object.c', 'pipeline/state_values.c',
-  'pipeline/static_state.c',
+  'pipeline/ray_pipeline.c', 'pipeline/static_state.c',
   'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/compressed.c', 'resource/device_memory.c',
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
-  'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
+  'resource/acceleration_structure.c', 'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',
-  'sync/queue.c', 'sync/semaphore.c',
+  'sync/deferred_operation.c', 'sync/queue.c', 'sync/semaphore.c',
 )
 
 icd_registry = custom_target('registry',

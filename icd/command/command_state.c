@@ -5,6 +5,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/misuse.h"
 #include "icd/device/device.h"
+#include "icd/pipeline/ray_pipeline.h"
 
 /* An unbound heap or vertex buffer points here, so that generated code can read from it without a test. */
 static const uint8_t zeros[OVERREAD_BYTES];
@@ -183,5 +184,20 @@ const struct shader_bindings *command_state_for_dispatch(struct command_buffer *
     if (!check_sets(call, state->compute_program->shader))
         return NULL;
     const struct shader_bindings *bindings = snapshot_bindings(commands, BIND_POINT_COMPUTE);
+    return commands->result == VK_SUCCESS ? bindings : NULL;
+}
+
+const struct shader_bindings *command_state_for_launch(struct command_buffer *commands)
+{
+    const struct ray_pipeline *pipeline = commands->state.ray_pipeline;
+    struct api_call call = {commands, "a launch of rays"};
+    if (!pipeline) {
+        misuse_report(call, "no ray tracing pipeline is bound");
+        return NULL;
+    }
+    for (uint32_t i = 0; i < pipeline->shader_count; i++)
+        if (!check_sets(call, pipeline->shaders[i]))
+            return NULL;
+    const struct shader_bindings *bindings = snapshot_bindings(commands, BIND_POINT_RAYS);
     return commands->result == VK_SUCCESS ? bindings : NULL;
 }

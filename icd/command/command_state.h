@@ -50,6 +50,7 @@ struct command_state {
     const struct draw_setup *setup; /* of the latest draw; NULL before the first */
 
     struct program *compute_program;
+    struct ray_pipeline *ray_pipeline;
 };
 
 struct command_buffer;
@@ -67,8 +68,9 @@ struct shader_bindings *command_state_edit_bindings(struct command_state *state,
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);
 
 /*
- * These return up-to-date snapshots for a draw or a dispatch. They return NULL if the recording has failed, or if the
- * command must be dropped because something that it needs is not bound.
+ * These return up-to-date snapshots for a draw, a dispatch or a launch of rays. They return NULL if the recording has
+ * failed, or if the command must be dropped because something that it needs is not bound.
  */
 const struct draw_setup *command_state_for_draw(struct command_buffer *commands);
 const struct shader_bindings *command_state_for_dispatch(struct command_buffer *commands);
+const struct shader_bindings *command_state_for_launch(struct command_buffer *commands);

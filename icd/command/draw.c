@@ -23,8 +23,9 @@ void tuff_CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32
                                                        offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
         state->bound_vertex_buffers |= 1U << (first + i);
         far_bindings &= ~(1U << (first + i));
-        bool is_far = state->vertex_buffers[first + i].size > UINT32_MAX || (buffers[i] && buffer_from_handle(buffers[i])->lacks_padding);
- far_bindings |= (uint32_t)is_far << (first + i);
+        bool is_far = state->vertex_buffers[first + i].size > UINT32_MAX ||
+                      (buffers[i] && buffer_from_handle(buffers[i])->lacks_padding);
+        far_bindings |= (uint32_t)is_far << (first + i);
         if (strides)
             state->graphics.strides[first + i] = (uint32_t)strides[i];
     }

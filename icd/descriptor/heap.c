@@ -16,6 +16,7 @@ VkDeviceSize tuff_GetPhysicalDeviceDescriptorSizeEXT(UNUSED VkPhysicalDevice dev
 {
     switch (type) {
     case VK_DESCRIPTOR_TYPE_SAMPLER: return sizeof(struct sampler_descriptor);
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER: return sizeof(struct buffer_descriptor);
     default: return sizeof(struct image_descriptor);
@@ -41,14 +42,6 @@ VkResult tuff_WriteSamplerDescriptorsEXT(UNUSED VkDevice device, uint32_t count,
     return result;
 }
 
-/* A device address is a host address. */
-static uint8_t *host_address(VkDeviceAddress address)
-{
-    uint8_t *bytes;
-    memcpy((void *)&bytes, &address, sizeof address);
-    return bytes;
-}
-
 static struct buffer_descriptor describe_range(const VkDeviceAddressRangeEXT *range)
 {
     return (struct buffer_descriptor){.bytes = host_address(range->address),
@@ -60,6 +53,7 @@ static VkResult write_resource(const VkResourceDescriptorInfoEXT *info, const Vk
     struct image_view view = {0};
     VkResult result = VK_SUCCESS;
     switch (info->type) {
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER: {
         struct buffer_descriptor buffer =
@@ -200,6 +194,16 @@ static const VkSamplerCreateInfo *read_routes(const VkDescriptorMappingSourceDat
         mapping->shares_index = s->useCombinedImageSamplerIndex;
         return s->pEmbeddedSampler;
     }
+    case SOURCE(HEAP_WITH_SHADER_RECORD_INDEX): {
+        const VkDescriptorMappingSourceShaderRecordIndexEXT *s = &data->shaderRecordIndex;
+        *route = (struct heap_route){s->heapOffset, s->shaderRecordOffset, 0, s->heapIndexStride, s->heapArrayStride};
+        *sampler_route = (struct heap_route){s->samplerHeapOffset, s->samplerShaderRecordOffset, 0,
+                                             s->samplerHeapIndexStride, s->samplerHeapArrayStride};
+        mapping->shares_index = s->useCombinedImageSamplerIndex;
+        return s->pEmbeddedSampler;
+    }
+    case SOURCE(SHADER_RECORD_DATA): route->push_offset = data->shaderRecordDataOffset; return NULL;
+    case SOURCE(SHADER_RECORD_ADDRESS): route->push_offset = data->shaderRecordAddressOffset; return NULL;
     case SOURCE(RESOURCE_HEAP_DATA):
         *route = (struct heap_route){data->heapData.heapOffset, data->heapData.pushOffset, 0, 0, 0};
         return NULL;

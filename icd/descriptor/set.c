@@ -2,6 +2,7 @@
 #include "icd/descriptor/set.h"
 
 #include "icd/device/capabilities.h"
+#include "icd/resource/acceleration_structure.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/buffer_view.h"
 #include "icd/resource/image_view.h"
@@ -135,6 +136,11 @@ static struct dynamic_buffer describe_buffer(const VkDescriptorBufferInfo *info)
     };
 }
 
+static void write_structure(struct buffer_descriptor *target, const VkAccelerationStructureKHR *handle)
+{
+    *target = (struct buffer_descriptor){.bytes = (uint8_t *)acceleration_structure_storage(*handle).structure};
+}
+
 static void write_descriptor(const struct cursor *cursor, VkDescriptorType type, const void *source)
 {
     void *target = cursor_address(cursor, type);
@@ -155,6 +161,7 @@ static void write_descriptor(const struct cursor *cursor, VkDescriptorType type,
         break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: *(struct dynamic_buffer *)target = describe_buffer(source); break;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: write_structure(target, source); break;
     default: break;
     }
 }
@@ -189,10 +196,15 @@ void set_contents_write_entry(const struct set_contents *contents, const VkDescr
 static const void *write_source(const VkWriteDescriptorSet *write, size_t *stride)
 {
     const VkWriteDescriptorSetInlineUniformBlock *block;
+    const VkWriteDescriptorSetAccelerationStructureKHR *structures;
     switch (write->descriptorType) {
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
         block = FIND_IN_CHAIN(write, VkWriteDescriptorSetInlineUniformBlock);
         return block ? block->pData : NULL;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        structures = FIND_IN_CHAIN(write, VkWriteDescriptorSetAccelerationStructureKHR);
+        *stride = sizeof(VkAccelerationStructureKHR);
+        return structures ? (const void *)structures->pAccelerationStructures : NULL;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: *stride = sizeof(VkBufferView); return write->pTexelBufferView;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:

@@ -26,6 +26,7 @@ extern const struct features offered_features;
 extern const VkPhysicalDeviceLimits offered_limits;
 extern const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT];
 
+void offered_driver_uuid(uint8_t uuid[VK_UUID_SIZE]);
 void offered_core_properties(VkPhysicalDeviceProperties *properties);
 
 /* Fills in the properties that are queried through the chain of VkPhysicalDeviceProperties2. */

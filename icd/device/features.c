@@ -102,6 +102,7 @@ const struct features offered_features = {
     .hostQueryReset = true,
     .timelineSemaphore = true,
     .bufferDeviceAddress = true,
+    .bufferDeviceAddressCaptureReplay = true,
     .vulkanMemoryModel = true,
     .vulkanMemoryModelDeviceScope = true,
     .vulkanMemoryModelAvailabilityVisibilityChains = true,
@@ -248,6 +249,23 @@ const struct features offered_features = {
     .presentWait = true,
     .presentWait2 = true,
     .swapchainMaintenance1 = true,
+
+    /* Extensions: ray tracing */
+    .accelerationStructure = true,
+    .accelerationStructureCaptureReplay = true,
+    .accelerationStructureHostCommands = true,
+    .accelerationStructureIndirectBuild = true,
+    .descriptorBindingAccelerationStructureUpdateAfterBind = true,
+    .pipelineLibraryGroupHandles = true,
+    .rayQuery = true,
+    .rayTracingMaintenance1 = true,
+    .rayTracingPipeline = true,
+    .rayTracingPipelineShaderGroupHandleCaptureReplay = true,
+    .rayTracingPipelineShaderGroupHandleCaptureReplayMixed = true,
+    .rayTracingPipelineTraceRaysIndirect = true,
+    .rayTracingPipelineTraceRaysIndirect2 = true,
+    .rayTracingPositionFetch = true,
+    .rayTraversalPrimitiveCulling = true,
 
     /* Extensions: shaders */
     .computeDerivativeGroupLinear = true,

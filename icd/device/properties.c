@@ -3,6 +3,7 @@
 
 #include "abi/descriptor.h"
 #include "cache/entry.h"
+#include "exec/command.h"
 #include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
@@ -11,7 +12,8 @@
 
 #define MAX_INLINE_BLOCKS 32
 
-#define ALL_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+#define STAGE_BIT(id, bit, ...) | VK_SHADER_STAGE_##bit
+#define ALL_STAGES (0 STAGES(STAGE_BIT))
 
 #define SAMPLE_PICKING_RESOLVE_MODES \
     (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
@@ -156,6 +158,24 @@ static const struct properties fixed_properties = {
     .earlyFragmentMultisampleCoverageAfterSampleCounting = true,
     .earlyFragmentSampleMaskTestBeforeSampleCounting = false,
 
+    /* Ray tracing */
+    .maxGeometryCount = MAX_RAY_GEOMETRIES,
+    .maxInstanceCount = MAX_RAY_INSTANCES,
+    .maxPrimitiveCount = MAX_RAY_PRIMITIVES,
+    .maxPerStageDescriptorAccelerationStructures = MAX_SET_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindAccelerationStructures = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetAccelerationStructures = MAX_SET_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindAccelerationStructures = MAX_SET_DESCRIPTORS,
+    .minAccelerationStructureScratchOffsetAlignment = 8,
+    .shaderGroupHandleSize = GROUP_HANDLE_BYTES,
+    .shaderGroupHandleCaptureReplaySize = GROUP_HANDLE_BYTES,
+    .shaderGroupHandleAlignment = 16,
+    .shaderGroupBaseAlignment = GROUP_HANDLE_BYTES,
+    .maxShaderGroupStride = 16384,
+    .maxRayRecursionDepth = MAX_RAY_RECURSION,
+    .maxRayDispatchInvocationCount = MAX_LAUNCH_INVOCATIONS,
+    .maxRayHitAttributeSize = MAX_HIT_ATTRIBUTE_BYTES,
+
     /* Attachments */
     .framebufferIntegerColorSampleCounts = SAMPLE_COUNTS,
     .supportedDepthResolveModes = SAMPLE_PICKING_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
@@ -188,6 +208,11 @@ static void make_code_uuid(uint8_t uuid[VK_UUID_SIZE])
     memcpy(uuid, &identity, VK_UUID_SIZE);
 }
 
+void offered_driver_uuid(uint8_t uuid[VK_UUID_SIZE])
+{
+    make_uuid(uuid, "Tuff driver " TUFF_VERSION, 0);
+}
+
 void offered_core_properties(VkPhysicalDeviceProperties *properties)
 {
     *properties = (VkPhysicalDeviceProperties){
@@ -215,7 +240,7 @@ void offered_properties(struct properties *properties)
     properties->shaderDenormPreserveFloat32 = properties->shaderDenormPreserveFloat64 = !debug_enabled(DEBUG_FLUSH);
     properties->maxMemoryAllocationSize = properties->maxBufferSize = memory_heap_largest_allocation();
     make_uuid(properties->deviceUUID, "Tuff device", 0);
-    make_uuid(properties->driverUUID, "Tuff driver " TUFF_VERSION, 0);
+    offered_driver_uuid(properties->driverUUID);
     make_uuid(properties->optimalTilingLayoutUUID, "Tuff images " TUFF_VERSION, 0);
     make_uuid(properties->shaderModuleIdentifierAlgorithmUUID, "Tuff modules " TUFF_VERSION, 0);
     make_code_uuid(properties->shaderBinaryUUID);

@@ -5,6 +5,7 @@
 #include "icd/pipeline/binary.h"
 
 #include "cache/entry.h"
+#include "icd/pipeline/ray_pipeline.h"
 
 struct stage_data {
     struct hash checksum; /* also the binary's key */
@@ -31,11 +32,13 @@ bool pipeline_binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code
     return true;
 }
 
-bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *key)
+/* A ray pipeline may have many shaders of a stage. Its binaries are in the order of its create info, at `index`. */
+bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, uint32_t index,
+                                  struct hash *key)
 {
     for (uint32_t i = 0; i < binaries->binaryCount; i++) {
         const struct stage_data *data = &pipeline_binary_from_handle(binaries->pPipelineBinaries[i])->data;
-        if (data->stage == stage) {
+        if (data->stage == stage && (i == index || stage_traits[stage].bind_point != BIND_POINT_RAYS)) {
             *key = data->shader_key;
             return true;
         }
@@ -105,10 +108,11 @@ static VkResult create_from_pipeline(struct device *device, const struct pipelin
                                      const VkAllocationCallbacks *allocator, struct output_array *output)
 {
     VkResult result = VK_SUCCESS;
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
+    struct pipeline_stages stages = pipeline_stages(pipeline);
+    for (uint32_t i = 0; i < stages.count; i++) {
         /* Without a fragment shader there is still a fragment program. */
-        struct program *program = pipeline->programs[stage];
-        struct shader *shader = pipeline->shaders[stage] || !program ? pipeline->shaders[stage] : program->shader;
+        struct program *program = stages.programs[i];
+        struct shader *shader = stages.shaders[i] || !program ? stages.shaders[i] : program->shader;
         VkPipelineBinaryKHR *handle = shader ? output_next(output) : NULL;
         if (handle)
             result = first_of(result, create_from_stage(device, shader, program, allocator, handle));
@@ -198,6 +202,8 @@ static struct hash key_of(const struct pipeline_build *build)
                             build->flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR};
     struct hash key = hash_append(cache_identity(), shader_keys, sizeof shader_keys);
     key = hash_append(key, structure, sizeof structure);
+    if (pipeline->rays)
+        return hash_append(key, &pipeline->rays->key, sizeof pipeline->rays->key);
     key = hash_append(key, &pipeline->state, sizeof pipeline->state);
     return hash_append(key, &pipeline->targets, sizeof pipeline->targets);
 }

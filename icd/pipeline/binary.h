@@ -7,4 +7,5 @@
 bool pipeline_binaries_read(const VkPipelineBinaryInfoKHR *binaries, struct code_cache *cache);
 
 /* False if none of the binaries holds this stage. */
-bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, struct hash *key);
+bool pipeline_binaries_shader_key(const VkPipelineBinaryInfoKHR *binaries, enum stage stage, uint32_t index,
+                                  struct hash *key);

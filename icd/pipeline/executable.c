@@ -9,12 +9,13 @@
 VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const VkPipelineInfoKHR *info, uint32_t *count,
                                                  VkPipelineExecutablePropertiesKHR *items)
 {
-    const struct pipeline *pipeline = pipeline_from_handle(info->pipeline);
+    struct pipeline_stages stages = pipeline_stages(pipeline_from_handle(info->pipeline));
     struct output_array output = output_begin(items, count, sizeof *items);
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
-        VkPipelineExecutablePropertiesKHR *item = pipeline->shaders[stage] ? output_next(&output) : NULL;
+    for (uint32_t i = 0; i < stages.count; i++) {
+        VkPipelineExecutablePropertiesKHR *item = stages.shaders[i] ? output_next(&output) : NULL;
         if (!item)
             continue;
+        enum stage stage = stages.shaders[i]->ir.info.stage;
         item->stages = stage_traits[stage].bit;
         item->subgroupSize = SUBGROUP_SIZE;
         SET_TEXT(item->name, "%s", stage_name(stage));
@@ -26,10 +27,10 @@ VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const V
 static VkResult find_executable(const VkPipelineExecutableInfoKHR *info, const struct shader **shader,
                                 struct program **program)
 {
-    const struct pipeline *pipeline = pipeline_from_handle(info->pipeline);
-    for (uint32_t stage = 0, index = 0; stage < STAGE_COUNT; stage++) {
-        *shader = pipeline->shaders[stage];
-        *program = pipeline->programs[stage];
+    struct pipeline_stages stages = pipeline_stages(pipeline_from_handle(info->pipeline));
+    for (uint32_t i = 0, index = 0; i < stages.count; i++) {
+        *shader = stages.shaders[i];
+        *program = stages.programs[i];
         if (*shader && index++ == info->executableIndex)
             return VK_SUCCESS;
     }

@@ -13,30 +13,39 @@ static bool shares_with_base(const struct pipeline_build *build, enum stage stag
            (!pipeline->programs[stage] || pipeline->programs[stage] == base->programs[stage]);
 }
 
-void pipeline_give_feedback(const struct pipeline_build *build, VkResult result, uint64_t nanoseconds,
-                            const VkPipelineCreationFeedbackCreateInfo *feedback)
+void pipeline_clear_feedback(const struct pipeline_build *build)
 {
-    *feedback->pPipelineCreationFeedback = (VkPipelineCreationFeedback){0};
-    for (uint32_t i = 0; i < feedback->pipelineStageCreationFeedbackCount; i++)
-        feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
-    if (result != VK_SUCCESS)
+    if (!build->feedback)
         return;
+    *build->feedback->pPipelineCreationFeedback = (VkPipelineCreationFeedback){0};
+    for (uint32_t i = 0; i < build->feedback->pipelineStageCreationFeedbackCount; i++)
+        build->feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
+}
 
-    VkPipelineCreationFeedbackFlags of_any_stage = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-    bool missed = false;
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
-        const struct stage_report *report = &build->request.stages[stage];
-        VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-        flags |= !build->binaries && report->is_cache_hit ? CACHE_HIT : 0;
-        flags |= shares_with_base(build, stage) ? ACCELERATED : 0;
-        of_any_stage |= flags;
-        missed |= report->is_cache_miss;
+void pipeline_note_stage(struct pipeline_build *build, uint32_t index, const struct stage_report *report,
+                         bool is_inherited)
+{
+    VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
+    flags |= !build->binaries && report->is_cache_hit ? CACHE_HIT : 0;
+    flags |= is_inherited ? ACCELERATED : 0;
+    build->flags_of_any_stage |= flags;
+    build->has_cache_miss |= report->is_cache_miss;
+    if (build->feedback && index < build->feedback->pipelineStageCreationFeedbackCount)
+        build->feedback->pPipelineStageCreationFeedbacks[index] =
+            (VkPipelineCreationFeedback){flags, report->nanoseconds};
+}
 
-        const struct given_stage *given = &build->stages[stage];
-        if (given->is_there && given->index < feedback->pipelineStageCreationFeedbackCount)
-            feedback->pPipelineStageCreationFeedbacks[given->index] =
-                (VkPipelineCreationFeedback){flags, report->nanoseconds};
+void pipeline_give_feedback(struct pipeline_build *build, VkResult result, uint64_t nanoseconds)
+{
+    if (!build->feedback || result != VK_SUCCESS) {
+        pipeline_clear_feedback(build);
+        return;
     }
-    *feedback->pPipelineCreationFeedback =
-        (VkPipelineCreationFeedback){of_any_stage & ~(missed ? CACHE_HIT : 0), nanoseconds};
+    for (unsigned stage = 0; stage < STAGE_COUNT; stage++) {
+        const struct given_stage *given = &build->stages[stage];
+        pipeline_note_stage(build, given->is_there ? given->index : UINT32_MAX, &build->request.stages[stage],
+                            shares_with_base(build, stage));
+    }
+    *build->feedback->pPipelineCreationFeedback =
+        (VkPipelineCreationFeedback){build->flags_of_any_stage & ~(build->has_cache_miss ? CACHE_HIT : 0), nanoseconds};
 }

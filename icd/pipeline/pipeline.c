@@ -8,36 +8,37 @@
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/pipeline/binary.h"
 #include "icd/pipeline/cache.h"
+#include "icd/pipeline/ray_pipeline.h"
 #include "icd/pipeline/shader_module.h"
+#include "icd/sync/deferred_operation.h"
 #include "os/cpu.h"
 #include "util/pool.h"
 
-static VkResult add_shader(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
-                           struct spirv_source *source)
+static VkResult find_shader(const struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
+                            struct spirv_source *source, struct compile_request *request, struct given_stage *given,
+                            struct shader **shader)
 {
-    struct given_stage *given = &build->stages[source->stage];
-    if (!build->binaries || !pipeline_binaries_shader_key(build->binaries, source->stage, &given->shader_key)) {
+    if (!build->binaries ||
+        !pipeline_binaries_shader_key(build->binaries, source->stage, given->index, &given->shader_key)) {
         struct hash module;
         VkResult result = shader_read_stage_info(info, source, &module);
         if (result != VK_SUCCESS)
             return result;
-        given->shader_key = shader_key(source, module, build->request.quick);
+        given->shader_key = shader_key(source, module, request->quick);
     }
-    if (build->only_keys)
-        return VK_SUCCESS;
-    return shader_acquire(build->device->compiler, given->shader_key, source, &build->request,
-                          &build->pipeline->shaders[source->stage]);
+    return build->only_keys ? VK_SUCCESS
+                            : shader_acquire(build->device->compiler, given->shader_key, source, request, shader);
 }
 
-VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
-                            VkPipelineLayout layout)
+VkResult pipeline_make_shader(const struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info,
+                              VkPipelineLayout layout, struct compile_request *request, struct given_stage *given,
+                              struct shader **shader)
 {
     enum stage stage = stage_from_bit(info->stage);
-    if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
-        return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
+    if (stage == STAGE_COUNT)
+        return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown", info->stage);
     if (stage_traits[stage].bind_point != build->pipeline->bind_point)
         return REFUSE(VK_ERROR_UNKNOWN, "a %s shader does not belong in this kind of pipeline", stage_name(stage));
-    build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
 
     bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
     uint32_t mapping_count = uses_heaps ? descriptor_heap_count_mappings(info->pNext) : 0;
@@ -54,9 +55,20 @@ VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShader
         .mappings = {mapping_count, mappings},
         .view_is_device_index = build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
     };
-    VkResult result = add_shader(build, info, &source);
+    VkResult result = find_shader(build, info, &source, request, given, shader);
     free(mappings);
     return result;
+}
+
+VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
+                            VkPipelineLayout layout)
+{
+    enum stage stage = stage_from_bit(info->stage);
+    if (stage == STAGE_COUNT || build->stages[stage].is_there || build->pipeline->shaders[stage])
+        return REFUSE(VK_ERROR_UNKNOWN, "the shader stage 0x%x is unknown, or given twice", info->stage);
+    build->stages[stage] = (struct given_stage){.is_there = true, .index = index};
+    return pipeline_make_shader(build, info, layout, &build->request, &build->stages[stage],
+                                &build->pipeline->shaders[stage]);
 }
 
 static VkResult build_compute_pipeline(struct pipeline_build *build, const VkComputePipelineCreateInfo *info)
@@ -65,8 +77,8 @@ static VkResult build_compute_pipeline(struct pipeline_build *build, const VkCom
     VkResult result = pipeline_add_stage(build, &info->stage, 0, info->layout);
     if (result != VK_SUCCESS || build->only_keys)
         return result;
-    return shader_find_compute_program(build->pipeline->shaders[STAGE_COMPUTE],
-                                       &build->pipeline->programs[STAGE_COMPUTE]);
+    return shader_find_plain_program(build->pipeline->shaders[STAGE_COMPUTE],
+                                     &build->pipeline->programs[STAGE_COMPUTE]);
 }
 
 static bool is_compute(const VkBaseInStructure *info)
@@ -74,9 +86,15 @@ static bool is_compute(const VkBaseInStructure *info)
     return info->sType == VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO;
 }
 
-#define MEMBER_OF(info, member)                                               \
-    (is_compute(info) ? ((const VkComputePipelineCreateInfo *)(info))->member \
-                      : ((const VkGraphicsPipelineCreateInfo *)(info))->member)
+static bool traces_rays(const VkBaseInStructure *info)
+{
+    return info->sType == VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR;
+}
+
+#define MEMBER_OF(info, member)                                                        \
+    (is_compute(info)    ? ((const VkComputePipelineCreateInfo *)(info))->member       \
+     : traces_rays(info) ? ((const VkRayTracingPipelineCreateInfoKHR *)(info))->member \
+                         : ((const VkGraphicsPipelineCreateInfo *)(info))->member)
 
 static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
 {
@@ -84,8 +102,10 @@ static VkPipelineCreateFlags2 flags_of(const VkBaseInStructure *info)
     return newer ? newer->flags : MEMBER_OF(info, flags);
 }
 
-static VkResult build_either_kind(struct pipeline_build *build, const VkBaseInStructure *info)
+static VkResult build_any_kind(struct pipeline_build *build, const VkBaseInStructure *info)
 {
+    if (traces_rays(info))
+        return pipeline_build_rays(build, (const VkRayTracingPipelineCreateInfoKHR *)info);
     return is_compute(info) ? build_compute_pipeline(build, (const VkComputePipelineCreateInfo *)info)
                             : pipeline_build_graphics(build, (const VkGraphicsPipelineCreateInfo *)info);
 }
@@ -96,8 +116,8 @@ static VkResult build_from_binaries(struct pipeline_build *build, const VkBaseIn
     struct code_cache contents;
     code_cache_init(&contents);
     build->request.cache = &contents;
-    VkResult result = pipeline_binaries_read(build->binaries, &contents) ? build_either_kind(build, info)
-                                                                         : VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result =
+        pipeline_binaries_read(build->binaries, &contents) ? build_any_kind(build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
     build->request.cache = NULL;
     code_cache_finish(&contents);
     return result;
@@ -110,22 +130,31 @@ VkResult pipeline_build(struct pipeline_build *build, const VkBaseInStructure *i
     build->flags |= flags_of(info);
     build->request.never_compiles = build->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
     build->request.quick = build->flags & VK_PIPELINE_CREATE_2_DISABLE_OPTIMIZATION_BIT;
-    return build->binaries ? build_from_binaries(build, info) : build_either_kind(build, info);
+    return build->binaries ? build_from_binaries(build, info) : build_any_kind(build, info);
 }
 
 void pipeline_release_shaders(struct pipeline *pipeline)
 {
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
         shader_release(pipeline->shaders[stage]);
+    ray_pipeline_free(pipeline->rays);
+}
+
+struct pipeline_stages pipeline_stages(const struct pipeline *pipeline)
+{
+    const struct ray_pipeline *rays = pipeline->rays;
+    return rays ? (struct pipeline_stages){rays->shader_count, rays->shaders, rays->programs}
+                : (struct pipeline_stages){STAGE_COUNT, pipeline->shaders, pipeline->programs};
 }
 
 _Static_assert(SHADER_NAME_BYTES >= OBJECT_NAME_BYTES, "a shader keeps the whole name");
 
 void pipeline_name_shaders(const struct pipeline *pipeline)
 {
-    for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
-        if (pipeline->shaders[stage])
-            shader_set_name(pipeline->shaders[stage], pipeline->object.name);
+    struct pipeline_stages stages = pipeline_stages(pipeline);
+    for (uint32_t i = 0; i < stages.count; i++)
+        if (stages.shaders[i])
+            shader_set_name(stages.shaders[i], pipeline->object.name);
 }
 
 void tuff_DestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
@@ -146,7 +175,9 @@ struct creation_call {
     size_t info_size;
     VkPipeline *handles;
     uint32_t count, wave_start;
-    VkResult results[WAVE];
+    VkResult *results; /* of the wave */
+    const VkAllocationCallbacks *allocator;
+    struct team *team; /* optional: works on the shaders of each element */
 };
 
 static const VkBaseInStructure *info_at(const struct creation_call *call, uint32_t index)
@@ -199,19 +230,25 @@ static void build_element(void *context, uint32_t place, unsigned thread UNUSED)
         .pipeline = pipeline_from_handle(call->handles[index]),
         .base = base_of(call, index),
         .request.cache = call->cache ? &call->cache->code : NULL,
+        .team = call->team,
+        .feedback = FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo),
     };
+    pipeline_clear_feedback(&build);
     uint64_t start = cpu_nanoseconds();
     call->results[place] = build.pipeline ? pipeline_build(&build, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    const VkPipelineCreationFeedbackCreateInfo *feedback = FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo);
-    if (feedback)
-        pipeline_give_feedback(&build, call->results[place], cpu_nanoseconds() - start, feedback);
+    pipeline_give_feedback(&build, call->results[place], cpu_nanoseconds() - start);
 }
 
 /* The objects are allocated here, since only the calling thread may use the allocator (Vulkan, "Host Memory"). */
 static VkResult create_pipelines(struct creation_call *call, const VkAllocationCallbacks *allocator)
 {
+    VkResult results[WAVE];
     VkResult overall = VK_SUCCESS;
+    call->results = results;
+
+    /* Volunteers run one loop at a time, so with them the elements take turns. */
+    struct pool *pool = call->team ? call->team->pool : call->device->pool;
     for (uint32_t i = 0; i < call->count; i++)
         call->handles[i] = VK_NULL_HANDLE;
 
@@ -220,7 +257,7 @@ static VkResult create_pipelines(struct creation_call *call, const VkAllocationC
         VkPipeline *handles = call->handles + call->wave_start;
         for (uint32_t i = 0; i < size; i++)
             handles[i] = pipeline_to_handle(object_create(call->device, allocator, sizeof(struct pipeline)));
-        pool_run(call->device->pool, size, build_element, call);
+        pool_run(pool, size, build_element, call);
         for (uint32_t i = 0; i < size; i++) {
             if (stops || call->results[i] != VK_SUCCESS) {
                 tuff_DestroyPipeline(device_to_handle(call->device), handles[i], allocator);
@@ -234,6 +271,7 @@ static VkResult create_pipelines(struct creation_call *call, const VkAllocationC
         }
         call->wave_start += size;
     }
+    call->results = NULL;
     return debug_deliver_and_return(overall);
 }
 
@@ -255,6 +293,23 @@ VkResult tuff_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uin
     return create_pipelines(&call, allocator);
 }
 
+static VkResult create_ray_pipelines(struct team *team, void *arguments)
+{
+    struct creation_call *call = arguments;
+    call->team = team;
+    return create_pipelines(call, call->allocator);
+}
+
+VkResult tuff_CreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation, VkPipelineCache cache,
+                                           uint32_t count, const VkRayTracingPipelineCreateInfoKHR *infos,
+                                           const VkAllocationCallbacks *allocator, VkPipeline *handles)
+{
+    struct creation_call call = {
+        device_from_handle(device), pipeline_cache_from_handle(cache), infos, sizeof *infos, handles, .count = count,
+        .allocator = allocator};
+    return deferred_operation_run(call.device, operation, create_ray_pipelines, &call, sizeof call);
+}
+
 void tuff_CmdBindPipeline(VkCommandBuffer commands, UNUSED VkPipelineBindPoint bind_point, VkPipeline handle)
 {
     struct command_state *state = &command_buffer_from_handle(commands)->state;
@@ -267,6 +322,7 @@ void tuff_CmdBindPipeline(VkCommandBuffer commands, UNUSED VkPipelineBindPoint b
         state->stale |= STALE_PROGRAMS | STALE_RASTER;
         break;
     case BIND_POINT_COMPUTE: state->compute_program = pipeline->programs[STAGE_COMPUTE]; break;
+    case BIND_POINT_RAYS: state->ray_pipeline = pipeline->rays; break;
     case BIND_POINT_COUNT: assert(!"a pipeline has a bind point"); break;
     }
 }

@@ -66,7 +66,7 @@ VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, str
     return VK_SUCCESS;
 }
 
-VkResult shader_find_compute_program(struct shader *shader, struct program **program)
+VkResult shader_find_plain_program(struct shader *shader, struct program **program)
 {
     struct stage_key key = program_plain_key(shader);
     return program_find(shader, &key, program);

@@ -17,4 +17,5 @@ DEFINE_HANDLE(shader_module, VkShaderModule)
 VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, struct spirv_source *source,
                                 struct hash *hash);
 
-VkResult shader_find_compute_program(struct shader *shader, struct program **program);
+/* For a stage whose code depends on no state: compute, or one of a ray pipeline. */
+VkResult shader_find_plain_program(struct shader *shader, struct program **program);

@@ -104,7 +104,7 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
     struct hash key = shader_key(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, key, &source, &request, &object->shader);
     if (result == VK_SUCCESS && source.stage == STAGE_COMPUTE)
-        result = shader_find_compute_program(object->shader, &object->compute_program);
+        result = shader_find_plain_program(object->shader, &object->compute_program);
     return result == VK_ERROR_UNKNOWN ? VK_ERROR_INITIALIZATION_FAILED : result;
 }
 
@@ -126,8 +126,10 @@ static VkResult create_shader(struct device *device, const VkShaderCreateInfoEXT
                               const VkAllocationCallbacks *allocator, VkShaderEXT *handle)
 {
     bool is_binary = info->codeType == VK_SHADER_CODE_TYPE_BINARY_EXT;
-    if (stage_from_bit(info->stage) == STAGE_COUNT)
-        return REFUSE(VK_ERROR_INITIALIZATION_FAILED, "the shader stage 0x%x is unknown", info->stage);
+    enum stage stage = stage_from_bit(info->stage);
+    if (stage == STAGE_COUNT || stage_traits[stage].bind_point == BIND_POINT_RAYS)
+        return REFUSE(VK_ERROR_INITIALIZATION_FAILED, "the shader stage 0x%x is unknown, or has no shader objects",
+                      info->stage);
     if (is_binary && !is_own_binary(info))
         return VK_INCOMPATIBLE_SHADER_BINARY_EXT;
     struct shader_object *object =

@@ -20,6 +20,13 @@ bool backing_create(struct backing *backing, uint64_t size)
     return own.bytes;
 }
 
+bool backing_create_repeatable(struct backing *backing, uint64_t size, uint64_t address)
+{
+    struct pages mapping = pages_map_repeatable(address, size + OVERREAD_BYTES);
+    *backing = (struct backing){.bytes = mapping.bytes, .mapping = mapping, .fd = -1};
+    return mapping.bytes;
+}
+
 bool backing_import_fd(struct backing *backing, int fd, uint64_t size)
 {
     /*
@@ -45,6 +52,15 @@ bool backing_create_shared(struct backing *backing, uint64_t size)
     if (backing_import_fd(backing, fd, size))
         return true;
     file_close(fd);
+    return false;
+}
+
+bool backing_share(struct backing *backing, uint64_t size)
+{
+    backing->fd = file_create_in_memory(size);
+    if (backing->fd >= 0 && pages_share_file(&backing->mapping, backing->fd, size))
+        return true;
+    backing_free(backing);
     return false;
 }
 

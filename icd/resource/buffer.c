@@ -50,7 +50,7 @@ VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory 
 {
     struct buffer *buffer = buffer_from_handle(handle);
     buffer->bytes = memory_bind_address(memory, offset, buffer->size);
- buffer->lacks_padding = buffer->bytes && device_memory_from_handle(memory)->backing.is_borrowed;
+    buffer->lacks_padding = buffer->bytes && device_memory_from_handle(memory)->backing.is_borrowed;
 
     /* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
     if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
@@ -76,7 +76,7 @@ VkDeviceAddress tuff_GetBufferDeviceAddress(UNUSED VkDevice device, const VkBuff
     return (uintptr_t)buffer_from_handle(info->buffer)->bytes;
 }
 
-/* The device does not offer bufferDeviceAddressCaptureReplay, so there is no address to capture. */
+/* A buffer's address follows from its memory's, so it has nothing of its own to capture. */
 uint64_t tuff_GetBufferOpaqueCaptureAddress(UNUSED VkDevice device, UNUSED const VkBufferDeviceAddressInfo *info)
 {
     return 0;

@@ -8,8 +8,8 @@ struct buffer {
     struct object object;
     uint8_t *bytes;
     uint64_t size;
- bool lacks_padding; /* its memory is the application's own, and may end before a page that faults */
- struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
+    bool lacks_padding;           /* its memory is the application's own, and may end before a page that faults */
+    struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
 };
 
 DEFINE_HANDLE(buffer, VkBuffer)

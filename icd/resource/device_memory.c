@@ -48,6 +48,26 @@ VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleType
     }
 }
 
+/* Vulkan, VkMemoryOpaqueCaptureAddressAllocateInfo. The opaque address of memory is simply its address. */
+static VkResult allocate_backing(struct backing *backing, const VkMemoryAllocateInfo *info, VkMemoryAllocateFlags flags)
+{
+    uint64_t size = info->allocationSize;
+    const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
+    bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+    if (!(flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT))
+        return (is_shared ? backing_create_shared : backing_create)(backing, size) ? VK_SUCCESS
+                                                                                   : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    const VkMemoryOpaqueCaptureAddressAllocateInfo *replay =
+        FIND_IN_CHAIN(info, VkMemoryOpaqueCaptureAddressAllocateInfo);
+    uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
+    if (!backing_create_repeatable(backing, size, address))
+        return address ? REFUSE(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
+                                "the captured address 0x%" PRIx64 " is not free", address)
+                       : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    return !is_shared || backing_share(backing, size) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
 static VkResult create_backing(struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
     struct backing *backing = &memory->backing;
@@ -66,18 +86,17 @@ static VkResult create_backing(struct device_memory *memory, const VkMemoryAlloc
                       file->fd, size);
     }
 
-    const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
-    bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+    const VkMemoryAllocateFlagsInfo *flags_info = FIND_IN_CHAIN(info, VkMemoryAllocateFlagsInfo);
+    VkMemoryAllocateFlags flags = flags_info ? flags_info->flags : 0;
     if (!memory_heap_take(size))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    if (!(is_shared ? backing_create_shared : backing_create)(backing, size)) {
+    VkResult result = allocate_backing(backing, info, flags);
+    if (result != VK_SUCCESS) {
         memory_heap_give_back(size);
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+        return result;
     }
     memory->heap_bytes = size;
-
-    const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, VkMemoryAllocateFlagsInfo);
-    if (debug_enabled(DEBUG_POISON) && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+    if (debug_enabled(DEBUG_POISON) && !(flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT))
         poison_bytes(backing->bytes, size);
     return VK_SUCCESS;
 }
@@ -156,9 +175,9 @@ void tuff_GetDeviceMemoryCommitment(UNUSED VkDevice device, VkDeviceMemory memor
 }
 
 uint64_t tuff_GetDeviceMemoryOpaqueCaptureAddress(UNUSED VkDevice device,
-                                                  UNUSED const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
+                                                  const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
 {
-    return 0;
+    return (uintptr_t)device_memory_from_handle(info->memory)->backing.bytes;
 }
 
 void tuff_GetDeviceGroupPeerMemoryFeatures(UNUSED VkDevice device, UNUSED uint32_t heap, UNUSED uint32_t local,

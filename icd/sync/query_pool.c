@@ -5,6 +5,7 @@
 #include "icd/command/misuse.h"
 #include "icd/debug/messenger.h"
 #include "icd/device/device.h"
+#include "icd/resource/acceleration_structure.h"
 #include "icd/resource/buffer.h"
 
 struct query_pool {
@@ -24,6 +25,10 @@ static uint32_t count_values(const VkQueryPoolCreateInfo *info)
     switch (info->queryType) {
     case VK_QUERY_TYPE_OCCLUSION:
     case VK_QUERY_TYPE_TIMESTAMP:
+    case VK_QUERY_TYPE_ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR:
+    case VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SERIALIZATION_SIZE_KHR:
+    case VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SERIALIZATION_BOTTOM_LEVEL_POINTERS_KHR:
+    case VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SIZE_KHR:
     case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT: return 1;
     case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT: return 2;
     case VK_QUERY_TYPE_PIPELINE_STATISTICS:
@@ -204,4 +209,16 @@ void tuff_CmdWriteTimestamp2(VkCommandBuffer handle, UNUSED VkPipelineStageFlags
 void tuff_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits stage, VkQueryPool pool, uint32_t query)
 {
     tuff_CmdWriteTimestamp2(handle, stage, pool, query);
+}
+
+void tuff_CmdWriteAccelerationStructuresPropertiesKHR(VkCommandBuffer handle, uint32_t count,
+                                                      const VkAccelerationStructureKHR *structures, VkQueryType type,
+                                                      VkQueryPool pool, uint32_t first)
+{
+    struct api_call call = API_CALL(handle, "vkCmdWriteAccelerationStructuresPropertiesKHR");
+    struct query_range queries = range_of(call, pool, first, count);
+    for (uint32_t i = 0; i < queries.count; i++)
+        RECORD_COMMAND(
+            call.commands, QUERY_STRUCTURE,
+            (struct structure_query){acceleration_structure_storage(structures[i]).structure, type, &queries.first[i]});
 }

@@ -34,6 +34,17 @@ struct bounds_check;
 typedef bool bounds_checker(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
                             uint64_t limit);
 
+struct ray_query;
+
+/* The C functions that any program may call. */
+struct shader_helpers {
+    routine_finder *find_routine;
+    bounds_checker *check_bounds;
+
+    /* Takes the rays of some lanes to their next candidates, and returns the lanes that have one. */
+    uint32_t (*proceed)(struct ray_query *query, uint64_t lanes);
+};
+
 #define ROUTINE_ARGUMENT_VECTORS 32
 
 /* The memory through which a program passes operands to an image routine, and gets the results back. */
@@ -57,8 +68,7 @@ struct shader_memory {
 struct shader_call {
     const struct shader_bindings *bindings;
     struct shader_memory memory;
-    routine_finder *find_routine;
-    bounds_checker *check_bounds;
+    const struct shader_helpers *helpers;
     void *context; /* for find_routine and check_bounds */
     const atomic_bool *is_stopped;
     uint32_t view;

@@ -5,7 +5,9 @@
 
 /* The way to a descriptor: the members of the VkDescriptorMappingSource* structures, with 0 for any that one lacks. */
 struct heap_route {
-    uint32_t heap_offset, push_offset, address_offset, index_stride, array_stride;
+    uint32_t heap_offset;
+    uint32_t push_offset; /* in the push data, or in the shader record */
+    uint32_t address_offset, index_stride, array_stride;
 };
 
 struct heap_mapping {

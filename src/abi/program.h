@@ -44,8 +44,7 @@ struct program_slot {
     void (*account)(struct program_slot *slot, const struct program_code *code, uint64_t invocations);
 
     uint32_t private_bytes; /* of a subgroup */
-    routine_finder *find_routine;
-    bounds_checker *check_bounds;
+    const struct shader_helpers *helpers;
     void *context;
     struct stop_signal *stop;
     const char *stage_name;
@@ -86,8 +85,7 @@ static inline struct program_code *program_prepare_call(struct shader_call *call
     *call = (struct shader_call){
         .bindings = bindings,
         .memory = {(struct routine_arguments *)bytes, bytes + window, bytes + frames, bytes + private},
-        .find_routine = slot->find_routine,
-        .check_bounds = slot->check_bounds,
+        .helpers = slot->helpers,
         .context = slot->context,
         .is_stopped = &slot->stop->is_set,
         .view = call->view,

@@ -2,8 +2,7 @@
 #include "abi/stages.h"
 
 const struct stage_traits stage_traits[STAGE_COUNT] = {
-#define ROW(id, bit, model, bind_point, name, flags) \
-    {name, VK_SHADER_STAGE_##bit##_BIT, BIND_POINT_##bind_point, flags},
+#define ROW(id, bit, model, bind_point, name, flags) {name, VK_SHADER_STAGE_##bit, BIND_POINT_##bind_point, flags},
     STAGES(ROW)
 #undef ROW
 };
@@ -11,6 +10,7 @@ const struct stage_traits stage_traits[STAGE_COUNT] = {
 static const VkPipelineBindPoint api_bind_points[BIND_POINT_COUNT] = {
     [BIND_POINT_GRAPHICS] = VK_PIPELINE_BIND_POINT_GRAPHICS,
     [BIND_POINT_COMPUTE] = VK_PIPELINE_BIND_POINT_COMPUTE,
+    [BIND_POINT_RAYS] = VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR,
 };
 
 enum stage stage_from_bit(VkShaderStageFlagBits bit)

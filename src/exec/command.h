@@ -6,6 +6,7 @@
 #include "image/decoded_copy.h"
 #include "image/transfer.h"
 #include "raster/pass.h"
+#include "ray/structure.h"
 
 struct command;
 
@@ -39,6 +40,17 @@ struct condition {
     bool inverted;
 };
 
+struct structure_builds {
+    const struct ray_build *builds;
+    uint32_t count;
+};
+
+struct structure_query {
+    const struct ray_structure *structure;
+    VkQueryType type;
+    struct query *query;
+};
+
 /* Lets the API layer run a function of its own on the queue's thread, in order with the other commands. */
 struct queue_callback {
     void (*function)(void *context);
@@ -60,6 +72,10 @@ struct queue_callback {
     COMMAND(CLEAR_ATTACHMENT, clear_attachment, struct attachment_clear) \
     COMMAND(DRAW, draw, struct draw_command)                             \
     COMMAND(DISPATCH, dispatch, struct dispatch_command)                 \
+    COMMAND(LAUNCH_RAYS, launch_rays, struct launch_command)             \
+    COMMAND(BUILD_STRUCTURES, build_structures, struct structure_builds) \
+    COMMAND(COPY_STRUCTURE, copy_structure, struct ray_copy)             \
+    COMMAND(QUERY_STRUCTURE, query_structure, struct structure_query)    \
     COMMAND(BEGIN_FEEDBACK, begin_feedback, struct feedback_command)     \
     COMMAND(END_FEEDBACK, end_feedback, struct feedback_command)         \
     COMMAND(COPY, copy, struct transfer_copy)                            \

@@ -90,3 +90,9 @@ void executor_write_timestamp(struct executor *executor, struct query_range quer
 {
     complete_after_tiles(executor, (struct pending_query){queries, true});
 }
+
+void executor_query_structure(struct executor *executor, const struct structure_query *command)
+{
+    command->query->values[0] = ray_structure_property(command->structure, command->type);
+    complete_after_tiles(executor, (struct pending_query){{command->query, 1}, false});
+}

@@ -9,20 +9,24 @@
 
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
 {
-    struct executor *executor = calloc(1, sizeof *executor + pool_size(pool) * sizeof(struct pages));
+    struct executor *executor =
+        calloc(1, sizeof *executor + pool_size(pool) * (sizeof(struct pages) + sizeof(struct ray_frame *)));
     if (executor) {
         executor->pool = pool;
         executor->domain = domain;
         watchdog_init(&executor->watchdog, stop);
         executor->shader_memories = (struct pages *)(executor + 1);
+        executor->ray_frames = (struct ray_frame **)(executor->shader_memories + pool_size(pool));
     }
     return executor;
 }
 
 void executor_destroy(struct executor *executor)
 {
-    for (unsigned i = 0; i < pool_size(executor->pool); i++)
+    for (unsigned i = 0; i < pool_size(executor->pool); i++) {
         pages_free(&executor->shader_memories[i]);
+        ray_frames_free(executor->ray_frames[i]);
+    }
     raster_destroy(executor->raster);
     watchdog_finish(&executor->watchdog);
     free(executor);
@@ -137,6 +141,12 @@ static void run(struct executor *executor, const struct command *c)
     case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
     case COMMAND_BARRIER: executor->overlap.has_barrier = true; break;
     case COMMAND_DISPATCH: executor_dispatch(executor, &c->dispatch); break;
+    case COMMAND_LAUNCH_RAYS: executor_launch_rays(executor, &c->launch_rays); break;
+    case COMMAND_BUILD_STRUCTURES:
+        ray_build_all(&(struct team){.pool = pool}, c->build_structures.builds, c->build_structures.count);
+        break;
+    case COMMAND_COPY_STRUCTURE: ray_copy(&c->copy_structure); break;
+    case COMMAND_QUERY_STRUCTURE: executor_query_structure(executor, &c->query_structure); break;
     case COMMAND_COPY: transfer_copy(pool, &c->copy); break;
     case COMMAND_BLIT: blit(executor, &c->blit); break;
     case COMMAND_CLEAR: transfer_clear(pool, &c->clear); break;
@@ -180,9 +190,12 @@ static void lose_to_timeout(const struct executor *executor)
     timeline_domain_lose(executor->domain, reason);
 }
 
-/* The name of a command's span in the trace, or NULL if it has none. Passes and draws record their own spans. */
+/* The name of a command's span in the trace, or NULL if it has none. Passes, draws and launches record their own spans.
+ */
 static const char *span_kind(enum command_type type)
 {
+    if (type == COMMAND_BUILD_STRUCTURES || type == COMMAND_COPY_STRUCTURE)
+        return "acceleration structures";
     return type == COMMAND_DISPATCH ? "dispatch" : command_is_transfer(type) ? "transfer" : NULL;
 }
 

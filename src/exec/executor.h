@@ -23,6 +23,7 @@ struct executor {
     struct timeline_domain *domain;
     struct raster *raster;         /* made at the first pass */
     struct pages *shader_memories; /* for dispatches, one for each thread */
+    struct ray_frame **ray_frames; /* for launches, likewise */
     struct watchdog watchdog;
     bool has_failed; /* a command ran out of memory, so the device will be lost */
     bool in_pass;
@@ -70,10 +71,14 @@ void executor_feedback(struct executor *executor, const struct feedback_command 
 /* dispatch.c */
 void executor_dispatch(struct executor *executor, const struct dispatch_command *command);
 
+/* launch.c */
+void executor_launch_rays(struct executor *executor, const struct launch_command *command);
+
 /* counting.c */
 void executor_begin_query(struct executor *executor, const struct query_scope *scope);
 void executor_end_query(struct executor *executor, const struct query_scope *scope);
 void executor_write_timestamp(struct executor *executor, struct query_range queries);
+void executor_query_structure(struct executor *executor, const struct structure_query *command);
 
 /* Makes the pending queries available. The tiles must have run. */
 void executor_complete_pending_queries(struct executor *executor);

@@ -1,7 +1,8 @@
-/* Draws and dispatches as they are recorded. */
+/* Draws, dispatches and launches of rays as they are recorded. */
 #pragma once
 
 #include "pipeline/link.h"
+#include "ray/shading.h"
 
 /* Snapshots of the bound state. Consecutive draws share one draw_setup until some state changes. */
 struct draw_setup {
@@ -32,6 +33,17 @@ struct dispatch_command {
     const struct shader_bindings *bindings;
     uint32_t base[3], grid[3];
     const uint32_t *indirect_grid; /* optional */
+};
+
+#define MAX_LAUNCH_INVOCATIONS (1U << 30)
+
+struct launch_command {
+    struct ray_linkage *linkage;
+    struct program *const *programs;
+    uint32_t program_count;
+    const struct shader_bindings *bindings;
+    VkTraceRaysIndirectCommand2KHR arguments;
+    const void *indirect_arguments, *indirect_size; /* optional: they replace all of `arguments`, or its size */
 };
 
 struct feedback_command {

@@ -104,6 +104,10 @@ VkFormatFeatureFlags2 format_buffer_features(const struct format *format)
         return 0;
 
     VkFormatFeatureFlags2 features = format->numeric == NUMERIC_SRGB ? 0 : FEATURE(VERTEX_BUFFER);
+    bool is_real =
+        format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SNORM || format->numeric == NUMERIC_SFLOAT;
+    if (is_real && format->channels[1].bits && !format_has_64_bit_channels(format))
+        features |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
     if (shaders_can_read(format))
         features |= FEATURE(UNIFORM_TEXEL_BUFFER);
     if (shaders_can_write(format))

@@ -198,7 +198,7 @@ CONVERSIONS(OP)
 PACKED_OPS(OP)
 #undef OP
 
-HANDLER(dot_halves, uint32_t, int32_t, 32, (uint32_t)((int16_t)x * (int16_t)y) + (uint32_t)((x >> 16) * (y >> 16)))
+HANDLER(dot_halves, uint32_t, int32_t, 32, (uint32_t)((int16_t)x *(int16_t)y) + (uint32_t)((x >> 16) * (y >> 16)))
 HANDLER(select_32, uint32_t, uint32_t, 32, (y & -x) | (z & (x - 1)))
 
 static const struct step *select_64(struct machine *m, const struct step *step)
@@ -317,8 +317,8 @@ static struct implementation implement_by_width(const struct step *step)
 #undef OP
                     [IR_SELECT] = {{select_32, 1}, {select_32, 1}, {select_64, 2}},
         [IR_SDOT16X2][WORD] = {dot_halves, 1},
-[IR_UNPACK_HALF][WORD] = {widen_halves, 2},
-[IR_PICK_BYTES][WORD] = {pick_bytes, 3},
+        [IR_UNPACK_HALF][WORD] = {widen_halves, 2},
+        [IR_PICK_BYTES][WORD] = {pick_bytes, 3},
         [IR_PACK_BYTES][WORD] = {pack_bytes, 3},
         [IR_SWIZZLE] = {{swizzle_words, 5}, {swizzle_words, 5}, {move_between_lanes, 10}},
     };

@@ -10,8 +10,6 @@
 #include "ir/rewrite.h"
 #include "ir/shader.h"
 
-#define MAX_PRIVATE_BYTES (1U << 30)
-
 struct array {
     uint32_t length, element_bytes, offset;
     bool is_table;
@@ -95,7 +93,7 @@ struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *
     struct ir_rewrite rewrite;
     ir_builder_init(&b, arena, program->width);
     ir_rewrite_init(&rewrite, &b, program);
-    *private_bytes = 0;
+
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
         if (instr->op == IR_VARIABLE) {

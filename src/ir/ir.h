@@ -131,7 +131,7 @@ union ir_access {
         uint8_t flags;
         uint8_t components;    /* consecutive, each as wide as the instruction; a load's come as `result`s if several */
         uint8_t atomic;        /* enum ir_atomic */
-        uint8_t hints; /* enum ir_access_hint */
+        uint8_t hints;         /* enum ir_access_hint */
         uint32_t displacement; /* added to the address; only without a limit */
     };
     uint64_t imm;

@@ -18,7 +18,7 @@ struct ir_program ir_sink_values(struct arena *arena, const struct ir_program *p
 /* Makes each NaN that a float operation gives the canonical one, wherever its bits can be seen. */
 struct ir_program ir_canonicalize_nans(struct arena *arena, const struct ir_program *program);
 
-/* Moves the variables that are left into tables or private memory, and says how much of that a subgroup needs. */
+/* Moves the variables that are left into tables or private memory, and adds to what a subgroup needs of that. */
 struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
 
 /* Validates and optimises a shader from the front end. An invalid one fails the arena with ARENA_BAD_INPUT. */

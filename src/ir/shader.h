@@ -69,7 +69,8 @@ enum ir_region {
     REGION_PUSH_CONSTANTS,
     REGION_WORKGROUP,
     REGION_PRIVATE,
-    REGION_HEAPS
+    REGION_HEAPS,
+    REGION_CALL, /* the stage's own call structure */
 };
 
 /* The imm of `address_of`. Workgroup memory is a window; private memory belongs to the subgroup. */
@@ -202,6 +203,7 @@ struct shader_info {
 
     bool uses_subgroups; /* the shader can observe how many lanes run at once */
     bool has_barrier, writes_memory;
+    bool traces_rays;       /* it is a stage of a ray pipeline, or has ray queries */
     uint32_t private_bytes; /* of a subgroup */
     uint32_t cost;          /* a rough count of instructions for one invocation */
     uint32_t image_op_count, site_count;
@@ -219,6 +221,9 @@ struct shader_info {
 
     /* Fragment. */
     bool early_tests, post_depth_coverage, demotes, per_sample, reads_attachments, interlocks;
+
+    /* Intersection. */
+    uint32_t attribute_slots;
 
     struct tessellation_modes tessellation;
     struct geometry_modes geometry;

@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+#include "ir/passes.h"
 #include "jit/estimate.h"
 #include "jit/link.h"
 #include "jit/loader.h"
@@ -11,7 +12,6 @@
 #include "os/thread.h"
 #include "os/tsan.h"
 #include "util/log.h"
-#include "ir/passes.h"
 
 enum { COMPILE_BYTES = 128 << 20, BYTES_PER_INSTRUCTION = 16 << 10 };
 
@@ -36,7 +36,7 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, const st
     if (!backend)
         return false;
 
-    struct ir_program scheduled =  ir_sink_values(arena, program);
+    struct ir_program scheduled = ir_sink_values(arena, program);
     program = &scheduled;
     const struct ir_divergence *lanes = ir_analyze_divergence(arena, program);
     struct backend_request backend_request = {

@@ -1,6 +1,7 @@
 #include "os/pages.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -22,6 +23,30 @@ bool pages_replace(struct pages *pages, size_t size)
     madvise(bytes, size, MADV_NOHUGEPAGE);
     *pages = (struct pages){bytes, size};
     return true;
+}
+
+static struct pages map_at(uint64_t address, size_t size, int flags)
+{
+    uint8_t *bytes = mmap(host_address(address), size, PROT_READ | PROT_WRITE,
+                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | flags, -1, 0);
+    return bytes == MAP_FAILED ? (struct pages){0} : (struct pages){bytes, size};
+}
+
+/*
+ * The kernel puts a program and its mappings near the ends of the address space, so ours go in the middle. They never
+ * reuse an address, because a replay may free its memory later than the capture did.
+ */
+struct pages pages_map_repeatable(uint64_t address, size_t size)
+{
+    static _Atomic uint64_t next = UINT64_C(0x300000000000);
+    size = align_up(size, (size_t)sysconf(_SC_PAGESIZE));
+    if (address) {
+        struct pages pages = map_at(address, size, MAP_FIXED_NOREPLACE);
+        if ((uintptr_t)pages.bytes != address)
+            pages_free(&pages);
+        return pages;
+    }
+    return map_at(atomic_fetch_add(&next, size), size, 0);
 }
 
 void pages_free(struct pages *pages)

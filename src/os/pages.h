@@ -46,6 +46,12 @@ size_t pages_resident_bytes(void *start, size_t size);
 /* Puts the first `size` bytes of a file over the start of the pages, shared with others that map it. */
 bool pages_share_file(const struct pages *pages, int file, size_t size);
 
+/*
+ * Memory at an address that another process of the same program is likely to have free too. With `address` 0 it chooses
+ * one, and else it takes exactly that. Empty on failure.
+ */
+struct pages pages_map_repeatable(uint64_t address, size_t size);
+
 /* One readable page at this address; empty if something is there already. */
 struct pages pages_fill_hole(void *address, size_t size);
 

@@ -170,16 +170,27 @@ static size_t bytes_left(void)
     return left < stack.size ? left : 0;
 }
 
-bool thread_run_on_deep_stack(void *(*work)(void *context), void *context)
+static bool run_with_stack(size_t bytes, const char *name, void *(*work)(void *context), void *context)
 {
     pthread_t thread;
-    if (bytes_left() >= DEEP_STACK_BYTES)
+    if (bytes_left() >= bytes)
         work(context);
-    else if (thread_start(&thread, "tuff-compiler", work, context))
+    else if (thread_start(&thread, name, work, context))
         pthread_join(thread, NULL);
     else
         return false;
     return true;
+}
+
+bool thread_run_on_deep_stack(void *(*work)(void *context), void *context)
+{
+    return run_with_stack(DEEP_STACK_BYTES, "tuff-compiler", work, context);
+}
+
+bool thread_run_with_stack(size_t bytes, void *(*work)(void *context), void *context)
+{
+    assert(bytes < STACK_SIZE / 2);
+    return run_with_stack(bytes, "tuff-stack", work, context);
 }
 
 struct thread_identity thread_identify(void)

@@ -29,6 +29,9 @@ bool thread_wait_for(pthread_cond_t *condition, pthread_mutex_t *lock, uint64_t 
  */
 bool thread_run_on_deep_stack(void *(*work)(void *context), void *context);
 
+/* The same, for work that needs this many bytes of stack. */
+bool thread_run_with_stack(size_t bytes, void *(*work)(void *context), void *context);
+
 /* How the kernel, and so a profiler, knows the calling thread. */
 struct thread_identity {
     int process, thread;

@@ -18,7 +18,7 @@ struct stage_key program_plain_key(const struct shader *shader)
         info->stage == STAGE_COMPUTE && info->has_barrier && info->workgroup_size[0] % SUBGROUP_SIZE == 0;
     const struct compile_options *options = shader->compiler->options;
     bool is_wide = options->target.vector_lanes >= SUBGROUP_SIZE || options->always_wide || info->uses_subgroups ||
-                   fills_wide_rows;
+                   fills_wide_rows || info->traces_rays;
     struct stage_key key;
     memset(&key, 0, sizeof key);
     key.width = is_wide ? SUBGROUP_SIZE : SUBGROUP_SIZE / 2;
@@ -39,8 +39,9 @@ static uint32_t large_triangle_width(const struct program *program, const struct
     bool calls_routines = info->has_unforeseen_images || shader_counts_image_ops(info);
     bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines;
     bool is_light = info->image_op_count <= 1 && program->shader->ir.program.code.count <= TUNE_MAX_LIGHT_INSTRUCTIONS;
-    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE ?
-                 !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS) : is_light;
+    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE
+                     ? !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS)
+                     : is_light;
     return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
 }
 

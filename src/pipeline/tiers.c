@@ -20,6 +20,7 @@
 #include <stdlib.h>
 
 #include "pipeline/internal.h"
+#include "ray/traversal.h"
 #include "util/options.h"
 
 struct variant;
@@ -199,6 +200,8 @@ static void account(struct program_slot *slot, const struct program_code *code, 
     }
 }
 
+static const struct shader_helpers helpers = {routine_find, bounds_check_access, ray_query_proceed};
+
 static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum program_form form)
 {
     struct program *program = variant->program;
@@ -208,8 +211,7 @@ static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum 
         .start = start,
         .account = account,
         .private_bytes = info->private_bytes,
-        .find_routine = routine_find,
-        .check_bounds = bounds_check_access,
+        .helpers = &helpers,
         .context = compiler,
         .stop = &compiler->stop,
         .stage_name = stage_name(info->stage),

@@ -12,12 +12,17 @@
  *     f32 fma(a, b, c)        a * b + c, rounded once
  *     f32 round(x)            to the nearest integer, ties to even; INT32_MIN if it does not fit
  *     f32 from_integers(x)
+ *     f32 cross_product(a, b, c, d)   a * b - c * d, with the exact sign
  *     i32 sign_bits(x)        a bit for each negative lane
  */
 #pragma once
 
 #include "simd/x86.h"
 
+/*
+ * The cross product uses Kahan's method: the second FMA recovers the rounding error of c * d. The result is within 2
+ * units in the last place, so its sign is exact, and it is 0 only if the exact value is.
+ */
 #define SIMD_DEFINE_WIDTH(F32, I32)                                            \
     static ALWAYS_INLINE F32 F32##_select(I32 mask, F32 if_set, F32 if_clear)  \
     {                                                                          \
@@ -34,6 +39,11 @@
     static ALWAYS_INLINE F32 F32##_from_integers(I32 value)                    \
     {                                                                          \
         return __builtin_convertvector(value, F32);                            \
+    }                                                                          \
+    static ALWAYS_INLINE F32 F32##_cross_product(F32 a, F32 b, F32 c, F32 d)   \
+    {                                                                          \
+        F32 rounded = c * d;                                                   \
+        return F32##_fma(a, b, -rounded) + F32##_fma(-c, d, rounded);          \
     }                                                                          \
     static ALWAYS_INLINE I32 I32##_clamp(I32 value, int32_t low, int32_t high) \
     {                                                                          \
@@ -59,12 +69,24 @@ static ALWAYS_INLINE i32x4 i32x4_mask_from_bits(uint32_t bits)
     return (i32x4_all((int32_t)bits) & lane_bits) == lane_bits;
 }
 
-/*
- * Computes a * b - c * d by Kahan's method: the second FMA recovers the rounding error of c * d. The result is within 2
- * units in the last place, so its sign is exact, and it is 0 only if the exact value is.
- */
-static ALWAYS_INLINE f32xN f32xN_cross_product(f32xN a, f32xN b, f32xN c, f32xN d)
+/* The least of the lanes, none of which may be a NaN. */
+static ALWAYS_INLINE float f32x4_least(f32x4 value)
 {
-    f32xN rounded = c * d;
-    return f32xN_fma(a, b, -rounded) + f32xN_fma(-c, d, rounded);
+    value = f32x4_min(value, __builtin_shufflevector(value, value, 2, 3, 0, 1));
+    return f32x4_min(value, __builtin_shufflevector(value, value, 1, 0, 3, 2))[0];
+}
+
+static ALWAYS_INLINE f32x4 f32x8_low(f32x8 value)
+{
+    return __builtin_shufflevector(value, value, 0, 1, 2, 3);
+}
+
+static ALWAYS_INLINE f32x4 f32x8_high(f32x8 value)
+{
+    return __builtin_shufflevector(value, value, 4, 5, 6, 7);
+}
+
+static ALWAYS_INLINE float f32x8_least(f32x8 value)
+{
+    return f32x4_least(f32x4_min(f32x8_low(value), f32x8_high(value)));
 }

@@ -32,7 +32,7 @@ static void resolve_in_set(struct translator *t, struct value *pointer)
     const struct binding_layout *layout = pointer->binding->layout;
     ir_value descriptor = descriptor_in_set(t, pointer);
     ir_value *parts = pointer->parts;
-    if (pointer->type->storage == SpvStorageClassUniformConstant) {
+    if (spirv_is_image_or_sampler(pointer)) {
         bool is_combined = layout->type != VK_DESCRIPTOR_TYPE_SAMPLER;
         parts[POINTER_BASE] = descriptor;
         pointer->sampler = ir_iadd_imm(b, descriptor, is_combined ? offsetof(struct combined_descriptor, sampler) : 0);
@@ -75,6 +75,7 @@ static VkSpirvResourceTypeFlagsEXT resource_type(const struct translator *t, uin
     switch (element->kind) {
     case TYPE_SAMPLER: return VK_SPIRV_RESOURCE_TYPE_SAMPLER_BIT_EXT;
     case TYPE_SAMPLED_IMAGE: return VK_SPIRV_RESOURCE_TYPE_COMBINED_SAMPLED_IMAGE_BIT_EXT;
+    case TYPE_ACCELERATION_STRUCTURE: return VK_SPIRV_RESOURCE_TYPE_ACCELERATION_STRUCTURE_BIT_EXT;
     case TYPE_IMAGE:
         if (!element->is_storage_image)
             return VK_SPIRV_RESOURCE_TYPE_SAMPLED_IMAGE_BIT_EXT;
@@ -114,9 +115,7 @@ void spirv_sign_sets(struct translator *t)
 
 void spirv_point_at_binding(struct translator *t, uint32_t id, struct value *pointer)
 {
-    const struct type *element = pointer->pointee;
-    while (element->kind == TYPE_ARRAY)
-        element = element->element;
+    const struct type *element = without_arrays(pointer->pointee);
     VkSpirvResourceTypeFlagsEXT type = resource_type(t, id, pointer->type->storage, element);
 
     struct binding *binding = ARENA_NEW(t->arena, struct binding, 1);

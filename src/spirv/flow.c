@@ -23,7 +23,8 @@ static struct instruction first_in_block(const struct translator *t, uint32_t la
 
 static bool is_terminator(SpvOp op)
 {
-    return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation;
+    return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation ||
+           op == SpvOpIgnoreIntersectionKHR || op == SpvOpTerminateRayKHR;
 }
 
 struct block_end flow_end_of_block(const struct translator *t, uint32_t label)
@@ -131,6 +132,8 @@ static uint32_t emit_terminator(struct translator *t, uint32_t label, const stru
         ir_nullary(t->b, IR_DEMOTE, 0, 0);
         ir_break(t->b, t->shader_exit);
         break;
+    case SpvOpIgnoreIntersectionKHR:
+    case SpvOpTerminateRayKHR: spirv_end_any_hit(t, in); break;
     case SpvOpReturnValue: emit_return(t, spirv_operand(t, in, 0)); break;
     default: emit_return(t, spirv_null_value(t, t->return_type)); break;
     }

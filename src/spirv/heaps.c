@@ -67,12 +67,22 @@ static ir_value indirect_data(struct translator *t, const struct heap_route *rou
                    bits);
 }
 
+/* The data of the shader's own record, from `offset` on. */
+static struct ir_address record_data(struct translator *t, uint32_t offset)
+{
+    ir_value parts[POINTER_PARTS];
+    spirv_point_at_record(t, &(struct value){.parts = parts});
+    return (struct ir_address){parts[POINTER_BASE], ir_iadd_imm(t->b, parts[POINTER_OFFSET], offset), IR_NONE,
+                               IR_ACCESS_CONSTANT | IR_ACCESS_PROBE};
+}
+
 static ir_value route_index(struct translator *t, const struct heap_mapping *mapping, const struct heap_route *route,
                             ir_value element)
 {
     switch (mapping->source) {
     case SOURCE(HEAP_WITH_CONSTANT_OFFSET): return ir_u32(t->b, 0);
     case SOURCE(HEAP_WITH_PUSH_INDEX): return push_data(t, route->push_offset, 32);
+    case SOURCE(HEAP_WITH_SHADER_RECORD_INDEX): return ir_load(t->b, record_data(t, route->push_offset), 32);
     case SOURCE(HEAP_WITH_INDIRECT_INDEX): return indirect_data(t, route, ir_u32(t->b, 0), 32);
     case SOURCE(HEAP_WITH_INDIRECT_INDEX_ARRAY): return indirect_data(t, route, element, 32);
     default: spirv_reject(t, "the mapping source %d cannot serve this resource", mapping->source);
@@ -128,6 +138,14 @@ static void resolve_buffer(struct translator *t, struct value *pointer)
                                             .limit = ir_u32(b, MAX_PUSH_CONSTANT_BYTES)},
                         ir_u32(b, route->push_offset));
         break;
+    case SOURCE(SHADER_RECORD_DATA): {
+        struct ir_address data = record_data(t, route->push_offset);
+        pointer->parts[POINTER_BASE] = ir_add_offset(b, data.base, data.offset);
+        break;
+    }
+    case SOURCE(SHADER_RECORD_ADDRESS):
+        pointer->parts[POINTER_BASE] = ir_load(b, record_data(t, route->push_offset), 64);
+        break;
     case SOURCE(PUSH_ADDRESS): pointer->parts[POINTER_BASE] = push_data(t, route->push_offset, 64); break;
     case SOURCE(INDIRECT_ADDRESS): pointer->parts[POINTER_BASE] = indirect_data(t, route, ir_u32(b, 0), 64); break;
     default:
@@ -139,7 +157,7 @@ static void resolve_buffer(struct translator *t, struct value *pointer)
 void spirv_resolve_mapping(struct translator *t, struct value *pointer)
 {
     enum type_kind kind = pointer->pointee->kind;
-    if (pointer->type->storage != SpvStorageClassUniformConstant) {
+    if (!spirv_is_image_or_sampler(pointer)) {
         resolve_buffer(t, pointer);
         return;
     }

@@ -173,9 +173,7 @@ static bool has_vertex_array(const struct translator *t, struct qualifiers q, co
 {
     if (!stage_has(t->info->stage, is_output ? STAGE_WRITES_VERTEX_ARRAY : STAGE_READS_VERTEX_ARRAY))
         return false;
-    const struct type *inner = type;
-    while (inner->kind == TYPE_ARRAY)
-        inner = inner->element;
+    const struct type *inner = without_arrays(type);
     return type->kind == TYPE_ARRAY && !q.slot.patch && !spirv_has_decoration(t, inner->id, 0, SpvDecorationPatch) &&
            (q.built_in == NOT_SET || built_in_row(t, q.built_in, is_output) >= 0);
 }
@@ -220,6 +218,8 @@ static ir_value read_built_in(struct translator *t, const struct interface_part 
         return ir_nullary(b, IR_IS_HELPER, 1, 0);
 
     ir_value value = spirv_subgroup_built_in(t, part->built_in);
+    if (!value)
+        value = spirv_ray_built_in(t, part->built_in);
     return value ? value : ir_nullary(b, IR_BUILT_IN, 32, part->built_in.imm);
 }
 

@@ -92,6 +92,13 @@ static void load_opaque(struct translator *t, const struct value *pointer, struc
     if (!type_kind_is_opaque(result->type->kind))
         spirv_reject(t, "a descriptor cannot be loaded as the type %%%u", result->type->id);
     result->origin = pointer->origin;
+    if (result->type->kind == TYPE_ACCELERATION_STRUCTURE) {
+        /* A binding's pointer leads to the structure already, as it would to a buffer. */
+        result->parts[0] = pointer->origin ? spirv_part(t, pointer, POINTER_BASE)
+                                           : IR_FIELD(t->b, spirv_descriptor_in_heap(t, pointer, result->type->size),
+                                                      struct buffer_descriptor, bytes);
+        return;
+    }
     if (!pointer->sampler) {
         result->parts[0] = spirv_descriptor_in_heap(t, pointer, result->type->size);
         return;
@@ -108,9 +115,13 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
         spirv_reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
     if (pointer->interface) {
         spirv_load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
+    } else if (result->type->kind == TYPE_RAY_QUERY) {
+        result->parts[0] = spirv_load_ray_query(t, pointer);
     } else if (pointer->in_heap ? type_kind_is_opaque(result->type->kind)
                                 : pointer->type->storage == SpvStorageClassUniformConstant) {
         load_opaque(t, pointer, result);
+    } else if (storage_has_slots(pointer->type->storage)) {
+        spirv_load_slots(t, pointer, result);
     } else if (is_variable(t, pointer)) {
         const uint8_t *widths = spirv_part_widths(t, result->type);
         for (uint32_t i = 0; i < result->type->part_count; i++)
@@ -146,6 +157,10 @@ void spirv_store_value(struct translator *t, const struct value *pointer, const 
 
     if (pointer->interface) {
         spirv_store_interface(t, pointer, value);
+    } else if (pointer->pointee->kind == TYPE_RAY_QUERY) {
+        spirv_store_ray_query(t, pointer, value);
+    } else if (storage_has_slots(pointer->type->storage)) {
+        spirv_store_slots(t, pointer, value);
     } else if (is_variable(t, pointer)) {
         for (uint32_t i = 0; i < value->type->part_count; i++)
             IR_EMIT(b, IR_SET, 0, 0, pointer->parts[POINTER_BASE], ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i),

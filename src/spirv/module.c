@@ -76,7 +76,8 @@ void spirv_translate_instruction(struct translator *t, const struct instruction 
     default:
         if (!spirv_translate_memory(t, in) && !spirv_translate_pointer(t, in) && !spirv_translate_composite(t, in) &&
             !spirv_translate_constant(t, in) && !spirv_translate_image(t, in) && !spirv_translate_subgroup(t, in) &&
-            !spirv_translate_arithmetic(t, in))
+            !spirv_translate_ray_stage(t, in) && !spirv_translate_arithmetic(t, in) &&
+            !spirv_translate_ray_query(t, in))
             spirv_reject(t, "%s (opcode %u) is not supported", SpvOpToString(in->op), in->op);
     }
 }
@@ -213,6 +214,7 @@ struct shader_ir spirv_translate(struct arena *arena, const struct compile_optio
     struct shader_ir shader = {.info = {.stage = source->stage, .geometry = {.invocations = 1, .output_corners = 1}}};
     struct translator t = {.arena = arena, .options = options, .source = source, .b = &b, .info = &shader.info};
     ir_builder_init(&b, arena, 0);
+    shader.info.traces_rays = spirv_is_ray_stage(&t);
     spirv_open_module(&t);
     const uint32_t *globals = read_preamble(&t);
     if (!t.entry_point.op)

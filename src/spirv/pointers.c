@@ -5,6 +5,8 @@
  *     workgroup memory                       1, and bytes
  *     function and private variables         an IR variable, and the number of a scalar
  *     inputs and outputs                     the vertex, and the number of a scalar
+ *     payloads and hit attributes            an address, the number of a scalar, and the size
+ *     ray queries                            an address, the number of a query, and the last such number
  *     descriptors                            the number of an element, until the arrays are passed; then an address
  */
 #include "spirv/translator.h"
@@ -41,7 +43,7 @@ const struct value *spirv_pointer_operand(struct translator *t, const struct ins
 static bool counts_scalars(const struct value *pointer)
 {
     return pointer->interface || pointer->type->storage == SpvStorageClassFunction ||
-           pointer->type->storage == SpvStorageClassPrivate;
+           pointer->type->storage == SpvStorageClassPrivate || storage_has_slots(pointer->type->storage);
 }
 
 /* Returns a pointer to `pointee`. One that has this type already is kept, as it may know the layout of a matrix. */
@@ -111,6 +113,10 @@ const struct value *spirv_point_at_global(struct translator *t, uint32_t id)
         pointer->access_flags = IR_ACCESS_FIXED;
         break;
     case SpvStorageClassWorkgroup: point_at_workgroup(t, &in, pointer); break;
+    case SpvStorageClassIncomingRayPayloadKHR:
+    case SpvStorageClassIncomingCallableDataKHR:
+    case SpvStorageClassHitAttributeKHR: spirv_point_at_incoming(t, pointer); break;
+    case SpvStorageClassShaderRecordBufferKHR: spirv_point_at_record(t, pointer); break;
     default:
         spirv_reject(t, "the %s variable %%%u cannot be used here", SpvStorageClassToString(pointer->type->storage),
                      id);
@@ -127,12 +133,18 @@ static bool is_in_interface(const struct translator *t, uint32_t id)
     return false;
 }
 
-/* Defines function, private, input and output variables. spirv_point_at_global() handles the others on use. */
+/* Defines the variables that the invocation owns, and its inputs. spirv_point_at_global() handles the others on use. */
 void spirv_define_variable(struct translator *t, const struct instruction *in)
 {
     struct value *pointer = new_pointer(t, spirv_type_at(t, in->type_id));
     SpvStorageClass storage = pointer->type->storage;
-    if (storage == SpvStorageClassFunction || storage == SpvStorageClassPrivate) {
+    bool is_own = storage == SpvStorageClassFunction || storage == SpvStorageClassPrivate;
+    if (is_own && without_arrays(pointer->pointee)->kind == TYPE_RAY_QUERY) {
+        spirv_define_ray_queries(t, pointer);
+    } else if ((storage == SpvStorageClassRayPayloadKHR || storage == SpvStorageClassCallableDataKHR) &&
+               spirv_is_ray_stage(t)) {
+        spirv_define_payload(t, pointer);
+    } else if (is_own) {
         spirv_part_widths(t, pointer->pointee);
         pointer->parts[POINTER_BASE] = ir_nullary(t->b, IR_VARIABLE, 32, MAX(pointer->pointee->part_count, 1));
     } else if ((storage == SpvStorageClassInput || storage == SpvStorageClassOutput) &&

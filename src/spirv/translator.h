@@ -40,6 +40,8 @@ enum type_kind {
     TYPE_SAMPLER,
     TYPE_SAMPLED_IMAGE,
     TYPE_BUFFER, /* a descriptor in a heap */
+    TYPE_ACCELERATION_STRUCTURE,
+    TYPE_RAY_QUERY,
 };
 
 /* These predicates rely on the order of enum type_kind. */
@@ -219,6 +221,14 @@ static inline bool is_scalar(const struct type *type)
     return type->kind == TYPE_BOOL || type->kind == TYPE_INT || type->kind == TYPE_FLOAT;
 }
 
+/* The innermost element of an array, or the type itself. */
+static inline const struct type *without_arrays(const struct type *type)
+{
+    while (type->kind == TYPE_ARRAY)
+        type = type->element;
+    return type;
+}
+
 /* values.c */
 void spirv_count_work(struct translator *t, uint64_t amount);
 struct value *spirv_new_value(struct translator *t, const struct type *type);
@@ -283,6 +293,13 @@ void spirv_sign_sets(struct translator *t);
 void spirv_resolve_descriptor(struct translator *t, struct value *pointer);
 void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor);
 
+/* The other resources are reached by an address: buffers and acceleration structures. */
+static inline bool spirv_is_image_or_sampler(const struct value *pointer)
+{
+    return pointer->type->storage == SpvStorageClassUniformConstant &&
+           pointer->pointee->kind != TYPE_ACCELERATION_STRUCTURE;
+}
+
 /* heaps.c */
 const struct heap_mapping *spirv_find_mapping(const struct translator *t, const struct binding *binding,
                                               VkSpirvResourceTypeFlagsEXT type);
@@ -313,6 +330,36 @@ void spirv_load_interface(struct translator *t, const struct value *pointer, con
                           const ir_value where[2], struct value *result);
 void spirv_store_interface(struct translator *t, const struct value *pointer, const struct value *value);
 void spirv_flush_outputs(struct translator *t, uint32_t stream);
+
+/* ray_queries.c */
+void spirv_define_ray_queries(struct translator *t, struct value *pointer);
+ir_value spirv_load_ray_query(struct translator *t, const struct value *pointer);
+void spirv_store_ray_query(struct translator *t, const struct value *pointer, const struct value *value);
+bool spirv_translate_ray_query(struct translator *t, const struct instruction *in);
+
+/* ray_stages.c */
+void spirv_define_payload(struct translator *t, struct value *pointer);
+void spirv_point_at_incoming(struct translator *t, struct value *pointer);
+void spirv_point_at_record(struct translator *t, struct value *pointer);
+void spirv_load_slots(struct translator *t, const struct value *pointer, struct value *result);
+void spirv_store_slots(struct translator *t, const struct value *pointer, const struct value *value);
+/* Returns IR_NONE for a built-in that is not one of ray pipelines. */
+ir_value spirv_ray_built_in(struct translator *t, union ir_built_in built_in);
+void spirv_end_any_hit(struct translator *t, const struct instruction *in);
+bool spirv_translate_ray_stage(struct translator *t, const struct instruction *in);
+
+static inline bool spirv_is_ray_stage(const struct translator *t)
+{
+    return stage_traits[t->info->stage].bind_point == BIND_POINT_RAYS;
+}
+
+/* Whether the storage class passes data between the shaders of a ray pipeline, in a struct ray_slot for each scalar. */
+static inline bool storage_has_slots(SpvStorageClass storage)
+{
+    return storage == SpvStorageClassRayPayloadKHR || storage == SpvStorageClassIncomingRayPayloadKHR ||
+           storage == SpvStorageClassCallableDataKHR || storage == SpvStorageClassIncomingCallableDataKHR ||
+           storage == SpvStorageClassHitAttributeKHR;
+}
 
 /* flow.c */
 const struct value *spirv_inline_function(struct translator *t, uint32_t id, const struct instruction *call);

@@ -9,7 +9,7 @@ static const struct type no_type = {.kind = TYPE_VOID, .alignment = 1};
 bool spirv_defines_type(SpvOp op)
 {
     return (op >= SpvOpTypeVoid && op <= SpvOpTypeForwardPointer) || op == SpvOpTypeUntypedPointerKHR ||
-           op == SpvOpTypeBufferEXT;
+           op == SpvOpTypeBufferEXT || op == SpvOpTypeAccelerationStructureKHR || op == SpvOpTypeRayQueryKHR;
 }
 
 const struct type *spirv_type_at(const struct translator *t, uint32_t id)
@@ -121,7 +121,8 @@ static void set_opaque(struct type *type, enum type_kind kind, const struct type
     type->element = element;
     type->bits = 64;
     type->part_count = kind == TYPE_SAMPLED_IMAGE ? 2 : 1;
-    type->size = type->alignment = kind == TYPE_BUFFER    ? sizeof(struct buffer_descriptor)
+    type->size = type->alignment = kind == TYPE_BUFFER || kind == TYPE_ACCELERATION_STRUCTURE
+                                       ? sizeof(struct buffer_descriptor)
                                    : kind == TYPE_SAMPLER ? sizeof(struct sampler_descriptor)
                                                           : sizeof(struct image_descriptor);
 }
@@ -190,6 +191,8 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
         type->is_untyped = true;
         break;
     case SpvOpTypeBufferEXT: set_opaque(type, TYPE_BUFFER, NULL); break;
+    case SpvOpTypeAccelerationStructureKHR: set_opaque(type, TYPE_ACCELERATION_STRUCTURE, NULL); break;
+    case SpvOpTypeRayQueryKHR: set_opaque(type, TYPE_RAY_QUERY, NULL); break;
     case SpvOpTypeImage:
         set_opaque(type, TYPE_IMAGE, spirv_type_at(t, spirv_word(t, in, 0)));
         type->dimension = spirv_word(t, in, 1);

@@ -68,3 +68,11 @@ static inline float float_from_bits(uint32_t bits)
     memcpy(&value, &bits, sizeof value);
     return value;
 }
+
+/* Shaders run in the application's process, so a device address is a host address. */
+static inline void *host_address(uint64_t device_address)
+{
+    void *pointer;
+    memcpy((void *)&pointer, &device_address, sizeof pointer);
+    return pointer;
+}

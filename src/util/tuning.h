@@ -85,8 +85,8 @@ enum {
     /* With more trilinear samples, a program of 32 lanes runs out of registers. */
     TUNE_MAX_WIDE_IMAGE_OPS = 2,
 
-/* On AVX2, 32 lanes double the compile, so only a shader up to this size gets them. `raymarch` gains a fifth. */
-TUNE_MAX_LIGHT_INSTRUCTIONS = 1000,
+    /* On AVX2, 32 lanes double the compile, so only a shader up to this size gets them. `raymarch` gains a fifth. */
+    TUNE_MAX_LIGHT_INSTRUCTIONS = 1000,
 
     /* By how many calls one key must lead at a bindless site before it is inlined. Reasoned. */
     TUNE_PROFILE_WINNING_LEAD = 64,
@@ -248,4 +248,19 @@ enum {
     TUNE_PROMOTION_SHARE = 32,
     TUNE_PROMOTION_INTERVAL_NS = 50000000,
     TUNE_LONGEST_PROMOTION_NS = 8000000,
+};
+
+/* Ray tracing. Their effect shows in `build`, `refit` and `paths`. */
+enum {
+    /* The least work of a build that a thread takes. Reasoned: tens of microseconds each. */
+    TUNE_MIN_CHUNK_PRIMITIVES = 2048,
+    TUNE_REFIT_TASK_NODES = 128,
+
+    /* A small range gets fewer bins, since looking through them would cost more than filling them. */
+    TUNE_MIN_BINS = 4,
+    TUNE_PRIMITIVES_PER_BIN = 8,
+
+    /* A launch is cut into about this many tasks, of at most so many subgroups. Reasoned: rays differ much in cost. */
+    TUNE_LAUNCH_TASKS = 1024,
+    TUNE_MAX_TASK_SUBGROUPS = 64,
 };

@@ -5,7 +5,7 @@ hostile_float_state = shared_library('hostile_float_state', 'hostile_float_state
 
 test('same_pixels', python,
   args: [files('same_pixels.py'), meson.project_build_root()],
-  depends: [driver, backend, bench, demo, hostile_float_state],
+  depends: [driver, backend, bench, demo, reflections, hostile_float_state],
   suite: 'pixels',
   timeout: 900,
   priority: 1,

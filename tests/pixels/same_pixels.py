@@ -1,4 +1,4 @@
-"""Every benchmark scene and the demo must give the checked-in pixels, whatever the options.
+"""Every benchmark scene and example must give the checked-in pixels, whatever the options.
 
 Usage: same_pixels.py BUILD_DIRECTORY [--update]
 """
@@ -39,7 +39,8 @@ def render_all(folder, options):
     bench = BUILD / "bench/bench"
     commands = {line.split()[0]: [bench, line.split()[0], "0"] for line in output_of(bench, "--list").splitlines()}
     hashes = {}
-    for name, command in (commands | {"demo": [BUILD / "examples/demo"]}).items():
+    examples = {name: [BUILD / "examples" / name] for name in ("demo", "reflections")}
+    for name, command in (commands | examples).items():
         output_of(*command, folder / "picture.png", env=environment)
         hashes[name] = hash_picture(folder / "picture.png")
     return hashes

@@ -199,3 +199,5 @@ foreach case, counts : flood_threads
     )
   endforeach
 endforeach
+
+subdir('ray')

@@ -220,7 +220,7 @@ static LLVMValueRef floats_to_words(struct emitter *e, LLVMValueRef x, bool roun
         {"llvm.x86.avx512.mask.cvttps2dq.512", "llvm.x86.avx512.mask.cvtps2dq.512"},
     };
     unsigned length = llvm_register_lanes(e);
- bool is_wide = length == 16;
+    bool is_wide = length == 16;
     LLVMValueRef results[IR_MAX_WIDTH / 8];
     for (unsigned i = 0; i < e->width / length; i++) {
         LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), LLVMConstNull(LLVMVectorType(e->i32, length)),

@@ -44,7 +44,7 @@ static void load_each_scalar(struct emitter *e, const struct access *access, LLV
 /* Inside a loop, one branch checks all components. If that fails, they are checked one by one into a copy. */
 static void load_scalars(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    if (!may_straddle(access) || !e->loop_depth || e->compact ) {
+    if (!may_straddle(access) || !e->loop_depth || e->compact) {
         load_each_scalar(e, access, values);
         return;
     }

@@ -1,7 +1,6 @@
 /* Compiles one program: sets LLVM up, has the function emitted, and runs code generation. */
 #include <pthread.h>
 
-
 #include <llvm-c/Analysis.h>
 #include <llvm-c/Support.h>
 #include <llvm-c/Target.h>
@@ -30,9 +29,10 @@ static void start_llvm(void)
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();
     LLVMInitializeX86AsmPrinter();
-    
-/* We place instructions ourselves, so CodeGenPrepare would take a seventh of the compile to gain 1%. */
-const char *arguments[] = {"tuff", "-x86-asm-syntax=intel", "-disable-lsr", "-x86-cmov-converter=false", "-disable-cgp"};
+
+    /* We place instructions ourselves, so CodeGenPrepare would take a seventh of the compile to gain 1%. */
+    const char *arguments[] = {"tuff", "-x86-asm-syntax=intel", "-disable-lsr", "-x86-cmov-converter=false",
+                               "-disable-cgp"};
     LLVMParseCommandLineOptions(ARRAY_SIZE(arguments), arguments, NULL);
 }
 

@@ -49,7 +49,7 @@ LLVMValueRef llvm_lanes_form_rows(struct emitter *e, const struct access *access
 static void prefetch_ahead(struct emitter *e, const struct access *access, LLVMValueRef row)
 {
     enum { FOR_READING = 0, SECOND_LEVEL = 2, AS_DATA = 1 };
-    for (unsigned done = 0; done < 8 * step_of(access) ; done += CACHE_LINE) {
+    for (unsigned done = 0; done < 8 * step_of(access); done += CACHE_LINE) {
         uint64_t distance = (uint64_t)TUNE_PREFETCH_TEXELS * step_of(access) + done;
         LLVMValueRef arguments[] = {llvm_byte_offset(e, row, llvm_constant(e->i64, distance)),
                                     llvm_constant(e->i32, FOR_READING), llvm_constant(e->i32, SECOND_LEVEL),
@@ -81,8 +81,8 @@ static LLVMValueRef load_register(struct emitter *e, const struct access *access
         if (place.column == first_column) {
             assert(piece_count < ARRAY_SIZE(pieces));
             starts[place.row] = piece_count * columns * texel_elements;
-            pieces[piece_count++] =
-                llvm_load_unaligned(e, piece_type, llvm_byte_offset(e, rows[place.row], llvm_constant(e->i64, skipped)));
+            pieces[piece_count++] = llvm_load_unaligned(
+                e, piece_type, llvm_byte_offset(e, rows[place.row], llvm_constant(e->i64, skipped)));
         }
         indices[lane - first_lane] =
             starts[place.row] + (place.column - first_column) * texel_elements + index % texel_elements;

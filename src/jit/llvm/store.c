@@ -315,7 +315,8 @@ static LLVMValueRef running_sums(struct emitter *e, LLVMValueRef sums)
         unsigned earlier[IR_MAX_WIDTH];
         for (unsigned lane = 0; lane < e->width; lane++)
             earlier[lane] = lane < distance ? e->width : lane - distance;
-        sums = LLVMBuildAdd(e->builder, sums, llvm_shuffle(e, sums, LLVMConstNull(LLVMTypeOf(sums)), earlier, e->width), "");
+        sums = LLVMBuildAdd(e->builder, sums, llvm_shuffle(e, sums, LLVMConstNull(LLVMTypeOf(sums)), earlier, e->width),
+                            "");
     }
     return sums;
 }
@@ -336,7 +337,8 @@ static LLVMValueRef add_to_counter(struct emitter *e, const struct ir_instr *ins
                                            llvm_byte_offset(e, llvm_base_pointer(e, access), offset),
                                            llvm_spill(e, RESULT_SLOT, zeros), "");
     LLVMValueRef old = emit_atomic_update(e, ir_access_of(instr), pointer, llvm_lane_of(e, sums, e->width - 1), NULL);
-    return LLVMBuildSelect(b, wanted, LLVMBuildAdd(b, llvm_splat(e, old), LLVMBuildSub(b, sums, operands, ""), ""), zeros, "");
+    return LLVMBuildSelect(b, wanted, LLVMBuildAdd(b, llvm_splat(e, old), LLVMBuildSub(b, sums, operands, ""), ""),
+                           zeros, "");
 }
 
 LLVMValueRef llvm_emit_atomic(struct emitter *e, const struct ir_instr *instr)

@@ -126,12 +126,12 @@ LLVMValueRef llvm_float_operand(struct emitter *e, ir_value value, unsigned form
 {
     const struct ir_instr *instr = ir_at(e->program, value);
     bool is_loaded = instr->op == IR_CONST && instr->bits == 32 && instr->imm && form & AS_VECTOR;
-    return is_loaded && !e->has_mask_registers  ? constant_in_memory(e, value) : llvm_operand(e, value, form | AS_FLOAT);
+    return is_loaded && !e->has_mask_registers ? constant_in_memory(e, value) : llvm_operand(e, value, form | AS_FLOAT);
 }
 
 LLVMValueRef llvm_opaque(struct emitter *e, LLVMValueRef vector)
 {
-    
+
     LLVMTypeRef type = LLVMTypeOf(vector);
     LLVMTypeRef floats = LLVMVectorType(LLVMFloatTypeInContext(e->context), llvm_register_lanes(e));
     vector = LLVMBuildBitCast(e->builder, vector, floats, "");
@@ -219,7 +219,8 @@ LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate)
 /* The sign bits of a register of eight words. LLVM would first narrow the words of several registers to bytes. */
 static LLVMValueRef sign_bits(struct emitter *e, LLVMValueRef words)
 {
-    LLVMValueRef floats = LLVMBuildBitCast(e->builder, words, LLVMVectorType(LLVMFloatTypeInContext(e->context), 8), "");
+    LLVMValueRef floats =
+        LLVMBuildBitCast(e->builder, words, LLVMVectorType(LLVMFloatTypeInContext(e->context), 8), "");
     return llvm_call_intrinsic(e, "llvm.x86.avx.movmsk.ps.256", NULL, 0, &floats, 1);
 }
 

@@ -123,7 +123,8 @@ static ir_value apply_logic_op(struct ir_builder *b, unsigned op, ir_value sourc
  */
 static bool tests_alpha_first(const struct fragment *f, const struct color_key *key, const struct format *format)
 {
-return key->blends && !key->advanced_op && lower_has_four_bytes(format) && (format->numeric == NUMERIC_SRGB || f->key->samples > 1);
+    return key->blends && !key->advanced_op && lower_has_four_bytes(format) &&
+           (format->numeric == NUMERIC_SRGB || f->key->samples > 1);
 }
 
 /* Whether the equation gives the source where its alpha is 1. */
@@ -139,8 +140,8 @@ static struct words blend_unless_opaque(struct fragment *f, const struct color_k
                                         struct texel color, struct words stored)
 {
     struct ir_builder *b = f->b;
-    if (!tests_alpha_first(f, key, format) || !passes_opaque_source(key->color) ||
-        !passes_opaque_source(key->alpha) || !f->key->one_triangle)
+    if (!tests_alpha_first(f, key, format) || !passes_opaque_source(key->color) || !passes_opaque_source(key->alpha) ||
+        !f->key->one_triangle)
         return blend(f, key, format, color, stored);
     ir_value merge = ir_push_if_else(b, ir_every_lane(b, ir_fle(b, ir_f32(b, 1), color.channel[3])), IR_BRANCH_KEPT);
     struct texel opaque = {{color.channel[0], color.channel[1], color.channel[2], ir_f32(b, 1)}};
@@ -162,7 +163,8 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
     const struct format *format = format_from_id(f->key->formats[attachment]);
     struct words stored = fragment_load_attachment(f, attachment, sample);
     struct texel color = shader_color(f, SLOT_LOCATION + 4 * key->location, format);
-    struct words words = key->blends ? blend_unless_opaque(f, key, format, color, stored) : lower_pack_texel(b, format, color);
+    struct words words =
+        key->blends ? blend_unless_opaque(f, key, format, color, stored) : lower_pack_texel(b, format, color);
 
     /* Logical operations do not apply to float and sRGB formats. */
     bool takes_logic_op = f->key->has_logic_op && format->numeric != NUMERIC_SRGB && !lower_stores_floats(format);
@@ -180,7 +182,8 @@ static void write_color(struct fragment *f, unsigned attachment, ir_value sample
 /* Whether the equation leaves the target as it is where the source's alpha is 0. */
 static bool ignores_clear_source(struct blend_equation equation, bool is_alpha)
 {
-    bool adds_nothing = equation.source == VK_BLEND_FACTOR_ZERO || equation.source == VK_BLEND_FACTOR_SRC_ALPHA || is_alpha;
+    bool adds_nothing =
+        equation.source == VK_BLEND_FACTOR_ZERO || equation.source == VK_BLEND_FACTOR_SRC_ALPHA || is_alpha;
     bool keeps = equation.target == VK_BLEND_FACTOR_ONE || equation.target == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
     return adds_nothing && keeps && (equation.op == VK_BLEND_OP_ADD || equation.op == VK_BLEND_OP_REVERSE_SUBTRACT);
 }
@@ -192,7 +195,7 @@ static ir_value may_change_target(struct fragment *f, unsigned attachment)
     const struct color_key *key = &f->key->colors[attachment];
     const struct format *format = format_from_id(f->key->formats[attachment]);
     if (!tests_alpha_first(f, key, format) || !ignores_clear_source(key->color, false) ||
-        !ignores_clear_source(key->alpha, true) )
+        !ignores_clear_source(key->alpha, true))
         return ir_bool(b, true);
     ir_value alpha = shader_color(f, SLOT_LOCATION + 4 * key->location, format).channel[3];
     return ir_any_lane(b, ir_flt(b, ir_f32(b, 0), alpha));

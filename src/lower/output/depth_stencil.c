@@ -93,8 +93,8 @@ static ir_value test_stencil(struct fragment *f, ir_value sample, ir_value teste
 
 static void test_sample(struct fragment *f, ir_value sample, bool writes)
 {
- struct ir_builder *b = f->b;
- const struct fragment_key *key = f->key;
+    struct ir_builder *b = f->b;
+    const struct fragment_key *key = f->key;
     ir_value passes = fragment_covers_sample(f, sample);
     ir_value passes_depth = ir_bool(b, true);
     ir_value depth = IR_NONE;
@@ -113,12 +113,11 @@ static void test_sample(struct fragment *f, ir_value sample, bool writes)
     if (key->writes_depth && writes)
         fragment_store_attachment(f, DEPTH_ATTACHMENT, sample, 0, stored, depth, passes);
     fragment_keep_sample_if(f, sample, passes);
-    }
+}
 
 void lower_depth_stencil_tests(struct fragment *f, bool writes)
 {
     const struct fragment_key *key = f->key;
     if (key->tests_depth || key->tests_bounds || key->tests_stencil)
-        fragment_for_each_sample(samples, f, !key->tests_stencil)
-            test_sample(f, samples.sample, writes);
+        fragment_for_each_sample(samples, f, !key->tests_stencil) test_sample(f, samples.sample, writes);
 }

@@ -216,8 +216,7 @@ static void add_lanes(struct ir_builder *b, ir_value counter, ir_value condition
 
 static void count_samples(struct fragment *f, ir_value counter)
 {
-    fragment_for_each_sample(samples, f, true)
- add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
+    fragment_for_each_sample(samples, f, true) add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
 }
 
 bool lower_tests_ignore_shader(const struct shader_info *info)
@@ -266,7 +265,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     if (!info->early_tests)
         count_samples(f, samples_passed);
     lower_color_output(f);
- ir_pop_if(b);
+    ir_pop_if(b);
     ir_pop_if(b);
 }
 

@@ -30,6 +30,7 @@ static ir_value address_of(struct stage_context *stage, union ir_place place)
     case REGION_DYNAMIC_BUFFERS: return IR_FIELD(b, set, struct bound_set, dynamic_buffers);
     case REGION_HEAPS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, heaps));
     case REGION_PUSH_CONSTANTS: return ir_iadd_imm(b, bindings, offsetof(struct shader_bindings, push_constants));
+    case REGION_CALL: return stage->call;
     case REGION_WORKGROUP: return SHADER_FIELD(stage, memory.workgroup_window);
     default: break;
     }
@@ -45,7 +46,7 @@ static ir_value expand(struct stage_context *stage, const struct ir_instr *instr
     if (instr->op == IR_MATH)
         return lower_math(stage->b, (enum ir_math)instr->imm, sources[0], sources[1]);
     if (instr->op == IR_CHECK_BOUNDS)
-        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_FIELD(stage, check_bounds), stage->call, sources[0], sources[1],
+        return IR_EMIT(stage->b, IR_CALL, 8, 0, SHADER_HELPER(stage, check_bounds), stage->call, sources[0], sources[1],
                        sources[2]);
     if (instr->op == IR_ADDRESS_OF)
         return address_of(stage, (union ir_place){.imm = instr->imm});
@@ -152,7 +153,8 @@ ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value fi
 void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count)
 {
     const struct shader_info *info = &stage->shader->info;
-    bool is_observable = info->writes_memory || info->uses_subgroups || info->stage == STAGE_GEOMETRY;
+    bool is_observable =
+        info->writes_memory || info->uses_subgroups || info->traces_rays || info->stage == STAGE_GEOMETRY;
     ir_push_if(stage->b, is_observable ? ir_ult(stage->b, index, count) : ir_bool(stage->b, true), IR_BRANCH_KEPT);
 }
 
@@ -196,6 +198,12 @@ struct ir_program lower_stage(struct arena *arena, const struct compile_options 
         [STAGE_GEOMETRY] = lower_geometry,
         [STAGE_FRAGMENT] = lower_fragment,
         [STAGE_COMPUTE] = lower_compute,
+        [STAGE_RAY_GENERATION] = lower_ray_stage,
+        [STAGE_INTERSECTION] = lower_ray_stage,
+        [STAGE_ANY_HIT] = lower_ray_stage,
+        [STAGE_CLOSEST_HIT] = lower_ray_stage,
+        [STAGE_MISS] = lower_ray_stage,
+        [STAGE_CALLABLE] = lower_ray_stage,
     };
     assert(is_power_of_two(key->width) && key->width <= IR_MAX_WIDTH);
     struct ir_builder b;

@@ -27,6 +27,8 @@ struct stage_context {
 
 #define SHADER_FIELD(stage, member) IR_FIELD((stage)->b, (stage)->call, struct shader_call, member)
 
+#define SHADER_HELPER(stage, name) IR_FIELD((stage)->b, SHADER_FIELD(stage, helpers), struct shader_helpers, name)
+
 void stage_declare_outputs(struct stage_context *stage);
 void stage_inline_shader(struct stage_context *stage);
 
@@ -56,3 +58,4 @@ void lower_evaluation(struct stage_context *stage);
 void lower_geometry(struct stage_context *stage);
 void lower_fragment(struct stage_context *stage);
 void lower_compute(struct stage_context *stage);
+void lower_ray_stage(struct stage_context *stage);

@@ -57,10 +57,11 @@ static ir_value fetch(struct vertex *v, unsigned location, unsigned component)
     ir_value inside = ir_ule(b, index, IR_FIELD(b, attribute, struct vertex_attribute, last));
     struct ir_address address =
         element_address(b, attribute, ir_select(b, inside, index, ir_u32(b, 0)), keys[location].is_far);
-    
+
     /* The lanes of a vector mostly belong to one instance. */
     address.flags |= keys[location].rate == RATE_VERTEX ? 0 : IR_ACCESS_PROBE;
-    struct words words = (keys[location].is_far ? lower_load_exact_words : lower_load_words)(b, address, format->block_bytes);
+    struct words words =
+        (keys[location].is_far ? lower_load_exact_words : lower_load_words)(b, address, format->block_bytes);
     words = lower_zero_unless(b, inside, words);
     if (format_has_64_bit_channels(format))
         return component < words.count ? words.word[component] : IR_NONE;

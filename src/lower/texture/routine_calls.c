@@ -56,7 +56,7 @@ struct ir_address routine_argument(struct stage_context *stage, size_t offset)
 ir_value routine_look_up(struct stage_context *stage, union image_op op, const ir_value *sources, bool is_rare)
 {
     struct ir_builder *b = stage->b;
-    return IR_EMIT(b, is_rare ? IR_CALL : IR_LOOK_UP, 64, 0, SHADER_FIELD(stage, find_routine),
+    return IR_EMIT(b, is_rare ? IR_CALL : IR_LOOK_UP, 64, 0, SHADER_HELPER(stage, find_routine),
                    SHADER_FIELD(stage, context), ir_const(b, 64, op.imm), routine_image_key(b, sources),
                    ir_join_words(b, routine_sampler_key(b, sources), ir_u32(b, b->program.width)));
 }

@@ -35,8 +35,7 @@ void sites_plan(struct stage_context *stage)
     const struct ir_divergence *lanes =
         stage->key->inlines_images ? ir_analyze_divergence(stage->b->arena, program) : NULL;
     struct site_plan *plans = ARENA_NEW(stage->b->arena, struct site_plan, program->code.count);
-    bool keeps_levels = stage->shader->info.stage == STAGE_FRAGMENT &&
-                        stage->key->fragment.one_triangle;
+    bool keeps_levels = stage->shader->info.stage == STAGE_FRAGMENT && stage->key->fragment.one_triangle;
     struct site_plan running = {0};
     ir_value divergent_until = IR_NONE;
     ir_for_each(value, program) {

@@ -130,7 +130,8 @@ static ALWAYS_INLINE i32xN cover_samples(const struct scalar_setup *t, int32_t x
 #pragma GCC unroll 4
     for (uint32_t sample = samples; sample-- > 0;) {
         const uint32_t *offsets = (const uint32_t *)t->sample_offsets[sample];
-        covered += covered - ((i32xN)((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) > -1);
+        covered +=
+            covered - ((i32xN)((edges[0] + offsets[0]) | (edges[1] + offsets[1]) | (edges[2] + offsets[2])) > -1);
     }
     return covered;
 }
@@ -173,15 +174,16 @@ static void list_multisampled_block(struct tile *tile, const struct scalar_setup
 }
 
 /* Unless the scissor cuts the block, its pixels outside the bounds are outside the triangle too. */
-static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y, bool is_inside, bool is_cut)
+static ALWAYS_INLINE void rasterize_block(struct tile *tile, const struct scalar_setup *t, int32_t x, int32_t y,
+                                          bool is_inside, bool is_cut)
 {
     uint64_t pixels = is_cut ? pixels_in_box(t->box, x, y) : UINT64_MAX;
     if (!is_inside)
- pixels &= cover_block(t, x, y);
- if (t->samples > 1)
- list_multisampled_block(tile, t, x, y, pixels, is_inside);
+        pixels &= cover_block(t, x, y);
+    if (t->samples > 1)
+        list_multisampled_block(tile, t, x, y, pixels, is_inside);
     else
- list_block(tile, quad_word(t->first_word, x, y), pixels);
+        list_block(tile, quad_word(t->first_word, x, y), pixels);
 }
 
 /*

@@ -81,8 +81,8 @@ static uint64_t blocks_within(struct box2d box)
     if (box_is_empty(box))
         return 0;
     uint64_t columns = low_bits((box.x1 + 1) / BLOCK_SIZE) & ~low_bits(divide_up(box.x0, BLOCK_SIZE));
-    uint64_t rows = low_bits((box.y1 + 1) / BLOCK_SIZE * BLOCKS_ACROSS) &
-                    ~low_bits(divide_up(box.y0, BLOCK_SIZE) * BLOCKS_ACROSS);
+    uint64_t rows =
+        low_bits((box.y1 + 1) / BLOCK_SIZE * BLOCKS_ACROSS) & ~low_bits(divide_up(box.y0, BLOCK_SIZE) * BLOCKS_ACROSS);
     return columns * 0x0101010101010101 & rows;
 }
 
@@ -109,8 +109,8 @@ static void enter_state(struct tile *tile, const struct segment *segment)
         int32_t y = (int32_t)call->tile_y;
         tile->projection.pixels =
             box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
- tile->uncut_blocks = blocks_within(tile->projection.pixels);
-}
+        tile->uncut_blocks = blocks_within(tile->projection.pixels);
+    }
 
     tile_buffer_make_resident(tile, linkage->used_attachments);
     if (linkage->reads_own_writes)
@@ -155,8 +155,8 @@ static void run_segment(struct tile *tile, const struct segment *segment)
         return;
     }
     if (changes_state)
- enter_state(tile, segment);
- add_entries(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
+        enter_state(tile, segment);
+    add_entries(tile, bins_at(tile->bins, segment->entries), segment->entry_count);
 }
 
 /* Shades the segment's quads at once, or the trace would charge their time to the next draw. */
@@ -164,8 +164,8 @@ static void run_traced_segment(struct tile *tile, const struct segment *segment)
 {
     uint64_t start = trace_begin();
     run_segment(tile, segment);
- rasterize_gathered(tile);
- tile_shade_quads(tile, NULL);
+    rasterize_gathered(tile);
+    tile_shade_quads(tile, NULL);
     if (segment->entry_count)
         trace_end(start, "draw's fragments", segment->state->bindings->name);
 }
@@ -218,7 +218,8 @@ static void prefetch_segments(const struct tile *tile, const struct numbered_seg
     if (current >= TUNE_PREFETCH_SEGMENTS) {
         const struct segment *near = list[current - TUNE_PREFETCH_SEGMENTS].segment;
         __builtin_prefetch(near->state);
-        tile_prefetch_records(tile, bins_at(tile->bins, near->entries), MIN(near->entry_count, TUNE_PREFETCH_TRIANGLES));
+        tile_prefetch_records(tile, bins_at(tile->bins, near->entries),
+                              MIN(near->entry_count, TUNE_PREFETCH_TRIANGLES));
     }
 }
 

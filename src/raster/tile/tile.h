@@ -85,7 +85,7 @@ struct tile {
     const struct draw_state *state;
     unsigned viewport;
     struct projection projection; /* with its pixels from the tile's corner */
-    uint64_t uncut_blocks; /* a bit for each block that lies wholly within those pixels */
+    uint64_t uncut_blocks;        /* a bit for each block that lies wholly within those pixels */
     struct fragment_call call;
 
     uint32_t gathered_count;
@@ -161,7 +161,8 @@ void hiz_refresh(struct tile *tile, int order);
 /* How far apart two depths must be for the attachment to keep their order. */
 float hiz_depth_rounding(const struct tile *tile);
 
-static ALWAYS_INLINE void tile_prefetch_records(const struct tile *tile, const struct bin_entry *entries, uint32_t count)
+static ALWAYS_INLINE void tile_prefetch_records(const struct tile *tile, const struct bin_entry *entries,
+                                                uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++)
         for (unsigned corner = 0; corner < 3; corner++)

@@ -72,7 +72,8 @@ static uint8_t *row_in_memory(const struct tile *tile, const struct surface *sur
  * Loads or stores a box of an attachment, two rows at a time. The conversions work on the tile's full width, so rows
  * that the box covers only in part go through a staging copy.
  */
-static void transfer_surface(const struct tile *tile, unsigned index, const struct surface *surface, struct box2d box, bool stores)
+static void transfer_surface(const struct tile *tile, unsigned index, const struct surface *surface, struct box2d box,
+                             bool stores)
 {
     size_t skipped = (size_t)box.x0 * surface->format->block_bytes;
     size_t size = (size_t)(box.x1 + 1) * surface->format->block_bytes - skipped;
