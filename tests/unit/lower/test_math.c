@@ -41,7 +41,7 @@ static float run(const struct routine *routine, float x, float y)
     static uint64_t values[MAX_INSTRUCTIONS];
     ir_for_each(value, &routine->program) {
         const struct ir_instr *instr = ir_at(&routine->program, value);
-        uint64_t sources[3];
+        uint64_t sources[3] = {0};
         for (uint32_t i = 0; i < instr->source_count; i++)
             sources[i] = values[instr->sources[i]];
         if (instr->op == IR_INPUT)
