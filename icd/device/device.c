@@ -115,6 +115,7 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     blocks_hold();
     timeline_domain_init(&device->timelines);
     pthread_mutex_init(&device->private_data_lock, NULL);
+    pthread_mutex_init(&device->sparse_file.lock, NULL);
 
     result = start_device(device, instance, info);
     if (result == VK_SUCCESS)
@@ -136,6 +137,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     }
     if (device->compiler)
         compiler_destroy(device->compiler);
+    sparse_file_close(&device->sparse_file);
     if (device->pool)
         pool_destroy(device->pool);
     trace_flush();

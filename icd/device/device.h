@@ -3,6 +3,7 @@
 
 #include "exec/timeline.h"
 #include "icd/device/object.h"
+#include "icd/resource/sparse.h"
 #include "icd/sync/queue.h"
 
 struct device {
@@ -13,6 +14,7 @@ struct device {
     struct pool *pool;
     struct timeline_domain timelines;
     struct compiler *compiler;
+    struct sparse_file sparse_file;
 
     pthread_mutex_t private_data_lock;
     _Atomic uint64_t private_data_slot_count;

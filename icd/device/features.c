@@ -18,6 +18,7 @@ const struct features offered_features = {
     .depthBiasClamp = true,
     .fillModeNonSolid = true,
     .depthBounds = true,
+    .sparseBinding = true,
     .wideLines = true,
     .largePoints = true,
     .alphaToOne = true,

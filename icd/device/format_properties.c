@@ -89,10 +89,15 @@ static VkFormatFeatureFlags2 features_of_views(const struct format *format,
 
 static bool is_supported(const struct format *format, const VkPhysicalDeviceImageFormatInfo2 *info)
 {
-    const VkImageCreateFlags unsupported_flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT |
-                                                 VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
-                                                 VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
+    const VkImageCreateFlags unsupported_flags =
+        VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
     if ((info->flags & unsupported_flags) || (format_is_ycbcr(format) && info->type != VK_IMAGE_TYPE_2D))
+        return false;
+
+    const VkPhysicalDeviceExternalImageFormatInfo *external =
+        FIND_IN_CHAIN(info, VkPhysicalDeviceExternalImageFormatInfo);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT &&
+        (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT || (external && external->handleType)))
         return false;
 
     const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, VkImageStencilUsageCreateInfo);

@@ -2,8 +2,11 @@
 #include "abi/descriptor.h"
 #include "icd/device/capabilities.h"
 
-#define QUEUE_FAMILY(flags, count) \
-    {.queueFlags = (flags), .queueCount = (count), .timestampValidBits = 64, .minImageTransferGranularity = {1, 1, 1}}
+#define QUEUE_FAMILY(flags, count)                        \
+    {.queueFlags = (flags) | VK_QUEUE_SPARSE_BINDING_BIT, \
+     .queueCount = (count),                               \
+     .timestampValidBits = 64,                            \
+     .minImageTransferGranularity = {1, 1, 1}}
 
 const VkQueueFamilyProperties offered_queue_families[QUEUE_FAMILY_COUNT] = {
     QUEUE_FAMILY(VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 4),
@@ -18,6 +21,7 @@ const VkPhysicalDeviceLimits offered_limits = {
     .maxImageDimension3D = MAX_IMAGE_SLICES,
     .maxImageArrayLayers = MAX_IMAGE_SLICES,
     .maxTexelBufferElements = MAX_TEXEL_BUFFER_ELEMENTS,
+    .sparseAddressSpaceSize = UINT64_C(1) << 40,
     .maxUniformBufferRange = 65536,
     .maxStorageBufferRange = MAX_BUFFER_RANGE,
     .maxPushConstantsSize = MAX_PUSH_CONSTANT_BYTES,

@@ -20,6 +20,14 @@ bool backing_create(struct backing *backing, uint64_t size)
     return own.bytes;
 }
 
+bool backing_create_mapped(struct backing *backing, uint64_t size)
+{
+    struct pages mapping = {0};
+    pages_reserve(&mapping, align_up(size + OVERREAD_BYTES, PAGE_BYTES));
+    *backing = (struct backing){.bytes = mapping.bytes, .mapping = mapping, .fd = -1};
+    return mapping.bytes;
+}
+
 bool backing_create_repeatable(struct backing *backing, uint64_t size, uint64_t address)
 {
     struct pages mapping = pages_map_repeatable(address, size + OVERREAD_BYTES);

@@ -17,6 +17,9 @@ struct backing {
 /* Allocates memory that is private to the process. Each function here that fails leaves nothing to free. */
 bool backing_create(struct backing *backing, uint64_t size);
 
+/* The same, in a mapping of its own. */
+bool backing_create_mapped(struct backing *backing, uint64_t size);
+
 /* Allocates memory whose address a replay can have again. `address` is 0 in the capture, and that address in the
  * replay. */
 bool backing_create_repeatable(struct backing *backing, uint64_t size, uint64_t address);

@@ -6,6 +6,30 @@
 #include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
+/* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
+static void list_range(VkDevice device, struct buffer *buffer)
+{
+    if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
+        buffer->range =
+            (struct addressed_range){.start = (uintptr_t)buffer->bytes, .end = (uintptr_t)buffer->bytes + buffer->size};
+        compiler_list_range(device_from_handle(device)->compiler, &buffer->range);
+    }
+}
+
+static VkResult reserve_addresses(struct buffer *buffer, const VkBufferCreateInfo *info)
+{
+    const VkBufferOpaqueCaptureAddressCreateInfo *replay = FIND_IN_CHAIN(info, VkBufferOpaqueCaptureAddressCreateInfo);
+    uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
+    if (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT)
+        buffer->reserved = pages_map_repeatable(address, sparse_reserved_bytes(info->size));
+    else
+        pages_reserve(&buffer->reserved, sparse_reserved_bytes(info->size));
+    buffer->bytes = buffer->reserved.bytes;
+    return buffer->bytes ? VK_SUCCESS
+           : address     ? VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS
+                         : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
                            VkBuffer *handle)
 {
@@ -15,6 +39,12 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = info->size;
+    VkResult result = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT ? reserve_addresses(buffer, info) : VK_SUCCESS;
+    if (result != VK_SUCCESS) {
+        object_destroy(device_from_handle(device), allocator, buffer);
+        return result;
+    }
+    list_range(device, buffer);
     *handle = buffer_to_handle(buffer);
     return VK_SUCCESS;
 }
@@ -24,25 +54,29 @@ void tuff_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCall
     struct buffer *buffer = buffer_from_handle(handle);
     if (buffer && buffer->range.link)
         compiler_unlist_range(device_from_handle(device)->compiler, &buffer->range);
+    if (buffer)
+        pages_free(&buffer->reserved);
     object_destroy(device_from_handle(device), allocator, buffer);
 }
 
 void tuff_GetDeviceBufferMemoryRequirements(UNUSED VkDevice device, const VkDeviceBufferMemoryRequirements *info,
                                             VkMemoryRequirements2 *requirements)
 {
-    memory_requirements_fill(requirements, info->pCreateInfo->size);
+    memory_requirements_fill(requirements, info->pCreateInfo->size,
+                             info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
 void tuff_GetBufferMemoryRequirements2(UNUSED VkDevice device, const VkBufferMemoryRequirementsInfo2 *info,
                                        VkMemoryRequirements2 *requirements)
 {
-    memory_requirements_fill(requirements, buffer_from_handle(info->buffer)->size);
+    const struct buffer *buffer = buffer_from_handle(info->buffer);
+    memory_requirements_fill(requirements, buffer->size, buffer->reserved.bytes);
 }
 
 void tuff_GetBufferMemoryRequirements(UNUSED VkDevice device, VkBuffer buffer, VkMemoryRequirements *requirements)
 {
     VkMemoryRequirements2 result = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
-    memory_requirements_fill(&result, buffer_from_handle(buffer)->size);
+    memory_requirements_fill(&result, buffer_from_handle(buffer)->size, buffer_from_handle(buffer)->reserved.bytes);
     *requirements = result.memoryRequirements;
 }
 
@@ -52,12 +86,7 @@ VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory 
     buffer->bytes = memory_bind_address(memory, offset, buffer->size);
     buffer->lacks_padding = buffer->bytes && device_memory_from_handle(memory)->backing.is_borrowed;
 
-    /* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
-    if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
-        buffer->range =
-            (struct addressed_range){.start = (uintptr_t)buffer->bytes, .end = (uintptr_t)buffer->bytes + buffer->size};
-        compiler_list_range(device_from_handle(device)->compiler, &buffer->range);
-    }
+    list_range(device, buffer);
     return buffer->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
@@ -76,15 +105,17 @@ VkDeviceAddress tuff_GetBufferDeviceAddress(UNUSED VkDevice device, const VkBuff
     return (uintptr_t)buffer_from_handle(info->buffer)->bytes;
 }
 
-/* A buffer's address follows from its memory's, so it has nothing of its own to capture. */
-uint64_t tuff_GetBufferOpaqueCaptureAddress(UNUSED VkDevice device, UNUSED const VkBufferDeviceAddressInfo *info)
+/* Only a sparse buffer has an address of its own. That of any other follows from its memory's. */
+uint64_t tuff_GetBufferOpaqueCaptureAddress(UNUSED VkDevice device, const VkBufferDeviceAddressInfo *info)
 {
-    return 0;
+    return (uintptr_t)buffer_from_handle(info->buffer)->reserved.bytes;
 }
 
 void tuff_GetPhysicalDeviceExternalBufferProperties(UNUSED VkPhysicalDevice device,
                                                     const VkPhysicalDeviceExternalBufferInfo *info,
                                                     VkExternalBufferProperties *properties)
 {
-    properties->externalMemoryProperties = memory_external_properties(info->handleType);
+    properties->externalMemoryProperties = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT
+                                               ? (VkExternalMemoryProperties){.compatibleHandleTypes = info->handleType}
+                                               : memory_external_properties(info->handleType);
 }

@@ -8,6 +8,7 @@ struct buffer {
     struct object object;
     uint8_t *bytes;
     uint64_t size;
+    struct pages reserved;        /* the addresses of a sparse buffer */
     bool lacks_padding;           /* its memory is the application's own, and may end before a page that faults */
     struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
 };

@@ -10,18 +10,20 @@
 #include "util/options.h"
 #include "util/poison.h"
 
-#define ALL_MEMORY_TYPES 1 /* memoryTypeBits for the only memory type */
+#define PLAIN_MEMORY_TYPES (1U << MEMORY_TYPE_PLAIN)
 
 void tuff_GetPhysicalDeviceMemoryProperties(UNUSED VkPhysicalDevice device,
                                             VkPhysicalDeviceMemoryProperties *properties)
 {
     *properties = (VkPhysicalDeviceMemoryProperties){
-        .memoryTypeCount = 1,
-        .memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-                                        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+        .memoryTypeCount = MEMORY_TYPE_COUNT,
         .memoryHeapCount = 1,
         .memoryHeaps[0] = {memory_heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
     };
+    for (unsigned type = 0; type < MEMORY_TYPE_COUNT; type++)
+        properties->memoryTypes[type].propertyFlags =
+            VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
 }
 
 void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties2 *properties)
@@ -49,26 +51,34 @@ VkExternalMemoryProperties memory_external_properties(VkExternalMemoryHandleType
 }
 
 /* Vulkan, VkMemoryOpaqueCaptureAddressAllocateInfo. The opaque address of memory is simply its address. */
-static VkResult allocate_backing(struct backing *backing, const VkMemoryAllocateInfo *info, VkMemoryAllocateFlags flags)
+static VkResult allocate_backing(struct device *device, struct device_memory *memory, const VkMemoryAllocateInfo *info,
+                                 VkMemoryAllocateFlags flags)
 {
+    struct backing *backing = &memory->backing;
     uint64_t size = info->allocationSize;
     const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
     bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
-    if (!(flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT))
+    bool is_sparse = info->memoryTypeIndex == MEMORY_TYPE_SPARSE && !is_shared;
+    bool is_repeatable = flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+    if (!is_sparse && !is_repeatable)
         return (is_shared ? backing_create_shared : backing_create)(backing, size) ? VK_SUCCESS
                                                                                    : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 
     const VkMemoryOpaqueCaptureAddressAllocateInfo *replay =
         FIND_IN_CHAIN(info, VkMemoryOpaqueCaptureAddressAllocateInfo);
     uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
-    if (!backing_create_repeatable(backing, size, address))
+    if (!(is_repeatable ? backing_create_repeatable(backing, size, address) : backing_create_mapped(backing, size)))
         return address ? REFUSE(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
                                 "the captured address 0x%" PRIx64 " is not free", address)
                        : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (is_sparse && !sparse_adopt_memory(&device->sparse_file, memory)) {
+        backing_free(backing);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
     return !is_shared || backing_share(backing, size) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-static VkResult create_backing(struct device_memory *memory, const VkMemoryAllocateInfo *info)
+static VkResult create_backing(struct device *device, struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
     struct backing *backing = &memory->backing;
     uint64_t size = info->allocationSize;
@@ -90,7 +100,7 @@ static VkResult create_backing(struct device_memory *memory, const VkMemoryAlloc
     VkMemoryAllocateFlags flags = flags_info ? flags_info->flags : 0;
     if (!memory_heap_take(size))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    VkResult result = allocate_backing(backing, info, flags);
+    VkResult result = allocate_backing(device, memory, info, flags);
     if (result != VK_SUCCESS) {
         memory_heap_give_back(size);
         return result;
@@ -110,7 +120,7 @@ VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo 
     struct device_memory *memory = object_create(device, allocator, sizeof *memory);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkResult result = create_backing(memory, info);
+    VkResult result = create_backing(device, memory, info);
     if (result != VK_SUCCESS) {
         object_destroy(device, allocator, memory);
         return result;
@@ -126,6 +136,7 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     if (!memory)
         return;
     memory_heap_give_back(memory->heap_bytes);
+    sparse_release_memory(&device_from_handle(device)->sparse_file, memory);
     backing_free(&memory->backing);
     object_destroy(device_from_handle(device), allocator, memory);
 }
@@ -211,13 +222,15 @@ VkResult tuff_GetMemoryHostPointerPropertiesEXT(UNUSED VkDevice device,
                                                 UNUSED const void *pointer,
                                                 VkMemoryHostPointerPropertiesEXT *properties)
 {
-    properties->memoryTypeBits = ALL_MEMORY_TYPES;
+    properties->memoryTypeBits = PLAIN_MEMORY_TYPES;
     return VK_SUCCESS;
 }
 
-void memory_requirements_fill(VkMemoryRequirements2 *requirements, uint64_t size)
+void memory_requirements_fill(VkMemoryRequirements2 *requirements, uint64_t size, bool is_sparse)
 {
-    requirements->memoryRequirements = (VkMemoryRequirements){size, MEMORY_ALIGNMENT, ALL_MEMORY_TYPES};
+    requirements->memoryRequirements = is_sparse ? (VkMemoryRequirements){align_up(size, SPARSE_BLOCK_BYTES),
+                                                                          SPARSE_BLOCK_BYTES, 1U << MEMORY_TYPE_SPARSE}
+                                                 : (VkMemoryRequirements){size, MEMORY_ALIGNMENT, PLAIN_MEMORY_TYPES};
     VkMemoryDedicatedRequirements *dedicated = FIND_IN_CHAIN(requirements, VkMemoryDedicatedRequirements);
     if (dedicated)
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = false;

@@ -62,8 +62,17 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
         object_destroy(device_from_handle(device), allocator, image);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
+    bool is_sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+    if (is_sparse && !pages_reserve(&image->reserved, sparse_reserved_bytes(image->layout.size))) {
+        object_destroy(device_from_handle(device), allocator, image);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
     image->copies = (struct decoded_copy *)(image + 1);
     compressed_init(image, info);
+    if (is_sparse) {
+        image_bind(image, image->reserved.bytes);
+        image_view_describe_planes(image);
+    }
     *handle = image_to_handle(image);
     return VK_SUCCESS;
 }
@@ -71,8 +80,10 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
 void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallbacks *allocator)
 {
     struct image *image = image_from_handle(handle);
-    if (image)
+    if (image) {
         compressed_finish(image);
+        pages_free(&image->reserved);
+    }
     object_destroy(device_from_handle(device), allocator, image);
 }
 
@@ -92,7 +103,7 @@ static void fill_requirements(const struct image *image, VkImageAspectFlags plan
     const struct image_layout *layout = &image->layout;
     uint64_t size =
         is_disjoint(image) ? layout->planes[format_plane_of_aspect(layout->format, plane_aspect)].size : layout->size;
-    memory_requirements_fill(requirements, size + image->padding);
+    memory_requirements_fill(requirements, size + image->padding, image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT);
 }
 
 void tuff_GetImageMemoryRequirements2(UNUSED VkDevice device, const VkImageMemoryRequirementsInfo2 *info,
@@ -113,7 +124,7 @@ void tuff_GetDeviceImageMemoryRequirements(UNUSED VkDevice device, const VkDevic
                                            VkMemoryRequirements2 *requirements)
 {
     if (check_create_info(info->pCreateInfo, "vkGetDeviceImageMemoryRequirements") != VK_SUCCESS) {
-        memory_requirements_fill(requirements, 0);
+        memory_requirements_fill(requirements, 0, false);
         return;
     }
     struct image image = {0};

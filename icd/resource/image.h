@@ -6,6 +6,7 @@
 #include "image/decoded_copy.h"
 #include "image/layout.h"
 #include "image/transfer.h"
+#include "os/pages.h"
 
 struct image {
     struct object object;
@@ -17,6 +18,7 @@ struct image {
     uint32_t padding; /* bytes that the memory must have after the texels */
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
+    struct pages reserved;                                 /* the addresses of a sparse image */
     struct image_descriptor plane_descriptors[MAX_PLANES]; /* only for a multi-planar format */
     struct decoded_copy *copies;                           /* of a compressed image; they follow this structure */
     uint32_t copy_count;

@@ -1,5 +1,7 @@
-/* Turns the batches of vkQueueSubmit and vkQueueSubmit2 into submissions for the queue's thread. */
+/* Turns the batches of vkQueueSubmit, vkQueueSubmit2 and vkQueueBindSparse into submissions for the queue's thread. */
 #include "icd/sync/queue.h"
+
+#include <stdlib.h>
 
 #include "icd/command/command_buffer.h"
 #include "icd/debug/messenger.h"
@@ -12,6 +14,7 @@ struct submission_builder {
     struct timeline_point *waits, *signals;
     const struct command **lists;
     uint32_t wait_count, list_count, signal_count;
+    struct sparse_binds *binds; /* optional */
 };
 
 /* Allocates the batch's arrays, with room for one more signal for the fence. Returns false when out of memory. */
@@ -55,6 +58,8 @@ static VkResult batch_submit(struct submission_builder *batch, struct device_que
         .command_list_count = batch->list_count,
         .signals = batch->signals,
         .signal_count = batch->signal_count,
+        .finish = batch->binds ? sparse_binds_apply : NULL,
+        .finish_context = batch->binds,
     };
     return queue_submit(queue->queue, &submission);
 }
@@ -74,7 +79,8 @@ static VkResult submit_fence_alone(struct device_queue *queue, VkFence fence)
     return queue_submit(queue->queue, &(struct submission){.signals = &point, .signal_count = 1});
 }
 
-static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info, VkFence fence)
+static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info, struct sparse_binds *binds,
+                           VkFence fence)
 {
     static const VkTimelineSemaphoreSubmitInfo no_values;
     const VkTimelineSemaphoreSubmitInfo *values = FIND_IN_CHAIN(info, VkTimelineSemaphoreSubmitInfo);
@@ -93,6 +99,7 @@ static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info,
         bool has_value = i < values->signalSemaphoreValueCount && values->pSignalSemaphoreValues;
         batch_add_signal(&batch, info->pSignalSemaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
     }
+    batch.binds = binds;
     return batch_submit(&batch, queue, fence);
 }
 
@@ -101,7 +108,7 @@ VkResult tuff_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *in
     struct device_queue *queue = device_queue_from_handle(handle);
     VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        result = submit_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
+        result = submit_one(queue, &infos[i], NULL, i + 1 == count ? fence : VK_NULL_HANDLE);
     return debug_deliver_and_return(result);
 }
 
@@ -126,6 +133,34 @@ VkResult tuff_QueueSubmit2(VkQueue handle, uint32_t count, const VkSubmitInfo2 *
     VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = submit_one_2(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
+    return debug_deliver_and_return(result);
+}
+
+static VkResult bind_one(struct device_queue *queue, const VkBindSparseInfo *info, VkFence fence)
+{
+    struct sparse_binds *binds = NULL;
+    VkResult result = sparse_binds_create(queue->device, info, &binds);
+    if (result != VK_SUCCESS)
+        return result;
+    VkSubmitInfo semaphores = {
+        .pNext = info->pNext,
+        .waitSemaphoreCount = info->waitSemaphoreCount,
+        .pWaitSemaphores = info->pWaitSemaphores,
+        .signalSemaphoreCount = info->signalSemaphoreCount,
+        .pSignalSemaphores = info->pSignalSemaphores,
+    };
+    result = submit_one(queue, &semaphores, binds, fence);
+    if (result != VK_SUCCESS)
+        free(binds);
+    return result;
+}
+
+VkResult tuff_QueueBindSparse(VkQueue handle, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
+{
+    struct device_queue *queue = device_queue_from_handle(handle);
+    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
+        result = bind_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
     return debug_deliver_and_return(result);
 }
 

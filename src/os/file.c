@@ -98,6 +98,11 @@ bool file_resize(int file, uint64_t size)
     return ftruncate(file, (off_t)size) == 0;
 }
 
+void file_discard(int file, uint64_t offset, uint64_t size)
+{
+    fallocate(file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);
+}
+
 void file_touch(int file)
 {
     futimens(file, NULL);

@@ -33,6 +33,9 @@ uint64_t file_size(int file); /* 0 on failure */
 bool file_resize(int file, uint64_t size);
 void file_touch(int file);
 
+/* Gives the storage of a range back. It reads as zeros afterwards. */
+void file_discard(int file, uint64_t offset, uint64_t size);
+
 /* Advisory locks between processes. Closing the file unlocks it too. */
 void file_lock(int file);
 bool file_try_lock(int file);

@@ -117,6 +117,12 @@ bool pages_share_file(const struct pages *pages, int file, size_t size)
     return mmap(pages->bytes, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) != MAP_FAILED;
 }
 
+bool pages_remap(struct pages pages, int file, uint64_t offset)
+{
+    int flags = file < 0 ? MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE : MAP_SHARED;
+    return mmap(pages.bytes, pages.size, PROT_READ | PROT_WRITE, flags | MAP_FIXED, file, (off_t)offset) != MAP_FAILED;
+}
+
 struct pages pages_fill_hole(void *address, size_t size)
 {
     void *bytes = mmap(address, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);

@@ -52,6 +52,10 @@ bool pages_share_file(const struct pages *pages, int file, size_t size);
  */
 struct pages pages_map_repeatable(uint64_t address, size_t size);
 
+/* Puts a range of a file over some pages or, if `file` is -1, fresh zeros. Fails when the process has too many
+ * mappings. */
+bool pages_remap(struct pages pages, int file, uint64_t offset);
+
 /* One readable page at this address; empty if something is there already. */
 struct pages pages_fill_hole(void *address, size_t size);
 

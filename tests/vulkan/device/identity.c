@@ -65,8 +65,8 @@ TEST(the_first_queue_family_does_everything_at_an_ordinary_priority)
     uint32_t count;
     vkGetPhysicalDeviceQueueFamilyProperties2(gpu.physical_device, &count, NULL);
     vkGetPhysicalDeviceQueueFamilyProperties2(gpu.physical_device, &(uint32_t){1}, &family);
-    assert_int_equal(family.queueFamilyProperties.queueFlags,
-                     VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT);
+    assert_int_equal(family.queueFamilyProperties.queueFlags, VK_QUEUE_SPARSE_BINDING_BIT | VK_QUEUE_GRAPHICS_BIT |
+                                                                  VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT);
 
     /* An image lies the same way for every family. */
     uint32_t all_families = (1U << count) - 1;
@@ -84,7 +84,7 @@ TEST(the_first_queue_family_does_everything_at_an_ordinary_priority)
     assert_ptr_equal(queue, gpu.queue);
 }
 
-TEST(tuff_has_no_sparse_images_and_shares_no_fence_or_semaphore)
+TEST(tuff_has_no_partly_resident_images_and_shares_no_fence_or_semaphore)
 {
     uint32_t counts[] = {1, 1};
     VkPhysicalDeviceSparseImageFormatInfo2 sparse = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2,

@@ -1,5 +1,5 @@
 groups = [
-  'allocations', 'format_queries', 'host_access', 'imported_ends', 'private_data',
+  'allocations', 'format_queries', 'host_access', 'imported_ends', 'private_data', 'sparse_binding',
 ]
 case_groups += {'resource': groups}
 case_sources += files('objects.c')
