@@ -28,7 +28,8 @@ class Install(unittest.TestCase):
 
     def compiles_of_a_draw(self, *launcher: str | Path, **given: str) -> int:
         environment = {name: value for name, value in os.environ.items() if not name.startswith(("VK_", "TUFF_"))}
-        environment |= given | {"TUFF_DEBUG": "compile,time", "TUFF_CACHE": str(self.root / "cache")}
+        # Without `hot`, a hot form is made in the background, and may be left to the next run.
+        environment |= given | {"TUFF_DEBUG": "compile,hot,time", "TUFF_CACHE": str(self.root / "cache")}
         result = subprocess.run([*launcher, CASES, "a_fan_is_watertight"], env=environment,
                                 capture_output=True, text=True)
         self.assertEqual(result.returncode, 0, result.stderr)
