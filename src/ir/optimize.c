@@ -34,7 +34,7 @@ struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_o
     /* Unrolling makes indices constant, which lets more variables be promoted and outer loops be unrolled. */
     bool unrolled = true;
     for (unsigned round = 0; unrolled; round++) {
-        RUN(ir_promote_variables);
+        RUN(ir_promote_untangled_variables);
         RUN(ir_remove_dead_code);
         unrolled = false;
         if (round < TUNE_UNROLL_ROUNDS)

@@ -15,10 +15,15 @@
  *
  * Structured control flow makes dominance frontiers unnecessary. One scan finds how long each cell may be read. A
  * second lists, for each construct, the cells that it writes and that are live after it. The rewrite then passes those
- * cells along the construct's jumps, as extra results or params.
+  * cells along the construct's jumps, as extra results or params.
+ *
+ * In a long `else if` chain or a large switch, each jump would pass every variable that any arm writes. LLVM's register
+ * allocator takes quadratic time for that, and divergent code blends all of them at each level. So such "tangled"
+ * variables can be left as they are, to go to private memory, where an arm costs only what it touches.
  */
 #include "ir/passes.h"
 #include "ir/rewrite.h"
+#include "util/tuning.h"
 
 struct variable_element {
     ir_value declared;   /* constructs that open before this do not carry it */
@@ -32,7 +37,8 @@ struct variable_element {
 struct promoted_construct {
     LIST(uint32_t) cells; /* those that it changes and that may be read afterwards */
     ir_value *entry_values;
-    ir_value wrapper; /* the new block around an `if` that falls through */
+        ir_value wrapper; /* the new block around an `if` that falls through */
+    uint32_t jump_count;
 };
 
 struct promotion {
@@ -56,17 +62,17 @@ static void track_nesting(struct promotion *p, ir_value value)
         p->open.count--;
 }
 
-static void assign_variable_cells(struct promotion *p)
+/* Gives cells to the variables that `stays` does not mark, once it marks those with a run-time index too. */
+static void assign_variable_cells(struct promotion *p, bool *stays)
 {
-    bool *indexed = ARENA_NEW(p->arena, bool, p->from->code.count);
     ir_for_each(value, p->from) {
         const struct ir_instr *instr = ir_at(p->from, value);
         if ((instr->op == IR_GET || instr->op == IR_SET) && !ir_is_literal(ir_at(p->from, instr->sources[1])))
-            indexed[instr->sources[0]] = true;
+            stays[instr->sources[0]] = true;
     }
     ir_for_each(value, p->from) {
         const struct ir_instr *instr = ir_at(p->from, value);
-        if (instr->op != IR_VARIABLE || indexed[value])
+        if (instr->op != IR_VARIABLE || stays[value])
             continue;
         p->first_cell[value] = p->cells.count;
         for (uint64_t i = 0; i < instr->imm; i++)
@@ -152,6 +158,8 @@ static void find_writes(struct promotion *p)
         const struct ir_instr *instr = ir_at(p->from, value);
         if (ir_has_flag(instr, IR_OPENS))
             p->constructs[value] = ARENA_NEW(p->arena, struct promoted_construct, 1);
+                if (ir_is_jump(instr))
+            p->constructs[instr->link]->jump_count++;
         if (instr->op == IR_SET && accessed_cell(p, instr)) {
             p->cells.items[accessed_cell(p, instr)].bits = ir_at(p->from, instr->sources[2])->bits;
             note_write(p, accessed_cell(p, instr), value);
@@ -160,6 +168,54 @@ static void find_writes(struct promotion *p)
         }
         track_nesting(p, value);
     }
+}
+
+static struct promotion analyze(struct arena *arena, const struct ir_program *program, bool *stays)
+{
+    uint32_t count = program->code.count;
+    struct promotion p = {
+        .arena = arena,
+        .from = program,
+        .first_cell = ARENA_NEW(arena, uint32_t, count),
+        .constructs = ARENA_NEW(arena, struct promoted_construct *, count),
+        .scope_end = ARENA_NEW(arena, ir_value, count),
+    };
+    LIST_PUSH(arena, p.cells, (struct variable_element){0});
+    assign_variable_cells(&p, stays);
+    find_reads(&p);
+    find_writes(&p);
+    return p;
+}
+
+/* How many jumps pass a construct's cells. An `if` that falls through gets two, in its wrapper. */
+static uint32_t count_jumps(const struct promotion *p, ir_value opener)
+{
+    if (ir_at(p->from, opener)->op != IR_IF)
+        return p->constructs[opener]->jump_count;
+    return ir_is_jump(ir_at(p->from, ir_last_in(p->from, opener))) ? 0 : 2;
+}
+
+/* Marks the variables that jumps would pass far more often than they are written. Returns whether there is one. */
+static bool mark_tangled(const struct promotion *p, bool *stays)
+{
+    struct {
+        uint64_t passes, writes;
+    } *counts = arena_zalloc(p->arena, p->from->code.count * sizeof *counts);
+    ir_for_each(value, p->from) {
+        const struct ir_instr *instr = ir_at(p->from, value);
+        if (instr->op == IR_SET)
+            counts[instr->sources[0]].writes++;
+        for (uint32_t i = 0; p->constructs[value] && i < p->constructs[value]->cells.count; i++)
+            counts[p->cells.items[p->constructs[value]->cells.items[i]].declared].passes += count_jumps(p, value);
+    }
+    bool has_tangled = false;
+    ir_for_each(value, p->from) {
+        const struct ir_instr *instr = ir_at(p->from, value);
+        if (instr->op == IR_VARIABLE && counts[value].passes > TUNE_FREE_PASSES * instr->imm &&
+            counts[value].passes > TUNE_PASSES_PER_WRITE * counts[value].writes)
+has_tangled = stays[value] = true;
+    }
+    return has_tangled;
 }
 
 /* A cell that has not been written, or was written with another width, reads as undef. */
@@ -270,26 +326,25 @@ static void rewrite_instr(struct promotion *p, ir_value value, uint32_t *result_
         p->cells.items[p->first_cell[value]].current = p->rewrite.map[value];
 }
 
-struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program)
+static struct ir_program rewrite_program(struct promotion p)
 {
-    uint32_t count = program->code.count;
-    struct promotion p = {
-        .arena = arena,
-        .from = program,
-        .first_cell = ARENA_NEW(arena, uint32_t, count),
-        .constructs = ARENA_NEW(arena, struct promoted_construct *, count),
-        .scope_end = ARENA_NEW(arena, ir_value, count),
-    };
-    LIST_PUSH(arena, p.cells, (struct variable_element){0});
-    assign_variable_cells(&p);
-    find_reads(&p);
-    find_writes(&p);
-
     struct ir_builder b;
-    ir_builder_init(&b, arena, program->width);
-    ir_rewrite_init(&p.rewrite, &b, program);
-    uint32_t *result_counts = ARENA_NEW(arena, uint32_t, count);
-    ir_for_each(value, program)
+    ir_builder_init(&b, p.arena, p.from->width);
+    ir_rewrite_init(&p.rewrite, &b, p.from);
+    uint32_t *result_counts = ARENA_NEW(p.arena, uint32_t, p.from->code.count);
+    ir_for_each(value, p.from)
         rewrite_instr(&p, value, result_counts);
     return b.program;
+}
+
+struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program)
+{
+    return rewrite_program(analyze(arena, program, ARENA_NEW(arena, bool, program->code.count)));
+}
+
+struct ir_program ir_promote_untangled_variables(struct arena *arena, const struct ir_program *program)
+{
+    bool *stays = ARENA_NEW(arena, bool, program->code.count);
+    struct promotion all = analyze(arena, program, stays);
+    return rewrite_program(mark_tangled(&all, stays) ? analyze(arena, program, stays) : all);
 }

@@ -23,13 +23,20 @@ struct costs {
     uint32_t probes;
 };
 
-/* For each instruction, by how much the number of live values changes there. Loops are left out of account. */
-static const int32_t *find_changes_in_liveness(struct arena *arena, const struct ir_program *program)
+/*
+ * For each instruction, by how much the number of live values changes there. A divergent block's mask counts as one,
+ * which matters where hundreds are nested. Loops are left out of account.
+ */
+static const int32_t *find_changes_in_liveness(struct arena *arena, const struct ir_program *program, const struct ir_divergence *lanes)
 {
     int32_t *changes = ARENA_NEW(arena, int32_t, program->code.count);
     bool *is_used = ARENA_NEW(arena, bool, program->code.count);
     ir_for_each_reverse(value, program) {
-        const struct ir_instr *instr = ir_at(program, value);
+                const struct ir_instr *instr = ir_at(program, value);
+        if (instr->op == IR_BLOCK && lanes[value].divergent) {
+            changes[value]++;
+            changes[instr->link]--;
+        }
         for (uint32_t i = 0; i < instr->source_count; i++) {
             ir_value source = instr->sources[i];
             if (is_used[source] || !ir_at(program, source)->bits || ir_is_literal(ir_at(program, source)))
@@ -66,7 +73,7 @@ static void add_access(struct costs *costs, const struct ir_divergence *lanes, c
 struct jit_estimate jit_estimate(struct arena *arena, const struct ir_program *program,
                                  const struct ir_divergence *lanes)
 {
-    const int32_t *changes = find_changes_in_liveness(arena, program);
+    const int32_t *changes = find_changes_in_liveness(arena, program, lanes);
     struct costs costs = {.code_nanoseconds = BASE_NANOSECONDS};
     unsigned registers = program->width / 8;
     uint64_t live = 0;

@@ -104,6 +104,13 @@ enum {
     TUNE_UNROLL_BUDGET_FOR_ARRAYS = 1500,
     TUNE_UNROLL_IMAGE_COST = 60,
 
+        /*
+     * A variable stays in memory if more jumps than this would pass each of its elements, and more than so many for
+     * each write. A run of `if (c) x = f(x)` has two for each write, and is better off as selects.
+     */
+    TUNE_FREE_PASSES = 128,
+    TUNE_PASSES_PER_WRITE = 3,
+
     /* The values hoisted out of a loop, times the square of its branches. Godot's largest shaders stay below. */
     TUNE_HOISTING_BUDGET = 1 << 26,
 
