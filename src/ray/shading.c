@@ -121,13 +121,47 @@ static ALWAYS_INLINE uint32_t lanes_with(const lane_words words, uint32_t value)
     return i32x8_sign_bits(halves[0] == value) | i32x8_sign_bits(halves[1] == value) << VECTOR_LANES;
 }
 
+static ALWAYS_INLINE uint32_t lanes_flagged(const struct ray_query *ray, uint32_t flag)
+{
+    const u32x8 *halves = (const u32x8 *)ray->flags;
+    return i32x8_sign_bits((halves[0] & flag) != 0) | i32x8_sign_bits((halves[1] & flag) != 0) << VECTOR_LANES;
+}
+
+static ALWAYS_INLINE i32x8 mask_of_half(uint32_t lanes, unsigned half)
+{
+    return ((i32x8){1, 2, 4, 8, 16, 32, 64, 128} & (int32_t)(lanes >> half * VECTOR_LANES)) != 0;
+}
+
 /* Copies some lanes of an array of lane_words. */
 static ALWAYS_INLINE void copy_lanes(void *target, const void *source, size_t bytes, uint32_t lanes)
 {
-    const i32x8 bits = {1, 2, 4, 8, 16, 32, 64, 128};
-    i32x8 masks[] = {(bits & (int32_t)lanes) != 0, (bits & (int32_t)(lanes >> VECTOR_LANES)) != 0};
-    for (size_t i = 0; i < bytes / sizeof(i32x8); i++)
-        ((i32x8 *)target)[i] = i32x8_select(masks[i % 2], ((const i32x8 *)source)[i], ((i32x8 *)target)[i]);
+    for (unsigned half = 0; half < 2; half++) {
+        i32x8 mask = mask_of_half(lanes, half);
+        for (size_t i = half; i < bytes / sizeof(i32x8); i += 2)
+            ((i32x8 *)target)[i] = i32x8_select(mask, ((const i32x8 *)source)[i], ((i32x8 *)target)[i]);
+    }
+}
+
+/* Sets some lanes that are still 0. */
+static ALWAYS_INLINE void set_lanes(lane_words words, uint32_t value, uint32_t lanes)
+{
+    for (unsigned half = 0; half < 2; half++)
+        ((i32x8 *)words)[half] |= mask_of_half(lanes, half) & (int32_t)value;
+}
+
+/* The binding tables do not change during a launch, so the shaders of their first records are looked up once. */
+static ALWAYS_INLINE uint32_t find_shader_again(struct ray_launch *launch, enum table_kind kind, enum stage stage,
+                                                uint32_t index)
+{
+    if (index >= KNOWN_RECORDS)
+        return find_shader(launch, kind, stage, index);
+    _Atomic uint32_t *known = &launch->known_shaders[index][stage - STAGE_RAY_GENERATION];
+    uint32_t complement = atomic_load_explicit(known, memory_order_relaxed);
+    if (UNLIKELY(!complement)) {
+        complement = ~find_shader(launch, kind, stage, index);
+        atomic_store_explicit(known, complement, memory_order_relaxed);
+    }
+    return ~complement;
 }
 
 struct activation {
@@ -157,14 +191,12 @@ static void run_records(struct ray_frame *frame, enum table_kind kind, enum stag
     lane_words shaders = {0};
     for (uint32_t left = lanes; left;) {
         uint32_t index = indices[__builtin_ctz(left)];
-        uint32_t shader = find_shader(launch, kind, stage, index);
-        for_each_bit(lane, left & lanes_with(indices, index)) {
-            shaders[lane] = shader;
-            left &= ~(1U << lane);
-        }
+        uint32_t same = left & lanes_with(indices, index);
+        set_lanes(shaders, find_shader_again(launch, kind, stage, index), same);
+        left &= ~same;
     }
-    for (unsigned lane = 0; lane < SUBGROUP_SIZE; lane++)
-        frame->call.record_offsets[lane] = indices[lane] * (uint32_t)table->stride;
+    for (unsigned half = 0; half < 2; half++)
+        ((u32x8 *)frame->call.record_offsets)[half] = ((const u32x8 *)indices)[half] * (uint32_t)table->stride;
 
     for (lanes &= ~lanes_with(shaders, 0); lanes && !launch->has_failed; lanes &= ~frame->call.lanes) {
         uint32_t shader = shaders[__builtin_ctz(lanes)];
@@ -205,10 +237,13 @@ static void call_shaders(struct ray_frame *caller, struct callee callee, const l
 static void call_hit_shaders(struct ray_frame *caller, struct callee callee, const struct ray_hit *hit, uint32_t lanes)
 {
     const struct ray_query *ray = callee.incoming;
+    if (!lanes)
+        return;
     lane_words indices;
-    for (unsigned lane = 0; lane < SUBGROUP_SIZE; lane++)
-        indices[lane] =
-            hit->record_offset[lane] + hit->geometry[lane] * ray->record_stride[lane] + ray->record_offset[lane];
+    for (unsigned half = 0; half < 2; half++)
+        ((u32x8 *)indices)[half] = ((const u32x8 *)hit->record_offset)[half] +
+                                   ((const u32x8 *)ray->record_offset)[half] +
+                                   ((const u32x8 *)hit->geometry)[half] * ((const u32x8 *)ray->record_stride)[half];
     callee.table = TABLE_HIT;
     call_shaders(caller, callee, indices, lanes);
 }
@@ -233,9 +268,11 @@ static uint32_t confirm(struct ray_frame *caller, struct callee callee, uint32_t
     lanes &= ~lanes_with(ray->verdict, VERDICT_IGNORE);
     if (lanes)
         copy_lanes(&ray->committed, &ray->candidate, sizeof ray->committed, lanes);
-    for_each_bit(lane, lanes)
-        if (ray->verdict[lane] == VERDICT_ACCEPT_AND_END || ray->flags[lane] & SpvRayFlagsTerminateOnFirstHitKHRMask)
-            ray->state[lane] = RAY_DONE;
+    uint32_t ending =
+        lanes_with(ray->verdict, VERDICT_ACCEPT_AND_END) | lanes_flagged(ray, SpvRayFlagsTerminateOnFirstHitKHRMask);
+    _Static_assert(RAY_DONE == 0, "zeros end the rays");
+    static const lane_words done;
+    copy_lanes(ray->state, done, sizeof done, lanes & ending);
     return lanes;
 }
 
@@ -292,9 +329,7 @@ static void trace(struct ray_call *call, uint64_t given_lanes, struct ray_slot *
     }
 
     uint32_t misses = lanes & lanes_with(ray->committed.type, HIT_NONE);
-    uint32_t hits = lanes & ~misses;
-    for_each_bit(lane, hits)
-        hits &= ray->flags[lane] & SpvRayFlagsSkipClosestHitShaderKHRMask ? ~(1U << lane) : ~0U;
+    uint32_t hits = lanes & ~misses & ~lanes_flagged(ray, SpvRayFlagsSkipClosestHitShaderKHRMask);
     callee.stage = STAGE_CLOSEST_HIT;
     callee.attributes = frame->committed_attributes;
     set_triangle_attributes(callee.attributes, &ray->committed, hits & lanes_with(ray->committed.type, HIT_TRIANGLE));

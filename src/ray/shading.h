@@ -36,6 +36,8 @@ struct binding_table {
 
 enum table_kind { TABLE_RAY_GENERATION, TABLE_MISS, TABLE_HIT, TABLE_CALLABLE, TABLE_COUNT };
 
+enum { KNOWN_RECORDS = 256 };
+
 /* One vkCmdTraceRaysKHR. */
 struct ray_launch {
     struct ray_linkage *linkage;
@@ -44,6 +46,9 @@ struct ray_launch {
     struct binding_table tables[TABLE_COUNT];
     uint32_t size[3];
     atomic_bool has_failed; /* it ran out of memory, or was stopped */
+
+    /* For each record and stage, the complement of its entry in a struct shader_group, or 0 until that is needed. */
+    _Atomic uint32_t known_shaders[KNOWN_RECORDS][STAGE_COUNT - STAGE_RAY_GENERATION];
 };
 
 /* A thread's shader stack is a list of frames, one for each depth of calls. It starts as NULL, and grows as needed. */

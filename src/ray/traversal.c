@@ -21,7 +21,8 @@ enum { STACK_SIZE = 2 * (NODE_WIDTH - 1) * MAX_DEPTH + 2 * NODE_WIDTH };
 /* A ray as the box test needs it: a plane at p on some axis is at t = p * inverse + bias. */
 struct space {
     f32x4 inverse, near_bias, far_bias;
-    const struct node *nodes;
+    const uint8_t *arrays[2]; /* the nodes and the leaves */
+    uint32_t strides[2];
     uint8_t near_rows[3]; /* the byte offsets in a node of the planes that the ray meets first */
     uint8_t octant;
     uint32_t sign; /* of the distances on the stack */
@@ -31,8 +32,9 @@ enum { WORLD, OBJECT };
 
 struct walk {
     struct space spaces[2];
-    const uint8_t *arrays[2][2]; /* for prefetches: the nodes and the leaves of each space */
-    uint32_t strides[2][2];
+    const struct space *space; /* of the child on top of the stack */
+    const void *next;          /* where that child lies */
+
     float t_min, t_max;
     uint32_t top; /* the entry of the stack that is next */
     uint32_t flags;
@@ -75,16 +77,16 @@ static ALWAYS_INLINE struct walk *walk_of(struct ray_query *query, size_t lane)
 }
 
 /* The other rays' steps come first, which leaves time to fetch what is on top of the stack. */
-static ALWAYS_INLINE enum progress next_of(const struct walk *walk)
+static ALWAYS_INLINE enum progress next_of(struct walk *walk)
 {
     uint32_t child = walk->children[walk->top];
-    size_t space = float_bits(walk->distances[walk->top]) >> 31;
+    const struct space *space = walk->space = &walk->spaces[float_bits(walk->distances[walk->top]) >> 31];
     size_t progress = child_count(child) ? AT_LEAF : AT_NODE;
-    uintptr_t address =
-        (uintptr_t)walk->arrays[space][progress] + (uint64_t)child_number(child) * walk->strides[space][progress];
+    uintptr_t address = (uintptr_t)space->arrays[progress] + (uint64_t)child_number(child) * space->strides[progress];
+    walk->next = host_address(address);
     for (size_t offset = 0; offset < sizeof(struct node); offset += CACHE_LINE)
         __builtin_prefetch(host_address(address + offset));
-    return (enum progress)progress;
+    return (enum progress)(progress | (child == NO_CHILD) * AT_END);
 }
 
 /*
@@ -109,12 +111,13 @@ static ALWAYS_INLINE bool enter_tree(struct walk *walk, unsigned which, const st
     space->octant = octant;
     for (unsigned axis = 0; axis < 3; axis++)
         space->near_rows[axis] = (2 * axis + (octant >> axis & 1)) * sizeof(f32x8);
-    space->nodes = structure_nodes(structure);
+
     space->sign = which << 31;
-    walk->arrays[which][AT_NODE] = (const uint8_t *)space->nodes;
-    walk->arrays[which][AT_LEAF] = (const uint8_t *)(structure + 1);
-    walk->strides[which][AT_NODE] = sizeof(struct node);
-    walk->strides[which][AT_LEAF] = primitive_bytes(which == WORLD ? VK_GEOMETRY_TYPE_INSTANCES_KHR : structure->type);
+    walk->space = space;
+    walk->next = space->arrays[AT_NODE] = (const uint8_t *)structure_nodes(structure);
+    space->arrays[AT_LEAF] = (const uint8_t *)(structure + 1);
+    space->strides[AT_NODE] = sizeof(struct node);
+    space->strides[AT_LEAF] = primitive_bytes(which == WORLD ? VK_GEOMETRY_TYPE_INSTANCES_KHR : structure->type);
     walk->origins[which] = origin;
     walk->directions[which] = direction;
     if (which == OBJECT)
@@ -136,8 +139,8 @@ static ALWAYS_INLINE f32x8 plane_distances(const struct node *node, unsigned row
 static ALWAYS_INLINE enum progress step_through_node(struct walk *walk)
 {
     size_t top = walk->top;
-    const struct space *space = &walk->spaces[float_bits(walk->distances[top]) >> 31];
-    const struct node *node = &space->nodes[child_number(walk->children[top])];
+    const struct space *space = walk->space;
+    const struct node *node = walk->next;
     f32x8 near[3], far[3];
     for (unsigned axis = 0; axis < 3; axis++) {
         near[axis] = plane_distances(node, space->near_rows[axis], space->inverse[axis], space->near_bias[axis]);
@@ -312,8 +315,8 @@ static ALWAYS_INLINE enum progress visit_instance(struct walk *walk, uint32_t le
 static ALWAYS_INLINE enum progress step_through_leaf(struct ray_query *query, size_t lane)
 {
     struct walk *walk = walk_of(query, lane);
-    if (!walk->top)
-        return AT_END;
+    assert(walk->top);
+
     uint32_t leaf = walk->children[walk->top];
     if (!signbit(walk->distances[walk->top--]))
         return visit_instance(walk, leaf);
