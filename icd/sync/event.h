@@ -13,5 +13,5 @@ DEFINE_HANDLE(event, VkEvent)
 
 static inline struct timeline_point event_point(VkEvent event, bool is_set)
 {
-    return (struct timeline_point){&event_from_handle(event)->timeline, is_set};
+    return (struct timeline_point){&event_from_handle(event)->timeline, .value = is_set};
 }

@@ -1,12 +1,11 @@
 /* VkFence: a timeline whose value is 1 while the fence is signalled, and 0 otherwise. */
 #pragma once
 
-#include "exec/timeline.h"
-#include "icd/device/object.h"
+#include "icd/sync/sync_object.h"
 
 struct fence {
     struct object object;
-    struct timeline timeline;
+    struct sync_object sync;
 };
 
 DEFINE_HANDLE(fence, VkFence)
@@ -14,5 +13,5 @@ DEFINE_HANDLE(fence, VkFence)
 /* Returns the point at which the fence is signalled. */
 static inline struct timeline_point fence_point(struct fence *fence)
 {
-    return (struct timeline_point){&fence->timeline, 1};
+    return sync_object_point(&fence->sync, 1);
 }

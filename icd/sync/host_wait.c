@@ -1,6 +1,8 @@
 /* Gathers the timeline points of a wait on the host into one array, which is on the stack if they are few. */
 #include "icd/sync/host_wait.h"
 
+#include "exec/payload.h"
+
 VkResult host_wait(struct device *device, host_wait_getter *get, const void *context, uint32_t count, bool any,
                    uint64_t timeout)
 {
@@ -11,8 +13,9 @@ VkResult host_wait(struct device *device, host_wait_getter *get, const void *con
     if (!points)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < count; i++)
-        points[i] = get(context, i);
+        points[i] = get(device, context, i);
     VkResult result = count ? timeline_wait(&device->timelines, points, count, any, timeout) : VK_SUCCESS;
+    timeline_points_release(points, count);
     if (points != stack_points)
         host_free(&device->allocator, points);
     return debug_deliver_and_return(result);

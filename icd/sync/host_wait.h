@@ -4,7 +4,8 @@
 #include "icd/debug/messenger.h"
 #include "icd/device/device.h"
 
-typedef struct timeline_point host_wait_getter(const void *context, uint32_t index);
+/* The point comes with a reference to any external payload, which the wait releases. */
+typedef struct timeline_point host_wait_getter(struct device *device, const void *context, uint32_t index);
 
 /* Waits until all, or `any`, of `count` points are reached. `get` returns each point from `context`. */
 VkResult host_wait(struct device *device, host_wait_getter *get, const void *context, uint32_t count, bool any,

@@ -61,7 +61,9 @@ static VkResult batch_submit(struct submission_builder *batch, struct device_que
         .finish = batch->binds ? sparse_binds_apply : NULL,
         .finish_context = batch->binds,
     };
-    return queue_submit(queue->queue, &submission);
+    VkResult result = queue_submit(queue->queue, &submission);
+    timeline_points_release(batch->waits, batch->wait_count);
+    return result;
 }
 
 VkResult device_queue_wait_for(struct device_queue *queue, const VkSemaphore *semaphores, uint32_t count)
@@ -77,6 +79,24 @@ static VkResult submit_fence_alone(struct device_queue *queue, VkFence fence)
         return VK_SUCCESS;
     struct timeline_point point = fence_point(fence_from_handle(fence));
     return queue_submit(queue->queue, &(struct submission){.signals = &point, .signal_count = 1});
+}
+
+/*
+ * Each entry point that submits begins and ends with these. On an internally synchronized queue they guard the scratch
+ * arena, and keep one call's batches together. Waits and presents share nothing that needs the lock.
+ */
+static VkResult begin_submitting(struct device_queue *queue, uint32_t batch_count, VkFence fence)
+{
+    if (queue->flags & VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR)
+        pthread_mutex_lock(&queue->lock);
+    return batch_count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+}
+
+static VkResult end_submitting(struct device_queue *queue, VkResult result)
+{
+    if (queue->flags & VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR)
+        pthread_mutex_unlock(&queue->lock);
+    return debug_deliver_and_return(result);
 }
 
 static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info, struct sparse_binds *binds,
@@ -106,10 +126,10 @@ static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info,
 VkResult tuff_QueueSubmit(VkQueue handle, uint32_t count, const VkSubmitInfo *infos, VkFence fence)
 {
     struct device_queue *queue = device_queue_from_handle(handle);
-    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    VkResult result = begin_submitting(queue, count, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = submit_one(queue, &infos[i], NULL, i + 1 == count ? fence : VK_NULL_HANDLE);
-    return debug_deliver_and_return(result);
+    return end_submitting(queue, result);
 }
 
 static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *info, VkFence fence)
@@ -130,10 +150,10 @@ static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *in
 VkResult tuff_QueueSubmit2(VkQueue handle, uint32_t count, const VkSubmitInfo2 *infos, VkFence fence)
 {
     struct device_queue *queue = device_queue_from_handle(handle);
-    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    VkResult result = begin_submitting(queue, count, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = submit_one_2(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
-    return debug_deliver_and_return(result);
+    return end_submitting(queue, result);
 }
 
 static VkResult bind_one(struct device_queue *queue, const VkBindSparseInfo *info, VkFence fence)
@@ -158,10 +178,10 @@ static VkResult bind_one(struct device_queue *queue, const VkBindSparseInfo *inf
 VkResult tuff_QueueBindSparse(VkQueue handle, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
 {
     struct device_queue *queue = device_queue_from_handle(handle);
-    VkResult result = count ? VK_SUCCESS : submit_fence_alone(queue, fence);
+    VkResult result = begin_submitting(queue, count, fence);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = bind_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
-    return debug_deliver_and_return(result);
+    return end_submitting(queue, result);
 }
 
 VkResult tuff_QueueWaitIdle(VkQueue queue)

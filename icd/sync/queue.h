@@ -11,8 +11,10 @@ struct device_queue {
     struct object object;
     struct device *device;
     uint32_t family, index;
+    VkDeviceQueueCreateFlags flags;
     struct queue *queue;
     struct fallible_arena scratch; /* the arrays of the submission that is being put together */
+    pthread_mutex_t lock;          /* used only if the queue is internally synchronized */
 };
 
 DEFINE_HANDLE(device_queue, VkQueue)

@@ -130,10 +130,10 @@ static uint32_t list_signals(const struct present *present, struct timeline_poin
     struct swapchain *swapchain = present->swapchain;
     uint32_t count = 0;
     if (present->id)
-        signals[count++] = (struct timeline_point){&swapchain->shown_id, present->id};
+        signals[count++] = (struct timeline_point){&swapchain->shown_id, .value = present->id};
     if (swapchain->status != VK_SUCCESS)
-        signals[count++] = (struct timeline_point){&swapchain->ended, 1};
-    signals[count++] = (struct timeline_point){&swapchain->shown, swapchain->present_count + 1};
+        signals[count++] = (struct timeline_point){&swapchain->ended, .value = 1};
+    signals[count++] = (struct timeline_point){&swapchain->shown, .value = swapchain->present_count + 1};
     if (present->fence)
         signals[count++] = fence_point(fence_from_handle(present->fence));
     return count;
@@ -145,7 +145,7 @@ static VkResult show_on_queue(struct device_queue *queue, const struct present *
     struct swapchain *swapchain = present->swapchain;
     struct timeline_point signals[MAX_PRESENT_SIGNALS];
     struct submission submission = {
-        .waits = &(struct timeline_point){&swapchain->shown, swapchain->present_count},
+        .waits = &(struct timeline_point){&swapchain->shown, .value = swapchain->present_count},
         .wait_count = 1,
         .signals = signals,
         .signal_count = list_signals(present, signals),
@@ -201,7 +201,7 @@ static unsigned severity_of(VkResult result)
     return severity + (result == VK_ERROR_DEVICE_LOST);
 }
 
-static struct timeline_point point_of_wait(const void *context, uint32_t index)
+static struct timeline_point point_of_wait(UNUSED struct device *device, const void *context, uint32_t index)
 {
     const VkPresentInfoKHR *info = context;
     return semaphore_wait_point(semaphore_from_handle(info->pWaitSemaphores[index]), 0);
@@ -244,7 +244,7 @@ VkResult tuff_WaitForPresentKHR(VkDevice device, VkSwapchainKHR handle, uint64_t
     struct swapchain *swapchain = swapchain_from_handle(handle);
 
     /* The wait also ends when the swapchain fails, since the ID may then never be reached. */
-    struct timeline_point points[] = {{&swapchain->shown_id, id}, {&swapchain->ended, 1}};
+    struct timeline_point points[] = {{&swapchain->shown_id, .value = id}, {&swapchain->ended, .value = 1}};
     VkResult result = timeline_wait(&device_from_handle(device)->timelines, points, ARRAY_SIZE(points), true, timeout);
     debug_deliver_messages();
     return result == VK_SUCCESS && swapchain->shown_id.value < id ? swapchain->status : result;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "exec/executor.h"
+#include "exec/payload.h"
 #include "os/tsan.h"
 #include "util/huge_pages.h"
 #include "util/log.h"
@@ -55,13 +56,16 @@ static struct pending *take_next(struct queue *queue)
     return pending;
 }
 
-static void await_turn(struct queue *queue, const struct submission *submission)
+/* Returns false if the device is lost. */
+static bool await_turn(struct queue *queue, const struct submission *submission)
 {
-    if (timeline_wait(queue->domain, submission->waits, submission->wait_count, false, 0) != VK_TIMEOUT)
-        return;
-    timeline_set(queue->domain, (struct timeline_point){&queue->stalled, 1});
-    timeline_wait(queue->domain, submission->waits, submission->wait_count, false, UINT64_MAX);
-    queue->stalled.value = 0;
+    VkResult result = timeline_wait(queue->domain, submission->waits, submission->wait_count, false, 0);
+    if (result == VK_TIMEOUT) {
+        timeline_set(queue->domain, (struct timeline_point){&queue->stalled, .value = 1});
+        result = timeline_wait(queue->domain, submission->waits, submission->wait_count, false, UINT64_MAX);
+        queue->stalled.value = 0;
+    }
+    return result == VK_SUCCESS;
 }
 
 static void run_commands(struct queue *queue, const struct submission *submission)
@@ -82,16 +86,20 @@ static void run_commands(struct queue *queue, const struct submission *submissio
 static void run(struct queue *queue, const struct submission *submission)
 {
     bool has_entered = timeline_domain_enter(queue->domain);
-    if (has_entered) {
-        await_turn(queue, submission);
+    if (has_entered && await_turn(queue, submission))
         run_commands(queue, submission);
-    }
     if (submission->finish)
         submission->finish(submission->finish_context);
     if (!queue->domain->lost)
         timeline_set_all(queue->domain, submission->signals, submission->signal_count);
     if (has_entered)
         timeline_domain_leave(queue->domain);
+}
+
+static void free_pending(struct pending *pending)
+{
+    timeline_points_release(pending->points, pending->submission.wait_count + pending->submission.signal_count);
+    free(pending);
 }
 
 static void *queue_main(void *argument)
@@ -101,7 +109,7 @@ static void *queue_main(void *argument)
     tsan_ignore_begin(DRIVER_CODE);
     while ((pending = take_next(queue))) {
         run(queue, &pending->submission);
-        free(pending);
+        free_pending(pending);
     }
     tsan_ignore_end(DRIVER_CODE);
     return NULL;
@@ -132,6 +140,7 @@ static struct pending *copy_submission(const struct submission *submission)
     pending->submission.signal_count++;
     pending->completion = append(&cursor, &(struct timeline_point){0}, sizeof *pending->completion);
     pending->submission.command_lists = append(&cursor, submission->command_lists, lists);
+    timeline_points_retain(pending->points, submission->wait_count + submission->signal_count);
     return pending;
 }
 
@@ -148,7 +157,7 @@ VkResult queue_submit(struct queue *queue, const struct submission *submission)
         queue->running = thread_start(&queue->thread, "tuff-queue", queue_main, queue);
     bool running = queue->running;
     if (running) {
-        *pending->completion = (struct timeline_point){&queue->completed, queue->submitted + 1};
+        *pending->completion = (struct timeline_point){&queue->completed, .value = queue->submitted + 1};
         *queue->end = pending;
         queue->end = &pending->next;
         queue->submitted++;
@@ -157,7 +166,7 @@ VkResult queue_submit(struct queue *queue, const struct submission *submission)
 
     if (!running) {
         log_line("cannot start the queue's thread");
-        free(pending);
+        free_pending(pending);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     pthread_cond_signal(&queue->work_arrived);
@@ -166,13 +175,13 @@ VkResult queue_submit(struct queue *queue, const struct submission *submission)
 
 VkResult queue_wait_idle(struct queue *queue)
 {
-    struct timeline_point idle = {&queue->completed, queue->submitted};
+    struct timeline_point idle = {&queue->completed, .value = queue->submitted};
     return timeline_wait(queue->domain, &idle, 1, false, UINT64_MAX);
 }
 
 VkResult queue_wait_idle_or_stalled(struct queue *queue)
 {
-    struct timeline_point points[] = {{&queue->completed, queue->submitted}, {&queue->stalled, 1}};
+    struct timeline_point points[] = {{&queue->completed, .value = queue->submitted}, {&queue->stalled, .value = 1}};
     return timeline_wait(queue->domain, points, ARRAY_SIZE(points), true, UINT64_MAX);
 }
 
@@ -197,6 +206,7 @@ void queue_destroy(struct queue *queue)
 {
     if (!queue)
         return;
+    queue->domain->is_closing = true;
     pthread_mutex_lock(&queue->lock);
     queue->stopping = true;
     pthread_cond_signal(&queue->work_arrived);

@@ -6,7 +6,10 @@
 struct queue;
 struct stop_signal;
 
-/* queue_submit() copies the three arrays. The commands and timelines must last until the submission has finished. */
+/*
+ * queue_submit() copies the three arrays, and keeps external payloads alive. The commands and the other timelines must
+ * last until the submission has finished.
+ */
 struct submission {
     const struct timeline_point *waits, *signals;
     const struct command *const *command_lists;
@@ -20,9 +23,13 @@ struct submission {
 /* Returns NULL when out of memory. The thread starts at the first submission. */
 struct queue *queue_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop);
 
-/* Waits for the submitted work to finish first. */
+/*
+ * Waits for the submitted work to finish first. From here on, a queue of the domain that waits for another process
+ * loses the device, since that process may have died.
+ */
 void queue_destroy(struct queue *queue);
 
+/* Any threads may call these at once. */
 VkResult queue_submit(struct queue *queue, const struct submission *submission);
 VkResult queue_wait_idle(struct queue *queue);
 

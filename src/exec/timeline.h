@@ -16,6 +16,7 @@ struct timeline {
 struct timeline_point {
     struct timeline *timeline;
     uint64_t value;
+    struct external_payload *external; /* the one that holds the timeline, if any; see payload.h */
 };
 
 /* All timelines of a device share one lock and condition, so that a thread can wait for any of several. */
@@ -26,6 +27,7 @@ struct timeline_domain {
     atomic_uint busy_queues; /* those between timeline_domain_enter() and timeline_domain_leave() */
     atomic_bool lost;        /* the queues must stop */
     atomic_bool has_stopped; /* and they have, so the application may be told */
+    atomic_bool is_closing;  /* the device is being destroyed, so its queues stop waiting for other processes */
     char reason[256];        /* why the device was lost */
 };
 

@@ -47,6 +47,11 @@ int file_duplicate(int file)
     return fcntl(file, F_DUPFD_CLOEXEC, 0);
 }
 
+void file_close_on_exec(int file)
+{
+    fcntl(file, F_SETFD, FD_CLOEXEC);
+}
+
 bool file_close(int file)
 {
     return close(file) == 0;

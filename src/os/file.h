@@ -21,6 +21,9 @@ int file_create_temporary(char *path); /* replaces the XXXXXX at the path's end 
 int file_create_in_memory(uint64_t size);
 int file_duplicate(int file);
 
+/* For a descriptor that the application has handed over. */
+void file_close_on_exec(int file);
+
 /* False if a write was lost. */
 bool file_close(int file);
 
