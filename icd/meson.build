@@ -4,7 +4,7 @@ icd_sources = files(
   'command/command_pool.c', 'command/command_state.c', 'command/copy.c', 'command/dispatch.c', 'command/draw.c',
   'command/dynamic_state.c', 'command/launch.c', 'command/misuse.c', 'command/structures.c',
   'command/transfer_legacy.c', 'command/transform_feedback.c',
-  'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
+  'debug/marker.c', 'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
   'descriptor/set_layout.c', 'descriptor/template.c',
   'device/device.c', 'device/extensions.c', 'device/features.c', 'device/format_properties.c', 'device/instance.c',
@@ -19,7 +19,7 @@ icd_sources = files(
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
   'resource/acceleration_structure.c', 'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',
-  'sync/deferred_operation.c', 'sync/queue.c', 'sync/semaphore.c',
+  'sync/deferred_operation.c', 'sync/queue.c', 'sync/semaphore.c', 'sync/sync_object.c',
 )
 
 icd_registry = custom_target('registry',

@@ -63,8 +63,10 @@ static VkResult create_queues(struct device *device, const VkDeviceCreateInfo *i
                 .device = device,
                 .family = info->pQueueCreateInfos[i].queueFamilyIndex,
                 .index = index,
+                .flags = info->pQueueCreateInfos[i].flags,
                 .queue = queue_create(device->pool, &device->timelines, compiler_stop_signal(device->compiler)),
                 .scratch.allocator = &device->allocator,
+                .lock = PTHREAD_MUTEX_INITIALIZER,
             };
             if (!queue->queue)
                 return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -149,24 +151,19 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     object_destroy(device, allocator, device);
 }
 
-void tuff_GetDeviceQueue(VkDevice handle, uint32_t family, uint32_t index, VkQueue *queue)
+/* The flags must match those that the queue was created with (Vulkan, "Queue Creation"). */
+void tuff_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2 *info, VkQueue *found)
 {
     struct device *device = device_from_handle(handle);
-    *queue = VK_NULL_HANDLE;
-    for (uint32_t i = 0; i < device->queue_count; i++)
-        if (device->queues[i].family == family && device->queues[i].index == index)
-            *queue = device_queue_to_handle(&device->queues[i]);
+    *found = VK_NULL_HANDLE;
+    for (struct device_queue *queue = device->queues; queue < device->queues + device->queue_count; queue++)
+        if (queue->family == info->queueFamilyIndex && queue->index == info->queueIndex && queue->flags == info->flags)
+            *found = device_queue_to_handle(queue);
 }
 
-void tuff_GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2 *info, VkQueue *queue)
+void tuff_GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue *queue)
 {
-    /*
-     * The flags must match those that the queue was created with, and the device supports none (Vulkan, "Queue
-     * Creation").
-     */
-    *queue = VK_NULL_HANDLE;
-    if (!info->flags)
-        tuff_GetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
+    tuff_GetDeviceQueue2(device, &(VkDeviceQueueInfo2){.queueFamilyIndex = family, .queueIndex = index}, queue);
 }
 
 VkResult tuff_DeviceWaitIdle(VkDevice handle)

@@ -129,6 +129,11 @@ static void describe_queue_family(uint32_t index, VkQueueFamilyProperties2 *fami
         FIND_IN_CHAIN(family, VkQueueFamilyOwnershipTransferPropertiesKHR);
     if (ownership)
         ownership->optimalImageTransferToQueueFamilies = (uint32_t)low_bits(QUEUE_FAMILY_COUNT);
+
+    VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR *granularity =
+        FIND_IN_CHAIN(family, VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR);
+    if (granularity)
+        granularity->optimalImageTransferGranularity = offered_queue_families[index].minImageTransferGranularity;
 }
 
 void tuff_GetPhysicalDeviceQueueFamilyProperties2(UNUSED VkPhysicalDevice device, uint32_t *count,
@@ -137,19 +142,4 @@ void tuff_GetPhysicalDeviceQueueFamilyProperties2(UNUSED VkPhysicalDevice device
     *count = families ? MIN(*count, QUEUE_FAMILY_COUNT) : QUEUE_FAMILY_COUNT;
     for (uint32_t i = 0; families && i < *count; i++)
         describe_queue_family(i, &families[i]);
-}
-
-/* Neither fences nor semaphores can be imported or exported, so this query and the next report no handle type. */
-void tuff_GetPhysicalDeviceExternalFenceProperties(UNUSED VkPhysicalDevice device,
-                                                   UNUSED const VkPhysicalDeviceExternalFenceInfo *info,
-                                                   VkExternalFenceProperties *properties)
-{
-    *properties = (VkExternalFenceProperties){.sType = properties->sType, .pNext = properties->pNext};
-}
-
-void tuff_GetPhysicalDeviceExternalSemaphoreProperties(UNUSED VkPhysicalDevice device,
-                                                       UNUSED const VkPhysicalDeviceExternalSemaphoreInfo *info,
-                                                       VkExternalSemaphoreProperties *properties)
-{
-    *properties = (VkExternalSemaphoreProperties){.sType = properties->sType, .pNext = properties->pNext};
 }

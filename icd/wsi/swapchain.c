@@ -125,7 +125,7 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
 static VkResult wait_until_shown(VkDevice device, struct swapchain *swapchain, uint64_t present_number,
                                  uint64_t timeout)
 {
-    struct timeline_point shown = {&swapchain->shown, present_number};
+    struct timeline_point shown = {&swapchain->shown, .value = present_number};
     return timeline_wait(&device_from_handle(device)->timelines, &shown, 1, false, timeout);
 }
 
@@ -225,7 +225,7 @@ VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
     /* No present can follow on a lost surface, so wake the threads that wait for a present ID. */
     if (result == VK_ERROR_SURFACE_LOST_KHR) {
         swapchain->status = result;
-        timeline_set(timelines, (struct timeline_point){&swapchain->ended, 1});
+        timeline_set(timelines, (struct timeline_point){&swapchain->ended, .value = 1});
     }
     if (result != VK_SUCCESS)
         return result == VK_TIMEOUT && !timeout ? VK_NOT_READY : result;

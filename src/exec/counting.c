@@ -56,7 +56,8 @@ void executor_complete_pending_queries(struct executor *executor)
 
         /* The first view's query holds the result, and comes last, so that whoever sees it finds the others done. */
         for (uint32_t view = pending->queries.count; view-- > 0;)
-            timeline_set(executor->domain, (struct timeline_point){&pending->queries.first[view].available, 1});
+            timeline_set(executor->domain,
+                         (struct timeline_point){&pending->queries.first[view].available, .value = 1});
     }
     executor->pending_query_count = 0;
 }

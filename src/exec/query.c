@@ -14,7 +14,8 @@ VkResult query_copy_results(struct timeline_domain *domain, const struct query_c
     for (uint32_t i = 0; i < copy->count; i++) {
         struct query *query = &copy->queries[i];
         uint64_t timeout = copy->flags & VK_QUERY_RESULT_WAIT_BIT ? UINT64_MAX : 0;
-        VkResult result = timeline_wait(domain, &(struct timeline_point){&query->available, 1}, 1, false, timeout);
+        VkResult result =
+            timeline_wait(domain, &(struct timeline_point){&query->available, .value = 1}, 1, false, timeout);
         if (result == VK_ERROR_DEVICE_LOST)
             return result;
 

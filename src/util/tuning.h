@@ -214,6 +214,14 @@ enum {
     /* An idle thread spins this long before it sleeps, since waking it costs more than the usual gap between jobs. */
     TUNE_SPIN_NANOSECONDS = 100000,
 
+    /*
+     * A wait for another process looks this often for what cannot wake it, such as a lost device. A wait for any of
+     * several points looks after 1/N of its time so far, up to a limit. Reasoned: that takes under 1% of a core.
+     */
+    TUNE_REMOTE_SLICE_NANOSECONDS = 100000000,
+    TUNE_WAIT_ANY_SLICE_FACTOR = 8,
+    TUNE_WAIT_ANY_SLICE_NANOSECONDS = 2000000,
+
     /* Reasoned: a wake-up costs its sender a tenth of the time that it takes to arrive, and three rounds reach 64. */
     TUNE_WAKE_UPS_PER_THREAD = 4,
 

@@ -128,6 +128,7 @@ debugging_cases = [
   ['bounds', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,compile'}],
   ['bounds_interpreted', 'a_stray_access_is_reported_once', {'TUFF_DEBUG': 'bounds,interpret'}],
   ['bounds_in_labels', 'a_report_names_the_innermost_open_label', {'TUFF_DEBUG': 'bounds'}],
+  ['bounds_in_markers', 'a_report_has_the_names_of_debug_markers', {'TUFF_DEBUG': 'bounds'}],
   ['bounds_of_addresses', 'a_stray_device_address_is_reported_with_its_line', {'TUFF_DEBUG': 'bounds'}],
   ['trace', 'the_trace_has_compiles_and_dispatches_by_name', {'TUFF_TRACE': meson.current_build_dir() / 'trace.json'}],
   ['poison', 'undefined_contents_are_poisoned', {'TUFF_DEBUG': 'poison'}],
@@ -201,3 +202,4 @@ foreach case, counts : flood_threads
 endforeach
 
 subdir('ray')
+subdir('sync')

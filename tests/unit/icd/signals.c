@@ -50,8 +50,9 @@ static void check_observer(bool (*has_seen_signal)(void))
     assert_success(tuff_CreateSemaphore(fixture.device, &(VkSemaphoreCreateInfo){.pNext = &type}, NULL, &semaphore));
     assert_success(tuff_CreateFence(fixture.device, &(VkFenceCreateInfo){0}, NULL, &fence));
     slow = mmap(NULL, sizeof *slow, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    struct timeline_point signals[] = {
-        semaphore_signal_point(semaphore_from_handle(semaphore), 1), fence_point(fence_from_handle(fence)), {slow, 7}};
+    struct timeline_point signals[] = {semaphore_signal_point(semaphore_from_handle(semaphore), 1),
+                                       fence_point(fence_from_handle(fence)),
+                                       {slow, .value = 7}};
     struct submission submission = {.signals = signals, .signal_count = ARRAY_SIZE(signals)};
     assert_success(queue_submit(device_queue_from_handle(fixture.queue)->queue, &submission));
     while (!has_seen_signal())
@@ -97,7 +98,7 @@ static void a_loss_is_reported_once_the_queue_has_let_go(UNUSED void **state)
     sem_wait(&has_lost);
 
     /* The null timeline stands for a semaphore that is destroyed by the time its batch comes up. */
-    struct timeline_point gone = {NULL, 1};
+    struct timeline_point gone = {NULL, .value = 1};
     struct submission later = {.waits = &gone, .wait_count = 1, .signals = &gone, .signal_count = 1};
     VkResult results[] = {tuff_GetFenceStatus(device, fence), tuff_WaitForFences(device, 1, &fence, true, 1000),
                           queue_submit(queue, &later)};

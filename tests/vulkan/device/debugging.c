@@ -79,6 +79,29 @@ TEST(a_report_names_the_innermost_open_label)
     check_mentions(errors_caught(), " in \"river\"");
 }
 
+TEST(a_report_has_the_names_of_debug_markers)
+{
+    struct buffer too_short = zero_words(LANES - 1);
+    struct buffer outputs = zero_words(LANES);
+    struct kernel kernel = kernel_create("careless.comp", 0, &too_short, &outputs);
+    VkDebugMarkerObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_MARKER_OBJECT_NAME_INFO_EXT, NULL,
+                                           VK_DEBUG_REPORT_OBJECT_TYPE_PIPELINE_EXT, (uintptr_t)kernel.pipeline.handle,
+                                           "mill"};
+    CHECK(DEVICE_FUNCTION(vkDebugMarkerSetObjectNameEXT)(gpu.device, &name));
+    VkCommandBuffer commands = commands_begin();
+    VkDebugMarkerMarkerInfoEXT marker = {VK_STRUCTURE_TYPE_DEBUG_MARKER_MARKER_INFO_EXT, .pMarkerName = "river"};
+    DEVICE_FUNCTION(vkCmdDebugMarkerBeginEXT)(commands, &marker);
+    marker.pMarkerName = "wheel";
+    DEVICE_FUNCTION(vkCmdDebugMarkerBeginEXT)(commands, &marker);
+    DEVICE_FUNCTION(vkCmdDebugMarkerEndEXT)(commands);
+    DEVICE_FUNCTION(vkCmdDebugMarkerInsertEXT)(commands, &marker);
+    kernel_record(commands, &kernel, 1);
+    DEVICE_FUNCTION(vkCmdDebugMarkerEndEXT)(commands);
+    catch_errors();
+    commands_run(commands);
+    check_mentions(errors_caught(), "\"mill\" in \"river\"");
+}
+
 TEST(a_stray_device_address_is_reported_with_its_line)
 {
     VkBuffer buffer;

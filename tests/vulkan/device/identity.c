@@ -100,14 +100,14 @@ TEST(tuff_has_no_partly_resident_images_and_shares_no_fence_or_semaphore)
     check_words(counts, (uint32_t[2]){0}, 2);
 
     VkPhysicalDeviceExternalFenceInfo fence_type = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO, NULL,
-                                                    VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT};
+                                                    VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT};
     VkExternalFenceProperties fence = {.sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES,
                                        .externalFenceFeatures = 1};
     vkGetPhysicalDeviceExternalFenceProperties(gpu.physical_device, &fence_type, &fence);
     assert_int_equal(fence.externalFenceFeatures, 0);
 
     VkPhysicalDeviceExternalSemaphoreInfo semaphore_type = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
-                                                            NULL, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT};
+                                                            NULL, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT};
     VkExternalSemaphoreProperties semaphore = {.sType = VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES,
                                                .externalSemaphoreFeatures = 1};
     vkGetPhysicalDeviceExternalSemaphoreProperties(gpu.physical_device, &semaphore_type, &semaphore);
