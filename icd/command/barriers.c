@@ -13,7 +13,8 @@
     (VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT | VK_PIPELINE_STAGE_2_HOST_BIT | VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT | \
      VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT | VK_PIPELINE_STAGE_2_COPY_BIT | VK_PIPELINE_STAGE_2_CLEAR_BIT |         \
      VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT |                                \
-     VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT)
+     VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_2_COMMAND_PREPROCESS_BIT_EXT |                      \
+     VK_PIPELINE_STAGE_2_COPY_INDIRECT_BIT_KHR)
 
 /* The stages after the barrier do not matter, since a further barrier could chain any of them to later tiles. */
 static void order_tiles(struct command_buffer *commands, VkPipelineStageFlags2 before)
@@ -31,6 +32,9 @@ static VkPipelineStageFlags2 stages_before(const VkDependencyInfo *dependency)
         stages |= dependency->pBufferMemoryBarriers[i].srcStageMask;
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++)
         stages |= dependency->pImageMemoryBarriers[i].srcStageMask;
+    const VkMemoryRangeBarriersInfoKHR *ranges = FIND_IN_CHAIN(dependency, VkMemoryRangeBarriersInfoKHR);
+    for (uint32_t i = 0; ranges && i < ranges->memoryRangeBarrierCount; i++)
+        stages |= ranges->pMemoryRangeBarriers[i].srcStageMask;
     return stages;
 }
 

@@ -97,14 +97,14 @@ void tuff_CmdExecuteCommands(VkCommandBuffer handle, uint32_t count, const VkCom
     }
 }
 
-void tuff_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT *info)
+void tuff_CmdBeginConditionalRendering2EXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfo2EXT *info)
 {
-    struct api_call call = API_CALL(handle, "vkCmdBeginConditionalRenderingEXT");
+    struct api_call call = API_CALL(handle, "vkCmdBeginConditionalRendering2EXT");
     struct condition condition = {
-        .predicate = (const uint32_t *)misuse_check_range(call, info->buffer, info->offset, sizeof(uint32_t)).bytes,
+        .predicate = (const uint32_t *)misuse_check_addresses(call, info->addressRange, sizeof(uint32_t)).bytes,
         .inverted = info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT,
     };
-    RECORD_COMMAND(command_buffer_from_handle(handle), SET_CONDITION, condition);
+    RECORD_COMMAND(call.commands, SET_CONDITION, condition);
 }
 
 void tuff_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)

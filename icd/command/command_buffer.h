@@ -31,6 +31,7 @@ struct command_buffer {
     struct rendering rendering;
     const struct open_label *label; /* the innermost debug label, or NULL */
     const struct reported_misuse *reported;
+    bool is_quiet;                   /* reports no misuse */
     struct open_query *open_queries; /* see icd/sync/query_pool.h */
     struct command_state state;
 };

@@ -1,4 +1,4 @@
-/* The commands that copy between buffers and images, and that update and fill buffers (Vulkan, "Copy Commands"). */
+/* The commands that copy between memory and images, and that update and fill memory (Vulkan, "Copy Commands"). */
 #include "icd/command/copy.h"
 
 #include <inttypes.h>
@@ -174,35 +174,70 @@ void tuff_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBuffe
         copy_image_to_bytes(copier, info->srcImage, target, &info->pRegions[i]);
 }
 
-void tuff_CmdCopyBuffer2(VkCommandBuffer handle, const VkCopyBufferInfo2 *info)
+static VkBufferImageCopy2 region_in_range(const VkDeviceMemoryImageCopyKHR *region)
 {
-    struct api_call call = API_CALL(handle, "vkCmdCopyBuffer");
-    for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
-        struct span source = misuse_check_range(call, info->srcBuffer, region->srcOffset, region->size);
-        uint8_t *target =
-            source.bytes ? misuse_check_range(call, info->dstBuffer, region->dstOffset, source.size).bytes : NULL;
-        if (target)
-            RECORD_COMMAND(call.commands, COPY_BYTES, (struct bytes_copy){target, source.bytes, source.size});
+    return (VkBufferImageCopy2){
+        .bufferRowLength = region->addressRowLength,
+        .bufferImageHeight = region->addressImageHeight,
+        .imageSubresource = region->imageSubresource,
+        .imageOffset = region->imageOffset,
+        .imageExtent = region->imageExtent,
+    };
+}
+
+void tuff_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR *info)
+{
+    struct copier copier = command_copier(handle, "vkCmdCopyMemoryToImageKHR");
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        struct span source = misuse_check_addresses(copier.call, info->pRegions[i].addressRange, 0);
+        VkBufferImageCopy2 region = region_in_range(&info->pRegions[i]);
+        if (source.bytes)
+            copy_bytes_to_image(copier, source, info->image, &region);
     }
 }
 
-void tuff_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
-                          const void *data)
+void tuff_CmdCopyImageToMemoryKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR *info)
 {
-    struct api_call call = API_CALL(handle, "vkCmdUpdateBuffer");
-    struct span target = misuse_check_range(call, buffer, offset, size);
-    void *kept = target.size ? command_buffer_alloc(call.commands, target.size) : NULL;
-    if (kept)
-        RECORD_COMMAND(call.commands, COPY_BYTES,
-                       (struct bytes_copy){target.bytes, memcpy(kept, data, target.size), target.size});
+    struct copier copier = command_copier(handle, "vkCmdCopyImageToMemoryKHR");
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        struct span target = misuse_check_addresses(copier.call, info->pRegions[i].addressRange, 0);
+        VkBufferImageCopy2 region = region_in_range(&info->pRegions[i]);
+        if (target.bytes)
+            copy_image_to_bytes(copier, info->image, target, &region);
+    }
 }
 
-/* With VK_WHOLE_SIZE, the size is rounded down to whole words (Vulkan, "Filling Buffers"). */
-void tuff_CmdFillBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t word)
+void copy_addresses(struct api_call call, VkDeviceAddressRangeKHR from, VkDeviceAddressRangeKHR to)
 {
-    struct api_call call = API_CALL(handle, "vkCmdFillBuffer");
-    struct span target = misuse_check_range(call, buffer, offset, size);
-    if (target.bytes)
+    const uint8_t *source = from.size ? misuse_check_addresses(call, from, 0).bytes : NULL;
+    uint8_t *target = source ? misuse_check_addresses(call, to, from.size).bytes : NULL;
+    if (target)
+        RECORD_COMMAND(call.commands, COPY_BYTES, (struct bytes_copy){target, source, from.size});
+}
+
+void tuff_CmdCopyMemoryKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryInfoKHR *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_addresses(API_CALL(handle, "vkCmdCopyMemoryKHR"), info->pRegions[i].srcRange, info->pRegions[i].dstRange);
+}
+
+void tuff_CmdUpdateMemoryKHR(VkCommandBuffer handle, const VkDeviceAddressRangeKHR *range,
+                             UNUSED VkAddressCommandFlagsKHR flags, VkDeviceSize size, const void *data)
+{
+    struct api_call call = API_CALL(handle, "vkCmdUpdateMemoryKHR");
+    uint8_t *target = size ? misuse_check_addresses(call, *range, size).bytes : NULL;
+    void *kept = target ? command_buffer_alloc(call.commands, size) : NULL;
+    if (kept)
+        RECORD_COMMAND(call.commands, COPY_BYTES, (struct bytes_copy){target, memcpy(kept, data, size), size});
+}
+
+/* The size is rounded down to whole words, as vkCmdFillBuffer needs for VK_WHOLE_SIZE. */
+void tuff_CmdFillMemoryKHR(VkCommandBuffer handle, const VkDeviceAddressRangeKHR *range,
+                           UNUSED VkAddressCommandFlagsKHR flags, uint32_t word)
+{
+    struct api_call call = API_CALL(handle, "vkCmdFillMemoryKHR");
+    uint8_t *target = range->size ? misuse_check_addresses(call, *range, 0).bytes : NULL;
+    if (target)
         RECORD_COMMAND(call.commands, FILL_WORDS,
-                       (struct words_fill){target.bytes, target.size / sizeof word * sizeof word, word});
+                       (struct words_fill){target, range->size / sizeof word * sizeof word, word});
 }

@@ -1,4 +1,4 @@
-/* Copies to and from images, shared by the copy commands and by host image copies. */
+/* Copies, shared by the direct and the indirect copy commands and by host image copies. */
 #pragma once
 
 #include "icd/command/misuse.h"
@@ -17,6 +17,9 @@ bool copy_image_to_image(struct copier copier, VkImage source, VkImage target, c
 /* `region->bufferOffset` counts from `bytes`. */
 bool copy_bytes_to_image(struct copier copier, struct span bytes, VkImage image, const VkBufferImageCopy2 *region);
 bool copy_image_to_bytes(struct copier copier, VkImage image, struct span bytes, const VkBufferImageCopy2 *region);
+
+/* Records the copy of all of one range to the start of another. */
+void copy_addresses(struct api_call call, VkDeviceAddressRangeKHR from, VkDeviceAddressRangeKHR to);
 
 /* Describes the copy of one aspect of an image-to-image region. Returns false if the images do not allow it. */
 bool copy_of_aspect(struct api_call call, const struct image *source, const struct image *target,

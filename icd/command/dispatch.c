@@ -22,10 +22,10 @@ void tuff_CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t
     tuff_CmdDispatchBase(commands, 0, 0, 0, x, y, z);
 }
 
-void tuff_CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset)
+void tuff_CmdDispatchIndirect2KHR(VkCommandBuffer commands, const VkDispatchIndirect2InfoKHR *info)
 {
-    struct span grid = misuse_check_range(API_CALL(commands, "vkCmdDispatchIndirect"), buffer, offset,
-                                          sizeof(VkDispatchIndirectCommand));
+    struct span grid = misuse_check_addresses(API_CALL(commands, "vkCmdDispatchIndirect2KHR"), info->addressRange,
+                                              sizeof(VkDispatchIndirectCommand));
     if (grid.bytes)
         record_dispatch(commands, (struct dispatch_command){.indirect_grid = (const uint32_t *)grid.bytes});
 }

@@ -1,42 +1,45 @@
 /* The commands that draw, and that bind vertex and index buffers (Vulkan, "Drawing Commands"). */
+#include "icd/command/draw.h"
+
 #include "icd/command/command_buffer.h"
 #include "icd/command/misuse.h"
+#include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/pipeline/state_values.h"
-#include "icd/resource/buffer.h"
 
-/* A range that runs past the buffer's end is cut short, since every fetch is bounded. */
-static struct span bound_range(struct api_call call, VkBuffer buffer, uint64_t offset, uint64_t size)
+void draw_bind_vertex_buffer(struct command_state *state, uint32_t binding, struct span range, bool lacks_padding)
 {
-    if (buffer && !buffer_from_handle(buffer)->bytes)
-        misuse_report(call, "the buffer has no memory bound, and reads as zeros");
-    return buffer_span(buffer, offset, size);
-}
-
-void tuff_CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *buffers,
-                                const VkDeviceSize *offsets, const VkDeviceSize *sizes, const VkDeviceSize *strides)
-{
-    struct command_state *state = command_state_of(commands);
-    uint32_t far_bindings = state->graphics.far_bindings;
-    for (uint32_t i = 0; i < fitting(first, count, MAX_VERTEX_BINDINGS); i++) {
-        state->vertex_buffers[first + i] = bound_range(API_CALL(commands, "vkCmdBindVertexBuffers"), buffers[i],
-                                                       offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
-        state->bound_vertex_buffers |= 1U << (first + i);
-        far_bindings &= ~(1U << (first + i));
-        bool is_far = state->vertex_buffers[first + i].size > UINT32_MAX ||
-                      (buffers[i] && buffer_from_handle(buffers[i])->lacks_padding);
-        far_bindings |= (uint32_t)is_far << (first + i);
-        if (strides)
-            state->graphics.strides[first + i] = (uint32_t)strides[i];
+    assert(binding < MAX_VERTEX_BINDINGS);
+    state->vertex_buffers[binding] = range;
+    state->bound_vertex_buffers |= 1U << binding;
+    state->stale |= STALE_ATTRIBUTES;
+    bool is_far = range.size > UINT32_MAX || lacks_padding;
+    if (is_far != (state->graphics.far_bindings >> binding & 1)) {
+        state->graphics.far_bindings ^= 1U << binding;
+        state->stale |= STALE_PROGRAMS;
     }
-    state->stale |= STALE_ATTRIBUTES | (far_bindings == state->graphics.far_bindings ? 0 : STALE_PROGRAMS);
-    state->graphics.far_bindings = far_bindings;
 }
 
-void tuff_CmdBindVertexBuffers(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer *buffers,
-                               const VkDeviceSize *offsets)
+/*
+ * An address does not tell whose memory it is in. But only imported host memory lacks padding, and it ends with a page.
+ * So a read past a range is harmless if it stays in the range's last page.
+ */
+static bool may_lack_padding(const struct device *device, struct span range)
 {
-    tuff_CmdBindVertexBuffers2(commands, first, count, buffers, offsets, NULL, NULL);
+    uintptr_t end = (uintptr_t)range.bytes + range.size;
+    return range.size && device->has_borrowed_memory && align_up(end, PAGE_BYTES) - end < OVERREAD_BYTES;
+}
+
+void tuff_CmdBindVertexBuffers3KHR(VkCommandBuffer handle, uint32_t first, uint32_t count,
+                                   const VkBindVertexBuffer3InfoKHR *infos)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    for (uint32_t i = 0; i < fitting(first, count, MAX_VERTEX_BINDINGS); i++) {
+        struct span range = span_of_addresses(infos[i].addressRange.address, infos[i].addressRange.size);
+        draw_bind_vertex_buffer(&commands->state, first + i, range, may_lack_padding(commands->device, range));
+        if (infos[i].setStride)
+            commands->state.graphics.strides[first + i] = (uint32_t)infos[i].addressRange.stride;
+    }
 }
 
 void tuff_CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t index)
@@ -46,20 +49,14 @@ void tuff_CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t inde
     state->restart_index = index;
 }
 
-void tuff_CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
-                              VkIndexType type)
+void tuff_CmdBindIndexBuffer3KHR(VkCommandBuffer commands, const VkBindIndexBuffer3InfoKHR *info)
 {
-    uint32_t index_size = type == VK_INDEX_TYPE_UINT32 ? 4 : type == VK_INDEX_TYPE_UINT16 ? 2 : 1;
-    struct span range = bound_range(API_CALL(commands, "vkCmdBindIndexBuffer"), buffer, offset, size);
+    uint32_t index_size = info->indexType == VK_INDEX_TYPE_UINT32 ? 4 : info->indexType == VK_INDEX_TYPE_UINT16 ? 2 : 1;
+    struct span range = span_of_addresses(info->addressRange.address, info->addressRange.size);
     command_state_of(commands)->indices = (struct index_buffer){range.bytes, range.size / index_size, index_size};
 
     /* Binding an index buffer resets a custom restart index to the default, which is all ones. */
     tuff_CmdSetPrimitiveRestartIndexEXT(commands, (uint32_t)low_bits(8 * index_size));
-}
-
-void tuff_CmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkIndexType type)
-{
-    tuff_CmdBindIndexBuffer2(commands, buffer, offset, VK_WHOLE_SIZE, type);
 }
 
 static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw draw,
@@ -125,72 +122,69 @@ void tuff_CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t draw_count, 
 }
 
 /*
- * Records the draws whose arguments lie inside the buffer. With a count in a buffer, `count` is only an upper limit,
+ * Records the draws whose arguments lie inside the range. With a count in a buffer, `count` is only an upper limit,
  * and the draws that are really made may all be among those.
  */
-static void record_indirect(VkCommandBuffer handle, bool is_indexed, VkBuffer buffer, uint64_t offset,
-                            struct indirect_draws draws)
+static void record_indirect(VkCommandBuffer handle, bool is_indexed, const VkStridedDeviceAddressRangeKHR *range,
+                            uint32_t count, const uint32_t *count_in_buffer)
 {
     struct api_call call = API_CALL(handle, "an indirect draw");
     size_t size = is_indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
-    draws.arguments = draws.count ? misuse_check_range(call, buffer, offset, size).bytes : NULL;
+    VkDeviceAddressRangeKHR whole = {range->address, range->size};
+    struct indirect_draws draws = {count ? misuse_check_addresses(call, whole, size).bytes : NULL, range->stride, count,
+                                   .count_in_buffer = count_in_buffer};
     if (!draws.arguments)
         return;
-    uint64_t room = buffer_from_handle(buffer)->size - offset - size;
-    if ((uint64_t)(draws.count - 1) * draws.stride > room) {
-        misuse_report(call, "the arguments of %u draws reach past the end of their buffer", draws.count);
-        if (!draws.count_in_buffer)
+    uint64_t room = range->size - size;
+    if ((__uint128_t)(count - 1) * draws.stride > room) {
+        misuse_report(call, "the arguments of %u draws reach past the end of their buffer", count);
+        if (!count_in_buffer)
             return;
         draws.count = (uint32_t)(room / draws.stride + 1);
     }
     record_draw(handle, is_indexed, (struct draw){0}, &draws);
 }
 
-void tuff_CmdDrawIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
-                          uint32_t stride)
+void tuff_CmdDrawIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR *info)
 {
-    record_indirect(commands, false, buffer, offset, (struct indirect_draws){.stride = stride, .count = count});
+    record_indirect(commands, false, &info->addressRange, info->drawCount, NULL);
 }
 
-void tuff_CmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
-                                 uint32_t stride)
+void tuff_CmdDrawIndexedIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR *info)
 {
-    record_indirect(commands, true, buffer, offset, (struct indirect_draws){.stride = stride, .count = count});
+    record_indirect(commands, true, &info->addressRange, info->drawCount, NULL);
 }
 
-/* Returns NULL if the counter is not inside its buffer. */
-static const uint32_t *counter_at(VkCommandBuffer commands, VkBuffer buffer, uint64_t offset)
+/* Returns NULL if the range has no room for a counter. */
+static const uint32_t *counter_in(VkCommandBuffer commands, VkDeviceAddressRangeKHR range)
 {
-    return (const uint32_t *)misuse_check_range(API_CALL(commands, "an indirect draw"), buffer, offset,
-                                                sizeof(uint32_t))
-        .bytes;
+    struct api_call call = API_CALL(commands, "an indirect draw");
+    return (const uint32_t *)misuse_check_addresses(call, range, sizeof(uint32_t)).bytes;
 }
 
-void tuff_CmdDrawIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
-                               VkDeviceSize count_offset, uint32_t max_count, uint32_t stride)
+static void record_counted(VkCommandBuffer commands, bool is_indexed, const VkDrawIndirectCount2InfoKHR *info)
 {
-    struct indirect_draws draws = {NULL, stride, max_count,
-                                   .count_in_buffer = counter_at(commands, count_buffer, count_offset)};
-    if (draws.count_in_buffer)
-        record_indirect(commands, false, buffer, offset, draws);
+    const uint32_t *count = counter_in(commands, info->countAddressRange);
+    if (count)
+        record_indirect(commands, is_indexed, &info->addressRange, info->maxDrawCount, count);
 }
 
-void tuff_CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
-                                      VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
-                                      uint32_t stride)
+void tuff_CmdDrawIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR *info)
 {
-    struct indirect_draws draws = {NULL, stride, max_count,
-                                   .count_in_buffer = counter_at(commands, count_buffer, count_offset)};
-    if (draws.count_in_buffer)
-        record_indirect(commands, true, buffer, offset, draws);
+    record_counted(commands, false, info);
 }
 
-void tuff_CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
-                                      VkBuffer counter, VkDeviceSize counter_offset, uint32_t skipped_bytes,
-                                      uint32_t stride)
+void tuff_CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR *info)
+{
+    record_counted(commands, true, info);
+}
+
+void tuff_CmdDrawIndirectByteCount2EXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
+                                       const VkBindTransformFeedbackBuffer2InfoEXT *counter, uint32_t skipped_bytes,
+                                       uint32_t stride)
 {
     struct indirect_draws draws = {
-        .stride = stride, .byte_count = counter_at(commands, counter, counter_offset), .skipped_bytes = skipped_bytes};
+        .stride = stride, .byte_count = counter_in(commands, counter->addressRange), .skipped_bytes = skipped_bytes};
     if (draws.byte_count)
         record_draw(commands, false, (struct draw){.instance_count = instance_count, .first_instance = first_instance},
                     &draws);

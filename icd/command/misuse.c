@@ -17,6 +17,8 @@ static bool is_first_report(struct api_call call, const char *format)
 {
     if (!call.commands)
         return true;
+    if (call.commands->is_quiet)
+        return false;
     for (const struct reported_misuse *old = call.commands->reported; old; old = old->next)
         if (old->format == format && strcmp(old->name, call.name) == 0)
             return false;
@@ -53,6 +55,19 @@ struct span misuse_check_range(struct api_call call, VkBuffer handle, uint64_t o
                       size == VK_WHOLE_SIZE ? 0 : size, offset, object_name(&buffer->object, "a buffer"), buffer->size);
     else
         return buffer_span(handle, offset, size);
+    return (struct span){0};
+}
+
+struct span misuse_check_addresses(struct api_call call, VkDeviceAddressRangeKHR range, uint64_t least_size)
+{
+    if (!range.address)
+        misuse_report(call, "a range is at address 0");
+    else if (range.size < least_size)
+        misuse_report(call, "%" PRIu64 " bytes do not fit in a range of %" PRIu64, least_size, range.size);
+    else if (range.size > UINT64_MAX - range.address)
+        misuse_report(call, "a range of %" PRIu64 " bytes reaches past the last address", range.size);
+    else
+        return span_of_addresses(range.address, range.size);
     return (struct span){0};
 }
 

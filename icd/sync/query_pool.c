@@ -114,12 +114,13 @@ VkResult tuff_GetQueryPoolResults(VkDevice device, VkQueryPool pool, uint32_t fi
     return debug_deliver_and_return(query_copy_results(&device_from_handle(device)->timelines, &copy));
 }
 
-void tuff_CmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,
-                                  VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags)
+void tuff_CmdCopyQueryPoolResultsToMemoryKHR(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,
+                                             const VkStridedDeviceAddressRangeKHR *range,
+                                             UNUSED VkAddressCommandFlagsKHR range_flags, VkQueryResultFlags flags)
 {
     struct api_call call = API_CALL(handle, "vkCmdCopyQueryPoolResults");
-    struct span target = misuse_check_range(call, buffer, offset, VK_WHOLE_SIZE);
-    struct query_copy copy = {.stride = stride, .flags = flags};
+    struct span target = misuse_check_addresses(call, (VkDeviceAddressRangeKHR){range->address, range->size}, 0);
+    struct query_copy copy = {.stride = range->stride, .flags = flags};
     if (target.bytes && complete_copy(call, pool, first, count, target, &copy))
         RECORD_COMMAND(call.commands, COPY_QUERIES, copy);
 }

@@ -109,8 +109,8 @@ void executor_draw(struct executor *executor, const struct draw_command *command
     struct draw draw = command->draw;
     /* Vulkan, "Drawing Transform Feedback": the number of vertices follows from the counter's bytes. */
     if (indirect && indirect->byte_count)
-        draw.count =
-            (*indirect->byte_count - MIN(*indirect->byte_count, indirect->skipped_bytes)) / MAX(indirect->stride, 1);
+        draw.count = (*indirect->byte_count - MIN(*indirect->byte_count, indirect->skipped_bytes)) /
+                     (uint32_t)MAX(indirect->stride, 1);
     if (!indirect || indirect->byte_count) {
         raster_draw(executor->raster, &executor->draw_state, &draw);
         return;

@@ -14,7 +14,8 @@ struct draw_setup {
 
 struct indirect_draws {
     const uint8_t *arguments;
-    uint32_t stride, count;
+    uint64_t stride;
+    uint32_t count;
     const uint32_t *count_in_buffer; /* optional; `count` is then the upper limit */
 
     /* If set, `arguments` is unused, and there is one draw of as many vertices as transform feedback has written. */
