@@ -7,6 +7,7 @@
 #include "image/transfer.h"
 #include "raster/pass.h"
 #include "ray/structure.h"
+#include "util/fallible_arena.h"
 
 struct command;
 
@@ -57,6 +58,25 @@ struct queue_callback {
     void *context;
 };
 
+/* Some of a generator's items. Its first slice starts as zeros, and later ones keep `has_reported`. */
+struct generated_slice {
+    uint32_t first, end;
+    struct fallible_arena *memory; /* for the commands, and all that they point to */
+    bool has_reported;             /* a mistake has had its line */
+};
+
+/*
+ * Stands for items whose commands depend on what is in memory when the queue gets to them. The API layer then records
+ * those on the queue's thread, a slice at a time, and each slice runs before the next is recorded.
+ */
+struct generator {
+    const struct command *(*record)(const void *context, struct generated_slice *slice);
+    const void *context;
+    uint32_t count;
+    const uint32_t *count_in_buffer; /* optional; `count` is then the upper limit */
+    bool is_conditional;             /* conditional rendering discards it whole */
+};
+
 /*
  * Each row gives a command's enumerator, its member of struct command, and that member's type.
  *
@@ -94,6 +114,7 @@ struct queue_callback {
     COMMAND(COPY_QUERIES, copy_queries, struct query_copy)               \
     COMMAND(SET_CONDITION, set_condition, struct condition)              \
     COMMAND(CALL, call, struct queue_callback)                           \
+    COMMAND(GENERATE, generate, struct generator)                        \
     COMMAND(EXECUTE, execute, const struct command *)
 
 enum command_type {

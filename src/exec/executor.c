@@ -6,6 +6,7 @@
 
 #include "image/split.h"
 #include "util/trace.h"
+#include "util/tuning.h"
 
 struct executor *executor_create(struct pool *pool, struct timeline_domain *domain, struct stop_signal *stop)
 {
@@ -28,6 +29,7 @@ void executor_destroy(struct executor *executor)
         ray_frames_free(executor->ray_frames[i]);
     }
     raster_destroy(executor->raster);
+    fallible_arena_free(&executor->generated);
     watchdog_finish(&executor->watchdog);
     free(executor);
 }
@@ -47,8 +49,24 @@ static void expect_stores(const struct pass *pass, const struct attachment *atta
     }
 }
 
+/*
+ * Draws compare their state by its address, so the last one's is forgotten with the memory. After a timeout the memory
+ * stays, since it may hold the name of the pipeline to blame.
+ */
+static void forget_generated(struct executor *executor)
+{
+    if (executor->watchdog.stop->is_set)
+        return;
+    fallible_arena_reset(&executor->generated);
+    executor->last_setup = NULL;
+}
+
 static void begin_pass(struct executor *executor, const struct pass *pass)
 {
+    if (executor->generated.capacity > TUNE_GENERATED_BYTES / TUNE_RUNNING_PASS_SHARE)
+        executor_finish_passes(executor);
+    if (!executor->overlap.is_running)
+        forget_generated(executor);
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
         expect_stores(pass, &pass->attachments[i]);
     if (!executor->raster)
@@ -134,6 +152,43 @@ static void blit(struct executor *executor, const struct transfer_blit *command)
         timeline_domain_lose(executor->domain, "there is no memory to decode the source of a blit in");
 }
 
+/* Frees what generators have recorded, once the tiles that point to it have run. */
+static void make_room_to_generate(struct executor *executor)
+{
+    if (executor->generated.capacity > TUNE_GENERATED_BYTES) {
+        executor_finish_passes(executor);
+        if (executor->in_pass)
+            executor_finish_tiles(executor);
+    } else if (executor->in_pass || executor->overlap.is_running) {
+        return;
+    }
+    forget_generated(executor);
+}
+
+static bool has_stopped(const struct executor *executor)
+{
+    return executor->domain->lost || executor->watchdog.stop->is_set || executor->has_failed;
+}
+
+static void generate(struct executor *executor, const struct generator *generator)
+{
+    if (generator->is_conditional && executor->is_predicated_off)
+        return;
+    uint32_t count = generator->count_in_buffer ? *generator->count_in_buffer : UINT32_MAX;
+    count = MIN(count, generator->count);
+    for (struct generated_slice slice = {.memory = &executor->generated}; slice.end < count;) {
+        make_room_to_generate(executor);
+        if (has_stopped(executor))
+            return;
+        slice.first = slice.end;
+        slice.end += MIN(count - slice.first, TUNE_GENERATED_SLICE);
+        uint64_t start = trace_begin();
+        const struct command *commands = generator->record(generator->context, &slice);
+        trace_end(start, "generating commands", NULL);
+        executor_run(executor, commands);
+    }
+}
+
 static void run(struct executor *executor, const struct command *c)
 {
     struct pool *pool = executor->pool;
@@ -170,6 +225,7 @@ static void run(struct executor *executor, const struct command *c)
             c->set_condition.predicate && (*c->set_condition.predicate != 0) == c->set_condition.inverted;
         break;
     case COMMAND_CALL: c->call.function(c->call.context); break;
+    case COMMAND_GENERATE: generate(executor, &c->generate); break;
     case COMMAND_EXECUTE: executor_run(executor, c->execute); break;
     default:
         if (executor->in_pass)

@@ -33,6 +33,7 @@ struct executor {
     uint64_t pass_start;     /* for the trace */
 
     struct overlap overlap;
+    struct fallible_arena generated; /* what generators have recorded, until no tile can need it */
 
     const struct draw_setup *last_setup; /* what `draw_state` was made from */
     struct draw_state draw_state;
