@@ -40,6 +40,19 @@ static void *snapshot(struct command_buffer *commands, const void *data, size_t 
     return copy ? memcpy(copy, data, size) : NULL;
 }
 
+/* The layout of pushed descriptors may be destroyed once the recording has ended, so layouts are copied too. */
+void command_state_keep(struct command_buffer *commands, enum bind_point bind_point, struct command_state *copy)
+{
+    *copy = commands->state;
+    for (unsigned set = 0; set < MAX_DESCRIPTOR_SETS; set++) {
+        struct bound_layout *bound = &copy->bind_points[bind_point].layouts[set];
+        struct set_layout *kept = bound->layout ? snapshot(commands, bound->layout, sizeof *kept) : NULL;
+        if (kept && kept->binding_count)
+            kept->bindings = snapshot(commands, kept->bindings, kept->binding_count * sizeof *kept->bindings);
+        bound->layout = kept;
+    }
+}
+
 static const struct shader_bindings *snapshot_bindings(struct command_buffer *commands, enum bind_point bind_point)
 {
     struct bind_point_state *state = &commands->state.bind_points[bind_point];

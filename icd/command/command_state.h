@@ -67,6 +67,9 @@ struct shader_bindings *command_state_edit_bindings(struct command_state *state,
  */
 void command_state_set_targets(struct command_state *state, const struct render_targets *targets);
 
+/* Copies the state, so that the queue's thread can go on recording from it at this bind point. */
+void command_state_keep(struct command_buffer *commands, enum bind_point bind_point, struct command_state *copy);
+
 /*
  * These return up-to-date snapshots for a draw, a dispatch or a launch of rays. They return NULL if the recording has
  * failed, or if the command must be dropped because something that it needs is not bound.
