@@ -5,6 +5,8 @@ icd_sources = files(
   'command/dynamic_state.c', 'command/launch.c', 'command/misuse.c', 'command/structures.c',
   'command/transfer_legacy.c', 'command/transform_feedback.c',
   'debug/marker.c', 'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
+  'command/buffer_legacy.c', 'command/copy_indirect.c',
+  'command/execution_set.c', 'command/generated.c', 'command/generator.c', 'command/tokens.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
   'descriptor/set_layout.c', 'descriptor/template.c',
   'device/device.c', 'device/extensions.c', 'device/features.c', 'device/format_properties.c', 'device/instance.c',

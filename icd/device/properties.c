@@ -4,6 +4,7 @@
 #include "abi/descriptor.h"
 #include "cache/entry.h"
 #include "exec/command.h"
+#include "icd/command/execution_set.h"
 #include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
@@ -14,6 +15,7 @@
 
 #define STAGE_BIT(id, bit, ...) | VK_SHADER_STAGE_##bit
 #define ALL_STAGES (0 STAGES(STAGE_BIT))
+#define OBJECT_STAGE_BIT(id, bit, model, own, ...) | (BIND_POINT_##own == BIND_POINT_RAYS ? 0 : VK_SHADER_STAGE_##bit)
 
 #define SAMPLE_PICKING_RESOLVE_MODES \
     (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
@@ -123,6 +125,22 @@ static const struct properties fixed_properties = {
     .minImportedHostPointerAlignment = PAGE_BYTES,
     .maxTimelineSemaphoreValueDifference = UINT64_MAX,
     .maxCommandBufferNestingLevel = 256,
+
+    /* Generated commands and indirect copies */
+    .maxIndirectPipelineCount = MAX_EXECUTION_SET_ENTRIES,
+    .maxIndirectShaderObjectCount = MAX_EXECUTION_SET_ENTRIES,
+    .maxIndirectSequenceCount = UINT32_MAX,
+    .maxIndirectCommandsTokenCount = 256,
+    .maxIndirectCommandsTokenOffset = INT32_MAX,
+    .maxIndirectCommandsIndirectStride = INT32_MAX,
+    .supportedIndirectCommandsInputModes =
+        VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT | VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT,
+    .supportedIndirectCommandsShaderStages = ALL_STAGES,
+    .supportedIndirectCommandsShaderStagesPipelineBinding = ALL_STAGES,
+    .supportedIndirectCommandsShaderStagesShaderBinding = 0 STAGES(OBJECT_STAGE_BIT),
+    .deviceGeneratedCommandsTransformFeedback = true,
+    .deviceGeneratedCommandsMultiDrawIndirectCount = true,
+    .supportedQueues = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,
 
     /* Vertices */
     .maxMultiviewViewCount = MAX_VIEWS,

@@ -60,6 +60,8 @@ void pipeline_release_shaders(struct pipeline *pipeline);
 void pipeline_name_shaders(const struct pipeline *pipeline);
 void shader_object_name_shader(VkShaderEXT handle);
 
+VkShaderStageFlagBits shader_object_stage(VkShaderEXT handle);
+
 /* Adds the shader of the create info's stage number `index`. */
 VkResult pipeline_add_stage(struct pipeline_build *build, const VkPipelineShaderStageCreateInfo *info, uint32_t index,
                             VkPipelineLayout layout);

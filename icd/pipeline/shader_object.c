@@ -114,6 +114,11 @@ void shader_object_name_shader(VkShaderEXT handle)
     shader_set_name(object->shader, object->object.name);
 }
 
+VkShaderStageFlagBits shader_object_stage(VkShaderEXT handle)
+{
+    return shader_object_from_handle(handle)->header.stage;
+}
+
 void tuff_DestroyShaderEXT(VkDevice device, VkShaderEXT handle, const VkAllocationCallbacks *allocator)
 {
     struct shader_object *object = shader_object_from_handle(handle);

@@ -7,6 +7,8 @@
 struct ray_storage acceleration_structure_storage(VkAccelerationStructureKHR handle)
 {
     const struct acceleration_structure *structure = acceleration_structure_from_handle(handle);
+    if (structure && structure->bytes)
+        return ray_storage_in(structure->bytes, structure->size);
     struct span span =
         structure ? buffer_span(structure->buffer, structure->offset, structure->size) : (struct span){0};
     return ray_storage_in(span.bytes, span.size);
@@ -17,6 +19,19 @@ struct ray_version acceleration_structure_version(void)
     uint8_t driver[VK_UUID_SIZE];
     offered_driver_uuid(driver);
     return ray_current_version(driver);
+}
+
+VkResult tuff_CreateAccelerationStructure2KHR(VkDevice device, const VkAccelerationStructureCreateInfo2KHR *info,
+                                              const VkAllocationCallbacks *allocator,
+                                              VkAccelerationStructureKHR *handle)
+{
+    struct acceleration_structure *structure = object_create(device_from_handle(device), allocator, sizeof *structure);
+    if (!structure)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    structure->bytes = host_address(info->addressRange.address);
+    structure->size = info->addressRange.size;
+    *handle = acceleration_structure_to_handle(structure);
+    return VK_SUCCESS;
 }
 
 VkResult tuff_CreateAccelerationStructureKHR(VkDevice device, const VkAccelerationStructureCreateInfoKHR *info,

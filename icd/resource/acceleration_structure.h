@@ -8,6 +8,7 @@ struct acceleration_structure {
     struct object object;
     VkBuffer buffer; /* which may get its memory after the structure has been created */
     uint64_t offset, size;
+    uint8_t *bytes; /* instead of a buffer and an offset */
 };
 
 DEFINE_HANDLE(acceleration_structure, VkAccelerationStructureKHR)

@@ -85,6 +85,7 @@ static VkResult create_backing(struct device *device, struct device_memory *memo
     const VkImportMemoryHostPointerInfoEXT *pointer = FIND_IN_CHAIN(info, VkImportMemoryHostPointerInfoEXT);
     if (pointer && pointer->handleType) {
         backing_import_pointer(backing, pointer->pHostPointer, size);
+        device->has_borrowed_memory = true;
         return VK_SUCCESS;
     }
 

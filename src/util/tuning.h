@@ -140,6 +140,13 @@ enum {
     TUNE_DRAW_STATE_BYTES = 8 << 20,
 
     /*
+     * Generated commands. Reasoned: a slice starts by copying some KiB of state, which 256 items make up for while they
+     * still fit in a core's cache. Past the bytes, the tiles run; that takes thousands of draws.
+     */
+    TUNE_GENERATED_SLICE = 256,
+    TUNE_GENERATED_BYTES = 8 << 20,
+
+    /*
      * The budget for finishing paused work, on top of the bins that must wait for it. Reasoned: a smaller one runs the
      * tiles more often, and pauses seldom nest more than two deep.
      */

@@ -201,5 +201,6 @@ foreach case, counts : flood_threads
   endforeach
 endforeach
 
+subdir('addresses')
 subdir('ray')
 subdir('sync')

@@ -38,6 +38,7 @@ struct fixed_state {
     const struct set *set;
     float min_sample_shading;      /* off if 0 */
     bool orders_attachment_access; /* to colour, depth and stencil */
+    bool is_indirectly_bindable;   /* only a pipeline */
     VkPipelineRenderingCreateInfo formats;
     VkRenderPass render_pass; /* instead of dynamic rendering */
     uint32_t subpass;

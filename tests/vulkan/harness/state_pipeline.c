@@ -137,6 +137,9 @@ VkPipeline state_pipeline_create(const struct draw_state *state, VkPipelineLayou
     void *chain = prepend(fixed->render_pass ? NULL : &fixed->formats, sizeof fixed->formats, NULL);
     chain = prepend(fixed->locations, sizeof *fixed->locations, chain);
     chain = prepend(fixed->input_indices, sizeof *fixed->input_indices, chain);
+    VkPipelineCreateFlags2CreateInfo bindable = {VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO, NULL,
+                                                 VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_EXT};
+    chain = prepend(fixed->is_indirectly_bindable ? &bindable : NULL, sizeof bindable, chain);
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .pNext = chain,

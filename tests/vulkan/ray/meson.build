@@ -1,6 +1,6 @@
 # Some of these cases are invalid usage, and all give their buffers device addresses, so they are a program apart.
 ray_groups = ['ray_pipelines', 'ray_structures', 'ray_traversal']
-ray_sources = harness_main + files('../harness/errors.c', 'scene.c')
+ray_sources = harness_main + files('../harness/errors.c', '../harness/generated.c', 'scene.c')
 foreach group : ray_groups
   ray_sources += files(group + '.c')
 endforeach

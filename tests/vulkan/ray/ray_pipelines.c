@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "harness/errors.h"
+#include "harness/generated.h"
 #include "scene.h"
 
 enum group { GENERATION, MISS, CALLABLE, TRIANGLES, BOXES, GROUP_COUNT };
@@ -119,7 +120,16 @@ static void use_pipeline(struct relay *relay, struct recipe recipe)
     fill_table(relay, relay->pipeline.handle);
 }
 
-enum launch { DIRECT, INDIRECT_SIZE, INDIRECT_TABLES };
+enum launch { DIRECT, INDIRECT_SIZE, INDIRECT_TABLES, GENERATED };
+
+static void generate_launch(VkCommandBuffer commands, const struct relay *relay, struct buffer arguments)
+{
+    need("deviceGeneratedCommands");
+    const VkShaderStageFlags stages = 2 * VK_SHADER_STAGE_CALLABLE_BIT_KHR - VK_SHADER_STAGE_RAYGEN_BIT_KHR;
+    VkIndirectCommandsLayoutTokenEXT token = TOKEN(TRACE_RAYS2, 0, 0);
+    generation_record(commands, (struct generation){tokens_info(stages, NULL, arguments.size, &token, 1), NULL,
+                                                    relay->pipeline.handle, arguments, .count = 1});
+}
 
 static void launch(const struct relay *relay, enum launch how)
 {
@@ -143,8 +153,10 @@ static void launch(const struct relay *relay, enum launch how)
     else if (how == INDIRECT_SIZE)
         DEVICE_FUNCTION(vkCmdTraceRaysIndirectKHR)(commands, &generation, &miss, &hit, &callable,
                                                    address + offsetof(VkTraceRaysIndirectCommand2KHR, width));
-    else
+    else if (how == INDIRECT_TABLES)
         DEVICE_FUNCTION(vkCmdTraceRaysIndirect2KHR)(commands, address);
+    else
+        generate_launch(commands, relay, indirect);
     commands_run(commands);
 }
 
@@ -173,7 +185,7 @@ TEST(all_six_stages_run_however_they_are_launched)
 {
     struct relay relay = relay_create();
     use_pipeline(&relay, (struct recipe){.depth = 1});
-    for (enum launch how = DIRECT; how <= INDIRECT_TABLES; how++) {
+    for (enum launch how = DIRECT; how <= GENERATED; how++) {
         describe_round("launch %d", how);
         launch(&relay, how);
         check_sums(&relay, GROUP_COUNT);

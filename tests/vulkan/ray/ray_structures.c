@@ -254,3 +254,26 @@ TEST(captured_addresses_are_replayed)
         assert_memory_equal(&replayed, &captured[i], sizeof replayed);
     }
 }
+
+TEST(a_structure_is_created_at_an_address)
+{
+    need_rays();
+    need("deviceAddressCommands");
+    struct shape shape = any_shape(false, true, 100);
+    struct buffer buffer = buffer_create(1 << 20, NULL);
+    VkAccelerationStructureCreateInfo2KHR info = {
+        .sType = VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_CREATE_INFO_2_KHR,
+        .addressRange = {buffer_device_address(&buffer) + 256, buffer.size - 256},
+        .addressFlags = VK_ADDRESS_COMMAND_UNKNOWN_STORAGE_BUFFER_USAGE_BIT_KHR |
+                        VK_ADDRESS_COMMAND_UNKNOWN_TRANSFORM_FEEDBACK_BUFFER_USAGE_BIT_KHR,
+        .type = VK_ACCELERATION_STRUCTURE_TYPE_BOTTOM_LEVEL_KHR,
+    };
+    CHECK(DEVICE_FUNCTION(vkCreateAccelerationStructure2KHR)(gpu.device, &info, NULL, &shape.structure.handle));
+    OWN(DEVICE_FUNCTION(vkDestroyAccelerationStructureKHR), shape.structure.handle);
+    VkAccelerationStructureDeviceAddressInfoKHR address = {
+        VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_DEVICE_ADDRESS_INFO_KHR, NULL, shape.structure.handle};
+    shape.structure.address = DEVICE_FUNCTION(vkGetAccelerationStructureDeviceAddressKHR)(gpu.device, &address);
+    structure_build(&shape.structure, VK_BUILD_ACCELERATION_STRUCTURE_MODE_BUILD_KHR);
+    struct scene scene = scene_of(&shape);
+    check_any_rays(&scene);
+}

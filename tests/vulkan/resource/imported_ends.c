@@ -139,8 +139,18 @@ TEST(a_vector_that_straddles_the_end_of_imported_memory_keeps_its_inner_componen
     read_last_elements(&source, READ_SHORTS, (struct element){VK_FORMAT_R32_UINT, 4, 2}, 2, 3);
 }
 
+static void bind_by_address(VkCommandBuffer commands, uint32_t binding, const struct buffer *buffer)
+{
+    need("deviceAddressCommands");
+    VkBindVertexBuffer3InfoKHR info = {VK_STRUCTURE_TYPE_BIND_VERTEX_BUFFER_3_INFO_KHR,
+                                       .addressRange = {buffer_device_address(buffer), buffer->size},
+                                       .addressFlags = VK_ADDRESS_COMMAND_STORAGE_BUFFER_USAGE_BIT_KHR};
+    DEVICE_FUNCTION(vkCmdBindVertexBuffers3KHR)(commands, binding, 1, &info);
+}
+
 /* The pipeline first draws from an ordinary copy of the bytes, whose code may read past an element's end. */
-static void fetch_last_elements(const struct buffer *source, struct element element, VkVertexInputRate rate)
+static void fetch_last_elements(const struct buffer *source, struct element element, VkVertexInputRate rate,
+                                bool by_address)
 {
     struct buffer copy = buffer_create(BYTES, source->data), outputs = zero_words((size_t)2 * 4 * LANES);
     struct set set = SET_OF(storage_buffer(&outputs));
@@ -157,7 +167,7 @@ static void fetch_last_elements(const struct buffer *source, struct element elem
     pipeline_bind(commands, &pipeline, &set);
     for (uint32_t draw = 0; draw < 2; draw++) {
         pipeline_push(commands, &pipeline, &(uint32_t){first - draw * LANES}, sizeof first);
-        bind_vertex_buffer(commands, binding, draw ? source : &copy);
+        (draw && by_address ? bind_by_address : bind_vertex_buffer)(commands, binding, draw ? source : &copy);
         if (by_instance)
             vkCmdDraw(commands, 1, LANES, 0, first);
         else
@@ -177,7 +187,8 @@ TEST(the_last_vertices_and_instances_of_imported_memory_are_fetched)
         describe_round("format %d", element->format);
         if (!has_use(element->format, VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT))
             continue;
-        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_VERTEX);
-        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_INSTANCE);
+        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_VERTEX, false);
+        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_VERTEX, true);
+        fetch_last_elements(&source, *element, VK_VERTEX_INPUT_RATE_INSTANCE, false);
     }
 }
