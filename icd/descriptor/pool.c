@@ -54,6 +54,8 @@ void tuff_DestroyDescriptorPool(VkDevice device, VkDescriptorPool pool, const Vk
 static VkResult allocate_set(struct device *device, struct descriptor_pool *pool, struct descriptor_set_layout *layout,
                              uint32_t variable_count, VkDescriptorSet *handle)
 {
+    if (layout->is_in_buffer)
+        return REFUSE(VK_ERROR_UNKNOWN, "vkAllocateDescriptorSets: a layout is meant for descriptor buffers");
     if (!pool->sets_left)
         return VK_ERROR_OUT_OF_POOL_MEMORY;
     variable_count = layout->variable_binding ? MIN(variable_count, layout->variable_binding->count) : 0;

@@ -100,21 +100,31 @@ void set_contents_init(const struct set_contents *contents)
     }
 }
 
+struct sampler_descriptor descriptor_of_sampler(VkSampler handle)
+{
+    return handle ? sampler_from_handle(handle)->descriptor : (struct sampler_descriptor){0};
+}
+
 static void write_sampler(const struct cursor *cursor, const VkDescriptorImageInfo *info)
 {
     if (immutable_samplers(cursor))
         return;
     struct sampler_descriptor *target = cursor_address(cursor, VK_DESCRIPTOR_TYPE_SAMPLER);
-    *target = info->sampler ? sampler_from_handle(info->sampler)->descriptor : (struct sampler_descriptor){0};
+    *target = descriptor_of_sampler(info->sampler);
 }
 
-static void write_image(struct image_descriptor *target, const VkDescriptorImageInfo *info, bool is_sampled)
+struct image_descriptor descriptor_of_view(VkImageView handle, VkDescriptorType type)
 {
-    const struct image_view *view = image_view_from_handle(info->imageView);
-    if (view)
-        *target = is_sampled ? view->sampled : view->storage;
-    else
-        *target = (struct image_descriptor){0};
+    const struct image_view *view = image_view_from_handle(handle);
+    if (!view)
+        return (struct image_descriptor){0};
+    bool is_sampled = type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+    return is_sampled ? view->sampled : view->storage;
+}
+
+static void write_image(struct image_descriptor *target, const VkDescriptorImageInfo *info, VkDescriptorType type)
+{
+    *target = descriptor_of_view(info->imageView, type);
 }
 
 static void write_texel_buffer(struct image_descriptor *target, const VkBufferView *view)
@@ -147,12 +157,12 @@ static void write_descriptor(const struct cursor *cursor, VkDescriptorType type,
     switch (type) {
     case VK_DESCRIPTOR_TYPE_SAMPLER: write_sampler(cursor, source); break;
     case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-        write_image(target, source, true);
+        write_image(target, source, type);
         write_sampler(cursor, source);
         break;
-    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE: write_image(target, source, true); break;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
     case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
-    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: write_image(target, source, false); break;
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: write_image(target, source, type); break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: write_texel_buffer(target, source); break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:

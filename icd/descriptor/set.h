@@ -25,6 +25,10 @@ struct descriptor_set {
 
 DEFINE_HANDLE(descriptor_set, VkDescriptorSet)
 
+/* These give a null descriptor for VK_NULL_HANDLE. */
+struct sampler_descriptor descriptor_of_sampler(VkSampler handle);
+struct image_descriptor descriptor_of_view(VkImageView handle, VkDescriptorType type);
+
 /* Returns how many bytes `descriptors` must have. */
 size_t set_contents_size(const struct descriptor_set_layout *layout, uint32_t variable_count);
 

@@ -4,7 +4,7 @@
  *   | variable count, if any | binding | binding | ... | binding with the variable count, if any |
  *
  * Each binding starts at a multiple of BINDING_ALIGNMENT. Dynamic buffers are in an array of their own, because each
- * vkCmdBindDescriptorSets copies them to add its offsets.
+ * vkCmdBindDescriptorSets copies them to add its offsets. A set in a descriptor buffer is the same without the count.
  */
 #include "icd/descriptor/set_layout.h"
 
@@ -39,24 +39,59 @@ uint32_t descriptor_stride(VkDescriptorType type)
     }
 }
 
+/* Push descriptors and embedded samplers go with descriptor buffers, but lie in the command buffer as other sets do. */
+static bool is_in_buffer(const VkDescriptorSetLayoutCreateInfo *info)
+{
+    return info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT &&
+           !(info->flags & (VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT |
+                            VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT));
+}
+
+/* The application writes each type at the start of an element, and steps by the size of the largest. */
+static void fit_mutable_types(struct binding_layout *binding, const VkDescriptorSetLayoutCreateInfo *info,
+                              uint32_t index)
+{
+    const VkMutableDescriptorTypeCreateInfoEXT *types = FIND_IN_CHAIN(info, VkMutableDescriptorTypeCreateInfoEXT);
+    if (!types || index >= types->mutableDescriptorTypeListCount)
+        return;
+    const VkMutableDescriptorTypeListEXT *list = &types->pMutableDescriptorTypeLists[index];
+    binding->stride = sizeof(struct buffer_descriptor);
+    for (uint32_t i = 0; i < list->descriptorTypeCount; i++) {
+        uint32_t stride = descriptor_stride(list->pDescriptorTypes[i]);
+        binding->stride = MAX(binding->stride, stride);
+        if (list->pDescriptorTypes[i] == VK_DESCRIPTOR_TYPE_SAMPLER)
+            binding->flags |= BINDING_SAMPLER_FIRST;
+    }
+}
+
+/* Any descriptor in a buffer is as if partially bound (Vulkan, "Binding Descriptor Buffers"). */
+static void move_into_buffer(struct binding_layout *binding, const VkDescriptorSetLayoutCreateInfo *info,
+                             uint32_t index)
+{
+    binding->flags |= BINDING_IN_BUFFER;
+    if (binding->type != VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+        binding->flags |= VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+    if (binding->type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT)
+        fit_mutable_types(binding, info, index);
+}
+
 /* Reads one binding of the create info. Its offset is left to place_bindings(). */
 static struct binding_layout unplaced_binding(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
 {
     const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags =
         FIND_IN_CHAIN(info, VkDescriptorSetLayoutBindingFlagsCreateInfo);
-    const VkDescriptorSetLayoutBinding *binding = &info->pBindings[index];
-    return (struct binding_layout){
-        .number = binding->binding,
-        .type = binding->descriptorType,
+    const VkDescriptorSetLayoutBinding *given = &info->pBindings[index];
+    struct binding_layout binding = {
+        .number = given->binding,
+        .type = given->descriptorType,
         .flags = flags && index < flags->bindingCount ? flags->pBindingFlags[index] : 0,
-        .count = binding->descriptorCount,
-        .stride = descriptor_stride(binding->descriptorType),
+        .count = given->descriptorCount,
+        .stride = descriptor_stride(given->descriptorType),
     };
-}
-
-static bool has_variable_count(const struct binding_layout *binding)
-{
-    return binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT;
+    binding.flags &= ~(BINDING_IN_BUFFER | BINDING_SAMPLER_FIRST);
+    if (is_in_buffer(info))
+        move_into_buffer(&binding, info, index);
+    return binding;
 }
 
 static uint64_t binding_bytes(const struct binding_layout *binding)
@@ -69,7 +104,7 @@ static bool is_supported(const VkDescriptorSetLayoutCreateInfo *info)
     uint64_t bytes = VARIABLE_COUNT_BYTES;
     for (uint32_t i = 0; i < info->bindingCount; i++) {
         struct binding_layout binding = unplaced_binding(info, i);
-        if (binding.count && !binding.stride)
+        if (binding.count && (!binding.stride || (is_in_buffer(info) && descriptor_is_dynamic(binding.type))))
             return false;
         bytes += binding_bytes(&binding);
     }
@@ -88,7 +123,7 @@ void tuff_GetDescriptorSetLayoutSupport(UNUSED VkDevice device, const VkDescript
     for (uint32_t i = 0; i < info->bindingCount; i++) {
         struct binding_layout binding = unplaced_binding(info, i);
         bool is_inline = binding.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
-        if (has_variable_count(&binding))
+        if (binding_has_variable_count(&binding))
             variable->maxVariableDescriptorCount = is_inline ? MAX_INLINE_BLOCK_BYTES : MAX_SET_DESCRIPTORS;
     }
 }
@@ -113,9 +148,9 @@ static void place_bindings(struct descriptor_set_layout *layout, struct binding_
 {
     qsort(bindings, count, sizeof *bindings, compare_bindings);
     layout->layout = (struct set_layout){count, bindings};
-    if (count && has_variable_count(&bindings[count - 1])) {
+    if (count && binding_has_variable_count(&bindings[count - 1])) {
         layout->variable_binding = &bindings[count - 1];
-        layout->size = VARIABLE_COUNT_BYTES;
+        layout->size = layout->is_in_buffer ? 0 : VARIABLE_COUNT_BYTES;
     }
     for (struct binding_layout *binding = bindings; binding < bindings + count; binding++) {
         if (descriptor_is_dynamic(binding->type)) {
@@ -156,7 +191,8 @@ VkResult tuff_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLa
                                         UNUSED const VkAllocationCallbacks *allocator, VkDescriptorSetLayout *handle)
 {
     if (!is_supported(info))
-        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "vkCreateDescriptorSetLayout: too large, or of an unknown type");
+        return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY,
+                      "vkCreateDescriptorSetLayout: too large, or a type is not allowed");
     uint32_t count = info->bindingCount;
     size_t sampler_count = 0;
     for (uint32_t i = 0; i < count; i++)
@@ -169,6 +205,7 @@ VkResult tuff_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLa
     if (!layout)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     layout->references = 1;
+    layout->is_in_buffer = is_in_buffer(info);
     layout->immutable_samplers = (const struct sampler_descriptor **)(layout + 1);
     struct binding_layout *bindings = (struct binding_layout *)(layout->immutable_samplers + count);
     for (uint32_t i = 0; i < count; i++)

@@ -14,6 +14,7 @@ struct descriptor_set_layout {
     uint32_t dynamic_count;
     uint32_t signature; /* of all bindings; see set_layout_signature() */
     bool has_immutable_samplers, has_inline_blocks;
+    bool is_in_buffer; /* its sets lie in descriptor buffers */
 };
 
 DEFINE_HANDLE(descriptor_set_layout, VkDescriptorSetLayout)

@@ -5,19 +5,37 @@
 static const struct combined_descriptor null_descriptor;
 static const struct binding_layout missing_binding;
 
-/* Returns the descriptor's address, with the array index clamped. A set's first word holds its variable count. */
-static ir_value descriptor_in_set(struct translator *t, const struct value *pointer)
+/* The descriptors of a binding, or the bytes of an inline uniform block. */
+struct elements {
+    ir_value base, count;
+    uint32_t offset; /* of the first, from `base` */
+};
+
+static struct elements elements_of(struct ir_builder *b, const struct binding *binding)
 {
-    struct ir_builder *b = t->b;
-    const struct binding_layout *layout = pointer->binding->layout;
+    const struct binding_layout *layout = binding->layout;
     if (!layout->count)
-        return ir_data(b, &null_descriptor, sizeof null_descriptor);
+        return (struct elements){ir_data(b, &null_descriptor, sizeof null_descriptor), ir_u32(b, 0), 0};
+    if (binding_has_variable_count(layout) && layout->flags & BINDING_IN_BUFFER) {
+        ir_value range = address_of(b, REGION_DYNAMIC_BUFFERS, binding->set);
+        return (struct elements){IR_FIELD(b, range, struct buffer_descriptor, bytes),
+                                 IR_FIELD(b, range, struct buffer_descriptor, size), 0};
+    }
     ir_value set =
-        address_of(b, descriptor_is_dynamic(layout->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, pointer->binding->set);
-    ir_value index = ir_umin_imm(b, pointer->parts[POINTER_OFFSET], layout->count - 1);
-    if (layout->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT && !ir_equals(b, index, 0))
-        index = ir_umin(b, index, ir_isub_imm(b, ir_umax_imm(b, ir_load_fixed(b, set, ir_u32(b, 0), 32), 1), 1));
-    return ir_iadd_imm(b, ir_add_offset(b, set, ir_imul_imm(b, index, layout->stride)), layout->offset);
+        address_of(b, descriptor_is_dynamic(layout->type) ? REGION_DYNAMIC_BUFFERS : REGION_SET, binding->set);
+    return (struct elements){
+        set, binding_has_variable_count(layout) ? ir_load_fixed(b, set, ir_u32(b, 0), 32) : ir_u32(b, layout->count),
+        layout->offset};
+}
+
+/* Returns the descriptor's address, with the array index clamped. */
+static ir_value descriptor_at(struct ir_builder *b, const struct binding_layout *layout, struct elements elements,
+                              ir_value index)
+{
+    index = ir_umin_imm(b, index, MAX(layout->count, 1) - 1);
+    if (binding_has_variable_count(layout) && !ir_equals(b, index, 0))
+        index = ir_umin(b, index, ir_isub_imm(b, ir_umax_imm(b, elements.count, 1), 1));
+    return ir_iadd_imm(b, ir_add_offset(b, elements.base, ir_imul_imm(b, index, layout->stride)), elements.offset);
 }
 
 void spirv_point_into_buffer(struct translator *t, struct value *pointer, ir_value descriptor)
@@ -30,18 +48,17 @@ static void resolve_in_set(struct translator *t, struct value *pointer)
 {
     struct ir_builder *b = t->b;
     const struct binding_layout *layout = pointer->binding->layout;
-    ir_value descriptor = descriptor_in_set(t, pointer);
     ir_value *parts = pointer->parts;
+    struct elements elements = elements_of(b, pointer->binding);
+    ir_value descriptor = descriptor_at(b, layout, elements, parts[POINTER_OFFSET]);
     if (spirv_is_image_or_sampler(pointer)) {
-        bool is_combined = layout->type != VK_DESCRIPTOR_TYPE_SAMPLER;
+        bool is_lone = layout->type == VK_DESCRIPTOR_TYPE_SAMPLER ||
+                       (layout->flags & BINDING_SAMPLER_FIRST && pointer->pointee->kind == TYPE_SAMPLER);
         parts[POINTER_BASE] = descriptor;
-        pointer->sampler = ir_iadd_imm(b, descriptor, is_combined ? offsetof(struct combined_descriptor, sampler) : 0);
+        pointer->sampler = ir_iadd_imm(b, descriptor, is_lone ? 0 : offsetof(struct combined_descriptor, sampler));
     } else if (layout->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
         parts[POINTER_BASE] = descriptor;
-        parts[POINTER_LIMIT] =
-            layout->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT
-                ? ir_load_fixed(b, address_of(b, REGION_SET, pointer->binding->set), ir_u32(b, 0), 32)
-                : ir_u32(b, layout->count);
+        parts[POINTER_LIMIT] = elements.count;
     } else {
         spirv_point_into_buffer(t, pointer, descriptor);
     }
