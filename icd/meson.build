@@ -9,6 +9,7 @@ icd_sources = files(
   'command/execution_set.c', 'command/generated.c', 'command/generator.c', 'command/tokens.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
   'descriptor/set_layout.c', 'descriptor/template.c',
+  'descriptor/buffer.c',
   'device/device.c', 'device/extensions.c', 'device/features.c', 'device/format_properties.c', 'device/instance.c',
   'device/limits.c', 'device/loader_interface.c', 'device/object.c', 'device/physical_device.c',
   'device/private_data.c', 'device/properties.c', 'device/registry_tables.c',

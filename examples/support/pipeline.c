@@ -201,6 +201,7 @@ struct pipeline pipeline_create(struct pipeline_info info)
     struct pipeline pipeline = {.layout = layout_of_sets(info.sets), .bind_point = VK_PIPELINE_BIND_POINT_GRAPHICS};
     VkGraphicsPipelineCreateInfo create_info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+        .flags = info.flags,
         .stageCount = stage_count,
         .pStages = stages,
         .pVertexInputState = &vertex_input,

@@ -43,6 +43,7 @@ struct pipeline_info {
     const VkPipelineColorBlendAttachmentState *blend; /* for every colour attachment */
     float blend_constants[4];
     const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced_blend;
+    VkPipelineCreateFlags flags;
 };
 
 extern const VkPipelineDepthStencilStateCreateInfo depth_less;

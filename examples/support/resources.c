@@ -27,13 +27,18 @@ static VkDeviceMemory allocate_memory(VkMemoryRequirements requirements, VkMemor
 
 struct buffer buffer_create(VkDeviceSize size, const void *contents)
 {
+    return buffer_create_for(size, contents, 0);
+}
+
+struct buffer buffer_create_for(VkDeviceSize size, const void *contents, VkBufferUsageFlags further_usage)
+{
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = size,
         .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                  VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                  VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
-                 VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT,
+                 VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | further_usage,
     };
     if (gpu.has_transform_feedback)
         info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT |

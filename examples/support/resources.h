@@ -12,6 +12,7 @@ struct buffer {
 
 /* `contents` may be NULL, which leaves them undefined. */
 struct buffer buffer_create(VkDeviceSize size, const void *contents);
+struct buffer buffer_create_for(VkDeviceSize size, const void *contents, VkBufferUsageFlags further_usage);
 
 /* Buffers have addresses only on a device with acceleration structures. */
 VkDeviceAddress buffer_device_address(const struct buffer *buffer);

@@ -12,6 +12,7 @@
 #pragma once
 
 #include "exec/work.h"
+#include "icd/descriptor/buffer.h"
 #include "icd/resource/buffer.h"
 
 /* Which snapshots a change makes stale. */
@@ -37,6 +38,7 @@ struct bind_point_state {
 
 struct command_state {
     struct bind_point_state bind_points[BIND_POINT_COUNT];
+    struct span descriptor_buffers[MAX_DESCRIPTOR_BUFFERS];
 
     struct graphics_state graphics;
     struct render_targets targets;

@@ -116,6 +116,7 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     device->allocator = *allocator;
     blocks_hold();
     timeline_domain_init(&device->timelines);
+    pthread_mutex_init(&device->descriptor_buffer_lock, NULL);
     pthread_mutex_init(&device->private_data_lock, NULL);
     pthread_mutex_init(&device->sparse_file.lock, NULL);
 
@@ -145,6 +146,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     trace_flush();
     debug_deliver_messages();
     pthread_mutex_destroy(&device->private_data_lock);
+    pthread_mutex_destroy(&device->descriptor_buffer_lock);
     timeline_domain_finish(&device->timelines);
     lazy_memory_trim();
     blocks_release();

@@ -5,6 +5,7 @@
 #include "icd/device/object.h"
 #include "icd/resource/sparse.h"
 #include "icd/sync/queue.h"
+#include "util/list.h"
 
 struct device {
     struct object object;
@@ -16,6 +17,9 @@ struct device {
     atomic_bool has_borrowed_memory; /* it has ever imported a host pointer */
     struct compiler *compiler;
     struct sparse_file sparse_file;
+
+    pthread_mutex_t descriptor_buffer_lock;
+    struct link *descriptor_buffers; /* see icd/descriptor/buffer.h */
 
     pthread_mutex_t private_data_lock;
     _Atomic uint64_t private_data_slot_count;

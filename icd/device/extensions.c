@@ -48,6 +48,7 @@ const struct extensions offered_extensions = {
     .EXT_depth_clip_control = true,
     .EXT_depth_clip_enable = true,
     .EXT_depth_range_unrestricted = true,
+    .EXT_descriptor_buffer = true,
     .EXT_descriptor_heap = true,
     .EXT_descriptor_indexing = true,
     .EXT_device_fault = true,

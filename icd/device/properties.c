@@ -5,6 +5,7 @@
 #include "cache/entry.h"
 #include "exec/command.h"
 #include "icd/command/execution_set.h"
+#include "icd/descriptor/buffer.h"
 #include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
@@ -94,6 +95,36 @@ static const struct properties fixed_properties = {
     .maxInlineUniformTotalSize = MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
     .maxPushDescriptors = 32,
     .maxCombinedImageSamplerDescriptorCount = 1,
+
+    /* Descriptor buffers */
+    .combinedImageSamplerDescriptorSingleArray = true,
+    .bufferlessPushDescriptors = true,
+    .allowSamplerImageViewPostSubmitCreation = true,
+    .descriptorBufferOffsetAlignment = DESCRIPTOR_BUFFER_ALIGNMENT,
+    .maxDescriptorBufferBindings = MAX_DESCRIPTOR_BUFFERS,
+    .maxResourceDescriptorBufferBindings = MAX_DESCRIPTOR_BUFFERS,
+    .maxSamplerDescriptorBufferBindings = MAX_DESCRIPTOR_BUFFERS,
+    .maxEmbeddedImmutableSamplerBindings = MAX_DESCRIPTOR_SETS,
+    .maxEmbeddedImmutableSamplers = 4096,
+    .samplerDescriptorSize = sizeof(struct sampler_descriptor),
+    .combinedImageSamplerDescriptorSize = sizeof(struct combined_descriptor),
+    .sampledImageDescriptorSize = sizeof(struct image_descriptor),
+    .storageImageDescriptorSize = sizeof(struct image_descriptor),
+    .inputAttachmentDescriptorSize = sizeof(struct image_descriptor),
+    .uniformTexelBufferDescriptorSize = sizeof(struct image_descriptor),
+    .robustUniformTexelBufferDescriptorSize = sizeof(struct image_descriptor),
+    .storageTexelBufferDescriptorSize = sizeof(struct image_descriptor),
+    .robustStorageTexelBufferDescriptorSize = sizeof(struct image_descriptor),
+    .uniformBufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .robustUniformBufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .storageBufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .robustStorageBufferDescriptorSize = sizeof(struct buffer_descriptor),
+    .accelerationStructureDescriptorSize = sizeof(struct buffer_descriptor),
+    .maxSamplerDescriptorBufferRange = MAX_BUFFER_RANGE,
+    .maxResourceDescriptorBufferRange = MAX_BUFFER_RANGE,
+    .samplerDescriptorBufferAddressSpaceSize = MAX_BUFFER_RANGE,
+    .resourceDescriptorBufferAddressSpaceSize = MAX_BUFFER_RANGE,
+    .descriptorBufferAddressSpaceSize = MAX_BUFFER_RANGE,
 
     /* Descriptor heaps */
     .samplerHeapAlignment = sizeof(struct sampler_descriptor),

@@ -1,14 +1,20 @@
 /* The entry points that create buffers, bind them to memory and report their addresses. */
 #include "icd/resource/buffer.h"
 
+#include "icd/descriptor/buffer.h"
 #include "icd/device/device.h"
 #include "icd/resource/device_memory.h"
 #include "icd/resource/memory_heap.h"
 #include "util/options.h"
 
-/* TUFF_DEBUG=bounds checks each access through a device address against the ranges of all bound buffers. */
+/*
+ * Descriptor buffers are found by their addresses. TUFF_DEBUG=bounds checks each access through a device address
+ * against the ranges of all bound buffers.
+ */
 static void list_range(VkDevice device, struct buffer *buffer)
 {
+    if (buffer->bytes && buffer->holds_descriptors)
+        descriptor_buffer_list(device_from_handle(device), buffer);
     if (buffer->bytes && !buffer->range.link && debug_enabled(DEBUG_BOUNDS)) {
         buffer->range =
             (struct addressed_range){.start = (uintptr_t)buffer->bytes, .end = (uintptr_t)buffer->bytes + buffer->size};
@@ -39,6 +45,7 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = info->size;
+    buffer->holds_descriptors = descriptor_buffer_is_wanted(info);
     VkResult result = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT ? reserve_addresses(buffer, info) : VK_SUCCESS;
     if (result != VK_SUCCESS) {
         object_destroy(device_from_handle(device), allocator, buffer);
@@ -52,6 +59,8 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
 void tuff_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks *allocator)
 {
     struct buffer *buffer = buffer_from_handle(handle);
+    if (buffer && buffer->holds_descriptors)
+        descriptor_buffer_unlist(device_from_handle(device), buffer);
     if (buffer && buffer->range.link)
         compiler_unlist_range(device_from_handle(device)->compiler, &buffer->range);
     if (buffer)

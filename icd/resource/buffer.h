@@ -3,6 +3,7 @@
 
 #include "icd/device/object.h"
 #include "pipeline/compiler.h"
+#include "util/list.h"
 
 struct buffer {
     struct object object;
@@ -11,6 +12,8 @@ struct buffer {
     struct pages reserved;        /* the addresses of a sparse buffer */
     bool lacks_padding;           /* its memory is the application's own, and may end before a page that faults */
     struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
+    bool holds_descriptors;
+    struct link descriptor_link; /* in the device's list of descriptor buffers */
 };
 
 DEFINE_HANDLE(buffer, VkBuffer)

@@ -40,6 +40,7 @@ union image_key {
         uint32_t ycbcr_narrow : 1;
         uint32_t chroma_x_midpoint : 1, chroma_y_midpoint : 1;
         uint32_t chroma_linear : 1;
+        uint32_t unused : 24; /* 0, except in garbage */
     };
     uint64_t bits;
 };
@@ -80,6 +81,7 @@ union sampler_key {
         uint32_t reduction : 2; /* VkSamplerReductionMode */
         uint32_t unnormalized : 1, non_seamless_cube : 1;
         uint32_t first_level_only : 1; /* the LOD clamp lets no other level be sampled */
+        uint32_t unused : 11;          /* 0, except in garbage */
     };
     uint32_t bits;
 };

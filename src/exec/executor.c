@@ -121,7 +121,10 @@ static void end_pass(struct executor *executor)
 static void run_in_pass(struct executor *executor, const struct command *command)
 {
     switch (command->type) {
-    case COMMAND_FLUSH_PASS: executor_finish_tiles(executor); break;
+    case COMMAND_FLUSH_PASS:
+        executor_finish_tiles(executor);
+        executor->last_setup = NULL; /* the fragments may have written to a descriptor buffer */
+        break;
     case COMMAND_END_PASS: end_pass(executor); break;
     case COMMAND_BEGIN_FEEDBACK: executor_feedback(executor, &command->begin_feedback, true); break;
     case COMMAND_END_FEEDBACK: executor_feedback(executor, &command->end_feedback, false); break;

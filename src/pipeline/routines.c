@@ -6,6 +6,7 @@
 #include "lower/lower.h"
 #include "pipeline/code.h"
 #include "pipeline/internal.h"
+#include "pipeline/site_keys.h"
 
 /* The arguments of routine_find(). */
 struct routine_key {
@@ -118,6 +119,13 @@ struct site_key routine_site_key(const struct entry_point *entry_point)
                                                   : (struct site_key){0};
 }
 
+/* A look-up may move ahead of its branch, and so meet a descriptor that is not used. */
+static struct routine_key without_garbage(struct routine_key key)
+{
+    struct site_key site = {.image.bits = key.image, .sampler.bits = (uint32_t)key.sampler_and_width};
+    return site_key_is_garbage(site) ? (struct routine_key){key.op, 0, key.sampler_and_width >> 32 << 32} : key;
+}
+
 struct entry_point *routine_find(void *context, uint64_t op, uint64_t image_key, uint64_t sampler_key_and_width)
 {
     struct compiler *compiler = context;
@@ -127,7 +135,7 @@ struct entry_point *routine_find(void *context, uint64_t op, uint64_t image_key,
     struct routine *_Atomic *recent = &compiler->recent_routines[(mixed >> 48) % RECENT_ROUTINES];
     struct routine *routine = atomic_load_explicit(recent, memory_order_acquire);
     if (!routine || memcmp(&routine->key, &key, sizeof key) != 0) {
-        routine = find_or_add(compiler, key);
+        routine = find_or_add(compiler, without_garbage(key));
         atomic_store_explicit(recent, routine, memory_order_release);
     }
     if (routine)

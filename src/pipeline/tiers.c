@@ -20,6 +20,7 @@
 #include <stdlib.h>
 
 #include "pipeline/internal.h"
+#include "pipeline/site_keys.h"
 #include "ray/traversal.h"
 #include "util/options.h"
 
@@ -237,8 +238,11 @@ void tiers_finish(struct program *program)
     map_free(&program->variants, free_variant);
 }
 
-static struct variant *find_variant(struct program *program, const struct site_key *keys, size_t size)
+static struct variant *find_variant(struct program *program, struct site_key *keys, size_t size)
 {
+    for (size_t i = 0; i < size / sizeof *keys; i++)
+        if (site_key_is_garbage(keys[i]))
+            keys[i] = (struct site_key){0};
     struct hash hash = hash_bytes(keys, size);
     pthread_mutex_lock(&program->shader->lock);
     struct variant *variant = map_find(&program->variants, hash);

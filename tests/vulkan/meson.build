@@ -202,5 +202,6 @@ foreach case, counts : flood_threads
 endforeach
 
 subdir('addresses')
+subdir('descriptor_buffer')
 subdir('ray')
 subdir('sync')
