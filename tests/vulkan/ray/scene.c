@@ -73,6 +73,36 @@ struct scene scene_of(const struct shape *shape)
     return scene;
 }
 
+/* The transforms shear, swap axes and mirror, and are far from singular. */
+void scatter_instances(struct scene *scene)
+{
+    for (uint32_t i = 0; i < scene->count; i++) {
+        float(*matrix)[4] = scene->instances[i].transform.matrix;
+        for (uint32_t row = 0; row < 3; row++) {
+            for (int column = 0; column < 3; column++)
+                matrix[row][column] = any_between(-0.25F, 0.25F);
+            matrix[row][(row + i / SHAPE_COUNT) % 3] = any_between(0.7F, 1.3F) * (any_below(2) ? 1.0F : -1.0F);
+            matrix[row][3] = any_between(-1.5F, 1.5F);
+        }
+        scene->instances[i].mask = any_below(256) & ~(0x0FU << any_below(5));
+    }
+}
+
+struct scene any_scene(struct shape shapes[SHAPE_COUNT], uint32_t instance_count)
+{
+    need_rays();
+    for (int i = 0; i < SHAPE_COUNT; i++) {
+        shapes[i] = any_shape(i == 2, i == 0, 50 + any_below(200));
+        structure_build(&shapes[i].structure, VK_BUILD_ACCELERATION_STRUCTURE_MODE_BUILD_KHR);
+    }
+    struct scene scene = {.count = instance_count};
+    for (uint32_t i = 0; i < instance_count; i++)
+        scene.shapes[i] = &shapes[i % SHAPE_COUNT];
+    scatter_instances(&scene);
+    scene_build(&scene);
+    return scene;
+}
+
 struct ray *any_rays(uint32_t count)
 {
     struct ray *rays = case_memory(sizeof *rays * count);

@@ -5,6 +5,7 @@
 #include "support/acceleration.h"
 
 #define MAX_INSTANCES 16
+#define SHAPE_COUNT 3
 #define COUNTS_CANDIDATES 2U /* gl_RayFlagsNoOpaqueEXT, with which search.glsl commits nothing */
 
 struct ray {
@@ -46,6 +47,10 @@ void scene_build(struct scene *scene);
 
 /* One instance that is not moved. */
 struct scene scene_of(const struct shape *shape);
+
+/* Instances of opaque triangles, other triangles and boxes in turn, with any transforms and masks. */
+struct scene any_scene(struct shape shapes[SHAPE_COUNT], uint32_t instance_count);
+void scatter_instances(struct scene *scene);
 
 /* Every other ray counts its candidates. */
 struct ray *any_rays(uint32_t count);

@@ -11,5 +11,9 @@ void main()
     uint depth = payload.depth--;
     if (depth > 1)
         traceRayEXT(scene, 0, 255, 0, 1, 0, gl_WorldRayOriginEXT, 0, gl_WorldRayDirectionEXT, 100, 0);
-    payload.sum = payload.sum * 3 + depth * record + uint(round(2 * gl_HitTEXT)) + uint(round(4 * attributes.x));
+    if (depth > 1 && VARIANT == FORKING) {
+        payload.depth = depth - 1;
+        traceRayEXT(scene, 0, 255, 0, 1, 0, gl_WorldRayOriginEXT, 0, gl_WorldRayDirectionEXT, 100, 0);
+    }
+    payload.sum = payload.sum * 3 + depth * record_data() + uint(round(2 * gl_HitTEXT)) + uint(round(4 * attributes.x));
 }

@@ -6,5 +6,5 @@ layout(location = 0) rayPayloadInEXT Payload payload;
 
 void main()
 {
-    payload.sum += record;
+    payload.sum += record_data();
 }
