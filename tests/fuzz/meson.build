@@ -1,12 +1,18 @@
 # tools/fuzz builds the targets with libFuzzer. Other builds replay the seeds and the finds.
 own_seeds = files('seeds/arithmetic.comp', 'seeds/images.frag', 'seeds/lanes.comp', 'seeds/pointers.comp')
+ray_seeds = files('seeds/queries.comp')
+foreach suffix : ray_suffixes
+  ray_seeds += files('seeds/rays.' + suffix)
+endforeach
 seed_modules = []
-foreach seed : case_shaders + own_seeds
-  seed_modules += custom_target(
-    input: seed,
-    output: '@PLAINNAME@.spv',
-    command: [glslang, '--quiet', '--target-env', 'vulkan1.1', shared_glsl, '@INPUT@', '-o', '@OUTPUT@'],
-  )
+foreach version, seeds : {'vulkan1.1': case_shaders + own_seeds, 'vulkan1.2': ray_seeds + ray_case_shaders}
+  foreach seed : seeds
+    seed_modules += custom_target(
+      input: seed,
+      output: '@PLAINNAME@.spv',
+      command: [glslang, '--quiet', '--target-env', version, shared_glsl, '@INPUT@', '-o', '@OUTPUT@'],
+    )
+  endforeach
 endforeach
 
 finds = ['boolean_returned_as_a_number', 'variable_after_its_branch', 'variable_as_a_number', 'variable_as_an_index']

@@ -29,12 +29,23 @@ static void check_line(const char *line)
     REQUIRE(strstr(line, "cannot use the shader") == line);
 }
 
-/* Execution models are numbered as the stages are. */
+/* An execution model that Tuff does not know gives any stage. */
+static enum stage stage_of_model(uint32_t model)
+{
+#define ROW(id, bit, name, ...) [STAGE_##id] = SpvExecutionModel##name,
+    static const uint32_t models[STAGE_COUNT] = {STAGES(ROW)};
+#undef ROW
+    for (enum stage stage = 0; stage < STAGE_COUNT; stage++)
+        if (models[stage] == model)
+            return stage;
+    return model % STAGE_COUNT;
+}
+
 static enum stage stage_of(const uint32_t *words, size_t count)
 {
     for (size_t at = 5; at + 1 < count; at += MAX(words[at] >> SpvWordCountShift, 1))
         if ((words[at] & SpvOpCodeMask) == SpvOpEntryPoint)
-            return words[at + 1] % STAGE_COUNT;
+            return stage_of_model(words[at + 1]);
     return STAGE_COMPUTE;
 }
 
