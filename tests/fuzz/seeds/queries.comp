@@ -35,8 +35,8 @@ void main()
 {
     uint id = gl_LocalInvocationIndex;
     rayQueryInitializeEXT(queries[0], scene, id, 255, sums[id].xyz, 0, vec3(0, 0, 1), 100);
-    rayQueryInitializeEXT(queries[1], accelerationStructureEXT(address), 0, id, rayQueryGetWorldRayOriginEXT(queries[0]),
-                          1, -rayQueryGetWorldRayDirectionEXT(queries[0]), 2);
+    rayQueryInitializeEXT(queries[1], accelerationStructureEXT(address), 0, id,
+                          rayQueryGetWorldRayOriginEXT(queries[0]), 1, -rayQueryGetWorldRayDirectionEXT(queries[0]), 2);
     while (rayQueryProceedEXT(queries[id & 1]))
         sums[id] += DESCRIBE(queries[id & 1], false);
     rayQueryEXT own;

@@ -45,5 +45,10 @@ ray_debugging_cases = [
   ['trace', 'the_trace_has_builds_and_launches_by_name', {'TUFF_TRACE': ray_trace_file}],
 ]
 foreach case : ray_debugging_cases
-  test('ray_' + case[0], ray_cases, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
+  test('ray_' + case[0], ray_cases,
+    args: case[1],
+    env: on_tuff + case[2],
+    depends: [driver, backend],
+    suite: 'debugging',
+  )
 endforeach
