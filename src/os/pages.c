@@ -117,10 +117,15 @@ bool pages_share_file(const struct pages *pages, int file, size_t size)
     return mmap(pages->bytes, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) != MAP_FAILED;
 }
 
+/* Zeros get the flags of pages_replace(), so that the kernel joins them with the zeros around them. */
 bool pages_remap(struct pages pages, int file, uint64_t offset)
 {
     int flags = file < 0 ? MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE : MAP_SHARED;
-    return mmap(pages.bytes, pages.size, PROT_READ | PROT_WRITE, flags | MAP_FIXED, file, (off_t)offset) != MAP_FAILED;
+    if (mmap(pages.bytes, pages.size, PROT_READ | PROT_WRITE, flags | MAP_FIXED, file, (off_t)offset) == MAP_FAILED)
+        return false;
+    if (file < 0)
+        madvise(pages.bytes, pages.size, MADV_NOHUGEPAGE);
+    return true;
 }
 
 struct pages pages_fill_hole(void *address, size_t size)
@@ -154,14 +159,34 @@ uint64_t pages_address_limit(void)
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur : UINT64_MAX;
 }
 
-uint64_t pages_mapped_bytes(void)
+/* The number that a file starts with, or 0. */
+static uint64_t read_number(const char *path)
 {
     char text[32] = "";
-    FILE *file = fopen("/proc/self/statm", "re");
+    FILE *file = fopen(path, "re");
     if (file) {
         if (!fgets(text, sizeof text, file))
             text[0] = '\0';
         fclose(file);
     }
-    return strtoull(text, NULL, 10) * (uint64_t)sysconf(_SC_PAGESIZE);
+    return strtoull(text, NULL, 10);
+}
+
+uint64_t pages_mapped_bytes(void)
+{
+    return read_number("/proc/self/statm") * (uint64_t)sysconf(_SC_PAGESIZE);
+}
+
+uint64_t pages_mappings_left(void)
+{
+    enum { DEFAULT_LIMIT = 65530 };
+    uint64_t limit = read_number("/proc/sys/vm/max_map_count");
+    uint64_t left = limit ? limit : DEFAULT_LIMIT;
+    FILE *file = fopen("/proc/self/maps", "re");
+    if (file) {
+        for (int letter; left && (letter = getc_unlocked(file)) != EOF;)
+            left -= letter == '\n';
+        fclose(file);
+    }
+    return left;
 }

@@ -70,3 +70,6 @@ uint64_t pages_address_limit(void);
 
 /* The address space that the process has taken so far. */
 uint64_t pages_mapped_bytes(void);
+
+/* How many more mappings vm.max_map_count allows the process. It takes a microsecond or so for each that there is. */
+uint64_t pages_mappings_left(void);
