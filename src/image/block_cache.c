@@ -1,6 +1,7 @@
 #include "image/block_cache.h"
 
 #include "image/decoded_copy.h"
+#include "util/holes.h"
 #include "util/tuning.h"
 
 enum { RECIPROCAL_BITS = 20 };
@@ -11,9 +12,15 @@ static uint32_t reciprocal(uint32_t side)
     return ((1U << RECIPROCAL_BITS) + side - 1) / side;
 }
 
+static const uint8_t *tiled_block(const struct decoded_copy *image, uint32_t level, VkOffset3D block)
+{
+    struct surface surface = plane_surface_at(&image->block_layout->planes[0], image->blocks, level);
+    return surface_address(&surface, block, 0);
+}
+
 /* Answers the requests, and returns how many blocks it had to decode. The sizes are constants once this is inlined. */
 static ALWAYS_INLINE uint32_t read_texels(const struct decoded_copy *image, struct block_cache *cache, uint64_t corners,
-                                          uint64_t lanes, size_t block_bytes, size_t texel_bytes)
+                                          uint64_t lanes, size_t block_bytes, size_t texel_bytes, bool is_tiled)
 {
     const struct format *format = image->format;
     uint32_t width = format->block_width;
@@ -33,8 +40,9 @@ static ALWAYS_INLINE uint32_t read_texels(const struct decoded_copy *image, stru
             uint64_t row = y * per_height >> RECIPROCAL_BITS;
             uint64_t bytes[2] = {0};
             memcpy(bytes,
-                   image->blocks + level->offset + slice * level->slice_pitch + row * level->row_pitch +
-                       column * block_bytes,
+                   is_tiled ? tiled_block(image, number, (VkOffset3D){(int32_t)column, (int32_t)row, (int32_t)slice})
+                            : image->blocks + level->offset + slice * level->slice_pitch + row * level->row_pitch +
+                                  column * block_bytes,
                    block_bytes);
 
             /* A square of 16 by 16 blocks has no conflicts. Levels and slices start at different entries. */
@@ -62,9 +70,9 @@ static uint32_t read_sized_texels(const struct decoded_copy *image, struct block
     size_t texel_bytes = image->layout.format->block_bytes;
     assert(texel_bytes <= sizeof(uint64_t));
     if (texel_bytes != 4)
-        return read_texels(image, cache, corners, lanes, image->format->block_bytes, texel_bytes);
-    return image->format->block_bytes == 8 ? read_texels(image, cache, corners, lanes, 8, 4)
-                                           : read_texels(image, cache, corners, lanes, 16, 4);
+        return read_texels(image, cache, corners, lanes, image->format->block_bytes, texel_bytes, false);
+    return image->format->block_bytes == 8 ? read_texels(image, cache, corners, lanes, 8, 4, false)
+                                           : read_texels(image, cache, corners, lanes, 16, 4, false);
 }
 
 void block_cache_read(struct decoded_copy *image, struct block_cache *cache, uint64_t corners, uint64_t lanes)
@@ -81,4 +89,22 @@ void block_cache_read(struct decoded_copy *image, struct block_cache *cache, uin
     if (image->is_allowed && missing)
         decoded_copy_charge(image, 31 - __builtin_clz(missing),
                             (uint32_t)(corners * lanes) + misses * block_texels * TUNE_DECODED_TEXEL_READS / 2);
+}
+
+void block_cache_read_tiled(struct decoded_copy *image, struct block_cache *cache, uint64_t corners, uint64_t lanes)
+{
+    read_texels(image, cache, corners, lanes, image->format->block_bytes, image->layout.format->block_bytes, true);
+}
+
+void block_cache_find_holes(struct decoded_copy *image, struct block_cache *cache, uint64_t corners, uint64_t lanes)
+{
+    for (size_t corner = 0; corner < corners; corner++) {
+        for (size_t lane = 0; lane < lanes; lane++) {
+            uint32_t *place = &cache->words[corner][0][lane];
+            uint32_t picture = cache->words[corner][1][lane];
+            VkOffset3D block = {(uint16_t)*place / image->format->block_width,
+                                (uint16_t)(*place >> 16) / image->format->block_height, (uint16_t)picture};
+            *place = float_bits(holes_contain(tiled_block(image, picture >> 16, block)) ? 1 : 0);
+        }
+    }
 }

@@ -25,4 +25,7 @@ struct block_cache {
 
 /* Every place that is asked for must be inside the image. All corners of a lane are in one level. */
 typedef void block_reader(struct decoded_copy *image, struct block_cache *cache, uint64_t corners, uint64_t lanes);
-block_reader block_cache_read;
+block_reader block_cache_read, block_cache_read_tiled;
+
+/* For a tiled image. It answers with one float: 1 if the place is in a hole, and else 0. */
+block_reader block_cache_find_holes;

@@ -1,6 +1,7 @@
 /* Clears images and fills buffers, by repeating a pattern of bytes. */
 #include "image/split.h"
 #include "simd/simd.h"
+#include "util/holes.h"
 #include "util/huge_pages.h"
 
 /* A texel, repeated. Every texel size divides 96 bytes, so three vectors hold a whole number of texels. */
@@ -61,6 +62,24 @@ static void clear_box(const void *job, const struct box *box)
     }
 }
 
+/* A run lies within a tile, and so within one sparse block. */
+static void clear_tiled_box(const void *job, const struct box *box)
+{
+    const struct clear_job *clear = job;
+    const struct surface *target = clear->target;
+    for (uint32_t row = 0; row < box->extent.height * box->extent.depth; row++) {
+        VkOffset3D at = box_row_start(box, row);
+        for (uint32_t left = box->extent.width, run; left; left -= run, at.x += (int32_t)run) {
+            run = surface_run_length(target, at.x, left);
+            for (uint32_t sample = 0; sample < target->samples; sample++) {
+                uint8_t *start = surface_address(target, at, sample);
+                if (!holes_contain(start))
+                    fill(start, (size_t)run * target->format->block_bytes, &clear->pattern);
+            }
+        }
+    }
+}
+
 void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
 {
     const struct format *format = clear->target.format;
@@ -68,14 +87,21 @@ void transfer_clear(struct pool *pool, const struct transfer_clear *clear)
     uint32_t blocks = TUNE_TRANSFER_TASK_BYTES / format->block_bytes / MAX(clear->target.samples, 1);
     struct box whole = transfer_box_in_blocks(format, clear->box);
     surface_expect_write(&clear->target, whole);
-    transfer_parallel_for(pool, whole, blocks, blocks, clear_box, &job);
+    transfer_parallel_for(pool, whole, blocks, blocks, surface_is_tiled(&clear->target) ? clear_tiled_box : clear_box,
+                          &job);
 }
 
 static void fill_words_task(void *context, uint32_t index, UNUSED unsigned thread)
 {
     const struct word_fill *job = context;
     uint64_t start = (uint64_t)index * TUNE_TRANSFER_TASK_BYTES;
-    fill(job->target + start, MIN(job->size - start, TUNE_TRANSFER_TASK_BYTES), &job->pattern);
+    uint8_t *at = job->target + start;
+    bool may_have_holes = holes_may_lie_at(at);
+    for (size_t left = MIN(job->size - start, TUNE_TRANSFER_TASK_BYTES), part; left; left -= part, at += part) {
+        part = may_have_holes ? holes_bytes_in_block(at, left) : left;
+        if (!may_have_holes || !holes_contain(at))
+            fill(at, part, &job->pattern);
+    }
 }
 
 void transfer_fill_words(struct pool *pool, void *target, uint32_t word, uint64_t size)

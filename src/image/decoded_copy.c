@@ -28,10 +28,12 @@ void decoded_copy_init(struct decoded_copy *copy, const VkImageCreateInfo *info,
     assert(format->encoding == ENCODING_COMPRESSED);
     VkImageCreateInfo decoded_info = *info;
     decoded_info.format = format->decoded;
+    decoded_info.flags &= ~VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT;
     struct image_layout layout;
     image_layout_init(&layout, &decoded_info);
     *copy = (struct decoded_copy){
-        .read_blocks = block_cache_read,
+        .read_blocks = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT ? block_cache_read_tiled : block_cache_read,
+        .find_holes = block_cache_find_holes,
         .layout = layout.planes[0],
         .format = format,
         .block_layout = block_layout,

@@ -34,7 +34,7 @@ struct decoded_level {
 
 struct decoded_copy {
     _Atomic uint64_t residency;
-    block_reader *read_blocks; /* so that generated code holds no address */
+    block_reader *read_blocks, *find_holes; /* so that generated code holds no address */
     struct plane_layout layout;
 
     const struct format *format; /* that the blocks are read as */

@@ -199,10 +199,32 @@ static void resolve_box(const void *job, const struct box *box)
     }
 }
 
+enum { STAGED_TEXELS = 32, STAGED_BYTES = STAGED_TEXELS * MAX_TILED_BLOCK_BYTES };
+
+/* The same where a surface is tiled, for a box of up to STAGED_TEXELS columns. All samples of a texel share a tile. */
+static void resolve_tiled_box(const void *job, const struct box *box)
+{
+    const struct transfer_resolve *resolve = job;
+    const struct surface *source = &resolve->copy.source;
+    struct box target = {box_translated_offset(box, resolve->copy.source_box.offset, resolve->copy.target_offset),
+                         box->extent};
+    uint8_t resolved[STAGED_BYTES];
+    for (uint32_t row = 0; row < box->extent.height * box->extent.depth; row++) {
+        VkOffset3D from = box_row_start(box, row);
+        for (uint32_t done = 0, run; done < box->extent.width; done += run, from.x += (int32_t)run) {
+            run = surface_run_length(source, from.x, box->extent.width - done);
+            transfer_resolve_texels(source->format, resolve->mode, source->samples, surface_address(source, from, 0),
+                                    source->sample_pitch, resolved + (size_t)done * source->format->block_bytes, run);
+        }
+        surface_write_row(&resolve->copy.target, box_row_start(&target, row), 0, box->extent.width, resolved);
+    }
+}
+
 void transfer_resolve(struct pool *pool, const struct transfer_resolve *resolve)
 {
     surface_expect_write(&resolve->copy.target,
                          (struct box){resolve->copy.target_offset, resolve->copy.source_box.extent});
-    transfer_parallel_for(pool, resolve->copy.source_box, TUNE_TRANSFER_TASK_TEXELS, TUNE_TRANSFER_TASK_TEXELS,
-                          resolve_box, resolve);
+    bool is_tiled = surface_is_tiled(&resolve->copy.source) || surface_is_tiled(&resolve->copy.target);
+    transfer_parallel_for(pool, resolve->copy.source_box, is_tiled ? STAGED_TEXELS : TUNE_TRANSFER_TASK_TEXELS,
+                          TUNE_TRANSFER_TASK_TEXELS, is_tiled ? resolve_tiled_box : resolve_box, resolve);
 }

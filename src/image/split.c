@@ -56,12 +56,29 @@ struct box transfer_box_in_blocks(const struct format *format, struct box texels
     return blocks;
 }
 
+static void reach_along(int32_t a, int32_t b, uint32_t size, int32_t *start, uint32_t *length)
+{
+    *start = CLAMP(MIN(a, b) - 1, 0, (int32_t)size - 1);
+    *length = MIN(MAX(a, b) + 1, (int32_t)size) - *start;
+}
+
+struct box transfer_blit_reach(const struct transfer_blit *blit)
+{
+    const VkOffset3D *corners = blit->source_corners;
+    struct box box;
+    reach_along(corners[0].x, corners[1].x, blit->source.width, &box.offset.x, &box.extent.width);
+    reach_along(corners[0].y, corners[1].y, blit->source.height, &box.offset.y, &box.extent.height);
+    reach_along(corners[0].z, corners[1].z, blit->source.slices, &box.offset.z, &box.extent.depth);
+    return box;
+}
+
 /* Rows with less than a page between them touch every page, and so do such slices. */
 void surface_expect_write(const struct surface *surface, struct box blocks)
 {
     VkExtent3D extent = blocks.extent;
     uint64_t row_bytes = (uint64_t)extent.width * surface->format->block_bytes;
-    if (!row_bytes || !extent.height || !extent.depth || surface->row_pitch >= row_bytes + SMALL_PAGE_BYTES)
+    if (surface_is_tiled(surface) || !row_bytes || !extent.height || !extent.depth ||
+        surface->row_pitch >= row_bytes + SMALL_PAGE_BYTES)
         return;
     uint64_t bytes = (uint64_t)(extent.height - 1) * surface->row_pitch + row_bytes;
     uint32_t samples = MAX(surface->samples, 1);

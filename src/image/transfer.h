@@ -60,5 +60,8 @@ void transfer_resolve_texels(const struct format *format, VkResolveModeFlagBits 
 /* A blit from a compressed image. It decodes what it reads first, and returns false if there is no memory for that. */
 bool transfer_blit_compressed(struct pool *pool, const struct transfer_blit *blit);
 
+/* A blit between surfaces of any kind, compressed or tiled. It returns false if there is no memory to stage them in. */
+bool transfer_blit_staged(struct pool *pool, const struct transfer_blit *blit);
+
 /* A blit by the general path alone. It defines the result, and the tests compare the fast paths with it. */
 void transfer_blit_without_fast_paths(struct pool *pool, const struct transfer_blit *blit);

@@ -77,25 +77,14 @@ void transfer_decode(struct pool *pool, const struct transfer_decode *decode)
     transfer_parallel_for(pool, transfer_box_in_blocks(format, box), blocks, blocks, decode_box, decode);
 }
 
-/* The source texels along one axis. A filter reaches one texel beyond the corners. */
-static void blit_reach(int32_t a, int32_t b, uint32_t size, int32_t *start, uint32_t *length)
-{
-    *start = CLAMP(MIN(a, b) - 1, 0, (int32_t)size - 1);
-    *length = MIN(MAX(a, b) + 1, (int32_t)size) - *start;
-}
-
 /* The decoded source has the whole level's width and height, but only the part that is read takes memory. */
 bool transfer_blit_compressed(struct pool *pool, const struct transfer_blit *blit)
 {
-    const VkOffset3D *corners = blit->source_corners;
-    struct transfer_decode decode = {.blocks = blit->source};
-    struct box *box = &decode.box;
-    blit_reach(corners[0].x, corners[1].x, blit->source.width, &box->offset.x, &box->extent.width);
-    blit_reach(corners[0].y, corners[1].y, blit->source.height, &box->offset.y, &box->extent.height);
-    int32_t first_slice;
-    blit_reach(corners[0].z, corners[1].z, blit->source.slices, &first_slice, &box->extent.depth);
-    decode.blocks.texels += first_slice * decode.blocks.slice_pitch;
-    decode.blocks.slices = box->extent.depth;
+    struct transfer_decode decode = {.blocks = blit->source, .box = transfer_blit_reach(blit)};
+    int32_t first_slice = decode.box.offset.z;
+    decode.box.offset.z = 0;
+    surface_skip_slices(&decode.blocks, first_slice);
+    decode.blocks.slices = decode.box.extent.depth;
 
     struct surface *decoded = &decode.decoded;
     *decoded = decode.blocks;
