@@ -17,6 +17,8 @@ enum swizzle { SWIZZLE_R, SWIZZLE_G, SWIZZLE_B, SWIZZLE_A, SWIZZLE_ZERO, SWIZZLE
 #define SWIZZLE_BITS 3
 #define SWIZZLE_IDENTITY 03210 /* in octal, a digit for each component */
 
+#define KEY_SHIFT_BITS 4
+
 /* Where the texels of a compressed image come from; see image/decoded_copy.h. */
 enum compression { COMPRESSION_NONE, COMPRESSION_WITH_COPY, COMPRESSION_BLOCKS_ONLY };
 
@@ -40,7 +42,9 @@ union image_key {
         uint32_t ycbcr_narrow : 1;
         uint32_t chroma_x_midpoint : 1, chroma_y_midpoint : 1;
         uint32_t chroma_linear : 1;
-        uint32_t unused : 24; /* 0, except in garbage */
+        uint32_t sparse : 1;                  /* of a partly resident image or buffer */
+        uint32_t tiling : 3 * KEY_SHIFT_BITS; /* the struct tiling of its sparse blocks, x lowest */
+        uint32_t unused : 11;                 /* 0, except in garbage */
     };
     uint64_t bits;
 };
@@ -48,7 +52,7 @@ union image_key {
 /* Serves sampled and storage images, input attachments and texel buffers. A texel buffer is an image of one row. */
 struct image_descriptor {
     union {
-        uint8_t *texels;                 /* the first slice of the first level of the view */
+        uint8_t *texels;                 /* the first slice of the first level of the view; if tiled, its slab */
         struct decoded_copy *compressed; /* if the key has a compression. The pitches are then those of the copy. */
     };
     union {

@@ -144,10 +144,32 @@ static void emit_words(struct translator *t, struct image_call *call, unsigned c
     }
 }
 
+/* The code is 0 if all texels are resident. Each word of a gather comes from another texel. */
+static ir_value residency_code(struct translator *t, struct image_call call)
+{
+    call.op.residency = true;
+    call.op.wide = false;
+    call.sources[IMAGE_REFERENCE] = IR_NONE;
+    ir_value words[4];
+    unsigned count = call.op.action == IMAGE_GATHER ? 4 : 1;
+    emit_words(t, &call, count, words);
+    for (unsigned i = 1; i < count; i++)
+        words[0] = ir_or(t->b, words[0], words[i]);
+    return words[0];
+}
+
+/* The result of a sparse instruction is a structure of the residency code and the texel. */
 static void finish_call(struct translator *t, struct image_call *call, const struct instruction *in)
 {
     struct value *result = spirv_define_result(t, in);
-    uint32_t count = result->type->part_count;
+    const struct type *type = result->type;
+    ir_value *parts = result->parts;
+    bool reads_texels = image_action_moves_texels(call->op.action);
+    if (reads_texels && type->kind == TYPE_STRUCT && type->length == 2 && type->members[0].type->kind == TYPE_INT) {
+        *parts++ = result_part(t, residency_code(t, *call), type->members[0].type);
+        type = type->members[1].type;
+    }
+    uint32_t count = type->part_count;
     if (count > 4)
         spirv_reject(t, "an image instruction cannot make a value of type %%%u", result->type->id);
     ir_value low[4], high[4];
@@ -156,16 +178,18 @@ static void finish_call(struct translator *t, struct image_call *call, const str
     if (call->op.high_words)
         emit_words(t, call, count, high);
     for (uint32_t i = 0; i < count; i++)
-        result->parts[i] =
-            result_part(t, call->op.high_words ? ir_join_words(t->b, low[i], high[i]) : low[i], result->type);
+        parts[i] = result_part(t, call->op.high_words ? ir_join_words(t->b, low[i], high[i]) : low[i], type);
 }
 
 static void sample(struct translator *t, const struct instruction *in)
 {
-    /* Counted from OpImageSampleImplicitLod, bit 0 of the opcode means explicit LOD, bit 1 Dref and bit 2 Proj. */
-    bool gathers = in->op == SpvOpImageGather || in->op == SpvOpImageDrefGather;
-    unsigned variant = gathers ? 0 : in->op - SpvOpImageSampleImplicitLod;
-    bool has_reference = variant & 2 || in->op == SpvOpImageDrefGather;
+    /* Counted from the first of its family, bit 0 of the opcode means explicit LOD, bit 1 Dref and bit 2 Proj. */
+    bool gathers_depths = in->op == SpvOpImageDrefGather || in->op == SpvOpImageSparseDrefGather;
+    bool gathers = gathers_depths || in->op == SpvOpImageGather || in->op == SpvOpImageSparseGather;
+    SpvOp family =
+        in->op >= SpvOpImageSparseSampleImplicitLod ? SpvOpImageSparseSampleImplicitLod : SpvOpImageSampleImplicitLod;
+    unsigned variant = gathers ? 0 : in->op - family;
+    bool has_reference = variant & 2 || gathers_depths;
     bool projects = variant & 4;
 
     struct image_call call = begin_call_on(t, spirv_operand(t, in, 0), gathers ? IMAGE_GATHER : IMAGE_SAMPLE);
@@ -264,6 +288,15 @@ static void read_or_query(struct translator *t, const struct instruction *in, en
     finish_call(t, &call, in);
 }
 
+static void test_residency_code(struct translator *t, const struct instruction *in)
+{
+    ir_value code = spirv_scalar_operand(t, in, 0);
+    struct value *result = spirv_define_result(t, in);
+    if (result->type->kind != TYPE_BOOL)
+        spirv_reject(t, "an image instruction cannot make a value of type %%%u", result->type->id);
+    result->parts[0] = ir_ieq_imm(t->b, code, 0);
+}
+
 bool spirv_translate_image(struct translator *t, const struct instruction *in)
 {
     switch (in->op) {
@@ -275,8 +308,14 @@ bool spirv_translate_image(struct translator *t, const struct instruction *in)
         return true;
     }
     case SpvOpImageSampleImplicitLod ... SpvOpImageSampleProjDrefExplicitLod:
+    case SpvOpImageSparseSampleImplicitLod ... SpvOpImageSparseSampleDrefExplicitLod:
+    case SpvOpImageSparseGather:
+    case SpvOpImageSparseDrefGather:
     case SpvOpImageGather:
     case SpvOpImageDrefGather: sample(t, in); return true;
+    case SpvOpImageSparseTexelsResident: test_residency_code(t, in); return true;
+    case SpvOpImageSparseFetch:
+    case SpvOpImageSparseRead:
     case SpvOpImageFetch:
     case SpvOpImageRead: read_or_query(t, in, IMAGE_FETCH); return true;
     case SpvOpImageQueryLod: read_or_query(t, in, IMAGE_QUERY_LOD); return true;

@@ -57,10 +57,9 @@ void texture_read_blocks(const struct image_access *a, const struct level *level
         ir_store(b, cache_words(a, cache, i, 1), at[2] ? ir_iadd(b, first, at[2]) : first);
     }
     ir_value image = IMAGE_POINTER(a, compressed);
-    ir_value function = ir_load(
-        b,
-        (struct ir_address){image, ir_u32(b, offsetof(struct decoded_copy, read_blocks)), IR_NONE, IR_ACCESS_VOLATILE},
-        64);
+    size_t reader =
+        a->op.residency ? offsetof(struct decoded_copy, find_holes) : offsetof(struct decoded_copy, read_blocks);
+    ir_value function = ir_load(b, (struct ir_address){image, ir_u32(b, reader), IR_NONE, IR_ACCESS_VOLATILE}, 64);
     IR_EMIT(b, IR_CALL, 0, 0, function, image, cache, ir_const(b, 64, count), ir_const(b, 64, b->program.width));
     for (unsigned i = 0; i < count; i++) {
         texels[i].count = (a->format->block_bytes + 3) / 4;

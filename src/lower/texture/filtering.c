@@ -41,6 +41,8 @@ struct texel texture_swizzle_texel(const struct image_access *a, struct texel te
 
 static ir_value border_channel(const struct image_access *a, unsigned index)
 {
+    if (a->op.residency)
+        return ir_u32(a->b, 0);
     ir_value value = SAMPLER_FIELD(a, border.uint32[index]);
     if (a->op.high_words)
         return format_is_signed(a->format) ? ir_sshr_imm(a->b, value, 31) : ir_u32(a->b, 0);

@@ -52,13 +52,16 @@ static struct located_texel locate_texel(const struct image_access *a, unsigned 
         inside = ir_and(b, inside, ir_ult(b, position[axis], limits[axis]));
         offset = ir_iadd(b, offset, ir_imul(b, position[axis], pitches[axis]));
     }
+    if (texture_is_tiled(a))
+        offset = texture_tiled_offset(a, &level, (struct texel_place){{position[0], position[1], position[2]}},
+                                      position[3], bytes);
     struct located_texel texel = {.level = level, .offset = ir_select(b, inside, offset, zero), .inside = inside};
     for (unsigned axis = 0; axis < 3; axis++)
         texel.place.position[axis] = position[axis] ? ir_select(b, inside, position[axis], zero) : IR_NONE;
     return texel;
 }
 
-static struct texel fetch(const struct image_access *a)
+struct texel texture_fetch(const struct image_access *a)
 {
     struct ir_builder *b = a->b;
     struct located_texel texel = locate_texel(a, a->format->block_bytes);
@@ -75,8 +78,11 @@ static struct texel fetch(const struct image_access *a)
     struct ir_address address = {texture_first_texel(a), texel.offset, IR_NONE, flags | texture_row_hint(a)};
 
     /* A texel buffer is an image of one dimension, and has no padding. */
-    words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words : lower_load_words)(b, address,
-                                                                                          a->format->block_bytes);
+    if (a->op.residency)
+        words = texture_load_hole(a, texel.offset);
+    else
+        words = (a->op.dimension == DIMENSION_1D ? lower_load_exact_words : lower_load_words)(b, address,
+                                                                                              a->format->block_bytes);
     if (a->image.compression) {
         texture_break_with_words(b, loaded, &words, 1);
         ir_pop_if_else(b, loaded);
@@ -114,6 +120,8 @@ static struct texel write(const struct image_access *a)
     struct located_texel texel = locate_texel(a, is_atomic ? 4U << a->op.wide : a->format->block_bytes);
     struct ir_address address = {IMAGE_POINTER(a, texels), texel.offset, IR_NONE, 0};
     ir_value old = ir_variable(b, ir_const(b, 64, 0));
+    if (a->image.sparse)
+        texel.inside = ir_and(b, texel.inside, ir_not(b, texture_is_hole(a, texel.offset)));
     ir_push_if(b, texel.inside, IR_BRANCH_LIKELY);
     if (is_atomic) {
         ir_set(b, old, ir_uresize(b, ir_atomic(b, a->op.atomic, address, data_value(a, 0), data_value(a, 2)), 64));
@@ -123,6 +131,21 @@ static struct texel write(const struct image_access *a)
     ir_pop_if(b);
     old = ir_get(b, old, 64);
     return (struct texel){{ir_word_of(b, old, 0), ir_word_of(b, old, 1), ir_u32(b, 0), ir_u32(b, 0)}};
+}
+
+/* An atomic has no key, so it asks the descriptor whether its image is partly resident. */
+static struct texel guarded_atomic(struct image_access a)
+{
+    ir_value done = ir_push_if_else(a.b, texture_descriptor_is_sparse(&a), IR_BRANCH_UNLIKELY);
+    a.image.sparse = true;
+    struct texel old = write(&a);
+    ir_break_with(a.b, done, 4, old.channel);
+    ir_push_else(a.b, done);
+    a.image.sparse = false;
+    old = write(&a);
+    ir_break_with(a.b, done, 4, old.channel);
+    ir_pop_if_else(a.b, done);
+    return lower_texel_results(a.b, done);
 }
 
 /*
@@ -160,15 +183,18 @@ struct texel texture_emit_operation(struct image_access a)
         return zeros;
     bool is_plain = a.format->block_bytes &&
                     (a.format->encoding == ENCODING_PLAIN || a.format->encoding == ENCODING_SHARED_EXPONENT);
+    bool converts = a.image.ycbcr && a.op.action == IMAGE_SAMPLE;
+    if (a.op.residency && !(a.image.sparse && converts))
+        return a.image.sparse && is_plain ? texture_residency(a) : zeros;
     switch (a.op.action) {
     case IMAGE_QUERY_SIZE: return query_size(&a);
     case IMAGE_QUERY_LEVELS: zeros.channel[0] = IMAGE_FIELD(&a, level_count); return zeros;
     case IMAGE_QUERY_SAMPLES: zeros.channel[0] = IMAGE_FIELD(&a, samples); return zeros;
-    case IMAGE_ATOMIC: return write(&a);
+    case IMAGE_ATOMIC: return a.guards_atomics ? guarded_atomic(a) : write(&a);
     case IMAGE_STORE: return is_plain && !a.image.compression ? write(&a) : zeros;
-    case IMAGE_FETCH: return is_plain ? fetch(&a) : zeros;
+    case IMAGE_FETCH: return is_plain ? texture_fetch(&a) : zeros;
     default:
-        return a.image.ycbcr && a.op.action == IMAGE_SAMPLE                     ? texture_sample_ycbcr(&a)
+        return converts                                                         ? texture_sample_ycbcr(&a)
                : is_plain || (a.image.format && a.op.action == IMAGE_QUERY_LOD) ? texture_sample(&a)
                                                                                 : zeros;
     }

@@ -41,6 +41,7 @@ struct image_access {
     const struct format *format;
     const struct level_cache *cache; /* optional */
     bool is_bindless;                /* the descriptor may change from one vector to the next */
+    bool guards_atomics;             /* they may meet a partly resident image or buffer */
 
     unsigned width_shift; /* log2 of the descriptor's texels in one of ours: 1 for the chroma of a 4:2:2 row */
 };
@@ -67,6 +68,9 @@ struct footprint {
     ir_value face;   /* of a seamless cube */
     ir_value linear; /* whether to filter between texels */
 };
+
+/* images.c */
+struct texel texture_fetch(const struct image_access *a);
 
 /* sampling.c */
 struct texel texture_sample(const struct image_access *a);
@@ -115,6 +119,25 @@ ir_value texture_first_texel(const struct image_access *a);
 
 void texture_read_blocks(const struct image_access *a, const struct level *level, const struct texel_place *places,
                          unsigned count, struct words *texels);
+
+/* sparse.c */
+
+/* A partly resident image of one dimension is a texel buffer. A compressed one is addressed by block_cache.c. */
+static inline bool texture_is_tiled(const struct image_access *a)
+{
+    return a->image.sparse && a->op.dimension != DIMENSION_1D && !a->image.compression;
+}
+
+/* The twin of surface_address(), for texels of `bytes` bytes. `sample` is optional. */
+ir_value texture_tiled_offset(const struct image_access *a, const struct level *level, struct texel_place place,
+                              ir_value sample, unsigned bytes);
+
+ir_value texture_descriptor_is_sparse(const struct image_access *a);
+ir_value texture_is_hole(const struct image_access *a, ir_value offset);
+
+/* Runs an operation that asks for residency. It loads its texels with texture_load_hole(). */
+struct texel texture_residency(struct image_access a);
+struct words texture_load_hole(const struct image_access *a, ir_value offset);
 
 /* cubes.c */
 struct cube_projection {

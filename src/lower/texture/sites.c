@@ -3,6 +3,7 @@
 #include "ir/divergence.h"
 #include "ir/passes.h"
 #include "lower/texture/images.h"
+#include "util/holes.h"
 
 /* What is planned for one instruction of the shader. */
 struct site_plan {
@@ -124,6 +125,7 @@ static struct texel emit_inlined(const struct operation *o, struct site_key key)
         .sampler = key.sampler,
         .cache = o->plan ? o->plan->cache : NULL,
         .is_bindless = o->is_bindless,
+        .guards_atomics = o->stage->key->guards >> GUARD_TEXEL_ATOMICS & 1,
     });
 }
 

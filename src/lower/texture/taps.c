@@ -288,6 +288,19 @@ static void load_stored(const struct taps *taps, unsigned first, unsigned count,
     texture_take_words(b, loaded, corners, count);
 }
 
+/* Neighbours may lie in different tiles, so each corner is loaded by itself. */
+static void load_tiled(const struct taps *taps, unsigned first, unsigned count, struct words *corners)
+{
+    const struct image_access *a = taps->a;
+    unsigned bytes = a->format->block_bytes;
+    for (unsigned i = 0; i < count; i++) {
+        struct texel_place place = corner_place(taps, first + i, taps->footprint->face && taps->filters);
+        ir_value offset = texture_tiled_offset(a, taps->level, place, IR_NONE, bytes);
+        struct ir_address address = {IMAGE_POINTER(a, texels), offset, IR_NONE, IR_ACCESS_FIXED};
+        corners[i] = a->op.residency ? texture_load_hole(a, offset) : lower_load_words(a->b, address, bytes);
+    }
+}
+
 /* A compressed image may have to be read from its blocks. */
 void taps_load(const struct taps *taps, unsigned first, unsigned count, struct words *corners)
 {
@@ -295,7 +308,7 @@ void taps_load(const struct taps *taps, unsigned first, unsigned count, struct w
     const struct image_access *a = taps->a;
     struct ir_builder *b = a->b;
     if (!a->image.compression) {
-        load_stored(taps, first, count, corners);
+        (a->image.sparse ? load_tiled : load_stored)(taps, first, count, corners);
         return;
     }
     struct texel_place places[MAX_CORNERS];

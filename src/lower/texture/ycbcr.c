@@ -14,7 +14,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     memcpy(sources, plane.sources, sizeof sources);
     plane.sources = sources;
     plane.cache = NULL;
-    plane.image = (union image_key){.swizzle = SWIZZLE_IDENTITY};
+    plane.image = (union image_key){.swizzle = SWIZZLE_IDENTITY, .sparse = whole->image.sparse};
 
     /* A cosited sample lies half a luma texel before the middle of its chroma texel. */
     bool is_halved[] = {subsampling.width_shift, subsampling.height_shift};
@@ -27,7 +27,7 @@ static struct texel sample_plane(struct image_access plane, struct format_plane 
     }
     if (subsampling.width_shift)
         plane.sampler.mag_linear = plane.sampler.min_linear = whole->image.chroma_linear;
-    return texture_sample(&plane);
+    return plane.op.residency ? texture_residency(plane) : texture_sample(&plane);
 }
 
 static struct texel sample_planar(const struct image_access *a)
@@ -116,6 +116,10 @@ struct texel texture_sample_ycbcr(const struct image_access *a)
     struct texel texel = a->format->encoding == ENCODING_PLANAR       ? sample_planar(a)
                          : a->format->encoding == ENCODING_SUBSAMPLED ? sample_subsampled(a)
                                                                       : sample_plane(*a, (struct format_plane){0}, a);
+    if (a->op.residency) {
+        texel.channel[0] = ir_or(a->b, ir_or(a->b, texel.channel[CR], texel.channel[LUMA]), texel.channel[CB]);
+        return texel;
+    }
     texel = texture_swizzle_texel(a, texel);
     VkSamplerYcbcrModelConversion model = a->image.ycbcr_model;
     if (model == VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY)
