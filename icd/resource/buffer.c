@@ -22,15 +22,28 @@ static void list_range(VkDevice device, struct buffer *buffer)
     }
 }
 
+static unsigned guards_for(const VkBufferCreateInfo *info)
+{
+    const VkBufferUsageFlags2CreateInfo *wide = FIND_IN_CHAIN(info, VkBufferUsageFlags2CreateInfo);
+    VkBufferUsageFlags2 usage = wide ? wide->usage : info->usage;
+    bool takes_stores = usage & (VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
+    return (takes_stores ? 1U << GUARD_BUFFER_WRITES : 0) |
+           (usage & VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT ? 1U << GUARD_TEXEL_ATOMICS : 0);
+}
+
 static VkResult reserve_addresses(struct buffer *buffer, const VkBufferCreateInfo *info)
 {
     const VkBufferOpaqueCaptureAddressCreateInfo *replay = FIND_IN_CHAIN(info, VkBufferOpaqueCaptureAddressCreateInfo);
     uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
-    if (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT)
-        buffer->reserved = pages_map_repeatable(address, sparse_reserved_bytes(info->size));
-    else
-        pages_reserve(&buffer->reserved, sparse_reserved_bytes(info->size));
-    buffer->bytes = buffer->reserved.bytes;
+    struct sparse_request request = {
+        .size = info->size,
+        .is_partly_resident = info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+        .guards = guards_for(info),
+        .is_repeatable = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
+        .address = address,
+    };
+    if (sparse_resource_init(&buffer->sparse, request))
+        buffer->bytes = buffer->sparse.blocks.bytes;
     return buffer->bytes ? VK_SUCCESS
            : address     ? VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS
                          : VK_ERROR_OUT_OF_DEVICE_MEMORY;
@@ -39,7 +52,7 @@ static VkResult reserve_addresses(struct buffer *buffer, const VkBufferCreateInf
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
                            VkBuffer *handle)
 {
-    if (info->size > memory_heap_largest_allocation())
+    if (info->size > MAX_BUFFER_BYTES)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     struct buffer *buffer = object_create(device_from_handle(device), allocator, sizeof *buffer);
     if (!buffer)
@@ -64,7 +77,7 @@ void tuff_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCall
     if (buffer && buffer->range.link)
         compiler_unlist_range(device_from_handle(device)->compiler, &buffer->range);
     if (buffer)
-        pages_free(&buffer->reserved);
+        sparse_resource_finish(&buffer->sparse);
     object_destroy(device_from_handle(device), allocator, buffer);
 }
 
@@ -79,13 +92,14 @@ void tuff_GetBufferMemoryRequirements2(UNUSED VkDevice device, const VkBufferMem
                                        VkMemoryRequirements2 *requirements)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
-    memory_requirements_fill(requirements, buffer->size, buffer->reserved.bytes);
+    memory_requirements_fill(requirements, buffer->size, buffer->sparse.reserved.bytes);
 }
 
 void tuff_GetBufferMemoryRequirements(UNUSED VkDevice device, VkBuffer buffer, VkMemoryRequirements *requirements)
 {
     VkMemoryRequirements2 result = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
-    memory_requirements_fill(&result, buffer_from_handle(buffer)->size, buffer_from_handle(buffer)->reserved.bytes);
+    memory_requirements_fill(&result, buffer_from_handle(buffer)->size,
+                             buffer_from_handle(buffer)->sparse.reserved.bytes);
     *requirements = result.memoryRequirements;
 }
 
@@ -117,7 +131,7 @@ VkDeviceAddress tuff_GetBufferDeviceAddress(UNUSED VkDevice device, const VkBuff
 /* Only a sparse buffer has an address of its own. That of any other follows from its memory's. */
 uint64_t tuff_GetBufferOpaqueCaptureAddress(UNUSED VkDevice device, const VkBufferDeviceAddressInfo *info)
 {
-    return (uintptr_t)buffer_from_handle(info->buffer)->reserved.bytes;
+    return (uintptr_t)buffer_from_handle(info->buffer)->sparse.reserved.bytes;
 }
 
 void tuff_GetPhysicalDeviceExternalBufferProperties(UNUSED VkPhysicalDevice device,

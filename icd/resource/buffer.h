@@ -2,6 +2,7 @@
 #pragma once
 
 #include "icd/device/object.h"
+#include "icd/resource/sparse.h"
 #include "pipeline/compiler.h"
 #include "util/list.h"
 
@@ -9,7 +10,7 @@ struct buffer {
     struct object object;
     uint8_t *bytes;
     uint64_t size;
-    struct pages reserved;        /* the addresses of a sparse buffer */
+    struct sparse_resource sparse;
     bool lacks_padding;           /* its memory is the application's own, and may end before a page that faults */
     struct addressed_range range; /* listed with the compiler under TUFF_DEBUG=bounds */
     bool holds_descriptors;

@@ -21,6 +21,7 @@ VkResult buffer_view_describe(VkFormat vk_format, uint8_t *bytes, uint64_t size,
     descriptor->texels = bytes;
     descriptor->key.format = format_id_of(format);
     descriptor->key.swizzle = SWIZZLE_IDENTITY;
+    descriptor->key.sparse = holes_may_lie_at(bytes);
     return VK_SUCCESS;
 }
 

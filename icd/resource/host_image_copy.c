@@ -1,6 +1,6 @@
 /*
- * Copies to and from images on the calling thread (Vulkan, "Copying Data Between Buffers and Images"). Images of either
- * tiling are stored as rows, so VK_HOST_IMAGE_COPY_MEMCPY_BIT needs no path of its own.
+ * Copies to and from images on the calling thread (Vulkan, "Copying Data Between Buffers and Images"). Packed rows suit
+ * every tiling, so VK_HOST_IMAGE_COPY_MEMCPY_BIT needs no path of its own.
  */
 #include "icd/command/copy.h"
 #include "icd/debug/poison.h"

@@ -43,7 +43,29 @@ static VkResult check_create_info(const VkImageCreateInfo *info, const char *cal
         return REFUSE(VK_ERROR_UNKNOWN, "%s: format %d is not supported", call, info->format);
     if (!size_is_supported(info))
         return REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "%s: a size or count is 0 or beyond the limits", call);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT &&
+        !(info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT &&
+          image_can_be_tiled(format_get(info->format), info->imageType, info->tiling)))
+        return REFUSE(VK_ERROR_UNKNOWN, "%s: such an image cannot be partly resident", call);
     return VK_SUCCESS;
+}
+
+bool image_describe(struct image *image, const VkImageCreateInfo *info, const char *call)
+{
+    bool is_valid = check_create_info(info, call) == VK_SUCCESS;
+    if (is_valid)
+        image_init(image, info);
+    return is_valid;
+}
+
+static bool reserve_addresses(struct image *image)
+{
+    return sparse_resource_init(&image->sparse,
+                                (struct sparse_request){
+                                    .size = image->layout.size,
+                                    .is_partly_resident = image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
+                                    .guards = image->usage & VK_IMAGE_USAGE_STORAGE_BIT ? 1U << GUARD_TEXEL_ATOMICS : 0,
+                                });
 }
 
 VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const VkAllocationCallbacks *allocator,
@@ -63,14 +85,14 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
     bool is_sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
-    if (is_sparse && !pages_reserve(&image->reserved, sparse_reserved_bytes(image->layout.size))) {
+    if (is_sparse && !reserve_addresses(image)) {
         object_destroy(device_from_handle(device), allocator, image);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
     image->copies = (struct decoded_copy *)(image + 1);
     compressed_init(image, info);
     if (is_sparse) {
-        image_bind(image, image->reserved.bytes);
+        image_bind(image, image->sparse.blocks.bytes);
         image_view_describe_planes(image);
     }
     *handle = image_to_handle(image);
@@ -82,7 +104,7 @@ void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
     struct image *image = image_from_handle(handle);
     if (image) {
         compressed_finish(image);
-        pages_free(&image->reserved);
+        sparse_resource_finish(&image->sparse);
     }
     object_destroy(device_from_handle(device), allocator, image);
 }
@@ -123,13 +145,11 @@ void tuff_GetImageMemoryRequirements(UNUSED VkDevice device, VkImage image, VkMe
 void tuff_GetDeviceImageMemoryRequirements(UNUSED VkDevice device, const VkDeviceImageMemoryRequirements *info,
                                            VkMemoryRequirements2 *requirements)
 {
-    if (check_create_info(info->pCreateInfo, "vkGetDeviceImageMemoryRequirements") != VK_SUCCESS) {
-        memory_requirements_fill(requirements, 0, false);
-        return;
-    }
     struct image image = {0};
-    image_init(&image, info->pCreateInfo);
-    fill_requirements(&image, info->planeAspect, requirements);
+    if (image_describe(&image, info->pCreateInfo, "vkGetDeviceImageMemoryRequirements"))
+        fill_requirements(&image, info->planeAspect, requirements);
+    else
+        memory_requirements_fill(requirements, 0, false);
 }
 
 void image_bind(struct image *image, uint8_t *bytes)
@@ -200,7 +220,7 @@ static void describe_subresource(const struct image *image, const VkImageSubreso
     result->subresourceLayout = (VkSubresourceLayout){
         .offset =
             (is_disjoint(image) ? 0 : plane->offset) + level->offset + subresource->arrayLayer * level->slice_pitch,
-        .size = depth * level->slice_pitch,
+        .size = divide_up(depth, 1U << level->tiling.z_shift) * level->slice_pitch,
         .rowPitch = level->row_pitch,
         .arrayPitch = level->slice_pitch,
         .depthPitch = level->slice_pitch,
@@ -231,11 +251,9 @@ void tuff_GetDeviceImageSubresourceLayout(UNUSED VkDevice device, const VkDevice
                                           VkSubresourceLayout2 *layout)
 {
     layout->subresourceLayout = (VkSubresourceLayout){0};
-    if (check_create_info(info->pCreateInfo, "vkGetDeviceImageSubresourceLayout") != VK_SUCCESS)
-        return;
     struct image image = {0};
-    image_init(&image, info->pCreateInfo);
-    describe_subresource(&image, &info->pSubresource->imageSubresource, layout);
+    if (image_describe(&image, info->pCreateInfo, "vkGetDeviceImageSubresourceLayout"))
+        describe_subresource(&image, &info->pSubresource->imageSubresource, layout);
 }
 
 struct box image_region_box(const struct image *image, const VkImageSubresourceLayers *layers, VkOffset3D offset,

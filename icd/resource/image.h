@@ -3,10 +3,10 @@
 
 #include "abi/descriptor.h"
 #include "icd/device/object.h"
+#include "icd/resource/sparse.h"
 #include "image/decoded_copy.h"
 #include "image/layout.h"
 #include "image/transfer.h"
-#include "os/pages.h"
 
 struct image {
     struct object object;
@@ -18,13 +18,16 @@ struct image {
     uint32_t padding; /* bytes that the memory must have after the texels */
     struct image_layout layout;
     uint8_t *planes[MAX_PLANES];
-    struct pages reserved;                                 /* the addresses of a sparse image */
+    struct sparse_resource sparse;
     struct image_descriptor plane_descriptors[MAX_PLANES]; /* only for a multi-planar format */
     struct decoded_copy *copies;                           /* of a compressed image; they follow this structure */
     uint32_t copy_count;
 };
 
 DEFINE_HANDLE(image, VkImage)
+
+/* Lays out an image that is not going to be created. If it could not be, this logs why and leaves `image` alone. */
+bool image_describe(struct image *image, const VkImageCreateInfo *info, const char *call);
 
 /* Binds all planes to one range of memory that starts at `bytes`. */
 void image_bind(struct image *image, uint8_t *bytes);

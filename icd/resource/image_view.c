@@ -72,6 +72,9 @@ static struct image_descriptor describe_plane(const struct image_view *view, uns
     };
     descriptor.key.format = format_id_of(format);
     descriptor.key.swizzle = SWIZZLE_IDENTITY;
+    struct tiling block = view->image->layout.planes[plane].sparse_block;
+    descriptor.key.sparse = surface_is_tiled(&surface);
+    descriptor.key.tiling = block.x_shift | block.y_shift << KEY_SHIFT_BITS | block.z_shift << 2 * KEY_SHIFT_BITS;
     return descriptor;
 }
 
@@ -157,11 +160,12 @@ static void add_sampling_state(struct image_descriptor *sampled, const struct im
 }
 
 /* VK_EXT_image_sliced_view_of_3d narrows a 3D view to some depth slices, for storage descriptors only. */
-static void apply_slice_range(struct image_descriptor *storage, const VkImageViewSlicedCreateInfoEXT *sliced)
+static void apply_slice_range(struct image_view *view, const VkImageViewSlicedCreateInfoEXT *sliced)
 {
+    struct image_descriptor *storage = &view->storage;
     assert(storage->slices > 0);
     uint32_t skipped = MIN(sliced->sliceOffset, storage->slices - 1);
-    storage->texels += (size_t)skipped * storage->slice_pitch;
+    storage->texels += (size_t)(skipped >> view->image->layout.planes[0].sparse_block.z_shift) * storage->slice_pitch;
     storage->first_slice += skipped;
     storage->slices = MIN(sliced->sliceCount, storage->slices - skipped);
 }
@@ -193,7 +197,7 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
     if (view->storage.key.compression)
         view->storage = (struct image_descriptor){0};
     else if (sliced)
-        apply_slice_range(&view->storage, sliced);
+        apply_slice_range(view, sliced);
 }
 
 /* Whether the view's texels can be read from the image's memory without reaching past its rows. */

@@ -26,11 +26,11 @@ uint64_t memory_heap_size(void)
     return limit < physical_bytes ? limit / 8 * 7 : physical_bytes;
 }
 
-/* Both limits must be at least 2^30, even where the heap is smaller (Vulkan, "Limit Requirements"). */
+/* The limit must be at least 2^30, even where the heap is smaller (Vulkan, "Limit Requirements"). */
 uint64_t memory_heap_largest_allocation(void)
 {
     uint64_t size = memory_heap_size();
-    return MAX(size, UINT64_C(1) << 30);
+    return CLAMP(size, UINT64_C(1) << 30, MAX_BUFFER_BYTES);
 }
 
 uint64_t memory_heap_usage(void)

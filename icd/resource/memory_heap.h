@@ -6,7 +6,10 @@
 /* The machine's memory, or less under a limit of the control group or of the address space. */
 uint64_t memory_heap_size(void);
 
-/* For maxMemoryAllocationSize and maxBufferSize. */
+/* Only a sparse buffer can be given memory if it is larger than an allocation. */
+#define MAX_BUFFER_BYTES (UINT64_C(1) << 40)
+
+/* For maxMemoryAllocationSize. */
 uint64_t memory_heap_largest_allocation(void);
 
 /* For VK_EXT_memory_budget. */

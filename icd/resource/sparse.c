@@ -1,13 +1,7 @@
-/* Binds memory to sparse resources (Vulkan, "Sparse Resources"). No image is partly resident, so those lists are empty.
- */
+/* The file behind sparse memory, and the addresses of sparse resources (Vulkan, "Sparse Resources"). */
 #include "icd/resource/sparse.h"
 
-#include <stdlib.h>
-
-#include "icd/device/device.h"
-#include "icd/resource/buffer.h"
 #include "icd/resource/device_memory.h"
-#include "icd/resource/image.h"
 #include "os/file.h"
 
 void sparse_file_close(struct sparse_file *file)
@@ -44,118 +38,35 @@ void sparse_release_memory(struct sparse_file *file, const struct device_memory 
         file_discard(file->fd, memory->file_offset, memory->backing.mapping.size);
 }
 
-struct sparse_bind {
-    struct pages target;
-    int fd; /* -1 unbinds */
-    uint64_t offset;
-};
-
-struct sparse_binds {
-    struct device *device;
-    size_t count;
-    struct sparse_bind items[];
-};
-
-/* Returns NULL, or what is wrong with the bind. */
-static const char *add_bind(struct sparse_binds *binds, struct pages resource, const VkSparseMemoryBind *given)
+/* The blocks are followed by at least one more, which absorbs over-reads, and then by the table of their sources. */
+bool sparse_resource_init(struct sparse_resource *resource, struct sparse_request request)
 {
-    const struct device_memory *memory = device_memory_from_handle(given->memory);
-    uint64_t bindable = resource.size ? resource.size - SPARSE_BLOCK_BYTES : 0;
-    if (given->resourceOffset % SPARSE_BLOCK_BYTES || given->resourceOffset >= bindable ||
-        given->size > bindable - given->resourceOffset)
-        return "does not fit the blocks of a sparse resource";
-    struct sparse_bind bind = {{resource.bytes + given->resourceOffset, given->size}, -1, 0};
-    if (memory) {
-        if (given->memoryOffset % SPARSE_BLOCK_BYTES || given->memoryOffset > memory->size ||
-            given->size > memory->size - given->memoryOffset)
-            return "does not fit its memory";
-        if (!memory->is_in_sparse_file && memory->backing.fd < 0)
-            return "has memory of a type that sparse resources cannot use";
-        bind.fd = memory->is_in_sparse_file ? binds->device->sparse_file.fd : memory->backing.fd;
-        bind.offset = memory->file_offset + given->memoryOffset;
+    uint64_t alignment = request.is_partly_resident ? HOLE_REGION_BYTES : SPARSE_BLOCK_BYTES;
+    uint64_t count = divide_up(request.size, SPARSE_BLOCK_BYTES);
+    uint64_t padded = align_up((count + 1) * SPARSE_BLOCK_BYTES, alignment);
+    uint64_t size = alignment + padded + (count + 2) * sizeof *resource->sources;
+    struct pages reserved = {0};
+    if (request.is_repeatable)
+        reserved = pages_map_repeatable(request.address, size);
+    else
+        pages_reserve(&reserved, size);
+    if (!reserved.bytes)
+        return false;
+
+    uint8_t *start = reserved.bytes + -(uintptr_t)reserved.bytes % alignment;
+    struct pages regions = {start, request.is_partly_resident ? padded : 0};
+    if (regions.size && !holes_claim(regions, request.guards)) {
+        pages_free(&reserved);
+        return false;
     }
-    if (given->size)
-        binds->items[binds->count++] = bind;
-    return NULL;
+    *resource = (struct sparse_resource){
+        reserved, {start, count * SPARSE_BLOCK_BYTES}, regions, request.guards, (uint64_t *)(start + padded) + 1};
+    return true;
 }
 
-static const char *add_binds(struct sparse_binds *binds, const VkBindSparseInfo *info)
+void sparse_resource_finish(struct sparse_resource *resource)
 {
-    const char *fault = info->imageBindCount ? "is for a part of an image, which needs sparse residency" : NULL;
-    for (uint32_t i = 0; i < info->bufferBindCount; i++)
-        for (uint32_t j = 0; j < info->pBufferBinds[i].bindCount && !fault; j++)
-            fault = add_bind(binds, buffer_from_handle(info->pBufferBinds[i].buffer)->reserved,
-                             &info->pBufferBinds[i].pBinds[j]);
-    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++)
-        for (uint32_t j = 0; j < info->pImageOpaqueBinds[i].bindCount && !fault; j++)
-            fault = add_bind(binds, image_from_handle(info->pImageOpaqueBinds[i].image)->reserved,
-                             &info->pImageOpaqueBinds[i].pBinds[j]);
-    return fault;
-}
-
-VkResult sparse_binds_create(struct device *device, const VkBindSparseInfo *info, struct sparse_binds **created)
-{
-    size_t count = 0;
-    for (uint32_t i = 0; i < info->bufferBindCount; i++)
-        count += info->pBufferBinds[i].bindCount;
-    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++)
-        count += info->pImageOpaqueBinds[i].bindCount;
-    struct sparse_binds *binds = malloc(sizeof *binds + count * sizeof *binds->items);
-    if (!binds)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *binds = (struct sparse_binds){.device = device};
-    const char *fault = add_binds(binds, info);
-    if (fault) {
-        free(binds);
-        return REFUSE(VK_ERROR_UNKNOWN, "vkQueueBindSparse: a bind %s", fault);
-    }
-    *created = binds;
-    return VK_SUCCESS;
-}
-
-void sparse_binds_apply(void *context)
-{
-    struct sparse_binds *binds = context;
-    struct timeline_domain *domain = &binds->device->timelines;
-    for (size_t i = 0; i < binds->count && !domain->lost; i++)
-        if (!pages_remap(binds->items[i].target, binds->items[i].fd, binds->items[i].offset))
-            timeline_domain_lose(domain, "a sparse bind needs more mappings than vm.max_map_count allows");
-    free(binds);
-}
-
-void tuff_GetPhysicalDeviceSparseImageFormatProperties(UNUSED VkPhysicalDevice device, UNUSED VkFormat format,
-                                                       UNUSED VkImageType type, UNUSED VkSampleCountFlagBits samples,
-                                                       UNUSED VkImageUsageFlags usage, UNUSED VkImageTiling tiling,
-                                                       uint32_t *count,
-                                                       UNUSED VkSparseImageFormatProperties *properties)
-{
-    *count = 0;
-}
-
-void tuff_GetPhysicalDeviceSparseImageFormatProperties2(UNUSED VkPhysicalDevice device,
-                                                        UNUSED const VkPhysicalDeviceSparseImageFormatInfo2 *info,
-                                                        uint32_t *count,
-                                                        UNUSED VkSparseImageFormatProperties2 *properties)
-{
-    *count = 0;
-}
-
-void tuff_GetImageSparseMemoryRequirements(UNUSED VkDevice device, UNUSED VkImage image, uint32_t *count,
-                                           UNUSED VkSparseImageMemoryRequirements *requirements)
-{
-    *count = 0;
-}
-
-void tuff_GetImageSparseMemoryRequirements2(UNUSED VkDevice device,
-                                            UNUSED const VkImageSparseMemoryRequirementsInfo2 *info, uint32_t *count,
-                                            UNUSED VkSparseImageMemoryRequirements2 *requirements)
-{
-    *count = 0;
-}
-
-void tuff_GetDeviceImageSparseMemoryRequirements(UNUSED VkDevice device,
-                                                 UNUSED const VkDeviceImageMemoryRequirements *info, uint32_t *count,
-                                                 UNUSED VkSparseImageMemoryRequirements2 *requirements)
-{
-    *count = 0;
+    if (resource->regions.size)
+        holes_release(resource->regions, resource->guards);
+    pages_free(&resource->reserved);
 }

@@ -1,5 +1,5 @@
 /*
- * Sparse binding. A sparse resource reserves its addresses when it is created, and a bind maps pages of a file into
+ * Sparse resources. A sparse resource reserves its addresses when it is created, and a bind maps pages of a file into
  * them. Only memory of MEMORY_TYPE_SPARSE lies in that file, so other memory stays private and can have huge pages.
  */
 #pragma once
@@ -7,9 +7,7 @@
 #include <pthread.h>
 
 #include "icd/device/object.h"
-#include "os/pages.h"
-
-#define SPARSE_BLOCK_BYTES 65536
+#include "util/holes.h"
 
 struct device;
 struct device_memory;
@@ -27,16 +25,39 @@ void sparse_file_close(struct sparse_file *file);
 bool sparse_adopt_memory(struct sparse_file *file, struct device_memory *memory);
 void sparse_release_memory(struct sparse_file *file, const struct device_memory *memory);
 
-/* The size of the range that a resource of `size` bytes reserves. Its tail absorbs over-reads. */
-static inline uint64_t sparse_reserved_bytes(uint64_t size)
-{
-    return align_up(size, SPARSE_BLOCK_BYTES) + SPARSE_BLOCK_BYTES;
-}
+/* The addresses of a sparse buffer or image. All zeros for any other. */
+struct sparse_resource {
+    struct pages reserved; /* holds all of the below */
+    struct pages blocks;
+    struct pages regions; /* the blocks and their padding, if they are claimed in the map of holes; else empty */
+    unsigned guards;      /* of that claim */
 
-/* The binds of one batch, as the queue's thread applies them. */
+    /* What each block will map once the binds so far are applied; see sparse_binds.c. [-1] and the end are zeros. */
+    uint64_t *sources;
+};
+
+struct sparse_request {
+    uint64_t size;
+    bool is_partly_resident;
+    unsigned guards;
+    bool is_repeatable; /* see pages_map_repeatable() */
+    uint64_t address;
+};
+
+/* False if the addresses cannot be had. There is nothing to finish then. */
+bool sparse_resource_init(struct sparse_resource *resource, struct sparse_request request);
+void sparse_resource_finish(struct sparse_resource *resource);
+
+/* sparse_binds.c */
+
+/* Checks all batches of a call, and that the process can afford their mappings. If it fails, nothing has changed. */
+VkResult sparse_binds_admit(struct device *device, uint32_t count, const VkBindSparseInfo *infos);
+
+/* The binds of one batch that was admitted, as the queue's thread applies them. */
 struct sparse_binds;
 
 VkResult sparse_binds_create(struct device *device, const VkBindSparseInfo *info, struct sparse_binds **created);
+void sparse_binds_free(struct sparse_binds *binds);
 
 /* Applies a struct sparse_binds, and frees it. */
 void sparse_binds_apply(void *context);
