@@ -2,24 +2,9 @@
 #include <string.h>
 
 #include "harness/submission.h"
+#include "sparse.h"
 
 enum { BLOCKS = 4, SIDE = 200 };
-
-struct blocks {
-    VkDeviceMemory memory;
-    uint8_t *bytes;
-};
-
-static struct blocks allocate_blocks(VkMemoryRequirements needs)
-{
-    struct blocks blocks;
-    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, needs.size,
-                                 (uint32_t)__builtin_ctz(needs.memoryTypeBits)};
-    CHECK(vkAllocateMemory(gpu.device, &info, NULL, &blocks.memory));
-    OWN(vkFreeMemory, blocks.memory);
-    CHECK(vkMapMemory(gpu.device, blocks.memory, 0, VK_WHOLE_SIZE, 0, (void **)&blocks.bytes));
-    return blocks;
-}
 
 static VkBuffer create_sparse_buffer(VkMemoryRequirements *needs)
 {
@@ -89,14 +74,9 @@ TEST(a_sparse_image_keeps_its_texels_in_its_memory)
     VkMemoryRequirements needs;
     vkGetImageMemoryRequirements(gpu.device, image, &needs);
     struct blocks blocks = allocate_blocks(needs);
-    memset(blocks.bytes, 0, needs.size);
     VkSparseImageOpaqueMemoryBindInfo binds = {image, 1,
                                                &(VkSparseMemoryBind){.size = needs.size, .memory = blocks.memory}};
-    CHECK(vkQueueBindSparse(
-        gpu.queue, 1,
-        &(VkBindSparseInfo){VK_STRUCTURE_TYPE_BIND_SPARSE_INFO, .imageOpaqueBindCount = 1, .pImageOpaqueBinds = &binds},
-        VK_NULL_HANDLE));
-    CHECK(vkQueueWaitIdle(gpu.queue));
+    CHECK(bind_and_wait((VkBindSparseInfo){.imageOpaqueBindCount = 1, .pImageOpaqueBinds = &binds}));
 
     const uint32_t mark = 0x12345678;
     VkImageSubresourceRange all = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
