@@ -176,9 +176,10 @@ static uint64_t count_new_seams(const struct sparse_binds *binds)
         uint64_t blocks = divide_up(bind->size, SPARSE_BLOCK_BYTES);
         const uint64_t *first = sources_of(bind);
         const uint64_t *end = first + blocks;
-        seams += first != counted && !is_seam(first[-1], *first) && is_seam(first[-1], source_of(bind, 0));
-        counted = !is_seam(end[-1], *end) && is_seam(source_of(bind, blocks - 1), *end) ? end : NULL;
-        seams += counted != NULL;
+        seams += !is_seam(first[-1], *first) && is_seam(first[-1], source_of(bind, 0)) && first != counted;
+        bool parts_end = !is_seam(end[-1], *end) && is_seam(source_of(bind, blocks - 1), *end);
+        seams += parts_end;
+        counted = parts_end ? end : counted;
     }
     return seams;
 }
