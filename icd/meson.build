@@ -21,6 +21,7 @@ icd_sources = files(
   'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/compressed.c', 'resource/device_memory.c',
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
   'resource/acceleration_structure.c', 'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
+  'resource/sparse_binds.c', 'resource/sparse_queries.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',
   'sync/deferred_operation.c', 'sync/queue.c', 'sync/semaphore.c', 'sync/sync_object.c',
 )

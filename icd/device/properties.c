@@ -178,6 +178,8 @@ static const struct properties fixed_properties = {
     .maxMultiviewInstanceIndex = INT32_MAX,
     .maxMultiDrawCount = 2048,
     .maxVertexAttribDivisor = UINT32_MAX,
+    .image2DViewOf3DSparse = true,
+    .sparseDescriptorHeaps = true,
     .defaultVertexAttributeValue = VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR,
     .supportsNonZeroFirstInstance = true,
     .nativeUnalignedPerformance = true,
@@ -271,6 +273,10 @@ void offered_core_properties(VkPhysicalDeviceProperties *properties)
         .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
         .deviceName = "Tuff",
         .limits = offered_limits,
+        .sparseProperties = {.residencyStandard2DBlockShape = true,
+                             .residencyStandard2DMultisampleBlockShape = true,
+                             .residencyStandard3DBlockShape = true,
+                             .residencyNonResidentStrict = true},
     };
     make_code_uuid(properties->pipelineCacheUUID);
 }
@@ -287,7 +293,8 @@ void offered_properties(struct properties *properties)
     properties->conformanceVersion =
         (VkConformanceVersion){conformance[0], conformance[1], conformance[2], conformance[3]};
     properties->shaderDenormPreserveFloat32 = properties->shaderDenormPreserveFloat64 = !debug_enabled(DEBUG_FLUSH);
-    properties->maxMemoryAllocationSize = properties->maxBufferSize = memory_heap_largest_allocation();
+    properties->maxMemoryAllocationSize = memory_heap_largest_allocation();
+    properties->maxBufferSize = MAX_BUFFER_BYTES;
     make_uuid(properties->deviceUUID, "Tuff device", 0);
     offered_driver_uuid(properties->driverUUID);
     make_uuid(properties->optimalTilingLayoutUUID, "Tuff images " TUFF_VERSION, 0);

@@ -1,8 +1,6 @@
 /* Turns the batches of vkQueueSubmit, vkQueueSubmit2 and vkQueueBindSparse into submissions for the queue's thread. */
 #include "icd/sync/queue.h"
 
-#include <stdlib.h>
-
 #include "icd/command/command_buffer.h"
 #include "icd/debug/messenger.h"
 #include "icd/device/device.h"
@@ -171,7 +169,7 @@ static VkResult bind_one(struct device_queue *queue, const VkBindSparseInfo *inf
     };
     result = submit_one(queue, &semaphores, binds, fence);
     if (result != VK_SUCCESS)
-        free(binds);
+        sparse_binds_free(binds);
     return result;
 }
 
@@ -179,6 +177,8 @@ VkResult tuff_QueueBindSparse(VkQueue handle, uint32_t count, const VkBindSparse
 {
     struct device_queue *queue = device_queue_from_handle(handle);
     VkResult result = begin_submitting(queue, count, fence);
+    if (result == VK_SUCCESS)
+        result = sparse_binds_admit(queue->device, count, infos);
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = bind_one(queue, &infos[i], i + 1 == count ? fence : VK_NULL_HANDLE);
     return end_submitting(queue, result);

@@ -34,6 +34,7 @@ struct bounds_check;
 typedef bool bounds_checker(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
                             uint64_t limit);
 
+struct hole_map;
 struct ray_query;
 
 /* The C functions that any program may call. */
@@ -55,6 +56,7 @@ struct routine_arguments {
     const struct entry_point *last_routines[MAX_IMAGE_SITES]; /* what each bindless site called last */
     uint32_t call_counts[MAX_NUMBERED_IMAGE_OPS];             /* of each image operation, if the shader counts them */
     struct block_cache blocks;
+    const struct hole_map *holes;
 };
 
 /* A thread's working memory. */

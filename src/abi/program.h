@@ -7,6 +7,7 @@
 #include "abi/sampler_profile.h"
 #include "ir/ir.h"
 #include "os/pages.h"
+#include "util/holes.h"
 
 /* Tells all shaders of a device to stop. Loops test it only if TUFF_TIMEOUT is set. */
 struct stop_signal {
@@ -90,6 +91,7 @@ static inline struct program_code *program_prepare_call(struct shader_call *call
         .is_stopped = &slot->stop->is_set,
         .view = call->view,
     };
+    call->memory.arguments->holes = hole_map;
     return code;
 }
 

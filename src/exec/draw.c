@@ -1,6 +1,7 @@
 /* Hands draws to the rasterizer, after choosing the programs' variants and reading any indirect arguments. */
 #include "exec/executor.h"
 #include "pipeline/tiers.h"
+#include "util/holes.h"
 
 /* Whether a shader may read an image in this range. The answer is yes wherever we cannot tell before it runs. */
 static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
@@ -131,8 +132,11 @@ void executor_feedback(struct executor *executor, const struct feedback_command 
         if (begins) {
             executor->feedback[i] = command->buffers[i];
             executor->feedback[i].used = command->counters[i] ? *command->counters[i] : 0;
-        } else if (command->counters[i]) {
-            *command->counters[i] = (uint32_t)executor->feedback[i].used;
+        } else {
+            uint32_t used = (uint32_t)executor->feedback[i].used;
+            holes_wipe(executor->feedback[i].bytes, MIN(executor->feedback[i].used, executor->feedback[i].size));
+            if (command->counters[i])
+                holes_copy(command->counters[i], &used, sizeof used);
         }
     }
 }

@@ -149,10 +149,8 @@ static void wait_for_event(struct executor *executor, const struct timeline_poin
 
 static void blit(struct executor *executor, const struct transfer_blit *command)
 {
-    if (command->source.format->encoding != ENCODING_COMPRESSED)
-        transfer_blit(executor->pool, command);
-    else if (!transfer_blit_compressed(executor->pool, command))
-        timeline_domain_lose(executor->domain, "there is no memory to decode the source of a blit in");
+    if (!transfer_blit_staged(executor->pool, command))
+        timeline_domain_lose(executor->domain, "there is no memory to stage the texels of a blit in");
 }
 
 /* Frees what generators have recorded, once the tiles that point to it have run. */

@@ -1,11 +1,13 @@
 /* Resets queries, and writes their results in the layout of Vulkan, "Query Operation". */
 #include "exec/query.h"
 
+#include "util/holes.h"
+
 /* A 32-bit result is the low half of the value, which comes first on a little-endian machine. */
 static void write_value(uint8_t *target, uint32_t index, uint64_t value, VkQueryResultFlags flags)
 {
     size_t size = flags & VK_QUERY_RESULT_64_BIT ? sizeof(uint64_t) : sizeof(uint32_t);
-    memcpy(target + index * size, &value, size);
+    holes_copy(target + index * size, &value, size);
 }
 
 VkResult query_copy_results(struct timeline_domain *domain, const struct query_copy *copy)

@@ -1,8 +1,8 @@
 image_libraries = [
   static_library('image_texels',
     files(
-      'blit.c', 'blit_fast.c', 'block_cache.c', 'clear.c', 'copy.c', 'decoded_copy.c', 'resolve.c', 'split.c', 'srgb.c',
-      'texel.c', 'texel_run.c',
+      'blit.c', 'blit_fast.c', 'blit_staged.c', 'block_cache.c', 'clear.c', 'copy.c', 'decoded_copy.c', 'resolve.c',
+      'split.c', 'srgb.c', 'texel.c', 'texel_run.c',
       'codec/astc.c', 'codec/astc_sequence.c', 'codec/bc6h.c', 'codec/bc7.c', 'codec/bptc.c', 'codec/decode.c',
       'codec/etc2.c', 'codec/s3tc.c',
     ),

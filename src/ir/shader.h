@@ -152,7 +152,8 @@ union image_op {
         uint32_t may_be_stale : 1; /* unless the operation is reached, its image may have been destroyed */
         uint32_t lanes : 2;        /* enum lane_layout. Lowering sets this and the next, which change only speed. */
         uint32_t halves_scale : 1; /* neighbouring lanes are likely to be two texels apart */
-        uint32_t : 10;
+        uint32_t residency : 1;    /* instead of texels, it gives 1 where they would come from a hole, and else 0 */
+        uint32_t : 9;
         uint32_t sources; /* a bit for each that is present */
     };
     uint64_t imm;

@@ -60,6 +60,8 @@ struct stage_key {
         uint32_t patch_size; /* of a control shader's output */
     };
 
+    uint32_t guards; /* a bit for each enum hole_guard */
+
     /*
      * With `inlines_images`, `sites` has the keys of the descriptors at each of the shader's image sites. At a bindless
      * site the key is only the likely one, and the program tests it.

@@ -12,6 +12,16 @@ static bool conversion_is_possible(union image_key key, const struct format *for
            format->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
 }
 
+/* A sparse block has 2^16 bytes, shared by up to 16 samples. A texel buffer is not tiled. */
+static bool tiling_is_possible(union image_key key)
+{
+    unsigned x = key.tiling & low_bits(KEY_SHIFT_BITS);
+    unsigned y = key.tiling >> KEY_SHIFT_BITS & low_bits(KEY_SHIFT_BITS);
+    unsigned z = key.tiling >> 2 * KEY_SHIFT_BITS;
+    bool fills_block = z ? z >= 4 && x + y + z == 16 : x + y >= 12 && x + y <= 16;
+    return !key.tiling || (key.sparse && x >= 6 && y >= 4 && fills_block && key.compression != COMPRESSION_WITH_COPY);
+}
+
 static bool image_key_is_possible(union image_key key)
 {
     const struct format *format = format_from_id(key.format);
@@ -23,7 +33,8 @@ static bool image_key_is_possible(union image_key key)
     bool compression_fits = key.compression ? key.compression <= COMPRESSION_BLOCKS_ONLY && key.channels < 4 &&
                                                   format->encoding == ENCODING_PLAIN && format->block_bytes <= 8
                                             : !key.channels && format->encoding != ENCODING_COMPRESSED;
-    return !key.unused && format->aspects && compression_fits && conversion_is_possible(key, format);
+    return !key.unused && format->aspects && compression_fits && conversion_is_possible(key, format) &&
+           tiling_is_possible(key);
 }
 
 static bool sampler_key_is_possible(union sampler_key key)

@@ -22,6 +22,7 @@
 #include "pipeline/internal.h"
 #include "pipeline/site_keys.h"
 #include "ray/traversal.h"
+#include "util/holes.h"
 #include "util/options.h"
 
 struct variant;
@@ -286,8 +287,24 @@ static void read_sites(const struct program *program, const struct shader_bindin
     }
 }
 
+/* While shaders can write to a partly resident resource, a twin of the program that looks out for holes runs instead.
+ */
+static struct program *with_needed_guards(struct program *program)
+{
+    unsigned guards = program->shader->ir.info.writes_memory ? holes_needed_guards() : 0;
+    if (LIKELY(!guards))
+        return program;
+    struct stage_key key;
+    memcpy(&key, &program->key, sizeof key);
+    key.guards = guards;
+    return program_find(program->shader, &key, &program) == VK_SUCCESS ? program : NULL;
+}
+
 struct program_slots tiers_find_slots(struct program *program, const struct shader_bindings *bindings, VkExtent2D area)
 {
+    program = with_needed_guards(program);
+    if (!program)
+        return (struct program_slots){0};
     struct site_key keys[MAX_IMAGE_SITES];
     size_t size = program_site_count(program) * sizeof *keys;
     read_sites(program, bindings, area, keys);

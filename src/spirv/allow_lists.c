@@ -88,6 +88,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityShaderViewportIndex,
     SpvCapabilityShaderViewportIndexLayerEXT,
     SpvCapabilitySignedZeroInfNanPreserve,
+    SpvCapabilitySparseResidency,
     SpvCapabilityStencilExportEXT,
     SpvCapabilityStorageBuffer16BitAccess,
     SpvCapabilityStorageBuffer8BitAccess,

@@ -104,7 +104,7 @@ enum {
     TUNE_UNROLL_BUDGET_FOR_ARRAYS = 1500,
     TUNE_UNROLL_IMAGE_COST = 60,
 
-        /*
+    /*
      * A variable stays in memory if more jumps than this would pass each of its elements, and more than so many for
      * each write. A run of `if (c) x = f(x)` has two for each write, and is better off as selects.
      */
@@ -247,6 +247,9 @@ enum {
     /* A task of a transfer takes some tens of microseconds, which is about the cost of waking a thread. */
     TUNE_TRANSFER_TASK_BYTES = 256 << 10,
     TUNE_TRANSFER_TASK_TEXELS = 16 << 10,
+
+    /* Sparse binds leave this many mappings to the rest of the process, whose threads and allocations need them too. */
+    TUNE_SPARE_MAPPINGS = 4096,
 
     /*
      * An estimate of what a texel of a decoded copy costs, in reads from the block cache: half for decoding it, and

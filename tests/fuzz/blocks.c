@@ -10,7 +10,8 @@ static struct surface surface_of(const struct format *format, uint32_t width, ui
     size_t size = pitch * divide_up(height, format->block_height);
     uint8_t *texels = malloc(size);
     REQUIRE(texels);
-    return (struct surface){memset(texels, filler, size), format, width, height, 1, 1, pitch, size, size};
+    return (struct surface){memset(texels, filler, size), format, width, height, 1, 1, pitch,
+                            .slice_pitch = size,          size};
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

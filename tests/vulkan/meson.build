@@ -56,7 +56,10 @@ foreach group : group_names
 endforeach
 
 # The cases are short, so the runs above interpret them. These groups are about what compiling may change.
-foreach group : ['alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'nans', 'stale_descriptors']
+foreach group : [
+  'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'nans', 'sparse_buffers', 'sparse_images',
+  'stale_descriptors',
+]
   test(group + '_compiled', cases,
     args: group,
     env: on_tuff + {'TUFF_DEBUG': 'compile,hot'},

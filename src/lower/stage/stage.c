@@ -5,6 +5,7 @@
 
 #include "ir/rewrite.h"
 #include "lower/elementary.h"
+#include "lower/holes.h"
 #include "lower/texture/sites.h"
 
 static uint32_t workgroup_invocations(const struct shader_info *info)
@@ -91,6 +92,8 @@ void stage_inline_shader(struct stage_context *stage)
             ir_push_if(b, ir_rewritten(&rewrite, instr->sources[0]), sites_branch_hint(stage, value));
         } else if (instr->op == IR_RESULT && texels[instr->sources[0]]) {
             rewrite.map[value] = texels[instr->sources[0]][instr->imm];
+        } else if (stage->key->guards >> GUARD_BUFFER_WRITES & 1 && lower_writes_buffer(instr)) {
+            lower_guarded_write(&rewrite, value, SHADER_FIELD(stage, memory.arguments));
         } else if (ir_has_flag(instr, IR_ABSTRACT)) {
             ir_value result = expand(stage, instr, ir_rewritten_sources(&rewrite, value));
             rewrite.map[value] = result || !instr->bits ? result : ir_const(b, instr->bits, 0);

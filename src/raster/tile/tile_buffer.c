@@ -68,6 +68,17 @@ static uint8_t *row_in_memory(const struct tile *tile, const struct surface *sur
            (size_t)tile->call.tile_x * surface->format->block_bytes;
 }
 
+/* Loads or stores the columns of a box in one row of a tiled surface. `texels` starts at the box's first column. */
+static void transfer_tiled_row(const struct tile *tile, const struct surface *surface, uint32_t sample, int32_t y,
+                               struct box2d box, uint8_t *texels, bool stores)
+{
+    VkOffset3D at = {(int32_t)tile->call.tile_x + box.x0, (int32_t)tile->call.tile_y + y, (int32_t)tile->call.layer};
+    if (stores)
+        surface_write_row(surface, at, sample, box.x1 - box.x0 + 1, texels);
+    else
+        surface_read_row(surface, at, sample, box.x1 - box.x0 + 1, texels);
+}
+
 /*
  * Loads or stores a box of an attachment, two rows at a time. The conversions work on the tile's full width, so rows
  * that the box covers only in part go through a staging copy.
@@ -81,7 +92,8 @@ static void transfer_surface(const struct tile *tile, unsigned index, const stru
     for (uint32_t sample = 0; sample < surface->samples; sample++) {
         for (int32_t y = box.y0 & ~1; y <= box.y1; y += 2) {
             uint8_t *memory = row_in_memory(tile, surface, sample, y);
-            bool is_whole = box.x0 == 0 && box.x1 == TILE_SIZE - 1 && y >= box.y0 && y < box.y1;
+            bool is_whole =
+                box.x0 == 0 && box.x1 == TILE_SIZE - 1 && y >= box.y0 && y < box.y1 && !surface_is_tiled(surface);
             uint8_t *rows[] = {is_whole ? memory : staged.bytes[0],
                                is_whole ? memory + surface->row_pitch : staged.bytes[1]};
             if (stores)
@@ -89,7 +101,10 @@ static void transfer_surface(const struct tile *tile, unsigned index, const stru
             for (int32_t row = MAX(box.y0 - y, 0); !is_whole && row <= MIN(box.y1 - y, 1); row++) {
                 uint8_t *outside = memory + (size_t)row * surface->row_pitch + skipped;
                 uint8_t *inside = rows[row] + skipped;
-                memcpy(stores ? outside : inside, stores ? inside : outside, size);
+                if (surface_is_tiled(surface))
+                    transfer_tiled_row(tile, surface, sample, y + row, box, inside, stores);
+                else
+                    memcpy(stores ? outside : inside, stores ? inside : outside, size);
             }
             if (!stores)
                 write_rows(tile, index, sample, y, rows);
@@ -250,14 +265,35 @@ static void resolve_attachment(const struct tile *tile, unsigned index)
         return;
     }
     struct row_pair samples[MAX_SAMPLES];
+    uint8_t staged[ROW_BYTES];
+    bool is_tiled = surface_is_tiled(&attachment->resolve);
     for (int32_t y = box.y0; y <= box.y1; y++) {
         for (uint32_t sample = 0; is_resident && (y == box.y0 || y % 2 == 0) && sample < surface->samples; sample++)
             read_rows(tile, index, sample, y, (uint8_t *[]){samples[sample].bytes[0], samples[sample].bytes[1]});
         const uint8_t *source = is_resident ? samples[0].bytes[y % 2] : row_in_memory(tile, surface, 0, y);
         transfer_resolve_texels(&format, attachment->resolve_mode, surface->samples, source + skipped,
                                 is_resident ? sizeof *samples : surface->sample_pitch,
-                                row_in_memory(tile, &attachment->resolve, 0, y) + skipped, box.x1 - box.x0 + 1);
+                                is_tiled ? staged : row_in_memory(tile, &attachment->resolve, 0, y) + skipped,
+                                box.x1 - box.x0 + 1);
+        if (is_tiled)
+            transfer_tiled_row(tile, &attachment->resolve, 0, y, box, staged, true);
     }
+}
+
+/* Tiled surfaces are reached only through the buffer. What lies over holes is dropped before a resolve can see it. */
+static bool prepare_tiled(struct tile *tile, unsigned index)
+{
+    const struct attachment *attachment = attachment_of(tile, index);
+    if (!tile_buffer_lay_out(tile)) {
+        tile->bins->failed = true;
+        return false;
+    }
+    tile_buffer_make_resident(tile, 1U << index);
+    if (attachment->resolve_mode && surface_is_tiled(&attachment->surface) && tile->changed >> index & 1) {
+        transfer_attachment(tile, index, tile->box, true);
+        transfer_attachment(tile, index, tile->box, false);
+    }
+    return true;
 }
 
 void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
@@ -266,6 +302,9 @@ void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
         const struct attachment *attachment = attachment_of(tile, index);
         if (!is_present(tile, &attachment->surface))
             continue;
+        bool is_tiled = surface_is_tiled(&attachment->surface) || surface_is_tiled(&attachment->resolve);
+        if (is_tiled && !prepare_tiled(tile, index))
+            return;
         bool is_resident = tile->resident >> index & 1;
         bool is_only_cleared = !is_resident && pending_load(tile, index) == VK_ATTACHMENT_LOAD_OP_CLEAR;
         if (finish == FINISH_LATER || attachment->store != VK_ATTACHMENT_STORE_OP_DONT_CARE) {

@@ -30,7 +30,7 @@ static void decode_one(const struct format *format, const void *block, void *tex
     VkExtent3D extent = {format->block_width, format->block_height, 1};
     struct transfer_decode decode = {
         {.texels = (uint8_t *)block, .format = format},
-        {texels, decoded, extent.width, extent.height, 1, 1, extent.width * decoded->block_bytes, 0, 0},
+        {texels, decoded, extent.width, extent.height, 1, 1, .row_pitch = extent.width * decoded->block_bytes},
         {{0}, extent},
     };
     transfer_decode(NULL, &decode);

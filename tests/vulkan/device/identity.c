@@ -84,13 +84,13 @@ TEST(the_first_queue_family_does_everything_at_an_ordinary_priority)
     assert_ptr_equal(queue, gpu.queue);
 }
 
-TEST(tuff_has_no_partly_resident_images_and_shares_no_fence_or_semaphore)
+TEST(tuff_has_no_partly_resident_1d_images_and_no_win32_handles)
 {
     uint32_t counts[] = {1, 1};
     VkPhysicalDeviceSparseImageFormatInfo2 sparse = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2,
                                                      NULL,
                                                      VK_FORMAT_R8G8B8A8_UNORM,
-                                                     VK_IMAGE_TYPE_2D,
+                                                     VK_IMAGE_TYPE_1D,
                                                      1,
                                                      VK_IMAGE_USAGE_SAMPLED_BIT,
                                                      VK_IMAGE_TILING_OPTIMAL};
