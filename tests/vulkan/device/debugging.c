@@ -135,10 +135,14 @@ TEST(a_stray_device_address_is_reported_with_its_line)
 
 TEST(the_trace_has_compiles_and_dispatches_by_name)
 {
-    commands_run(record_named_kernel("careless.comp", 0, LANES));
+    /* The driver appends, so what an earlier run has left must go. */
     const char *path = getenv("TUFF_TRACE");
-    if (!path)
-        fail_case("TUFF_TRACE is not set");
+    FILE *emptied = path ? fopen(path, "w") : NULL;
+    if (!emptied)
+        fail_case("TUFF_TRACE is not set to a file that can be written");
+    fclose(emptied);
+    commands_run(record_named_kernel("careless.comp", 0, LANES));
+
     const char *trace = read_and_close(fopen(path, "r"));
     check_mentions(trace, "translate");
     check_mentions(trace, "dispatch");

@@ -221,3 +221,21 @@ TEST(a_run_of_narrow_elements_is_stored_without_its_neighbours)
         check_words(run_kernel("narrow_stores.comp", bytes, &inputs, COUNT, WORKGROUPS), expected, COUNT);
     }
 }
+
+/* The variables of such a chain stay in memory, so that it compiles in linear time. */
+TEST(a_long_else_if_chain_keeps_its_variables)
+{
+    enum { INVOCATIONS = 64, STEPS = 100, ARMS = 256, CHOICES = 300 };
+    struct buffer inputs = any_words(INVOCATIONS + STEPS);
+    uint32_t expected[INVOCATIONS] = {0};
+    for (uint32_t id = 0; id < INVOCATIONS; id++) {
+        uint32_t r[8] = {id, 1, 2, 3, 4, 5, 6, 7};
+        for (uint32_t i = 0; i < STEPS; i++) {
+            uint32_t choice = ((const uint32_t *)inputs.data)[id + i] % CHOICES;
+            r[choice < ARMS ? choice % 8 : 0] = choice < ARMS ? r[choice * 3 % 8] * 5 + choice : r[0] + 1;
+        }
+        for (int i = 0; i < 8; i++)
+            expected[id] ^= r[i];
+    }
+    check_words(run_kernel("long_chain.comp", 0, &inputs, INVOCATIONS, 1), expected, INVOCATIONS);
+}
