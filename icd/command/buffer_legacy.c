@@ -135,6 +135,21 @@ void tuff_CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer,
     draw_counted(commands, tuff_CmdDrawIndexedIndirectCount2KHR, draws, count_buffer, count_offset);
 }
 
+void tuff_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
+                                      uint32_t stride)
+{
+    draw_indirect(commands, tuff_CmdDrawMeshTasksIndirect2EXT,
+                  (struct draw_arguments){buffer, offset, count, stride, sizeof(VkDrawMeshTasksIndirectCommandEXT)});
+}
+
+void tuff_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
+                                           VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
+                                           uint32_t stride)
+{
+    struct draw_arguments draws = {buffer, offset, max_count, stride, sizeof(VkDrawMeshTasksIndirectCommandEXT)};
+    draw_counted(commands, tuff_CmdDrawMeshTasksIndirectCount2EXT, draws, count_buffer, count_offset);
+}
+
 void tuff_CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
                                       VkBuffer buffer, VkDeviceSize offset, uint32_t skipped_bytes, uint32_t stride)
 {

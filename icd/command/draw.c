@@ -59,15 +59,28 @@ void tuff_CmdBindIndexBuffer3KHR(VkCommandBuffer commands, const VkBindIndexBuff
     tuff_CmdSetPrimitiveRestartIndexEXT(commands, (uint32_t)low_bits(8 * index_size));
 }
 
-static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw draw,
+enum draw_kind { DRAW_PLAIN, DRAW_INDEXED, DRAW_MESH };
+
+/* Returns NULL if the draw must be dropped. */
+static const struct draw_setup *setup_for(struct command_buffer *commands, enum draw_kind kind)
+{
+    const struct draw_setup *setup = command_state_for_draw(commands);
+    if (!setup || (setup->linked->programs[STAGE_MESH] != NULL) == (kind == DRAW_MESH))
+        return setup;
+    misuse_report((struct api_call){commands, "a draw"}, "the command needs a %s shader, and none is bound",
+                  stage_name(kind == DRAW_MESH ? STAGE_MESH : STAGE_VERTEX));
+    return NULL;
+}
+
+static void record_draw(VkCommandBuffer handle, enum draw_kind kind, struct draw draw,
                         const struct indirect_draws *indirect)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    const struct draw_setup *setup = command_state_for_draw(commands);
+    const struct draw_setup *setup = setup_for(commands, kind);
     struct indirect_draws *kept = indirect ? command_buffer_alloc(commands, sizeof *kept) : NULL;
     if (kept)
         *kept = *indirect;
-    if (is_indexed) {
+    if (kind == DRAW_INDEXED) {
         draw.indices = commands->state.indices;
 
         /*
@@ -80,20 +93,20 @@ static void record_draw(VkCommandBuffer handle, bool is_indexed, struct draw dra
             draw.indices.index_size = 1;
     }
     if (setup && (!indirect || kept))
-        RECORD_COMMAND(commands, DRAW, (struct draw_command){setup, kept, draw});
+        RECORD_COMMAND(commands, DRAW, (struct draw_command){setup, kept, .draw = draw});
 }
 
 void tuff_CmdDraw(VkCommandBuffer commands, uint32_t count, uint32_t instance_count, uint32_t first,
                   uint32_t first_instance)
 {
-    record_draw(commands, false, (struct draw){{0}, count, first, instance_count, first_instance, 0, 0}, NULL);
+    record_draw(commands, DRAW_PLAIN, (struct draw){{0}, count, first, instance_count, first_instance, 0, 0}, NULL);
 }
 
 void tuff_CmdDrawIndexed(VkCommandBuffer commands, uint32_t count, uint32_t instance_count, uint32_t first,
                          int32_t vertex_offset, uint32_t first_instance)
 {
-    record_draw(commands, true, (struct draw){{0}, count, first, instance_count, first_instance, vertex_offset, 0},
-                NULL);
+    record_draw(commands, DRAW_INDEXED,
+                (struct draw){{0}, count, first, instance_count, first_instance, vertex_offset, 0}, NULL);
 }
 
 void tuff_CmdDrawMultiEXT(VkCommandBuffer commands, uint32_t draw_count, const VkMultiDrawInfoEXT *infos,
@@ -101,7 +114,7 @@ void tuff_CmdDrawMultiEXT(VkCommandBuffer commands, uint32_t draw_count, const V
 {
     for (uint32_t i = 0; i < draw_count; i++) {
         const VkMultiDrawInfoEXT *info = (const VkMultiDrawInfoEXT *)((const char *)infos + (size_t)i * stride);
-        record_draw(commands, false,
+        record_draw(commands, DRAW_PLAIN,
                     (struct draw){{0}, info->vertexCount, info->firstVertex, instance_count, first_instance, 0, i},
                     NULL);
     }
@@ -115,21 +128,34 @@ void tuff_CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t draw_count, 
         const VkMultiDrawIndexedInfoEXT *info =
             (const VkMultiDrawIndexedInfoEXT *)((const char *)infos + (size_t)i * stride);
         uint32_t offset = vertex_offset ? *vertex_offset : info->vertexOffset;
-        record_draw(commands, true,
+        record_draw(commands, DRAW_INDEXED,
                     (struct draw){{0}, info->indexCount, info->firstIndex, instance_count, first_instance, offset, i},
                     NULL);
     }
+}
+
+void tuff_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t x, uint32_t y, uint32_t z)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    const struct draw_setup *setup = setup_for(commands, DRAW_MESH);
+    if ((__uint128_t)x * y * z > MAX_MESH_WORKGROUPS)
+        misuse_report(API_CALL(handle, "vkCmdDrawMeshTasksEXT"), "%u x %u x %u workgroups are too many", x, y, z);
+    else if (setup)
+        RECORD_COMMAND(commands, DRAW, (struct draw_command){setup, .grid = {x, y, z}});
 }
 
 /*
  * Records the draws whose arguments lie inside the range. With a count in a buffer, `count` is only an upper limit,
  * and the draws that are really made may all be among those.
  */
-static void record_indirect(VkCommandBuffer handle, bool is_indexed, const VkStridedDeviceAddressRangeKHR *range,
+static void record_indirect(VkCommandBuffer handle, enum draw_kind kind, const VkStridedDeviceAddressRangeKHR *range,
                             uint32_t count, const uint32_t *count_in_buffer)
 {
     struct api_call call = API_CALL(handle, "an indirect draw");
-    size_t size = is_indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+    static const uint8_t sizes[] = {[DRAW_PLAIN] = sizeof(VkDrawIndirectCommand),
+                                    [DRAW_INDEXED] = sizeof(VkDrawIndexedIndirectCommand),
+                                    [DRAW_MESH] = sizeof(VkDrawMeshTasksIndirectCommandEXT)};
+    size_t size = sizes[kind];
     VkDeviceAddressRangeKHR whole = {range->address, range->size};
     struct indirect_draws draws = {count ? misuse_check_addresses(call, whole, size).bytes : NULL, range->stride, count,
                                    .count_in_buffer = count_in_buffer};
@@ -142,17 +168,22 @@ static void record_indirect(VkCommandBuffer handle, bool is_indexed, const VkStr
             return;
         draws.count = (uint32_t)(room / draws.stride + 1);
     }
-    record_draw(handle, is_indexed, (struct draw){0}, &draws);
+    record_draw(handle, kind, (struct draw){0}, &draws);
 }
 
 void tuff_CmdDrawIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR *info)
 {
-    record_indirect(commands, false, &info->addressRange, info->drawCount, NULL);
+    record_indirect(commands, DRAW_PLAIN, &info->addressRange, info->drawCount, NULL);
 }
 
 void tuff_CmdDrawIndexedIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR *info)
 {
-    record_indirect(commands, true, &info->addressRange, info->drawCount, NULL);
+    record_indirect(commands, DRAW_INDEXED, &info->addressRange, info->drawCount, NULL);
+}
+
+void tuff_CmdDrawMeshTasksIndirect2EXT(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR *info)
+{
+    record_indirect(commands, DRAW_MESH, &info->addressRange, info->drawCount, NULL);
 }
 
 /* Returns NULL if the range has no room for a counter. */
@@ -162,21 +193,26 @@ static const uint32_t *counter_in(VkCommandBuffer commands, VkDeviceAddressRange
     return (const uint32_t *)misuse_check_addresses(call, range, sizeof(uint32_t)).bytes;
 }
 
-static void record_counted(VkCommandBuffer commands, bool is_indexed, const VkDrawIndirectCount2InfoKHR *info)
+static void record_counted(VkCommandBuffer commands, enum draw_kind kind, const VkDrawIndirectCount2InfoKHR *info)
 {
     const uint32_t *count = counter_in(commands, info->countAddressRange);
     if (count)
-        record_indirect(commands, is_indexed, &info->addressRange, info->maxDrawCount, count);
+        record_indirect(commands, kind, &info->addressRange, info->maxDrawCount, count);
 }
 
 void tuff_CmdDrawIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR *info)
 {
-    record_counted(commands, false, info);
+    record_counted(commands, DRAW_PLAIN, info);
 }
 
 void tuff_CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR *info)
 {
-    record_counted(commands, true, info);
+    record_counted(commands, DRAW_INDEXED, info);
+}
+
+void tuff_CmdDrawMeshTasksIndirectCount2EXT(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR *info)
+{
+    record_counted(commands, DRAW_MESH, info);
 }
 
 void tuff_CmdDrawIndirectByteCount2EXT(VkCommandBuffer commands, uint32_t instance_count, uint32_t first_instance,
@@ -186,6 +222,6 @@ void tuff_CmdDrawIndirectByteCount2EXT(VkCommandBuffer commands, uint32_t instan
     struct indirect_draws draws = {
         .stride = stride, .byte_count = counter_in(commands, counter->addressRange), .skipped_bytes = skipped_bytes};
     if (draws.byte_count)
-        record_draw(commands, false, (struct draw){.instance_count = instance_count, .first_instance = first_instance},
-                    &draws);
+        record_draw(commands, DRAW_PLAIN,
+                    (struct draw){.instance_count = instance_count, .first_instance = first_instance}, &draws);
 }

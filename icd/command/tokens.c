@@ -18,6 +18,7 @@ union token_data {
     VkDrawIndirectCommand draw;
     VkDrawIndexedIndirectCommand draw_indexed;
     VkDrawIndirectCountIndirectCommandEXT draws;
+    VkDrawMeshTasksIndirectCommandEXT draw_mesh;
     VkDispatchIndirectCommand dispatch;
     VkTraceRaysIndirectCommand2KHR launch;
 };
@@ -148,6 +149,17 @@ static void draw_indexed_count(struct token_use *use)
     draw_counted(use, tuff_CmdDrawIndexedIndirect2KHR);
 }
 
+static void draw_mesh(struct token_use *use)
+{
+    const VkDrawMeshTasksIndirectCommandEXT *given = &use->data.draw_mesh;
+    tuff_CmdDrawMeshTasksEXT(use->commands, given->groupCountX, given->groupCountY, given->groupCountZ);
+}
+
+static void draw_mesh_count(struct token_use *use)
+{
+    draw_counted(use, tuff_CmdDrawMeshTasksIndirect2EXT);
+}
+
 static void dispatch(struct token_use *use)
 {
     tuff_CmdDispatch(use->commands, use->data.dispatch.x, use->data.dispatch.y, use->data.dispatch.z);
@@ -179,6 +191,8 @@ static const struct token_kind {
     {TOKEN(DRAW_INDEXED), BIND_POINT_GRAPHICS, SIZE_OF(draw_indexed), draw_indexed},
     {TOKEN(DRAW_COUNT), BIND_POINT_GRAPHICS, SIZE_OF(draws), draw_count},
     {TOKEN(DRAW_INDEXED_COUNT), BIND_POINT_GRAPHICS, SIZE_OF(draws), draw_indexed_count},
+    {TOKEN(DRAW_MESH_TASKS), BIND_POINT_GRAPHICS, SIZE_OF(draw_mesh), draw_mesh},
+    {TOKEN(DRAW_MESH_TASKS_COUNT), BIND_POINT_GRAPHICS, SIZE_OF(draws), draw_mesh_count},
     {TOKEN(DISPATCH), BIND_POINT_COMPUTE, SIZE_OF(dispatch), dispatch},
     {TOKEN(TRACE_RAYS2), BIND_POINT_RAYS, SIZE_OF(launch), trace_rays},
 };

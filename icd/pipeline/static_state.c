@@ -105,9 +105,16 @@ bool pipeline_surely_discards(const struct pipeline *pipeline)
     return IS_STATIC(pipeline, discards) && pipeline->state.discards;
 }
 
+/* A pipeline with a mesh shader has no vertex input state. */
+static unsigned relevant_parts(const struct pipeline *pipeline, unsigned parts)
+{
+    return pipeline->shaders[STAGE_MESH] ? parts & ~INPUT : parts;
+}
+
 bool pipeline_has_dynamic_code(const struct pipeline *pipeline)
 {
-    unsigned parts = pipeline_surely_discards(pipeline) ? INPUT : INPUT | GEOMETRY | FRAGMENT | OUTPUT;
+    unsigned parts =
+        relevant_parts(pipeline, pipeline_surely_discards(pipeline) ? INPUT : INPUT | GEOMETRY | FRAGMENT | OUTPUT);
     for (unsigned row = 0; row < ROW_COUNT; row++)
         if (rows[row].effect == CODE && rows[row].part & parts && !(pipeline->static_rows >> row & 1))
             return true;
@@ -321,6 +328,7 @@ static void read_fragment_parts(struct pipeline *pipeline, const VkGraphicsPipel
 void pipeline_read_state(struct pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info,
                          VkGraphicsPipelineLibraryFlagsEXT parts)
 {
+    parts = relevant_parts(pipeline, parts);
     if (!parts)
         return;
     pipeline->static_rows |= static_rows_of(info->pDynamicState, parts);

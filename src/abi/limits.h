@@ -8,14 +8,17 @@
 
 #define MAX_VERTEX_BINDINGS 32
 #define MAX_VERTEX_ATTRIBUTES 32
-#define MAX_LOCATIONS 32     /* between stages, four components each */
-#define MAX_CLIP_DISTANCES 8 /* clip and cull distances, each and together */
+#define MAX_LOCATIONS 32      /* between stages, four components each */
+#define MAX_CLIP_DISTANCES 16 /* clip and cull distances, each and together */
 #define MAX_PATCH_SIZE 32
 #define MAX_TESSELLATION_LEVEL 64
 #define MAX_GEOMETRY_VERTICES 1024
 #define MAX_GEOMETRY_INVOCATIONS 32
 #define MAX_STREAMS 4
 #define MAX_FEEDBACK_BUFFERS 4
+#define MAX_MESH_OUTPUTS 256           /* vertices, and primitives, of one workgroup */
+#define MAX_MESH_WORKGROUPS (1U << 22) /* of a draw or a task, along each axis and in all */
+#define MAX_TASK_PAYLOAD_BYTES 32768
 
 #define MAX_VIEWPORTS 16
 #define MAX_VIEWS 16

@@ -24,6 +24,10 @@ enum slot {
     SLOT_OUTER_LEVEL = SLOT_POSITION,    /* four */
     SLOT_INNER_LEVEL = SLOT_POINT_COORD, /* two */
 
+    /* So are those of a mesh shader's primitive, which begin with its indices. */
+    SLOT_CORNER = SLOT_POSITION, /* three */
+    SLOT_IS_CULLED = SLOT_CORNER + 3,
+
     /* A fragment shader's second blend source. */
     SLOT_SECOND_COLOR = SLOT_LOCATION + 4 * MAX_COLOR_ATTACHMENTS,
 };
@@ -45,6 +49,11 @@ static inline void slots_add(struct slot_set *set, unsigned first, unsigned coun
 {
     for (unsigned slot = first; slot < first + count; slot++)
         set->words[slot / 64] |= UINT64_C(1) << slot % 64;
+}
+
+static inline void slots_remove(struct slot_set *set, unsigned slot)
+{
+    set->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
 }
 
 static inline void slots_merge(struct slot_set *set, const struct slot_set *other)
@@ -94,8 +103,9 @@ struct tessellation_modes {
     uint8_t patch_size; /* of the control shader's output */
 };
 
+/* The execution modes of a geometry or a mesh shader. */
 struct geometry_modes {
-    uint32_t invocations, max_vertices;
+    uint32_t invocations, max_vertices, max_primitives;
     uint32_t output_corners; /* 1 for points, 2 for lines, 3 for triangles */
 };
 

@@ -34,6 +34,11 @@ enum stage_flag {
         STAGE_WRITES_VERTICES | STAGE_READS_VERTEX_ARRAY) \
     ROW(GEOMETRY,        GEOMETRY_BIT,                Geometry,               GRAPHICS,   "geometry", \
         STAGE_WRITES_VERTICES | STAGE_READS_VERTEX_ARRAY) \
+        ROW(TASK,            TASK_BIT_EXT,                TaskEXT,                GRAPHICS,   "task", \
+        STAGE_HAS_WORKGROUPS | STAGE_HAS_LOCAL_SIZE) \
+    ROW(MESH,            MESH_BIT_EXT,                MeshEXT,                GRAPHICS,   "mesh", \
+        STAGE_STARTS_DRAW | STAGE_WRITES_VERTICES | STAGE_WRITES_VERTEX_ARRAY | STAGE_HAS_WORKGROUPS | \
+        STAGE_HAS_LOCAL_SIZE) \
     ROW(FRAGMENT,        FRAGMENT_BIT,                Fragment,               GRAPHICS,   "fragment", \
         STAGE_HAS_HELPERS) \
     ROW(COMPUTE,         COMPUTE_BIT,                 GLCompute,              COMPUTE,    "compute", \

@@ -21,6 +21,8 @@ static unsigned counters_of(const struct query_scope *scope, enum counter counte
         counters[count++] = COUNTER_OFFERED + stream;
     } else if (scope->type == VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT) {
         counters[count++] = COUNTER_GENERATED + stream;
+    } else if (scope->type == VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT) {
+        counters[count++] = COUNTER_MESH_PRIMITIVES;
     }
     assert(count <= MAX_QUERY_VALUES);
     return count;

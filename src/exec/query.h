@@ -3,7 +3,7 @@
 
 #include "exec/timeline.h"
 
-#define MAX_QUERY_VALUES 11 /* one for each pipeline statistic */
+#define MAX_QUERY_VALUES 13 /* one for each pipeline statistic */
 
 /* All zeros is a query that has been reset. */
 struct query {

@@ -26,7 +26,10 @@ struct indirect_draws {
 struct draw_command {
     const struct draw_setup *setup;
     const struct indirect_draws *indirect; /* optional; it overrides parts of `draw` */
-    struct draw draw;
+    union {
+        struct draw draw;
+        uint32_t grid[3]; /* with a mesh shader */
+    };
 };
 
 struct dispatch_command {

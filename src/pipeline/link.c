@@ -143,8 +143,13 @@ static struct slot_set wanted_by_rasterizer(const struct shader_info *last, cons
     slots_add(&wanted, SLOT_POINT_SIZE, 1);
     slots_add(&wanted, SLOT_LAYER, 1);
     slots_add(&wanted, SLOT_VIEWPORT, 1);
+
+    /* A mesh shader's primitive ID goes to the rasterizer as any other's does, and not in a record. */
+    struct slot_set written = last->stage == STAGE_MESH ? last->patch_outputs : (struct slot_set){0};
+    slots_remove(&written, SLOT_PRIMITIVE_ID);
+    slots_merge(&written, &last->outputs);
     for (size_t i = 0; i < ARRAY_SIZE(wanted.words); i++)
-        wanted.words[i] &= last->outputs.words[i];
+        wanted.words[i] &= written.words[i];
     for (uint32_t i = 0; i < last->capture_count; i++)
         slots_add(&wanted, last->captures[i].slot, 1);
     if (slots_in_range(&fragment->inputs, SLOT_POINT_COORD, 2))
@@ -183,7 +188,7 @@ static void lay_out_records(struct stage_link *stages, const struct shader_info 
     /* The fragment program needs no word that lies after all that it reads. */
     struct slot_set *inputs = &stages[STAGE_FRAGMENT].key.inputs;
     for (unsigned slot = SLOT_COUNT - 1; slot >= SLOT_CLIP_DISTANCE && !slots_have(&fragment->inputs, slot); slot--)
-        inputs->words[slot / 64] &= ~(UINT64_C(1) << slot % 64);
+        slots_remove(inputs, slot);
 }
 
 /* Either tessellation shader may give each mode (Vulkan, "Tessellation"). */
@@ -202,6 +207,40 @@ static void link_tessellation(struct stage_link *control, struct stage_link *eva
     control->key.patch = evaluation->key.patch = linkage->patch = control->shader->ir.info.patch_outputs;
 }
 
+static struct workgroup_needs needs_of(const struct shader_info *info)
+{
+    const uint32_t *size = info->workgroup_size;
+    return (struct workgroup_needs){size[0] * size[1] * size[2], info->workgroup_bytes, info->zeroes_workgroup};
+}
+
+static void link_mesh(const struct shader *task, struct stage_link *mesh, struct linkage *linkage)
+{
+    const struct shader_info *info = &mesh->shader->ir.info;
+    linkage->geometry = info->geometry;
+    linkage->mesh = needs_of(info);
+    linkage->payload_bytes = task ? info->payload_bytes : 0;
+    if (task)
+        linkage->task = needs_of(&task->ir.info);
+    for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
+        bool is_attribute = slot >= SLOT_LOCATION && slots_have(&linkage->records[STAGE_MESH], slot);
+        if (!slots_have(&info->patch_outputs, slot) ||
+            !(is_attribute || slot < SLOT_LOCATION || slot == SLOT_PRIMITIVE_ID))
+            continue;
+        slots_add(&linkage->patch, slot, 1);
+        linkage->has_primitive_attributes |= is_attribute;
+    }
+    mesh->key.patch = linkage->patch;
+}
+
+/* A draw has either the stages from vertex to geometry, or those of mesh shading. */
+static bool stages_fit_together(struct shader *const shaders[STAGE_COUNT])
+{
+    if (shaders[STAGE_MESH])
+        return !shaders[STAGE_VERTEX] && !shaders[STAGE_TESS_CONTROL] && !shaders[STAGE_TESS_EVALUATION] &&
+               !shaders[STAGE_GEOMETRY];
+    return shaders[STAGE_VERTEX] && !shaders[STAGE_TESS_CONTROL] == !shaders[STAGE_TESS_EVALUATION];
+}
+
 static const struct shader *first_shader(struct shader *const shaders[STAGE_COUNT])
 {
     for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
@@ -214,8 +253,8 @@ VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct g
                        const struct render_targets *targets, struct linked_programs *linked)
 {
     const struct shader *first = first_shader(shaders);
-    if (!first || !shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION]) {
-        log_line("a draw needs a vertex shader, and both tessellation shaders or neither");
+    if (!first || !stages_fit_together(shaders)) {
+        log_line("a draw needs either a mesh shader, or a vertex shader and both tessellation shaders or neither");
         return VK_ERROR_UNKNOWN;
     }
     struct stage_link stages[STAGE_COUNT];
@@ -245,6 +284,8 @@ VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct g
         linkage->geometry = shaders[STAGE_GEOMETRY]->ir.info.geometry;
         linkage->geometry_uses_subgroups = shaders[STAGE_GEOMETRY]->ir.info.uses_subgroups;
     }
+    if (shaders[STAGE_MESH])
+        link_mesh(shaders[STAGE_TASK], &stages[STAGE_MESH], linkage);
     if (state->discards)
         stages[STAGE_FRAGMENT].shader = NULL;
 

@@ -14,8 +14,8 @@
 struct stage_key program_plain_key(const struct shader *shader)
 {
     const struct shader_info *info = &shader->ir.info;
-    bool fills_wide_rows =
-        info->stage == STAGE_COMPUTE && info->has_barrier && info->workgroup_size[0] % SUBGROUP_SIZE == 0;
+    bool fills_wide_rows = stage_has(info->stage, STAGE_HAS_LOCAL_SIZE) && info->has_barrier &&
+                           info->workgroup_size[0] % SUBGROUP_SIZE == 0;
     const struct compile_options *options = shader->compiler->options;
     bool is_wide = options->target.vector_lanes >= SUBGROUP_SIZE || options->always_wide || info->uses_subgroups ||
                    fills_wide_rows || info->traces_rays;

@@ -24,7 +24,7 @@ static struct instruction first_in_block(const struct translator *t, uint32_t la
 static bool is_terminator(SpvOp op)
 {
     return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation ||
-           op == SpvOpIgnoreIntersectionKHR || op == SpvOpTerminateRayKHR;
+           op == SpvOpIgnoreIntersectionKHR || op == SpvOpTerminateRayKHR || op == SpvOpEmitMeshTasksEXT;
 }
 
 struct block_end flow_end_of_block(const struct translator *t, uint32_t label)
@@ -134,6 +134,7 @@ static uint32_t emit_terminator(struct translator *t, uint32_t label, const stru
         break;
     case SpvOpIgnoreIntersectionKHR:
     case SpvOpTerminateRayKHR: spirv_end_any_hit(t, in); break;
+    case SpvOpEmitMeshTasksEXT: spirv_set_mesh_counts(t, in); break;
     case SpvOpReturnValue: emit_return(t, spirv_operand(t, in, 0)); break;
     default: emit_return(t, spirv_null_value(t, t->return_type)); break;
     }

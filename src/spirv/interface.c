@@ -22,20 +22,26 @@ struct assignment {
 static const struct {
     SpvBuiltIn name;
     uint16_t slot, count;
+    bool is_per_primitive; /* as an output of a mesh shader */
+
 } built_in_slots[] = {
-    {SpvBuiltInPosition, SLOT_POSITION, 4},
-    {SpvBuiltInPointSize, SLOT_POINT_SIZE, 1},
-    {SpvBuiltInClipDistance, SLOT_CLIP_DISTANCE, MAX_CLIP_DISTANCES},
-    {SpvBuiltInCullDistance, SLOT_CULL_DISTANCE, MAX_CLIP_DISTANCES},
-    {SpvBuiltInLayer, SLOT_LAYER, 1},
-    {SpvBuiltInViewportIndex, SLOT_VIEWPORT, 1},
-    {SpvBuiltInPrimitiveId, SLOT_PRIMITIVE_ID, 1},
-    {SpvBuiltInPointCoord, SLOT_POINT_COORD, 2},
-    {SpvBuiltInTessLevelOuter, SLOT_OUTER_LEVEL, 4},
-    {SpvBuiltInTessLevelInner, SLOT_INNER_LEVEL, 2},
-    {SpvBuiltInFragDepth, SLOT_DEPTH, 1},
-    {SpvBuiltInFragStencilRefEXT, SLOT_STENCIL, 1},
-    {SpvBuiltInSampleMask, SLOT_SAMPLE_MASK, 1},
+    {SpvBuiltInPosition, SLOT_POSITION, 4, false},
+    {SpvBuiltInPointSize, SLOT_POINT_SIZE, 1, false},
+    {SpvBuiltInClipDistance, SLOT_CLIP_DISTANCE, MAX_CLIP_DISTANCES, false},
+    {SpvBuiltInCullDistance, SLOT_CULL_DISTANCE, MAX_CLIP_DISTANCES, false},
+    {SpvBuiltInLayer, SLOT_LAYER, 1, true},
+    {SpvBuiltInViewportIndex, SLOT_VIEWPORT, 1, true},
+    {SpvBuiltInPrimitiveId, SLOT_PRIMITIVE_ID, 1, true},
+    {SpvBuiltInPointCoord, SLOT_POINT_COORD, 2, false},
+    {SpvBuiltInTessLevelOuter, SLOT_OUTER_LEVEL, 4, false},
+    {SpvBuiltInTessLevelInner, SLOT_INNER_LEVEL, 2, false},
+    {SpvBuiltInFragDepth, SLOT_DEPTH, 1, false},
+    {SpvBuiltInFragStencilRefEXT, SLOT_STENCIL, 1, false},
+    {SpvBuiltInSampleMask, SLOT_SAMPLE_MASK, 1, false},
+    {SpvBuiltInPrimitivePointIndicesEXT, SLOT_CORNER, 1, true},
+    {SpvBuiltInPrimitiveLineIndicesEXT, SLOT_CORNER, 2, true},
+    {SpvBuiltInPrimitiveTriangleIndicesEXT, SLOT_CORNER, 3, true},
+    {SpvBuiltInCullPrimitiveEXT, SLOT_IS_CULLED, 1, true},
 };
 
 /* Returns the row of built_in_slots, or -1 for a built-in that lowering computes instead of reading it from a slot. */
@@ -61,7 +67,10 @@ static struct qualifiers qualify(struct translator *t, struct assignment *a, str
                     q.built_in == SpvBuiltInTessLevelInner;
     if (spirv_has_decoration(t, id, member, SpvDecorationNoPerspective))
         q.slot.interpolation = INTERPOLATE_LINEAR;
-    if (spirv_has_decoration(t, id, member, SpvDecorationFlat))
+    bool is_per_primitive = spirv_has_decoration(t, id, member, SpvDecorationPerPrimitiveEXT);
+    q.slot.patch |= is_per_primitive && t->info->stage == STAGE_MESH;
+    if (spirv_has_decoration(t, id, member, SpvDecorationFlat) || is_per_primitive)
+
         q.slot.interpolation = INTERPOLATE_FLAT;
     if (spirv_has_decoration(t, id, member, SpvDecorationCentroid))
         q.slot.sample_point = AT_CENTROID;
@@ -101,8 +110,11 @@ static void assign_built_in(struct translator *t, struct assignment *a, uint32_t
     t->info->per_sample |= name == SpvBuiltInSampleId || name == SpvBuiltInSamplePosition;
     part->is_built_in = row < 0 || component >= built_in_slots[row].count;
     part->built_in = (union ir_built_in){.name = name, .component = component};
-    if (!part->is_built_in)
-        part->slot.slot = built_in_slots[row].slot + component;
+    if (part->is_built_in)
+        return;
+    part->slot.slot = built_in_slots[row].slot + component;
+    if (t->info->stage == STAGE_MESH)
+        part->slot.patch = built_in_slots[row].is_per_primitive;
 }
 
 static void assign_vector(struct translator *t, struct assignment *a, struct qualifiers q, const struct type *type)
@@ -168,11 +180,13 @@ static void assign_type(struct translator *t, struct assignment *a, struct quali
         a->feedback_offset = (uint32_t)align_up(a->feedback_offset, 8);
 }
 
-/* Whether the variable's outermost array has an element for each vertex, and so takes no locations of its own. */
+/* Whether the variable's outermost array has an element for each vertex or primitive, and so takes no locations. */
 static bool has_vertex_array(const struct translator *t, struct qualifiers q, const struct type *type, bool is_output)
 {
     if (!stage_has(t->info->stage, is_output ? STAGE_WRITES_VERTEX_ARRAY : STAGE_READS_VERTEX_ARRAY))
         return false;
+    if (t->info->stage == STAGE_MESH)
+        return type->kind == TYPE_ARRAY;
     const struct type *inner = without_arrays(type);
     return type->kind == TYPE_ARRAY && !q.slot.patch && !spirv_has_decoration(t, inner->id, 0, SpvDecorationPatch) &&
            (q.built_in == NOT_SET || built_in_row(t, q.built_in, is_output) >= 0);

@@ -22,7 +22,7 @@ static void extended_instruction(struct translator *t, const struct instruction 
         spirv_reject(t, "the instruction set %.64s is not supported", name);
 }
 
-static void require_stage(const struct translator *t, const struct instruction *in, enum stage stage)
+void spirv_require_stage(const struct translator *t, const struct instruction *in, enum stage stage)
 {
     if (t->info->stage != stage)
         spirv_reject(t, "%s belongs in a %s shader", SpvOpToString(in->op), stage_name(stage));
@@ -30,7 +30,7 @@ static void require_stage(const struct translator *t, const struct instruction *
 
 static void emit_geometry(struct translator *t, const struct instruction *in)
 {
-    require_stage(t, in, STAGE_GEOMETRY);
+    spirv_require_stage(t, in, STAGE_GEOMETRY);
     uint32_t stream = in->count ? (uint32_t)spirv_constant_at(t, in->operands[0]) % MAX_STREAMS : 0;
     bool is_vertex = in->op == SpvOpEmitVertex || in->op == SpvOpEmitStreamVertex;
     if (is_vertex)
@@ -67,8 +67,9 @@ void spirv_translate_instruction(struct translator *t, const struct instruction 
         spirv_id_at(t, in->result_id)->value = spirv_inline_function(t, spirv_word(t, in, 0), in);
         break;
     case SpvOpEmitVertex ... SpvOpEndStreamPrimitive: emit_geometry(t, in); break;
+    case SpvOpSetMeshOutputsEXT: spirv_set_mesh_counts(t, in); break;
     case SpvOpDemoteToHelperInvocation:
-        require_stage(t, in, STAGE_FRAGMENT);
+        spirv_require_stage(t, in, STAGE_FRAGMENT);
         ir_nullary(t->b, IR_DEMOTE, 0, 0);
         break;
     case SpvOpIsHelperInvocationEXT: spirv_define_result(t, in)->parts[0] = ir_nullary(t->b, IR_IS_HELPER, 1, 0); break;
@@ -104,13 +105,19 @@ static void apply_geometry_mode(struct translator *t, const struct instruction *
     case SpvExecutionModePointMode: tessellation->points = true; break;
     case SpvExecutionModeOutputVertices:
         tessellation->patch_size = MIN(spirv_word(t, in, 2), MAX_PATCH_SIZE);
-        geometry->max_vertices = MIN(spirv_word(t, in, 2), MAX_GEOMETRY_VERTICES);
+        geometry->max_vertices =
+            MIN(spirv_word(t, in, 2), t->info->stage == STAGE_MESH ? MAX_MESH_OUTPUTS : MAX_GEOMETRY_VERTICES);
+        break;
+    case SpvExecutionModeOutputPrimitivesEXT:
+        geometry->max_primitives = MIN(spirv_word(t, in, 2), MAX_MESH_OUTPUTS);
         break;
     case SpvExecutionModeInvocations:
         geometry->invocations = CLAMP(spirv_word(t, in, 2), 1, MAX_GEOMETRY_INVOCATIONS);
         break;
     case SpvExecutionModeOutputPoints: geometry->output_corners = 1; break;
+    case SpvExecutionModeOutputLinesEXT:
     case SpvExecutionModeOutputLineStrip: geometry->output_corners = 2; break;
+    case SpvExecutionModeOutputTrianglesEXT:
     case SpvExecutionModeOutputTriangleStrip: geometry->output_corners = 3; break;
     default: break;
     }

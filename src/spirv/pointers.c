@@ -2,6 +2,7 @@
  * Variables and access chains. A pointer is a base, an offset and a limit:
  *
  *     buffers, push constants, heaps         an address, bytes, and the size
+ *     task payloads                          the same
  *     workgroup memory                       1, and bytes
  *     function and private variables         an IR variable, and the number of a scalar
  *     inputs and outputs                     the vertex, and the number of a scalar
@@ -113,6 +114,7 @@ const struct value *spirv_point_at_global(struct translator *t, uint32_t id)
         pointer->access_flags = IR_ACCESS_FIXED;
         break;
     case SpvStorageClassWorkgroup: point_at_workgroup(t, &in, pointer); break;
+    case SpvStorageClassTaskPayloadWorkgroupEXT: spirv_point_at_task_payload(t, pointer); break;
     case SpvStorageClassIncomingRayPayloadKHR:
     case SpvStorageClassIncomingCallableDataKHR:
     case SpvStorageClassHitAttributeKHR: spirv_point_at_incoming(t, pointer); break;

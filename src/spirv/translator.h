@@ -154,7 +154,7 @@ struct interface {
     struct interface_part *parts;
     uint32_t part_count;
     bool is_output;
-    ir_value variable; /* holds an output until spirv_flush_outputs(); none in tessellation control */
+    ir_value variable; /* holds an output until spirv_flush_outputs(); none in control and mesh shaders */
 };
 
 #define FINITE_FAST_MATH (SpvFPFastMathModeNotNaNMask | SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNSZMask)
@@ -331,6 +331,10 @@ void spirv_load_interface(struct translator *t, const struct value *pointer, con
 void spirv_store_interface(struct translator *t, const struct value *pointer, const struct value *value);
 void spirv_flush_outputs(struct translator *t, uint32_t stream);
 
+/* mesh.c */
+void spirv_point_at_task_payload(struct translator *t, struct value *pointer);
+void spirv_set_mesh_counts(struct translator *t, const struct instruction *in);
+
 /* ray_queries.c */
 void spirv_define_ray_queries(struct translator *t, struct value *pointer);
 ir_value spirv_load_ray_query(struct translator *t, const struct value *pointer);
@@ -365,4 +369,6 @@ static inline bool storage_has_slots(SpvStorageClass storage)
 const struct value *spirv_inline_function(struct translator *t, uint32_t id, const struct instruction *call);
 
 /* module.c */
+void spirv_require_stage(const struct translator *t, const struct instruction *in, enum stage stage);
+
 void spirv_translate_instruction(struct translator *t, const struct instruction *in);

@@ -130,6 +130,12 @@ enum {
     TUNE_BATCH_COST = 16,
     TUNE_AMPLIFIED_COST = 64,
 
+    /* A draw's task workgroups are cut into at least this many batches, if there are as many. Reasoned. */
+    TUNE_TASK_BATCHES = 256,
+
+    /* All threads share a task's grid if it may make more primitives. Reasoned: that takes over half a millisecond. */
+    TUNE_SHARED_GRID_COST = 1 << 16,
+
     /* Chunks shrink until each thread has this many, but not below this cost, which is some microseconds. Reasoned. */
     TUNE_CHUNKS_PER_THREAD = 4,
     TUNE_MIN_CHUNK_COST = 256,

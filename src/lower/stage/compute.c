@@ -1,6 +1,7 @@
-/* The compute stage. One call runs a row of workgroups along x, one after another. */
+/* The compute, task and mesh stages. One call runs a row of workgroups along x, one after another. */
 #include <spirv/unified1/spirv.h>
 
+#include "abi/mesh.h"
 #include "lower/stage/stage.h"
 
 struct compute {
@@ -8,9 +9,29 @@ struct compute {
     ir_value group[3], local[3], local_index;
 };
 
-static ir_value compute_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources UNUSED)
+/* An output that no later stage reads is dropped, and the code that computes it with it. */
+static ir_value access_mesh_output(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
 {
     struct ir_builder *b = stage->b;
+    union ir_slot slot = {.imm = instr->imm};
+    ir_value planes = IR_FIELD(b, stage->call, struct mesh_call, outputs);
+    struct ir_address address = {ir_iadd_imm(b, planes, mesh_plane_offset(slot.slot, slot.patch)),
+                                 IR_EMIT(b, IR_WINDOW, 32, 0, ir_imul_imm(b, sources[0], sizeof(uint32_t))), IR_NONE,
+                                 IR_ACCESS_SAFE | IR_ACCESS_OWNED | IR_ACCESS_PROBE};
+    if (instr->op == IR_GET_OUTPUT)
+        return ir_load(b, address, 32);
+    if (slots_have(slot.patch ? &stage->key->patch : &stage->key->outputs, slot.slot) ||
+        stage->shader->info.reads_outputs)
+        ir_store(b, address, sources[1]);
+    return IR_NONE;
+}
+
+static ir_value compute_hook(struct stage_context *stage, const struct ir_instr *instr, const ir_value *sources)
+{
+    struct ir_builder *b = stage->b;
+    enum stage own = stage->shader->info.stage;
+    if (own == STAGE_MESH && (instr->op == IR_GET_OUTPUT || instr->op == IR_SET_OUTPUT))
+        return access_mesh_output(stage, instr, sources);
     const struct compute *c = CONTAINER_OF(stage, struct compute, stage);
     const uint32_t *size = stage->shader->info.workgroup_size;
     union ir_built_in built_in = {.imm = instr->imm};
@@ -22,6 +43,8 @@ static ir_value compute_hook(struct stage_context *stage, const struct ir_instr 
     case SpvBuiltInLocalInvocationIndex: return c->local_index;
     case SpvBuiltInGlobalInvocationId: return ir_iadd(b, ir_imul_imm(b, c->group[axis], size[axis]), c->local[axis]);
     case SpvBuiltInNumWorkgroups: return IR_FIELD(b, stage->call, struct compute_call, grid[axis]);
+    case SpvBuiltInDrawIndex:
+        return own == STAGE_COMPUTE ? IR_NONE : IR_FIELD(b, stage->call, struct mesh_call, draw_index);
     case SpvBuiltInSubgroupId: return stage->subgroup;
     case SpvBuiltInNumSubgroups:
         return ir_u32(b, (uint32_t)divide_up((uint64_t)size[0] * size[1] * size[2], SUBGROUP_SIZE));

@@ -199,6 +199,8 @@ struct ir_program lower_stage(struct arena *arena, const struct compile_options 
         [STAGE_TESS_CONTROL] = lower_control,
         [STAGE_TESS_EVALUATION] = lower_evaluation,
         [STAGE_GEOMETRY] = lower_geometry,
+        [STAGE_TASK] = lower_compute,
+        [STAGE_MESH] = lower_compute,
         [STAGE_FRAGMENT] = lower_fragment,
         [STAGE_COMPUTE] = lower_compute,
         [STAGE_RAY_GENERATION] = lower_ray_stage,

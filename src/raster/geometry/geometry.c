@@ -87,6 +87,15 @@ void geometry_run_batch(struct geometry_worker *worker, const struct geometry_ba
         return;
     }
 
+    if (batch->state->programs[STAGE_MESH]) {
+        bool has_tasks = batch->state->programs[STAGE_TASK];
+        geometry_run_workgroups(worker, &(struct piece){has_tasks ? PIECE_TASK_GROUPS : PIECE_MESH_GROUPS, batch,
+                                                        .first = batch->first_primitive_id,
+                                                        .end = batch->first_primitive_id + batch->primitive_count,
+                                                        .most_items = has_tasks});
+        return;
+    }
+
     struct primitives primitives = geometry_assemble(worker);
     if (batch->strip_primitive && geometry_stipples_strips(batch->state))
         primitives.stipple_start = worker->stipple_position;

@@ -16,7 +16,8 @@
 /*
  * A range of one draw's primitives, in one or several of its instances; or one layer of a clear. An element is a
  * position in the draw's sequence of vertices or indices. A strip is a run of elements between primitive restarts,
- * whatever the topology.
+  * whatever the topology. A mesh draw has workgroups in place of primitives, and only the `draw_index` of a draw.
+
  */
 struct geometry_batch {
     const struct draw_state *state;
@@ -25,8 +26,11 @@ struct geometry_batch {
     uint32_t first_instance, instance_count; /* relative to the draw's first instance */
     uint32_t strip_start, strip_primitive;   /* the first strip's first element, and how many primitives to skip */
     uint32_t primitive_count, first_primitive_id;
-    uint32_t view;                                /* of a clear: the layer */
-    uint64_t feedback_used[MAX_FEEDBACK_BUFFERS]; /* see geometry_reserve_feedback() */
+    uint32_t view; /* of a clear: the layer */
+    union {
+        uint64_t feedback_used[MAX_FEEDBACK_BUFFERS]; /* see geometry_reserve_feedback() */
+        uint32_t grid[3];                             /* of a mesh draw */
+    };
 };
 
 /* A list of primitives, as one stage hands it to the next. Each has `corner_count` entries in `corners`. */
@@ -41,7 +45,23 @@ struct primitives {
 };
 
 /* The lists that a thread can pause in, innermost first. */
-enum piece_kind { PIECE_OUTPUT, PIECE_GEOMETRY_INPUT, PIECE_PATCHES, PIECE_BATCHES, PIECE_KIND_COUNT };
+enum piece_kind {
+    PIECE_OUTPUT,
+    PIECE_GEOMETRY_INPUT,
+    PIECE_PATCHES,
+    PIECE_BATCHES,
+    PIECE_KIND_COUNT,
+
+    /* A mesh draw has these two in their place. */
+    PIECE_MESH_GROUPS = PIECE_GEOMETRY_INPUT,
+    PIECE_TASK_GROUPS = PIECE_PATCHES,
+};
+
+/* The mesh workgroups that one task has asked for. */
+struct mesh_grid {
+    uint8_t *payload; /* NULL: they are those of the draw */
+    uint32_t payload_bytes, size[3];
+};
 
 /*
  * What a thread takes at a time: a range of batches, or of the primitives that wait for one stage of a batch. Its
@@ -51,7 +71,9 @@ struct piece {
     enum piece_kind kind;
     const struct geometry_batch *batch; /* of PIECE_BATCHES: the array that the range refers to */
     struct primitives list;
+    struct mesh_grid grid; /* of PIECE_MESH_GROUPS */
     uint32_t first, end;
+    uint32_t most_items;  /* if not 0, the range is best cut into pieces no larger, whatever they add to the bins */
     uint32_t dashes_done; /* of the first primitive of PIECE_OUTPUT */
     uint32_t call_items;  /* if not 0, the range is cut only at multiples of this, so that subgroups stay the same */
     uint64_t number, span;
@@ -165,7 +187,7 @@ static inline const struct projection *geometry_projection(const struct geometry
 static inline bool geometry_must_pause(struct geometry_worker *worker)
 {
     if (LIKELY(!binner_is_full(&worker->binner)))
-        return false;
+        return worker->remainder_count;
     if (worker->make_room)
         worker->make_room(worker->context, worker);
     return !worker->make_room;
@@ -224,6 +246,15 @@ void geometry_corners_to_offsets(struct primitives *primitives);
 /* These run the tessellation stages or the geometry shader, and then all later stages. The corners are offsets. */
 void geometry_run_tessellation(struct geometry_worker *worker, const struct primitives *patches);
 void geometry_run_shader(struct geometry_worker *worker, const struct primitives *in);
+
+/* mesh.c. Runs a piece of PIECE_TASK_GROUPS or PIECE_MESH_GROUPS, and all later stages. */
+void geometry_run_workgroups(struct geometry_worker *worker, const struct piece *piece);
+
+/* A grid past the limits has no workgroups. */
+uint32_t geometry_mesh_group_count(const uint32_t size[3]);
+
+/* What a mesh workgroup counts for, in primitives, when work is divided. */
+uint32_t geometry_mesh_group_cost(const struct linkage *linkage);
 
 /* tessellator.c. `levels` holds the four outer levels and then the two inner ones. Point mode ignores the corners. */
 void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_low, const float levels[6],

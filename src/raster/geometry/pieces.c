@@ -24,7 +24,9 @@ void geometry_postpone(struct geometry_worker *worker, struct piece rest, uint32
     struct binner *binner = &worker->binner;
     uint64_t item_bytes = (binner->allocator.total - total_before) / MAX(done, 1);
     struct primitives *p = &rest.list;
-    if (rest.kind != PIECE_BATCHES) {
+    if (rest.grid.payload)
+        rest.grid.payload = keep_in_bins(binner, rest.grid.payload, rest.grid.payload_bytes, OVERREAD_BYTES);
+    if (p->records) {
         p->records =
             keep_in_bins(binner, p->records, (size_t)p->vertex_count * p->stride, (size_t)PADDED(0) * p->stride);
         p->corners = keep_in_bins(binner, p->corners, sizeof *p->corners * p->count * p->corner_count, 0);
@@ -68,6 +70,10 @@ static void resume_list(struct geometry_worker *worker, const struct piece *piec
 {
     worker->batch = piece->batch;
     worker->state = piece->batch->state;
+    if (worker->state->programs[STAGE_MESH] && piece->kind != PIECE_OUTPUT) {
+        geometry_run_workgroups(worker, piece);
+        return;
+    }
     struct primitives range = range_of(piece);
     if (piece->kind == PIECE_PATCHES) {
         geometry_run_tessellation(worker, &range);

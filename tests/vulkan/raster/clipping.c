@@ -1,4 +1,5 @@
 /* The near and far planes, those of the shader, and the viewport. */
+#include "harness/targets.h"
 #include <math.h>
 
 #include "harness/shapes.h"
@@ -138,4 +139,24 @@ TEST(the_viewport_places_flips_and_bounds_a_triangle)
             *model_pixel(&canvas->model, area.offset.x + x, area.offset.y + y) = (struct model_sample){
                 .color = {(x + 0.5) / area.extent.width, 1 - (y + 0.5) / area.extent.height, 0, 1}, .depth = 0.375};
     canvas_check(canvas, LSB);
+}
+
+TEST(sixteen_distances_clip_and_cull)
+{
+    enum { SIZE = 128, CLIPPED_COLUMNS = 12 };
+    need_that(gpu.properties.limits.maxCombinedClipAndCullDistances >= 16, "16 clip and cull distances");
+    struct target target = target_create((VkExtent3D){SIZE, SIZE, 1}, NULL, 0);
+    struct pipeline pipeline = pipeline_create((struct pipeline_info){
+        .pass = &target.pass, .vertex = "sixteen_planes.vert", .fragment = "flat.frag", .blend = &blend_add});
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &target.pass);
+    pipeline_bind(commands, &pipeline, NULL);
+    vkCmdDraw(commands, 3, 6, 0, 0);
+    pass_end(commands);
+    commands_run(commands);
+
+    color *expected = colors_create((size_t)SIZE * SIZE);
+    for (int i = 0; i < SIZE * SIZE; i++)
+        expected[i] += i % SIZE < CLIPPED_COLUMNS ? 0 : 1 + 6;
+    check_pixels(&target.image, 0, expected, EXACT);
 }

@@ -1,7 +1,7 @@
 groups = [
   'assembly', 'binning', 'clipping', 'coverage', 'fragment_inputs', 'interpolation', 'layers', 'line_modes',
-  'multisampling', 'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation', 'tessellation_domains',
-  'transform_feedback', 'viewports',
+  'meshes', 'multisampling', 'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation',
+  'tessellation_domains', 'transform_feedback', 'viewports',
 ]
 case_groups += {'raster': groups}
 
@@ -18,4 +18,9 @@ case_shaders += files(
   'shaders/streams.geom', 'shaders/summed.tesc', 'shaders/summed.tese', 'shaders/triangle_neighbours.geom',
   'shaders/triangle_points.tese', 'shaders/views.frag', 'shaders/views.geom', 'shaders/views.tese',
   'shaders/views.vert', 'shaders/three_ways.frag', 'shaders/three_ways.vert',
+)
+case_assembly += files('shaders/sixteen_planes.vert.spvasm')
+case_shaders_1_3 += files(
+  'shaders/cells.frag', 'shaders/cells.mesh', 'shaders/cells.task', 'shaders/tasked_cells.mesh',
+  'shaders/view_lines.mesh',
 )
