@@ -19,7 +19,7 @@
 /* The stages after the barrier do not matter, since a further barrier could chain any of them to later tiles. */
 static void order_tiles(struct command_buffer *commands, VkPipelineStageFlags2 before)
 {
-    if (!commands->rendering.active && (before & ~STAGES_WITHOUT_TILES))
+    if (commands->rendering.active || (before & ~STAGES_WITHOUT_TILES))
         APPEND_COMMAND(commands, BARRIER);
 }
 
@@ -38,13 +38,6 @@ static VkPipelineStageFlags2 stages_before(const VkDependencyInfo *dependency)
     return stages;
 }
 
-/* Inside a pass, later fragments may read from memory what earlier ones have so far written only to tile buffers. */
-static void record_barrier(struct command_buffer *commands)
-{
-    if (commands->rendering.active)
-        APPEND_COMMAND(commands, FLUSH_PASS);
-}
-
 static void record_image_barrier(struct command_buffer *commands, VkImage image, const VkImageSubresourceRange *range,
                                  VkImageLayout old_layout, VkImageLayout new_layout)
 {
@@ -57,7 +50,6 @@ static void record_image_barrier(struct command_buffer *commands, VkImage image,
 void tuff_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *dependency)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    record_barrier(commands);
     order_tiles(commands, stages_before(dependency));
     for (uint32_t i = 0; i < dependency->imageMemoryBarrierCount; i++) {
         const VkImageMemoryBarrier2 *barrier = &dependency->pImageMemoryBarriers[i];
@@ -73,7 +65,6 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags before
                              const VkImageMemoryBarrier *images)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
-    record_barrier(commands);
     order_tiles(commands, before);
     for (uint32_t i = 0; i < image_count; i++)
         record_image_barrier(commands, images[i].image, &images[i].subresourceRange, images[i].oldLayout,

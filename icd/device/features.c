@@ -291,6 +291,16 @@ const struct features offered_features = {
     .rayTracingPositionFetch = true,
     .rayTraversalPrimitiveCulling = true,
 
+    /* Extensions: multisampling without multisampled images */
+    .multisampledRenderToSingleSampled = true,
+    .multisampledRenderToSwapchain = true,
+
+    /* Extensions: mesh shaders */
+    .meshShader = true,
+    .meshShaderQueries = true,
+    .multiviewMeshShader = true,
+    .taskShader = true,
+
     /* Extensions: shaders */
     .computeDerivativeGroupLinear = true,
     .computeDerivativeGroupQuads = true,

@@ -23,6 +23,11 @@ void tuff_GetPhysicalDeviceFormatProperties2(UNUSED VkPhysicalDevice device, VkF
     VkFormatProperties3 *wide = FIND_IN_CHAIN(properties, VkFormatProperties3);
     if (wide)
         *wide = (VkFormatProperties3){wide->sType, wide->pNext, linear, optimal, buffer};
+
+    /* Every resolve of a subpass happens in the tile buffer. */
+    VkSubpassResolvePerformanceQueryEXT *resolve = FIND_IN_CHAIN(properties, VkSubpassResolvePerformanceQueryEXT);
+    if (resolve)
+        resolve->optimal = (optimal & ATTACHMENT_FEATURES) != 0;
 }
 
 void tuff_GetPhysicalDeviceFormatProperties(VkPhysicalDevice device, VkFormat format, VkFormatProperties *properties)
@@ -87,21 +92,11 @@ static VkFormatFeatureFlags2 features_of_views(const struct format *format,
     return features;
 }
 
-/*
- * Sampling drops the unused bits of formats such as R10X6. The conformance tests of residency codes expect them to come
- * through, so such an image can be partly resident only if it is not sampled.
- */
-static bool can_be_partly_resident(const struct format *format, const VkPhysicalDeviceImageFormatInfo2 *info)
-{
-    bool has_unused_bits = format->encoding == ENCODING_PLAIN && format->vk >= VK_FORMAT_R10X6_UNORM_PACK16 &&
-                           format->vk <= VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16;
-    return image_can_be_tiled(format, info->type, info->tiling) &&
-           !(has_unused_bits && info->usage & VK_IMAGE_USAGE_SAMPLED_BIT);
-}
+
 
 static bool is_supported(const struct format *format, const VkPhysicalDeviceImageFormatInfo2 *info)
 {
-    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT && !can_be_partly_resident(format, info))
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT && !image_can_be_tiled(format, info->type, info->tiling))
         return false;
     if (info->flags & VK_IMAGE_CREATE_PROTECTED_BIT || (format_is_ycbcr(format) && info->type != VK_IMAGE_TYPE_2D))
         return false;

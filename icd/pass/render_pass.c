@@ -3,6 +3,7 @@
 
 #include "icd/device/device.h"
 #include "icd/pass/rendering.h"
+#include "util/options.h"
 
 static bool references_are_valid(const VkRenderPassCreateInfo2 *info, const VkAttachmentReference2 *references,
                                  uint32_t count)
@@ -45,12 +46,16 @@ static void fill_slot(const struct render_pass *pass, struct subpass *subpass, u
     subpass->resolves[slot] = attachment_for_slot(pass, slot, is_used ? resolved : NULL);
     if (is_used && attachment_is_color(slot))
         mode = color_resolve_mode(format_get(pass->attachments[attachment].format));
-    subpass->resolve_modes[slot] = subpass->resolves[slot] != VK_ATTACHMENT_UNUSED ? mode : VK_RESOLVE_MODE_NONE;
+    bool is_expanded = is_used && subpass->samples > 1 && pass->attachments[attachment].samples == 1;
+    subpass->resolve_modes[slot] =
+        subpass->resolves[slot] != VK_ATTACHMENT_UNUSED || is_expanded ? mode : VK_RESOLVE_MODE_NONE;
 }
 
 static void read_subpass(const struct render_pass *pass, struct subpass *subpass, const VkSubpassDescription2 *info)
 {
     subpass->view_mask = info->viewMask;
+    subpass->samples = rendering_implicit_samples(info->pNext);
+
     subpass->color_count = info->colorAttachmentCount;
     subpass->input_count = info->inputAttachmentCount;
     for (uint32_t i = 0; i < info->inputAttachmentCount; i++)
@@ -106,6 +111,69 @@ static void find_first_and_last_uses(const struct render_pass *pass, uint32_t at
     }
 }
 
+/* Returns the colour slot that has the attachment, or else a free one, or else MAX_COLOR_ATTACHMENTS. */
+static unsigned find_color_slot(const uint32_t merged[ATTACHMENT_COUNT], uint32_t attachment)
+{
+    unsigned found = MAX_COLOR_ATTACHMENTS;
+    for (unsigned slot = MAX_COLOR_ATTACHMENTS; slot-- > 0;) {
+        if (merged[slot] == attachment)
+            return slot;
+        found = merged[slot] == VK_ATTACHMENT_UNUSED ? slot : found;
+    }
+    return found;
+}
+
+/*
+ * Adds a subpass's attachments to those of the pass that `first` begins, if they fit. A resolve happens as the pass
+ * ends, so nothing may follow one, and its target must be none of the attachments that are stored then.
+ */
+static bool merge_subpass(struct subpass *first, struct subpass *subpass)
+{
+    uint32_t merged[ATTACHMENT_COUNT];
+    memcpy(merged, first->merged_attachments, sizeof merged);
+    struct color_slots slots = OWN_COLOR_SLOTS;
+    bool fits = subpass->view_mask == first->view_mask && !subpass->samples && !first->samples;
+    for (unsigned i = 0; i < ATTACHMENT_COUNT && fits; i++) {
+        uint32_t attachment = subpass->attachments[i];
+        fits = !subpass[-1].resolve_modes[i];
+        for (unsigned slot = 0; slot < ATTACHMENT_COUNT && subpass->resolve_modes[i]; slot++)
+            fits &= merged[slot] != subpass->resolves[i];
+        if (attachment == VK_ATTACHMENT_UNUSED)
+            continue;
+        unsigned slot = attachment_is_color(i) ? find_color_slot(merged, attachment) : i;
+        fits &= attachment_is_color(i) ? slot < MAX_COLOR_ATTACHMENTS
+                                       : merged[slot] == attachment || merged[slot] == VK_ATTACHMENT_UNUSED;
+        merged[slot] = attachment;
+        if (attachment_is_color(i))
+            slots.of[i] = slot;
+    }
+    if (fits) {
+        memcpy(first->merged_attachments, merged, sizeof merged);
+        subpass->color_slots = slots;
+    }
+    return fits;
+}
+
+/*
+ * The queue sees to the dependencies between merged subpasses, as it does to barriers inside a pass. Merging moves load
+ * and store operations to the pass's ends, which attachments that share memory could tell, and so could poison.
+ */
+static void merge_subpasses(struct render_pass *pass)
+{
+    bool may_merge = !debug_enabled(DEBUG_POISON);
+    for (uint32_t i = 0; i < pass->attachment_count; i++)
+        may_merge &= !(pass->attachments[i].flags & VK_ATTACHMENT_DESCRIPTION_MAY_ALIAS_BIT);
+    for (uint32_t first = 0, end = 0; first < pass->subpass_count; first = end) {
+        struct subpass *subpass = &pass->subpasses[first];
+        memcpy(subpass->merged_attachments, subpass->attachments, sizeof subpass->attachments);
+        subpass->color_slots = OWN_COLOR_SLOTS;
+        for (end++; end < pass->subpass_count && may_merge && merge_subpass(subpass, &pass->subpasses[end]);)
+            end++;
+        for (uint32_t i = first; i < end; i++)
+            pass->subpasses[i].merged_end = end;
+    }
+}
+
 /*
  * A render pass is one allocation:
  *
@@ -138,8 +206,7 @@ static struct render_pass *allocate_render_pass(struct device *device, const VkR
     return pass;
 }
 
-/* The dependencies are not read. If there are any, a barrier comes before and after each subpass, which satisfies all.
- */
+/* The dependencies are not read. If there are any, a barrier on both sides of each subpass satisfies them all. */
 VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
                                 const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
@@ -162,6 +229,7 @@ VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *
     }
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         find_first_and_last_uses(pass, i);
+    merge_subpasses(pass);
     pass->has_dependencies = info->dependencyCount > 0;
     *handle = render_pass_to_handle(pass);
     return VK_SUCCESS;

@@ -3,6 +3,7 @@
 
 #include "icd/device/object.h"
 #include "pipeline/targets.h"
+#include "raster/pass.h"
 
 /*
  * `attachments` and `resolves` have an element for each slot: the colour attachments, then depth, then stencil. They
@@ -15,6 +16,12 @@ struct subpass {
     VkResolveModeFlagBits resolve_modes[ATTACHMENT_COUNT];
     uint32_t input_count;
     uint32_t *inputs;
+    uint32_t samples; /* as in struct rendering_setup */
+
+    /* Subpasses in a row are merged into one pass, whose attachments stay in the tile buffers from one to the next. */
+    uint32_t merged_end;                           /* the first subpass of the next such pass */
+    uint32_t merged_attachments[ATTACHMENT_COUNT]; /* of the pass; only in its first subpass */
+    struct color_slots color_slots;
 };
 
 /* What one subpass does with one attachment. */

@@ -1,4 +1,4 @@
-/* The commands that step through a VkRenderPass. Each subpass becomes one dynamic rendering. */
+/* The commands that step through a VkRenderPass. Each run of merged subpasses becomes one dynamic rendering. */
 #include "icd/command/command_buffer.h"
 #include "icd/debug/poison.h"
 #include "icd/pass/framebuffer.h"
@@ -44,12 +44,12 @@ static VkImageAspectFlags aspects_loaded_by(const VkAttachmentDescription *descr
  * attachments that are first used as an input or a resolve target, or for only some of the subpass's views.
  */
 static void clear_other_first_uses(struct command_buffer *commands, const struct render_pass_instance *instance,
-                                   const struct rendering_setup *setup)
+                                   uint32_t subpass, const struct rendering_setup *setup)
 {
     const struct render_pass *pass = instance->pass;
     for (uint32_t i = 0; i < pass->attachment_count; i++) {
-        const struct subpass_usage *usage = render_pass_usage(pass, instance->subpass, i);
-        if (!usage->first_views || rendering_does_load(&pass->subpasses[instance->subpass], usage))
+        const struct subpass_usage *usage = render_pass_usage(pass, subpass, i);
+        if (!usage->first_views || rendering_does_load(&pass->subpasses[subpass], usage))
             continue;
 
         /*
@@ -67,17 +67,16 @@ static void clear_other_first_uses(struct command_buffer *commands, const struct
     }
 }
 
-/* Translates one slot of the current subpass into an attachment of a dynamic rendering. */
+/* Translates one slot of the merged subpasses that begin with the current one into an attachment of a rendering. */
 static struct attachment_use use_of_slot(const struct render_pass_instance *instance, unsigned slot)
 {
     const struct render_pass *pass = instance->pass;
-    const struct subpass *subpass = &pass->subpasses[instance->subpass];
-    uint32_t index = subpass->attachments[slot];
+    const struct subpass *first = &pass->subpasses[instance->subpass];
+    uint32_t index = first->merged_attachments[slot];
     if (index == VK_ATTACHMENT_UNUSED)
         return (struct attachment_use){0};
 
     const VkAttachmentDescription *description = &pass->attachments[index];
-    const struct subpass_usage *usage = render_pass_usage(pass, instance->subpass, index);
     const struct image_view *view = instance->attachments[index].view;
     bool is_stencil = slot == STENCIL_ATTACHMENT;
     struct attachment_use use = {
@@ -85,33 +84,55 @@ static struct attachment_use use_of_slot(const struct render_pass_instance *inst
         .load = VK_ATTACHMENT_LOAD_OP_LOAD,
         .store = is_stencil ? description->stencilStoreOp : description->storeOp,
         .clear_value = instance->attachments[index].clear_value,
-        .read_by_shaders = usage->read || (view->usage & VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT),
-        .used_later = usage->used_later,
+        .read_by_shaders = view->usage & VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT,
+        .resolve_raw = description->flags & VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR,
     };
-    if (rendering_does_load(subpass, usage))
-        use.load = is_stencil ? description->stencilLoadOp : description->loadOp;
-
-    if (subpass->resolve_modes[slot]) {
-        uint32_t resolve = subpass->resolves[slot];
-        use.resolve_view = instance->attachments[resolve].view;
-        use.resolve_mode = subpass->resolve_modes[slot];
-        use.resolve_raw =
-            pass->attachments[resolve].flags & VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR;
+    for (uint32_t i = instance->subpass; i < first->merged_end; i++) {
+        const struct subpass_usage *usage = render_pass_usage(pass, i, index);
+        use.read_by_shaders |= usage->read;
+        if (usage->drawn || usage->read)
+            use.used_later = usage->used_later;
+        if (rendering_does_load(&pass->subpasses[i], usage))
+            use.load = is_stencil ? description->stencilLoadOp : description->loadOp;
     }
     return use;
 }
 
+static void add_resolves(const struct render_pass_instance *instance, const struct subpass *last,
+                         struct rendering_setup *setup)
+{
+    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
+        if (!last->resolve_modes[i])
+            continue;
+        struct attachment_use *use = &setup->attachments[slot_of_attachment(last->color_slots, i)];
+        use->resolve_mode = last->resolve_modes[i];
+        if (last->resolves[i] == VK_ATTACHMENT_UNUSED)
+            continue;
+        use->resolve_view = instance->attachments[last->resolves[i]].view;
+        use->resolve_raw = instance->pass->attachments[last->resolves[i]].flags &
+                           VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR;
+    }
+}
+
+static void enter_merged_subpass(struct command_buffer *commands, const struct render_pass_instance *instance)
+{
+    rendering_enter_subpass(commands, render_pass_targets(instance->pass, instance->subpass),
+                            instance->pass->subpasses[instance->subpass].color_slots);
+}
+
 static void begin_subpass(struct command_buffer *commands, const struct render_pass_instance *instance)
 {
+    const struct subpass *first = &instance->pass->subpasses[instance->subpass];
     struct rendering_setup setup = {
-        .area = instance->area,
-        .layers = instance->layers,
-        .view_mask = instance->pass->subpasses[instance->subpass].view_mask,
-    };
+        .area = instance->area, .layers = instance->layers, .view_mask = first->view_mask, .samples = first->samples};
     for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++)
         setup.attachments[slot] = use_of_slot(instance, slot);
-    clear_other_first_uses(commands, instance, &setup);
+    add_resolves(instance, &instance->pass->subpasses[first->merged_end - 1], &setup);
+    for (uint32_t i = instance->subpass; i < first->merged_end; i++)
+        clear_other_first_uses(commands, instance, i, &setup);
     rendering_begin(commands, &setup);
+    if (first->merged_end > instance->subpass + 1)
+        enter_merged_subpass(commands, instance);
 }
 
 /* rendering_end() poisons only the attachments that were drawn to. This does inputs and resolve targets. */
@@ -177,6 +198,12 @@ void tuff_CmdNextSubpass2(VkCommandBuffer handle, UNUSED const VkSubpassBeginInf
     struct render_pass_instance *instance = commands->rendering.instance;
     if (!instance || instance->subpass + 1 >= instance->pass->subpass_count)
         return;
+    if (instance->subpass + 1 < instance->pass->subpasses[instance->subpass].merged_end) {
+        instance->subpass++;
+        APPEND_COMMAND(commands, BARRIER);
+        enter_merged_subpass(commands, instance);
+        return;
+    }
     end_subpass(commands, instance);
     instance->subpass++;
     begin_subpass(commands, instance);

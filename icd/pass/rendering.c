@@ -65,19 +65,17 @@ static struct attachment make_attachment(const struct rendering_setup *setup, un
 {
     const struct attachment_use *use = &setup->attachments[index];
     VkImageAspectFlags aspect = attachment_aspect(index);
-    struct attachment attachment = {
-        .surface = image_view_surface(use->view, aspect), .load = use->load, .store = use->store};
+    struct attachment attachment = {.surface = image_view_surface(use->view, aspect),
+                                    .load = use->load,
+                                    .store = use->store,
+                                    .memory = memory_of(use->view->image)};
+    attachment.samples = attachment.surface.samples == 1 ? MAX(setup->samples, 1) : attachment.surface.samples;
 
     if (use->load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         VkClearColorValue value = clear_value_of_aspect(&use->clear_value, aspect);
         texel_pack_clear(attachment.surface.format, &value, attachment.clear_texel);
 
-        /*
-         * The clear happens in the tile buffers, but shaders read memory. With this range, the queue can tell which
-         * draws need the clear stored first.
-         */
-        if (use->read_by_shaders)
-            attachment.exposed = memory_of(use->view->image);
+        attachment.is_exposed = use->read_by_shaders;
     }
 
     /*
@@ -90,8 +88,13 @@ static struct attachment make_attachment(const struct rendering_setup *setup, un
             attachment.load = VK_ATTACHMENT_LOAD_OP_LOAD;
     }
 
-    if (use->resolve_mode && view_has(use->resolve_view, aspect)) {
+    if (attachment_is_expanded(&attachment)) {
+        attachment.resolve_mode = use->resolve_mode ? use->resolve_mode : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
+        attachment.resolve = attachment.surface;
+        attachment.resolve_raw = use->resolve_raw;
+    } else if (use->resolve_mode && view_has(use->resolve_view, aspect) && !use->is_suspended) {
         attachment.resolve_mode = use->resolve_mode;
+        attachment.resolve_memory = memory_of(use->resolve_view->image);
         attachment.resolve = image_view_surface(use->resolve_view, aspect);
         attachment.resolve.format = attachment.surface.format;
         attachment.resolve_raw = use->resolve_raw;
@@ -113,20 +116,20 @@ static bool covers_render_area(const struct surface *surface, const struct pass 
 static const char *attachment_fault(const struct attachment_use *use, const struct pass *pass, unsigned index)
 {
     const struct attachment *attachment = &pass->attachments[index];
-    if (!image_is_bound(use->view->image) || (attachment->resolve_mode && !image_is_bound(use->resolve_view->image)))
+    bool has_resolve_view = attachment->resolve_mode && !attachment_is_expanded(attachment);
+    if (!image_is_bound(use->view->image) || (has_resolve_view && !image_is_bound(use->resolve_view->image)))
         return "has no memory bound";
     if (!covers_render_area(&attachment->surface, pass) || !covers_render_area(&attachment->resolve, pass))
         return "is smaller than the render area";
-    if (attachment->resolve_mode &&
-        image_view_surface(use->resolve_view, attachment_aspect(index)).format->block_bytes !=
-            attachment->surface.format->block_bytes)
+    if (has_resolve_view && image_view_surface(use->resolve_view, attachment_aspect(index)).format->block_bytes !=
+                                attachment->surface.format->block_bytes)
         return "is resolved to texels of another size";
     return NULL;
 }
 
 static bool is_linear(const struct image_view *view)
 {
-    return view->image->tiling != VK_IMAGE_TILING_OPTIMAL;
+    return view && view->image->tiling != VK_IMAGE_TILING_OPTIMAL;
 }
 
 static void enter_pass(struct command_buffer *commands, struct render_targets targets)
@@ -162,6 +165,12 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
     }
     pass.name = commands->label ? commands->label->text : NULL;
     RECORD_COMMAND(commands, BEGIN_PASS, pass);
+    enter_pass(commands, targets);
+}
+
+void rendering_enter_subpass(struct command_buffer *commands, struct render_targets targets, struct color_slots slots)
+{
+    RECORD_COMMAND(commands, ENTER_SUBPASS, slots);
     enter_pass(commands, targets);
 }
 
@@ -202,13 +211,14 @@ static struct attachment_use use_of_attachment(const VkRenderingAttachmentInfo *
     return (struct attachment_use){
         .view = image_view_from_handle(info->imageView),
         .resolve_view = image_view_from_handle(info->resolveImageView),
-        .resolve_mode = suspends ? VK_RESOLVE_MODE_NONE : info->resolveMode,
+        .resolve_mode = info->resolveMode,
         .resolve_raw = more && (more->flags & VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR),
         .load = flags & VK_RENDERING_RESUMING_BIT ? VK_ATTACHMENT_LOAD_OP_LOAD : info->loadOp,
         .store = info->storeOp,
         .clear_value = info->clearValue,
         .read_by_shaders = image_view_from_handle(info->imageView)->usage & feedback,
         .used_later = suspends,
+        .is_suspended = suspends,
     };
 }
 
@@ -219,12 +229,26 @@ VkRect2D rendering_area(VkRect2D area, const void *chain)
     return group && group->deviceRenderAreaCount ? group->pDeviceRenderAreas[0] : area;
 }
 
+uint32_t rendering_implicit_samples(const void *chain)
+{
+    const VkMultisampledRenderToSingleSampledInfoEXT *info =
+        structure_chain_find(chain, VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT);
+    if (!info || !info->multisampledRenderToSingleSampledEnable)
+        return 0;
+    uint32_t samples = info->rasterizationSamples;
+    return is_power_of_two(samples) && samples <= MAX_SAMPLES
+               ? samples
+               : REFUSE(0U, "single-sampled attachments cannot be rendered to with %u samples", samples);
+}
+
 void tuff_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
     struct rendering_setup setup = {
         .area = rendering_area(info->renderArea, info->pNext),
         .layers = info->layerCount,
         .view_mask = info->viewMask,
+        .samples = rendering_implicit_samples(info->pNext),
+
         .attachments[DEPTH_ATTACHMENT] = use_of_attachment(info->pDepthAttachment, info->flags),
         .attachments[STENCIL_ATTACHMENT] = use_of_attachment(info->pStencilAttachment, info->flags),
     };

@@ -26,13 +26,16 @@ struct attachment_use {
     VkAttachmentLoadOp load;
     VkAttachmentStoreOp store;
     VkClearValue clear_value;
-    bool read_by_shaders; /* shaders may read it from memory during the pass */
+    bool read_by_shaders; /* shaders may read it during the pass */
     bool used_later;      /* a later subpass or a resumed rendering needs it, so `store` does not apply yet */
+    bool is_suspended;    /* nor does a resolve */
 };
 
 struct rendering_setup {
     VkRect2D area;
     uint32_t layers, view_mask;
+    uint32_t samples; /* if not 0, single-sampled attachments are rendered to with so many */
+
     struct attachment_use attachments[ATTACHMENT_COUNT];
 };
 
@@ -70,8 +73,14 @@ struct render_targets rendering_targets(uint32_t view_mask, const VkFormat *colo
  */
 VkRect2D rendering_area(VkRect2D area, const void *chain);
 
+/* Returns the samples that a VkMultisampledRenderToSingleSampledInfoEXT in the chain asks for, or 0. */
+uint32_t rendering_implicit_samples(const void *chain);
+
 void rendering_begin(struct command_buffer *commands, const struct rendering_setup *setup);
 void rendering_end(struct command_buffer *commands);
+
+/* Goes on in the open pass with one of the subpasses that it was merged from. */
+void rendering_enter_subpass(struct command_buffer *commands, struct render_targets targets, struct color_slots slots);
 
 /* Sets up a secondary command buffer that continues a render pass instance. */
 void rendering_inherit(struct command_buffer *commands, const VkCommandBufferInheritanceInfo *info);

@@ -132,6 +132,12 @@ VkResult tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice device,
     VkSurfaceCapabilitiesPresentWait2KHR *waits = FIND_IN_CHAIN(capabilities, VkSurfaceCapabilitiesPresentWait2KHR);
     if (waits)
         waits->presentWait2Supported = true;
+    VkSwapchainFlagsSurfaceCapabilitiesEXT *flags = FIND_IN_CHAIN(capabilities, VkSwapchainFlagsSurfaceCapabilitiesEXT);
+    if (flags)
+        flags->swapchainSupportedFlags =
+            VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR | VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR |
+            VK_SWAPCHAIN_CREATE_PRESENT_ID_2_BIT_KHR | VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR |
+            VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT;
     VkSurfacePresentModeCompatibilityKHR *modes = FIND_IN_CHAIN(capabilities, VkSurfacePresentModeCompatibilityKHR);
     if (modes)
         list_compatible_modes(FIND_IN_CHAIN(info, VkSurfacePresentModeKHR), modes);

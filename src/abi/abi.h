@@ -205,6 +205,12 @@ struct fragment_values {
     float sample_positions[MAX_SAMPLES][2]; /* from the pixel's centre */
 };
 
+/* Where an input attachment lies in the tile buffer. If it is not there, the planes are of no use but can be read. */
+struct tile_input {
+    const uint8_t *planes;
+    uint32_t sample_bytes, samples; /* no samples: it is not there */
+};
+
 /*
  * Shades a list of quads in one tile. The list is a whole number of vectors long. The lanes of a vector read and write
  * the tile buffer at the same time, so quads that share a vector must not cover the same pixel.
@@ -221,4 +227,5 @@ struct fragment_call {
     uint32_t tile_x, tile_y, layer;
     float depth_limits[2];                /* the range that a fragment's depth is clamped to */
     uint32_t samples_passed, invocations; /* results */
+    struct tile_input inputs[MAX_IMAGE_SITES];
 };

@@ -52,12 +52,6 @@ struct structure_query {
     struct query *query;
 };
 
-/* Lets the API layer run a function of its own on the queue's thread, in order with the other commands. */
-struct queue_callback {
-    void (*function)(void *context);
-    void *context;
-};
-
 /* Some of a generator's items. Its first slice starts as zeros, and later ones keep `has_reported`. */
 struct generated_slice {
     uint32_t first, end;
@@ -80,13 +74,12 @@ struct generator {
 /*
  * Each row gives a command's enumerator, its member of struct command, and that member's type.
  *
- * A queue finishes each command before it starts the next, so most barriers need no command. But the draws of a pass
- * overlap one another, and a barrier among them is recorded as FLUSH_PASS. And passes may overlap (overlap.c), unless a
- * BARRIER lies between them.
+ * A queue finishes each command before it starts the next, so most barriers need no command. A BARRIER
+ * orders the draws of a pass (hazards.c), and passes, which may otherwise overlap (overlap.c).
  */
 #define COMMANDS(COMMAND)                                                \
     COMMAND(BEGIN_PASS, begin_pass, struct pass)                         \
-    COMMAND(FLUSH_PASS, flush_pass, char)                                \
+    COMMAND(ENTER_SUBPASS, enter_subpass, struct color_slots)            \
     COMMAND(END_PASS, end_pass, char)                                    \
     COMMAND(BARRIER, barrier, char)                                      \
     COMMAND(CLEAR_ATTACHMENT, clear_attachment, struct attachment_clear) \
@@ -113,7 +106,6 @@ struct generator {
     COMMAND(WRITE_TIMESTAMP, write_timestamp, struct query_range)        \
     COMMAND(COPY_QUERIES, copy_queries, struct query_copy)               \
     COMMAND(SET_CONDITION, set_condition, struct condition)              \
-    COMMAND(CALL, call, struct queue_callback)                           \
     COMMAND(GENERATE, generate, struct generator)                        \
     COMMAND(EXECUTE, execute, const struct command *)
 

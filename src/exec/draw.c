@@ -3,38 +3,6 @@
 #include "pipeline/tiers.h"
 #include "util/holes.h"
 
-/* Whether a shader may read an image in this range. The answer is yes wherever we cannot tell before it runs. */
-static bool may_read(const struct shader_info *info, const struct shader_bindings *bindings, struct memory_range range)
-{
-    if (info->reads_attachments || info->has_unforeseen_images || info->writes_memory)
-        return true;
-    for (const struct image_site *site = info->sites; site < info->sites + info->site_count; site++) {
-        const uint8_t *set = bindings->sets[site->image_set].descriptors;
-        const uint8_t *texels = set ? ((const struct image_descriptor *)(set + site->image_offset))->texels : NULL;
-        if (texels >= range.start && texels < range.end)
-            return true;
-    }
-    return false;
-}
-
-/*
- * A load operation's clear happens in the tile buffer, and reaches memory only when the tiles are stored. Shaders read
- * images from memory, so the tiles must be stored before the first draw that may read a cleared attachment.
- */
-static void store_exposed_clears(struct executor *executor, const struct draw_setup *setup)
-{
-    bool are_seen = false;
-    for_each_bit(attachment, executor->exposed_clears) {
-        for_each_bit(stage, stages_of(BIND_POINT_GRAPHICS)) {
-            const struct program *program = setup->linked->programs[stage];
-            are_seen |= program && may_read(&program->shader->ir.info, setup->bindings,
-                                            executor->pass->attachments[attachment].exposed);
-        }
-    }
-    if (are_seen)
-        executor_finish_tiles(executor);
-}
-
 /*
  * Notes what a draw rules out. Bands would change which quads share a subgroup, and the order of a shader's writes
  * within a tile, on which a program with a small target may well rely.
@@ -95,19 +63,33 @@ static void read_arguments(const uint8_t *arguments, struct draw *draw)
     }
 }
 
+/* `grid` may lie in the application's buffer. */
+static void draw_mesh(struct executor *executor, const void *grid, uint32_t draw_index)
+{
+    uint32_t size[3];
+    memcpy(size, grid, sizeof size);
+    raster_draw_mesh(executor->raster, &executor->draw_state, size, draw_index);
+}
+
 void executor_draw(struct executor *executor, const struct draw_command *command)
 {
     assert(executor->in_pass);
     if (command->setup != executor->last_setup) {
         limit_parallelism(executor, command->setup);
-        store_exposed_clears(executor, command->setup);
+        hazards_add_draw(executor, command->setup);
         choose_code(executor, command->setup);
     }
     if (executor->has_failed)
         return;
 
     const struct indirect_draws *indirect = command->indirect;
+    bool is_mesh = executor->draw_state.programs[STAGE_MESH];
+    if (is_mesh && !indirect) {
+        draw_mesh(executor, command->grid, 0);
+        return;
+    }
     struct draw draw = command->draw;
+
     /* Vulkan, "Drawing Transform Feedback": the number of vertices follows from the counter's bytes. */
     if (indirect && indirect->byte_count)
         draw.count = (*indirect->byte_count - MIN(*indirect->byte_count, indirect->skipped_bytes)) /
@@ -118,7 +100,12 @@ void executor_draw(struct executor *executor, const struct draw_command *command
     }
     uint32_t count = indirect->count_in_buffer ? MIN(*indirect->count_in_buffer, indirect->count) : indirect->count;
     for (uint32_t i = 0; i < count; i++) {
-        read_arguments(indirect->arguments + (size_t)i * indirect->stride, &draw);
+        const uint8_t *arguments = indirect->arguments + i * indirect->stride;
+        if (is_mesh) {
+            draw_mesh(executor, arguments, i);
+            continue;
+        }
+        read_arguments(arguments, &draw);
         draw.draw_index = i;
         raster_draw(executor->raster, &executor->draw_state, &draw);
     }
@@ -127,6 +114,7 @@ void executor_draw(struct executor *executor, const struct draw_command *command
 void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins)
 {
     assert(executor->in_pass);
+    hazards_add_feedback(executor);
     raster_set_feedback(executor->raster, begins ? executor->feedback : NULL);
     for (unsigned i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
         if (begins) {

@@ -76,9 +76,8 @@ static void begin_pass(struct executor *executor, const struct pass *pass)
     executor->last_setup = NULL;
     executor->pass_start = trace_begin();
     executor->pass = pass;
-    executor->exposed_clears = 0;
-    for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
-        executor->exposed_clears |= pass->attachments[i].exposed.start ? 1U << i : 0;
+    executor->draw_state.color_slots = OWN_COLOR_SLOTS;
+    hazards_begin_pass(executor);
     overlap_begin_pass(&executor->overlap, pass);
     if (executor->raster)
         raster_begin_pass(executor->raster, pass);
@@ -97,7 +96,7 @@ void executor_finish_tiles(struct executor *executor)
 {
     assert(executor->in_pass);
     raster_flush(executor->raster);
-    executor->exposed_clears = 0;
+    executor->hazards.exposed = 0;
     executor->has_failed |= raster_has_failed(executor->raster);
     executor_complete_pending_queries(executor);
 }
@@ -117,21 +116,30 @@ static void end_pass(struct executor *executor)
     trace_end(executor->pass_start, "pass", executor->pass->name);
 }
 
+static void clear_attachment(struct executor *executor, struct attachment_clear clear)
+{
+    clear.attachment = slot_of_attachment(executor->draw_state.color_slots, clear.attachment);
+    if (!executor->is_predicated_off)
+        raster_clear(executor->raster, &clear);
+}
+
+static void add_barrier(struct executor *executor)
+{
+    executor->overlap.has_barrier = true;
+    if (executor->in_pass)
+        hazards_add_barrier(executor);
+}
+
 /* Runs one of the commands that need an open pass. */
 static void run_in_pass(struct executor *executor, const struct command *command)
 {
     switch (command->type) {
-    case COMMAND_FLUSH_PASS:
-        executor_finish_tiles(executor);
-        executor->last_setup = NULL; /* the fragments may have written to a descriptor buffer */
-        break;
+    case COMMAND_ENTER_SUBPASS: executor->draw_state.color_slots = command->enter_subpass; break;
+
     case COMMAND_END_PASS: end_pass(executor); break;
     case COMMAND_BEGIN_FEEDBACK: executor_feedback(executor, &command->begin_feedback, true); break;
     case COMMAND_END_FEEDBACK: executor_feedback(executor, &command->end_feedback, false); break;
-    case COMMAND_CLEAR_ATTACHMENT:
-        if (!executor->is_predicated_off)
-            raster_clear(executor->raster, &command->clear_attachment);
-        break;
+    case COMMAND_CLEAR_ATTACHMENT: clear_attachment(executor, command->clear_attachment); break;
     default:
         assert(command->type == COMMAND_DRAW);
         if (!executor->is_predicated_off)
@@ -195,7 +203,7 @@ static void run(struct executor *executor, const struct command *c)
     struct pool *pool = executor->pool;
     switch (c->type) {
     case COMMAND_BEGIN_PASS: begin_pass(executor, &c->begin_pass); break;
-    case COMMAND_BARRIER: executor->overlap.has_barrier = true; break;
+    case COMMAND_BARRIER: add_barrier(executor); break;
     case COMMAND_DISPATCH: executor_dispatch(executor, &c->dispatch); break;
     case COMMAND_LAUNCH_RAYS: executor_launch_rays(executor, &c->launch_rays); break;
     case COMMAND_BUILD_STRUCTURES:
@@ -225,7 +233,7 @@ static void run(struct executor *executor, const struct command *c)
         executor->is_predicated_off =
             c->set_condition.predicate && (*c->set_condition.predicate != 0) == c->set_condition.inverted;
         break;
-    case COMMAND_CALL: c->call.function(c->call.context); break;
+
     case COMMAND_GENERATE: generate(executor, &c->generate); break;
     case COMMAND_EXECUTE: executor_run(executor, c->execute); break;
     default:

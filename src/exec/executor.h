@@ -18,6 +18,12 @@ struct dispatch_cost {
     uint64_t nanoseconds;
 };
 
+/* See hazards.c. */
+struct hazards {
+    uint32_t exposed;         /* a mask of attachments that must be stored before a shader reads them from memory */
+    bool goes_through_memory; /* some draw of the pass has written memory, or read an attachment from there */
+};
+
 struct executor {
     struct pool *pool;
     struct timeline_domain *domain;
@@ -29,8 +35,8 @@ struct executor {
     bool in_pass;
     bool is_predicated_off; /* conditional rendering discards draws, dispatches and attachment clears */
     const struct pass *pass;
-    uint32_t exposed_clears; /* a mask of attachments that shaders may read, whose clears are not yet in memory */
-    uint64_t pass_start;     /* for the trace */
+    struct hazards hazards;
+    uint64_t pass_start; /* for the trace */
 
     struct overlap overlap;
     struct fallible_arena generated; /* what generators have recorded, until no tile can need it */
@@ -68,6 +74,12 @@ void executor_finish_tiles(struct executor *executor);
 void executor_draw(struct executor *executor, const struct draw_command *command);
 /* Begins or ends transform feedback, and loads or stores its counter buffers. */
 void executor_feedback(struct executor *executor, const struct feedback_command *command, bool begins);
+
+/* hazards.c. Each may run the tiles. For a draw, it also finds which input attachments are in the tile buffer. */
+void hazards_begin_pass(struct executor *executor);
+void hazards_add_barrier(struct executor *executor);
+void hazards_add_feedback(struct executor *executor);
+void hazards_add_draw(struct executor *executor, const struct draw_setup *setup);
 
 /* dispatch.c */
 void executor_dispatch(struct executor *executor, const struct dispatch_command *command);

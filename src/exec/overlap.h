@@ -27,7 +27,8 @@ struct overlap {
 static inline bool overlap_allows(enum command_type type)
 {
     return type == COMMAND_DRAW || type == COMMAND_BEGIN_PASS || type == COMMAND_END_PASS || type == COMMAND_BARRIER ||
-           type == COMMAND_CLEAR_ATTACHMENT || type == COMMAND_EXECUTE || type == COMMAND_GENERATE;
+           type == COMMAND_CLEAR_ATTACHMENT || type == COMMAND_EXECUTE || type == COMMAND_GENERATE ||
+           type == COMMAND_ENTER_SUBPASS;
 }
 
 void overlap_begin_pass(struct overlap *overlap, const struct pass *pass);

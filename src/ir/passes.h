@@ -7,8 +7,6 @@
 /* Turns variables into SSA values. It also repairs uses of values outside their construct, so it must run first. */
 struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program);
 
-
-
 /* Does the same, but leaves for ir_place_arrays() those that very many jumps would have to pass. */
 struct ir_program ir_promote_untangled_variables(struct arena *arena, const struct ir_program *program);
 

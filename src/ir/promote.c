@@ -15,7 +15,7 @@
  *
  * Structured control flow makes dominance frontiers unnecessary. One scan finds how long each cell may be read. A
  * second lists, for each construct, the cells that it writes and that are live after it. The rewrite then passes those
-  * cells along the construct's jumps, as extra results or params.
+ * cells along the construct's jumps, as extra results or params.
  *
  * In a long `else if` chain or a large switch, each jump would pass every variable that any arm writes. LLVM's register
  * allocator takes quadratic time for that, and divergent code blends all of them at each level. So such "tangled"
@@ -37,7 +37,7 @@ struct variable_element {
 struct promoted_construct {
     LIST(uint32_t) cells; /* those that it changes and that may be read afterwards */
     ir_value *entry_values;
-        ir_value wrapper; /* the new block around an `if` that falls through */
+    ir_value wrapper; /* the new block around an `if` that falls through */
     uint32_t jump_count;
 };
 
@@ -158,7 +158,7 @@ static void find_writes(struct promotion *p)
         const struct ir_instr *instr = ir_at(p->from, value);
         if (ir_has_flag(instr, IR_OPENS))
             p->constructs[value] = ARENA_NEW(p->arena, struct promoted_construct, 1);
-                if (ir_is_jump(instr))
+        if (ir_is_jump(instr))
             p->constructs[instr->link]->jump_count++;
         if (instr->op == IR_SET && accessed_cell(p, instr)) {
             p->cells.items[accessed_cell(p, instr)].bits = ir_at(p->from, instr->sources[2])->bits;
@@ -213,7 +213,7 @@ static bool mark_tangled(const struct promotion *p, bool *stays)
         const struct ir_instr *instr = ir_at(p->from, value);
         if (instr->op == IR_VARIABLE && counts[value].passes > TUNE_FREE_PASSES * instr->imm &&
             counts[value].passes > TUNE_PASSES_PER_WRITE * counts[value].writes)
-has_tangled = stays[value] = true;
+            has_tangled = stays[value] = true;
     }
     return has_tangled;
 }

@@ -55,6 +55,8 @@ static void note_image(struct shader_ir *shader, const struct ir_instr *instr, b
     if (shader_find_site(info, &site) < 0 && info->site_count < MAX_IMAGE_SITES)
         info->sites[info->site_count++] = site;
     info->has_unforeseen_images |= site_is_bindless(&site) || shader_find_site(info, &site) < 0;
+    if (op.subpass && !site_is_bindless(&site) && shader_find_site(info, &site) >= 0)
+        info->attachment_sites |= 1U << shader_find_site(info, &site);
 }
 
 static void note_place(struct shader_info *info, union ir_place place)
@@ -101,7 +103,10 @@ void shader_gather_info(struct shader_ir *shader)
         switch (instr->op) {
         case IR_INPUT: note_input(info, slot); break;
         case IR_GET_OUTPUT:
-        case IR_SET_OUTPUT: slots_add(slot.patch ? &info->patch_outputs : &info->outputs, slot.slot, 1); break;
+        case IR_SET_OUTPUT:
+            slots_add(slot.patch ? &info->patch_outputs : &info->outputs, slot.slot, 1);
+            info->reads_outputs |= instr->op == IR_GET_OUTPUT;
+            break;
         case IR_IF: end_of_if = MAX(end_of_if, instr->link); break;
         case IR_IMAGE: note_image(shader, instr, value < end_of_if); break;
         case IR_ADDRESS_OF: note_place(info, (union ir_place){.imm = instr->imm}); break;

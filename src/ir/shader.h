@@ -55,7 +55,7 @@ enum sample_point {
 union ir_slot {
     struct {
         uint16_t slot;
-        uint8_t patch;
+        uint8_t patch; /* it belongs to the whole patch or, in a mesh shader, to a primitive */
         uint8_t interpolation, sample_point;
         uint8_t stream;
     };
@@ -128,6 +128,9 @@ enum image_source {
     IMAGE_OFFSET = IMAGE_DY + 3,
     IMAGE_DATA = IMAGE_OFFSET + 3, /* four words: a texel, or an atomic's operand and comparand in two each */
     IMAGE_SOURCE_COUNT = IMAGE_DATA + 4,
+
+    /* Lowering gives these to a fetch from an input attachment: whether IMAGE_DATA has its texel, as it is stored. */
+    IMAGE_HAS_TEXEL = IMAGE_MIN_LOD,
 };
 
 /* How the pixels or invocations of a vector lie. */
@@ -211,14 +214,17 @@ struct shader_info {
     uint32_t conditional_image_ops; /* those of them that lie inside an `if` */
     bool has_unforeseen_images;     /* some are at a bindless site, or did not fit in `sites` */
     struct image_site sites[MAX_IMAGE_SITES];
-    uint32_t used_sets; /* a bit for each set whose descriptors the code reads */
+    uint32_t attachment_sites; /* a bit for each that is an input attachment, and not bindless */
+    uint32_t used_sets;        /* a bit for each set whose descriptors the code reads */
     struct set_use sets[MAX_DESCRIPTOR_SETS];
 
-    /* Compute. */
+    /* Compute, task and mesh. */
     uint32_t workgroup_size[3];
     uint32_t workgroup_bytes;
     bool zeroes_workgroup;
     bool quads_are_squares; /* for derivatives */
+    uint32_t payload_bytes;
+    bool reads_outputs;
 
     /* Fragment. */
     bool early_tests, post_depth_coverage, demotes, per_sample, reads_attachments, interlocks;

@@ -27,12 +27,13 @@ struct costs {
  * For each instruction, by how much the number of live values changes there. A divergent block's mask counts as one,
  * which matters where hundreds are nested. Loops are left out of account.
  */
-static const int32_t *find_changes_in_liveness(struct arena *arena, const struct ir_program *program, const struct ir_divergence *lanes)
+static const int32_t *find_changes_in_liveness(struct arena *arena, const struct ir_program *program,
+                                               const struct ir_divergence *lanes)
 {
     int32_t *changes = ARENA_NEW(arena, int32_t, program->code.count);
     bool *is_used = ARENA_NEW(arena, bool, program->code.count);
     ir_for_each_reverse(value, program) {
-                const struct ir_instr *instr = ir_at(program, value);
+        const struct ir_instr *instr = ir_at(program, value);
         if (instr->op == IR_BLOCK && lanes[value].divergent) {
             changes[value]++;
             changes[instr->link]--;

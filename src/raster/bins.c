@@ -50,6 +50,7 @@ void bins_end_pass(struct bins *bins)
         pages_free(&bins->table);
     else if (bins->table.bytes)
         memset(bins->table.bytes, 0, size);
+    pages_free(&bins->spill);
 }
 
 uint32_t bins_take_segments(const struct bins *bins, struct bin *bin, uint64_t end)
@@ -85,6 +86,8 @@ void bins_cut_back(struct bins *bins, uint64_t floor)
 void bins_free(struct bins *bins)
 {
     pages_free(&bins->region);
+    pages_free(&bins->spill);
+
     pages_free(&bins->table);
 }
 

@@ -58,7 +58,9 @@ struct bins {
     struct box2d area; /* the render area, cut to the attachments */
     uint32_t columns, rows, layers;
     struct pages table; /* the memory of `bins` and `touched` */
+    struct pages spill; /* the samples of expanded attachments, once tiles have had to run before the pass ends */
     struct bin *bins;
+
     uint32_t *touched; /* the indices of the bins that have segments */
     _Atomic uint32_t touched_count;
 };

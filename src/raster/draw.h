@@ -3,16 +3,26 @@
 
 #include "abi/program.h"
 #include "ir/shader.h"
+#include "raster/pass.h"
+
+/* What the rasterizer must know to run a workgroup of a task or a mesh shader. */
+struct workgroup_needs {
+    uint32_t invocations, memory_bytes;
+    bool zeroes_memory;
+};
 
 /* How the stages of a draw fit together. */
 struct linkage {
     struct slot_set records[STAGE_COUNT]; /* what each stage writes */
-    struct slot_set patch;
-    enum stage last_stage; /* before the rasterizer */
+    struct slot_set patch;                /* or the slots of a mesh shader's primitives */
+    enum stage last_stage;                /* before the rasterizer */
     struct slot_set flat, linear;
     struct tessellation_modes tessellation;
     struct geometry_modes geometry;
     bool geometry_uses_subgroups;
+    bool has_primitive_attributes; /* the records hold some of a mesh shader's slots for primitives */
+    struct workgroup_needs task, mesh;
+    uint32_t payload_bytes;
     uint32_t capture_count;
     const struct capture *captures;
     uint32_t capture_strides[MAX_FEEDBACK_BUFFERS];
@@ -53,6 +63,12 @@ struct raster_state {
     struct viewport viewports[];
 };
 
+/* The input attachments that a fragment shader finds in the tile buffer. */
+struct tile_inputs {
+    uint32_t sites;                 /* a mask of its image sites */
+    uint8_t slots[MAX_IMAGE_SITES]; /* for each of those, the attachment of the pass */
+};
+
 /* The state that consecutive draws share. Everything that it points to outlives the pass. */
 struct draw_state {
     const struct linkage *linkage;
@@ -62,6 +78,10 @@ struct draw_state {
     const struct vertex_attribute *attributes;
     const struct raster_state *raster;
     _Atomic uint64_t *samples_passed, *fragment_invocations; /* optional */
+    struct color_slots color_slots;
+    struct tile_inputs inputs;
+    uint16_t barriers;          /* counts those of the pass, so that draws on either side of one never share a vector */
+    bool stores_each_primitive; /* it reads its own writes, and from memory */
 };
 
 struct index_buffer {
@@ -95,6 +115,10 @@ enum counter {
     COUNTER_PATCHES,
     COUNTER_EVALUATION_INVOCATIONS,
     COUNTER_COMPUTE_INVOCATIONS,
+    COUNTER_TASK_INVOCATIONS,
+    COUNTER_MESH_INVOCATIONS,
+    COUNTER_MESH_PRIMITIVES,
+
     COUNTER_GENERATED, /* this and the next two: one for each stream */
     COUNTER_CAPTURED = COUNTER_GENERATED + MAX_STREAMS,
     COUNTER_OFFERED = COUNTER_CAPTURED + MAX_STREAMS,
@@ -104,5 +128,5 @@ enum counter {
 /* A mask of the counters behind these pipeline statistics. */
 static inline uint64_t counters_of_statistics(VkQueryPipelineStatisticFlags statistics)
 {
-    return statistics & low_bits(COUNTER_COMPUTE_INVOCATIONS + 1);
+    return statistics & low_bits(COUNTER_MESH_INVOCATIONS + 1);
 }

@@ -47,8 +47,8 @@ static bool has_work_everywhere(const struct pass *pass, bool ends_pass)
 {
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
         const struct attachment *attachment = &pass->attachments[i];
-        if (attachment->surface.texels &&
-            (attachment->load == VK_ATTACHMENT_LOAD_OP_CLEAR || (attachment->resolve_mode && ends_pass)))
+        bool resolves = attachment->resolve_mode && ends_pass && !attachment_is_expanded(attachment);
+        if (attachment->surface.texels && (attachment->load == VK_ATTACHMENT_LOAD_OP_CLEAR || resolves))
             return true;
     }
     return false;
@@ -107,8 +107,16 @@ static void add_batch(struct raster *raster, const struct geometry_batch *batch,
     raster->total_cost += cost + TUNE_BATCH_COST;
 }
 
-void raster_clear(struct raster *raster, const struct attachment_clear *clear)
+void raster_clear(struct raster *raster, const struct attachment_clear *given)
 {
+    if (raster->states.capacity > TUNE_DRAW_STATE_BYTES)
+        raster_flush(raster);
+    const struct attachment_clear *clear = fallible_arena_copy(&raster->states, given, sizeof *given);
+    if (!clear) {
+        raster->scheduler.bins.failed = true;
+        return;
+    }
+
     uint32_t view_mask = raster->scheduler.pass.view_mask;
     for (uint32_t layer = 0; layer < raster->scheduler.bins.layers; layer++)
         if (view_mask ? view_mask >> layer & 1 : layer - clear->rect.baseArrayLayer < clear->rect.layerCount)
@@ -140,7 +148,8 @@ static void add_batches(struct raster *raster, const struct draw *draw, uint32_t
     }
 }
 
-void raster_draw(struct raster *raster, const struct draw_state *state, const struct draw *draw)
+/* Makes `last_state` a copy of the state. */
+static void keep_state(struct raster *raster, const struct draw_state *state, bool needs_order)
 {
     if (!raster->last_state || memcmp(raster->last_state, state, sizeof *state) != 0) {
         if (raster->states.capacity > TUNE_DRAW_STATE_BYTES)
@@ -155,10 +164,14 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
             raster_keep_tiles_whole(raster);
     }
 
-    bool needs_order = geometry_needs_order(state, draw, raster->scheduler.feedback);
     if (needs_order != raster->chunks.needs_order)
         raster_flush_geometry(raster);
     raster->chunks.needs_order = needs_order;
+}
+
+void raster_draw(struct raster *raster, const struct draw_state *state, const struct draw *draw)
+{
+    keep_state(raster, state, geometry_needs_order(state, draw, raster->scheduler.feedback));
 
     /* In an indexed mesh, several corners share a vertex. */
     uint64_t corners = (uint64_t)draw->count * draw->instance_count;
@@ -166,6 +179,34 @@ void raster_draw(struct raster *raster, const struct draw_state *state, const st
     if (!raster->scheduler.bins.failed)
         for_each_bit(view, raster->scheduler.pass.view_mask ? raster->scheduler.pass.view_mask : 1)
             add_batches(raster, draw, view);
+}
+
+void raster_draw_mesh(struct raster *raster, const struct draw_state *state, const uint32_t grid[3],
+                      uint32_t draw_index)
+{
+    keep_state(raster, state, false);
+    const struct linkage *linkage = state->linkage;
+    uint32_t count = geometry_mesh_group_count(grid);
+    bool has_tasks = state->programs[STAGE_TASK];
+    if (has_tasks)
+        program_expect(state->programs[STAGE_TASK], (uint64_t)count * linkage->task.invocations);
+    program_expect(state->programs[STAGE_MESH], (uint64_t)count * linkage->mesh.invocations);
+
+    /* What a task will make is not known, so a few tasks get a batch each. */
+    uint32_t step = has_tasks ? CLAMP(count / TUNE_TASK_BATCHES, 1, MAX_BATCH_PRIMITIVES / TUNE_AMPLIFIED_COST)
+                              : MAX_BATCH_PRIMITIVES / geometry_mesh_group_cost(linkage);
+    uint32_t cost = has_tasks ? MAX_BATCH_PRIMITIVES / step : geometry_mesh_group_cost(linkage);
+    size_t working_bytes = (size_t)MAX_BATCH_PRIMITIVES * slots_record_bytes(&linkage->records[STAGE_MESH]);
+    struct geometry_batch batch = {
+        .state = raster->last_state, .draw.draw_index = draw_index, .grid = {grid[0], grid[1], grid[2]}};
+    for_each_bit(view, raster->scheduler.pass.view_mask ? raster->scheduler.pass.view_mask : 1) {
+        batch.view = view;
+        for (uint32_t first = 0; first < count && !raster->scheduler.bins.failed; first += step) {
+            batch.first_primitive_id = first;
+            batch.primitive_count = MIN(step, count - first);
+            add_batch(raster, &batch, batch.primitive_count * cost, working_bytes);
+        }
+    }
 }
 
 void raster_set_feedback(struct raster *raster, struct feedback_buffer *buffers)

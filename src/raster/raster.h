@@ -26,8 +26,12 @@ void raster_begin_pass(struct raster *raster, const struct pass *pass);
 /* Queues a draw. Both structures are copied, but what they point to must outlive the pass. */
 void raster_draw(struct raster *raster, const struct draw_state *state, const struct draw *draw);
 
-/* Queues a clear, in order with the draws. `clear` must outlive the pass. */
-void raster_clear(struct raster *raster, const struct attachment_clear *clear);
+/* Does the same for a grid of task workgroups or, without a task shader, of mesh workgroups. */
+void raster_draw_mesh(struct raster *raster, const struct draw_state *state, const uint32_t grid[3],
+                      uint32_t draw_index);
+
+/* Queues a clear, in order with the draws. `given` is copied. */
+void raster_clear(struct raster *raster, const struct attachment_clear *given);
 
 /* Runs the geometry stages of all draws so far. */
 void raster_flush_geometry(struct raster *raster);

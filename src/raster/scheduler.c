@@ -141,7 +141,12 @@ void scheduler_finish_passes(struct scheduler *scheduler)
 static void run_tiles(struct scheduler *scheduler, uint64_t end, uint64_t floor, bool visits_all)
 {
     scheduler_finish_passes(scheduler);
+    struct bins *bins = &scheduler->bins;
+    size_t spill_bytes = (size_t)bins->columns * bins->rows * bins->layers * tile_buffer_spill_bytes(&scheduler->pass);
+    if (spill_bytes && !pages_reserve(&bins->spill, spill_bytes))
+        bins->failed = true;
     struct tile_job *job = &scheduler->job;
+
     *job = (struct tile_job){.pass = &scheduler->pass,
                              .bins = &scheduler->bins,
                              .end = end,
@@ -184,6 +189,7 @@ void scheduler_end_pass(struct scheduler *scheduler, bool visits_all)
     running->pass = scheduler->pass;
     running->bins = scheduler->bins;
     scheduler->bins.table = empty_table;
+    scheduler->bins.spill = (struct pages){0};
 
     struct tile_job *job = &running->job;
     *job = (struct tile_job){.pass = &running->pass,
@@ -260,13 +266,14 @@ static struct geometry_worker *geometry_worker_for(struct level *level, uint32_t
     return worker;
 }
 
-/* Takes pieces until none are left or the bins are full. They are full after any pause, so a worker pauses once. */
+/* Takes pieces until none are left, the bins are full, or one has paused. */
 static void geometry_task(void *context, uint32_t task, unsigned thread)
 {
     struct level *level = context;
     const struct bins *bins = &level->scheduler->bins;
     struct geometry_worker *worker = geometry_worker_for(level, task, thread);
-    while (atomic_load_explicit(&bins->used, memory_order_relaxed) < worker->binner.limit && !bins->failed) {
+    while (atomic_load_explicit(&bins->used, memory_order_relaxed) < worker->binner.limit && !bins->failed &&
+           !worker->remainder_count) {
         uint32_t index = atomic_fetch_add_explicit(&level->next_piece, 1, memory_order_relaxed);
         if (index >= level->piece_count)
             return;
@@ -341,7 +348,8 @@ static void cut_remainders(struct level *level, struct remainder *remainders, ui
     for (struct remainder *r = remainders; r < remainders + count; r++) {
         uint32_t items = r->whole.end - r->whole.first;
         uint64_t fewest = divide_up(items, level->is_alone ? 1 : most_pieces(paused.span));
-        r->step = (uint32_t)CLAMP(share_of_thread(level) / 2 / MAX(r->item_bytes, 1), fewest, items);
+        uint64_t fitting = share_of_thread(level) / 2 / MAX(r->item_bytes, 1);
+        r->step = (uint32_t)CLAMP(MIN(fitting, r->whole.most_items ? r->whole.most_items : items), fewest, items);
         if (r->whole.call_items)
             r->step = (uint32_t)divide_up(r->step, r->whole.call_items) * r->whole.call_items;
         r->first_piece = level->piece_count;

@@ -57,8 +57,8 @@ endforeach
 
 # The cases are short, so the runs above interpret them. These groups are about what compiling may change.
 foreach group : [
-  'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'nans', 'sparse_buffers', 'sparse_images',
-  'stale_descriptors',
+  'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'local_reads', 'meshes', 'nans', 'sparse_buffers',
+  'sparse_images', 'stale_descriptors',
 ]
   test(group + '_compiled', cases,
     args: group,
@@ -69,7 +69,7 @@ foreach group : [
 endforeach
 
 # With many threads, the few tiles of these groups' targets are cut into bands.
-foreach group : ['coverage', 'layers', 'multisampling', 'pass_chains', 'queries', 'render_passes']
+foreach group : ['coverage', 'layers', 'local_reads', 'meshes', 'multisampling', 'pass_chains', 'queries', 'render_passes']
   test(group + '_in_bands', cases,
     args: group,
     env: on_tuff + {'TUFF_THREADS': '64'},

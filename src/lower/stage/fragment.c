@@ -107,6 +107,31 @@ void fragment_store_attachment(struct fragment *f, unsigned attachment, ir_value
     ir_emit(f->b, IR_STORE_QUADS, 0, plane_access(word), 2 + f->quad_count, sources);
 }
 
+/* The format is not known here, so this loads four words. A hot form drops those that its format lacks. */
+void fragment_offer_tile_texel(struct stage_context *stage, unsigned site, ir_value sources[IMAGE_SOURCE_COUNT])
+{
+    struct ir_builder *b = stage->b;
+    struct fragment *f = CONTAINER_OF(stage, struct fragment, stage);
+    ir_value input = ir_iadd_imm(b, stage->call, offsetof(struct fragment_call, inputs[site]));
+    ir_value planes = IR_FIELD(b, input, struct tile_input, planes);
+    ir_value samples = IR_FIELD(b, input, struct tile_input, samples);
+    ir_value sample = sources[IMAGE_SAMPLE_INDEX];
+    ir_value addresses[MAX_QUADS];
+    for (unsigned quad = 0; quad < f->quad_count; quad++)
+        addresses[quad] = ir_iadd(b, planes, f->quad_offsets[quad]);
+    ir_value offset = IR_NONE;
+    if (sample) {
+        sample = ir_select(b, ir_ult(b, sample, samples), sample, ir_u32(b, 0));
+        offset = ir_iadd(b, f->lane_offset, ir_imul(b, sample, IR_FIELD(b, input, struct tile_input, sample_bytes)));
+    }
+    for (unsigned i = 0; i < 4; i++) {
+        struct ir_address word = {ir_iadd_imm(b, planes, (uint64_t)i * PLANE_BYTES), offset, IR_NONE, IR_ACCESS_SAFE};
+        sources[IMAGE_DATA + i] =
+            sample ? ir_load(b, word, 32) : ir_emit(b, IR_LOAD_QUADS, 32, plane_access(i), f->quad_count, addresses);
+    }
+    sources[IMAGE_HAS_TEXEL] = samples;
+}
+
 static ir_value frag_coord(struct fragment *f, unsigned component)
 {
     struct ir_builder *b = f->b;
@@ -174,7 +199,10 @@ static void enter_quads(struct fragment *f, ir_value first)
 
     ir_value place = quad_entries(b, quads);
     ir_value lane = ir_lane(b);
+    f->lane_offset =
+        ir_or(b, ir_and_imm(b, place, UINT16_MAX & ~(QUAD_BYTES - 1U)), ir_shl_imm(b, ir_and_imm(b, lane, 3), 2));
     ir_value local[2];
+
     for (unsigned axis = 0; axis < 2; axis++) {
         unsigned shift = __builtin_ctz(QUAD_BYTES) + axis * (TILE_SHIFT - 1);
 
@@ -227,15 +255,16 @@ bool lower_tests_ignore_shader(const struct shader_info *info)
 
 /*
  * Emits the operations on one vector (Vulkan, "Fragment Operations"). The depth and stencil tests run before the shader
- * if it asks for that, or if nothing can tell the difference. If the shader may drop samples, the writes must wait for
- * it, but an early test without writes still saves shading hidden fragments.
+ * if it asks for that, or if nothing can tell the difference. If the shader may drop samples or read depths from the
+ * tile buffer, the writes must wait for it, but an early test without writes still saves shading hidden fragments.
  */
 static void shade(struct fragment *f, ir_value samples_passed, ir_value invocations)
 {
     struct ir_builder *b = f->b;
     const struct shader_info *info = &f->stage.shader->info;
     bool may_go_first = lower_tests_ignore_shader(info);
-    bool tests_first = info->early_tests || (may_go_first && !changes_coverage(f));
+    bool sees_writes = info->reads_attachments && (f->key->writes_depth || f->key->tests_stencil);
+    bool tests_first = info->early_tests || (may_go_first && !changes_coverage(f) && !sees_writes);
 
     f->coverage = ir_variable(b, f->covered);
     f->demoted = ir_variable(b, ir_bool(b, false));

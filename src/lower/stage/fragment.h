@@ -24,6 +24,7 @@ struct fragment {
 
     ir_value triangles[MAX_QUADS];    /* addresses */
     ir_value quad_offsets[MAX_QUADS]; /* offsets in a plane, 64 bits */
+    ir_value lane_offset;             /* the same for each lane's own word, 32 bits */
     struct point centre;
     ir_value centre_w;
 

@@ -52,6 +52,9 @@ void stage_pop_real_lanes(struct stage_context *stage);
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
 void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop);
 
+/* Gives a fetch from an input attachment the texel that the tile buffer has for this site. */
+void fragment_offer_tile_texel(struct stage_context *stage, unsigned site, ir_value sources[IMAGE_SOURCE_COUNT]);
+
 void lower_vertex(struct stage_context *stage);
 void lower_control(struct stage_context *stage);
 void lower_evaluation(struct stage_context *stage);

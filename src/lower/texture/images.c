@@ -91,6 +91,22 @@ struct texel texture_fetch(const struct image_access *a)
     return texture_swizzle_texel(a, texture_decode_texel(a, lower_zero_unless(b, texel.inside, words)));
 }
 
+/* The caller has loaded the texel of an input attachment that is in the tile buffer. */
+static struct texel fetch_unless_given(const struct image_access *a)
+{
+    struct ir_builder *b = a->b;
+    const ir_value *data = &a->sources[IMAGE_DATA];
+    if (!data[0] || a->format->block_bytes > 4 * sizeof(uint32_t) || a->image.compression)
+        return texture_fetch(a);
+    ir_value merge = ir_push_if_else(b, ir_ine_imm(b, a->sources[IMAGE_HAS_TEXEL], 0), IR_BRANCH_LIKELY);
+    struct words words = {{data[0], data[1], data[2], data[3]}, (a->format->block_bytes + 3) / 4};
+    ir_break_with(b, merge, 4, texture_swizzle_texel(a, texture_decode_texel(a, words)).channel);
+    ir_push_else(b, merge);
+    ir_break_with(b, merge, 4, texture_fetch(a).channel);
+    ir_pop_if_else(b, merge);
+    return lower_texel_results(b, merge);
+}
+
 static ir_value data_value(const struct image_access *a, unsigned first)
 {
     const ir_value *words = &a->sources[IMAGE_DATA + first];
@@ -192,7 +208,7 @@ struct texel texture_emit_operation(struct image_access a)
     case IMAGE_QUERY_SAMPLES: zeros.channel[0] = IMAGE_FIELD(&a, samples); return zeros;
     case IMAGE_ATOMIC: return a.guards_atomics ? guarded_atomic(a) : write(&a);
     case IMAGE_STORE: return is_plain && !a.image.compression ? write(&a) : zeros;
-    case IMAGE_FETCH: return is_plain ? texture_fetch(&a) : zeros;
+    case IMAGE_FETCH: return is_plain ? fetch_unless_given(&a) : zeros;
     default:
         return converts                                                         ? texture_sample_ycbcr(&a)
                : is_plain || (a.image.format && a.op.action == IMAGE_QUERY_LOD) ? texture_sample(&a)

@@ -84,8 +84,8 @@ enum ir_branch_hint sites_branch_hint(const struct stage_context *stage, ir_valu
     return has_else && is_unused(plans, instr->link, ir_at(program, parent)->link) ? IR_BRANCH_LIKELY : IR_BRANCH_ANY;
 }
 
-/* An input attachment is read at the fragment's pixel, in the layer that is being drawn. */
-static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_value *sources)
+/* An input attachment is read at the fragment's pixel, in the layer that is being drawn, or in the tile buffer. */
+static void aim_at_fragment(struct stage_context *stage, ir_value value, union image_op *op, ir_value *sources)
 {
     struct ir_builder *b = stage->b;
     for (unsigned axis = 0; axis < 2; axis++)
@@ -93,6 +93,14 @@ static void aim_at_fragment(struct stage_context *stage, union image_op *op, ir_
     sources[IMAGE_LAYER] = IR_FIELD(b, stage->call, struct fragment_call, layer);
     op->sources |= 1U << IMAGE_LAYER;
     op->subpass = false;
+
+    const struct shader_ir *shader = stage->shader;
+    struct image_site site = shader_image_site(&shader->program, ir_at(&shader->program, value));
+    int number = shader_find_site(&shader->info, &site);
+    if (number >= 0 && shader->info.attachment_sites >> number & 1) {
+        fragment_offer_tile_texel(stage, number, sources);
+        op->sources |= 1U << IMAGE_HAS_TEXEL | 0xfU << IMAGE_DATA;
+    }
 }
 
 static enum lane_layout lane_layout_of(const struct stage_context *stage)
@@ -228,7 +236,7 @@ void sites_lower_image(struct stage_context *stage, ir_value value, const ir_val
     struct operation o = {.stage = stage, .op = image_op_of(ir_at(&stage->shader->program, value))};
     memcpy(o.sources, given, sizeof o.sources);
     if (o.op.subpass && o.op.action == IMAGE_FETCH && stage->pixel[0])
-        aim_at_fragment(stage, &o.op, o.sources);
+        aim_at_fragment(stage, value, &o.op, o.sources);
     struct texel texel = image_op_is_keyed(o.op) ? emit_keyed(&o, value) : emit_inlined(&o, (struct site_key){0});
     memcpy(results, texel.channel, sizeof texel.channel);
 }

@@ -32,7 +32,7 @@ static uint32_t colors_of(const struct draw_state *state)
 bool deferral_suits(const struct tile *tile, const struct draw_state *state)
 {
     const struct deferral *d = &tile->deferral;
-    return state->linkage->overwrites && !state->samples_passed && !state->fragment_invocations &&
+    return state->linkage->overwrites && !state->samples_passed && !state->fragment_invocations && !tile->over_holes &&
            (!d->is_on || (state->linkage->depth_order == d->order && colors_of(state) == d->colors));
 }
 

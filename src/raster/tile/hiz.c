@@ -56,7 +56,7 @@ float hiz_depth_rounding(const struct tile *tile)
 static void read_depth_buffer(struct tile *tile, int order)
 {
     const uint8_t *planes = tile->call.planes[DEPTH_ATTACHMENT];
-    uint32_t samples = tile->pass->attachments[DEPTH_ATTACHMENT].surface.samples;
+    uint32_t samples = tile->pass->attachments[DEPTH_ATTACHMENT].samples;
     float rounding = hiz_depth_rounding(tile);
     for (size_t row = 0; row < BLOCKS_ACROSS; row++) {
         f32x8 stored = order > 0 ? extremes_in_row(planes, samples, row, GREATEST_INTEGER)

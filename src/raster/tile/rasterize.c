@@ -428,7 +428,7 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_e
         (u32xN)(i32xN_lane_numbers() + (int32_t)tile->triangle_count) * (uint32_t)sizeof(struct triangle) << 16;
     u32xN tiny_words = first_words + (u32xN)(y * (QUADS_ACROSS / 2) + (x >> 1)) * QUAD_BYTES;
 
-    bool reads_own_writes = tile->state->linkage->reads_own_writes;
+    bool stores_each = tile->state->stores_each_primitive || tile->over_holes;
     uint32_t vector_quads = program_width(tile->state->programs[STAGE_FRAGMENT]) / 4;
     for_each_bit(lane, visible) {
         uint32_t first = tile->quad_count;
@@ -437,10 +437,10 @@ static ALWAYS_INLINE void rasterize_vector(struct tile *tile, const struct bin_e
         else
             rasterize_one(tile, &setup, lane, first_words[lane], small >> lane & 1, skips_hidden);
         separate_overlapping_quads(tile, first, vector_quads);
-        if (tile->quad_count > MAX_WAITING_QUADS || reads_own_writes)
+        if (tile->quad_count > MAX_WAITING_QUADS || stores_each)
             tile_shade_quads(tile, NULL);
-        /* Input attachments are read from memory, so the next triangle must find this one's pixels there. */
-        if (UNLIKELY(reads_own_writes))
+        /* The next triangle must find this one's pixels in memory, and not find them over holes. */
+        if (UNLIKELY(stores_each))
             tile_buffer_store_changes(tile, (struct box2d){setup.bounds.x0[lane], setup.bounds.y0[lane],
                                                            setup.bounds.x1[lane], setup.bounds.y1[lane]});
     }

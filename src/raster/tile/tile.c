@@ -92,7 +92,8 @@ static void enter_state(struct tile *tile, const struct segment *segment)
     const struct draw_state *state = segment->state;
     const struct linkage *linkage = state->linkage;
     tile_shade_triangles(tile);
-    if (tile->deferral.is_on && !deferral_suits(tile, state))
+    if (tile->deferral.is_on && (!deferral_suits(tile, state) ||
+                                 memcmp(&tile->color_slots, &state->color_slots, sizeof tile->color_slots) != 0))
         deferral_end(tile);
     bool keeps_viewport = tile->state && tile->state->raster == state->raster && tile->viewport == segment->viewport;
     tile->state = state;
@@ -112,10 +113,7 @@ static void enter_state(struct tile *tile, const struct segment *segment)
         tile->uncut_blocks = blocks_within(tile->projection.pixels);
     }
 
-    tile_buffer_make_resident(tile, linkage->used_attachments);
-    if (linkage->reads_own_writes)
-        tile_buffer_store_changes(tile, tile->box);
-    tile->changed |= linkage->written_attachments;
+    tile_buffer_bind(tile, state);
     /* Writes under another direction of the test can move depths away, which invalidates hierarchical Z. */
     if (linkage->written_attachments >> DEPTH_ATTACHMENT & 1 && linkage->depth_order != tile->hiz.order)
         tile->hiz.order = 0;
@@ -277,6 +275,7 @@ void tile_run(struct tile *tile, uint32_t number, const struct tile_band *band, 
         return;
 
     struct fragment_call *call = &tile->call;
+    tile->number = number;
     call->tile_x = x;
     call->tile_y = y;
     call->layer = layer;
@@ -285,7 +284,7 @@ void tile_run(struct tile *tile, uint32_t number, const struct tile_band *band, 
     call->records = bins->region.bytes;
     tile->is_started = band ? band->is_started : bin->started;
     tile->resident = tile->changed = 0;
-    if (segments && !(tile_buffer_lay_out(tile) && run_segments(tile, segments)))
+    if (!tile_buffer_lay_out(tile) || (segments && !run_segments(tile, segments)))
         bins->failed = true;
     else
         tile_buffer_finish(tile, finish);

@@ -77,12 +77,18 @@ struct tile {
     struct pages *shader_memory;
     struct pages buffer, sorted_segments;
 
-    struct box2d box;           /* what is inside the render area, from the tile's corner */
-    bool is_started;            /* the tile has run before in this pass, so its load operations are done */
+    struct box2d box;                  /* what is inside the render area, from the tile's corner */
+    bool is_started;                   /* the tile has run before in this pass, so its load operations are done */
+    uint8_t *planes[ATTACHMENT_COUNT]; /* of the pass's attachments; the call has those of the subpass */
+    uint8_t *spare_planes;
+    uint32_t number;
+    uint32_t over_holes;        /* a mask of the attachments that are not wholly resident here */
     uint32_t resident, changed; /* masks of attachments: those in the buffer, and those that need storing */
 
     /* The state of the current segment. */
     const struct draw_state *state;
+    struct color_slots color_slots;
+    uint32_t input_sites; /* for which the call has planes */
     unsigned viewport;
     struct projection projection; /* with its pixels from the tile's corner */
     uint64_t uncut_blocks;        /* a bit for each block that lies wholly within those pixels */
@@ -143,10 +149,16 @@ void deferral_end(struct tile *tile);
 /* Gives each attachment its planes in the buffer. Returns false when out of memory. */
 bool tile_buffer_lay_out(struct tile *tile);
 
+/* What each tile of the pass needs of `bins.spill`; 0 if no attachment is expanded. */
+size_t tile_buffer_spill_bytes(const struct pass *pass);
+
+/* Points the fragment call at the planes of a draw's attachments, and makes those resident. */
+void tile_buffer_bind(struct tile *tile, const struct draw_state *state);
+
 /* Loads or clears those attachments of the mask that are not yet in the buffer. */
 void tile_buffer_make_resident(struct tile *tile, uint32_t attachments);
 
-/* Writes a box of the changed attachments to memory. They stay in the buffer. */
+/* Writes a box of the changed attachments to memory. They stay in the buffer, but for what lies over holes. */
 void tile_buffer_store_changes(const struct tile *tile, struct box2d box);
 void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear);
 

@@ -5,6 +5,7 @@
 #include "image/texel.h"
 #include "image/transfer.h"
 #include "raster/tile/tile.h"
+#include "util/holes.h"
 
 #include "raster/tile/quad_rows.h"
 
@@ -20,28 +21,58 @@ static const struct attachment *attachment_of(const struct tile *tile, unsigned 
     return &tile->pass->attachments[index];
 }
 
+static size_t bytes_in_buffer(const struct attachment *attachment)
+{
+    const struct surface *surface = &attachment->surface;
+    return surface->texels ? (size_t)planes_per_sample(surface->format) * attachment->samples * PLANE_BYTES : 0;
+}
+
+static bool lies_over_holes(const struct tile *tile, const struct surface *surface)
+{
+    enum { SHORTEST_BLOCK_SIDE = 16 };
+    if (!surface_is_tiled(surface) || tile->call.layer >= surface->slices)
+        return false;
+    for (int32_t y = tile->box.y0 & -SHORTEST_BLOCK_SIDE; y <= tile->box.y1; y += SHORTEST_BLOCK_SIDE) {
+        for (int32_t x = tile->box.x0 & -SHORTEST_BLOCK_SIDE; x <= tile->box.x1; x += SHORTEST_BLOCK_SIDE) {
+            VkOffset3D at = {(int32_t)tile->call.tile_x + x, (int32_t)tile->call.tile_y + y, (int32_t)tile->call.layer};
+            if (holes_contain(surface_address(surface, at, 0)))
+                return true;
+        }
+    }
+    return false;
+}
+
 bool tile_buffer_lay_out(struct tile *tile)
 {
     /* A draw may use an attachment that the pass leaves out. It gets spare planes, which are never stored. */
     size_t spare = (size_t)PLANE_BYTES * MAX_SAMPLES * MAX_TEXEL_BYTES / 4;
     size_t size = 0;
     size_t offsets[ATTACHMENT_COUNT];
+    tile->over_holes = 0;
+
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++) {
-        const struct surface *surface = &attachment_of(tile, i)->surface;
         offsets[i] = size;
-        size += surface->texels ? (size_t)planes_per_sample(surface->format) * surface->samples * PLANE_BYTES : 0;
+        size += bytes_in_buffer(attachment_of(tile, i));
+        if (!attachment_is_expanded(attachment_of(tile, i)))
+            tile->over_holes |= (uint32_t)lies_over_holes(tile, &attachment_of(tile, i)->surface) << i;
     }
     if (!pages_reserve(&tile->buffer, size + spare))
         return false;
     for (unsigned i = 0; i < ATTACHMENT_COUNT; i++)
-        tile->call.planes[i] = tile->buffer.bytes + (attachment_of(tile, i)->surface.texels ? offsets[i] : size);
+        tile->planes[i] = tile->buffer.bytes + (attachment_of(tile, i)->surface.texels ? offsets[i] : size);
+    memcpy((void *)tile->call.planes, (const void *)tile->planes, sizeof tile->planes);
+    tile->color_slots = OWN_COLOR_SLOTS;
+    if (tile->spare_planes != tile->buffer.bytes + size)
+        tile->input_sites = UINT32_MAX;
+    tile->spare_planes = tile->buffer.bytes + size;
+
     return true;
 }
 
 static uint32_t *quad_row(const struct tile *tile, unsigned index, uint32_t sample, unsigned word, int32_t y)
 {
     size_t plane = (size_t)sample * planes_per_sample(attachment_of(tile, index)->surface.format) + word;
-    return (uint32_t *)(tile->call.planes[index] + plane * PLANE_BYTES) + (size_t)y / 2 * QUAD_ROW_WORDS;
+    return (uint32_t *)(tile->planes[index] + plane * PLANE_BYTES) + (size_t)y / 2 * QUAD_ROW_WORDS;
 }
 
 static void read_rows(const struct tile *tile, unsigned index, uint32_t sample, int32_t y, uint8_t *const rows[2])
@@ -98,6 +129,9 @@ static void transfer_surface(const struct tile *tile, unsigned index, const stru
                                is_whole ? memory + surface->row_pitch : staged.bytes[1]};
             if (stores)
                 read_rows(tile, index, sample, y, rows);
+            /* Helper invocations read input attachments outside the box too. */
+            for (unsigned row = 0; !stores && !is_whole && row < 2; row++)
+                memset(rows[row], 0, (size_t)TILE_SIZE * surface->format->block_bytes);
             for (int32_t row = MAX(box.y0 - y, 0); !is_whole && row <= MIN(box.y1 - y, 1); row++) {
                 uint8_t *outside = memory + (size_t)row * surface->row_pitch + skipped;
                 uint8_t *inside = rows[row] + skipped;
@@ -125,7 +159,7 @@ static void fill_in_tile(const struct tile *tile, unsigned index, struct box2d b
     uint32_t words[MAX_TEXEL_BYTES / 4] = {0};
     memcpy(words, texel, surface->format->block_bytes);
     bool is_whole = memcmp(&box, &tile->box, sizeof box) == 0;
-    for (uint32_t sample = 0; sample < surface->samples; sample++) {
+    for (uint32_t sample = 0; sample < attachment_of(tile, index)->samples; sample++) {
         for (unsigned word = 0; word < planes_per_sample(surface->format); word++) {
             uint32_t *plane = quad_row(tile, index, sample, word, 0);
             uint32_t value = words[word];
@@ -152,6 +186,51 @@ static VkAttachmentLoadOp pending_load(const struct tile *tile, unsigned index)
     return tile->is_started ? VK_ATTACHMENT_LOAD_OP_LOAD : attachment_of(tile, index)->load;
 }
 
+size_t tile_buffer_spill_bytes(const struct pass *pass)
+{
+    size_t size = 0;
+    for (const struct attachment *a = pass->attachments; a < pass->attachments + ATTACHMENT_COUNT; a++)
+        size += attachment_is_expanded(a) ? bytes_in_buffer(a) : 0;
+    return size;
+}
+
+/* Copies the rows of the tile's box from some planes to as many others. */
+static void copy_planes(const struct tile *tile, uint8_t *target, const uint8_t *source, size_t bytes)
+{
+    const size_t row_bytes = QUAD_ROW_WORDS * sizeof(uint32_t);
+    size_t start = tile->box.y0 / 2 * row_bytes;
+    for (size_t plane = 0; plane < bytes; plane += PLANE_BYTES)
+        memcpy(target + plane + start, source + plane + start, (tile->box.y1 / 2 + 1) * row_bytes - start);
+}
+
+/*
+ * Where an expanded attachment keeps its samples between two runs of the tile. The spec would let us resolve instead,
+ * but when the tiles run depends on the threads, and the pixels must not.
+ */
+static uint8_t *spilled_planes(const struct tile *tile, unsigned index)
+{
+    size_t offset = tile->number * tile_buffer_spill_bytes(tile->pass);
+    for (const struct attachment *a = tile->pass->attachments; a < attachment_of(tile, index); a++)
+        offset += attachment_is_expanded(a) ? bytes_in_buffer(a) : 0;
+    assert(offset < tile->bins->spill.size);
+    return tile->bins->spill.bytes + offset;
+}
+
+static void load_attachment(const struct tile *tile, unsigned index)
+{
+    const struct attachment *attachment = attachment_of(tile, index);
+    uint8_t *planes = tile->planes[index];
+    size_t bytes = bytes_in_buffer(attachment);
+    if (attachment_is_expanded(attachment) && tile->is_started) {
+        copy_planes(tile, planes, spilled_planes(tile, index), bytes);
+        return;
+    }
+    transfer_attachment(tile, index, tile->box, false);
+    size_t sample_bytes = bytes / attachment->samples;
+    for (uint32_t sample = attachment->surface.samples; sample < attachment->samples; sample++)
+        copy_planes(tile, planes + sample * sample_bytes, planes, sample_bytes);
+}
+
 void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
 {
     for_each_bit(index, attachments & ~tile->resident) {
@@ -168,7 +247,7 @@ void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
             tile->changed |= load == VK_ATTACHMENT_LOAD_OP_CLEAR ? 1U << index : 0;
             continue;
         }
-        transfer_attachment(tile, index, tile->box, false);
+        load_attachment(tile, index);
         if (index == DEPTH_ATTACHMENT)
             tile->hiz.stale_quads = TILE_QUADS;
     }
@@ -176,8 +255,52 @@ void tile_buffer_make_resident(struct tile *tile, uint32_t attachments)
 
 void tile_buffer_store_changes(const struct tile *tile, struct box2d box)
 {
-    for_each_bit(index, tile->changed & tile->resident)
+    struct box2d rows = box_overlap((struct box2d){0, box.y0 & ~1, TILE_SIZE - 1, box.y1 | 1}, tile->box);
+    for_each_bit(index, tile->changed & tile->resident) {
         transfer_attachment(tile, index, box, true);
+        if (tile->over_holes >> index & 1)
+            transfer_attachment(tile, index, rows, false);
+    }
+}
+
+static uint32_t slots_of(struct color_slots slots, uint32_t attachments)
+{
+    uint32_t mask = 0;
+    for_each_bit(attachment, attachments)
+        mask |= 1U << slot_of_attachment(slots, attachment);
+    return mask;
+}
+
+/* Returns the attachments that the inputs are. */
+static uint32_t bind_inputs(struct tile *tile, const struct tile_inputs *inputs)
+{
+    for_each_bit(site, tile->input_sites & ~inputs->sites)
+        tile->call.inputs[site] = (struct tile_input){.planes = tile->spare_planes};
+    tile->input_sites = inputs->sites;
+    uint32_t mask = 0;
+    for_each_bit(site, inputs->sites) {
+        unsigned index = inputs->slots[site];
+        const struct attachment *attachment = attachment_of(tile, index);
+        tile->call.inputs[site] = (struct tile_input){
+            tile->planes[index], planes_per_sample(attachment->surface.format) * PLANE_BYTES, attachment->samples};
+        mask |= 1U << index;
+    }
+    return mask;
+}
+
+void tile_buffer_bind(struct tile *tile, const struct draw_state *state)
+{
+    struct color_slots slots = state->color_slots;
+    if (memcmp(&tile->color_slots, &slots, sizeof slots) != 0)
+        for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+            tile->call.planes[i] = tile->planes[slots.of[i]];
+    tile->color_slots = slots;
+    tile_buffer_make_resident(tile,
+                              slots_of(slots, state->linkage->used_attachments) | bind_inputs(tile, &state->inputs));
+    if (state->stores_each_primitive || tile->over_holes)
+
+        tile_buffer_store_changes(tile, tile->box);
+    tile->changed |= slots_of(slots, state->linkage->written_attachments);
 }
 
 void tile_buffer_clear(struct tile *tile, const struct attachment_clear *clear)
@@ -240,7 +363,7 @@ static void resolve_in_place(const struct tile *tile, unsigned index, const stru
         for (int32_t y = tile->box.y0 & ~1; y <= tile->box.y1; y += 2) {
             uint8_t *first = (uint8_t *)quad_row(tile, index, 0, word, y);
             _Alignas(CACHE_LINE) uint8_t resolved[QUAD_ROW_WORDS * sizeof(uint32_t)];
-            transfer_resolve_texels(plane_format, attachment->resolve_mode, attachment->surface.samples, first,
+            transfer_resolve_texels(plane_format, attachment->resolve_mode, attachment->samples, first,
                                     (uint64_t)planes * PLANE_BYTES, resolved, QUAD_ROW_WORDS);
             memcpy(first, resolved, sizeof resolved);
         }
@@ -268,10 +391,10 @@ static void resolve_attachment(const struct tile *tile, unsigned index)
     uint8_t staged[ROW_BYTES];
     bool is_tiled = surface_is_tiled(&attachment->resolve);
     for (int32_t y = box.y0; y <= box.y1; y++) {
-        for (uint32_t sample = 0; is_resident && (y == box.y0 || y % 2 == 0) && sample < surface->samples; sample++)
+        for (uint32_t sample = 0; is_resident && (y == box.y0 || y % 2 == 0) && sample < attachment->samples; sample++)
             read_rows(tile, index, sample, y, (uint8_t *[]){samples[sample].bytes[0], samples[sample].bytes[1]});
         const uint8_t *source = is_resident ? samples[0].bytes[y % 2] : row_in_memory(tile, surface, 0, y);
-        transfer_resolve_texels(&format, attachment->resolve_mode, surface->samples, source + skipped,
+        transfer_resolve_texels(&format, attachment->resolve_mode, attachment->samples, source + skipped,
                                 is_resident ? sizeof *samples : surface->sample_pitch,
                                 is_tiled ? staged : row_in_memory(tile, &attachment->resolve, 0, y) + skipped,
                                 box.x1 - box.x0 + 1);
@@ -281,19 +404,27 @@ static void resolve_attachment(const struct tile *tile, unsigned index)
 }
 
 /* Tiled surfaces are reached only through the buffer. What lies over holes is dropped before a resolve can see it. */
-static bool prepare_tiled(struct tile *tile, unsigned index)
+static void prepare_tiled(struct tile *tile, unsigned index)
+{
+    tile_buffer_make_resident(tile, 1U << index);
+    if (attachment_of(tile, index)->resolve_mode && tile->over_holes >> index & 1)
+        tile_buffer_store_changes(tile, tile->box);
+}
+
+/* Memory gets the resolved texels after every run, so that a tile which the last run leaves alone needs no visit. */
+static void finish_expanded(struct tile *tile, unsigned index, enum tile_finish finish)
 {
     const struct attachment *attachment = attachment_of(tile, index);
-    if (!tile_buffer_lay_out(tile)) {
-        tile->bins->failed = true;
-        return false;
+    if (finish == FINISH_LATER) {
+        tile_buffer_make_resident(tile, 1U << index);
+        copy_planes(tile, spilled_planes(tile, index), tile->planes[index], bytes_in_buffer(attachment));
+    } else if (attachment->store == VK_ATTACHMENT_STORE_OP_DONT_CARE) {
+        return;
     }
-    tile_buffer_make_resident(tile, 1U << index);
-    if (attachment->resolve_mode && surface_is_tiled(&attachment->surface) && tile->changed >> index & 1) {
-        transfer_attachment(tile, index, tile->box, true);
-        transfer_attachment(tile, index, tile->box, false);
-    }
-    return true;
+    if (tile->changed >> index & 1)
+        resolve_attachment(tile, index);
+    else if (pending_load(tile, index) == VK_ATTACHMENT_LOAD_OP_CLEAR)
+        fill_in_memory(tile, &attachment->surface, attachment->clear_texel);
 }
 
 void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
@@ -302,9 +433,12 @@ void tile_buffer_finish(struct tile *tile, enum tile_finish finish)
         const struct attachment *attachment = attachment_of(tile, index);
         if (!is_present(tile, &attachment->surface))
             continue;
-        bool is_tiled = surface_is_tiled(&attachment->surface) || surface_is_tiled(&attachment->resolve);
-        if (is_tiled && !prepare_tiled(tile, index))
-            return;
+        if (surface_is_tiled(&attachment->surface) || surface_is_tiled(&attachment->resolve))
+            prepare_tiled(tile, index);
+        if (attachment_is_expanded(attachment)) {
+            finish_expanded(tile, index, finish);
+            continue;
+        }
         bool is_resident = tile->resident >> index & 1;
         bool is_only_cleared = !is_resident && pending_load(tile, index) == VK_ATTACHMENT_LOAD_OP_CLEAR;
         if (finish == FINISH_LATER || attachment->store != VK_ATTACHMENT_STORE_OP_DONT_CARE) {

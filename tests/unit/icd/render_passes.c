@@ -62,11 +62,16 @@ static void record_two_subpasses(uint32_t first_views, uint32_t second_views)
     cursor = command_buffer_from_handle(fixture.commands)->first;
 }
 
-static void the_first_use_loads_and_the_last_stores(UNUSED void **state)
+static void merged_subpasses_load_at_the_first_use_and_store_at_the_last(UNUSED void **state)
 {
     record_two_subpasses(0, 0);
-    expect_pass(VK_ATTACHMENT_LOAD_OP_CLEAR, VK_ATTACHMENT_STORE_OP_STORE);
-    expect_pass(VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_DONT_CARE);
+    const struct attachment *attachment = expect_command(COMMAND_BEGIN_PASS)->begin_pass.attachments;
+    assert_int_equal(attachment->load, VK_ATTACHMENT_LOAD_OP_CLEAR);
+    assert_int_equal(attachment->store, VK_ATTACHMENT_STORE_OP_DONT_CARE);
+    expect_command(COMMAND_ENTER_SUBPASS);
+    expect_command(COMMAND_BARRIER);
+    expect_command(COMMAND_ENTER_SUBPASS);
+    expect_command(COMMAND_END_PASS);
 }
 
 static void each_view_is_cleared_at_its_first_use(UNUSED void **state)
@@ -110,7 +115,7 @@ static void only_a_barrier_inside_a_pass_is_recorded(UNUSED void **state)
     tuff_CmdPipelineBarrier2(fixture.commands, &(VkDependencyInfo){0});
     cursor = command_buffer_from_handle(fixture.commands)->first;
     expect_command(COMMAND_BEGIN_PASS);
-    expect_command(COMMAND_FLUSH_PASS);
+    expect_command(COMMAND_BARRIER);
 }
 
 static void an_area_beyond_the_attachment_fails_the_recording(UNUSED void **state)
@@ -124,7 +129,7 @@ static void an_area_beyond_the_attachment_fails_the_recording(UNUSED void **stat
 int run_render_pass_tests(void)
 {
     const struct CMUnitTest tests[] = {
-        API_TEST(the_first_use_loads_and_the_last_stores),
+        API_TEST(merged_subpasses_load_at_the_first_use_and_store_at_the_last),
         API_TEST(each_view_is_cleared_at_its_first_use),
 
         API_TEST(a_suspended_pass_keeps_its_contents),

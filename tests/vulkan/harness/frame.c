@@ -4,7 +4,7 @@ static struct image create_attachment(const struct frame_info *info, VkFormat fo
 {
     usage |= info->usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
     return image_create((struct image){format, FRAME_SIZE, FRAME_SIZE, .samples = info->samples, .usage = usage,
-                                       .layers = info->layers});
+                                       .layers = info->layers, .flags = info->flags});
 }
 
 static VkRenderingAttachmentInfo cleared_attachment(const struct image *image, VkClearValue value)

@@ -18,6 +18,7 @@ struct frame_info {
     uint32_t color_count, layers, view_mask;
     VkSampleCountFlagBits samples;
     VkImageUsageFlags usage; /* besides attachment, input attachment and sampled */
+    VkImageCreateFlags flags;
 };
 
 /* A case may change the attachments before rendering begins, and `state` between draws. */

@@ -7,4 +7,4 @@ case_sources += files('objects.c', 'sparse.c')
 case_shaders_1_3 += files(
   'shaders/last_bytes.comp', 'shaders/sparse_lookups.comp', 'shaders/sparse_stores.comp', 'shaders/sparse_words.comp',
 )
-case_shaders += files('shaders/last_vertices.vert')
+case_shaders += files('shaders/last_vertices.vert', 'shaders/counted_over.frag')

@@ -315,3 +315,28 @@ TEST(a_box_that_is_no_set_of_blocks_is_refused)
         assert_int_equal(bind_box(&c, binds[i]), VK_ERROR_UNKNOWN);
     }
 }
+
+/* Each draw counts up from what the one before has left, which over a hole is zero. */
+TEST(a_draw_over_a_hole_leaves_nothing_for_the_next)
+{
+    const VkImageUsageFlags usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
+    struct checkered holed =
+        create_checkered((struct image){VK_FORMAT_R32_SFLOAT, WIDTH, HEIGHT, 1, 1, usage, .layers = 1});
+    struct image copy = image_create((struct image){VK_FORMAT_R32_SFLOAT, WIDTH, HEIGHT, .usage = usage});
+    struct pass pass = pass_create((struct pass_info){.colors = {&holed.image, &copy}, .reads_color = true});
+    struct set set = SET_OF(input_attachment(&holed.image));
+    struct pipeline pipeline = pipeline_create((struct pipeline_info){
+        .pass = &pass, .vertex = "fullscreen.vert", .fragment = "counted_over.frag", .sets = {&set}});
+    VkCommandBuffer commands = commands_begin();
+    pass_begin(commands, &pass);
+    for (int i = 0; i < 3; i++) {
+        commands_barrier(commands);
+        draw_fullscreen(commands, &pipeline, &set);
+    }
+    pass_end(commands);
+    commands_run(commands);
+
+    const float *seen = image_read(&copy, 0, sizeof *seen);
+    for (uint32_t i = 0; i < WIDTH * HEIGHT; i++)
+        assert_int_equal((int)seen[i], is_resident(&holed, 0, i % WIDTH, i / WIDTH, 0) ? 2 : 0);
+}
