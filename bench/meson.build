@@ -4,6 +4,8 @@ scene_modules = files(
   'spirv/copy.frag.spv', 'spirv/downsample.frag.spv', 'spirv/expose.frag.spv', 'spirv/g_buffer.frag.spv',
   'spirv/gaussian.frag.spv', 'spirv/ink.frag.spv', 'spirv/lamp.frag.spv', 'spirv/lamp.vert.spv',
   'spirv/marker.frag.spv', 'spirv/matrix.comp.spv', 'spirv/mesh.frag.spv', 'spirv/mesh.vert.spv',
+  'spirv/meshlet.mesh.spv',
+
   'spirv/meter.comp.spv', 'spirv/miniature.frag.spv', 'spirv/neon.frag.spv', 'spirv/neon.vert.spv',
   'spirv/night_composite.frag.spv', 'spirv/night_lamp.frag.spv', 'spirv/night_moon.frag.spv', 'spirv/particle.vert.spv',
   'spirv/path_leaf.rahit.spv', 'spirv/path_mesh.rchit.spv', 'spirv/path_sky.rmiss.spv', 'spirv/path_sphere.rchit.spv',

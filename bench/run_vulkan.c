@@ -31,10 +31,7 @@ void run_scene(const char *name, double seconds, const char *picture_path)
     while (strcmp(name, row->name) != 0)
         row++;
     const struct scene *scene = row->scene;
-    if (scene->traces_rays)
-        gpu_open_for_rays();
-    else
-        gpu_open();
+    (scene->open_gpu ? scene->open_gpu : gpu_open)();
     const struct image *output = scene->create();
     report_time(time_frames(scene->record_frame, seconds), gpu.properties.deviceName);
     if (picture_path)

@@ -31,6 +31,7 @@ static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
     SCENE(materials, "one shader for all materials, with 60 texture sites of which most seldom run")    \
     SCENE(subpasses, "a G-buffer, lighting and a composite in three subpasses with input attachments")  \
     SCENE(compressed, "a brick tunnel with mipmapped BC1 and BC7 textures")                             \
+    SCENE(meshlets, "the triangles of `mesh`, drawn as meshlets by a mesh shader")                      \
     SCENE(shadows, "ray queries for shadows and ambient occlusion among 400 instances")                 \
     SCENE(paths, "a path tracer as a ray tracing pipeline, with cut-out leaves and procedural spheres") \
     SCENE(build, "a bottom-level acceleration structure of a million triangles, built anew")            \
@@ -43,7 +44,7 @@ struct scene {
     void (*record_frame)(VkCommandBuffer commands);
     /* Shows results that are not in an image. Not timed. */
     struct picture (*read_picture)(void);
-    bool traces_rays; /* and so needs gpu_open_for_rays() */
+    void (*open_gpu)(void); /* if gpu_open() is not enough */
 };
 
 #define SCENE(name, description) extern const struct scene name##_scene;

@@ -15,7 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE_FOLDER = ROOT / "examples"
-STAGE_SUFFIXES = {".vert", ".tesc", ".tese", ".geom", ".frag", ".comp", ".rgen", ".rint", ".rahit", ".rchit", ".rmiss"}
+STAGE_SUFFIXES = {".vert", ".tesc", ".tese", ".geom", ".task", ".mesh", ".frag", ".comp",
+                  ".rgen", ".rint", ".rahit", ".rchit", ".rmiss"}
 
 # Each folder of modules, and the folders of their GLSL.
 FOLDERS = {
@@ -36,8 +37,8 @@ def code_of(source: Path) -> str:
 
 
 def compile_shader(source: Path, module: Path) -> None:
-    # Ray tracing needs SPIR-V 1.4, which Vulkan 1.1 does not take.
-    target = "vulkan1.2" if re.search(r"GL_EXT_ray_(query|tracing)", code_of(source)) else "vulkan1.1"
+    # Ray tracing and mesh shaders need SPIR-V 1.4, which Vulkan 1.1 does not take.
+    target = "vulkan1.2" if re.search(r"GL_EXT_(ray_query|ray_tracing|mesh_shader)", code_of(source)) else "vulkan1.1"
     command = ["glslangValidator", "--quiet", "--target-env", target, f"-I{INCLUDE_FOLDER}", "-o", str(module)]
     try:
         subprocess.run([*command, str(source)], check=True)

@@ -173,4 +173,4 @@ static void record_frame(VkCommandBuffer commands)
     ray_pipeline_trace(commands, &pipeline, WIDTH, HEIGHT);
 }
 
-const struct scene paths_scene = {.create = create, .record_frame = record_frame, .traces_rays = true};
+const struct scene paths_scene = {.create = create, .record_frame = record_frame, .open_gpu = gpu_open_for_rays};

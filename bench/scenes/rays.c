@@ -101,7 +101,7 @@ static const struct image *create_shadows(void)
     return &output;
 }
 
-const struct scene shadows_scene = {create_shadows, record_tracing, NULL, .traces_rays = true};
+const struct scene shadows_scene = {create_shadows, record_tracing, NULL, .open_gpu = gpu_open_for_rays};
 
 static const struct image *create_build(void)
 {
@@ -116,7 +116,7 @@ static void record_build(VkCommandBuffer commands)
     acceleration_record(commands, &bottoms[0], VK_BUILD_ACCELERATION_STRUCTURE_MODE_BUILD_KHR);
 }
 
-const struct scene build_scene = {create_build, record_build, trace_bottoms, .traces_rays = true};
+const struct scene build_scene = {create_build, record_build, trace_bottoms, .open_gpu = gpu_open_for_rays};
 
 static const struct image *create_refit(void)
 {
@@ -146,7 +146,7 @@ static struct picture trace_refit(void)
     return trace_bottoms();
 }
 
-const struct scene refit_scene = {create_refit, record_refit, trace_refit, .traces_rays = true};
+const struct scene refit_scene = {create_refit, record_refit, trace_refit, .open_gpu = gpu_open_for_rays};
 
 static const struct image *create_instances(void)
 {
@@ -162,4 +162,4 @@ static void record_instances(VkCommandBuffer commands)
     acceleration_record(commands, &top, VK_BUILD_ACCELERATION_STRUCTURE_MODE_BUILD_KHR);
 }
 
-const struct scene instances_scene = {create_instances, record_instances, trace_top, .traces_rays = true};
+const struct scene instances_scene = {create_instances, record_instances, trace_top, .open_gpu = gpu_open_for_rays};

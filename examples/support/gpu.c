@@ -167,6 +167,23 @@ void gpu_open_for_rays(void)
     gpu_open_with((struct gpu_recipe){.api_version = VK_API_VERSION_1_2, .create_device = create_ray_device});
 }
 
+/* All features that are offered get enabled, and one of those of mesh shaders needs shading rates. */
+static void create_mesh_device(const VkDeviceQueueCreateInfo *queue)
+{
+    VkPhysicalDeviceMeshShaderFeaturesEXT meshes = {.sType = FEATURES_TYPE(MESH_SHADER_FEATURES_EXT)};
+    VkPhysicalDeviceFragmentShadingRateFeaturesKHR rates = {.sType = FEATURES_TYPE(FRAGMENT_SHADING_RATE_FEATURES_KHR)};
+    struct device_request request = {0};
+    gpu.has_mesh_shaders = gpu.properties.apiVersion >= VK_API_VERSION_1_2 &&
+                           request_extension(&request, VK_EXT_MESH_SHADER_EXTENSION_NAME, &meshes);
+    request_extension(&request, VK_KHR_FRAGMENT_SHADING_RATE_EXTENSION_NAME, &rates);
+    create_requested_device(queue, request);
+}
+
+void gpu_open_for_meshes(void)
+{
+    gpu_open_with((struct gpu_recipe){.api_version = VK_API_VERSION_1_2, .create_device = create_mesh_device});
+}
+
 void gpu_open(void)
 {
     const char *debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME; /* the loader has it */

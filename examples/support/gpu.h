@@ -21,6 +21,7 @@ struct gpu {
     bool has_advanced_blending, has_conditional_rendering, has_device_addresses;
     bool has_timeline_semaphores, has_transform_feedback;
     bool has_acceleration_structures, has_ray_queries, has_ray_pipelines;
+    bool has_mesh_shaders;
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;
@@ -41,6 +42,9 @@ void gpu_close(void);
 
 /* As gpu_open(), but for Vulkan 1.2, and with as much of ray tracing as the device has. */
 void gpu_open_for_rays(void);
+
+/* The same for task and mesh shaders. */
+void gpu_open_for_meshes(void);
 
 /* For a program that needs more than gpu_open() enables. */
 struct gpu_recipe {

@@ -4,7 +4,7 @@
 
 #include "support/pipeline_cache.h"
 
-#define GRAPHICS_STAGES 5
+#define GRAPHICS_STAGES 8
 #define ALL_CHANNELS \
     (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT | VK_COLOR_COMPONENT_A_BIT)
 
@@ -161,9 +161,9 @@ static VkPipelineColorBlendStateCreateInfo blend_state(const struct pipeline_inf
 static uint32_t create_graphics_stages(const struct pipeline_info *info, const VkSpecializationInfo *constants,
                                        VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGES])
 {
-    /* In the order of VkShaderStageFlagBits. */
-    const char *names[GRAPHICS_STAGES] = {info->vertex, info->control, info->evaluation, info->geometry,
-                                          info->fragment};
+    /* In the order of VkShaderStageFlagBits, which has compute among them. */
+    const char *names[GRAPHICS_STAGES] = {info->vertex,   info->control, info->evaluation, info->geometry,
+                                          info->fragment, NULL,          info->task,       info->mesh};
     uint32_t count = 0;
     for (uint32_t i = 0; i < GRAPHICS_STAGES; i++)
         if (names[i])

@@ -29,6 +29,7 @@ struct pipeline_info {
     const struct pass *pass;
     const char *vertex, *fragment;               /* no fragment shader if NULL */
     const char *control, *evaluation, *geometry; /* optional stages */
+    const char *task, *mesh;                     /* in place of all stages before the fragment shader */
     uint32_t patch_size;                         /* with tessellation, which implies the topology */
     uint32_t variant;                            /* specialization constant 0 */
     const struct set *sets[MAX_SETS];
