@@ -111,6 +111,7 @@ const struct extensions offered_extensions = {
     .EXT_shader_replicated_composites = true,
     .EXT_shader_stencil_export = true,
     .EXT_shader_subgroup_ballot = true,
+    .EXT_shader_subgroup_partitioned = true,
     .EXT_shader_subgroup_vote = true,
     .EXT_shader_viewport_index_layer = true,
     .EXT_subgroup_size_control = true,

@@ -330,6 +330,7 @@ const struct features offered_features = {
     .shaderImageInt64Atomics = true,
     .shaderDeviceClock = true,
     .shaderSubgroupClock = true,
+    .shaderSubgroupPartitioned = true,
     .shaderMaximalReconvergence = true,
     .shaderQuadControl = true,
     .shaderRelaxedExtendedInstruction = true,

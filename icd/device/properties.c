@@ -28,17 +28,17 @@ static const struct properties fixed_properties = {
 
     /* Shaders */
     .subgroupSize = SUBGROUP_SIZE,
-    .minSubgroupSize = SUBGROUP_SIZE,
-    .maxSubgroupSize = SUBGROUP_SIZE,
+    .minSubgroupSize = MIN_SUBGROUP_SIZE,
+    .maxSubgroupSize = MAX_SUBGROUP_SIZE,
     .subgroupSupportedStages = ALL_STAGES,
     .requiredSubgroupSizeStages = ALL_STAGES,
-    .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
-                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
-                                   VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
-                                   VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
-                                   VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT,
+    .subgroupSupportedOperations =
+        VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
+        VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+        VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT | VK_SUBGROUP_FEATURE_ROTATE_BIT |
+        VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_PARTITIONED_BIT_EXT,
     .subgroupQuadOperationsInAllStages = true,
-    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZE,
+    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / MIN_SUBGROUP_SIZE,
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .shaderSignedZeroInfNanPreserveFloat16 = true,
@@ -315,6 +315,9 @@ void offered_core_properties(VkPhysicalDeviceProperties *properties)
 void offered_properties(struct properties *properties)
 {
     *properties = fixed_properties;
+    uint32_t pinned = options_get()->subgroup_size;
+    if (pinned)
+        properties->subgroupSize = properties->minSubgroupSize = properties->maxSubgroupSize = pinned;
 
     /*
      * Tuff is not certified, so the version is 0.0.0.0. Some programs hide such a driver, and for them the user can set

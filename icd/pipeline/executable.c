@@ -17,7 +17,7 @@ VkResult tuff_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED, const V
             continue;
         enum stage stage = stages.shaders[i]->ir.info.stage;
         item->stages = stage_traits[stage].bit;
-        item->subgroupSize = SUBGROUP_SIZE;
+        item->subgroupSize = stages.shaders[i]->ir.info.subgroup_size;
         SET_TEXT(item->name, "%s", stage_name(stage));
         SET_TEXT(item->description, "The %s shader, with the fixed function around it", stage_name(stage));
     }

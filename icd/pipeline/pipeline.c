@@ -40,6 +40,10 @@ VkResult pipeline_make_shader(const struct pipeline_build *build, const VkPipeli
     if (stage_traits[stage].bind_point != build->pipeline->bind_point)
         return REFUSE(VK_ERROR_UNKNOWN, "a %s shader does not belong in this kind of pipeline", stage_name(stage));
 
+    uint32_t subgroup_size = shader_subgroup_size(info->pNext);
+    if (!subgroup_size)
+        return VK_ERROR_UNKNOWN;
+
     bool uses_heaps = build->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
     uint32_t mapping_count = uses_heaps ? descriptor_heap_count_mappings(info->pNext) : 0;
     struct heap_mapping *mappings = mapping_count ? calloc(mapping_count, sizeof *mappings) : NULL;
@@ -53,6 +57,7 @@ VkResult pipeline_make_shader(const struct pipeline_build *build, const VkPipeli
         .stage = stage,
         .sets = sets,
         .mappings = {mapping_count, mappings},
+        .subgroup_size = subgroup_size,
         .view_is_device_index = build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
     };
     VkResult result = find_shader(build, info, &source, request, given, shader);

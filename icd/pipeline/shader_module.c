@@ -1,4 +1,5 @@
 #include "icd/pipeline/shader_module.h"
+#include "util/options.h"
 
 VkResult tuff_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
                                  const VkAllocationCallbacks *allocator, VkShaderModule *handle)
@@ -70,4 +71,16 @@ VkResult shader_find_plain_program(struct shader *shader, struct program **progr
 {
     struct stage_key key = program_plain_key(shader);
     return program_find(shader, &key, program);
+}
+
+uint32_t shader_subgroup_size(const void *chain)
+{
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *required =
+        structure_chain_find(chain, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
+    uint32_t pinned = options_get()->subgroup_size;
+    uint32_t size = required ? required->requiredSubgroupSize : pinned ? pinned : SUBGROUP_SIZE;
+    if (is_power_of_two(size) && size >= MIN_SUBGROUP_SIZE && size <= MAX_SUBGROUP_SIZE)
+        return size;
+    return REFUSE(0U, "a shader requires subgroups of %u, which is no power of two from %u to %u", size,
+                  MIN_SUBGROUP_SIZE, MAX_SUBGROUP_SIZE);
 }

@@ -19,3 +19,6 @@ VkResult shader_read_stage_info(const VkPipelineShaderStageCreateInfo *info, str
 
 /* For a stage whose code depends on no state: compute, or one of a ray pipeline. */
 VkResult shader_find_plain_program(struct shader *shader, struct program **program);
+
+/* The subgroup size that a chain requires of a stage, or else the default. Returns 0, after a line, for a bad one. */
+uint32_t shader_subgroup_size(const void *chain);

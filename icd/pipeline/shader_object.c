@@ -99,7 +99,11 @@ static VkResult make_shader(struct device *device, struct shader_object *object,
         .specialization = &constants,
         .sets = sets,
         .mappings = {(uint32_t)header->mapping_count, mappings},
+        .subgroup_size = shader_subgroup_size(info->pNext),
     };
+    if (!source.subgroup_size)
+        return VK_ERROR_INITIALIZATION_FAILED;
+
     struct compile_request request = {0};
     struct hash key = shader_key(&source, hash_bytes(code, header->code_size), request.quick);
     VkResult result = shader_acquire(device->compiler, key, &source, &request, &object->shader);

@@ -1,7 +1,9 @@
 /* The sizes that the compiler and the rasterizer are built for. The device's limits are taken from here. */
 #pragma once
 
-#define SUBGROUP_SIZE 16
+#define SUBGROUP_SIZE 16 /* the default, and the lanes of a vector; see src/spirv/invocations.c for the others */
+#define MIN_SUBGROUP_SIZE 4
+#define MAX_SUBGROUP_SIZE 64
 #define MAX_WORKGROUP_INVOCATIONS 1024
 #define MAX_WORKGROUP_BYTES 65536
 #define MAX_PRIVATE_BYTES (1U << 30) /* of a subgroup */

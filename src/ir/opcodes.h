@@ -122,6 +122,8 @@ enum ir_opcode_flag {
     OP(READ_LANE,     read_lane,      2,            IR_PURE)  /* value, lane; the lane is the same for all */ \
     OP(SHUFFLE,       shuffle,        2,            IR_PURE)  /* value, lane */ \
     OP(SWIZZLE,       swizzle,        1,            IR_PURE)  /* imm: a nibble a lane, the lane of its subgroup to read */ \
+    OP(PART,          part,           0,            IR_PURE)  /* this and the next: only before subgroup_parts.c */ \
+    OP(FROM_PART,     from_part,      1,            IR_PURE)  /* what the lane has in part number imm */ \
     \
     /* Memory. Sources begin with a 64-bit base, an unsigned 32-bit offset and an optional limit. imm: ir_access */ \
     OP(LOAD,          load,           3,            0)  /* a component past the limit is 0 */ \

@@ -1,5 +1,6 @@
 /* The order of the passes. */
 #include "ir/passes.h"
+#include "ir/shader.h"
 #include "util/log.h"
 #include "util/tuning.h"
 
@@ -25,7 +26,7 @@ static struct ir_program checked(struct arena *arena, const struct compile_optio
 #define RUN(pass, ...) (current = checked(arena, options, #pass, pass(arena, &current, ##__VA_ARGS__)))
 
 struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_options *options,
-                                     const struct ir_program *program, uint32_t *private_bytes)
+                                     const struct ir_program *program, struct shader_info *info)
 {
     struct ir_program current = *program;
     require_valid(arena, options, program, ir_validate_fresh(arena, program),
@@ -40,7 +41,12 @@ struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_o
         if (round < TUNE_UNROLL_ROUNDS)
             RUN(ir_unroll_loops, &unrolled);
     }
-    RUN(ir_place_arrays, private_bytes);
+    if (info->subgroup_parts > 1) {
+        current = ir_repeat_for_parts(arena, &current, info);
+        RUN(ir_promote_untangled_variables);
+        RUN(ir_remove_dead_code);
+    }
+    RUN(ir_place_arrays, &info->private_bytes);
     RUN(ir_remove_dead_code);
     return current;
 }

@@ -4,6 +4,8 @@
 #include "ir/ir.h"
 #include "util/compile_options.h"
 
+struct shader_info;
+
 /* Turns variables into SSA values. It also repairs uses of values outside their construct, so it must run first. */
 struct ir_program ir_promote_variables(struct arena *arena, const struct ir_program *program);
 
@@ -24,9 +26,12 @@ struct ir_program ir_canonicalize_nans(struct arena *arena, const struct ir_prog
 /* Moves the variables that are left into tables or private memory, and adds to what a subgroup needs of that. */
 struct ir_program ir_place_arrays(struct arena *arena, const struct ir_program *program, uint32_t *private_bytes);
 
+/* Repeats the code for each part of a subgroup that is wider than a vector, and gives each part private memory. */
+struct ir_program ir_repeat_for_parts(struct arena *arena, const struct ir_program *program, struct shader_info *info);
+
 /* Validates and optimises a shader from the front end. An invalid one fails the arena with ARENA_BAD_INPUT. */
 struct ir_program ir_optimize_shader(struct arena *arena, const struct compile_options *options,
-                                     const struct ir_program *program, uint32_t *private_bytes);
+                                     const struct ir_program *program, struct shader_info *info);
 
 /* Does the same for a lowered program, which is then ready for the back end or the interpreter. */
 struct ir_program ir_optimize_program(struct arena *arena, const struct compile_options *options,

@@ -33,7 +33,8 @@ enum ir_math {
 union ir_built_in {
     struct {
         uint32_t name; /* SpvBuiltIn */
-        uint32_t component;
+        uint16_t component;
+        uint16_t part; /* of the subgroup */
     };
     uint64_t imm;
 };
@@ -205,7 +206,8 @@ struct shader_info {
     struct slot_set inputs, patch_inputs, outputs, patch_outputs;
     struct slot_set flat_inputs, linear_inputs;
 
-    bool uses_subgroups; /* the shader can observe how many lanes run at once */
+    bool uses_subgroups;                    /* the shader can observe how many lanes run at once */
+    uint32_t subgroup_size, subgroup_parts; /* see src/spirv/invocations.c */
     bool has_barrier, writes_memory;
     bool traces_rays;       /* it is a stage of a ray pipeline, or has ray queries */
     uint32_t private_bytes; /* of a subgroup */

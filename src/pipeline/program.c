@@ -16,8 +16,10 @@ struct stage_key program_plain_key(const struct shader *shader)
     const struct shader_info *info = &shader->ir.info;
     bool fills_wide_rows = stage_has(info->stage, STAGE_HAS_LOCAL_SIZE) && info->has_barrier &&
                            info->workgroup_size[0] % SUBGROUP_SIZE == 0;
+    bool needs_whole_vector =
+        info->uses_subgroups && (info->subgroup_size >= SUBGROUP_SIZE || !stage_has(info->stage, STAGE_HAS_LOCAL_SIZE));
     const struct compile_options *options = shader->compiler->options;
-    bool is_wide = options->target.vector_lanes >= SUBGROUP_SIZE || options->always_wide || info->uses_subgroups ||
+    bool is_wide = options->target.vector_lanes >= SUBGROUP_SIZE || options->always_wide || needs_whole_vector ||
                    fills_wide_rows || info->traces_rays;
     struct stage_key key;
     memset(&key, 0, sizeof key);

@@ -12,6 +12,7 @@
 struct hash shader_key(const struct spirv_source *source, struct hash module, bool quick)
 {
     struct hash key = hash_append(module, &source->stage, sizeof source->stage);
+    key = hash_append(key, &source->subgroup_size, sizeof source->subgroup_size);
     const bool flags[] = {quick, source->view_is_device_index};
     key = hash_append(key, flags, sizeof flags);
     key = hash_append(key, source->entry_point, strlen(source->entry_point));
@@ -87,7 +88,7 @@ static VkResult translate(struct arena *arena, struct translation *translation)
     spirv_debug_module(arena, source);
     uint64_t start = trace_begin();
     struct shader_ir ir = spirv_translate(arena, options, source);
-    ir.program = ir_optimize_shader(arena, options, &ir.program, &ir.info.private_bytes);
+    ir.program = ir_optimize_shader(arena, options, &ir.program, &ir.info);
     shader_gather_info(&ir);
     translation->entry = cache_entry_create(translation->key, (struct hash){0}, serialize_shader(arena, &ir));
     trace_end(start, "translate", source->name ? source->name : stage_name(source->stage));

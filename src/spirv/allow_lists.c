@@ -39,6 +39,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityGroupNonUniformArithmetic,
     SpvCapabilityGroupNonUniformBallot,
     SpvCapabilityGroupNonUniformClustered,
+    SpvCapabilityGroupNonUniformPartitionedEXT,
     SpvCapabilityGroupNonUniformQuad,
     SpvCapabilityGroupNonUniformRotateKHR,
     SpvCapabilityGroupNonUniformShuffle,

@@ -299,8 +299,10 @@ static void control_barrier(struct translator *t, const struct instruction *in)
 {
     /* The lanes of a subgroup run in lockstep, so only a workgroup barrier has to wait. */
     bool has_workgroups = stage_has(t->info->stage, STAGE_HAS_WORKGROUPS);
+    SpvScope scope = spirv_constant_at(t, spirv_word(t, in, 0));
+    t->info->uses_subgroups |= scope == SpvScopeSubgroup && t->info->subgroup_parts > 1;
     fence(t);
-    if (has_workgroups && spirv_constant_at(t, spirv_word(t, in, 0)) == SpvScopeWorkgroup)
+    if (has_workgroups && scope == SpvScopeWorkgroup)
         ir_nullary(t->b, IR_BARRIER, 0, 0);
 }
 

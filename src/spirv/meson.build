@@ -1,7 +1,7 @@
 spirv_library = static_library('spirv',
   files(
     'allow_lists.c', 'arithmetic.c', 'checks.c', 'descriptors.c', 'flow.c', 'glsl.c', 'heaps.c', 'images.c',
-    'interface.c', 'memory.c', 'mesh.c', 'module.c', 'pointers.c', 'ray_queries.c', 'ray_stages.c', 'reader.c', 'subgroups.c',
+    'interface.c', 'invocations.c', 'memory.c', 'mesh.c', 'module.c', 'pointers.c', 'ray_queries.c', 'ray_stages.c', 'reader.c', 'subgroups.c',
     'switch.c', 'types.c', 'values.c',
   ),
   c_args: isa_arguments['avx2'],

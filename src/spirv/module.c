@@ -222,6 +222,9 @@ struct shader_ir spirv_translate(struct arena *arena, const struct compile_optio
     struct translator t = {.arena = arena, .options = options, .source = source, .b = &b, .info = &shader.info};
     ir_builder_init(&b, arena, 0);
     shader.info.traces_rays = spirv_is_ray_stage(&t);
+    shader.info.subgroup_size = source->subgroup_size ? source->subgroup_size : SUBGROUP_SIZE;
+    shader.info.subgroup_parts =
+        stage_has(source->stage, STAGE_HAS_LOCAL_SIZE) ? MAX(shader.info.subgroup_size / SUBGROUP_SIZE, 1) : 1;
     spirv_open_module(&t);
     const uint32_t *globals = read_preamble(&t);
     if (!t.entry_point.op)
@@ -237,6 +240,9 @@ struct shader_ir spirv_translate(struct arena *arena, const struct compile_optio
 
     spirv_sign_sets(&t);
     shader.program = b.program;
+    if (!shader.info.uses_subgroups)
+        shader.info.subgroup_parts = 1;
+
     shader.info.workgroup_bytes = t.workgroup_bytes;
     shader.info.zeroes_workgroup = t.zeroes_workgroup;
     shader.info.captures = t.captures.items;

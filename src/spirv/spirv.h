@@ -14,6 +14,7 @@ struct spirv_source {
     const VkSpecializationInfo *specialization; /* optional */
     const struct set_layout *sets;              /* MAX_DESCRIPTOR_SETS of them */
     struct heap_mappings mappings;              /* a mapping takes precedence over the sets */
+    uint32_t subgroup_size;                     /* 0 stands for SUBGROUP_SIZE */
     bool view_is_device_index;
     const char *name; /* the module's debug name, or NULL */
 };

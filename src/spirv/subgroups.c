@@ -3,27 +3,43 @@
 
 #include "spirv/translator.h"
 
-ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in)
+/* One of the four words of a mask as SPIR-V has it. */
+static ir_value word_of_mask(struct ir_builder *b, ir_value mask, uint32_t index)
+{
+    if (index >= ir_bits(b, mask) / 32)
+        return ir_u32(b, 0);
+    return ir_bits(b, mask) == 64 ? ir_word_of(b, mask, index) : mask;
+}
+
+/* Returns IR_NONE for a built-in that is no mask. */
+static ir_value built_in_mask(struct translator *t, SpvBuiltIn name)
 {
     struct ir_builder *b = t->b;
-    ir_value own = ir_shl(b, ir_u32(b, 1), ir_lane(b));
+    unsigned bits = subgroup_mask_bits(t);
+    ir_value own = ir_shl(b, ir_const(b, bits, 1), ir_uresize(b, subgroup_invocation(t), bits));
     ir_value below = ir_isub_imm(b, own, 1);
-    ir_value mask;
-    const uint64_t all = low_bits(SUBGROUP_SIZE);
-    switch (built_in.name) {
-    case SpvBuiltInSubgroupSize: return ir_u32(b, SUBGROUP_SIZE);
-    case SpvBuiltInSubgroupId:
-    case SpvBuiltInNumSubgroups: mask = IR_NONE; break;
-    case SpvBuiltInSubgroupLocalInvocationId: mask = ir_lane(b); break;
-    case SpvBuiltInSubgroupEqMask: mask = own; break;
-    case SpvBuiltInSubgroupLtMask: mask = below; break;
-    case SpvBuiltInSubgroupLeMask: mask = ir_or(b, below, own); break;
-    case SpvBuiltInSubgroupGeMask: mask = ir_xor_imm(b, below, all); break;
-    case SpvBuiltInSubgroupGtMask: mask = ir_xor_imm(b, ir_or(b, below, own), all); break;
+    const uint64_t all = low_bits(t->info->subgroup_size);
+    switch (name) {
+    case SpvBuiltInSubgroupEqMask: return own;
+    case SpvBuiltInSubgroupLtMask: return below;
+    case SpvBuiltInSubgroupLeMask: return ir_or(b, below, own);
+    case SpvBuiltInSubgroupGeMask: return ir_xor_imm(b, below, all);
+    case SpvBuiltInSubgroupGtMask: return ir_xor_imm(b, ir_or(b, below, own), all);
     default: return IR_NONE;
     }
-    t->info->uses_subgroups = true;
-    return built_in.component ? ir_u32(b, 0) : mask;
+}
+
+ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in)
+{
+    ir_value mask = built_in_mask(t, built_in.name);
+    bool is_own_number = built_in.name == SpvBuiltInSubgroupLocalInvocationId;
+    t->info->uses_subgroups |=
+        mask || is_own_number || built_in.name == SpvBuiltInSubgroupId || built_in.name == SpvBuiltInNumSubgroups;
+    if (built_in.name == SpvBuiltInSubgroupSize)
+        return ir_u32(t->b, t->info->subgroup_size);
+    if (is_own_number)
+        return subgroup_invocation(t);
+    return mask ? word_of_mask(t->b, mask, built_in.component) : IR_NONE;
 }
 
 static ir_value active(struct ir_builder *b)
@@ -31,20 +47,61 @@ static ir_value active(struct ir_builder *b)
     return ir_nullary(b, IR_ACTIVE, 1, 0);
 }
 
-static ir_value all_active(struct ir_builder *b, ir_value condition)
+static ir_value all_active(struct translator *t, ir_value condition)
 {
-    return ir_ieq_imm(b, ir_active_ballot(b, ir_not(b, condition)), 0);
+    return ir_ieq_imm(t->b, subgroup_ballot(t, ir_not(t->b, condition)), 0);
 }
 
-static ir_value all_equal(struct translator *t, const struct value *value)
+/* Whether each invocation's value equals that of the given one or, with IR_NONE, of the first active one. */
+static ir_value equals_that_of(struct translator *t, const struct value *value, ir_value invocation)
 {
     struct ir_builder *b = t->b;
     ir_value equal = ir_bool(b, true);
     for (uint32_t i = 0; i < value->type->part_count; i++) {
         ir_value x = value->type->is_float ? widen(b, spirv_part(t, value, i)) : spirv_part(t, value, i);
-        equal = ir_and(b, equal, ir_compare(b, VK_COMPARE_OP_EQUAL, value->type->is_float, x, ir_read_first(b, x)));
+        ir_value other = invocation ? subgroup_broadcast(t, x, invocation) : subgroup_read_first(t, x);
+        equal = ir_and(b, equal, ir_compare(b, VK_COMPARE_OP_EQUAL, value->type->is_float, x, other));
     }
-    return all_active(b, equal);
+    return equal;
+}
+
+/* The mask of the active invocations that have the same value. One with a NaN is alone. */
+static ir_value partition(struct translator *t, const struct value *value)
+{
+    struct ir_builder *b = t->b;
+    unsigned bits = subgroup_mask_bits(t);
+    ir_value mask = ir_variable(b, built_in_mask(t, SpvBuiltInSubgroupEqMask));
+    ir_value others = subgroup_ballot(t, ir_bool(b, true));
+    struct ir_for loop = ir_push_for(b, ir_u32(b, t->info->subgroup_size), 1);
+    ir_value bit =
+        ir_shl(b, ir_uresize(b, equals_that_of(t, value, loop.index), bits), ir_uresize(b, loop.index, bits));
+    ir_set(b, mask, ir_or(b, ir_get(b, mask, bits), ir_and(b, bit, others)));
+    ir_pop_for(b, &loop);
+    return ir_get(b, mask, bits);
+}
+
+static ir_value ballot_operand(struct translator *t, const struct instruction *in, uint32_t index)
+{
+    const struct value *words = spirv_operand(t, in, index);
+    ir_value mask = ir_uresize(t->b, spirv_part(t, words, 0), 32);
+    if (subgroup_mask_bits(t) == 64)
+        mask = ir_join_words(t->b, mask, ir_uresize(t->b, spirv_part(t, words, 1), 32));
+    return ir_and_imm(t->b, mask, low_bits(t->info->subgroup_size));
+}
+
+static ir_value mask_has(struct ir_builder *b, ir_value mask, ir_value invocation)
+{
+    return ir_ine_imm(b, ir_and_imm(b, ir_ushr(b, mask, ir_uresize(b, invocation, ir_bits(b, mask))), 1), 0);
+}
+
+/* Cuts a mask to the invocations that an inclusive or an exclusive scan takes in. */
+static ir_value scanned(struct translator *t, ir_value mask, SpvGroupOperation operation)
+{
+    bool is_inclusive =
+        operation == SpvGroupOperationInclusiveScan || operation == SpvGroupOperationPartitionedInclusiveScanEXT;
+    if (operation == SpvGroupOperationReduce || operation == SpvGroupOperationPartitionedReduceEXT)
+        return mask;
+    return ir_and(t->b, mask, built_in_mask(t, is_inclusive ? SpvBuiltInSubgroupLeMask : SpvBuiltInSubgroupLtMask));
 }
 
 static const struct reduction {
@@ -71,17 +128,70 @@ static ir_value combine(struct ir_builder *b, enum ir_op op, ir_value x, ir_valu
     return op == IR_FMIN || op == IR_FMAX ? spirv_nan_avoiding(b, op, x, y) : IR_EMIT(b, op, ir_bits(b, x), 0, x, y);
 }
 
-/* Each lane reads the lane `distance` below it; the lowest get `fill`. */
-static ir_value shift_up(struct ir_builder *b, ir_value x, unsigned distance, ir_value fill)
+/* How many lanes of a vector belong to one subgroup. */
+static unsigned lanes_together(const struct translator *t)
 {
-    uint64_t nibbles = UINT64_C(0xfedcba9876543210) << 4 * distance;
-    return ir_select(b, ir_ult_imm(b, ir_lane(b), distance), fill, IR_EMIT(b, IR_SWIZZLE, ir_bits(b, x), nibbles, x));
+    return MIN(t->info->subgroup_size, SUBGROUP_SIZE);
 }
 
-/*
- * Reductions and scans take log2(16) steps, with the identity in inactive lanes. A scan combines each lane with the one
- * 1, 2, 4 and 8 below it. A reduction is a butterfly: it combines lanes whose numbers differ in one bit.
- */
+/* Each lane reads the lane `distance` below it; the lowest of a subgroup, or of its part, get `fill`. */
+static ir_value shift_up(struct translator *t, ir_value x, unsigned distance, ir_value fill)
+{
+    struct ir_builder *b = t->b;
+    uint64_t nibbles = UINT64_C(0xfedcba9876543210) << 4 * distance;
+    ir_value lane = lanes_together(t) < SUBGROUP_SIZE ? subgroup_invocation(t) : ir_lane(b);
+    return ir_select(b, ir_ult_imm(b, lane, distance), fill, IR_EMIT(b, IR_SWIZZLE, ir_bits(b, x), nibbles, x));
+}
+
+/* Combines each lane with the one 1, 2, 4 and 8 below it, and then with the totals of the parts before its own. */
+static ir_value scan(struct translator *t, enum ir_op op, ir_value x, ir_value identity, bool is_exclusive)
+{
+    struct ir_builder *b = t->b;
+    ir_value sum = is_exclusive ? shift_up(t, x, 1, identity) : x;
+    for (unsigned distance = 1; distance < lanes_together(t); distance *= 2)
+        sum = combine(b, op, shift_up(t, sum, distance, identity), sum);
+    ir_value total = ir_read_lane(b, is_exclusive ? combine(b, op, sum, x) : sum, ir_u32(b, SUBGROUP_SIZE - 1));
+    for (unsigned part = t->info->subgroup_parts - 1; part-- > 0;)
+        sum = ir_select(b, ir_ult(b, ir_u32(b, part), subgroup_part(t)),
+                        combine(b, op, subgroup_from_part(t, total, part), sum), sum);
+    return sum;
+}
+
+/* A butterfly: it combines the invocations whose numbers differ in one bit, for one bit after another. */
+static ir_value reduce_clusters(struct translator *t, enum ir_op op, ir_value x, uint64_t cluster)
+{
+    struct ir_builder *b = t->b;
+    for (unsigned distance = 1; distance < MIN(cluster, lanes_together(t)); distance *= 2)
+        x = combine(b, op, x, ir_swizzle(b, x, ~0U, distance));
+    if (MIN(cluster, t->info->subgroup_size) < SUBGROUP_SIZE)
+        return x;
+
+    /* Reading one lane tells divergence analysis that the result is uniform. */
+    x = ir_read_lane(b, x, ir_u32(b, 0));
+    for (unsigned distance = SUBGROUP_SIZE; distance < MIN(cluster, (uint64_t)t->info->subgroup_parts * SUBGROUP_SIZE);
+         distance *= 2) {
+        ir_value first = ir_imul_imm(b, subgroup_part(t), SUBGROUP_SIZE);
+        x = combine(b, op, subgroup_broadcast(t, x, ir_and_imm(b, first, ~distance)),
+                    subgroup_broadcast(t, x, ir_or_imm(b, first, distance)));
+    }
+    return x;
+}
+
+/* Combines the invocations of each one's mask, from the lowest up. */
+static ir_value reduce_partitions(struct translator *t, enum ir_op op, ir_value x, ir_value identity, ir_value mask)
+{
+    struct ir_builder *b = t->b;
+    ir_value variable = ir_variable(b, identity);
+    mask = ir_and(b, mask, subgroup_ballot(t, ir_bool(b, true)));
+    struct ir_for loop = ir_push_for(b, ir_u32(b, t->info->subgroup_size), 1);
+    ir_value sum = ir_get(b, variable, ir_bits(b, x));
+    ir_set(b, variable,
+           ir_select(b, mask_has(b, mask, loop.index), combine(b, op, sum, subgroup_broadcast(t, x, loop.index)), sum));
+    ir_pop_for(b, &loop);
+    return ir_get(b, variable, ir_bits(b, x));
+}
+
+/* Inactive lanes take part with the identity. */
 static ir_value reduce(struct translator *t, const struct instruction *in, ir_value x)
 {
     assert(in->op - SpvOpGroupNonUniformIAdd < ARRAY_SIZE(reductions));
@@ -93,21 +203,16 @@ static ir_value reduce(struct translator *t, const struct instruction *in, ir_va
     x = is_float ? widen(b, x) : x;
     ir_value identity = identity_of(b, reduction, ir_bits(b, x));
     x = ir_select(b, active(b), x, identity);
-
-    if (operation == SpvGroupOperationInclusiveScan || operation == SpvGroupOperationExclusiveScan) {
-        if (operation == SpvGroupOperationExclusiveScan)
-            x = shift_up(b, x, 1, identity);
-        for (unsigned distance = 1; distance < SUBGROUP_SIZE; distance *= 2)
-            x = combine(b, reduction.op, shift_up(b, x, distance, identity), x);
-    } else {
-        uint64_t cluster =
-            operation == SpvGroupOperationClusteredReduce ? spirv_constant_at(t, spirv_word(t, in, 3)) : SUBGROUP_SIZE;
-        for (unsigned distance = 1; distance < MIN(cluster, SUBGROUP_SIZE); distance *= 2)
-            x = combine(b, reduction.op, x, ir_swizzle(b, x, ~0U, distance));
-
-        /* Reading one lane tells divergence analysis that the result is uniform. */
-        if (cluster >= SUBGROUP_SIZE)
-            x = ir_read_lane(b, x, ir_u32(b, 0));
+    switch (operation) {
+    case SpvGroupOperationReduce: x = reduce_clusters(t, reduction.op, x, MAX_SUBGROUP_SIZE); break;
+    case SpvGroupOperationClusteredReduce:
+        x = reduce_clusters(t, reduction.op, x, spirv_constant_at(t, spirv_word(t, in, 3)));
+        break;
+    case SpvGroupOperationInclusiveScan:
+    case SpvGroupOperationExclusiveScan:
+        x = scan(t, reduction.op, x, identity, operation == SpvGroupOperationExclusiveScan);
+        break;
+    default: x = reduce_partitions(t, reduction.op, x, identity, scanned(t, ballot_operand(t, in, 3), operation));
     }
     return is_float ? ir_fresize(b, x, bits) : x;
 }
@@ -117,11 +222,11 @@ static ir_value index_operand(struct translator *t, const struct instruction *in
     return ir_uresize(t->b, spirv_scalar_operand(t, in, index), 32);
 }
 
-/* The lane whose value each lane takes. */
+/* The invocation whose value each one takes. */
 static ir_value source_lane(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
-    ir_value lane = ir_lane(b);
+    ir_value lane = subgroup_invocation(t);
     ir_value amount = index_operand(t, in, 2);
     switch (in->op) {
     case SpvOpGroupNonUniformShuffleXor: return ir_xor(b, lane, amount);
@@ -130,27 +235,11 @@ static ir_value source_lane(struct translator *t, const struct instruction *in)
     case SpvOpGroupNonUniformQuadBroadcast: return ir_or(b, ir_and_imm(b, lane, ~3U), ir_and_imm(b, amount, 3));
     case SpvOpGroupNonUniformQuadSwap: return ir_xor(b, lane, ir_and_imm(b, ir_iadd_imm(b, amount, 1), 3));
     case SpvOpGroupNonUniformRotateKHR: {
-        uint64_t within = (in->count > 3 ? spirv_constant_at(t, spirv_word(t, in, 3)) : SUBGROUP_SIZE) - 1;
+        uint64_t within = (in->count > 3 ? spirv_constant_at(t, spirv_word(t, in, 3)) : t->info->subgroup_size) - 1;
         return ir_or(b, ir_and_imm(b, lane, ~within), ir_and_imm(b, ir_iadd(b, lane, amount), within));
     }
     default: return amount;
     }
-}
-
-static ir_value ballot_operand(struct translator *t, const struct instruction *in, uint32_t index)
-{
-    return ir_and_imm(t->b, index_operand(t, in, index), low_bits(SUBGROUP_SIZE));
-}
-
-static ir_value count_ballot(struct translator *t, const struct instruction *in)
-{
-    ir_value ballot = ballot_operand(t, in, 2);
-    if (spirv_word(t, in, 1) != SpvGroupOperationReduce) {
-        SpvBuiltIn counted = spirv_word(t, in, 1) == SpvGroupOperationInclusiveScan ? SpvBuiltInSubgroupLeMask
-                                                                                    : SpvBuiltInSubgroupLtMask;
-        ballot = ir_and(t->b, ballot, spirv_subgroup_built_in(t, (union ir_built_in){.name = counted}));
-    }
-    return ir_popcount(t->b, ballot);
 }
 
 static ir_value any_in_quad(struct ir_builder *b, ir_value condition)
@@ -165,32 +254,36 @@ static ir_value component(struct translator *t, const struct instruction *in, ui
 {
     struct ir_builder *b = t->b;
     switch (in->op) {
-    case SpvOpGroupNonUniformElect: return ir_ieq(b, ir_lane(b), ir_read_first(b, ir_lane(b)));
+    case SpvOpGroupNonUniformElect:
+        return ir_ieq(b, subgroup_invocation(t), subgroup_read_first(t, subgroup_invocation(t)));
     case SpvOpGroupNonUniformAll:
-    case SpvOpSubgroupAllKHR: return all_active(b, spirv_scalar_operand(t, in, first));
+    case SpvOpSubgroupAllKHR: return all_active(t, spirv_scalar_operand(t, in, first));
     case SpvOpGroupNonUniformAny:
-    case SpvOpSubgroupAnyKHR: return ir_ine_imm(b, ir_active_ballot(b, spirv_scalar_operand(t, in, first)), 0);
+    case SpvOpSubgroupAnyKHR: return ir_ine_imm(b, subgroup_ballot(t, spirv_scalar_operand(t, in, first)), 0);
     case SpvOpGroupNonUniformAllEqual:
-    case SpvOpSubgroupAllEqualKHR: return all_equal(t, spirv_operand(t, in, first));
+    case SpvOpSubgroupAllEqualKHR: return all_active(t, equals_that_of(t, spirv_operand(t, in, first), IR_NONE));
     case SpvOpGroupNonUniformBroadcast:
     case SpvOpSubgroupReadInvocationKHR:
-        return ir_read_lane(b, spirv_part(t, spirv_operand(t, in, first), i),
-                            ir_read_first(b, index_operand(t, in, first + 1)));
+        return subgroup_broadcast(t, spirv_part(t, spirv_operand(t, in, first), i),
+                                  subgroup_read_first(t, index_operand(t, in, first + 1)));
     case SpvOpGroupNonUniformBroadcastFirst:
-    case SpvOpSubgroupFirstInvocationKHR: return ir_read_first(b, spirv_part(t, spirv_operand(t, in, first), i));
+    case SpvOpSubgroupFirstInvocationKHR: return subgroup_read_first(t, spirv_part(t, spirv_operand(t, in, first), i));
     case SpvOpGroupNonUniformBallot:
-    case SpvOpSubgroupBallotKHR: return i ? ir_u32(b, 0) : ir_active_ballot(b, spirv_scalar_operand(t, in, first));
-    case SpvOpGroupNonUniformInverseBallot: return ir_bit_is_set(b, ballot_operand(t, in, 1), ir_lane(b));
-    case SpvOpGroupNonUniformBallotBitExtract:
-        return ir_bit_is_set(b, ballot_operand(t, in, 1), index_operand(t, in, 2));
-    case SpvOpGroupNonUniformBallotBitCount: return count_ballot(t, in);
+    case SpvOpSubgroupBallotKHR: return word_of_mask(b, subgroup_ballot(t, spirv_scalar_operand(t, in, first)), i);
+    case SpvOpGroupNonUniformPartitionEXT: return word_of_mask(b, partition(t, spirv_operand(t, in, 0)), i);
+    case SpvOpGroupNonUniformInverseBallot: return mask_has(b, ballot_operand(t, in, 1), subgroup_invocation(t));
+    case SpvOpGroupNonUniformBallotBitExtract: return mask_has(b, ballot_operand(t, in, 1), index_operand(t, in, 2));
+    case SpvOpGroupNonUniformBallotBitCount:
+        return ir_popcount(b, scanned(t, ballot_operand(t, in, 2), spirv_word(t, in, 1)));
     case SpvOpGroupNonUniformBallotFindLSB: return ir_ctz(b, ballot_operand(t, in, 1));
-    case SpvOpGroupNonUniformBallotFindMSB: return ir_isub(b, ir_u32(b, 31), ir_clz(b, ballot_operand(t, in, 1)));
+    case SpvOpGroupNonUniformBallotFindMSB:
+        return ir_isub(b, ir_const(b, subgroup_mask_bits(t), subgroup_mask_bits(t) - 1),
+                       ir_clz(b, ballot_operand(t, in, 1)));
     case SpvOpGroupNonUniformIAdd ... SpvOpGroupNonUniformLogicalXor:
         return reduce(t, in, spirv_part(t, spirv_operand(t, in, 2), i));
     case SpvOpGroupNonUniformQuadAnyKHR: return any_in_quad(b, spirv_scalar_operand(t, in, 0));
     case SpvOpGroupNonUniformQuadAllKHR: return ir_not(b, any_in_quad(b, ir_not(b, spirv_scalar_operand(t, in, 0))));
-    default: return ir_shuffle(b, spirv_part(t, spirv_operand(t, in, 1), i), source_lane(t, in));
+    default: return subgroup_shuffle(t, spirv_part(t, spirv_operand(t, in, 1), i), source_lane(t, in));
     }
 }
 
@@ -200,7 +293,7 @@ bool spirv_translate_subgroup(struct translator *t, const struct instruction *in
                     in->op != SpvOpGroupNonUniformRotateKHR;
     if (!is_older && !(in->op >= SpvOpGroupNonUniformElect && in->op <= SpvOpGroupNonUniformQuadSwap) &&
         in->op != SpvOpGroupNonUniformRotateKHR && in->op != SpvOpGroupNonUniformQuadAllKHR &&
-        in->op != SpvOpGroupNonUniformQuadAnyKHR)
+        in->op != SpvOpGroupNonUniformQuadAnyKHR && in->op != SpvOpGroupNonUniformPartitionEXT)
         return false;
 
     t->info->uses_subgroups = true;

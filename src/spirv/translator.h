@@ -269,6 +269,22 @@ ir_value spirv_emit_image_atomic(struct translator *t, const struct value *point
 bool spirv_translate_subgroup(struct translator *t, const struct instruction *in);
 ir_value spirv_subgroup_built_in(struct translator *t, union ir_built_in built_in);
 
+/* invocations.c. A mask has a bit for each invocation of the subgroup, and a ballot counts only active ones. */
+ir_value subgroup_invocation(struct translator *t);
+ir_value subgroup_ballot(struct translator *t, ir_value condition);
+ir_value subgroup_shuffle(struct translator *t, ir_value x, ir_value invocation);
+/* The same, where the whole subgroup reads one invocation. */
+ir_value subgroup_broadcast(struct translator *t, ir_value x, ir_value invocation);
+ir_value subgroup_read_first(struct translator *t, ir_value x);
+ir_value subgroup_part(struct translator *t);
+/* What the same lane has in another part of the subgroup. */
+ir_value subgroup_from_part(struct translator *t, ir_value x, unsigned part);
+
+static inline unsigned subgroup_mask_bits(const struct translator *t)
+{
+    return MAX(t->info->subgroup_size, 32);
+}
+
 /* pointers.c */
 void spirv_define_variable(struct translator *t, const struct instruction *in);
 const struct value *spirv_point_at_global(struct translator *t, uint32_t id);

@@ -39,6 +39,17 @@ static unsigned parse_threads(const char *text)
     return MIN(allowance, MAX_THREADS);
 }
 
+static uint32_t parse_subgroup_size(const char *text)
+{
+    static const char *const sizes[] = {"4", "8", "16", "32", "64"};
+    for (unsigned i = 0; text && i < ARRAY_SIZE(sizes); i++)
+        if (strcmp(text, sizes[i]) == 0)
+            return 4U << i;
+    if (text && *text)
+        log_line("TUFF_SUBGROUP_SIZE=%s is ignored: valid values are 4, 8, 16, 32 and 64", text);
+    return 0;
+}
+
 static enum isa parse_isa(const char *text)
 {
     enum isa best = cpu_best_isa();
@@ -237,6 +248,7 @@ static void read_options(void)
 {
     options.threads = parse_threads(getenv("TUFF_THREADS"));
     options.isa = parse_isa(getenv("TUFF_ISA"));
+    options.subgroup_size = parse_subgroup_size(getenv("TUFF_SUBGROUP_SIZE"));
     options.debug = parse_debug(getenv("TUFF_DEBUG"));
     options.cache_bytes = parse_cache_size(getenv("TUFF_CACHE_SIZE"));
     if (!(options.debug & BYPASSES_CACHE))

@@ -38,7 +38,8 @@ struct frame_range {
 
 struct options {
     unsigned threads;
-    enum isa isa; /* ISA_NONE: this CPU cannot run the driver */
+    enum isa isa;           /* ISA_NONE: this CPU cannot run the driver */
+    uint32_t subgroup_size; /* the only one that the device is to have; 0: all */
     uint32_t debug;
     char cache_directory[PATH_MAX]; /* absolute; empty: no cache on disk */
     uint64_t cache_bytes;

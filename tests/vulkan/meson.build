@@ -68,6 +68,19 @@ foreach group : [
   )
 endforeach
 
+# These groups take the subgroup size that the device has, and their shaders must run the same at any.
+foreach size : ['4', '8', '32', '64']
+  foreach group : ['compute', 'meshes', 'subgroups', 'subgroup_tables']
+    test(group + '_of_' + size, cases,
+      args: group,
+      env: on_tuff + {'TUFF_SUBGROUP_SIZE': size, 'TUFF_DEBUG': size in ['8', '32'] ? 'compile' : 'check'},
+      depends: [driver, backend],
+      suite: 'vulkan',
+      timeout: 120,
+    )
+  endforeach
+endforeach
+
 # With many threads, the few tiles of these groups' targets are cut into bands.
 foreach group : ['coverage', 'layers', 'local_reads', 'meshes', 'multisampling', 'pass_chains', 'queries', 'render_passes']
   test(group + '_in_bands', cases,

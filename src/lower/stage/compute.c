@@ -4,9 +4,14 @@
 #include "abi/mesh.h"
 #include "lower/stage/stage.h"
 
+struct local_place {
+    ir_value id[3], index;
+};
+
 struct compute {
     struct stage_context stage;
-    ir_value group[3], local[3], local_index;
+    ir_value group[3], subgroup_id;
+    struct local_place parts[MAX_SUBGROUP_SIZE / SUBGROUP_SIZE];
 };
 
 /* An output that no later stage reads is dropped, and the code that computes it with it. */
@@ -36,18 +41,20 @@ static ir_value compute_hook(struct stage_context *stage, const struct ir_instr 
     const uint32_t *size = stage->shader->info.workgroup_size;
     union ir_built_in built_in = {.imm = instr->imm};
     unsigned axis = built_in.component % 3;
+    const struct local_place *local = &c->parts[built_in.part % ARRAY_SIZE(c->parts)];
+
     switch (instr->op == IR_BUILT_IN ? built_in.name : SpvBuiltInMax) {
     case SpvBuiltInWorkgroupId: return c->group[axis];
     case SpvBuiltInWorkgroupSize: return ir_u32(b, size[axis]);
-    case SpvBuiltInLocalInvocationId: return c->local[axis];
-    case SpvBuiltInLocalInvocationIndex: return c->local_index;
-    case SpvBuiltInGlobalInvocationId: return ir_iadd(b, ir_imul_imm(b, c->group[axis], size[axis]), c->local[axis]);
+    case SpvBuiltInLocalInvocationId: return local->id[axis];
+    case SpvBuiltInLocalInvocationIndex: return local->index;
+    case SpvBuiltInGlobalInvocationId: return ir_iadd(b, ir_imul_imm(b, c->group[axis], size[axis]), local->id[axis]);
     case SpvBuiltInNumWorkgroups: return IR_FIELD(b, stage->call, struct compute_call, grid[axis]);
     case SpvBuiltInDrawIndex:
         return own == STAGE_COMPUTE ? IR_NONE : IR_FIELD(b, stage->call, struct mesh_call, draw_index);
-    case SpvBuiltInSubgroupId: return stage->subgroup;
+    case SpvBuiltInSubgroupId: return c->subgroup_id;
     case SpvBuiltInNumSubgroups:
-        return ir_u32(b, (uint32_t)divide_up((uint64_t)size[0] * size[1] * size[2], SUBGROUP_SIZE));
+        return ir_u32(b, (uint32_t)divide_up((uint64_t)size[0] * size[1] * size[2], stage->shader->info.subgroup_size));
     default: return IR_NONE;
     }
 }
@@ -62,25 +69,27 @@ static void split_index(struct ir_builder *b, ir_value index, uint32_t width, ui
 }
 
 /* Finds each lane's local ID. For derivatives in quads, each four consecutive lanes must form a 2 x 2 square. */
-static void place_invocations(struct compute *c, ir_value index)
+static struct local_place place_invocations(const struct stage_context *stage, ir_value first)
 {
-    struct ir_builder *b = c->stage.b;
-    const struct shader_info *info = &c->stage.shader->info;
+    struct ir_builder *b = stage->b;
+    const struct shader_info *info = &stage->shader->info;
     const uint32_t *size = info->workgroup_size;
-    c->local_index = index;
+    ir_value index = ir_iadd(b, first, ir_lane(b));
+    struct local_place local = {.index = index};
     if (info->quads_are_squares) {
-        split_index(b, ir_ushr_imm(b, index, 2), size[0] / 2, size[1] / 2, size[2], c->local);
+        split_index(b, ir_ushr_imm(b, index, 2), size[0] / 2, size[1] / 2, size[2], local.id);
         for (unsigned axis = 0; axis < 2; axis++)
-            c->local[axis] = ir_iadd(b, ir_imul_imm(b, c->local[axis], 2), ir_bit_field(b, index, axis, 1));
-        ir_value row = ir_iadd(b, ir_imul_imm(b, c->local[2], size[1]), c->local[1]);
-        c->local_index = ir_iadd(b, ir_imul_imm(b, row, size[0]), c->local[0]);
+            local.id[axis] = ir_iadd(b, ir_imul_imm(b, local.id[axis], 2), ir_bit_field(b, index, axis, 1));
+        ir_value row = ir_iadd(b, ir_imul_imm(b, local.id[2], size[1]), local.id[1]);
+        local.index = ir_iadd(b, ir_imul_imm(b, row, size[0]), local.id[0]);
     } else if (size[0] % b->program.width == 0) {
         /* A vector never spans two rows, so x is lane-linear, and y and z are uniform. */
-        split_index(b, ir_imul_imm(b, c->stage.subgroup, b->program.width), size[0], size[1], size[2], c->local);
-        c->local[0] = ir_iadd(b, c->local[0], ir_lane(b));
+        split_index(b, first, size[0], size[1], size[2], local.id);
+        local.id[0] = ir_iadd(b, local.id[0], ir_lane(b));
     } else {
-        split_index(b, index, size[0], size[1], size[2], c->local);
+        split_index(b, index, size[0], size[1], size[2], local.id);
     }
+    return local;
 }
 
 void lower_compute(struct stage_context *stage)
@@ -88,14 +97,20 @@ void lower_compute(struct stage_context *stage)
     struct ir_builder *b = stage->b;
     struct compute c = {.stage = *stage};
     c.stage.hook = compute_hook;
-    const uint32_t *size = stage->shader->info.workgroup_size;
+    const struct shader_info *info = &stage->shader->info;
+    const uint32_t *size = info->workgroup_size;
 
     struct ir_for groups = ir_push_for(b, IR_FIELD(b, stage->call, struct compute_call, group_count), 1);
     struct ir_for subgroups;
     for (unsigned axis = 0; axis < 3; axis++)
         c.group[axis] = IR_FIELD(b, stage->call, struct compute_call, first_group[axis]);
     c.group[0] = ir_iadd(b, c.group[0], groups.index);
-    place_invocations(&c, stage_push_workgroup(&c.stage, size[0] * size[1] * size[2], &subgroups));
+    ir_value index = stage_push_workgroup(&c.stage, size[0] * size[1] * size[2], &subgroups);
+    unsigned step = stage_invocations_at_once(info, b->program.width);
+    c.subgroup_id = info->subgroup_size < step ? ir_udiv_imm(b, index, info->subgroup_size) : c.stage.subgroup;
+    for (uint64_t part = 0; part < info->subgroup_parts; part++)
+        c.parts[part] =
+            place_invocations(&c.stage, ir_iadd_imm(b, ir_imul_imm(b, c.stage.subgroup, step), part * SUBGROUP_SIZE));
     stage_inline_shader(&c.stage);
     stage_pop_workgroup(&c.stage, &subgroups);
     ir_pop_for(b, &groups);

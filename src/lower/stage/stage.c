@@ -15,9 +15,15 @@ static uint32_t workgroup_invocations(const struct shader_info *info)
     return info->workgroup_size[0] * info->workgroup_size[1] * info->workgroup_size[2];
 }
 
+unsigned stage_invocations_at_once(const struct shader_info *info, unsigned width)
+{
+    return info->subgroup_parts > 1 ? info->subgroup_size : width;
+}
+
 unsigned lower_subgroup_count(const struct shader_info *info, unsigned width)
 {
-    return info->has_barrier ? (unsigned)divide_up(workgroup_invocations(info), width) : 1;
+    return info->has_barrier ? (unsigned)divide_up(workgroup_invocations(info), stage_invocations_at_once(info, width))
+                             : 1;
 }
 
 static ir_value address_of(struct stage_context *stage, union ir_place place)
@@ -169,16 +175,19 @@ void stage_pop_real_lanes(struct stage_context *stage)
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop)
 {
     struct ir_builder *b = stage->b;
-    unsigned width = b->program.width;
-    ir_value count = ir_u32(b, (uint32_t)divide_up(invocations, width));
+    unsigned step = stage_invocations_at_once(&stage->shader->info, b->program.width);
+    ir_value count = ir_u32(b, (uint32_t)divide_up(invocations, step));
     if (stage->shader->info.has_barrier) {
         stage->subgroup = ir_push_subgroups(b, count, SHADER_FIELD(stage, memory.frames));
     } else {
         *loop = ir_push_for(b, count, 1);
         stage->subgroup = loop->index;
     }
-    ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, width), ir_lane(b));
-    ir_push_if(b, invocations % width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true), IR_BRANCH_KEPT);
+    ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, step), ir_lane(b));
+
+    /* A shader whose subgroup has several parts tests those itself. */
+    ir_push_if(b, invocations % step && step <= b->program.width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true),
+               IR_BRANCH_KEPT);
     return index;
 }
 

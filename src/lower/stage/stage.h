@@ -48,6 +48,9 @@ ir_value stage_load_lane_words(struct ir_builder *b, ir_value array, ir_value fi
 void stage_push_real_lanes(struct stage_context *stage, ir_value index, ir_value count);
 void stage_pop_real_lanes(struct stage_context *stage);
 
+/* How many invocations of a workgroup one run of the shader's code is for. */
+unsigned stage_invocations_at_once(const struct shader_info *info, unsigned width);
+
 /* Opens a loop over a workgroup's subgroups, masks off lanes past its end, and returns the local invocation index. */
 ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations, struct ir_for *loop);
 void stage_pop_workgroup(struct stage_context *stage, const struct ir_for *loop);

@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include "ir/shader.h"
+
 #include <stdlib.h>
 
 #include "ir/parse.h"
@@ -38,7 +40,7 @@ static struct ir_program place_arrays(struct arena *arena, const struct ir_progr
 
 static struct ir_program optimize_shader(struct arena *arena, const struct ir_program *program)
 {
-    return ir_optimize_shader(arena, &checking, program, &(uint32_t){0});
+    return ir_optimize_shader(arena, &checking, program, &(struct shader_info){0});
 }
 
 static struct ir_program optimize_program(struct arena *arena, const struct ir_program *program)

@@ -44,10 +44,9 @@ static bool translate(const uint32_t *words, size_t count, const char *entry_poi
     arena.on_failure = &on_failure;
     if (setjmp(on_failure))
         return false;
-    *shader = spirv_translate(
-        &arena, &options,
-        &(struct spirv_source){words, count, STAGE_FRAGMENT, entry_point, NULL, sets, {0}, false, NULL});
-    shader->program = ir_optimize_shader(&arena, &options, &shader->program, &shader->info.private_bytes);
+    struct spirv_source source = {words, count, STAGE_FRAGMENT, entry_point, .sets = sets};
+    *shader = spirv_translate(&arena, &options, &source);
+    shader->program = ir_optimize_shader(&arena, &options, &shader->program, &shader->info);
     shader_gather_info(shader);
     return true;
 }

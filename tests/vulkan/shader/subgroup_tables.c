@@ -64,8 +64,8 @@ static struct table subgroup_table(void)
     VkPhysicalDeviceSubgroupProperties subgroups = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES};
     gpu_get_properties(&subgroups);
     size = subgroups.subgroupSize;
-    if (size < 4 || size > 32)
-        fail_case("the tables need subgroups of 4 to 32 invocations, not %u", size);
+    if (size < 4 || size > 64)
+        fail_case("the tables need subgroups of 4 to 64 invocations, not %u", size);
 
     for (uint32_t i = 0; i < INVOCATIONS; i++) {
         table.operands[WORD][i] |= i < size; /* so that the votes of one subgroup are unanimous */
@@ -97,11 +97,42 @@ TEST(scans_clusters_ballots_and_votes_take_the_active_invocations)
     table_check(&table, reduction_rows);
 }
 
+/* Adds the words of the active invocations below `end` that have the two low bits of `x`. */
+static uint64_t sum_of_partition(const struct table *table, uint64_t x, uint32_t end)
+{
+    uint64_t members = ballot_of(table, 3, x & 3);
+    uint64_t sum = 0;
+    for (uint32_t lane = 0; lane < end; lane++)
+        sum += members >> lane & 1 ? word_of(table, lane) : 0;
+    return sum;
+}
+
+static void partition_rows(struct table *table)
+{
+    if (!operand(table, IS_ACTIVE))
+        return;
+    uint32_t lane = table->invocation % size;
+    uint64_t x = operand(table, WORD);
+#include "shaders/partitions.inc"
+}
+
+TEST(partitions_group_the_active_invocations_by_value)
+{
+    need("shaderSubgroupPartitioned");
+    struct table table = subgroup_table();
+    for (uint32_t i = INVOCATIONS / 2; i < INVOCATIONS; i++)
+        table.operands[IS_ACTIVE][i] = any_below(3);
+    table_run(&table, "partitions.comp", 0, NULL);
+    table_check(&table, partition_rows);
+}
+
 static void shuffle_rows(struct table *table)
 {
     uint32_t lane = table->invocation % size;
     uint64_t x = operand(table, WORD);
     uint32_t amount = operand(table, AMOUNT);
+    uint64_t all = UINT64_MAX >> (64 - size);
+
 #include "shaders/shuffles.inc"
 }
 

@@ -22,7 +22,7 @@ SCANS(Xor, odd, XOR, 1, 0)
 /* Small whole numbers, whose sums and products are exact in any order. */
 INTEGER(subgroupAdd(float16_t(x & 15)), fold(table, SUM_OF_FIELDS, 4, 0, 0, size))
 INTEGER(subgroupExclusiveAdd(double(x & 255)), fold(table, SUM_OF_FIELDS, 8, 0, 0, lane))
-INTEGER(subgroupInclusiveMul(odd ? 2.0 : 1.0), UINT64_C(1) << fold(table, SUM_OF_FIELDS, 1, 0, 0, lane + 1))
+INTEGER(floatBitsToUint(subgroupInclusiveMul(odd ? 2.0 : 1.0)), fold(table, SUM_OF_FIELDS, 1, 127, 0, lane + 1) << 23)
 INTEGER(subgroupMin(vec2(x & 255, 1)).x, fold(table, UNSIGNED_MIN, 8, UINT8_MAX, 0, size))
 INTEGER(subgroupClusteredMax(double(x & 255), 2), fold(table, UNSIGNED_MAX, 8, 0, lane & ~1U, (lane | 1) + 1))
 
@@ -40,7 +40,7 @@ INTEGER(subgroupBallotFindMSB(subgroupBallot(true)), 63 - __builtin_clzll(active
 /* VK_EXT_shader_subgroup_ballot and VK_EXT_shader_subgroup_vote. */
 INTEGER(ballotARB(odd), odds)
 INTEGER(readFirstInvocationARB(uint(x)), (uint32_t)word_of(table, first))
-INTEGER(readInvocationARB(uint(x), findMSB(uint(ballotARB(true)))), (uint32_t)word_of(table, 63 - __builtin_clzll(active)))
+INTEGER(readInvocationARB(uint(x), subgroupBallotFindMSB(subgroupBallot(true))), (uint32_t)word_of(table, 63 - __builtin_clzll(active)))
 INTEGER(anyInvocationARB(odd), odds != 0)
 INTEGER(allInvocationsARB(odd), odds == active)
 INTEGER(allInvocationsEqualARB(odd), odds == 0 || odds == active)

@@ -22,12 +22,12 @@ ROTATE uint64_t OpGroupNonUniformRotateKHR(uint scope, uint64_t value, uint delt
 QUAD_CONTROL(5110) bool OpGroupNonUniformQuadAllKHR(bool predicate);
 QUAD_CONTROL(5111) bool OpGroupNonUniformQuadAnyKHR(bool predicate);
 
-uint ballot_at_loop_exit(uint last_round)
+uint64_t ballot_at_loop_exit(uint last_round)
 {
-    uint ballot;
+        uint64_t ballot;
     for (uint round = 0;; round++) {
         if (round == last_round) {
-            ballot = subgroupBallot(true).x;
+            ballot = pack64(subgroupBallot(true).xy);
             break;
         }
     }

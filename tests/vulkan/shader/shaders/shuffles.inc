@@ -1,10 +1,10 @@
 /* Moves between the invocations of a full subgroup, of the word x. */
 INTEGER(gl_NumSubgroups, 64 / size)
-INTEGER(gl_SubgroupEqMask.x, UINT64_C(1) << lane)
-INTEGER(gl_SubgroupLtMask.x, (UINT64_C(1) << lane) - 1)
-INTEGER(gl_SubgroupLeMask.x, (UINT64_C(2) << lane) - 1)
-INTEGER(gl_SubgroupGeMask.x, (UINT64_C(1) << size) - (UINT64_C(1) << lane))
-INTEGER(gl_SubgroupGtMask.x, (UINT64_C(1) << size) - (UINT64_C(2) << lane))
+INTEGER(pack64(gl_SubgroupEqMask.xy), UINT64_C(1) << lane)
+INTEGER(pack64(gl_SubgroupLtMask.xy), (UINT64_C(1) << lane) - 1)
+INTEGER(pack64(gl_SubgroupLeMask.xy), (UINT64_C(2) << lane) - 1)
+INTEGER(pack64(gl_SubgroupGeMask.xy), all & -(UINT64_C(1) << lane))
+INTEGER(pack64(gl_SubgroupGtMask.xy), all & -(UINT64_C(2) << lane))
 
 INTEGER(subgroupShuffle(x, uint(x) % size), word_of(table, x % size))
 INTEGER(subgroupShuffle(uint8_t(x), uint(x) % size), (uint8_t)word_of(table, x % size))
@@ -28,4 +28,4 @@ INTEGER(OpGroupNonUniformRotateKHR(SUBGROUP, x, amount, 4), word_of(table, (lane
 
 /* Under maximal reconvergence, those that leave a loop in one round stay together, and all meet again behind it. */
 INTEGER(ballot_at_loop_exit(uint(x) & 3), ballot_of(table, 3, x & 3))
-INTEGER(subgroupBallot(true).x, ballot_of(table, 0, 0))
+INTEGER(pack64(subgroupBallot(true).xy), ballot_of(table, 0, 0))
