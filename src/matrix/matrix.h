@@ -1,0 +1,8 @@
+/* The kernels behind cooperative matrices. src/abi/matrix.h says what they do. */
+#pragma once
+
+#include "abi/matrix.h"
+
+matrix_mover matrix_load, matrix_store;
+
+extern const struct matrix_kernels matrix_kernels_avx2, matrix_kernels_avx512;
