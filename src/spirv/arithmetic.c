@@ -103,7 +103,8 @@ static ir_value multiply_add(struct ir_builder *b, ir_value x, ir_value y, ir_va
 
 static ir_value float_part(struct translator *t, const struct value *value, uint32_t index)
 {
-    return widen(t->b, broadcast_part(t, value, index));
+    ir_value x = broadcast_part(t, value, index);
+    return value->type->minifloat ? spirv_widen_minifloat(t->b, value->type->minifloat, x) : widen(t->b, x);
 }
 
 /*
@@ -197,6 +198,11 @@ static ir_value integer_to_float(struct ir_builder *b, ir_value x, unsigned bits
     return ir_fresize(b, IR_EMIT(b, is_signed || from < 32 ? IR_I2F : IR_U2F, MAX(bits, 32), 0, x), bits);
 }
 
+static SpvFPRoundingMode rounding_mode(const struct translator *t, const struct instruction *in)
+{
+    return spirv_decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPRoundingMode, SpvFPRoundingModeRTE);
+}
+
 static ir_value unary(struct translator *t, const struct instruction *in, unsigned bits, ir_value x)
 {
     struct ir_builder *b = t->b;
@@ -213,10 +219,7 @@ static ir_value unary(struct translator *t, const struct instruction *in, unsign
     case SpvOpConvertPtrToU:
     case SpvOpConvertUToPtr: return ir_uresize(b, x, bits);
     case SpvOpSConvert: return ir_sresize(b, x, bits);
-    case SpvOpFConvert:
-        return round_toward(
-            b, x, bits,
-            spirv_decoration_or(t, in->result_id, NO_MEMBER, SpvDecorationFPRoundingMode, SpvFPRoundingModeRTE));
+    case SpvOpFConvert: return round_toward(b, x, bits, rounding_mode(t, in));
     case SpvOpQuantizeToF16: return quantize_to_half(b, x);
     case SpvOpConvertFToS:
     case SpvOpConvertFToU: return float_to_integer(b, x, bits, in->op == SpvOpConvertFToS);
@@ -307,6 +310,12 @@ static ir_value float_component(struct translator *t, const struct instruction *
     }
 }
 
+/* A component of an operand, with a minifloat widened. */
+static ir_value number_part(struct translator *t, const struct value *value, uint32_t index)
+{
+    return value->type->minifloat ? float_part(t, value, index) : spirv_part(t, value, index);
+}
+
 static ir_value component(struct translator *t, const struct instruction *in, unsigned bits, uint32_t i)
 {
     struct ir_builder *b = t->b;
@@ -315,7 +324,8 @@ static ir_value component(struct translator *t, const struct instruction *in, un
         return ir_fresize(b, result, bits);
     const struct value *x = spirv_operand(t, in, 0);
     if (in->op < ARRAY_SIZE(direct_ops) && direct_ops[in->op].op)
-        return emit_direct(b, direct_ops[in->op], bits, spirv_part(t, x, i), spirv_part(t, spirv_operand(t, in, 1), i));
+        return emit_direct(b, direct_ops[in->op], bits, number_part(t, x, i),
+                           number_part(t, spirv_operand(t, in, 1), i));
 
     switch (in->op) {
     case SpvOpSMod: return signed_modulo(b, spirv_part(t, x, i), spirv_part(t, spirv_operand(t, in, 1), i));
@@ -329,8 +339,29 @@ static ir_value component(struct translator *t, const struct instruction *in, un
         for (uint32_t p = 1; p < x->type->part_count; p++)
             result = IR_EMIT(b, in->op == SpvOpAny ? IR_OR : IR_AND, 1, 0, result, spirv_part(t, x, p));
         return result;
-    default: return unary(t, in, bits, spirv_part(t, x, i));
+    default: return unary(t, in, bits, number_part(t, x, i));
     }
+}
+
+/* Narrows a double, and sets the last bit if that was inexact. Rounding the float again is then like rounding once. */
+static ir_value round_to_odd(struct ir_builder *b, ir_value x)
+{
+    ir_value truncated = round_toward(b, x, 32, SpvFPRoundingModeRTZ);
+    return ir_or(b, truncated, ir_uresize(b, ir_not(b, ir_feq(b, ir_fresize(b, truncated, 64), x)), 32));
+}
+
+/* Makes the result as a float, or as a double where the operand may not fit in one, and narrows that. */
+static ir_value minifloat_component(struct translator *t, const struct instruction *in, enum minifloat minifloat,
+                                    uint32_t i)
+{
+    const struct type *source = spirv_operand(t, in, 0)->type;
+    bool needs_double = source->bits > (source->is_float ? 32 : 16);
+    ir_value x = component(t, in, needs_double ? 64 : 32, i);
+    if (!x || ir_bits(t->b, x) != (needs_double ? 64 : 32))
+        spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
+    return spirv_narrow_to_minifloat(
+        t->b, minifloat, needs_double ? round_to_odd(t->b, x) : x, rounding_mode(t, in),
+        spirv_has_decoration(t, in->result_id, NO_MEMBER, SpvDecorationSaturatedToLargestFloat8NormalConversionEXT));
 }
 
 /*
@@ -447,7 +478,8 @@ bool spirv_translate_arithmetic(struct translator *t, const struct instruction *
     if (!result->type->bits)
         spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
-        result->parts[i] = component(t, in, result->type->bits, i);
+        result->parts[i] = result->type->minifloat ? minifloat_component(t, in, result->type->minifloat, i)
+                                                   : component(t, in, result->type->bits, i);
         if (!result->parts[i])
             return false;
     }

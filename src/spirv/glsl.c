@@ -385,6 +385,8 @@ void spirv_translate_glsl(struct translator *t, const struct instruction *in)
     for (uint32_t i = 0; i < ARRAY_SIZE(call.arguments) && 2 + i < in->count; i++)
         call.arguments[i] = spirv_operand(t, in, 2 + i);
     call.result = spirv_define_result(t, in);
+    if (call.result->type->minifloat || (call.arguments[0] && call.arguments[0]->type->minifloat))
+        spirv_reject(t, "GLSL.std.450 instruction %u needs IEEE 754 floats", call.function);
 
     switch (call.function) {
     case GLSLstd450Modf:

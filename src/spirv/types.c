@@ -1,4 +1,5 @@
 /* Types: how a value splits into scalars, and how it lies in memory. */
+#include "abi/matrix.h"
 #include "spirv/translator.h"
 
 enum { MAX_TYPE_DEPTH = 300, MAX_PARTS = 1 << 22 };
@@ -9,7 +10,8 @@ static const struct type no_type = {.kind = TYPE_VOID, .alignment = 1};
 bool spirv_defines_type(SpvOp op)
 {
     return (op >= SpvOpTypeVoid && op <= SpvOpTypeForwardPointer) || op == SpvOpTypeUntypedPointerKHR ||
-           op == SpvOpTypeBufferEXT || op == SpvOpTypeAccelerationStructureKHR || op == SpvOpTypeRayQueryKHR;
+           op == SpvOpTypeBufferEXT || op == SpvOpTypeAccelerationStructureKHR || op == SpvOpTypeRayQueryKHR ||
+           op == SpvOpTypeCooperativeMatrixKHR;
 }
 
 const struct type *spirv_type_at(const struct translator *t, uint32_t id)
@@ -34,11 +36,11 @@ static uint32_t distance_or(struct translator *t, uint32_t id, uint32_t member, 
 
 static void set_scalar(struct translator *t, struct type *type, enum type_kind kind, uint32_t bits)
 {
-    if (kind != TYPE_BOOL && (!is_power_of_two(bits) || bits < (kind == TYPE_FLOAT ? 16 : 8) || bits > 64))
+    type->is_float = kind == TYPE_FLOAT && !type->minifloat;
+    if (kind != TYPE_BOOL && (!is_power_of_two(bits) || bits < (type->is_float ? 16 : 8) || bits > 64))
         spirv_reject(t, "there is no such scalar of %u bits", bits);
     type->kind = kind;
     type->bits = bits;
-    type->is_float = kind == TYPE_FLOAT;
     type->part_count = 1;
     type->size = type->alignment = bits == 1 ? 4 : bits / 8;
 }
@@ -55,10 +57,12 @@ static void set_sequence(struct type *type, enum type_kind kind, const struct ty
     type->stride = stride ? stride : element->size;
     type->size = length ? saturate((uint64_t)(length - 1) * type->stride + element->size) : 0;
     type->alignment = element->alignment;
+    type->has_tiles = element->has_tiles && length;
     if (kind != TYPE_ARRAY) {
         type->bits = element->bits;
         type->is_signed = element->is_signed;
         type->is_float = element->is_float;
+        type->minifloat = element->minifloat;
     }
 }
 
@@ -100,6 +104,7 @@ static void set_struct(struct translator *t, struct type *type, const struct ins
         type->size = MAX(type->size, saturate((uint64_t)offset + member->size));
         type->alignment = MAX(type->alignment, member->alignment);
         type->depth = MAX(type->depth, member->depth + 1);
+        type->has_tiles |= member->has_tiles;
     }
     type->size = saturate(align_up(type->size, type->alignment));
 }
@@ -143,6 +148,36 @@ static uint32_t short_length(const struct translator *t, const struct instructio
     return spirv_word(t, in, 1);
 }
 
+static uint32_t matrix_side(struct translator *t, const struct instruction *in, uint32_t index)
+{
+    uint64_t side = spirv_constant_at(t, spirv_word(t, in, index));
+    if (!side || side % MATRIX_BLOCK_SIDE || side > MAX_MATRIX_SIDE)
+        spirv_reject(t, "a cooperative matrix has a side of %llu, not a multiple of %u up to %u",
+                     (unsigned long long)side, MATRIX_BLOCK_SIDE, MAX_MATRIX_SIDE);
+    return (uint32_t)side;
+}
+
+/* All uses of a matrix have one layout. Its `bits` stay 0, so that no instruction takes its part for a number. */
+static void set_cooperative_matrix(struct translator *t, struct type *type, const struct instruction *in)
+{
+    type->kind = TYPE_COOPERATIVE_MATRIX;
+    type->element = element_of_kind(t, in, TYPE_INT, TYPE_FLOAT);
+    if (type->element->bits > 32 || spirv_constant_at(t, spirv_word(t, in, 1)) != SpvScopeSubgroup)
+        spirv_reject(t, "a cooperative matrix must belong to a subgroup, and have components of at most 32 bits");
+    type->rows = matrix_side(t, in, 2);
+    type->columns = matrix_side(t, in, 3);
+    type->use = (uint32_t)spirv_constant_at(t, spirv_word(t, in, 4));
+    type->part_count = 1;
+    type->has_tiles = t->has_matrices = true;
+}
+
+static void set_pointee(const struct translator *t, struct type *type, const struct type *pointee)
+{
+    if (pointee->has_tiles && type->storage != SpvStorageClassFunction && type->storage != SpvStorageClassPrivate)
+        spirv_reject(t, "a cooperative matrix cannot lie in %s memory", SpvStorageClassToString(type->storage));
+    type->element = pointee;
+}
+
 void spirv_define_type(struct translator *t, const struct instruction *in)
 {
     uint32_t id = in->op == SpvOpTypeForwardPointer ? spirv_word(t, in, 0) : in->result_id;
@@ -163,7 +198,7 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
         type->is_signed = spirv_word(t, in, 1);
         break;
     case SpvOpTypeFloat:
-        spirv_require_float_encoding(t, in);
+        type->minifloat = spirv_minifloat_of(t, in);
         set_scalar(t, type, TYPE_FLOAT, spirv_word(t, in, 0));
         break;
     case SpvOpTypeVector:
@@ -183,7 +218,7 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
     case SpvOpTypeForwardPointer: set_pointer(t, type, spirv_word(t, in, 1)); break;
     case SpvOpTypePointer:
         set_pointer(t, type, spirv_word(t, in, 0));
-        type->element = spirv_type_at(t, spirv_word(t, in, 1));
+        set_pointee(t, type, spirv_type_at(t, spirv_word(t, in, 1)));
         break;
     case SpvOpTypeUntypedPointerKHR:
         set_pointer(t, type, spirv_word(t, in, 0));
@@ -193,6 +228,7 @@ void spirv_define_type(struct translator *t, const struct instruction *in)
     case SpvOpTypeBufferEXT: set_opaque(type, TYPE_BUFFER, NULL); break;
     case SpvOpTypeAccelerationStructureKHR: set_opaque(type, TYPE_ACCELERATION_STRUCTURE, NULL); break;
     case SpvOpTypeRayQueryKHR: set_opaque(type, TYPE_RAY_QUERY, NULL); break;
+    case SpvOpTypeCooperativeMatrixKHR: set_cooperative_matrix(t, type, in); break;
     case SpvOpTypeImage:
         set_opaque(type, TYPE_IMAGE, spirv_type_at(t, spirv_word(t, in, 0)));
         type->dimension = spirv_word(t, in, 1);
@@ -224,6 +260,8 @@ static void fill_widths(const struct translator *t, const struct type *type, uin
     if (type->kind == TYPE_POINTER) {
         memset(widths, 32, type->part_count);
         widths[POINTER_BASE] = 64;
+    } else if (type->kind == TYPE_COOPERATIVE_MATRIX) {
+        widths[0] = 32;
     } else if (type->bits || !type->part_count) {
         memset(widths, (int)type->bits, type->part_count);
     } else {

@@ -78,6 +78,7 @@ static struct value *filled_value(struct translator *t, const struct type *type,
     struct value *value = spirv_new_value(t, type);
     for (uint32_t i = 0; i < type->part_count; i++)
         value->parts[i] = ir_nullary(t->b, literal, widths[i], 0);
+    spirv_give_tiles(t, value, literal == IR_CONST);
     return value;
 }
 
@@ -121,6 +122,10 @@ static void define_scalar(struct translator *t, const struct instruction *in)
 static void construct(struct translator *t, const struct instruction *in, bool replicates)
 {
     struct value *result = spirv_define_result(t, in);
+    if (result->type->kind == TYPE_COOPERATIVE_MATRIX) {
+        result->parts[0] = spirv_uniform_matrix(t, result->type, spirv_scalar_operand(t, in, 0));
+        return;
+    }
     uint32_t filled = 0;
     for (uint32_t i = 0; filled < result->type->part_count; i++) {
         const struct value *constituent = spirv_operand(t, in, replicates ? 0 : i);
@@ -155,7 +160,10 @@ bool spirv_translate_constant(struct translator *t, const struct instruction *in
         /* Its operands are constants, so translating the inner instruction makes the builder fold it. */
         struct instruction inner = {spirv_word(t, in, 0), in->count - 1, in->operands + 1,
                                     in->type_id,          in->result_id, in->next};
-        if (!spirv_translate_arithmetic(t, &inner) && !spirv_translate_composite(t, &inner))
+        bool reads_matrix = inner.op == SpvOpCooperativeMatrixLengthKHR || inner.op == SpvOpCompositeExtract ||
+                            inner.op == SpvOpCompositeInsert;
+        if (!(reads_matrix && spirv_translate_matrix(t, &inner)) && !spirv_translate_arithmetic(t, &inner) &&
+            !spirv_translate_composite(t, &inner))
             spirv_reject(t, "%s cannot make a specialization constant", SpvOpToString(inner.op));
         return true;
     }
@@ -227,6 +235,7 @@ static void select_parts(struct translator *t, const struct instruction *in)
     struct value *result = spirv_define_result(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_select(t->b, broadcast_part(t, condition, i), spirv_part(t, x, i), spirv_part(t, y, i));
+    spirv_copy_tiles(t, result);
 }
 
 static void transpose(struct translator *t, const struct instruction *in)
