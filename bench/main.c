@@ -36,7 +36,7 @@ int main(int argc, char **argv)
 {
     if (argc == 2 && strcmp(argv[1], "--list") == 0) {
         for (size_t i = 0; i < COUNT_OF(scenes); i++)
-            printf("%-10s %s\n", scenes[i].name, scenes[i].description);
+            printf("%-11s %s\n", scenes[i].name, scenes[i].description);
         return 0;
     }
     char *rest = "";

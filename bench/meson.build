@@ -13,7 +13,7 @@ scene_modules = files(
   'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/shadows.comp.spv', 'spirv/standard.frag.spv',
   'spirv/stone.frag.spv', 'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv',
   'spirv/terrain.tese.spv', 'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/tunnel.frag.spv',
-  'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv',
+  'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv', 'spirv/cooperative.comp.spv',
 )
 
 bench = executable('bench',
@@ -22,6 +22,7 @@ bench = executable('bench',
     'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c', 'scenes/overdraw.c', 'scenes/particles.c', 'scenes/passes.c',
     'scenes/paths.c', 'scenes/plot.c', 'scenes/post.c', 'scenes/raymarch.c', 'scenes/rays.c', 'scenes/scan.c',
     'scenes/subpasses.c', 'scenes/terrain.c', 'scenes/transfer.c', 'scenes/ui.c', 'scenes/worlds.c',
+    'scenes/cooperative.c',
   ),
   custom_target(output: 'shaders.c', input: demo_modules + scene_modules, command: embed_shaders),
   link_with: courtyard_library,
@@ -44,6 +45,10 @@ if not embree.found()
   # Never built. clang-tidy needs a compile command for every source, and this one is empty without Embree.
   static_library('embree_absent', 'run_embree.c', build_by_default: false)
 endif
+
+foreach isa, arguments : isa_arguments
+  executable('fma_peak_' + isa, 'fma_peak.c', c_args: arguments + ['-O3'], dependencies: core)
+endforeach
 
 executable('agreement', 'agreement.c', dependencies: vulkan_support)
 executable('compile', 'compile.c', dependencies: vulkan_support)

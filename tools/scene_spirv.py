@@ -18,10 +18,14 @@ INCLUDE_FOLDER = ROOT / "examples"
 STAGE_SUFFIXES = {".vert", ".tesc", ".tese", ".geom", ".task", ".mesh", ".frag", ".comp",
                   ".rgen", ".rint", ".rahit", ".rchit", ".rmiss"}
 
+# Debian 12's glslang does not know these, so the tests that use them have their SPIR-V checked in too.
+NEWER_EXTENSIONS = r"GL_KHR_cooperative_matrix|GL_EXT_bfloat16"
+
 # Each folder of modules, and the folders of their GLSL.
 FOLDERS = {
     "examples/spirv": ["examples/courtyard", "examples/reflections", "examples/support"],
     "bench/spirv": ["bench/shaders"],
+    "tests/vulkan/shader/spirv": ["tests/vulkan/shader/newer_shaders"],
 }
 
 
@@ -39,6 +43,8 @@ def code_of(source: Path) -> str:
 def compile_shader(source: Path, module: Path) -> None:
     # Ray tracing and mesh shaders need SPIR-V 1.4, which Vulkan 1.1 does not take.
     target = "vulkan1.2" if re.search(r"GL_EXT_(ray_query|ray_tracing|mesh_shader)", code_of(source)) else "vulkan1.1"
+    if re.search(NEWER_EXTENSIONS, code_of(source)):
+        target = "vulkan1.3"
     command = ["glslangValidator", "--quiet", "--target-env", target, f"-I{INCLUDE_FOLDER}", "-o", str(module)]
     try:
         subprocess.run([*command, str(source)], check=True)

@@ -184,6 +184,25 @@ void gpu_open_for_meshes(void)
     gpu_open_with((struct gpu_recipe){.api_version = VK_API_VERSION_1_2, .create_device = create_mesh_device});
 }
 
+static void create_matrix_device(const VkDeviceQueueCreateInfo *queue)
+{
+    VkPhysicalDeviceMaintenance4Features sizes = {.sType = FEATURES_TYPE(MAINTENANCE_4_FEATURES)};
+    VkPhysicalDeviceShaderFloat16Int8Features halves = {FEATURES_TYPE(SHADER_FLOAT16_INT8_FEATURES), .pNext = &sizes};
+    VkPhysicalDeviceVulkanMemoryModelFeatures model = {FEATURES_TYPE(VULKAN_MEMORY_MODEL_FEATURES), .pNext = &halves};
+    VkPhysicalDeviceCooperativeMatrixFeaturesKHR matrices = {.sType = FEATURES_TYPE(COOPERATIVE_MATRIX_FEATURES_KHR)};
+    struct device_request request = {0};
+    if (gpu.properties.apiVersion >= VK_API_VERSION_1_3) {
+        request.features.pNext = &model;
+        gpu.has_cooperative_matrices = request_extension(&request, VK_KHR_COOPERATIVE_MATRIX_EXTENSION_NAME, &matrices);
+    }
+    create_requested_device(queue, request);
+}
+
+void gpu_open_for_matrices(void)
+{
+    gpu_open_with((struct gpu_recipe){.api_version = VK_API_VERSION_1_3, .create_device = create_matrix_device});
+}
+
 void gpu_open(void)
 {
     const char *debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME; /* the loader has it */

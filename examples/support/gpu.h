@@ -22,6 +22,7 @@ struct gpu {
     bool has_timeline_semaphores, has_transform_feedback;
     bool has_acceleration_structures, has_ray_queries, has_ray_pipelines;
     bool has_mesh_shaders;
+    bool has_cooperative_matrices;
     VkDevice device;
     VkQueue queue;
     VkCommandPool command_pool;
@@ -45,6 +46,9 @@ void gpu_open_for_rays(void);
 
 /* The same for task and mesh shaders. */
 void gpu_open_for_meshes(void);
+
+/* As gpu_open(), but for Vulkan 1.3, and with cooperative matrices if the device has them. */
+void gpu_open_for_matrices(void);
 
 /* For a program that needs more than gpu_open() enables. */
 struct gpu_recipe {

@@ -267,6 +267,20 @@ const struct features offered_features = {
     .shaderObject = true,
     .vertexInputDynamicState = true,
 
+    /* Extensions: machine learning */
+    .cooperativeMatrix = true,
+    .cooperativeMatrixConversions = true,
+    .cooperativeMatrixGetCoordinate = true,
+    .cooperativeMatrixPerElementOperations = true,
+    .cooperativeMatrixProperties2 = true,
+    .cooperativeMatrixReductions = true,
+    .cooperativeMatrixRobustBufferAccess = true,
+    .shaderBFloat16CooperativeMatrix = true,
+    .shaderBFloat16DotProduct = true,
+    .shaderBFloat16Type = true,
+    .shaderFloat8 = true,
+    .shaderFloat8CooperativeMatrix = true,
+
     /* Extensions: presentation */
     .presentId = true,
     .presentId2 = true,

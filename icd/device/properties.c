@@ -31,6 +31,7 @@ static const struct properties fixed_properties = {
     .minSubgroupSize = MIN_SUBGROUP_SIZE,
     .maxSubgroupSize = MAX_SUBGROUP_SIZE,
     .subgroupSupportedStages = ALL_STAGES,
+    .cooperativeMatrixSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT,
     .requiredSubgroupSizeStages = ALL_STAGES,
     .subgroupSupportedOperations =
         VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |

@@ -35,6 +35,7 @@ typedef bool bounds_checker(const struct shader_call *call, const struct bounds_
                             uint64_t limit);
 
 struct hole_map;
+struct matrix_kernels;
 struct ray_query;
 
 /* The C functions that any program may call. */
@@ -44,6 +45,8 @@ struct shader_helpers {
 
     /* Takes the rays of some lanes to their next candidates, and returns the lanes that have one. */
     uint32_t (*proceed)(struct ray_query *query, uint64_t lanes);
+
+    const struct matrix_kernels *matrices;
 };
 
 #define ROUTINE_ARGUMENT_VECTORS 32

@@ -19,6 +19,7 @@
 
 #include <stdlib.h>
 
+#include "matrix/matrix.h"
 #include "pipeline/internal.h"
 #include "pipeline/site_keys.h"
 #include "ray/traversal.h"
@@ -202,7 +203,10 @@ static void account(struct program_slot *slot, const struct program_code *code, 
     }
 }
 
-static const struct shader_helpers helpers = {routine_find, bounds_check_access, ray_query_proceed};
+static const struct shader_helpers helpers[ISA_COUNT] = {
+    [ISA_AVX2] = {routine_find, bounds_check_access, ray_query_proceed, &matrix_kernels_avx2},
+    [ISA_AVX512] = {routine_find, bounds_check_access, ray_query_proceed, &matrix_kernels_avx512},
+};
 
 static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum program_form form)
 {
@@ -213,7 +217,7 @@ static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum 
         .start = start,
         .account = account,
         .private_bytes = info->private_bytes,
-        .helpers = &helpers,
+        .helpers = &helpers[options_get()->isa],
         .context = compiler,
         .stop = &compiler->stop,
         .stage_name = stage_name(info->stage),

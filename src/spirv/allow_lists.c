@@ -12,9 +12,17 @@ static const uint32_t capabilities[] = {
     SpvCapabilityAtomicFloat32MinMaxEXT,
     SpvCapabilityAtomicFloat64AddEXT,
     SpvCapabilityAtomicFloat64MinMaxEXT,
+    SpvCapabilityBFloat16CooperativeMatrixKHR,
+    SpvCapabilityBFloat16DotProductKHR,
+    SpvCapabilityBFloat16TypeKHR,
     SpvCapabilityClipDistance,
     SpvCapabilityComputeDerivativeGroupLinearKHR,
     SpvCapabilityComputeDerivativeGroupQuadsKHR,
+    SpvCapabilityCooperativeMatrixConversionsEXT,
+    SpvCapabilityCooperativeMatrixGetCoordinateEXT,
+    SpvCapabilityCooperativeMatrixKHR,
+    SpvCapabilityCooperativeMatrixPerElementOperationsEXT,
+    SpvCapabilityCooperativeMatrixReductionsEXT,
     SpvCapabilityCullDistance,
     SpvCapabilityDemoteToHelperInvocation,
     SpvCapabilityDenormPreserve,
@@ -29,6 +37,8 @@ static const uint32_t capabilities[] = {
     SpvCapabilityExpectAssumeKHR,
     SpvCapabilityFloat16,
     SpvCapabilityFloat64,
+    SpvCapabilityFloat8CooperativeMatrixEXT,
+    SpvCapabilityFloat8EXT,
     SpvCapabilityFloatControls2,
     SpvCapabilityFragmentShaderPixelInterlockEXT,
     SpvCapabilityFragmentShaderSampleInterlockEXT,
@@ -247,6 +257,12 @@ static const uint32_t built_ins[] = {
     SpvBuiltInWorldToObjectKHR,
 };
 
+static const uint32_t float_encodings[] = {
+    SpvFPEncodingBFloat16KHR,
+    SpvFPEncodingFloat8E4M3EXT,
+    SpvFPEncodingFloat8E5M2EXT,
+};
+
 static bool is_listed(const uint32_t *list, size_t count, uint32_t value)
 {
     for (size_t i = 0; i < count; i++)
@@ -280,9 +296,8 @@ void spirv_require_built_in(const struct translator *t, uint32_t built_in)
         refuse(t, "built-in", SpvBuiltInToString(built_in), built_in);
 }
 
-/* IEEE 754 is the only encoding that we have, and a type asks for it by naming none. */
-void spirv_require_float_encoding(const struct translator *t, const struct instruction *type)
+void spirv_require_float_encoding(const struct translator *t, uint32_t encoding)
 {
-    if (type->count > 1)
-        refuse(t, "float encoding", SpvFPEncodingToString(type->operands[1]), type->operands[1]);
+    if (!is_listed(float_encodings, ARRAY_SIZE(float_encodings), encoding))
+        refuse(t, "float encoding", SpvFPEncodingToString(encoding), encoding);
 }

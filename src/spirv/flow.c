@@ -48,9 +48,7 @@ static void set_phis(struct translator *t, uint32_t from, uint32_t to)
             const struct value *value = spirv_operand(t, &in, i);
             if (!spirv_id_at(t, in.result_id)->variable)
                 spirv_reject(t, "a branch leaves its function");
-            for (uint32_t p = 0; p < value->type->part_count; p++)
-                IR_EMIT(t->b, IR_SET, 0, 0, spirv_id_at(t, in.result_id)->variable, ir_u32(t->b, p),
-                        spirv_part(t, value, p));
+            spirv_set_variable(t, spirv_id_at(t, in.result_id)->variable, ir_u32(t->b, 0), value);
         }
     }
 }
@@ -64,6 +62,7 @@ static void read_phi(struct translator *t, const struct instruction *in)
     for (uint32_t p = 0; p < result->type->part_count; p++)
         result->parts[p] =
             IR_EMIT(t->b, IR_GET, widths[p], 0, spirv_id_at(t, in->result_id)->variable, ir_u32(t->b, p));
+    spirv_copy_tiles(t, result);
 }
 
 void flow_follow(struct translator *t, uint32_t from, uint32_t to)
@@ -218,9 +217,7 @@ static uint32_t prepare_function(struct translator *t, const struct instruction 
                 spirv_reject(t, "the entry point has parameters");
             spirv_id_at(t, in.result_id)->value = spirv_operand(t, call, next_argument++);
         } else if (in.op == SpvOpPhi) {
-            spirv_part_widths(t, spirv_type_at(t, in.type_id));
-            spirv_id_at(t, in.result_id)->variable =
-                ir_nullary(t->b, IR_VARIABLE, 32, MAX(spirv_type_at(t, in.type_id)->part_count, 1));
+            spirv_id_at(t, in.result_id)->variable = spirv_new_variable(t, spirv_type_at(t, in.type_id));
         } else if (in.op == SpvOpLabel && !first_label) {
             first_label = in.result_id;
         }
@@ -250,6 +247,7 @@ const struct value *spirv_inline_function(struct translator *t, uint32_t id, con
     const uint8_t *widths = spirv_part_widths(t, result->type);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_result(t->b, t->function_exit, i, widths[i]);
+    spirv_copy_tiles(t, result);
     t->function_exit = callers_exit;
     t->return_type = callers_type;
     entry->running = false;

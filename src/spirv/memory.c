@@ -78,7 +78,7 @@ static void transfer_type(struct translator *t, const struct transfer *transfer,
     }
 }
 
-static bool is_variable(const struct translator *t, const struct value *pointer)
+bool spirv_is_variable(const struct translator *t, const struct value *pointer)
 {
     if (pointer->type->storage != SpvStorageClassFunction && pointer->type->storage != SpvStorageClassPrivate)
         return false;
@@ -115,6 +115,8 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
         spirv_reject(t, "a whole array of descriptors, or a texel pointer, cannot be loaded");
     if (pointer->interface) {
         spirv_load_interface(t, pointer, NULL, (ir_value[]){IR_NONE, IR_NONE}, result);
+    } else if (pointer->matrix) {
+        result->parts[0] = spirv_load_component(t, pointer);
     } else if (result->type->kind == TYPE_RAY_QUERY) {
         result->parts[0] = spirv_load_ray_query(t, pointer);
     } else if (pointer->in_heap ? type_kind_is_opaque(result->type->kind)
@@ -122,11 +124,12 @@ struct value *spirv_load_value(struct translator *t, const struct value *pointer
         load_opaque(t, pointer, result);
     } else if (storage_has_slots(pointer->type->storage)) {
         spirv_load_slots(t, pointer, result);
-    } else if (is_variable(t, pointer)) {
+    } else if (spirv_is_variable(t, pointer)) {
         const uint8_t *widths = spirv_part_widths(t, result->type);
         for (uint32_t i = 0; i < result->type->part_count; i++)
             result->parts[i] = IR_EMIT(b, IR_GET, widths[i], 0, pointer->parts[POINTER_BASE],
                                        ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i));
+        spirv_copy_tiles(t, result);
     } else {
         transfer_type(t, &(struct transfer){pointer, flags, false}, result->type, 0, result->parts);
     }
@@ -147,7 +150,6 @@ void spirv_pop_visible_write(struct translator *t)
 
 void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value)
 {
-    struct ir_builder *b = t->b;
     spirv_require_parts(t, value, pointer->pointee->part_count);
     for (uint32_t i = 0; i < value->type->part_count; i++)
         spirv_part(t, value, i);
@@ -157,14 +159,14 @@ void spirv_store_value(struct translator *t, const struct value *pointer, const 
 
     if (pointer->interface) {
         spirv_store_interface(t, pointer, value);
+    } else if (pointer->matrix) {
+        spirv_store_component(t, pointer, spirv_part(t, value, 0));
     } else if (pointer->pointee->kind == TYPE_RAY_QUERY) {
         spirv_store_ray_query(t, pointer, value);
     } else if (storage_has_slots(pointer->type->storage)) {
         spirv_store_slots(t, pointer, value);
-    } else if (is_variable(t, pointer)) {
-        for (uint32_t i = 0; i < value->type->part_count; i++)
-            IR_EMIT(b, IR_SET, 0, 0, pointer->parts[POINTER_BASE], ir_iadd_imm(b, pointer->parts[POINTER_OFFSET], i),
-                    value->parts[i]);
+    } else if (spirv_is_variable(t, pointer)) {
+        spirv_set_variable(t, pointer->parts[POINTER_BASE], pointer->parts[POINTER_OFFSET], value);
     } else {
         spirv_push_visible_write(t);
         transfer_type(t, &(struct transfer){pointer, 0, true}, pointer->pointee, 0, value->parts);
@@ -197,7 +199,7 @@ static void copy_memory(struct translator *t, const struct instruction *in)
 
 static struct ir_address address_past(struct translator *t, const struct value *pointer, ir_value bytes, uint32_t size)
 {
-    if (pointer->binding || pointer->texel || pointer->interface || is_variable(t, pointer))
+    if (pointer->binding || pointer->texel || pointer->interface || spirv_is_variable(t, pointer))
         spirv_reject(t, "an OpCopyMemorySized needs memory that has a layout");
     ir_value parts[POINTER_PARTS] = {0};
     struct value moved = *pointer;
@@ -232,7 +234,7 @@ static ir_value read_modify_write(struct translator *t, const struct value *poin
                                   ir_value operand, ir_value comparand)
 {
     if (!is_scalar(pointer->pointee) || ir_bits(t->b, operand) < 8 || pointer->interface || pointer->binding ||
-        is_variable(t, pointer))
+        spirv_is_variable(t, pointer))
         spirv_reject(t, "an atomic needs a number in a buffer, an image or workgroup memory");
     spirv_push_visible_write(t);
     ir_value old = pointer->texel ? spirv_emit_image_atomic(t, pointer, atomic, operand, comparand)

@@ -75,10 +75,10 @@ void spirv_translate_instruction(struct translator *t, const struct instruction 
     case SpvOpIsHelperInvocationEXT: spirv_define_result(t, in)->parts[0] = ir_nullary(t->b, IR_IS_HELPER, 1, 0); break;
     case SpvOpReadClockKHR: read_clock(t, in); break;
     default:
-        if (!spirv_translate_memory(t, in) && !spirv_translate_pointer(t, in) && !spirv_translate_composite(t, in) &&
-            !spirv_translate_constant(t, in) && !spirv_translate_image(t, in) && !spirv_translate_subgroup(t, in) &&
-            !spirv_translate_ray_stage(t, in) && !spirv_translate_arithmetic(t, in) &&
-            !spirv_translate_ray_query(t, in))
+        if (!spirv_translate_matrix(t, in) && !spirv_translate_memory(t, in) && !spirv_translate_pointer(t, in) &&
+            !spirv_translate_composite(t, in) && !spirv_translate_constant(t, in) && !spirv_translate_image(t, in) &&
+            !spirv_translate_subgroup(t, in) && !spirv_translate_ray_stage(t, in) &&
+            !spirv_translate_arithmetic(t, in) && !spirv_translate_ray_query(t, in))
             spirv_reject(t, "%s (opcode %u) is not supported", SpvOpToString(in->op), in->op);
     }
 }

@@ -5,6 +5,7 @@
  *     task payloads                          the same
  *     workgroup memory                       1, and bytes
  *     function and private variables         an IR variable, and the number of a scalar
+ *     components of cooperative matrices     an IR variable, the number of the matrix, and that of the component
  *     inputs and outputs                     the vertex, and the number of a scalar
  *     payloads and hit attributes            an address, the number of a scalar, and the size
  *     ray queries                            an address, the number of a query, and the last such number
@@ -147,8 +148,7 @@ void spirv_define_variable(struct translator *t, const struct instruction *in)
                spirv_is_ray_stage(t)) {
         spirv_define_payload(t, pointer);
     } else if (is_own) {
-        spirv_part_widths(t, pointer->pointee);
-        pointer->parts[POINTER_BASE] = ir_nullary(t->b, IR_VARIABLE, 32, MAX(pointer->pointee->part_count, 1));
+        pointer->parts[POINTER_BASE] = spirv_new_variable(t, pointer->pointee);
     } else if ((storage == SpvStorageClassInput || storage == SpvStorageClassOutput) &&
                is_in_interface(t, in->result_id)) {
         spirv_define_interface(t, in->result_id, pointer);
@@ -185,6 +185,12 @@ static void step_into(struct translator *t, struct value *pointer, uint32_t inde
         uint32_t first_part = 0;
         pointer->pointee = spirv_child_type(t, type, member, &first_part);
         advance(t, pointer, ir_u32(t->b, 1), counts_scalars(pointer) ? first_part : type->members[member].offset);
+        return;
+    }
+    if (type->kind == TYPE_COOPERATIVE_MATRIX) {
+        pointer->matrix = type;
+        pointer->pointee = type->element;
+        pointer->parts[POINTER_LIMIT] = ir_uresize(t->b, spirv_part(t, spirv_value_at(t, index_id), 0), 32);
         return;
     }
     if (!type_kind_is_sequence(type->kind))

@@ -42,6 +42,7 @@ enum type_kind {
     TYPE_BUFFER, /* a descriptor in a heap */
     TYPE_ACCELERATION_STRUCTURE,
     TYPE_RAY_QUERY,
+    TYPE_COOPERATIVE_MATRIX,
 };
 
 /* These predicates rely on the order of enum type_kind. */
@@ -60,6 +61,8 @@ static inline bool type_kind_is_opaque(enum type_kind kind)
     return kind >= TYPE_IMAGE;
 }
 
+enum minifloat { MINIFLOAT_NONE, MINIFLOAT_BFLOAT16, MINIFLOAT_E4M3, MINIFLOAT_E5M2 };
+
 struct member {
     const struct type *type;
     uint32_t offset, first_part;
@@ -71,6 +74,8 @@ struct type {
     uint32_t part_count; /* scalars in a value; saturates */
     uint32_t bits;       /* of a scalar, or of the scalars of a vector or matrix */
     bool is_signed, is_float;
+    enum minifloat minifloat; /* if it is one, `is_float` is false, as the IR cannot compute with it */
+    bool has_tiles;           /* it is a cooperative matrix, or holds one */
     uint32_t depth;
 
     /* The elements of a vector, matrix or array, or what a pointer or image holds. A run-time array has length 0. */
@@ -85,6 +90,7 @@ struct type {
     bool is_untyped;
     SpvDim dimension;
     bool arrayed, is_storage_image;
+    uint32_t rows, columns, use; /* of a cooperative matrix */
 };
 
 /* The parts of a pointer; see pointers.c. A PhysicalStorageBuffer pointer has only the base. */
@@ -117,6 +123,7 @@ struct value {
     uint32_t step;         /* what its run-time offset is a multiple of; 0 if there is none */
     const ir_value *texel; /* the sources of an image atomic */
     union image_op texel_op;
+    const struct type *matrix; /* the cooperative matrix whose component it points at */
 };
 
 struct decoration {
@@ -140,6 +147,8 @@ struct id {
     ir_value variable;   /* of a phi */
     bool running;        /* of a function: it is being inlined, so another call would be recursion */
     uint32_t case_index; /* of a label, among the cases of the switch that was read last */
+    uint32_t use_count;  /* these two let tiles.c avoid copies */
+    bool is_stored;
 };
 
 /* One scalar of an input or output variable. */
@@ -184,6 +193,7 @@ struct translator {
     uint32_t nesting, visit;
     uint64_t translated;
     bool has_partially_bound_images; /* among the variables met so far */
+    bool has_matrices, has_counted_uses;
 };
 
 /* reader.c */
@@ -202,7 +212,7 @@ uint32_t spirv_decoration_or(const struct translator *t, uint32_t id, uint32_t m
 void spirv_require_capability(const struct translator *t, uint32_t capability);
 void spirv_require_execution_mode(const struct translator *t, uint32_t mode);
 void spirv_require_built_in(const struct translator *t, uint32_t built_in);
-void spirv_require_float_encoding(const struct translator *t, const struct instruction *type);
+void spirv_require_float_encoding(const struct translator *t, uint32_t encoding);
 
 /* types.c */
 bool spirv_defines_type(SpvOp op);
@@ -325,6 +335,7 @@ void spirv_point_at_heap(struct translator *t, struct value *pointer, enum heap 
 ir_value spirv_descriptor_in_heap(struct translator *t, const struct value *pointer, uint32_t bytes);
 
 /* memory.c */
+bool spirv_is_variable(const struct translator *t, const struct value *pointer);
 struct value *spirv_load_value(struct translator *t, const struct value *pointer, unsigned flags);
 void spirv_store_value(struct translator *t, const struct value *pointer, const struct value *value);
 bool spirv_translate_memory(struct translator *t, const struct instruction *in);
@@ -350,6 +361,25 @@ void spirv_flush_outputs(struct translator *t, uint32_t stream);
 /* mesh.c */
 void spirv_point_at_task_payload(struct translator *t, struct value *pointer);
 void spirv_set_mesh_counts(struct translator *t, const struct instruction *in);
+
+/* minifloats.c. These convert from and to 32-bit floats. */
+enum minifloat spirv_minifloat_of(const struct translator *t, const struct instruction *type);
+ir_value spirv_widen_minifloat(struct ir_builder *b, enum minifloat minifloat, ir_value x);
+ir_value spirv_narrow_to_minifloat(struct ir_builder *b, enum minifloat minifloat, ir_value x, SpvFPRoundingMode mode,
+                                   bool saturates);
+
+/* matrices.c */
+bool spirv_translate_matrix(struct translator *t, const struct instruction *in);
+ir_value spirv_uniform_matrix(struct translator *t, const struct type *type, ir_value component);
+
+/* tiles.c. The first four take any type, and see to the cooperative matrices in it. */
+ir_value spirv_new_variable(struct translator *t, const struct type *type);
+void spirv_set_variable(struct translator *t, ir_value variable, ir_value first, const struct value *value);
+void spirv_give_tiles(struct translator *t, struct value *value, bool are_zero);
+/* For a value that came from a variable, whose tiles may change, or whose tiles may differ between invocations. */
+void spirv_copy_tiles(struct translator *t, struct value *value);
+ir_value spirv_load_component(struct translator *t, const struct value *pointer);
+void spirv_store_component(struct translator *t, const struct value *pointer, ir_value value);
 
 /* ray_queries.c */
 void spirv_define_ray_queries(struct translator *t, struct value *pointer);

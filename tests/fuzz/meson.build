@@ -52,7 +52,7 @@ endforeach
 alias_target('fuzzers', fuzz_targets['blocks'], fuzz_targets['spirv'], fuzz_targets['stored'], nearby_backend, seed_modules)
 
 test('fuzz_finds', fuzz_targets['spirv'],
-  args: seed_modules,
+  args: seed_modules + case_binaries,
   env: {'TUFF_DEBUG': 'check,compile'},
   depends: nearby_backend,
   suite: 'compiler',

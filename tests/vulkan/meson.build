@@ -4,6 +4,7 @@ case_sources = []
 case_shaders = []  # GLSL for Vulkan 1.1, which becomes SPIR-V 1.3
 case_shaders_1_3 = []  # GLSL for Vulkan 1.3, which becomes SPIR-V 1.6
 case_assembly = []  # SPIR-V 1.6 as text. A case knows NAME.comp.spvasm as NAME.comp.
+case_binaries = []  # SPIR-V that needs a newer glslang than Debian's, and is checked in by tools/scene_spirv.py
 foreach folder : ['harness', 'command', 'descriptor', 'device', 'output', 'raster', 'resource', 'shader', 'texture']
   subdir(folder)
 endforeach
@@ -36,7 +37,7 @@ endforeach
 
 cases = executable('cases',
   case_sources,
-  custom_target(output: 'shaders.c', input: case_modules, command: embed_shaders),
+  custom_target(output: 'shaders.c', input: case_modules + case_binaries, command: embed_shaders),
   dependencies: case_dependencies,
 )
 
@@ -58,7 +59,7 @@ endforeach
 # The cases are short, so the runs above interpret them. These groups are about what compiling may change.
 foreach group : [
   'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'local_reads', 'meshes', 'nans', 'sparse_buffers',
-  'sparse_images', 'stale_descriptors',
+  'sparse_images', 'stale_descriptors', 'cooperative_matrices', 'minifloats',
 ]
   test(group + '_compiled', cases,
     args: group,

@@ -28,7 +28,11 @@ def condition(enable):
     else:
         table, member = "properties", enable.get("member")
     mask = f" & {enable.get('value')}" if enable.get("value") else ""
-    return f"({table}.{member}{mask})" if member in members else "false"
+    test = f"({table}.{member}{mask})" if member in members else "false"
+
+    # Two extensions can each have a feature of the same name.
+    needed = enable.get("requires", "").removeprefix("VK_")
+    return f"({test} && offered_extensions.{needed})" if needed in members else test
 
 
 conditions = {}

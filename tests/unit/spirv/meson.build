@@ -11,3 +11,8 @@ test('spirv_allow_lists',
   ),
   suite: 'spirv',
 )
+
+test('spirv_matrices',
+  executable('test_matrices', 'test_matrices.c', link_with: core_libraries, dependencies: [core, cmocka]),
+  suite: 'spirv',
+)

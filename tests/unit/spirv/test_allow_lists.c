@@ -88,8 +88,10 @@ static void a_float_encoding_is_refused_by_name(void **state UNUSED)
     struct small_module module = small_module();
     module.float_type[0] = OPCODE(TypeFloat, 4);
     module.float_type[2] = 16;
-    module.float_type[3] = SpvFPEncodingBFloat16KHR;
-    check_refusal(module, "the float encoding BFloat16KHR is not supported");
+    module.float_type[3] = SpvFPEncodingFloat8UnsignedE8M0EXT;
+    check_refusal(module, "the float encoding Float8UnsignedE8M0EXT is not supported");
+    module.float_type[3] = SpvFPEncodingFloat8E4M3EXT;
+    check_refusal(module, "cannot have 16 bits");
 }
 
 int main(void)

@@ -1,6 +1,7 @@
 groups = [
   'atomic_kinds', 'compute', 'counters', 'dot_products', 'floats', 'integers', 'invocations', 'known_faults',
   'memory_access', 'nans', 'specialization', 'subgroup_tables', 'subgroups',
+  'cooperative_matrices', 'minifloats',
 ]
 case_groups += {'shader': groups}
 case_sources += files('table.c')
@@ -22,7 +23,9 @@ case_shaders_1_3 += files(
   'shaders/varying_widths.frag', 'shaders/varying_widths.vert',
   'shaders/words.comp', 'shaders/workgroup_blocks.comp', 'shaders/zeroed_workgroup.comp',
 )
+case_binaries += files('spirv/matrix_products.comp.spv', 'spirv/matrix_values.comp.spv', 'spirv/minifloats.comp.spv')
 case_assembly += files(
   'shaders/fast_math.comp.spvasm', 'shaders/newer_forms.comp.spvasm', 'shaders/rounding_modes.comp.spvasm',
   'shaders/untyped_pointers.comp.spvasm', 'shaders/variable_pointers.comp.spvasm', 'shaders/wide_products.comp.spvasm',
+  'shaders/matrix_phis.comp.spvasm', 'shaders/minifloat_modes.comp.spvasm',
 )
