@@ -36,9 +36,8 @@ struct held_line {
  */
 static struct held_line *_Atomic held_lines;
 
-/* Passes a message to the messengers that want it: those of `instance`, or those of all instances if it is NULL. */
-static void call_messengers(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
-                            VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
+void debug_call_messengers(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                           VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
     pthread_mutex_lock(&messengers_lock);
     for (const struct link *link = messengers; link; link = link->next) {
@@ -56,8 +55,8 @@ static void deliver_line(const char *line)
 {
     VkDebugUtilsMessengerCallbackDataEXT data = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
                                                  .pMessageIdName = "tuff", .pMessage = line};
-    call_messengers(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
-                    &data);
+    debug_call_messengers(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                          VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT, &data);
 }
 
 void debug_deliver_messages(void)
@@ -185,7 +184,7 @@ void tuff_SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSev
                                      VkDebugUtilsMessageTypeFlagsEXT types,
                                      const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
-    call_messengers(instance_from_handle(instance), severity, types, data);
+    debug_call_messengers(instance_from_handle(instance), severity, types, data);
 }
 
 /* A handle of these types may be the loader's or a layer's object rather than ours, so no name is written to it. */

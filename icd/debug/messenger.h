@@ -16,6 +16,10 @@ static inline VkResult debug_deliver_and_return(VkResult result)
     return result;
 }
 
+/* Passes a message to the messengers that want it: those of `instance`, or those of all instances if it is NULL. */
+void debug_call_messengers(const struct instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                           VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data);
+
 /* Copies the messengers that are chained to the create info. They start switched off. */
 VkResult debug_chained_messengers_create(struct instance *instance, const VkInstanceCreateInfo *info);
 

@@ -91,12 +91,6 @@ VkResult tuff_WriteResourceDescriptorsEXT(UNUSED VkDevice device, uint32_t count
     return result;
 }
 
-VkResult tuff_GetImageOpaqueCaptureDataEXT(UNUSED VkDevice device, UNUSED uint32_t count, UNUSED const VkImage *images,
-                                           UNUSED VkHostAddressRangeEXT *data)
-{
-    return REFUSE(VK_ERROR_UNKNOWN, "the feature descriptorHeapCaptureReplay is not offered");
-}
-
 /* A sampler's descriptor holds the border colour itself, so there is no table and any index will do. */
 VkResult tuff_RegisterCustomBorderColorEXT(UNUSED VkDevice device,
                                            UNUSED const VkSamplerCustomBorderColorCreateInfoEXT *color,

@@ -3,6 +3,8 @@
 
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
+#include "icd/resource/replay.h"
+#include "image/layout.h"
 
 struct ray_storage acceleration_structure_storage(VkAccelerationStructureKHR handle)
 {
@@ -34,30 +36,50 @@ VkResult tuff_CreateAccelerationStructure2KHR(VkDevice device, const VkAccelerat
     return VK_SUCCESS;
 }
 
+/* A replayed structure has its old address if its buffer has, and else needs an alias there. `address` may be 0. */
+static VkResult move_to_captured_address(struct acceleration_structure *structure, uint64_t address)
+{
+    struct span span = buffer_span(structure->buffer, structure->offset, structure->size);
+    uint64_t current = (uintptr_t)ray_storage_in(span.bytes, span.size).structure;
+    if (!address || !current || address == current)
+        return VK_SUCCESS;
+    uint64_t start = (uintptr_t)span.bytes + (address - current);
+    if (!buffer_from_handle(structure->buffer)->sparse.reserved.bytes)
+        structure->alias = pages_repeat_at(start, span.bytes, span.size, OVERREAD_BYTES);
+    if (!structure->alias.bytes)
+        return REFUSE(
+            VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
+            "an acceleration structure is replayed in a buffer that has moved, and cannot have its old address");
+    structure->bytes = host_address(start);
+    structure->size = span.size;
+    return VK_SUCCESS;
+}
+
 VkResult tuff_CreateAccelerationStructureKHR(VkDevice device, const VkAccelerationStructureCreateInfoKHR *info,
                                              const VkAllocationCallbacks *allocator, VkAccelerationStructureKHR *handle)
 {
-    /* A replayed structure has its old address if its buffer has. */
-    struct acceleration_structure given = {.buffer = info->buffer, .offset = info->offset, .size = info->size};
-    const struct ray_structure *address =
-        acceleration_structure_storage(acceleration_structure_to_handle(&given)).structure;
-    if (info->deviceAddress && address && info->deviceAddress != (uintptr_t)address)
-        return REFUSE(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
-                      "an acceleration structure is replayed in a buffer that has moved");
-
     struct acceleration_structure *structure = object_create(device_from_handle(device), allocator, sizeof *structure);
     if (!structure)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    given.object = structure->object;
-    *structure = given;
-    *handle = acceleration_structure_to_handle(structure);
-    return VK_SUCCESS;
+    structure->buffer = info->buffer;
+    structure->offset = info->offset;
+    structure->size = info->size;
+    uint64_t address = info->deviceAddress ? info->deviceAddress : replay_data_find(info->pNext).object;
+    VkResult result = move_to_captured_address(structure, address);
+    if (result == VK_SUCCESS)
+        *handle = acceleration_structure_to_handle(structure);
+    else
+        object_destroy(device_from_handle(device), allocator, structure);
+    return result;
 }
 
 void tuff_DestroyAccelerationStructureKHR(VkDevice device, VkAccelerationStructureKHR handle,
                                           const VkAllocationCallbacks *allocator)
 {
-    object_destroy(device_from_handle(device), allocator, acceleration_structure_from_handle(handle));
+    struct acceleration_structure *structure = acceleration_structure_from_handle(handle);
+    if (structure)
+        pages_free(&structure->alias);
+    object_destroy(device_from_handle(device), allocator, structure);
 }
 
 VkDeviceAddress tuff_GetAccelerationStructureDeviceAddressKHR(UNUSED VkDevice device,

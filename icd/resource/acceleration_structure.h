@@ -8,7 +8,8 @@ struct acceleration_structure {
     struct object object;
     VkBuffer buffer; /* which may get its memory after the structure has been created */
     uint64_t offset, size;
-    uint8_t *bytes; /* instead of a buffer and an offset */
+    uint8_t *bytes;     /* instead of a buffer and an offset */
+    struct pages alias; /* holds `bytes` if a replay has moved the buffer; see replay.h */
 };
 
 DEFINE_HANDLE(acceleration_structure, VkAccelerationStructureKHR)

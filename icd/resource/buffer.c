@@ -5,6 +5,7 @@
 #include "icd/device/device.h"
 #include "icd/resource/device_memory.h"
 #include "icd/resource/memory_heap.h"
+#include "icd/resource/replay.h"
 #include "util/options.h"
 
 /*
@@ -22,6 +23,12 @@ static void list_range(VkDevice device, struct buffer *buffer)
     }
 }
 
+static void report_range(VkDevice device, const struct buffer *buffer, enum address_event event)
+{
+    report_addresses(device_from_handle(device), event, VK_OBJECT_TYPE_BUFFER, &buffer->object, buffer->bytes,
+                     buffer->size);
+}
+
 static unsigned guards_for(const VkBufferCreateInfo *info)
 {
     const VkBufferUsageFlags2CreateInfo *wide = FIND_IN_CHAIN(info, VkBufferUsageFlags2CreateInfo);
@@ -35,18 +42,18 @@ static VkResult reserve_addresses(struct buffer *buffer, const VkBufferCreateInf
 {
     const VkBufferOpaqueCaptureAddressCreateInfo *replay = FIND_IN_CHAIN(info, VkBufferOpaqueCaptureAddressCreateInfo);
     uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
+    address = address ? address : replay_data_find(info->pNext).sparse;
     struct sparse_request request = {
         .size = info->size,
         .is_partly_resident = info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
         .guards = guards_for(info),
-        .is_repeatable = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
+        .is_repeatable = info->flags & (VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT |
+                                        VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT),
         .address = address,
     };
     if (sparse_resource_init(&buffer->sparse, request))
         buffer->bytes = buffer->sparse.blocks.bytes;
-    return buffer->bytes ? VK_SUCCESS
-           : address     ? VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS
-                         : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    return buffer->bytes ? VK_SUCCESS : replay_refuse_address(address);
 }
 
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
@@ -65,6 +72,7 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
         return result;
     }
     list_range(device, buffer);
+    report_range(device, buffer, ADDRESSES_CREATED);
     *handle = buffer_to_handle(buffer);
     return VK_SUCCESS;
 }
@@ -72,12 +80,14 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
 void tuff_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks *allocator)
 {
     struct buffer *buffer = buffer_from_handle(handle);
-    if (buffer && buffer->holds_descriptors)
+    if (!buffer)
+        return;
+    report_range(device, buffer, ADDRESSES_UNBOUND);
+    if (buffer->holds_descriptors)
         descriptor_buffer_unlist(device_from_handle(device), buffer);
-    if (buffer && buffer->range.link)
+    if (buffer->range.link)
         compiler_unlist_range(device_from_handle(device)->compiler, &buffer->range);
-    if (buffer)
-        sparse_resource_finish(&buffer->sparse);
+    sparse_resource_finish(&buffer->sparse);
     object_destroy(device_from_handle(device), allocator, buffer);
 }
 
@@ -110,6 +120,7 @@ VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer handle, VkDeviceMemory 
     buffer->lacks_padding = buffer->bytes && device_memory_from_handle(memory)->backing.is_borrowed;
 
     list_range(device, buffer);
+    report_range(device, buffer, ADDRESSES_BOUND);
     return buffer->bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 

@@ -1,4 +1,4 @@
-/* The entry points that allocate, import, export and map device memory. */
+/* The entry points that allocate, import and export device memory. */
 #include "icd/resource/device_memory.h"
 
 #include <inttypes.h>
@@ -6,6 +6,7 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/memory_heap.h"
+#include "icd/resource/replay.h"
 #include "os/file.h"
 #include "util/options.h"
 #include "util/poison.h"
@@ -58,9 +59,14 @@ static VkResult allocate_backing(struct device *device, struct device_memory *me
     uint64_t size = info->allocationSize;
     const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, VkExportMemoryAllocateInfo);
     bool is_shared = export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
-    bool is_sparse = info->memoryTypeIndex == MEMORY_TYPE_SPARSE && !is_shared;
     bool is_repeatable = flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
-    if (!is_sparse && !is_repeatable)
+    bool replays_structures =
+        device->features.accelerationStructureCaptureReplay || device->features.descriptorBufferCaptureReplay;
+
+    /* These may be mapped a second time; see sparse.h, memory_mapping.h and replay.h. */
+    bool is_in_file = !is_shared && (info->memoryTypeIndex == MEMORY_TYPE_SPARSE || memory_mapping_needs_file(device) ||
+                                     (is_repeatable && replays_structures));
+    if (!is_in_file && !is_repeatable)
         return (is_shared ? backing_create_shared : backing_create)(backing, size) ? VK_SUCCESS
                                                                                    : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 
@@ -68,10 +74,8 @@ static VkResult allocate_backing(struct device *device, struct device_memory *me
         FIND_IN_CHAIN(info, VkMemoryOpaqueCaptureAddressAllocateInfo);
     uint64_t address = replay ? replay->opaqueCaptureAddress : 0;
     if (!(is_repeatable ? backing_create_repeatable(backing, size, address) : backing_create_mapped(backing, size)))
-        return address ? REFUSE(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
-                                "the captured address 0x%" PRIx64 " is not free", address)
-                       : VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    if (is_sparse && !sparse_adopt_memory(&device->sparse_file, memory)) {
+        return replay_refuse_address(address);
+    if (is_in_file && !sparse_adopt_memory(&device->sparse_file, memory)) {
         backing_free(backing);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -112,12 +116,11 @@ static VkResult create_backing(struct device *device, struct device_memory *memo
     return VK_SUCCESS;
 }
 
-VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo *info,
-                             const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
+static VkResult create_memory(struct device *device, const VkMemoryAllocateInfo *info,
+                              const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
 {
     if (info->allocationSize > memory_heap_largest_allocation())
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    struct device *device = device_from_handle(device_handle);
     struct device_memory *memory = object_create(device, allocator, sizeof *memory);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -127,43 +130,41 @@ VkResult tuff_AllocateMemory(VkDevice device_handle, const VkMemoryAllocateInfo 
         return result;
     }
     memory->size = info->allocationSize;
+    memory->reported = (struct reported_memory){VK_OBJECT_TYPE_DEVICE_MEMORY, &memory->object, memory->size,
+                                                .is_imported = memory->heap_bytes != memory->size};
+    report_memory_created(device, &memory->reported, &memory->backing);
+    report_addresses(device, ADDRESSES_CREATED, VK_OBJECT_TYPE_DEVICE_MEMORY, &memory->object, memory->backing.bytes,
+                     memory->size);
     *handle = device_memory_to_handle(memory);
     return VK_SUCCESS;
 }
 
-void tuff_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
+VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkDeviceMemory *handle)
 {
+    VkResult result = create_memory(device_from_handle(device), info, allocator, handle);
+    if (result == VK_ERROR_OUT_OF_DEVICE_MEMORY)
+        report_memory_failed(device_from_handle(device), VK_OBJECT_TYPE_DEVICE_MEMORY, info->allocationSize);
+    return result;
+}
+
+void tuff_FreeMemory(VkDevice device_handle, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
+{
+    struct device *device = device_from_handle(device_handle);
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
+    report_addresses(device, ADDRESSES_UNBOUND, VK_OBJECT_TYPE_DEVICE_MEMORY, &memory->object, memory->backing.bytes,
+                     memory->size);
+    report_memory_destroyed(device, &memory->reported);
+    memory_mapping_finish(&memory->mapping);
     memory_heap_give_back(memory->heap_bytes);
-    sparse_release_memory(&device_from_handle(device)->sparse_file, memory);
+    sparse_release_memory(&device->sparse_file, memory);
     backing_free(&memory->backing);
-    object_destroy(device_from_handle(device), allocator, memory);
+    object_destroy(device, allocator, memory);
 }
 
-VkResult tuff_MapMemory(UNUSED VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, UNUSED VkDeviceSize size,
-                        UNUSED VkMemoryMapFlags flags, void **address)
-{
-    *address = device_memory_from_handle(memory)->backing.bytes + offset;
-    return VK_SUCCESS;
-}
-
-VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *info, void **address)
-{
-    return tuff_MapMemory(device, info->memory, info->offset, info->size, info->flags, address);
-}
-
-/* Memory is always mapped, coherent and resident, so the next five entry points have nothing to do. */
-
-void tuff_UnmapMemory(UNUSED VkDevice device, UNUSED VkDeviceMemory memory)
-{
-}
-
-VkResult tuff_UnmapMemory2(UNUSED VkDevice device, UNUSED const VkMemoryUnmapInfo *info)
-{
-    return VK_SUCCESS;
-}
+/* Memory is always coherent and resident, so the next three entry points have nothing to do. */
 
 VkResult tuff_FlushMappedMemoryRanges(UNUSED VkDevice device, UNUSED uint32_t count,
                                       UNUSED const VkMappedMemoryRange *ranges)

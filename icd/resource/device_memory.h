@@ -1,8 +1,10 @@
 /* VkDeviceMemory. There is one heap, and all memory is device-local, host-visible, coherent and cached. */
 #pragma once
 
+#include "icd/debug/memory_report.h"
 #include "icd/device/object.h"
 #include "icd/resource/backing.h"
+#include "icd/resource/memory_mapping.h"
 
 enum memory_type { MEMORY_TYPE_PLAIN, MEMORY_TYPE_SPARSE, MEMORY_TYPE_COUNT };
 
@@ -13,6 +15,8 @@ struct device_memory {
     uint64_t heap_bytes; /* 0 for an import, whose memory was there before */
     bool is_in_sparse_file;
     uint64_t file_offset;
+    struct memory_mapping mapping;
+    struct reported_memory reported;
 };
 
 DEFINE_HANDLE(device_memory, VkDeviceMemory)

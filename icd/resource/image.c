@@ -5,9 +5,11 @@
 
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
+#include "icd/device/private_data.h"
 #include "icd/resource/compressed.h"
 #include "icd/resource/device_memory.h"
 #include "icd/resource/image_view.h"
+#include "icd/resource/replay.h"
 #include "icd/wsi/swapchain.h"
 
 static void image_init(struct image *image, const VkImageCreateInfo *info)
@@ -58,42 +60,76 @@ bool image_describe(struct image *image, const VkImageCreateInfo *info, const ch
     return is_valid;
 }
 
-static bool reserve_addresses(struct image *image)
+static VkResult allocate_image(struct device *device, const VkImageCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, struct image **image)
 {
-    return sparse_resource_init(&image->sparse,
-                                (struct sparse_request){
-                                    .size = image->layout.size,
-                                    .is_partly_resident = image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
-                                    .guards = image->usage & VK_IMAGE_USAGE_STORAGE_BIT ? 1U << GUARD_TEXEL_ATOMICS : 0,
-                                });
+    size_t size = sizeof(struct image) + compressed_copy_count(info) * sizeof(struct decoded_copy);
+
+    /* Descriptor buffers have the same bit under another name. */
+    if (!(info->flags & VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT)) {
+        *image = object_create(device, allocator, size);
+        return *image ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    uint64_t address = replay_data_find(info->pNext).object;
+    struct pages pages = pages_map_repeatable(address, size);
+    if (!pages.bytes)
+        return replay_refuse_address(address);
+    *image = (struct image *)pages.bytes;
+    set_loader_magic_value(*image);
+    (*image)->repeatable = pages;
+    return VK_SUCCESS;
 }
 
-VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const VkAllocationCallbacks *allocator,
+static void free_image(struct device *device, struct image *image, const VkAllocationCallbacks *allocator)
+{
+    struct pages pages = image->repeatable;
+    if (pages.bytes) {
+        private_data_free(device, &image->object);
+        pages_free(&pages);
+    } else {
+        object_destroy(device, allocator, image);
+    }
+}
+
+static VkResult reserve_addresses(struct image *image, const VkImageCreateInfo *info)
+{
+    struct sparse_request request = {
+        .size = image->layout.size,
+        .is_partly_resident = image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
+        .guards = image->usage & VK_IMAGE_USAGE_STORAGE_BIT ? 1U << GUARD_TEXEL_ATOMICS : 0,
+        .is_repeatable = image->repeatable.bytes,
+        .address = replay_data_find(info->pNext).sparse,
+    };
+    return sparse_resource_init(&image->sparse, request) ? VK_SUCCESS : replay_refuse_address(request.address);
+}
+
+VkResult tuff_CreateImage(VkDevice device_handle, const VkImageCreateInfo *info, const VkAllocationCallbacks *allocator,
                           VkImage *handle)
 {
+    struct device *device = device_from_handle(device_handle);
+    struct image *image = NULL;
     VkResult result = check_create_info(info, "vkCreateImage");
-    if (result != VK_SUCCESS)
-        return result;
-    size_t size = sizeof(struct image) + compressed_copy_count(info) * sizeof(struct decoded_copy);
-    struct image *image = object_create(device_from_handle(device), allocator, size);
+    if (result == VK_SUCCESS)
+        result = allocate_image(device, info, allocator, &image);
     if (!image)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
+        return result;
     image_init(image, info);
-    if (image->layout.size > MAX_IMAGE_BYTES) {
-        log_line("vkCreateImage: %" PRIu64 " bytes are more than maxResourceSize", image->layout.size);
-        object_destroy(device_from_handle(device), allocator, image);
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    }
     bool is_sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
-    if (is_sparse && !reserve_addresses(image)) {
-        object_destroy(device_from_handle(device), allocator, image);
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (image->layout.size > MAX_IMAGE_BYTES)
+        result = REFUSE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "vkCreateImage: %" PRIu64 " bytes are more than maxResourceSize",
+                        image->layout.size);
+    else if (is_sparse)
+        result = reserve_addresses(image, info);
+    if (result != VK_SUCCESS) {
+        free_image(device, image, allocator);
+        return result;
     }
     image->copies = (struct decoded_copy *)(image + 1);
     compressed_init(image, info);
     if (is_sparse) {
         image_bind(image, image->sparse.blocks.bytes);
         image_view_describe_planes(image);
+        image_report_addresses(device, image, ADDRESSES_CREATED);
     }
     *handle = image_to_handle(image);
     return VK_SUCCESS;
@@ -102,11 +138,12 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *info, const 
 void tuff_DestroyImage(VkDevice device, VkImage handle, const VkAllocationCallbacks *allocator)
 {
     struct image *image = image_from_handle(handle);
-    if (image) {
-        compressed_finish(image);
-        sparse_resource_finish(&image->sparse);
-    }
-    object_destroy(device_from_handle(device), allocator, image);
+    if (!image)
+        return;
+    image_report_addresses(device_from_handle(device), image, ADDRESSES_UNBOUND);
+    compressed_finish(image);
+    sparse_resource_finish(&image->sparse);
+    free_image(device_from_handle(device), image, allocator);
 }
 
 /*
@@ -161,37 +198,45 @@ void image_bind(struct image *image, uint8_t *bytes)
         image->copies[i].blocks = bytes;
 }
 
-static VkResult bind_memory(const VkBindImageMemoryInfo *info)
+static void report_plane(struct device *device, const struct image *image, unsigned plane, enum address_event event)
+{
+    report_addresses(device, event, VK_OBJECT_TYPE_IMAGE, &image->object, image->planes[plane],
+                     image->layout.planes[plane].size);
+}
+
+void image_report_addresses(struct device *device, const struct image *image, enum address_event event)
+{
+    for (unsigned plane = 0; plane < image->layout.plane_count; plane++)
+        report_plane(device, image, plane, event);
+}
+
+static VkResult bind_memory(struct device *device, const VkBindImageMemoryInfo *info)
 {
     struct image *image = image_from_handle(info->image);
     const VkBindImageMemorySwapchainInfoKHR *swapchain_info = FIND_IN_CHAIN(info, VkBindImageMemorySwapchainInfoKHR);
-    if (swapchain_info && swapchain_info->swapchain) {
-        uint8_t *bytes =
-            swapchain_image_bytes(swapchain_info->swapchain, swapchain_info->imageIndex, image->layout.size);
-        if (bytes)
-            image_bind(image, bytes);
-        return bytes ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    }
-
+    VkSwapchainKHR swapchain = swapchain_info ? swapchain_info->swapchain : VK_NULL_HANDLE;
     const VkBindImagePlaneMemoryInfo *plane_info = FIND_IN_CHAIN(info, VkBindImagePlaneMemoryInfo);
-    if (plane_info && is_disjoint(image)) {
+    if (!swapchain && plane_info && is_disjoint(image)) {
         unsigned plane = format_plane_of_aspect(image->layout.format, plane_info->planeAspect);
         image->planes[plane] = memory_bind_address(info->memory, info->memoryOffset, image->layout.planes[plane].size);
+        report_plane(device, image, plane, ADDRESSES_BOUND);
         return image->planes[plane] ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
 
-    uint8_t *bytes = memory_bind_address(info->memory, info->memoryOffset, image->layout.size);
+    uint8_t *bytes = swapchain ? swapchain_image_bytes(swapchain, swapchain_info->imageIndex, image->layout.size)
+                               : memory_bind_address(info->memory, info->memoryOffset, image->layout.size);
     if (!bytes)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     image_bind(image, bytes);
+    image_report_addresses(device, image, ADDRESSES_BOUND);
     return VK_SUCCESS;
 }
 
-VkResult tuff_BindImageMemory2(UNUSED VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
+VkResult tuff_BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
 {
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < count; i++) {
-        memory_report_binding(infos[i].pNext, bind_memory(&infos[i]), &overall);
+        memory_report_binding(infos[i].pNext, bind_memory(device_from_handle(device), &infos[i]), &overall);
         image_view_describe_planes(image_from_handle(infos[i].image));
     }
     return overall;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "abi/descriptor.h"
+#include "icd/debug/memory_report.h"
 #include "icd/device/object.h"
 #include "icd/resource/sparse.h"
 #include "image/decoded_copy.h"
@@ -22,6 +23,7 @@ struct image {
     struct image_descriptor plane_descriptors[MAX_PLANES]; /* only for a multi-planar format */
     struct decoded_copy *copies;                           /* of a compressed image; they follow this structure */
     uint32_t copy_count;
+    struct pages repeatable; /* holds this structure if the image is for capture and replay; see replay.h */
 };
 
 DEFINE_HANDLE(image, VkImage)
@@ -31,6 +33,9 @@ bool image_describe(struct image *image, const VkImageCreateInfo *info, const ch
 
 /* Binds all planes to one range of memory that starts at `bytes`. */
 void image_bind(struct image *image, uint8_t *bytes);
+
+/* Reports the addresses of all planes that have memory. */
+void image_report_addresses(struct device *device, const struct image *image, enum address_event event);
 
 /* Whether every plane has memory. */
 static inline bool image_is_bound(const struct image *image)

@@ -1,6 +1,7 @@
 /*
  * Sparse resources. A sparse resource reserves its addresses when it is created, and a bind maps pages of a file into
  * them. Only memory of MEMORY_TYPE_SPARSE lies in that file, so other memory stays private and can have huge pages.
+ * The exceptions are in memory_mapping.h and replay.h.
  */
 #pragma once
 

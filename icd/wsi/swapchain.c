@@ -32,12 +32,25 @@ static VkResult create_window_buffer(struct window_surface *surface, struct imag
     bool is_shared = surface->system && backing_create_shared(&buffer->backing, image->layout.size);
     if (!is_shared && !backing_create(&buffer->backing, image->layout.size))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    image_bind(image, buffer->backing.bytes);
-    buffer->surface = image_level(image, 0, 0);
+    buffer->surface = image_surface(&image->layout, 0, buffer->backing.bytes, 0, 0);
     VkResult result = surface->system ? surface->system->attach(surface, buffer) : VK_SUCCESS;
-    if (result != VK_SUCCESS)
+    if (result == VK_SUCCESS)
+        image_bind(image, buffer->backing.bytes);
+    else
         backing_free(&buffer->backing);
     return result;
+}
+
+static void report_image(struct device *device, struct swapchain_image *added, VkResult result)
+{
+    const struct image *image = image_from_handle(added->image);
+    if (result == VK_SUCCESS) {
+        added->reported = (struct reported_memory){VK_OBJECT_TYPE_IMAGE, &image->object, .size = image->layout.size};
+        report_memory_created(device, &added->reported, &added->buffer.backing);
+        image_report_addresses(device, image, ADDRESSES_CREATED);
+    } else if (result == VK_ERROR_OUT_OF_DEVICE_MEMORY) {
+        report_memory_failed(device, VK_OBJECT_TYPE_IMAGE, image->layout.size);
+    }
 }
 
 static VkResult add_image(VkDevice device, struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
@@ -64,6 +77,7 @@ static VkResult add_image(VkDevice device, struct swapchain *swapchain, const Vk
     added->swapchain = swapchain;
     added->buffer.has_alpha = info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR;
     result = create_window_buffer(swapchain->surface, image_from_handle(added->image), &added->buffer);
+    report_image(device_from_handle(device), added, result);
     if (result == VK_SUCCESS)
         swapchain->image_count++;
     else
@@ -108,7 +122,6 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     if (!swapchain)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     swapchain->surface = surface;
-    swapchain->format = info->imageFormat;
     swapchain->size = info->imageExtent;
     swapchain->mode = info->presentMode;
     surface->owner = swapchain;
@@ -144,8 +157,9 @@ void tuff_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
         struct swapchain_image *image = &swapchain->images[i];
         if (swapchain->surface->system)
             swapchain->surface->system->detach(swapchain->surface, &image->buffer);
-        backing_free(&image->buffer.backing);
+        report_memory_destroyed(device_from_handle(device), &image->reported);
         tuff_DestroyImage(device, image->image, allocator);
+        backing_free(&image->buffer.backing);
     }
     object_destroy(device_from_handle(device), allocator, swapchain);
 }

@@ -1,4 +1,5 @@
 #include "os/pages.h"
+#include "os/cpu.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -33,20 +34,29 @@ static struct pages map_at(uint64_t address, size_t size, int flags)
 }
 
 /*
- * The kernel puts a program and its mappings near the ends of the address space, so ours go in the middle. They never
- * reuse an address, because a replay may free its memory later than the capture did.
+ * The kernel puts a program and its mappings near the ends of the address space, so ours go in the middle. Each process
+ * starts at another place in 16 TiB there, so that what a replay maps for itself is not where its capture must go.
  */
+static uint64_t take_repeatable_addresses(size_t size)
+{
+    static _Atomic uint64_t next;
+    uint64_t scrambled_time = cpu_nanoseconds() * UINT64_C(0x9E3779B97F4A7C15);
+    uint64_t start = UINT64_C(0x300000000000) + align_up(scrambled_time >> 20, HUGE_PAGE_BYTES);
+    atomic_compare_exchange_strong(&next, &(uint64_t){0}, start);
+
+    /* No address is reused, because a replay may free its memory later than the capture did. */
+    return atomic_fetch_add(&next, size);
+}
+
 struct pages pages_map_repeatable(uint64_t address, size_t size)
 {
-    static _Atomic uint64_t next = UINT64_C(0x300000000000);
     size = align_up(size, (size_t)sysconf(_SC_PAGESIZE));
-    if (address) {
-        struct pages pages = map_at(address, size, MAP_FIXED_NOREPLACE);
-        if ((uintptr_t)pages.bytes != address)
-            pages_free(&pages);
-        return pages;
-    }
-    return map_at(atomic_fetch_add(&next, size), size, 0);
+    if (!address)
+        return map_at(take_repeatable_addresses(size), size, 0);
+    struct pages pages = map_at(address, size, MAP_FIXED_NOREPLACE);
+    if ((uintptr_t)pages.bytes != address)
+        pages_free(&pages);
+    return pages;
 }
 
 void pages_free(struct pages *pages)
@@ -125,6 +135,41 @@ bool pages_remap(struct pages pages, int file, uint64_t offset)
         return false;
     if (file < 0)
         madvise(pages.bytes, pages.size, MADV_NOHUGEPAGE);
+    return true;
+}
+
+struct pages pages_map_file(void *address, size_t size, int file, uint64_t offset)
+{
+    int flags = MAP_SHARED | (address ? MAP_FIXED : 0);
+    uint8_t *bytes = mmap(address, size, PROT_READ | PROT_WRITE, flags, file, (off_t)offset);
+    return bytes == MAP_FAILED ? (struct pages){0} : (struct pages){bytes, size};
+}
+
+/* With an old size of 0, mremap() leaves a shared mapping where it is and makes a second one. */
+struct pages pages_repeat_at(uint64_t address, uint8_t *bytes, size_t size, size_t padding)
+{
+    size_t head = (uintptr_t)bytes % (size_t)sysconf(_SC_PAGESIZE);
+    struct pages pages =
+        address > head ? pages_map_repeatable(address - head, head + size + padding) : (struct pages){0};
+    if (pages.bytes && mremap(bytes - head, 0, head + size, MREMAP_MAYMOVE | MREMAP_FIXED, pages.bytes) == MAP_FAILED)
+        pages_free(&pages);
+    return pages;
+}
+
+bool pages_leave_reserved(struct pages *pages, size_t offset, size_t size)
+{
+    assert(size && offset + size <= pages->size);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t start = offset / page * page;
+    size_t end = align_up(offset + size, page);
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+    if (mmap(pages->bytes + start, end - start, PROT_NONE, flags, -1, 0) == MAP_FAILED)
+        return false;
+    if (start)
+        munmap(pages->bytes, start);
+    if (end < pages->size)
+        munmap(pages->bytes + end, pages->size - end);
+    *pages = (struct pages){0};
     return true;
 }
 

@@ -56,6 +56,18 @@ struct pages pages_map_repeatable(uint64_t address, size_t size);
  * mappings. */
 bool pages_remap(struct pages pages, int file, uint64_t offset);
 
+/* Maps a range of a file over whatever is at `address` or, if that is NULL, anywhere. Empty on failure. */
+struct pages pages_map_file(void *address, size_t size, int file, uint64_t offset);
+
+/*
+ * Makes some bytes of one file's mapping appear at `address` too, with readable padding after them. Empty if those
+ * addresses are taken or start elsewhere in a page, or if the bytes are private.
+ */
+struct pages pages_repeat_at(uint64_t address, uint8_t *bytes, size_t size, size_t padding);
+
+/* Like pages_free(), but the pages that hold a range stay taken, without access. If it fails, nothing has changed. */
+bool pages_leave_reserved(struct pages *pages, size_t offset, size_t size);
+
 /* One readable page at this address; empty if something is there already. */
 struct pages pages_fill_hole(void *address, size_t size);
 
