@@ -6,13 +6,15 @@
 #include "icd/device/device.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
+#include "icd/wsi/frames.h"
 
 /* One batch while it is gathered. Its arrays are in the queue's scratch arena. */
 struct submission_builder {
     struct timeline_point *waits, *signals;
     const struct command **lists;
     uint32_t wait_count, list_count, signal_count;
-    struct sparse_binds *binds; /* optional */
+    struct sparse_binds *binds;         /* optional */
+    const VkFrameBoundaryEXT *boundary; /* optional */
 };
 
 /* Allocates the batch's arrays, with room for one more signal for the fence. Returns false when out of memory. */
@@ -59,7 +61,7 @@ static VkResult batch_submit(struct submission_builder *batch, struct device_que
         .finish = batch->binds ? sparse_binds_apply : NULL,
         .finish_context = batch->binds,
     };
-    VkResult result = queue_submit(queue->queue, &submission);
+    VkResult result = frame_submit(queue, &submission, batch->boundary);
     timeline_points_release(batch->waits, batch->wait_count);
     return result;
 }
@@ -118,6 +120,7 @@ static VkResult submit_one(struct device_queue *queue, const VkSubmitInfo *info,
         batch_add_signal(&batch, info->pSignalSemaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
     }
     batch.binds = binds;
+    batch.boundary = FIND_IN_CHAIN(info, VkFrameBoundaryEXT);
     return batch_submit(&batch, queue, fence);
 }
 
@@ -142,6 +145,7 @@ static VkResult submit_one_2(struct device_queue *queue, const VkSubmitInfo2 *in
         batch_add_commands(&batch, info->pCommandBufferInfos[i].commandBuffer);
     for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
         batch_add_signal(&batch, info->pSignalSemaphoreInfos[i].semaphore, info->pSignalSemaphoreInfos[i].value);
+    batch.boundary = FIND_IN_CHAIN(info, VkFrameBoundaryEXT);
     return batch_submit(&batch, queue, fence);
 }
 

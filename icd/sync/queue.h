@@ -15,6 +15,7 @@ struct device_queue {
     struct queue *queue;
     struct fallible_arena scratch; /* the arrays of the submission that is being put together */
     pthread_mutex_t lock;          /* used only if the queue is internally synchronized */
+    _Atomic uint64_t frame_start;  /* for a trace; see icd/wsi/frames.h */
 };
 
 DEFINE_HANDLE(device_queue, VkQueue)

@@ -1,10 +1,12 @@
-/* TUFF_CAPTURE, which saves presented images as PNG files. */
+/* TUFF_CAPTURE, which saves the images of frames as PNG files. */
 #pragma once
 
 #include "image/layout.h"
 
-/* Takes the number of the next presented frame. All swapchains share one count, which starts at 0. */
-uint64_t capture_count_frame(void);
+bool capture_wants_frame(uint64_t frame);
 
-/* Writes the image if the options ask for this frame. The first failure is logged and turns capturing off. */
-void capture_frame(uint64_t frame, const struct surface *pixels, VkFormat format);
+/*
+ * Writes the first slice and sample of image number `index` of a frame, if the options ask for that frame. Its format
+ * must be one that texel_unpack() takes. The first failure is logged and turns capturing off.
+ */
+void capture_frame(uint64_t frame, uint32_t index, const struct surface *pixels);

@@ -13,6 +13,7 @@
 #include "icd/sync/host_wait.h"
 #include "icd/sync/semaphore.h"
 #include "icd/wsi/capture.h"
+#include "icd/wsi/frames.h"
 #include "icd/wsi/swapchain.h"
 
 /* What a VkPresentInfoKHR and its chain say about one swapchain. */
@@ -70,10 +71,29 @@ static void add_damage(struct present_params *params, VkRectLayerKHR added, VkEx
     params->damage[params->damage_count++] = rectangle_between(left, top, right, bottom);
 }
 
+static bool is_fifo(VkPresentModeKHR mode)
+{
+    return mode == VK_PRESENT_MODE_FIFO_KHR || mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
+}
+
+/*
+ * How many presents one refresh takes, or 0 for any number. FIFO_LATEST_READY empties the queue at each refresh, and
+ * that can hold all images but the one on show (Vulkan, VkPresentModeKHR).
+ */
+static uint32_t refresh_share(const struct present *present)
+{
+    const struct swapchain *swapchain = present->swapchain;
+    if (swapchain->surface->system && swapchain->surface->system->has_own_pace)
+        return 0;
+    if (present->mode == VK_PRESENT_MODE_FIFO_LATEST_READY_KHR)
+        return MAX(swapchain->image_count - 1, 1);
+    return is_fifo(present->mode);
+}
+
 static void fill_present_params(struct present_params *params, const struct present *present)
 {
     struct swapchain *swapchain = present->swapchain;
-    params->is_paced = present->mode == VK_PRESENT_MODE_FIFO_KHR || present->mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
+    params->is_paced = is_fifo(present->mode);
     params->is_confirmed = present->id != 0;
     params->damage_count = 0;
 
@@ -109,10 +129,13 @@ static void show_image(void *context)
     struct swapchain_image *image = context;
     struct swapchain *swapchain = image->swapchain;
     struct window_surface *surface = swapchain->surface;
-    capture_frame(image->frame, &image->buffer.surface, swapchain->format);
+    capture_frame(image->frame, 0, &image->buffer.surface);
+    if (image->refresh_share)
+        refresh_wait(&surface->refresh, image->refresh_share);
     VkResult result = surface->system ? surface->system->show(surface, &image->buffer, &image->params) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         swapchain->status = result;
+    frame_trace(image->queue, image->frame, NULL);
     assert(swapchain->unfinished_shows > 0);
     swapchain->unfinished_shows--;
 }
@@ -177,7 +200,9 @@ static VkResult present_image(struct device_queue *queue, const struct present *
         return VK_ERROR_UNKNOWN;
     check_window_size(swapchain);
     fill_present_params(&image->params, present);
-    image->frame = capture_count_frame();
+    image->frame = frame_take_number();
+    image->queue = queue;
+    image->refresh_share = refresh_share(present);
     image->buffer.is_held = swapchain->surface->system != NULL;
     VkResult result = (shows_inside_present(swapchain) ? show_at_once : show_on_queue)(queue, present, image);
     if (result != VK_SUCCESS)
@@ -226,6 +251,7 @@ static VkResult wait_for_rendering(struct device_queue *queue, const VkPresentIn
 VkResult tuff_QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
 {
     struct device_queue *queue = device_queue_from_handle(handle);
+    frame_note_work(queue);
     VkResult waited = wait_for_rendering(queue, info);
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {

@@ -13,7 +13,8 @@ static const VkFormat surface_formats[] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8
 enum { WINDOW_FORMAT_COUNT = 2 };
 
 static const VkPresentModeKHR present_modes[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
-                                                 VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
+                                                 VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+                                                 VK_PRESENT_MODE_FIFO_LATEST_READY_KHR};
 
 struct window_surface *window_surface_if_ours(VkSurfaceKHR handle)
 {

@@ -5,6 +5,7 @@
 
 #include "icd/device/object.h"
 #include "icd/resource/backing.h"
+#include "icd/wsi/refresh.h"
 #include "image/layout.h"
 
 #define MAX_DAMAGE_RECTANGLES 16
@@ -44,6 +45,9 @@ struct window_system {
     /* Whether show() must be called inside vkQueuePresentKHR. Otherwise the queue's thread calls it. */
     bool shows_inside_present;
 
+    /* Whether show() heeds `is_paced`. Otherwise TUFF_REFRESH applies. */
+    bool has_own_pace;
+
     /* Asks for the window's size. NULL where a window takes its size from the buffer that it shows. */
     VkResult (*get_size)(struct window_surface *surface, VkExtent2D *size);
 
@@ -66,6 +70,7 @@ struct window_surface {
     VkCompositeAlphaFlagsKHR alpha_modes;
     struct swapchain *_Atomic owner;                /* the swapchain that is not retired, or NULL */
     const struct swapchain *_Atomic last_presenter; /* may dangle, so it is only compared */
+    struct refresh refresh;
 };
 
 DEFINE_HANDLE(window_surface, VkSurfaceKHR)

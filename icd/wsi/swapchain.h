@@ -6,24 +6,27 @@
 #pragma once
 
 #include "exec/timeline.h"
+#include "icd/debug/memory_report.h"
 #include "icd/wsi/surface.h"
 
 struct swapchain_image {
     struct swapchain *swapchain;
     VkImage image;
     struct window_buffer buffer;
+    struct reported_memory reported;
     bool is_acquired;
 
     /* These describe the image's latest present. */
     uint64_t present_number; /* in the swapchain's count, from 1 */
-    uint64_t frame;          /* in the count of all swapchains; see capture.h */
+    uint64_t frame;          /* in the count of the process; see frames.h */
+    struct device_queue *queue;
+    uint32_t refresh_share; /* see refresh_wait(); 0 if the present is not paced */
     struct present_params params;
 };
 
 struct swapchain {
     struct object object;
     struct window_surface *surface;
-    VkFormat format;
     VkExtent2D size;
     VkPresentModeKHR mode;
     _Atomic VkResult status; /* an error, once the window has been found resized or gone */

@@ -298,6 +298,7 @@ static void close_surface(struct window_surface *surface)
  */
 static const struct window_system wayland_system = {
     .shows_inside_present = true,
+    .has_own_pace = true,
     .attach = attach,
     .detach = detach,
     .show = show,

@@ -113,8 +113,15 @@ void capture_to_new_directory(void)
 
 void assert_frame_is_captured(unsigned frame, unsigned pattern)
 {
+    char name[32];
+    snprintf(name, sizeof name, "frame-%06u.png", frame);
+    assert_file_is_captured(name, pattern);
+}
+
+void assert_file_is_captured(const char *name, unsigned pattern)
+{
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/frames/frame-%06u.png", capture_parent, frame);
+    snprintf(path, sizeof path, "%s/frames/%s", capture_parent, name);
     png_image image = {.version = PNG_IMAGE_VERSION};
     assert_true(png_image_begin_read_from_file(&image, path));
     assert_int_equal(image.width, WINDOW_SIZE.width);

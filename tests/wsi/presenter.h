@@ -42,6 +42,7 @@ void presenter_resume_queue(const struct presenter *presenter, VkSemaphore gate)
 /* Points TUFF_CAPTURE at a directory that does not exist yet. Options are read at the first call to the driver. */
 void capture_to_new_directory(void);
 void assert_frame_is_captured(unsigned frame, unsigned pattern);
+void assert_file_is_captured(const char *name, unsigned pattern);
 
 /* Returns the number of files that it held. */
 unsigned remove_capture_directory(void);
