@@ -4,7 +4,7 @@ icd_sources = files(
   'command/command_pool.c', 'command/command_state.c', 'command/copy.c', 'command/dispatch.c', 'command/draw.c',
   'command/dynamic_state.c', 'command/launch.c', 'command/misuse.c', 'command/structures.c',
   'command/transfer_legacy.c', 'command/transform_feedback.c',
-  'debug/marker.c', 'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
+  'debug/marker.c', 'debug/memory_report.c', 'debug/messenger.c', 'debug/names.c', 'debug/poison.c',
   'command/buffer_legacy.c', 'command/copy_indirect.c',
   'command/execution_set.c', 'command/generated.c', 'command/generator.c', 'command/tokens.c',
   'descriptor/binding.c', 'descriptor/heap.c', 'descriptor/pipeline_layout.c', 'descriptor/pool.c', 'descriptor/set.c',
@@ -21,7 +21,7 @@ icd_sources = files(
   'resource/backing.c', 'resource/buffer.c', 'resource/buffer_view.c', 'resource/compressed.c', 'resource/device_memory.c',
   'resource/host_image_copy.c', 'resource/image.c', 'resource/image_view.c', 'resource/sampler.c', 'resource/sparse.c',
   'resource/acceleration_structure.c', 'resource/memory_heap.c', 'resource/ycbcr_conversion.c',
-  'resource/sparse_binds.c', 'resource/sparse_queries.c',
+  'resource/memory_mapping.c', 'resource/replay.c', 'resource/sparse_binds.c', 'resource/sparse_queries.c',
   'sync/calibrated_timestamps.c', 'sync/event.c', 'sync/fence.c', 'sync/host_wait.c', 'sync/query_pool.c',
   'sync/deferred_operation.c', 'sync/queue.c', 'sync/semaphore.c', 'sync/sync_object.c',
 )

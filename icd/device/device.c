@@ -86,6 +86,8 @@ static VkResult start_device(struct device *device, const struct instance *insta
                                         info->enabledExtensionCount);
     if (result == VK_SUCCESS)
         result = enable_features(&device->features, info);
+    if (result == VK_SUCCESS)
+        result = memory_reports_init(device, instance, info);
     if (result != VK_SUCCESS)
         return result;
 
@@ -141,6 +143,7 @@ void tuff_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     if (device->compiler)
         compiler_destroy(device->compiler);
     sparse_file_close(&device->sparse_file);
+    memory_reports_finish(device);
     if (device->pool)
         pool_destroy(device->pool);
     trace_flush();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/timeline.h"
+#include "icd/debug/memory_report.h"
 #include "icd/device/object.h"
 #include "icd/resource/sparse.h"
 #include "icd/sync/queue.h"
@@ -17,6 +18,7 @@ struct device {
     atomic_bool has_borrowed_memory; /* it has ever imported a host pointer */
     struct compiler *compiler;
     struct sparse_file sparse_file;
+    struct memory_reports reports;
 
     pthread_mutex_t descriptor_buffer_lock;
     struct link *descriptor_buffers; /* see icd/descriptor/buffer.h */

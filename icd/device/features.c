@@ -281,9 +281,20 @@ const struct features offered_features = {
     .shaderFloat8 = true,
     .shaderFloat8CooperativeMatrix = true,
 
+    /* Extensions: tools */
+    .descriptorBufferCaptureReplay = true,
+    .descriptorHeapCaptureReplay = true,
+    .deviceMemoryReport = true,
+    .frameBoundary = true,
+    .memoryMapPlaced = true,
+    .memoryMapRangePlaced = true,
+    .memoryUnmapReserve = true,
+    .reportAddressBinding = true,
+
     /* Extensions: presentation */
     .presentId = true,
     .presentId2 = true,
+    .presentModeFifoLatestReady = true,
     .presentWait = true,
     .presentWait2 = true,
     .swapchainMaintenance1 = true,

@@ -7,6 +7,7 @@
 #include "icd/command/execution_set.h"
 #include "icd/descriptor/buffer.h"
 #include "icd/resource/memory_heap.h"
+#include "icd/resource/replay.h"
 #include "util/options.h"
 
 /* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
@@ -138,6 +139,9 @@ static const struct properties fixed_properties = {
     .maxSamplerDescriptorBufferBindings = MAX_DESCRIPTOR_BUFFERS,
     .maxEmbeddedImmutableSamplerBindings = MAX_DESCRIPTOR_SETS,
     .maxEmbeddedImmutableSamplers = 4096,
+    .bufferCaptureReplayDescriptorDataSize = sizeof(struct replay_data),
+    .imageCaptureReplayDescriptorDataSize = sizeof(struct replay_data),
+    .accelerationStructureCaptureReplayDescriptorDataSize = sizeof(struct replay_data),
     .samplerDescriptorSize = sizeof(struct sampler_descriptor),
     .combinedImageSamplerDescriptorSize = sizeof(struct combined_descriptor),
     .sampledImageDescriptorSize = sizeof(struct image_descriptor),
@@ -170,6 +174,7 @@ static const struct properties fixed_properties = {
     .imageDescriptorAlignment = sizeof(struct image_descriptor),
     .bufferDescriptorAlignment = sizeof(struct buffer_descriptor),
     .maxPushDataSize = MAX_PUSH_CONSTANT_BYTES,
+    .imageCaptureReplayOpaqueDataSize = sizeof(struct replay_data),
     .maxDescriptorHeapEmbeddedSamplers = 4096,
     .samplerYcbcrConversionCount = 1,
 
@@ -186,6 +191,7 @@ static const struct properties fixed_properties = {
     .identicalMemoryTypeRequirements = true,
     .maxCustomBorderColorSamplers = MAX_SET_DESCRIPTORS,
     .minImportedHostPointerAlignment = PAGE_BYTES,
+    .minPlacedMemoryMapAlignment = PAGE_BYTES,
     .maxTimelineSemaphoreValueDifference = UINT64_MAX,
     .maxCommandBufferNestingLevel = 256,
 

@@ -1,4 +1,4 @@
-wsi_sources = files('capture.c', 'present.c', 'surface.c', 'swapchain.c')
+wsi_sources = files('capture.c', 'frames.c', 'present.c', 'refresh.c', 'surface.c', 'swapchain.c')
 wsi_arguments = []
 
 xcb = dependency('xcb-shm', required: get_option('xcb'))

@@ -184,6 +184,19 @@ static struct frame_range parse_capture_frames(const char *text)
     return (struct frame_range){0, UINT64_MAX};
 }
 
+static unsigned parse_refresh_rate(const char *text)
+{
+    enum { HIGHEST = 1000 };
+    if (!text || !*text)
+        return 0;
+    const char *rest = text;
+    uint64_t rate;
+    if (take_number(&rest, &rate) && !*rest && rate >= 1 && rate <= HIGHEST)
+        return (unsigned)rate;
+    log_line("TUFF_REFRESH=%s is ignored: valid values are whole numbers of hertz from 1 to %d", text, HIGHEST);
+    return 0;
+}
+
 /* The path is made absolute because the program may change its directory. */
 static void find_output_path(const char *variable, char path[PATH_MAX])
 {
@@ -257,6 +270,7 @@ static void read_options(void)
     options.timeout_nanoseconds = parse_timeout(getenv("TUFF_TIMEOUT"));
     find_output_path("TUFF_CAPTURE", options.capture_directory);
     options.capture_frames = parse_capture_frames(getenv("TUFF_CAPTURE_FRAMES"));
+    options.refresh_rate = parse_refresh_rate(getenv("TUFF_REFRESH"));
     parse_conformance_version(getenv("TUFF_CONFORMANCE_VERSION"), options.conformance_version);
     options.compile = compile_options_from(&options);
 }

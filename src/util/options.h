@@ -45,6 +45,7 @@ struct options {
     uint64_t cache_bytes;
     char capture_directory[PATH_MAX]; /* absolute; empty: no frame is captured */
     struct frame_range capture_frames;
+    unsigned refresh_rate; /* in hertz; 0: presents are not paced */
     uint8_t conformance_version[4];
     char trace_path[PATH_MAX];      /* absolute; empty: no trace */
     uint64_t timeout_nanoseconds;   /* 0: none */

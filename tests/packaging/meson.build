@@ -4,6 +4,12 @@ test('tuff_run', python,
   suite: 'packaging',
 )
 
+test('action', python,
+  args: [files('action.py'), meson.project_build_root(), cases],
+  depends: [driver, backend],
+  suite: 'packaging',
+)
+
 meson_program = find_program('meson', required: false)
 if meson_program.found()
   test('install', python,

@@ -1,5 +1,5 @@
 # These set options or start servers, so each is a program of its own. The values are what else it needs.
-wsi_tests = {'capture': [], 'messages': []}
+wsi_tests = {'capture': [], 'frames': [], 'messages': [], 'refresh': []}
 if not (xcb.found() and has_xlib)
   test('wsi_x11_windows', skip, args: 'Tuff was built without xcb or Xlib surfaces', suite: 'wsi')
 elif not find_program('Xvfb', required: false).found()

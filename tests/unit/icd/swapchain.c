@@ -131,7 +131,7 @@ static void even_a_short_list_of_compatible_modes_has_the_one_asked_about(UNUSED
     VkPhysicalDeviceSurfaceInfo2KHR query = {.pNext = &asked, .surface = info.surface};
     VkSurfaceCapabilities2KHR answer = {.pNext = &list};
     assert_success(tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(fixture.physical_device, &query, &answer));
-    assert_int_equal(list.presentModeCount, 4);
+    assert_int_equal(list.presentModeCount, 5);
     list.presentModeCount = 1;
     list.pPresentModes = &first;
     assert_success(tuff_GetPhysicalDeviceSurfaceCapabilities2KHR(fixture.physical_device, &query, &answer));

@@ -35,6 +35,9 @@ bool device_is_tuff(void)
 /* A version's summary may not be chained with the structures that it repeats (VUID-VkDeviceCreateInfo-pNext-02830). */
 static bool belongs_in_chain(const struct feature_structure *structure)
 {
+    /* These features move all memory into a file, and the cases should meet the memory that most programs get. */
+    if (structure->type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAP_MEMORY_PLACED_FEATURES_EXT)
+        return false;
     if (structure->core_version <= gpu.properties.apiVersion)
         return structure->is_summary;
     for (const char *const *extension = structure->extensions; *extension; extension++)

@@ -1,4 +1,4 @@
-/* The device of the cases: Vulkan 1.4, with every extension and feature that the driver offers. */
+/* The device of the cases: Vulkan 1.4, with every extension and feature that the driver offers but placed maps. */
 #pragma once
 
 #include "support/gpu.h"
