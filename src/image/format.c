@@ -8,7 +8,8 @@ enum {
     FIRST_444_ID = RUN_END(FIRST_YCBCR_ID, G8B8G8R8_422_UNORM, G16_B16_R16_3PLANE_444_UNORM),
     FIRST_4444_ID = RUN_END(FIRST_444_ID, G8_B8R8_2PLANE_444_UNORM, G16_B16R16_2PLANE_444_UNORM),
     FIRST_ALPHA_ID = RUN_END(FIRST_4444_ID, A4R4G4B4_UNORM_PACK16, A4B4G4R4_UNORM_PACK16),
-    FORMAT_COUNT = RUN_END(FIRST_ALPHA_ID, A1B5G5R5_UNORM_PACK16, A8_UNORM),
+    FIRST_HDR_ID = RUN_END(FIRST_ALPHA_ID, A1B5G5R5_UNORM_PACK16, A8_UNORM),
+    FORMAT_COUNT = RUN_END(FIRST_HDR_ID, ASTC_4x4_SFLOAT_BLOCK, ASTC_12x12_SFLOAT_BLOCK),
 };
 _Static_assert(FORMAT_COUNT <= 1 << FORMAT_ID_BITS, "ids must fit their bit field");
 
@@ -18,7 +19,8 @@ _Static_assert(FORMAT_COUNT <= 1 << FORMAT_ID_BITS, "ids must fit their bit fiel
     (ID_IN_RUN(vk, UNDEFINED, 0, FIRST_YCBCR_ID) + ID_IN_RUN(vk, G8B8G8R8_422_UNORM, FIRST_YCBCR_ID, FIRST_444_ID) + \
      ID_IN_RUN(vk, G8_B8R8_2PLANE_444_UNORM, FIRST_444_ID, FIRST_4444_ID) +                                          \
      ID_IN_RUN(vk, A4R4G4B4_UNORM_PACK16, FIRST_4444_ID, FIRST_ALPHA_ID) +                                           \
-     ID_IN_RUN(vk, A1B5G5R5_UNORM_PACK16, FIRST_ALPHA_ID, FORMAT_COUNT))
+     ID_IN_RUN(vk, A1B5G5R5_UNORM_PACK16, FIRST_ALPHA_ID, FIRST_HDR_ID) +                                            \
+     ID_IN_RUN(vk, ASTC_4x4_SFLOAT_BLOCK, FIRST_HDR_ID, FORMAT_COUNT))
 
 /* clang-format off */
 #define COLOR VK_IMAGE_ASPECT_COLOR_BIT
@@ -70,7 +72,12 @@ _Static_assert(FORMAT_COUNT <= 1 << FORMAT_ID_BITS, "ids must fit their bit fiel
 #define DATA_BLOCKS(stem, scheme, bytes, texels, ...)                     \
     BLOCK(stem, UNORM, scheme, bytes, 4, 4, texels##_UNORM, __VA_ARGS__), \
     BLOCK(stem, SNORM, scheme, bytes, 4, 4, texels##_SNORM, __VA_ARGS__)
-#define ASTC(width, height) COLOR_BLOCKS(ASTC_##width##x##height, ASTC, 16, width, height, RGBA(8))
+#define ASTC(width, height)                                                \
+    COLOR_BLOCKS(ASTC_##width##x##height, ASTC, 16, width, height, RGBA(8)), \
+    BLOCK(ASTC_##width##x##height, SFLOAT, ASTC, 16, width, height, R16G16B16A16_SFLOAT, RGBA(16))
+#define ASTC_FOOTPRINTS(F)                                    \
+    F(4, 4), F(5, 4),  F(5, 5),  F(6, 5),  F(6, 6),   F(8, 5),   F(8, 6), \
+    F(8, 8), F(10, 5), F(10, 6), F(10, 8), F(10, 10), F(12, 10), F(12, 12)
 
 /* The last four arguments number the words that hold R, the left G, B and the right G. */
 #define SUBSAMPLED(id, word_bits, n, r, g0, b, g1)                                                             \
@@ -148,8 +155,7 @@ static const struct format formats[FORMAT_COUNT] = {
     DATA_BLOCKS(EAC_R11G11,     EAC,  16, R16G16, RG(16)),
     BLOCK(BC6H, UFLOAT,         BC6H, 16, 4, 4, R16G16B16A16_SFLOAT, RGB(16)),
     BLOCK(BC6H, SFLOAT,         BC6H, 16, 4, 4, R16G16B16A16_SFLOAT, RGB(16)),
-    ASTC(4, 4),  ASTC(5, 4),  ASTC(5, 5),  ASTC(6, 5),  ASTC(6, 6),   ASTC(8, 5),   ASTC(8, 6),
-    ASTC(8, 8),  ASTC(10, 5), ASTC(10, 6), ASTC(10, 8), ASTC(10, 10), ASTC(12, 10), ASTC(12, 12),
+    ASTC_FOOTPRINTS(ASTC),
 
     PLAIN(R10X6_UNORM_PACK16,                 UNORM, 2, {6, 10}),
     PLAIN(R10X6G10X6_UNORM_2PACK16,           UNORM, 4, {6, 10}, {22, 10}),
@@ -172,6 +178,16 @@ static const struct format formats[FORMAT_COUNT] = {
                   VK_FORMAT_R12X4G12X4_UNORM_2PACK16),
     PLANAR_FAMILY(G16,   B16,   R16,   ,         6, 16, VK_FORMAT_R16_UNORM,          VK_FORMAT_R16G16_UNORM),
 };
+
+/* The decode modes that no VkFormat stands for, in the order of the footprints. */
+#define ASTC_READING(width, height, number, scheme, texels, ...)                                                    \
+    {.name = "ASTC_" #width "x" #height " as " #texels, .encoding = ENCODING_COMPRESSED, .numeric = NUMERIC_##number, \
+     .block_bytes = 16, .block_width = (width), .block_height = (height), .aspects = COLOR, .codec = CODEC_##scheme, \
+     .decoded = VK_FORMAT_##texels, .channels = {__VA_ARGS__}}
+#define AS_BYTES(width, height) ASTC_READING(width, height, UNORM, ASTC_UNORM8, R8G8B8A8_UNORM, RGBA(8))
+#define AS_SHARED_EXPONENT(width, height) ASTC_READING(width, height, SFLOAT, ASTC, E5B9G9R9_UFLOAT_PACK32, RGB(9))
+static const struct format astc_as_bytes[] = {ASTC_FOOTPRINTS(AS_BYTES)};
+static const struct format astc_as_shared_exponent[] = {ASTC_FOOTPRINTS(AS_SHARED_EXPONENT)};
 /* clang-format on */
 
 const struct format *format_get(VkFormat vk)
@@ -213,11 +229,50 @@ bool format_is_ycbcr(const struct format *format)
     return format->encoding == ENCODING_SUBSAMPLED || (format->encoding == ENCODING_PLANAR && format->aspects == COLOR);
 }
 
-const struct format *format_with_other_sign(const struct format *format)
+/* In VkFormat, the UNORM and sRGB formats of a footprint are neighbours, and the SFLOAT ones are a run of their own. */
+static unsigned astc_footprint(const struct format *format)
 {
-    if (format->codec != CODEC_RGTC && format->codec != CODEC_BC6H && format->codec != CODEC_EAC)
-        return NULL;
+    return format->numeric == NUMERIC_SFLOAT ? format->vk - VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK
+                                             : (format->vk - VK_FORMAT_ASTC_4x4_UNORM_BLOCK) / 2;
+}
+
+/* Only the mode of bytes has to refuse HDR blocks in a UNORM image (Vulkan, "ASTC Decode Mode"). */
+const struct format *format_with_decode_mode(const struct format *format, VkFormat mode)
+{
+    if (format->codec != CODEC_ASTC || format->numeric == NUMERIC_SRGB)
+        return format;
+    switch (mode) {
+    case VK_FORMAT_R16G16B16A16_SFLOAT: return &formats[FIRST_HDR_ID + astc_footprint(format)];
+    case VK_FORMAT_R8G8B8A8_UNORM: return &astc_as_bytes[astc_footprint(format)];
+    case VK_FORMAT_E5B9G9R9_UFLOAT_PACK32: return &astc_as_shared_exponent[astc_footprint(format)];
+    default: return NULL;
+    }
+}
+
+unsigned format_list_readings(const struct format *format, bool is_mutable, bool has_decode_modes,
+                              const struct format *readings[MAX_READINGS])
+{
+    unsigned count = 0;
+    readings[count++] = format;
 
     /* In VkFormat, the signed form follows the unsigned one. */
-    return format_is_signed(format) ? format - 1 : format + 1;
+    if (is_mutable && (format->codec == CODEC_RGTC || format->codec == CODEC_BC6H || format->codec == CODEC_EAC))
+        readings[count++] = format_is_signed(format) ? format - 1 : format + 1;
+    if (format->codec != CODEC_ASTC)
+        return count;
+
+    unsigned footprint = astc_footprint(format);
+    bool is_hdr = format->numeric == NUMERIC_SFLOAT;
+    has_decode_modes &= is_mutable || format->numeric != NUMERIC_SRGB;
+    if (is_hdr && is_mutable) {
+        readings[count++] = format_get(VK_FORMAT_ASTC_4x4_UNORM_BLOCK + 2 * footprint);
+        readings[count++] = format_get(VK_FORMAT_ASTC_4x4_SRGB_BLOCK + 2 * footprint);
+    }
+    if (!is_hdr && (is_mutable || has_decode_modes))
+        readings[count++] = &formats[FIRST_HDR_ID + footprint];
+    if (has_decode_modes) {
+        readings[count++] = &astc_as_bytes[footprint];
+        readings[count++] = &astc_as_shared_exponent[footprint];
+    }
+    return count;
 }

@@ -40,6 +40,7 @@ enum format_codec {
     CODEC_ETC2,
     CODEC_EAC,
     CODEC_ASTC,
+    CODEC_ASTC_UNORM8, /* with that decode mode; see format_with_decode_mode() */
 };
 
 /* A bit field of the little-endian block. A field of up to 32 bits never straddles two 32-bit words. */
@@ -86,8 +87,20 @@ const struct format *format_of_aspect(const struct format *format, VkImageAspect
 /* Whether sampling the format takes a VkSamplerYcbcrConversion. */
 bool format_is_ycbcr(const struct format *format);
 
-/* The signed twin of an unsigned compressed format, or the reverse. Returns NULL if there is none. */
-const struct format *format_with_other_sign(const struct format *format);
+/*
+ * The row that says how a view of this format decodes its blocks under VkImageViewASTCDecodeModeEXT. It may have no
+ * VkFormat and no id of its own. The mode does nothing to sRGB, or to what is not ASTC. An unknown mode gives NULL.
+ */
+const struct format *format_with_decode_mode(const struct format *format, VkFormat mode);
+
+#define MAX_READINGS 5
+
+/*
+ * Lists the ways in which the views of an image can decode its blocks, starting with its own format, and returns how
+ * many there are. A mutable LDR image has one reading for both its UNORM and its sRGB views.
+ */
+unsigned format_list_readings(const struct format *format, bool is_mutable, bool has_decode_modes,
+                              const struct format *readings[MAX_READINGS]);
 
 static inline bool format_is_signed(const struct format *format)
 {

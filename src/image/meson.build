@@ -3,7 +3,8 @@ image_libraries = [
     files(
       'blit.c', 'blit_fast.c', 'blit_staged.c', 'block_cache.c', 'clear.c', 'copy.c', 'decoded_copy.c', 'resolve.c',
       'split.c', 'srgb.c', 'texel.c', 'texel_run.c',
-      'codec/astc.c', 'codec/astc_sequence.c', 'codec/bc6h.c', 'codec/bc7.c', 'codec/bptc.c', 'codec/decode.c',
+      'codec/astc.c', 'codec/astc_hdr.c', 'codec/astc_sequence.c',
+      'codec/bc6h.c', 'codec/bc7.c', 'codec/bptc.c', 'codec/decode.c',
       'codec/etc2.c', 'codec/s3tc.c',
     ),
     c_args: isa_arguments['avx2'],

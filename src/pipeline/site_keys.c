@@ -30,8 +30,9 @@ static bool image_key_is_possible(union image_key key)
             return false;
 
     /* The key of a compressed image has the decoded format. */
+    bool is_one_texel = format->encoding == ENCODING_PLAIN || format->encoding == ENCODING_SHARED_EXPONENT;
     bool compression_fits = key.compression ? key.compression <= COMPRESSION_BLOCKS_ONLY && key.channels < 4 &&
-                                                  format->encoding == ENCODING_PLAIN && format->block_bytes <= 8
+                                                  is_one_texel && format->block_bytes <= 8
                                             : !key.channels && format->encoding != ENCODING_COMPRESSED;
     return !key.unused && format->aspects && compression_fits && conversion_is_possible(key, format) &&
            tiling_is_possible(key);

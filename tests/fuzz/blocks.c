@@ -2,7 +2,20 @@
 #include "image/transfer.h"
 #include "target.h"
 
-enum { HEADER_BYTES = 3, COMPRESSED_FORMATS = VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1 - VK_FORMAT_BC1_RGB_UNORM_BLOCK };
+enum {
+    HEADER_BYTES = 3,
+    CORE_FORMATS = VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1 - VK_FORMAT_BC1_RGB_UNORM_BLOCK,
+};
+
+/* The numbers past the core formats go through them again, with each of ASTC's decode modes. */
+static const struct format *format_numbered(uint8_t number)
+{
+    static const VkFormat modes[] = {VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R8G8B8A8_UNORM,
+                                     VK_FORMAT_E5B9G9R9_UFLOAT_PACK32};
+    const struct format *format = format_get(VK_FORMAT_BC1_RGB_UNORM_BLOCK + number % CORE_FORMATS);
+    unsigned turn = number / CORE_FORMATS;
+    return turn ? format_with_decode_mode(format, modes[turn % ARRAY_SIZE(modes)]) : format;
+}
 
 static struct surface surface_of(const struct format *format, uint32_t width, uint32_t height, int filler)
 {
@@ -18,7 +31,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < HEADER_BYTES)
         return 0;
-    const struct format *format = format_get(VK_FORMAT_BC1_RGB_UNORM_BLOCK + data[0] % COMPRESSED_FORMATS);
+    const struct format *format = format_numbered(data[0]);
     uint32_t width = 1 + data[1] % 16, height = 1 + data[2] % 16;
     struct surface blocks = surface_of(format, width, height, 0), decoded[2];
     memcpy(blocks.texels, data + HEADER_BYTES, MIN(size - HEADER_BYTES, blocks.slice_pitch));

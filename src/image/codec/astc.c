@@ -1,6 +1,6 @@
 /*
- * Decodes ASTC's LDR profile. sRGB texels are exact. The spec gives UNORM texels 16 bits; here they get the nearest
- * 8-bit code, so that they sample as fast as RGBA8.
+ * Decodes ASTC's HDR profile. All texels are exact but those of a UNORM format without a decode mode. The spec gives
+ * them 16 bits; here they get the nearest 8-bit code, so that they sample as fast as RGBA8.
  *
  * A block has 128 bits. The weights are stored from the top down, with their bits reversed:
  *
@@ -8,6 +8,7 @@
  *     | block mode | partitions | seed and | endpoint values -> ... | plane's | more mode | <- weights |
  *     |            |            | modes    |                        | channel | bits      |            |
  */
+#include "image/codec/astc_hdr.h"
 #include "image/codec/astc_sequence.h"
 #include "image/codec/codec.h"
 
@@ -18,6 +19,7 @@ enum {
     MAX_WEIGHT_BITS = 96,
     MAX_COLOR_VALUES = 18,
     VOID_EXTENT_MARK = 0x1fc,
+    VOID_EXTENT_HDR_BIT = 9,
     SMALL_BLOCK_TEXELS = 31,
 };
 
@@ -208,19 +210,29 @@ static bool unpack_endpoints(enum endpoint_mode mode, const uint8_t *v, i32x4 pa
     }
 }
 
+static bool takes_hdr(const struct format *format)
+{
+    return format->numeric == NUMERIC_SFLOAT;
+}
+
 /* Reads each partition's two endpoints, and widens them to 16 bits. */
-static void read_endpoints(uint128 block, const struct header *header, bool is_srgb, i32x4 endpoints[][2])
+static void read_endpoints(const struct format *format, uint128 block, const struct header *header,
+                           struct astc_endpoints *endpoints)
 {
     uint8_t values[MAX_COLOR_VALUES + ASTC_SEQUENCE_SLACK];
     astc_read_colors(block >> header->color_start, header->color_range, header->color_count, values);
     const uint8_t *next = values;
-    for (unsigned i = 0; i < header->partition_count; i++) {
+    for (unsigned i = 0; i < header->partition_count; next += color_value_count(header->endpoint_modes[i++])) {
         i32x4 pair[2];
         bool is_ldr = unpack_endpoints(header->endpoint_modes[i], next, pair);
-        next += color_value_count(header->endpoint_modes[i]);
+        if (!is_ldr && takes_hdr(format)) {
+            endpoints[i] = astc_unpack_hdr_endpoints(header->endpoint_modes[i], next);
+            continue;
+        }
+        endpoints[i].is_hdr = (i32x4){0};
         for (unsigned end = 0; end < 2; end++) {
             i32x4 color = i32x4_from_rgba8(is_ldr ? i32x4_to_rgba8(pair[end]) : ERROR_COLOR);
-            endpoints[i][end] = color << 8 | (is_srgb ? gray(0x80, 0x80) : color);
+            endpoints[i].colors[end] = color << 8 | (format->numeric == NUMERIC_SRGB ? gray(0x80, 0x80) : color);
         }
     }
 }
@@ -330,10 +342,20 @@ static void read_weights(const struct format *format, uint128 block, struct weig
     }
 }
 
-/* Reduces 16-bit channels to RGBA8. */
-static uint32_t narrow(i32x4 color, bool is_srgb)
+/* How the 16-bit channels of a colour become a texel. */
+enum output { OUTPUT_NEAREST_BYTES, OUTPUT_TOP_BYTES, OUTPUT_FLOATS };
+
+static void store_halves(const struct format *format, u16x4 halves, union block_texels *texels, size_t index)
 {
-    if (is_srgb)
+    if (format->decoded == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32)
+        texels->rgba[index] = astc_to_shared_exponent(halves);
+    else
+        memcpy(&texels->words[4 * index], &halves, sizeof halves);
+}
+
+static uint32_t narrow(i32x4 color, enum output output)
+{
+    if (output == OUTPUT_TOP_BYTES)
         return i32x4_to_rgba8(color >> 8);
 
     /* Divides by 257, to nearest. */
@@ -341,44 +363,88 @@ static uint32_t narrow(i32x4 color, bool is_srgb)
     return i32x4_to_rgba8((raised - (raised >> 8)) >> 8);
 }
 
-/* A void-extent block has one colour. Its extent is only a hint, but one that is empty makes the block illegal. */
-static uint32_t void_extent_color(uint128 block, bool is_srgb)
+/* The extent is only a hint, but one that is empty makes the block illegal. */
+static bool is_legal_void_extent(const struct format *format, uint128 block)
 {
-    enum { LDR_AND_RESERVED_BITS = 6, COORDINATE_BITS = 13 };
+    enum { RESERVED_BITS = 3, COORDINATE_BITS = 13 };
     uint64_t extent = (uint64_t)block >> 12;
-    bool is_legal = bit_field(block, 9, 3) == LDR_AND_RESERVED_BITS;
+    bool is_legal = bit_field(block, 0, 9) == VOID_EXTENT_MARK && bit_field(block, 10, 2) == RESERVED_BITS &&
+                    (takes_hdr(format) || !bit_field(block, VOID_EXTENT_HDR_BIT, 1));
     for (unsigned low = 0; low < 4 * COORDINATE_BITS && extent != low_bits(4 * COORDINATE_BITS);
          low += 2 * COORDINATE_BITS)
         is_legal &= bit_field(extent, low, COORDINATE_BITS) < bit_field(extent, low + COORDINATE_BITS, COORDINATE_BITS);
-    return is_legal ? narrow(__builtin_convertvector((u16x4)(uint64_t)(block >> 64), i32x4), is_srgb) : ERROR_COLOR;
+    return is_legal;
+}
+
+/* A void-extent block has one colour, of UNORM channels or of halves. An illegal block has the error colour. */
+static void fill_with_one_color(const struct format *format, uint128 block, enum output output,
+                                union block_texels *texels)
+{
+    unsigned count = format->block_width * format->block_height;
+    bool is_legal = is_legal_void_extent(format, block);
+    u16x4 stored = (u16x4)(uint64_t)(block >> 64);
+    i32x4 color = i32x4_from_rgba8(ERROR_COLOR) * 0x101;
+    if (is_legal)
+        color = __builtin_convertvector(stored, i32x4);
+    if (output != OUTPUT_FLOATS) {
+        uint32_t texel = narrow(color, output);
+        for (unsigned i = 0; i < count; i++)
+            texels->rgba[i] = texel;
+        return;
+    }
+    u16x4 halves = is_legal && bit_field(block, VOID_EXTENT_HDR_BIT, 1) ? stored : astc_to_halves(color, (i32x4){0});
+    for (unsigned i = 0; i < count; i++)
+        store_halves(format, halves, texels, i);
+}
+
+/* The interpolated colours of a block. */
+struct block_colors {
+    struct astc_endpoints endpoints[MAX_PARTITIONS];
+    uint32_t weights[MAX_BLOCK_TEXELS];
+    uint8_t partitions[MAX_BLOCK_TEXELS];
+    i32x4 plane_shifts; /* where each channel's weight lies in a word of `weights` */
+};
+
+static ALWAYS_INLINE i32x4 interpolate(const struct block_colors *colors, unsigned texel)
+{
+    const i32x4 *pair = colors->endpoints[colors->partitions[texel]].colors;
+    i32x4 weight = (int32_t)colors->weights[texel] >> colors->plane_shifts & 0xffff;
+    return pair[0] + (((pair[1] - pair[0]) * weight + 32) >> 6);
+}
+
+static void decode(const struct format *format, const uint8_t *block, enum output output, union block_texels *texels)
+{
+    uint128 bits = load_u128(block);
+    struct header header;
+    if (!read_header(format, bits, &header)) {
+        fill_with_one_color(format, bits, output, texels);
+        return;
+    }
+
+    struct block_colors colors;
+    read_endpoints(format, bits, &header, colors.endpoints);
+    read_weights(format, bits, header.grid, colors.weights);
+    memset(colors.partitions, 0, sizeof colors.partitions);
+    if (header.partition_count > 1)
+        find_partitions(format, &header, colors.partitions);
+
+    /* With one plane, both halves of a weight are equal and the choice of channel does not matter. */
+    colors.plane_shifts = ((i32x4){0, 1, 2, 3} == (int)header.second_plane_channel) & 16;
+    unsigned count = format->block_width * format->block_height;
+    if (output != OUTPUT_FLOATS) {
+        for (unsigned i = 0; i < count; i++)
+            texels->rgba[i] = narrow(interpolate(&colors, i), output);
+        return;
+    }
+    for (unsigned i = 0; i < count; i++) {
+        i32x4 is_hdr = colors.endpoints[colors.partitions[i]].is_hdr;
+        store_halves(format, astc_to_halves(interpolate(&colors, i), is_hdr), texels, i);
+    }
 }
 
 void codec_decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
-    uint128 bits = load_u128(block);
-    unsigned count = format->block_width * format->block_height;
-    bool is_srgb = format->numeric == NUMERIC_SRGB;
-    struct header header;
-    if (!read_header(format, bits, &header)) {
-        uint32_t color = bit_field(bits, 0, 9) == VOID_EXTENT_MARK ? void_extent_color(bits, is_srgb) : ERROR_COLOR;
-        for (unsigned i = 0; i < count; i++)
-            texels->rgba[i] = color;
-        return;
-    }
-
-    i32x4 endpoints[MAX_PARTITIONS][2];
-    read_endpoints(bits, &header, is_srgb, endpoints);
-    uint32_t weights[MAX_BLOCK_TEXELS];
-    read_weights(format, bits, header.grid, weights);
-    uint8_t partitions[MAX_BLOCK_TEXELS] = {0};
-    if (header.partition_count > 1)
-        find_partitions(format, &header, partitions);
-
-    /* With one plane, both halves of a weight are equal and the choice of channel does not matter. */
-    i32x4 plane_shifts = ((i32x4){0, 1, 2, 3} == (int)header.second_plane_channel) & 16;
-    for (unsigned i = 0; i < count; i++) {
-        const i32x4 *pair = endpoints[partitions[i]];
-        i32x4 weight = (int32_t)weights[i] >> plane_shifts & 0xffff;
-        texels->rgba[i] = narrow(pair[0] + (((pair[1] - pair[0]) * weight + 32) >> 6), is_srgb);
-    }
+    enum output output = takes_hdr(format) ? OUTPUT_FLOATS : OUTPUT_NEAREST_BYTES;
+    bool truncates = format->numeric == NUMERIC_SRGB || format->codec == CODEC_ASTC_UNORM8;
+    decode(format, block, truncates ? OUTPUT_TOP_BYTES : output, texels);
 }

@@ -8,8 +8,8 @@
 
 /* A block's texels in its `decoded` format, row after row with no padding. */
 union block_texels {
-    uint8_t bytes[4 * MAX_BLOCK_TEXELS];
-    uint16_t words[2 * MAX_BLOCK_TEXELS];
+    uint8_t bytes[8 * MAX_BLOCK_TEXELS];
+    uint16_t words[4 * MAX_BLOCK_TEXELS];
     uint32_t rgba[MAX_BLOCK_TEXELS];
 };
 

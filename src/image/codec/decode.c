@@ -4,9 +4,10 @@
 #include "os/pages.h"
 
 static block_decoder *const decoders[] = {
-    [CODEC_BC1] = codec_decode_bc1,   [CODEC_BC2] = codec_decode_bc2,   [CODEC_BC3] = codec_decode_bc3,
-    [CODEC_RGTC] = codec_decode_rgtc, [CODEC_BC6H] = codec_decode_bc6h, [CODEC_BC7] = codec_decode_bc7,
-    [CODEC_ETC2] = codec_decode_etc2, [CODEC_EAC] = codec_decode_eac,   [CODEC_ASTC] = codec_decode_astc,
+    [CODEC_BC1] = codec_decode_bc1,          [CODEC_BC2] = codec_decode_bc2,   [CODEC_BC3] = codec_decode_bc3,
+    [CODEC_RGTC] = codec_decode_rgtc,        [CODEC_BC6H] = codec_decode_bc6h, [CODEC_BC7] = codec_decode_bc7,
+    [CODEC_ETC2] = codec_decode_etc2,        [CODEC_EAC] = codec_decode_eac,   [CODEC_ASTC] = codec_decode_astc,
+    [CODEC_ASTC_UNORM8] = codec_decode_astc,
 };
 
 void codec_decode_block(const struct format *format, const uint8_t *block, union block_texels *texels)

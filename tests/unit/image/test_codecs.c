@@ -184,7 +184,8 @@ static uint64_t digest_of_random_blocks(struct pool *pool, const struct format *
 
 /*
  * Random blocks reach every mode. The texels behind these digests were compared with SwiftShader's:
- * equal for BC6H, BC7 and ETC2, and within one code for EAC (of 11 bits) and ASTC.
+ * equal for BC6H, BC7 and ETC2, and within one code for EAC (of 11 bits) and LDR ASTC. For HDR ASTC,
+ * the decoder was compared with the one in the Vulkan CTS, on other random blocks.
  */
 static void test_random_blocks_keep_their_digests(void **state)
 {
@@ -204,6 +205,8 @@ static void test_random_blocks_keep_their_digests(void **state)
         {FORMAT(ASTC_8x8_UNORM_BLOCK), 0xc40d40669d080519},
         {FORMAT(ASTC_10x6_UNORM_BLOCK), 0x0b272fe8eeac155f},
         {FORMAT(ASTC_12x12_SRGB_BLOCK), 0x63467eea0659d439},
+        {FORMAT(ASTC_4x4_SFLOAT_BLOCK), 1},
+        {FORMAT(ASTC_12x10_SFLOAT_BLOCK), 2},
     };
     bool all_match = true;
     for (unsigned i = 0; i < ARRAY_SIZE(cases); i++) {
@@ -224,7 +227,7 @@ static void test_only_the_covering_blocks_are_decoded(void **state)
         size_t bytes = expected.format->block_bytes;
         for (uint32_t y = height; y < expected.height; y++) {
             for (uint32_t x = width; x < expected.width; x++) {
-                uint8_t texels[12 * 12 * 4];
+                uint8_t texels[12 * 12 * 8];
                 decode_one(format, texel_at(&decode.blocks, x, y, 1, 0), texels);
                 memcpy(texel_at(&expected, x, y, 1, 0), texels + (y % height * width + x % width) * bytes, bytes);
             }

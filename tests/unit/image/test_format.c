@@ -15,9 +15,9 @@ static void test_every_id_has_its_format(UNUSED void **state)
         assert_ptr_equal(format_get(format->vk), format);
         count++;
     }
-    assert_int_equal(count, 184 + 34 + 4 + 2 + 2);
+    assert_int_equal(count, 184 + 34 + 4 + 2 + 2 + 14);
     assert_int_equal(format_id_of(FORMAT(UNDEFINED)), 0);
-    assert_int_equal(format_id_of(FORMAT(ASTC_4x4_SFLOAT_BLOCK)), 0);
+    assert_int_equal(format_id_of(FORMAT(PVRTC1_2BPP_UNORM_BLOCK_IMG)), 0);
     assert_int_equal(format_id_of(format_get(VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1)), 0);
     assert_int_equal(format_id_of(FORMAT(MAX_ENUM)), 0);
 }
@@ -92,12 +92,34 @@ static void test_depth_and_stencil_aspects(UNUSED void **state)
     assert_int_equal(format_plane_of_aspect(FORMAT(S8_UINT), VK_IMAGE_ASPECT_STENCIL_BIT), 0);
 }
 
-static void test_other_sign(UNUSED void **state)
+static void check_readings(const struct format *format, bool is_mutable, bool has_decode_modes, unsigned count,
+                           const struct format *last)
 {
-    assert_ptr_equal(format_with_other_sign(FORMAT(BC5_UNORM_BLOCK)), FORMAT(BC5_SNORM_BLOCK));
-    assert_ptr_equal(format_with_other_sign(FORMAT(BC6H_SFLOAT_BLOCK)), FORMAT(BC6H_UFLOAT_BLOCK));
-    assert_ptr_equal(format_with_other_sign(FORMAT(EAC_R11_SNORM_BLOCK)), FORMAT(EAC_R11_UNORM_BLOCK));
-    assert_null(format_with_other_sign(FORMAT(BC7_UNORM_BLOCK)));
+    const struct format *readings[MAX_READINGS];
+    assert_int_equal(format_list_readings(format, is_mutable, has_decode_modes, readings), count);
+    assert_ptr_equal(readings[0], format);
+    assert_ptr_equal(readings[count - 1], last);
+    for (unsigned i = 0; i < count; i++) {
+        assert_int_equal(readings[i]->block_width, format->block_width);
+        assert_int_equal(readings[i]->block_height, format->block_height);
+    }
+}
+
+static void test_readings(UNUSED void **state)
+{
+    check_readings(FORMAT(BC5_UNORM_BLOCK), true, true, 2, FORMAT(BC5_SNORM_BLOCK));
+    check_readings(FORMAT(BC5_UNORM_BLOCK), false, true, 1, FORMAT(BC5_UNORM_BLOCK));
+    check_readings(FORMAT(BC6H_SFLOAT_BLOCK), true, false, 2, FORMAT(BC6H_UFLOAT_BLOCK));
+    check_readings(FORMAT(EAC_R11_SNORM_BLOCK), true, false, 2, FORMAT(EAC_R11_UNORM_BLOCK));
+    check_readings(FORMAT(BC7_UNORM_BLOCK), true, true, 1, FORMAT(BC7_UNORM_BLOCK));
+    check_readings(FORMAT(ASTC_6x5_UNORM_BLOCK), false, false, 1, FORMAT(ASTC_6x5_UNORM_BLOCK));
+    check_readings(FORMAT(ASTC_6x5_SRGB_BLOCK), false, true, 1, FORMAT(ASTC_6x5_SRGB_BLOCK));
+    check_readings(FORMAT(ASTC_10x8_SRGB_BLOCK), true, false, 2, FORMAT(ASTC_10x8_SFLOAT_BLOCK));
+
+    const struct format *hdr = FORMAT(ASTC_12x10_SFLOAT_BLOCK);
+    check_readings(hdr, true, false, 3, FORMAT(ASTC_12x10_SRGB_BLOCK));
+    check_readings(hdr, true, true, MAX_READINGS, format_with_decode_mode(hdr, VK_FORMAT_E5B9G9R9_UFLOAT_PACK32));
+    assert_null(format_with_decode_mode(hdr, VK_FORMAT_R32_SFLOAT));
 }
 
 static void test_features_keep_the_rules(UNUSED void **state)
@@ -136,7 +158,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_every_id_has_its_format),      cmocka_unit_test(test_fields_follow_names),
         cmocka_unit_test(test_numeric_formats_follow_names), cmocka_unit_test(test_planes_follow_names),
-        cmocka_unit_test(test_depth_and_stencil_aspects),    cmocka_unit_test(test_other_sign),
+        cmocka_unit_test(test_depth_and_stencil_aspects),    cmocka_unit_test(test_readings),
         cmocka_unit_test(test_features_keep_the_rules),      cmocka_unit_test(test_formats_with_atomics),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
