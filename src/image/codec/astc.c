@@ -397,54 +397,49 @@ static void fill_with_one_color(const struct format *format, uint128 block, enum
         store_halves(format, halves, texels, i);
 }
 
-/* The interpolated colours of a block. */
-struct block_colors {
-    struct astc_endpoints endpoints[MAX_PARTITIONS];
-    uint32_t weights[MAX_BLOCK_TEXELS];
-    uint8_t partitions[MAX_BLOCK_TEXELS];
-    i32x4 plane_shifts; /* where each channel's weight lies in a word of `weights` */
-};
-
-static ALWAYS_INLINE i32x4 interpolate(const struct block_colors *colors, unsigned texel)
+static i32x4 interpolate(const i32x4 pair[2], uint32_t weights, i32x4 plane_shifts)
 {
-    const i32x4 *pair = colors->endpoints[colors->partitions[texel]].colors;
-    i32x4 weight = (int32_t)colors->weights[texel] >> colors->plane_shifts & 0xffff;
+    i32x4 weight = (int32_t)weights >> plane_shifts & 0xffff;
     return pair[0] + (((pair[1] - pair[0]) * weight + 32) >> 6);
 }
 
-static void decode(const struct format *format, const uint8_t *block, enum output output, union block_texels *texels)
+static enum output output_of(const struct format *format)
+{
+    if (takes_hdr(format))
+        return OUTPUT_FLOATS;
+    return format->numeric == NUMERIC_SRGB || format->codec == CODEC_ASTC_UNORM8 ? OUTPUT_TOP_BYTES
+                                                                                 : OUTPUT_NEAREST_BYTES;
+}
+
+void codec_decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
 {
     uint128 bits = load_u128(block);
+    enum output output = output_of(format);
     struct header header;
     if (!read_header(format, bits, &header)) {
         fill_with_one_color(format, bits, output, texels);
         return;
     }
 
-    struct block_colors colors;
-    read_endpoints(format, bits, &header, colors.endpoints);
-    read_weights(format, bits, header.grid, colors.weights);
-    memset(colors.partitions, 0, sizeof colors.partitions);
+    struct astc_endpoints endpoints[MAX_PARTITIONS];
+    read_endpoints(format, bits, &header, endpoints);
+    uint32_t weights[MAX_BLOCK_TEXELS];
+    read_weights(format, bits, header.grid, weights);
+    uint8_t partitions[MAX_BLOCK_TEXELS] = {0};
     if (header.partition_count > 1)
-        find_partitions(format, &header, colors.partitions);
+        find_partitions(format, &header, partitions);
 
     /* With one plane, both halves of a weight are equal and the choice of channel does not matter. */
-    colors.plane_shifts = ((i32x4){0, 1, 2, 3} == (int)header.second_plane_channel) & 16;
+    i32x4 plane_shifts = ((i32x4){0, 1, 2, 3} == (int)header.second_plane_channel) & 16;
     unsigned count = format->block_width * format->block_height;
     if (output != OUTPUT_FLOATS) {
         for (unsigned i = 0; i < count; i++)
-            texels->rgba[i] = narrow(interpolate(&colors, i), output);
+            texels->rgba[i] = narrow(interpolate(endpoints[partitions[i]].colors, weights[i], plane_shifts), output);
         return;
     }
     for (unsigned i = 0; i < count; i++) {
-        i32x4 is_hdr = colors.endpoints[colors.partitions[i]].is_hdr;
-        store_halves(format, astc_to_halves(interpolate(&colors, i), is_hdr), texels, i);
+        const struct astc_endpoints *ends = &endpoints[partitions[i]];
+        store_halves(format, astc_to_halves(interpolate(ends->colors, weights[i], plane_shifts), ends->is_hdr), texels,
+                     i);
     }
-}
-
-void codec_decode_astc(const struct format *format, const uint8_t *block, union block_texels *texels)
-{
-    enum output output = takes_hdr(format) ? OUTPUT_FLOATS : OUTPUT_NEAREST_BYTES;
-    bool truncates = format->numeric == NUMERIC_SRGB || format->codec == CODEC_ASTC_UNORM8;
-    decode(format, block, truncates ? OUTPUT_TOP_BYTES : output, texels);
 }

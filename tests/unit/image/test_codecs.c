@@ -205,8 +205,8 @@ static void test_random_blocks_keep_their_digests(void **state)
         {FORMAT(ASTC_8x8_UNORM_BLOCK), 0xc40d40669d080519},
         {FORMAT(ASTC_10x6_UNORM_BLOCK), 0x0b272fe8eeac155f},
         {FORMAT(ASTC_12x12_SRGB_BLOCK), 0x63467eea0659d439},
-        {FORMAT(ASTC_4x4_SFLOAT_BLOCK), 1},
-        {FORMAT(ASTC_12x10_SFLOAT_BLOCK), 2},
+        {FORMAT(ASTC_4x4_SFLOAT_BLOCK), 0xcf4977b34f2b5ce2},
+        {FORMAT(ASTC_12x10_SFLOAT_BLOCK), 0xacaeffdfcbc522e6},
     };
     bool all_match = true;
     for (unsigned i = 0; i < ARRAY_SIZE(cases); i++) {
