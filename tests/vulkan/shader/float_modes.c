@@ -59,7 +59,9 @@ static uint64_t any_word(void)
 /* Half of the mantissas have few ones or few zeros, which makes ties and exact results. */
 static uint64_t float_with_exponent(int64_t biased, unsigned bits, unsigned mantissa_bits)
 {
-    uint64_t sparse = (UINT64_C(1) << any_below(64) | UINT64_C(1) << any_below(64)) * !!any_below(3);
+    uint64_t sparse = 0;
+    for (uint32_t ones = any_below(3); ones > 0; ones--)
+        sparse |= UINT64_C(1) << any_below(mantissa_bits);
     uint64_t mantissa = any_below(2) ? any_word() : any_below(2) ? sparse : ~sparse;
     int64_t highest = (1 << (bits - 1 - mantissa_bits)) - 1;
     biased = biased < 0 ? 0 : biased > highest ? highest : biased;
