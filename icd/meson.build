@@ -11,6 +11,7 @@ icd_sources = files(
   'descriptor/set_layout.c', 'descriptor/template.c',
   'descriptor/buffer.c',
   'device/device.c', 'device/extensions.c', 'device/features.c', 'device/format_properties.c', 'device/instance.c',
+  'device/faults.c',
   'device/limits.c', 'device/loader_interface.c', 'device/object.c', 'device/physical_device.c',
   'device/cooperative_matrices.c', 'device/private_data.c', 'device/properties.c', 'device/registry_tables.c',
   'pass/framebuffer.c', 'pass/render_pass.c', 'pass/render_pass_instance.c', 'pass/render_pass_legacy.c',

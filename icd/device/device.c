@@ -179,14 +179,3 @@ VkResult tuff_DeviceWaitIdle(VkDevice handle)
         result = queue_wait_idle(device->queues[i].queue);
     return debug_deliver_and_return(result);
 }
-
-/* The only fault information is the reason why the device was lost. */
-VkResult tuff_GetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT *counts, VkDeviceFaultInfoEXT *info)
-{
-    counts->addressInfoCount = counts->vendorInfoCount = 0;
-    counts->vendorBinarySize = 0;
-    const struct timeline_domain *domain = &device_from_handle(device)->timelines;
-    if (info)
-        snprintf(info->description, sizeof info->description, "%s", domain->lost ? domain->reason : "");
-    return VK_SUCCESS;
-}

@@ -15,6 +15,7 @@ struct device {
     struct features features;     /* enabled */
     struct pool *pool;
     struct timeline_domain timelines;
+    atomic_bool has_reported_loss;   /* through vkGetDeviceFaultReportsKHR */
     atomic_bool has_borrowed_memory; /* it has ever imported a host pointer */
     struct compiler *compiler;
     struct sparse_file sparse_file;

@@ -59,6 +59,7 @@ VkResult pipeline_make_shader(const struct pipeline_build *build, const VkPipeli
         .mappings = {mapping_count, mappings},
         .subgroup_size = subgroup_size,
         .view_is_device_index = build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
+        .callees_may_abort = build->pipeline->bind_point == BIND_POINT_RAYS && build->device->features.shaderAbort,
     };
     VkResult result = find_shader(build, info, &source, request, given, shader);
     free(mappings);

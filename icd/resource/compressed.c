@@ -13,13 +13,21 @@ void compressed_set_budget(void)
     decoded_copy_set_budget(bytes, pages_address_limit() == UINT64_MAX ? UINT64_MAX : bytes);
 }
 
-/* If views may change the sign (mutable BC4, BC5, BC6H and EAC), a second copy holds the other reading. */
-uint32_t compressed_copy_count(const VkImageCreateInfo *info)
+/* An image has a copy for each way in which its views can decode the blocks. */
+static uint32_t list_readings(const struct device *device, const VkImageCreateInfo *info,
+                              const struct format *readings[MAX_READINGS])
 {
     const struct format *format = format_get(info->format);
     if (format->encoding != ENCODING_COMPRESSED)
         return 0;
-    return format_with_other_sign(format) && (info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) ? 2 : 1;
+    return format_list_readings(format, info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT,
+                                device->extensions.EXT_astc_decode_mode, readings);
+}
+
+uint32_t compressed_copy_count(const struct device *device, const VkImageCreateInfo *info)
+{
+    const struct format *readings[MAX_READINGS];
+    return list_readings(device, info, readings);
 }
 
 /* Whether the blocks can be written by a shader, a render pass, the host, or through another resource. */
@@ -31,13 +39,12 @@ static bool changes_unseen(const struct image *image, const VkImageCreateInfo *i
            image->tiling != VK_IMAGE_TILING_OPTIMAL || (external && external->handleTypes);
 }
 
-void compressed_init(struct image *image, const VkImageCreateInfo *info)
+void compressed_init(const struct device *device, struct image *image, const VkImageCreateInfo *info)
 {
-    const struct format *format = image->layout.format;
-    image->copy_count = compressed_copy_count(info);
+    const struct format *readings[MAX_READINGS];
+    image->copy_count = list_readings(device, info, readings);
     for (uint32_t i = 0; i < image->copy_count; i++)
-        decoded_copy_init(&image->copies[i], info, i ? format_with_other_sign(format) : format, &image->layout,
-                          changes_unseen(image, info));
+        decoded_copy_init(&image->copies[i], info, readings[i], &image->layout, changes_unseen(image, info));
 }
 
 void compressed_finish(struct image *image)
@@ -46,16 +53,21 @@ void compressed_finish(struct image *image)
         decoded_copy_finish(&image->copies[i]);
 }
 
-struct decoded_copy *compressed_copy_for(const struct image *image, const struct format *view_format)
+struct decoded_copy *compressed_copy_for(const struct image *image, const struct format *reading)
 {
     assert(image->copy_count > 0);
-    return &image->copies[image->copy_count > 1 && image->copies[1].format == view_format];
+    uint32_t i = image->copy_count - 1;
+    while (i > 0 && image->copies[i].format != reading)
+        i--;
+    return &image->copies[i];
 }
 
 void compressed_note_write(struct device *device, struct command_buffer *commands, const struct image *image,
                            uint32_t level, struct box box)
 {
-    for (uint32_t i = 0; i < image->copy_count && image->copies[i].is_allowed; i++) {
+    for (uint32_t i = 0; i < image->copy_count; i++) {
+        if (!image->copies[i].is_allowed)
+            continue;
         struct blocks_written written = {&image->copies[i], level, box};
         if (commands)
             RECORD_COMMAND(commands, BLOCKS_WRITTEN, written);

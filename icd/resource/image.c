@@ -63,7 +63,7 @@ bool image_describe(struct image *image, const VkImageCreateInfo *info, const ch
 static VkResult allocate_image(struct device *device, const VkImageCreateInfo *info,
                                const VkAllocationCallbacks *allocator, struct image **image)
 {
-    size_t size = sizeof(struct image) + compressed_copy_count(info) * sizeof(struct decoded_copy);
+    size_t size = sizeof(struct image) + compressed_copy_count(device, info) * sizeof(struct decoded_copy);
 
     /* Descriptor buffers have the same bit under another name. */
     if (!(info->flags & VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT)) {
@@ -125,7 +125,7 @@ VkResult tuff_CreateImage(VkDevice device_handle, const VkImageCreateInfo *info,
         return result;
     }
     image->copies = (struct decoded_copy *)(image + 1);
-    compressed_init(image, info);
+    compressed_init(device, image, info);
     if (is_sparse) {
         image_bind(image, image->sparse.blocks.bytes);
         image_view_describe_planes(image);

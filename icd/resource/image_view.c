@@ -96,10 +96,10 @@ void image_view_describe_planes(struct image *image)
 }
 
 /* Sampling code sees the decoded copy's format and layout, whether or not any of its levels is decoded. */
-static struct image_descriptor describe_compressed(const struct image_view *view)
+static struct image_descriptor describe_compressed(const struct image_view *view, const struct format *reading)
 {
-    struct decoded_copy *copy = compressed_copy_for(view->image, view->format);
-    const struct format *decoded = format_get(view->format->decoded);
+    struct decoded_copy *copy = compressed_copy_for(view->image, reading);
+    const struct format *decoded = format_get(reading->decoded);
     const struct level_layout *level = &copy->layout.levels[view->level];
     struct image_descriptor descriptor = describe_plane(view, 0, decoded);
     descriptor.compressed = copy;
@@ -109,12 +109,12 @@ static struct image_descriptor describe_compressed(const struct image_view *view
     descriptor.decoded_offset = (uint32_t)(level->offset + view->first_slice * level->slice_pitch);
     descriptor.first_level = view->level;
     descriptor.key.compression = copy->is_allowed ? COMPRESSION_WITH_COPY : COMPRESSION_BLOCKS_ONLY;
-    descriptor.key.channels = channel_count(view->format) < channel_count(decoded) ? channel_count(view->format) : 0;
+    descriptor.key.channels = channel_count(reading) < channel_count(decoded) ? channel_count(reading) : 0;
     return descriptor;
 }
 
 /* Picks the plane that shaders read through the view, and describes its first level. */
-static struct image_descriptor describe_first_level(const struct image_view *view)
+static struct image_descriptor describe_first_level(const struct image_view *view, const struct format *reading)
 {
     const struct image_layout *layout = &view->image->layout;
     const struct format *format = view->format;
@@ -125,7 +125,7 @@ static struct image_descriptor describe_first_level(const struct image_view *vie
                               format_of_aspect(layout->format, aspect));
     }
     if (format->encoding == ENCODING_COMPRESSED)
-        return describe_compressed(view);
+        return describe_compressed(view, reading);
     if (format->encoding == ENCODING_PLANAR) {
         struct image_descriptor descriptor = describe_plane(view, 0, format);
         descriptor.planes = view->image->plane_descriptors;
@@ -170,7 +170,7 @@ static void apply_slice_range(struct image_view *view, const VkImageViewSlicedCr
     storage->slices = MIN(sliced->sliceCount, storage->slices - skipped);
 }
 
-static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info)
+static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info, const struct format *reading)
 {
     const struct image *image = image_from_handle(info->image);
     const VkImageSubresourceRange *range = &info->subresourceRange;
@@ -189,7 +189,7 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
     if (info->viewType != VK_IMAGE_VIEW_TYPE_3D)
         view->slices = MIN(view->slices, range->layerCount);
 
-    view->sampled = view->storage = describe_first_level(view);
+    view->sampled = view->storage = describe_first_level(view, reading);
 
     add_sampling_state(&view->sampled, image, info);
 
@@ -201,8 +201,9 @@ static void fill_view(struct image_view *view, const VkImageViewCreateInfo *info
 }
 
 /* Whether the view's texels can be read from the image's memory without reaching past its rows. */
-static bool format_fits_image(const struct format *view, const struct format *image, VkImageAspectFlags aspects)
+static bool format_fits_image(const struct format *view, const struct image *owner, VkImageAspectFlags aspects)
 {
+    const struct format *image = owner->layout.format;
     if (image->aspects & DEPTH_AND_STENCIL)
         return true;
     unsigned plane = format_plane_of_aspect(image, aspects);
@@ -212,7 +213,7 @@ static bool format_fits_image(const struct format *view, const struct format *im
         (view->encoding == ENCODING_COMPRESSED && image->encoding != ENCODING_COMPRESSED))
         return false;
     if (view->encoding == ENCODING_COMPRESSED)
-        return format_get(view->decoded)->block_bytes <= format_get(image->decoded)->block_bytes;
+        return format_get(view->decoded)->block_bytes <= compressed_copy_for(owner, view)->layout.format->block_bytes;
     return view->block_bytes <= format_get(image->planes[plane].format)->block_bytes;
 }
 
@@ -226,10 +227,13 @@ VkResult image_view_init(struct image_view *view, const VkImageViewCreateInfo *i
         range->baseArrayLayer >= layout->planes[0].levels[range->baseMipLevel].slices)
         return REFUSE(VK_ERROR_UNKNOWN, "a view's image has no level %u with a layer %u", range->baseMipLevel,
                       range->baseArrayLayer);
-    if (!format_fits_image(format_get(info->format), layout->format, range->aspectMask))
-        return REFUSE(VK_ERROR_UNKNOWN, "an image of %s cannot be viewed as %s", layout->format->name,
-                      format_get(info->format)->name);
-    fill_view(view, info);
+    const struct format *reading = format_get(info->format);
+    const VkImageViewASTCDecodeModeEXT *astc = FIND_IN_CHAIN(info, VkImageViewASTCDecodeModeEXT);
+    if (astc && !(reading = format_with_decode_mode(reading, astc->decodeMode)))
+        return REFUSE(VK_ERROR_UNKNOWN, "format %d is no ASTC decode mode", astc->decodeMode);
+    if (!format_fits_image(reading, image_from_handle(info->image), range->aspectMask))
+        return REFUSE(VK_ERROR_UNKNOWN, "an image of %s cannot be viewed as %s", layout->format->name, reading->name);
+    fill_view(view, info, reading);
     if (!image_is_bound(view->image)) {
         log_line("a view's image has no memory bound, so shaders see a null descriptor");
         view->sampled = view->storage = (struct image_descriptor){0};

@@ -34,6 +34,14 @@ struct bounds_check;
 typedef bool bounds_checker(const struct shader_call *call, const struct bounds_check *place, uint64_t where,
                             uint64_t limit);
 
+/*
+ * OpAbortKHR: stops all shaders of the device. The first caller gets `size` zeroed bytes to write its message to, and
+ * the others get NULL.
+ */
+typedef void *shader_aborter(const struct shader_call *call, uint64_t stage, uint64_t size);
+
+#define MAX_ABORT_MESSAGE_BYTES 65536
+
 struct hole_map;
 struct matrix_kernels;
 struct ray_query;
@@ -42,6 +50,7 @@ struct ray_query;
 struct shader_helpers {
     routine_finder *find_routine;
     bounds_checker *check_bounds;
+    shader_aborter *abort;
 
     /* Takes the rays of some lanes to their next candidates, and returns the lanes that have one. */
     uint32_t (*proceed)(struct ray_query *query, uint64_t lanes);
@@ -74,7 +83,7 @@ struct shader_call {
     const struct shader_bindings *bindings;
     struct shader_memory memory;
     const struct shader_helpers *helpers;
-    void *context; /* for find_routine and check_bounds */
+    void *context; /* for find_routine, check_bounds and abort */
     const atomic_bool *is_stopped;
     uint32_t view;
     uint32_t has_left_loop; /* a result: the stop signal made the shader break out of a loop */

@@ -9,13 +9,17 @@
 #include "os/pages.h"
 #include "util/holes.h"
 
-/* Tells all shaders of a device to stop. Loops test it only if TUFF_TIMEOUT is set. */
+/* Tells all shaders of a device to stop. Loops test it only if TUFF_TIMEOUT is set, or a shader may abort. */
 struct stop_signal {
     atomic_bool is_set;
 
-    /* The first shader that breaks out of a loop sets these. Read the names only once the threads have finished. */
+    /* The first shader that aborts or breaks out of a loop sets these. Read the others once its threads have finished.
+     */
     atomic_bool is_blamed;
     const char *stage, *pipeline;
+    bool has_aborted;
+    uint8_t *message; /* of the abort; NULL if there was no memory for it */
+    uint64_t message_bytes;
 };
 
 /* A program's bytecode, or its machine code. It does not change once it has been published. */

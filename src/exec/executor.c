@@ -255,6 +255,15 @@ static void lose_to_timeout(const struct executor *executor)
     timeline_domain_lose(executor->domain, reason);
 }
 
+static void lose_to_abort(const struct executor *executor)
+{
+    const struct stop_signal *stop = executor->watchdog.stop;
+    char reason[sizeof executor->domain->reason];
+    snprintf(reason, sizeof reason, "the %s shader of %s aborted", stop->stage,
+             stop->pipeline ? stop->pipeline : "a pipeline");
+    timeline_domain_lose(executor->domain, reason);
+}
+
 /* The name of a command's span in the trace, or NULL if it has none. Passes, draws and launches record their own spans.
  */
 static const char *span_kind(enum command_type type)
@@ -266,7 +275,9 @@ static const char *span_kind(enum command_type type)
 
 static void lose_if_failed(struct executor *executor)
 {
-    if (executor->watchdog.stop->is_set)
+    if (executor->watchdog.stop->is_set && executor->watchdog.stop->has_aborted)
+        lose_to_abort(executor);
+    else if (executor->watchdog.stop->is_set)
         lose_to_timeout(executor);
     else if (executor->has_failed)
         timeline_domain_lose(executor->domain, "there is no memory to run its commands with");

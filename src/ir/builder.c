@@ -1,6 +1,8 @@
 /* The builder: appends instructions, numbers values, and keeps track of open constructs and of reachability. */
 #include "ir/builder.h"
 
+#include "ir/toward_zero.h"
+
 void ir_builder_init(struct ir_builder *b, struct arena *arena, unsigned width)
 {
     *b = (struct ir_builder){.arena = arena, .program.width = width};
@@ -94,6 +96,10 @@ ir_value ir_emit(struct ir_builder *b, enum ir_op op, unsigned bits, uint64_t im
         return append_shared(b, &b->literals, &instr);
     if (b->unreachable)
         return bits ? ir_emit(b, IR_UNDEF, bits, 0, 0, NULL) : IR_NONE;
+
+    ir_value truncated = UNLIKELY(b->rounds_toward_zero) ? ir_emit_toward_zero(b, &instr) : IR_NONE;
+    if (truncated)
+        return truncated;
 
     ir_value swapped[3];
     if (ir_has_flag(&instr, IR_COMMUTES) && source_count >= 2 && out_of_order(b, sources[0], sources[1])) {

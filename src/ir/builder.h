@@ -31,7 +31,8 @@ struct ir_builder {
     struct ir_program program;
     LIST(struct ir_scope) scopes;
     struct ir_value_table literals, shared;
-    bool unreachable; /* after a jump: nothing is emitted, and every value is undef */
+    bool unreachable;        /* after a jump: nothing is emitted, and every value is undef */
+    bool rounds_toward_zero; /* while it is set, so do the float operations that are emitted; see toward_zero.c */
 };
 
 void ir_builder_init(struct ir_builder *b, struct arena *arena, unsigned width);

@@ -209,6 +209,7 @@ struct shader_info {
     bool uses_subgroups;                    /* the shader can observe how many lanes run at once */
     uint32_t subgroup_size, subgroup_parts; /* see src/spirv/invocations.c */
     bool has_barrier, writes_memory;
+    bool loops_can_stop;    /* they look at the stop signal, since an abort must end the invocations that wait for it */
     bool traces_rays;       /* it is a stage of a ray pipeline, or has ray queries */
     uint32_t private_bytes; /* of a subgroup */
     uint32_t cost;          /* a rough count of instructions for one invocation */

@@ -62,6 +62,25 @@ struct stop_signal *compiler_stop_signal(struct compiler *compiler)
     return &compiler->stop;
 }
 
+/* The lock keeps a second abort from setting the signal before the first has written the reason. */
+void *compiler_abort_shaders(const struct shader_call *call, uint64_t stage, uint64_t size)
+{
+    struct stop_signal *stop = compiler_stop_signal(call->context);
+    pthread_mutex_t *lock = &((struct compiler *)call->context)->lock;
+    pthread_mutex_lock(lock);
+    bool is_first = !atomic_exchange(&stop->is_blamed, true);
+    if (is_first) {
+        stop->stage = stage_name(stage);
+        stop->pipeline = call->bindings->name;
+        stop->has_aborted = true;
+        stop->message = calloc(1, MAX(size, 1));
+        stop->message_bytes = size;
+    }
+    stop->is_set = true;
+    pthread_mutex_unlock(lock);
+    return is_first ? stop->message : NULL;
+}
+
 static void free_compiler(void *pointer)
 {
     struct compiler *compiler = pointer;
@@ -69,6 +88,7 @@ static void free_compiler(void *pointer)
     map_free(&compiler->shaders, shader_free);
     map_free(&compiler->routines, routine_free);
     bounds_forget_violations(compiler);
+    free(compiler->stop.message);
     shader_free(compiler->empty_fragment);
     pthread_mutex_destroy(&compiler->lock);
     pthread_cond_destroy(&compiler->work_ended);

@@ -47,6 +47,8 @@ bool compiler_is_eager(void);
 /* Has the entry written to the disk cache, which must be on. */
 void compiler_store_later(struct compiler *compiler, struct cache_entry *entry);
 
+shader_aborter compiler_abort_shaders;
+
 /* shader.c */
 struct shader *shader_create_empty(struct compiler *compiler);
 void shader_free(void *pointer);

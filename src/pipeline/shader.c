@@ -13,7 +13,7 @@ struct hash shader_key(const struct spirv_source *source, struct hash module, bo
 {
     struct hash key = hash_append(module, &source->stage, sizeof source->stage);
     key = hash_append(key, &source->subgroup_size, sizeof source->subgroup_size);
-    const bool flags[] = {quick, source->view_is_device_index};
+    const bool flags[] = {quick, source->view_is_device_index, source->callees_may_abort};
     key = hash_append(key, flags, sizeof flags);
     key = hash_append(key, source->entry_point, strlen(source->entry_point));
     const VkSpecializationInfo *specialization = source->specialization;

@@ -204,8 +204,9 @@ static void account(struct program_slot *slot, const struct program_code *code, 
 }
 
 static const struct shader_helpers helpers[ISA_COUNT] = {
-    [ISA_AVX2] = {routine_find, bounds_check_access, ray_query_proceed, &matrix_kernels_avx2},
-    [ISA_AVX512] = {routine_find, bounds_check_access, ray_query_proceed, &matrix_kernels_avx512},
+    [ISA_AVX2] = {routine_find, bounds_check_access, compiler_abort_shaders, ray_query_proceed, &matrix_kernels_avx2},
+    [ISA_AVX512] = {routine_find, bounds_check_access, compiler_abort_shaders, ray_query_proceed,
+                    &matrix_kernels_avx512},
 };
 
 static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum program_form form)

@@ -6,6 +6,7 @@
 #include "spirv/translator.h"
 
 static const uint32_t capabilities[] = {
+    SpvCapabilityAbortKHR,
     SpvCapabilityAtomicFloat16AddEXT,
     SpvCapabilityAtomicFloat16MinMaxEXT,
     SpvCapabilityAtomicFloat32AddEXT,
@@ -18,6 +19,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityClipDistance,
     SpvCapabilityComputeDerivativeGroupLinearKHR,
     SpvCapabilityComputeDerivativeGroupQuadsKHR,
+    SpvCapabilityConstantDataKHR,
     SpvCapabilityCooperativeMatrixConversionsEXT,
     SpvCapabilityCooperativeMatrixGetCoordinateEXT,
     SpvCapabilityCooperativeMatrixKHR,
@@ -25,6 +27,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityCooperativeMatrixReductionsEXT,
     SpvCapabilityCullDistance,
     SpvCapabilityDemoteToHelperInvocation,
+    SpvCapabilityDenormFlushToZero,
     SpvCapabilityDenormPreserve,
     SpvCapabilityDerivativeControl,
     SpvCapabilityDescriptorHeapEXT,
@@ -35,6 +38,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityDotProductInputAll,
     SpvCapabilityDrawParameters,
     SpvCapabilityExpectAssumeKHR,
+    SpvCapabilityFMAKHR,
     SpvCapabilityFloat16,
     SpvCapabilityFloat64,
     SpvCapabilityFloat8CooperativeMatrixEXT,
@@ -85,6 +89,7 @@ static const uint32_t capabilities[] = {
     SpvCapabilityRayTraversalPrimitiveCullingKHR,
     SpvCapabilityReplicatedCompositesEXT,
     SpvCapabilityRoundingModeRTE,
+    SpvCapabilityRoundingModeRTZ,
     SpvCapabilityRuntimeDescriptorArray,
     SpvCapabilitySampleMaskPostDepthCoverage,
     SpvCapabilitySampleRateShading,
@@ -141,6 +146,7 @@ static const uint32_t capabilities[] = {
 /* module.c acts on some. The others promise something about the shader, or ask for what we always do. */
 static const uint32_t execution_modes[] = {
     SpvExecutionModeContractionOff,
+    SpvExecutionModeDenormFlushToZero,
     SpvExecutionModeDenormPreserve,
     SpvExecutionModeDepthGreater,
     SpvExecutionModeDepthLess,
@@ -175,6 +181,7 @@ static const uint32_t execution_modes[] = {
     SpvExecutionModeQuads,
     SpvExecutionModeRequireFullQuadsKHR,
     SpvExecutionModeRoundingModeRTE,
+    SpvExecutionModeRoundingModeRTZ,
     SpvExecutionModeSampleInterlockOrderedEXT,
     SpvExecutionModeSampleInterlockUnorderedEXT,
     SpvExecutionModeSignedZeroInfNanPreserve,

@@ -477,6 +477,7 @@ bool spirv_translate_arithmetic(struct translator *t, const struct instruction *
     struct value *result = spirv_new_value(t, spirv_type_at(t, in->type_id));
     if (!result->type->bits)
         spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
+    spirv_push_float_controls(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++) {
         result->parts[i] = result->type->minifloat ? minifloat_component(t, in, result->type->minifloat, i)
                                                    : component(t, in, result->type->bits, i);
@@ -487,6 +488,7 @@ bool spirv_translate_arithmetic(struct translator *t, const struct instruction *
         result->factors[0] = spirv_operand(t, in, 0);
         result->factors[1] = spirv_operand(t, in, 1);
     }
+    spirv_pop_float_controls(t, in, result);
     spirv_id_at(t, in->result_id)->value = result;
     return true;
 }

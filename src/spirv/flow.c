@@ -23,7 +23,7 @@ static struct instruction first_in_block(const struct translator *t, uint32_t la
 
 static bool is_terminator(SpvOp op)
 {
-    return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation ||
+    return (op >= SpvOpBranch && op <= SpvOpUnreachable) || op == SpvOpTerminateInvocation || op == SpvOpAbortKHR ||
            op == SpvOpIgnoreIntersectionKHR || op == SpvOpTerminateRayKHR || op == SpvOpEmitMeshTasksEXT;
 }
 
@@ -131,6 +131,7 @@ static uint32_t emit_terminator(struct translator *t, uint32_t label, const stru
         ir_nullary(t->b, IR_DEMOTE, 0, 0);
         ir_break(t->b, t->shader_exit);
         break;
+    case SpvOpAbortKHR: spirv_abort(t, in); break;
     case SpvOpIgnoreIntersectionKHR:
     case SpvOpTerminateRayKHR: spirv_end_any_hit(t, in); break;
     case SpvOpEmitMeshTasksEXT: spirv_set_mesh_counts(t, in); break;

@@ -388,6 +388,7 @@ void spirv_translate_glsl(struct translator *t, const struct instruction *in)
     if (call.result->type->minifloat || (call.arguments[0] && call.arguments[0]->type->minifloat))
         spirv_reject(t, "GLSL.std.450 instruction %u needs IEEE 754 floats", call.function);
 
+    spirv_push_float_controls(t, in);
     switch (call.function) {
     case GLSLstd450Modf:
     case GLSLstd450ModfStruct:
@@ -400,4 +401,5 @@ void spirv_translate_glsl(struct translator *t, const struct instruction *in)
         for (uint32_t i = 0; i < call.result->type->part_count; i++)
             call.result->parts[i] = component(&call, i);
     }
+    spirv_pop_float_controls(t, in, call.result);
 }

@@ -244,6 +244,28 @@ static ir_value read_modify_write(struct translator *t, const struct value *poin
     return old;
 }
 
+/* Retries a compare-and-exchange until it finds the value from which the new one was computed. The first guess is 0. */
+static ir_value update_in_loop(struct translator *t, const struct value *pointer, enum ir_atomic atomic,
+                               ir_value operand)
+{
+    struct ir_builder *b = t->b;
+    unsigned bits = ir_bits(b, operand);
+    ir_value guess = ir_variable(b, ir_const(b, bits, 0));
+    spirv_push_visible_write(t);
+    ir_value done = ir_push_block(b);
+    ir_push_loop(b, 0, NULL);
+    ir_value old = ir_get(b, guess, bits);
+    ir_value found =
+        read_modify_write(t, pointer, IR_ATOMIC_COMPARE_EXCHANGE, spirv_atomic_update(t, atomic, old, operand), old);
+    ir_break_if(b, ir_ieq(b, found, old), done);
+    ir_set(b, guess, found);
+    ir_continue_with(b, 0, NULL);
+    ir_pop_loop(b);
+    ir_pop_block(b, done);
+    spirv_pop_visible_write(t);
+    return ir_get(b, guess, bits);
+}
+
 static bool atomic_for(SpvOp op, enum ir_atomic *atomic)
 {
     static const struct {
@@ -293,6 +315,8 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
     default:
         if (!atomic_for(in->op, &atomic))
             spirv_reject(t, "%s is not supported", SpvOpToString(in->op));
+        if (spirv_controls_atomic(t, atomic, bits))
+            return update_in_loop(t, pointer, atomic, spirv_scalar_operand(t, in, 3));
         return read_modify_write(t, pointer, atomic, spirv_scalar_operand(t, in, 3), IR_NONE);
     }
 }

@@ -74,6 +74,9 @@ void spirv_translate_instruction(struct translator *t, const struct instruction 
         break;
     case SpvOpIsHelperInvocationEXT: spirv_define_result(t, in)->parts[0] = ir_nullary(t->b, IR_IS_HELPER, 1, 0); break;
     case SpvOpReadClockKHR: read_clock(t, in); break;
+    case SpvOpFmaKHR: spirv_translate_fma(t, in); break;
+    case SpvOpConstantDataKHR:
+    case SpvOpSpecConstantDataKHR: spirv_define_constant_data(t, in); break;
     default:
         if (!spirv_translate_matrix(t, in) && !spirv_translate_memory(t, in) && !spirv_translate_pointer(t, in) &&
             !spirv_translate_composite(t, in) && !spirv_translate_constant(t, in) && !spirv_translate_image(t, in) &&
@@ -168,6 +171,8 @@ static const uint32_t *read_preamble(struct translator *t)
             break;
         case SpvOpExecutionMode:
             t->has_feedback |= is_own_mode(t, &in) && spirv_word(t, &in, 1) == SpvExecutionModeXfb;
+            if (is_own_mode(t, &in))
+                spirv_note_float_mode(t, &in);
             break;
         case SpvOpDecorate:
         case SpvOpDecorateId:
@@ -225,6 +230,7 @@ struct shader_ir spirv_translate(struct arena *arena, const struct compile_optio
     shader.info.subgroup_size = source->subgroup_size ? source->subgroup_size : SUBGROUP_SIZE;
     shader.info.subgroup_parts =
         stage_has(source->stage, STAGE_HAS_LOCAL_SIZE) ? MAX(shader.info.subgroup_size / SUBGROUP_SIZE, 1) : 1;
+    shader.info.loops_can_stop = source->callees_may_abort;
     spirv_open_module(&t);
     const uint32_t *globals = read_preamble(&t);
     if (!t.entry_point.op)

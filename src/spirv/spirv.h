@@ -16,7 +16,8 @@ struct spirv_source {
     struct heap_mappings mappings;              /* a mapping takes precedence over the sets */
     uint32_t subgroup_size;                     /* 0 stands for SUBGROUP_SIZE */
     bool view_is_device_index;
-    const char *name; /* the module's debug name, or NULL */
+    bool callees_may_abort; /* in a ray pipeline, where a loop may wait for what the aborted shader never wrote */
+    const char *name;       /* the module's debug name, or NULL */
 };
 
 /*

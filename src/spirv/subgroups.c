@@ -300,8 +300,10 @@ bool spirv_translate_subgroup(struct translator *t, const struct instruction *in
     struct value *result = spirv_new_value(t, spirv_type_at(t, in->type_id));
     if (!result->type->bits)
         spirv_reject(t, "%s cannot make a value of type %%%u", SpvOpToString(in->op), in->type_id);
+    spirv_push_float_controls(t, in);
     for (uint32_t i = 0; i < result->type->part_count; i++)
         result->parts[i] = ir_uresize(t->b, component(t, in, !is_older, i), result->type->bits);
+    spirv_pop_float_controls(t, in, result);
     spirv_id_at(t, in->result_id)->value = result;
     return true;
 }

@@ -179,7 +179,9 @@ struct translator {
     struct ir_builder *b;
     struct shader_info *info;
     struct instruction entry_point;
-    uint32_t denied_fast_math; /* SpvFPFastMathModeMask: what execution modes take from the default */
+    uint32_t denied_fast_math;                 /* SpvFPFastMathModeMask: what execution modes take from the default */
+    uint32_t truncated_widths, flushed_widths; /* 16 | 32 | 64: the floats that round toward zero, and that flush */
+    bool is_flushing;                          /* the current instruction reads denormals of those widths as zeros */
     uint32_t workgroup_bytes;
     bool zeroes_workgroup;
     LIST(const struct interface *) outputs;
@@ -250,6 +252,8 @@ ir_value spirv_scalar_operand(struct translator *t, const struct instruction *in
 uint64_t spirv_constant_at(struct translator *t, uint32_t id);
 void spirv_require_parts(const struct translator *t, const struct value *value, uint32_t count);
 struct value *spirv_null_value(struct translator *t, const struct type *type);
+/* Returns false, and changes nothing, unless the application specializes the constant. */
+bool spirv_find_specialization(const struct translator *t, uint32_t id, const uint8_t **bytes, size_t *size);
 bool spirv_translate_constant(struct translator *t, const struct instruction *in);
 bool spirv_translate_composite(struct translator *t, const struct instruction *in);
 
@@ -294,6 +298,20 @@ static inline unsigned subgroup_mask_bits(const struct translator *t)
 {
     return MAX(t->info->subgroup_size, 32);
 }
+
+/* float_controls.c. The push and the pop enclose the code of one instruction that computes with floats. */
+void spirv_note_float_mode(struct translator *t, const struct instruction *in);
+void spirv_push_float_controls(struct translator *t, const struct instruction *in);
+ir_value spirv_flush_operand(const struct translator *t, const struct type *type, ir_value x);
+void spirv_pop_float_controls(struct translator *t, const struct instruction *in, struct value *result);
+void spirv_translate_fma(struct translator *t, const struct instruction *in);
+/* Whether the float controls rule out the IR's own atomic, and what it must then store in place of `old`. */
+bool spirv_controls_atomic(const struct translator *t, enum ir_atomic atomic, unsigned bits);
+ir_value spirv_atomic_update(struct translator *t, enum ir_atomic atomic, ir_value old, ir_value operand);
+
+/* aborts.c */
+void spirv_define_constant_data(struct translator *t, const struct instruction *in);
+void spirv_abort(struct translator *t, const struct instruction *in);
 
 /* pointers.c */
 void spirv_define_variable(struct translator *t, const struct instruction *in);

@@ -50,7 +50,7 @@ ir_value spirv_part(const struct translator *t, const struct value *value, uint3
 {
     if (index >= value->type->part_count || !value->parts[index])
         spirv_reject(t, "a value of type %%%u is used as one of another shape", value->type->id);
-    return value->parts[index];
+    return t->is_flushing ? spirv_flush_operand(t, value->type, value->parts[index]) : value->parts[index];
 }
 
 ir_value spirv_scalar_operand(struct translator *t, const struct instruction *in, uint32_t index)
@@ -87,21 +87,35 @@ struct value *spirv_null_value(struct translator *t, const struct type *type)
     return filled_value(t, type, IR_CONST);
 }
 
-static uint64_t specialize(const struct translator *t, uint32_t id, uint64_t value)
+bool spirv_find_specialization(const struct translator *t, uint32_t id, const uint8_t **bytes, size_t *size)
 {
     const VkSpecializationInfo *info = t->source->specialization;
     if (!info || !spirv_has_decoration(t, id, NO_MEMBER, SpvDecorationSpecId))
-        return value;
+        return false;
     uint32_t constant_id = spirv_decoration_or(t, id, NO_MEMBER, SpvDecorationSpecId, 0);
-    for (uint32_t i = 0; i < info->mapEntryCount; i++) {
+    for (uint32_t i = info->mapEntryCount; i-- > 0;) {
         const VkSpecializationMapEntry *entry = &info->pMapEntries[i];
         if (entry->constantID != constant_id)
             continue;
-        if (entry->size > sizeof value || entry->offset + entry->size > info->dataSize)
+        if (entry->size > info->dataSize || entry->offset > info->dataSize - entry->size)
             spirv_reject(t, "specialization constant %u lies outside its data", constant_id);
-        value = 0;
-        memcpy(&value, (const char *)info->pData + entry->offset, entry->size);
+        *bytes = (const uint8_t *)info->pData + entry->offset;
+        *size = entry->size;
+        return true;
     }
+    return false;
+}
+
+static uint64_t specialize(const struct translator *t, uint32_t id, uint64_t value)
+{
+    const uint8_t *bytes;
+    size_t size;
+    if (!spirv_find_specialization(t, id, &bytes, &size))
+        return value;
+    if (size > sizeof value)
+        spirv_reject(t, "the specialization of %%%u has %zu bytes", id, size);
+    value = 0;
+    memcpy(&value, bytes, size);
     return value;
 }
 

@@ -58,6 +58,7 @@ endforeach
 
 # The cases are short, so the runs above interpret them. These groups are about what compiling may change.
 foreach group : [
+  'astc', 'float_modes', 'reconvergence',
   'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'local_reads', 'meshes', 'nans', 'sparse_buffers',
   'sparse_images', 'stale_descriptors', 'cooperative_matrices', 'minifloats',
 ]
@@ -156,6 +157,36 @@ debugging_cases = [
 ]
 foreach case : debugging_cases
   test(case[0], debugging, args: case[1], env: on_tuff + case[2], depends: [driver, backend], suite: 'debugging')
+endforeach
+
+aborts = executable('aborts',
+  'device/aborts.c', 'harness/dispatch.c', 'harness/errors.c', 'harness/targets.c', harness_main,
+  custom_target(
+    output: 'abort_shaders.c',
+    input: [
+      glsl.process(support_shaders),
+      assembler.process('device/shaders/aborting.comp.spvasm', 'device/shaders/aborting.frag.spvasm'),
+    ],
+    command: embed_shaders,
+  ),
+  dependencies: case_dependencies,
+)
+abort_cases = [
+  ['abort', 'an_abort_loses_the_device_and_leaves_its_message', {}],
+  ['abort_of_waiters', 'an_abort_ends_the_invocations_that_wait', {}],
+  ['abort_in_fragment', 'a_fragment_aborts_but_a_helper_does_not', {}],
+  ['short_constant_data', 'constant_data_that_is_specialized_too_short_is_refused', {}],
+  ['timeout_report', 'a_timeout_is_reported_as_one', {'TUFF_TIMEOUT': '0.2'}],
+]
+foreach case : abort_cases
+  foreach suffix, tier : {'': 'interpret', '_compiled': 'compile,hot'}
+    test(case[0] + suffix, aborts,
+      args: case[1],
+      env: on_tuff + case[2] + {'TUFF_DEBUG': tier},
+      depends: [driver, backend],
+      suite: 'debugging',
+    )
+  endforeach
 endforeach
 
 # Invalid usage, which another driver or a validation layer need not survive.

@@ -89,7 +89,7 @@ void stage_inline_shader(struct stage_context *stage)
     ir_value exit = ir_push_block(b);
     ir_for_each(value, program) {
         const struct ir_instr *instr = ir_at(program, value);
-        if (instr->op == IR_CONTINUE && stage->options->loops_can_stop)
+        if (instr->op == IR_CONTINUE && (stage->options->loops_can_stop || stage->shader->info.loops_can_stop))
             leave_if_stopped(stage, exit);
         if (instr->op == IR_IMAGE) {
             texels[value] = ARENA_NEW(b->arena, ir_value, 4);

@@ -1,7 +1,7 @@
 # Some of these cases are invalid usage, and all give their buffers device addresses, so they are a program apart.
 ray_groups = [
   'ray_creation', 'ray_flags', 'ray_geometries', 'ray_heaps', 'ray_pipelines', 'ray_structures', 'ray_tables',
-  'ray_traversal',
+  'ray_traversal', 'ray_aborts',
 ]
 ray_sources = harness_main + files(
   '../harness/errors.c', '../harness/generated.c', 'plan.c', 'probe.c', 'ray_debugging.c', 'relay.c', 'scene.c',
@@ -10,7 +10,7 @@ foreach group : ray_groups
   ray_sources += files(group + '.c')
 endforeach
 
-ray_case_shaders = files('shaders/probe.comp', 'shaders/search.comp', 'shaders/search.frag')
+ray_case_shaders = files('shaders/probe.comp', 'shaders/search.comp', 'shaders/search.frag', 'shaders/waiting.rgen')
 ray_suffixes = ['rahit', 'rcall', 'rchit', 'rgen', 'rint', 'rmiss']
 foreach suffix : ray_suffixes
   ray_case_shaders += files('shaders/probe.' + suffix, 'shaders/relay.' + suffix)
@@ -19,7 +19,10 @@ ray_cases = executable('ray_cases',
   ray_sources,
   custom_target(
     output: 'ray_shaders.c',
-    input: glsl.process(support_shaders, ray_case_shaders, extra_args: ['--target-env', 'vulkan1.2']),
+    input: [
+      glsl.process(support_shaders, ray_case_shaders, extra_args: ['--target-env', 'vulkan1.2']),
+      assembler.process('shaders/aborting.rcall.spvasm'),
+    ],
     command: embed_shaders,
   ),
   dependencies: case_dependencies,

@@ -3,6 +3,7 @@ groups = [
   'memory_access', 'nans', 'specialization', 'subgroup_tables', 'subgroups',
   'cooperative_matrices', 'minifloats',
 ]
+groups += ['float_modes', 'reconvergence']
 case_groups += {'shader': groups}
 case_sources += files('table.c')
 
@@ -29,3 +30,4 @@ case_assembly += files(
   'shaders/untyped_pointers.comp.spvasm', 'shaders/variable_pointers.comp.spvasm', 'shaders/wide_products.comp.spvasm',
   'shaders/matrix_phis.comp.spvasm', 'shaders/minifloat_modes.comp.spvasm',
 )
+case_shaders_1_3 += files('shaders/float_modes.comp', 'shaders/reconverging.comp')

@@ -2,6 +2,7 @@ groups = [
   'compressed', 'cubes', 'linear_filters', 'lod_queries', 'lookups', 'sampling', 'storage_images', 'storage_views',
   'texel_access', 'ycbcr',
 ]
+groups += ['astc']
 case_groups += {'texture': groups}
 case_sources += files('reference_sampler.c', 'texels.c')
 
