@@ -27,7 +27,7 @@ static void call_kernel(struct translator *t, size_t kernel, const ir_value argu
     struct ir_builder *b = t->b;
     if (t->info->stage != STAGE_COMPUTE)
         spirv_reject(t, "cooperative matrices belong in a compute shader");
-    ir_push_if(b, ir_ieq_imm(b, tile_invocation(t), 0), IR_BRANCH_LIKELY);
+    ir_push_if(b, ir_ieq_imm(b, subgroup_invocation(t), 0), IR_BRANCH_LIKELY);
     ir_value helpers = IR_FIELD(b, address_of(b, REGION_CALL, 0), struct shader_call, helpers);
     ir_value sources[5] = {
         ir_load_fixed(b, IR_FIELD(b, helpers, struct shader_helpers, matrices), ir_u32(b, (uint32_t)kernel), 64)};

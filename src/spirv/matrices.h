@@ -10,9 +10,6 @@ struct tile {
     ir_value offset;
 };
 
-/* The only functions that know how a subgroup is laid out. */
-uint32_t tile_subgroup_size(const struct translator *t);
-ir_value tile_invocation(struct translator *t);
 ir_value tile_memory(struct translator *t);
 
 /* The number of components that each invocation owns. */

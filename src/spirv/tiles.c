@@ -11,20 +11,12 @@
 /* Bounds the time that a look at the following instructions can take. */
 enum { MAX_LOOK_AHEAD = 64 };
 
-uint32_t tile_subgroup_size(const struct translator *t UNUSED)
-{
-    return SUBGROUP_SIZE;
-}
 
-ir_value tile_invocation(struct translator *t)
-{
-    return ir_lane(t->b);
-}
 
 /* All invocations of a subgroup get the same address. */
 ir_value tile_memory(struct translator *t)
 {
-    return address_of(t->b, REGION_PRIVATE, 0);
+    return subgroup_from_part(t, address_of(t->b, REGION_PRIVATE, 0), 0);
 }
 
 static uint32_t tile_bytes(const struct type *type)
@@ -34,12 +26,12 @@ static uint32_t tile_bytes(const struct type *type)
 
 uint32_t tile_length(const struct translator *t, const struct type *type)
 {
-    return type->rows * type->columns / tile_subgroup_size(t);
+    return type->rows * type->columns / t->info->subgroup_size;
 }
 
 ir_value tile_own_component(struct translator *t, ir_value index)
 {
-    return ir_iadd(t->b, ir_imul_imm(t->b, index, tile_subgroup_size(t)), tile_invocation(t));
+    return ir_iadd(t->b, ir_imul_imm(t->b, index, t->info->subgroup_size), subgroup_invocation(t));
 }
 
 struct tile tile_create(struct translator *t, const struct type *type)
@@ -50,7 +42,7 @@ struct tile tile_create(struct translator *t, const struct type *type)
     if (tile_bytes(type) > MAX_PRIVATE_BYTES - offset)
         spirv_reject(t, "its cooperative matrices need too much memory");
     t->info->private_bytes += tile_bytes(type);
-    t->info->uses_subgroups = true;
+    t->info->uses_subgroups = t->info->has_matrices = true;
     return (struct tile){type, ir_u32(t->b, offset)};
 }
 

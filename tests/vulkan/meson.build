@@ -72,7 +72,7 @@ endforeach
 
 # These groups take the subgroup size that the device has, and their shaders must run the same at any.
 foreach size : ['4', '8', '32', '64']
-  foreach group : ['compute', 'meshes', 'subgroups', 'subgroup_tables']
+  foreach group : ['compute', 'cooperative_matrices', 'meshes', 'subgroups', 'subgroup_tables']
     test(group + '_of_' + size, cases,
       args: group,
       env: on_tuff + {'TUFF_SUBGROUP_SIZE': size, 'TUFF_DEBUG': size in ['8', '32'] ? 'compile' : 'check'},

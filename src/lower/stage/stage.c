@@ -17,7 +17,7 @@ static uint32_t workgroup_invocations(const struct shader_info *info)
 
 unsigned stage_invocations_at_once(const struct shader_info *info, unsigned width)
 {
-    return info->subgroup_parts > 1 ? info->subgroup_size : width;
+    return info->subgroup_parts > 1 || info->has_matrices ? info->subgroup_size : width;
 }
 
 unsigned lower_subgroup_count(const struct shader_info *info, unsigned width)
@@ -186,8 +186,11 @@ ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations,
     ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, step), ir_lane(b));
 
     /* A shader whose subgroup has several parts tests those itself. */
-    ir_push_if(b, invocations % step && step <= b->program.width ? ir_ult_imm(b, index, invocations) : ir_bool(b, true),
-               IR_BRANCH_KEPT);
+        bool is_cut = invocations % step && step <= b->program.width;
+    ir_value exists = is_cut ? ir_ult_imm(b, index, invocations) : ir_bool(b, true);
+    if (step < b->program.width)
+        exists = ir_and(b, exists, ir_ult_imm(b, ir_lane(b), step));
+    ir_push_if(b, exists, IR_BRANCH_KEPT);
     return index;
 }
 
