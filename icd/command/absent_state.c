@@ -9,15 +9,12 @@
     {                                                                    \
     }
 
-IGNORED(ConservativeRasterizationModeEXT, UNUSED VkConservativeRasterizationModeEXT mode)
 IGNORED(CoverageModulationModeNV, UNUSED VkCoverageModulationModeNV mode)
 IGNORED(CoverageModulationTableEnableNV, UNUSED VkBool32 enable)
 IGNORED(CoverageModulationTableNV, UNUSED uint32_t count, UNUSED const float *table)
 IGNORED(CoverageReductionModeNV, UNUSED VkCoverageReductionModeNV mode)
 IGNORED(CoverageToColorEnableNV, UNUSED VkBool32 enable)
 IGNORED(CoverageToColorLocationNV, UNUSED uint32_t location)
-IGNORED(DepthClampRangeEXT, UNUSED VkDepthClampModeEXT mode, UNUSED const VkDepthClampRangeEXT *range)
-IGNORED(ExtraPrimitiveOverestimationSizeEXT, UNUSED float size)
 IGNORED(RepresentativeFragmentTestEnableNV, UNUSED VkBool32 enable)
 IGNORED(ShadingRateImageEnableNV, UNUSED VkBool32 enable)
 IGNORED(ViewportSwizzleNV, UNUSED uint32_t first, UNUSED uint32_t count, UNUSED const VkViewportSwizzleNV *swizzles)

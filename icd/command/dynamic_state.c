@@ -35,10 +35,16 @@ SETTER(DepthClipNegativeOneToOneEXT, VkBool32, depth_from_minus_one, value, STAL
 SETTER(PolygonModeEXT, VkPolygonMode, polygon_mode, value, STALE_RASTER)
 SETTER(RasterizationStreamEXT, uint32_t, stream, value, STALE_RASTER)
 SETTER(ProvokingVertexModeEXT, VkProvokingVertexModeEXT, provokes_last,
-       value == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT, STALE_RASTER)
+       value == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT, STALE_RASTER | STALE_PROGRAMS)
 SETTER(LineRasterizationModeEXT, VkLineRasterizationMode, line_mode, value, STALE_RASTER | STALE_PROGRAMS)
 SETTER(LineStippleEnableEXT, VkBool32, stipples, value, STALE_RASTER)
 SETTER(SampleLocationsEnableEXT, VkBool32, has_sample_locations, value, STALE_RASTER)
+SETTER(ConservativeRasterizationModeEXT, VkConservativeRasterizationModeEXT, conservative_mode, value,
+       STALE_RASTER | STALE_PROGRAMS)
+SETTER(ExtraPrimitiveOverestimationSizeEXT, float, overestimation, value, STALE_RASTER)
+SETTER(DiscardRectangleEnableEXT, VkBool32, tests_rectangles, value, STALE_RASTER)
+SETTER(DiscardRectangleModeEXT, VkDiscardRectangleModeEXT, discards_inside,
+       value == VK_DISCARD_RECTANGLE_MODE_EXCLUSIVE_EXT, STALE_RASTER)
 SETTER(RasterizerDiscardEnable, VkBool32, discards, value, STALE_PROGRAMS)
 SETTER(DepthTestEnable, VkBool32, tests_depth, value, STALE_PROGRAMS)
 SETTER(DepthWriteEnable, VkBool32, writes_depth, value, STALE_PROGRAMS)
@@ -63,6 +69,7 @@ SETTER(LogicOpEXT, VkLogicOp, logic_op, value, STALE_PROGRAMS)
 
 RANGE_SETTER(Viewport, VkViewport, viewports, value, STALE_RASTER)
 RANGE_SETTER(Scissor, VkRect2D, scissors, value, STALE_RASTER)
+RANGE_SETTER(DiscardRectangleEXT, VkRect2D, discard_rectangles, value, STALE_RASTER)
 RANGE_SETTER(ColorBlendEnableEXT, VkBool32, blends, value, STALE_PROGRAMS)
 RANGE_SETTER(ColorWriteMaskEXT, VkColorComponentFlags, write_masks, value, STALE_PROGRAMS)
 RANGE_SETTER(ColorBlendEquationEXT, VkColorBlendEquationEXT, equations, state_equations(&value), STALE_PROGRAMS)
@@ -111,6 +118,21 @@ void tuff_CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT
 {
     edit_state(commands, STALE_RASTER)->depth_bias =
         state_depth_bias(info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
+}
+
+void tuff_CmdSetDepthClampRangeEXT(VkCommandBuffer commands, VkDepthClampModeEXT mode,
+                                   const VkDepthClampRangeEXT *range)
+{
+    edit_state(commands, STALE_RASTER)->depth_clamp = state_depth_clamp(mode, range);
+}
+
+/* As with the simple setters, the same value again makes nothing stale. */
+void tuff_CmdSetFragmentShadingRateKHR(VkCommandBuffer commands, const VkExtent2D *size,
+                                       const VkFragmentShadingRateCombinerOpKHR combiners[2])
+{
+    struct shading_rate_state rate = state_shading_rate(*size, combiners);
+    if (memcmp(&rate, &edit_state(commands, 0)->shading_rate, sizeof rate) != 0)
+        edit_state(commands, STALE_RASTER | STALE_PROGRAMS)->shading_rate = rate;
 }
 
 void tuff_CmdSetBlendConstants(VkCommandBuffer commands, const float constants[4])

@@ -18,7 +18,10 @@ static bool subpass_is_valid(const VkRenderPassCreateInfo2 *info, const VkSubpas
 {
     const VkSubpassDescriptionDepthStencilResolve *resolve =
         FIND_IN_CHAIN(subpass, VkSubpassDescriptionDepthStencilResolve);
+    const VkFragmentShadingRateAttachmentInfoKHR *rates =
+        FIND_IN_CHAIN(subpass, VkFragmentShadingRateAttachmentInfoKHR);
     return subpass->colorAttachmentCount <= MAX_COLOR_ATTACHMENTS &&
+           references_are_valid(info, rates ? rates->pFragmentShadingRateAttachment : NULL, 1) &&
            references_are_valid(info, subpass->pInputAttachments, subpass->inputAttachmentCount) &&
            references_are_valid(info, subpass->pColorAttachments, subpass->colorAttachmentCount) &&
            references_are_valid(info, subpass->pResolveAttachments, subpass->colorAttachmentCount) &&
@@ -55,6 +58,11 @@ static void read_subpass(const struct render_pass *pass, struct subpass *subpass
 {
     subpass->view_mask = info->viewMask;
     subpass->samples = rendering_implicit_samples(info->pNext);
+
+    const VkFragmentShadingRateAttachmentInfoKHR *rates = FIND_IN_CHAIN(info, VkFragmentShadingRateAttachmentInfoKHR);
+    bool has_rates = rates && rates->pFragmentShadingRateAttachment;
+    subpass->rate_attachment = has_rates ? rates->pFragmentShadingRateAttachment->attachment : VK_ATTACHMENT_UNUSED;
+    subpass->rate_texel_size = has_rates ? rates->shadingRateAttachmentTexelSize : (VkExtent2D){0};
 
     subpass->color_count = info->colorAttachmentCount;
     subpass->input_count = info->inputAttachmentCount;
@@ -132,7 +140,9 @@ static bool merge_subpass(struct subpass *first, struct subpass *subpass)
     uint32_t merged[ATTACHMENT_COUNT];
     memcpy(merged, first->merged_attachments, sizeof merged);
     struct color_slots slots = OWN_COLOR_SLOTS;
-    bool fits = subpass->view_mask == first->view_mask && !subpass->samples && !first->samples;
+    bool fits = subpass->view_mask == first->view_mask && !subpass->samples && !first->samples &&
+                subpass->rate_attachment == first->rate_attachment &&
+                memcmp(&subpass->rate_texel_size, &first->rate_texel_size, sizeof(VkExtent2D)) == 0;
     for (unsigned i = 0; i < ATTACHMENT_COUNT && fits; i++) {
         uint32_t attachment = subpass->attachments[i];
         fits = !subpass[-1].resolve_modes[i];

@@ -17,6 +17,8 @@ struct subpass {
     uint32_t input_count;
     uint32_t *inputs;
     uint32_t samples; /* as in struct rendering_setup */
+    uint32_t rate_attachment;
+    VkExtent2D rate_texel_size;
 
     /* Subpasses in a row are merged into one pass, whose attachments stay in the tile buffers from one to the next. */
     uint32_t merged_end;                           /* the first subpass of the next such pass */

@@ -127,6 +127,10 @@ static void begin_subpass(struct command_buffer *commands, const struct render_p
         .area = instance->area, .layers = instance->layers, .view_mask = first->view_mask, .samples = first->samples};
     for (unsigned slot = 0; slot < ATTACHMENT_COUNT; slot++)
         setup.attachments[slot] = use_of_slot(instance, slot);
+    if (first->rate_attachment != VK_ATTACHMENT_UNUSED) {
+        setup.rate_view = instance->attachments[first->rate_attachment].view;
+        setup.rate_texel_size = first->rate_texel_size;
+    }
     add_resolves(instance, &instance->pass->subpasses[first->merged_end - 1], &setup);
     for (uint32_t i = instance->subpass; i < first->merged_end; i++)
         clear_other_first_uses(commands, instance, i, &setup);

@@ -163,6 +163,7 @@ void rendering_begin(struct command_buffer *commands, const struct rendering_set
         if (fault)
             command_buffer_fail(commands, REFUSE(VK_ERROR_UNKNOWN, "attachment %u of a render pass %s", i, fault));
     }
+    pass.rates = rendering_rate_attachment(commands, setup);
     pass.name = commands->label ? commands->label->text : NULL;
     RECORD_COMMAND(commands, BEGIN_PASS, pass);
     enter_pass(commands, targets);
@@ -254,6 +255,12 @@ void tuff_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
     };
     for (unsigned i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++)
         setup.attachments[i] = use_of_attachment(&info->pColorAttachments[i], info->flags);
+    const VkRenderingFragmentShadingRateAttachmentInfoKHR *rates =
+        FIND_IN_CHAIN(info, VkRenderingFragmentShadingRateAttachmentInfoKHR);
+    if (rates) {
+        setup.rate_view = image_view_from_handle(rates->imageView);
+        setup.rate_texel_size = rates->shadingRateAttachmentTexelSize;
+    }
     rendering_begin(command_buffer_from_handle(handle), &setup);
 }
 

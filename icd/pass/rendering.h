@@ -35,8 +35,9 @@ struct rendering_setup {
     VkRect2D area;
     uint32_t layers, view_mask;
     uint32_t samples; /* if not 0, single-sampled attachments are rendered to with so many */
-
     struct attachment_use attachments[ATTACHMENT_COUNT];
+    const struct image_view *rate_view; /* the fragment shading rate attachment; optional */
+    VkExtent2D rate_texel_size;
 };
 
 /* The slots of a pass are the colour attachments, then DEPTH_ATTACHMENT, then STENCIL_ATTACHMENT. */
@@ -75,6 +76,9 @@ VkRect2D rendering_area(VkRect2D area, const void *chain);
 
 /* Returns the samples that a VkMultisampledRenderToSingleSampledInfoEXT in the chain asks for, or 0. */
 uint32_t rendering_implicit_samples(const void *chain);
+
+/* shading_rates.c. If the setup's attachment cannot be used, the recording fails. */
+struct rate_attachment rendering_rate_attachment(struct command_buffer *commands, const struct rendering_setup *setup);
 
 void rendering_begin(struct command_buffer *commands, const struct rendering_setup *setup);
 void rendering_end(struct command_buffer *commands);

@@ -50,6 +50,19 @@ struct depth_bias state_depth_bias(float constant, float clamp, float slope, con
                                meaning && meaning->depthBiasExact};
 }
 
+struct depth_clamp state_depth_clamp(VkDepthClampModeEXT mode, const VkDepthClampRangeEXT *range)
+{
+    return mode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT && range ? (struct depth_clamp){true, *range}
+                                                                       : (struct depth_clamp){0};
+}
+
+/* A size that is no power of two is rounded down, and 0 counts as 1. */
+struct shading_rate_state state_shading_rate(VkExtent2D size, const VkFragmentShadingRateCombinerOpKHR combiners[2])
+{
+    unsigned rate = shading_rate_of(31 - __builtin_clz(size.width | 1), 31 - __builtin_clz(size.height | 1));
+    return (struct shading_rate_state){rate, {combiners[0], combiners[1]}};
+}
+
 struct blend_equations state_equations(const VkColorBlendEquationEXT *e)
 {
     return (struct blend_equations){

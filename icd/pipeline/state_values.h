@@ -14,6 +14,8 @@ void state_set_color_locations(struct graphics_state *state, const VkRenderingAt
 
 /* `chain` may say how the constant is meant. */
 struct depth_bias state_depth_bias(float constant, float clamp, float slope, const void *chain);
+struct depth_clamp state_depth_clamp(VkDepthClampModeEXT mode, const VkDepthClampRangeEXT *range);
+struct shading_rate_state state_shading_rate(VkExtent2D size, const VkFragmentShadingRateCombinerOpKHR combiners[2]);
 struct blend_equations state_equations(const VkColorBlendEquationEXT *equation);
 struct blend_equations state_advanced_equations(VkBlendOp op, VkBool32 source_premultiplied,
                                                 VkBool32 target_premultiplied, VkBlendOverlapEXT overlap);

@@ -1,4 +1,6 @@
 /* The static state of a graphics pipeline: which of it there is, and how it is read from a create info. */
+#include <float.h>
+
 #include "icd/pipeline/pipeline.h"
 #include "icd/pipeline/state_values.h"
 
@@ -17,58 +19,66 @@ enum effect { VALUE, CODE };
 #define VK_DYNAMIC_STATE_NEVER VK_DYNAMIC_STATE_MAX_ENUM
 
 /* clang-format off */
-/*      member                 part      effect  the dynamic states that take it over */
+/*      member                   part      effect the dynamic states that take it over */
 #define STATE_ROWS(ROW) \
-    ROW(vertex_input,          INPUT,    CODE,   VERTEX_INPUT_EXT,                   NEVER) \
-    ROW(strides,               INPUT,    VALUE,  VERTEX_INPUT_EXT,                   VERTEX_INPUT_BINDING_STRIDE) \
-    ROW(topology,              INPUT,    VALUE,  PRIMITIVE_TOPOLOGY,                 NEVER) \
-    ROW(restarts,              INPUT,    VALUE,  PRIMITIVE_RESTART_ENABLE,           NEVER) \
-    ROW(patch_size,            GEOMETRY, VALUE,  PATCH_CONTROL_POINTS_EXT,           NEVER) \
-    ROW(domain_starts_low,     GEOMETRY, VALUE,  TESSELLATION_DOMAIN_ORIGIN_EXT,     NEVER) \
-    ROW(viewport_count,        GEOMETRY, VALUE,  VIEWPORT_WITH_COUNT,                NEVER) \
-    ROW(viewports,             GEOMETRY, VALUE,  VIEWPORT_WITH_COUNT,                VIEWPORT) \
-    ROW(scissors,              GEOMETRY, VALUE,  SCISSOR_WITH_COUNT,                 SCISSOR) \
-    ROW(polygon_mode,          GEOMETRY, VALUE,  POLYGON_MODE_EXT,                   NEVER) \
-    ROW(cull_mode,             GEOMETRY, VALUE,  CULL_MODE,                          NEVER) \
-    ROW(front_face,            GEOMETRY, VALUE,  FRONT_FACE,                         NEVER) \
-    ROW(line_mode,             GEOMETRY, VALUE,  LINE_RASTERIZATION_MODE_EXT,        NEVER) \
-    ROW(stream,                GEOMETRY, VALUE,  RASTERIZATION_STREAM_EXT,           NEVER) \
-    ROW(depth_clip,            GEOMETRY, VALUE,  DEPTH_CLIP_ENABLE_EXT,              NEVER) \
-    ROW(discards,              GEOMETRY, CODE,   RASTERIZER_DISCARD_ENABLE,          NEVER) \
-    ROW(provokes_last,         GEOMETRY, VALUE,  PROVOKING_VERTEX_MODE_EXT,          NEVER) \
-    ROW(clamps_depth,          GEOMETRY, VALUE,  DEPTH_CLAMP_ENABLE_EXT,             NEVER) \
-    ROW(depth_from_minus_one,  GEOMETRY, VALUE,  DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, NEVER) \
-    ROW(biases_depth,          GEOMETRY, VALUE,  DEPTH_BIAS_ENABLE,                  NEVER) \
-    ROW(depth_bias,            GEOMETRY, VALUE,  DEPTH_BIAS,                         NEVER) \
-    ROW(stipples,              GEOMETRY, VALUE,  LINE_STIPPLE_ENABLE_EXT,            NEVER) \
-    ROW(stipple,               GEOMETRY, VALUE,  LINE_STIPPLE,                       NEVER) \
-    ROW(line_width,            GEOMETRY, VALUE,  LINE_WIDTH,                         NEVER) \
-    ROW(least_sample_shading,  FRAGMENT, CODE,   NEVER,                              NEVER) \
-    ROW(tests_depth,           FRAGMENT, CODE,   DEPTH_TEST_ENABLE,                  NEVER) \
-    ROW(writes_depth,          FRAGMENT, CODE,   DEPTH_WRITE_ENABLE,                 NEVER) \
-    ROW(depth_compare,         FRAGMENT, CODE,   DEPTH_COMPARE_OP,                   NEVER) \
-    ROW(tests_bounds,          FRAGMENT, CODE,   DEPTH_BOUNDS_TEST_ENABLE,           NEVER) \
-    ROW(depth_bounds,          FRAGMENT, VALUE,  DEPTH_BOUNDS,                       NEVER) \
-    ROW(tests_stencil,         FRAGMENT, CODE,   STENCIL_TEST_ENABLE,                NEVER) \
-    ROW(stencil_ops,           FRAGMENT, CODE,   STENCIL_OP,                         NEVER) \
-    ROW(stencil_compare_masks, FRAGMENT, VALUE,  STENCIL_COMPARE_MASK,               NEVER) \
-    ROW(stencil_write_masks,   FRAGMENT, VALUE,  STENCIL_WRITE_MASK,                 NEVER) \
-    ROW(stencil_references,    FRAGMENT, VALUE,  STENCIL_REFERENCE,                  NEVER) \
-    ROW(orders_depth_access,   FRAGMENT, VALUE,  NEVER,                              NEVER) \
-    ROW(orders_color_access,   OUTPUT,   VALUE,  NEVER,                              NEVER) \
-    ROW(samples,               OUTPUT,   CODE,   RASTERIZATION_SAMPLES_EXT,          NEVER) \
-    ROW(sample_mask,           OUTPUT,   VALUE,  SAMPLE_MASK_EXT,                    NEVER) \
-    ROW(alpha_to_coverage,     OUTPUT,   CODE,   ALPHA_TO_COVERAGE_ENABLE_EXT,       NEVER) \
-    ROW(alpha_to_one,          OUTPUT,   CODE,   ALPHA_TO_ONE_ENABLE_EXT,            NEVER) \
-    ROW(has_sample_locations,  OUTPUT,   VALUE,  SAMPLE_LOCATIONS_ENABLE_EXT,        NEVER) \
-    ROW(sample_locations,      OUTPUT,   VALUE,  SAMPLE_LOCATIONS_EXT,               NEVER) \
-    ROW(has_logic_op,          OUTPUT,   CODE,   LOGIC_OP_ENABLE_EXT,                NEVER) \
-    ROW(logic_op,              OUTPUT,   CODE,   LOGIC_OP_EXT,                       NEVER) \
-    ROW(blends,                OUTPUT,   CODE,   COLOR_BLEND_ENABLE_EXT,             NEVER) \
-    ROW(equations,             OUTPUT,   CODE,   COLOR_BLEND_EQUATION_EXT,           COLOR_BLEND_ADVANCED_EXT) \
-    ROW(write_masks,           OUTPUT,   CODE,   COLOR_WRITE_MASK_EXT,               NEVER) \
-    ROW(writes_color,          OUTPUT,   CODE,   COLOR_WRITE_ENABLE_EXT,             NEVER) \
-    ROW(blend_constants,       OUTPUT,   VALUE,  BLEND_CONSTANTS,                    NEVER)
+    ROW(vertex_input,            INPUT,    CODE,  VERTEX_INPUT_EXT,                        NEVER) \
+    ROW(strides,                 INPUT,    VALUE, VERTEX_INPUT_EXT,                        VERTEX_INPUT_BINDING_STRIDE) \
+    ROW(topology,                INPUT,    VALUE, PRIMITIVE_TOPOLOGY,                      NEVER) \
+    ROW(restarts,                INPUT,    VALUE, PRIMITIVE_RESTART_ENABLE,                NEVER) \
+    ROW(patch_size,              GEOMETRY, VALUE, PATCH_CONTROL_POINTS_EXT,                NEVER) \
+    ROW(domain_starts_low,       GEOMETRY, VALUE, TESSELLATION_DOMAIN_ORIGIN_EXT,          NEVER) \
+    ROW(viewport_count,          GEOMETRY, VALUE, VIEWPORT_WITH_COUNT,                     NEVER) \
+    ROW(viewports,               GEOMETRY, VALUE, VIEWPORT_WITH_COUNT,                     VIEWPORT) \
+    ROW(scissors,                GEOMETRY, VALUE, SCISSOR_WITH_COUNT,                      SCISSOR) \
+    ROW(polygon_mode,            GEOMETRY, VALUE, POLYGON_MODE_EXT,                        NEVER) \
+    ROW(cull_mode,               GEOMETRY, VALUE, CULL_MODE,                               NEVER) \
+    ROW(front_face,              GEOMETRY, VALUE, FRONT_FACE,                              NEVER) \
+    ROW(line_mode,               GEOMETRY, VALUE, LINE_RASTERIZATION_MODE_EXT,             NEVER) \
+    ROW(stream,                  GEOMETRY, VALUE, RASTERIZATION_STREAM_EXT,                NEVER) \
+    ROW(depth_clip,              GEOMETRY, VALUE, DEPTH_CLIP_ENABLE_EXT,                   NEVER) \
+    ROW(discards,                GEOMETRY, CODE,  RASTERIZER_DISCARD_ENABLE,               NEVER) \
+    ROW(provokes_last,           GEOMETRY, VALUE, PROVOKING_VERTEX_MODE_EXT,               NEVER) \
+    ROW(clamps_depth,            GEOMETRY, VALUE, DEPTH_CLAMP_ENABLE_EXT,                  NEVER) \
+    ROW(depth_from_minus_one,    GEOMETRY, VALUE, DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT,      NEVER) \
+    ROW(biases_depth,            GEOMETRY, VALUE, DEPTH_BIAS_ENABLE,                       NEVER) \
+    ROW(depth_bias,              GEOMETRY, VALUE, DEPTH_BIAS,                              NEVER) \
+    ROW(stipples,                GEOMETRY, VALUE, LINE_STIPPLE_ENABLE_EXT,                 NEVER) \
+    ROW(stipple,                 GEOMETRY, VALUE, LINE_STIPPLE,                            NEVER) \
+    ROW(line_width,              GEOMETRY, VALUE, LINE_WIDTH,                              NEVER) \
+    ROW(depth_clamp,             GEOMETRY, VALUE, DEPTH_CLAMP_RANGE_EXT,                   NEVER) \
+    ROW(shading_rate,            GEOMETRY, CODE,  FRAGMENT_SHADING_RATE_KHR,               NEVER) \
+    ROW(conservative_mode,       GEOMETRY, VALUE, CONSERVATIVE_RASTERIZATION_MODE_EXT,     NEVER) \
+    ROW(overestimation,          GEOMETRY, VALUE, EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, NEVER) \
+    ROW(tests_rectangles,        GEOMETRY, VALUE, DISCARD_RECTANGLE_ENABLE_EXT,            NEVER) \
+    ROW(discards_inside,         GEOMETRY, VALUE, DISCARD_RECTANGLE_MODE_EXT,              NEVER) \
+    ROW(discard_rectangle_count, GEOMETRY, VALUE, NEVER,                                   NEVER) \
+    ROW(discard_rectangles,      GEOMETRY, VALUE, DISCARD_RECTANGLE_EXT,                   NEVER) \
+    ROW(least_sample_shading,    FRAGMENT, CODE,  NEVER,                                   NEVER) \
+    ROW(tests_depth,             FRAGMENT, CODE,  DEPTH_TEST_ENABLE,                       NEVER) \
+    ROW(writes_depth,            FRAGMENT, CODE,  DEPTH_WRITE_ENABLE,                      NEVER) \
+    ROW(depth_compare,           FRAGMENT, CODE,  DEPTH_COMPARE_OP,                        NEVER) \
+    ROW(tests_bounds,            FRAGMENT, CODE,  DEPTH_BOUNDS_TEST_ENABLE,                NEVER) \
+    ROW(depth_bounds,            FRAGMENT, VALUE, DEPTH_BOUNDS,                            NEVER) \
+    ROW(tests_stencil,           FRAGMENT, CODE,  STENCIL_TEST_ENABLE,                     NEVER) \
+    ROW(stencil_ops,             FRAGMENT, CODE,  STENCIL_OP,                              NEVER) \
+    ROW(stencil_compare_masks,   FRAGMENT, VALUE, STENCIL_COMPARE_MASK,                    NEVER) \
+    ROW(stencil_write_masks,     FRAGMENT, VALUE, STENCIL_WRITE_MASK,                      NEVER) \
+    ROW(stencil_references,      FRAGMENT, VALUE, STENCIL_REFERENCE,                       NEVER) \
+    ROW(orders_depth_access,     FRAGMENT, VALUE, NEVER,                                   NEVER) \
+    ROW(orders_color_access,     OUTPUT,   VALUE, NEVER,                                   NEVER) \
+    ROW(samples,                 OUTPUT,   CODE,  RASTERIZATION_SAMPLES_EXT,               NEVER) \
+    ROW(sample_mask,             OUTPUT,   VALUE, SAMPLE_MASK_EXT,                         NEVER) \
+    ROW(alpha_to_coverage,       OUTPUT,   CODE,  ALPHA_TO_COVERAGE_ENABLE_EXT,            NEVER) \
+    ROW(alpha_to_one,            OUTPUT,   CODE,  ALPHA_TO_ONE_ENABLE_EXT,                 NEVER) \
+    ROW(has_sample_locations,    OUTPUT,   VALUE, SAMPLE_LOCATIONS_ENABLE_EXT,             NEVER) \
+    ROW(sample_locations,        OUTPUT,   VALUE, SAMPLE_LOCATIONS_EXT,                    NEVER) \
+    ROW(has_logic_op,            OUTPUT,   CODE,  LOGIC_OP_ENABLE_EXT,                     NEVER) \
+    ROW(logic_op,                OUTPUT,   CODE,  LOGIC_OP_EXT,                            NEVER) \
+    ROW(blends,                  OUTPUT,   CODE,  COLOR_BLEND_ENABLE_EXT,                  NEVER) \
+    ROW(equations,               OUTPUT,   CODE,  COLOR_BLEND_EQUATION_EXT,                COLOR_BLEND_ADVANCED_EXT) \
+    ROW(write_masks,             OUTPUT,   CODE,  COLOR_WRITE_MASK_EXT,                    NEVER) \
+    ROW(writes_color,            OUTPUT,   CODE,  COLOR_WRITE_ENABLE_EXT,                  NEVER) \
+    ROW(blend_constants,         OUTPUT,   VALUE, BLEND_CONSTANTS,                         NEVER)
 /* clang-format on */
 
 enum row {
@@ -183,6 +193,12 @@ static void read_rasterization(struct graphics_state *state, const VkPipelineRas
     state->depth_clip = !clip ? DEPTH_CLIP_UNLESS_CLAMPED : clip->depthClipEnable ? DEPTH_CLIP_ON : DEPTH_CLIP_OFF;
     state->stream = stream ? stream->rasterizationStream : 0;
     state->provokes_last = provoking && provoking->provokingVertexMode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
+    const VkPipelineRasterizationConservativeStateCreateInfoEXT *conservative =
+        FIND_IN_CHAIN(info, VkPipelineRasterizationConservativeStateCreateInfoEXT);
+    if (conservative) {
+        state->conservative_mode = conservative->conservativeRasterizationMode;
+        state->overestimation = conservative->extraPrimitiveOverestimationSize;
+    }
     if (line) {
         state->line_mode = line->lineRasterizationMode;
         state->stipples = line->stippledLineEnable;
@@ -196,11 +212,26 @@ static void read_viewports(struct pipeline *pipeline, const VkPipelineViewportSt
     const VkPipelineViewportDepthClipControlCreateInfoEXT *control =
         FIND_IN_CHAIN(info, VkPipelineViewportDepthClipControlCreateInfoEXT);
     state->depth_from_minus_one = control && control->negativeOneToOne;
+    const VkPipelineViewportDepthClampControlCreateInfoEXT *clamp =
+        FIND_IN_CHAIN(info, VkPipelineViewportDepthClampControlCreateInfoEXT);
+    if (clamp && IS_STATIC(pipeline, depth_clamp))
+        state->depth_clamp = state_depth_clamp(clamp->depthClampMode, clamp->pDepthClampRange);
     state->viewport_count = MIN(info->viewportCount, MAX_VIEWPORTS);
     if (IS_STATIC(pipeline, viewports) && info->pViewports)
         memcpy(state->viewports, info->pViewports, state->viewport_count * sizeof *info->pViewports);
     if (IS_STATIC(pipeline, scissors) && info->pScissors)
         memcpy(state->scissors, info->pScissors, MIN(info->scissorCount, MAX_VIEWPORTS) * sizeof *info->pScissors);
+}
+
+/* Without this structure, the count stays at its limit for commands that turn the test on. */
+static void read_discard_rectangles(struct pipeline *pipeline, const VkPipelineDiscardRectangleStateCreateInfoEXT *info)
+{
+    struct graphics_state *state = &pipeline->state;
+    state->tests_rectangles = true;
+    state->discards_inside = info->discardRectangleMode == VK_DISCARD_RECTANGLE_MODE_EXCLUSIVE_EXT;
+    state->discard_rectangle_count = MIN(info->discardRectangleCount, MAX_DISCARD_RECTANGLES);
+    if (IS_STATIC(pipeline, discard_rectangles) && info->pDiscardRectangles)
+        memcpy(state->discard_rectangles, info->pDiscardRectangles, state->discard_rectangle_count * sizeof(VkRect2D));
 }
 
 /* A pointer to state that the pipeline ignores may dangle, so it is followed only if its state is needed. */
@@ -222,6 +253,15 @@ static void read_geometry_parts(struct pipeline *pipeline, const VkGraphicsPipel
         read_rasterization(state, info->pRasterizationState);
     if (!pipeline_surely_discards(pipeline) && info->pViewportState)
         read_viewports(pipeline, info->pViewportState);
+
+    const VkPipelineFragmentShadingRateStateCreateInfoKHR *rate =
+        FIND_IN_CHAIN(info, VkPipelineFragmentShadingRateStateCreateInfoKHR);
+    const VkPipelineDiscardRectangleStateCreateInfoEXT *rectangles =
+        FIND_IN_CHAIN(info, VkPipelineDiscardRectangleStateCreateInfoEXT);
+    if (rate)
+        state->shading_rate = state_shading_rate(rate->fragmentSize, rate->combinerOps);
+    if (rectangles)
+        read_discard_rectangles(pipeline, rectangles);
 }
 
 static void read_depth_stencil(struct graphics_state *state, const VkPipelineDepthStencilStateCreateInfo *info)
@@ -311,7 +351,7 @@ static void read_fragment_parts(struct pipeline *pipeline, const VkGraphicsPipel
 
     const VkPipelineMultisampleStateCreateInfo *multisample = info->pMultisampleState;
     if (parts & FRAGMENT && multisample && multisample->sampleShadingEnable)
-        pipeline->state.least_sample_shading = multisample->minSampleShading;
+        pipeline->state.least_sample_shading = MAX(multisample->minSampleShading, FLT_MIN);
     if (parts & FRAGMENT && (!knows_targets || formats[DEPTH_ATTACHMENT] || formats[STENCIL_ATTACHMENT]) &&
         info->pDepthStencilState)
         read_depth_stencil(&pipeline->state, info->pDepthStencilState);

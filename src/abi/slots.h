@@ -9,12 +9,20 @@ enum slot {
     SLOT_LOCATION = SLOT_POSITION + 4,
     SLOT_POINT_COORD = SLOT_LOCATION + 4 * MAX_LOCATIONS, /* two */
     SLOT_LINE_EDGE = SLOT_POINT_COORD + 2, /* four: how much of a pixel each edge of a smooth line cuts off */
-    SLOT_CLIP_DISTANCE = SLOT_LINE_EDGE + 4,
+
+    /* Three each. Shaders write zeros to these; see store_barycentrics() in src/raster/geometry/primitives.c. */
+    SLOT_BARYCENTRIC = SLOT_LINE_EDGE + 4,
+    SLOT_LINEAR_BARYCENTRIC = SLOT_BARYCENTRIC + 3,
+    SLOT_CORNER_RECORD = SLOT_LINEAR_BARYCENTRIC + 3,
+
+    SLOT_CLIP_DISTANCE = SLOT_CORNER_RECORD + 3,
     SLOT_CULL_DISTANCE = SLOT_CLIP_DISTANCE + MAX_CLIP_DISTANCES,
     SLOT_POINT_SIZE = SLOT_CULL_DISTANCE + MAX_CLIP_DISTANCES,
     SLOT_LAYER,
     SLOT_VIEWPORT,
     SLOT_PRIMITIVE_ID,
+    SLOT_SHADING_RATE,
+    SLOT_FULLY_COVERED,
     SLOT_DEPTH,
     SLOT_STENCIL,
     SLOT_SAMPLE_MASK,

@@ -38,7 +38,10 @@ struct fragment_key {
     uint8_t depth_compare;
     bool has_logic_op;
     uint8_t logic_op;
-    bool one_triangle; /* all quads of a call come from its first triangle */
+    bool is_coarse;         /* a fragment may be several pixels; see abi/shading_rate.h */
+    bool has_full_coverage; /* the rasterizer sets PIXEL_FULLY_COVERED */
+    bool rotates_corners;   /* the shader sees their order, and the last one provokes, which triangles have first */
+    bool one_triangle;      /* all quads of a call come from its first triangle */
     struct stencil_key stencil[2];
     struct color_key colors[MAX_COLOR_ATTACHMENTS];
 };

@@ -56,12 +56,42 @@ static void key_color(const struct shader_info *info, const struct graphics_stat
     }
 }
 
+static bool reads_corners(const struct shader_info *fragment)
+{
+    return slots_in_range(&fragment->inputs, SLOT_BARYCENTRIC, SLOT_CLIP_DISTANCE - SLOT_BARYCENTRIC);
+}
+
+static bool writes_shading_rate(const struct stage_link *stages)
+{
+    for (unsigned stage = STAGE_COUNT; stage-- > 0;) {
+        if (!stages[stage].shader || !stage_has(stage, STAGE_WRITES_VERTICES))
+            continue;
+        const struct shader_info *info = &stages[stage].shader->ir.info;
+        return slots_have(stage == STAGE_MESH ? &info->patch_outputs : &info->outputs, SLOT_SHADING_RATE);
+    }
+    return false;
+}
+
+/* No combiner gives a finer rate for a coarser input, so the coarsest inputs tell whether any fragment can be coarse.
+ */
+static bool may_be_coarse(const struct stage_link *stages, const struct graphics_state *state)
+{
+    struct shading_rate_state rate = state->shading_rate;
+    if ((!rate.rate && !rate.combiners[0] && !rate.combiners[1]) || state->conservative_mode ||
+        state->least_sample_shading > 0 || stages[STAGE_FRAGMENT].shader->ir.info.per_sample)
+        return false;
+    return shading_rate_combine(rate, state->samples, writes_shading_rate(stages) ? COARSEST_SHADING_RATE : 0,
+                                COARSEST_SHADING_RATE);
+}
+
 static void key_fragment(const struct shader_info *info, const struct graphics_state *state,
                          const struct render_targets *targets, struct fragment_key *key)
 {
     key->samples = state->samples;
     key->per_sample =
         state->samples > 1 && (info->per_sample || state->least_sample_shading * (float)state->samples > 1);
+    key->has_full_coverage = state->conservative_mode && slots_have(&info->inputs, SLOT_FULLY_COVERED);
+    key->rotates_corners = state->provokes_last && reads_corners(info);
     key->alpha_to_coverage = state->alpha_to_coverage;
     key->alpha_to_one = state->alpha_to_one;
     key->has_logic_op = state->has_logic_op;
@@ -108,6 +138,8 @@ static void describe_fragments(const struct shader_info *info, const struct frag
     linkage->may_skip_hidden = lower_tests_ignore_shader(info) && !hidden_changes_stencil;
     linkage->flat = info->flat_inputs;
     linkage->linear = info->linear_inputs;
+    linkage->is_coarse = key->is_coarse;
+    linkage->has_full_coverage = key->has_full_coverage;
 }
 
 static bool replaces_color(const struct fragment_key *key, unsigned index)
@@ -124,8 +156,8 @@ static void describe_opacity(const struct shader_info *info, const struct stage_
 {
     const struct fragment_key *key = &stage_key->fragment;
     bool drops = info->demotes || slots_have(&info->outputs, SLOT_SAMPLE_MASK) || key->alpha_to_coverage;
-    bool does_more =
-        info->writes_memory || info->reads_attachments || info->uses_subgroups || (info->early_tests && drops);
+    bool does_more = info->writes_memory || info->reads_attachments || info->uses_subgroups ||
+                     (info->early_tests && drops) || key->is_coarse;
     linkage->overwrites = linkage->depth_order && key->depth_compare != VK_COMPARE_OP_EQUAL &&
                           linkage->may_skip_hidden && !key->tests_stencil && !key->tests_bounds && !does_more;
     for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
@@ -136,13 +168,16 @@ static void describe_opacity(const struct shader_info *info, const struct stage_
 }
 
 /* What the fixed function after the last geometry stage reads, besides the position. */
-static struct slot_set wanted_by_rasterizer(const struct shader_info *last, const struct shader_info *fragment)
+static struct slot_set wanted_by_rasterizer(const struct shader_info *last, const struct shader_info *fragment,
+                                            bool is_coarse)
 {
     struct slot_set wanted = fragment->inputs;
     slots_add(&wanted, SLOT_CLIP_DISTANCE, 2 * MAX_CLIP_DISTANCES);
     slots_add(&wanted, SLOT_POINT_SIZE, 1);
     slots_add(&wanted, SLOT_LAYER, 1);
     slots_add(&wanted, SLOT_VIEWPORT, 1);
+    if (is_coarse)
+        slots_add(&wanted, SLOT_SHADING_RATE, 1);
 
     /* A mesh shader's primitive ID goes to the rasterizer as any other's does, and not in a record. */
     struct slot_set written = last->stage == STAGE_MESH ? last->patch_outputs : (struct slot_set){0};
@@ -154,6 +189,11 @@ static struct slot_set wanted_by_rasterizer(const struct shader_info *last, cons
         slots_add(&wanted, last->captures[i].slot, 1);
     if (slots_in_range(&fragment->inputs, SLOT_POINT_COORD, 2))
         slots_add(&wanted, SLOT_POINT_COORD, 2);
+    for (unsigned slot = SLOT_BARYCENTRIC; slot < SLOT_CORNER_RECORD; slot += 3)
+        if (slots_in_range(&fragment->inputs, slot, 3))
+            slots_add(&wanted, slot, 3);
+    if (reads_corners(fragment))
+        slots_add(&wanted, SLOT_CORNER_RECORD, 3);
     return wanted;
 }
 
@@ -167,7 +207,7 @@ static void lay_out_records(struct stage_link *stages, const struct shader_info 
             continue;
         const struct shader_info *info = &stages[stage].shader->ir.info;
         struct slot_set *record = &linkage->records[stage];
-        *record = next ? info->outputs : wanted_by_rasterizer(info, fragment);
+        *record = next ? info->outputs : wanted_by_rasterizer(info, fragment, linkage->is_coarse);
         for (size_t i = 0; next && !stage_has(stage, STAGE_WRITES_VERTEX_ARRAY) && i < ARRAY_SIZE(record->words); i++)
             record->words[i] &= next->shader->ir.info.inputs.words[i];
         slots_add(record, SLOT_POSITION, 4);
@@ -177,6 +217,10 @@ static void lay_out_records(struct stage_link *stages, const struct shader_info 
 
         if (!next) {
             linkage->last_stage = stage;
+            if (slots_have(record, SLOT_SHADING_RATE)) {
+                linkage->rate_word = slots_before(record, SLOT_SHADING_RATE);
+                slots_add(&linkage->flat, SLOT_SHADING_RATE, 1);
+            }
             linkage->capture_count = info->capture_count;
             linkage->captures = info->captures;
             memcpy(linkage->capture_strides, info->capture_strides, sizeof linkage->capture_strides);
@@ -273,6 +317,7 @@ VkResult link_programs(struct shader *const shaders[STAGE_COUNT], const struct g
     if (shaders[STAGE_VERTEX])
         key_attributes(&shaders[STAGE_VERTEX]->ir.info, state, stages[STAGE_VERTEX].key.attributes);
     key_fragment(fragment, state, targets, &stages[STAGE_FRAGMENT].key.fragment);
+    stages[STAGE_FRAGMENT].key.fragment.is_coarse = may_be_coarse(stages, state);
     describe_fragments(fragment, &stages[STAGE_FRAGMENT].key.fragment, linkage);
     lay_out_records(stages, fragment, state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH, linkage);
     describe_opacity(fragment, &stages[STAGE_FRAGMENT].key, linkage);

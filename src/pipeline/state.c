@@ -5,6 +5,7 @@
 void graphics_state_init(struct graphics_state *state)
 {
     *state = (struct graphics_state){.samples = 1, .sample_mask = UINT32_MAX, .line_width = 1, .viewport_count = 1};
+    state->discard_rectangle_count = MAX_DISCARD_RECTANGLES;
     for (unsigned i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
         state->writes_color[i] = true;
         state->color_locations[i] = i;
@@ -44,9 +45,15 @@ static void snapshot_fragment_values(const struct graphics_state *state, struct 
     }
 }
 
+static unsigned tested_rectangles(const struct graphics_state *state)
+{
+    return state->tests_rectangles ? state->discard_rectangle_count : 0;
+}
+
 size_t graphics_state_snapshot_size(const struct graphics_state *state)
 {
-    return sizeof(struct raster_state) + MAX(state->viewport_count, 1) * sizeof(struct viewport);
+    return sizeof(struct raster_state) + MAX(state->viewport_count, 1) * sizeof(struct viewport) +
+           tested_rectangles(state) * sizeof(VkRect2D);
 }
 
 void graphics_state_snapshot(const struct graphics_state *state, struct raster_state *raster)
@@ -74,9 +81,18 @@ void graphics_state_snapshot(const struct graphics_state *state, struct raster_s
         .stipple_factor = state->stipple.factor,
         .line_width = state->line_width,
         .depth_bias = state->depth_bias,
+        .depth_clamp = state->depth_clamp,
+        .shading_rate = state->shading_rate,
+        .conservative_mode = state->conservative_mode,
+        .overestimation = (uint16_t)(CLAMP(state->overestimation, 0, MAX_OVERESTIMATION) * (1 << SUBPIXEL_BITS)),
+        .discard_rectangle_count = tested_rectangles(state),
+        .discards_inside = state->discards_inside,
         .viewport_count = MAX(state->viewport_count, 1),
     };
     snapshot_fragment_values(state, &raster->fragment);
     for (uint32_t i = 0; i < raster->viewport_count; i++)
         raster->viewports[i] = (struct viewport){state->viewports[i], state->scissors[i]};
+    if (raster->discard_rectangle_count)
+        memcpy(&raster->viewports[raster->viewport_count], state->discard_rectangles,
+               raster->discard_rectangle_count * sizeof(VkRect2D));
 }

@@ -44,11 +44,19 @@ struct graphics_state {
     struct line_stipple stipple;
     float line_width;
     struct depth_bias depth_bias;
+    struct depth_clamp depth_clamp;
+    struct shading_rate_state shading_rate;
+    uint8_t conservative_mode;
+    float overestimation;
+
+    bool tests_rectangles, discards_inside;
+    uint8_t discard_rectangle_count;
+    VkRect2D discard_rectangles[MAX_DISCARD_RECTANGLES];
 
     uint8_t samples;
     bool alpha_to_coverage, alpha_to_one, has_sample_locations;
     uint32_t sample_mask;
-    float least_sample_shading; /* 0 without sample shading */
+    float least_sample_shading; /* 0 without sample shading, and only then */
     VkSampleLocationEXT sample_locations[MAX_SAMPLES];
 
     bool tests_depth, writes_depth, tests_bounds, tests_stencil;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "abi/program.h"
+#include "abi/shading_rate.h"
 #include "ir/shader.h"
 #include "raster/pass.h"
 
@@ -32,6 +33,9 @@ struct linkage {
     bool reads_own_writes; /* through input attachments, without a barrier */
     bool may_skip_hidden;  /* a fragment whose interpolated depth fails the test has no effect */
 
+    bool is_coarse, has_full_coverage; /* as in struct fragment_key */
+    uint8_t rate_word;                 /* where the records have the primitive's shading rate; 0 if nowhere */
+
     /* See deferral.c. */
     bool overwrites;       /* a fragment that passes its depth test replaces its colours whole, and does nothing else */
     bool occludes;         /* it also writes depth, and only the depth test can reject it */
@@ -44,6 +48,11 @@ struct depth_bias {
     uint16_t is_exact;
 };
 
+struct depth_clamp {
+    uint32_t has_range; /* otherwise each viewport's applies */
+    VkDepthClampRangeEXT range;
+};
+
 struct viewport {
     VkViewport viewport;
     VkRect2D scissor;
@@ -54,14 +63,26 @@ struct raster_state {
     uint8_t topology, patch_size, polygon_mode, cull_mode, line_mode, samples, stream;
     bool discards, restarts, clockwise_is_front, provokes_last, domain_starts_low;
     bool clips_depth, clamps_depth, depth_from_minus_one, depth_unrestricted, biases_depth, stipples;
+    struct shading_rate_state shading_rate;
+    uint8_t conservative_mode;
+    uint8_t discard_rectangle_count; /* 0: no test; see raster_discard_rectangles() */
+    bool discards_inside;
+    uint16_t overestimation; /* the extra size, in subpixels */
     uint16_t stipple_pattern, stipple_factor;
     uint32_t restart_index;
     float line_width;
     struct depth_bias depth_bias;
+    struct depth_clamp depth_clamp;
     struct fragment_values fragment;
     uint32_t viewport_count;
     struct viewport viewports[];
 };
+
+/* They follow the viewports. */
+static inline const VkRect2D *raster_discard_rectangles(const struct raster_state *state)
+{
+    return (const VkRect2D *)&state->viewports[state->viewport_count];
+}
 
 /* The input attachments that a fragment shader finds in the tile buffer. */
 struct tile_inputs {

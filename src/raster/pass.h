@@ -43,11 +43,18 @@ static inline unsigned slot_of_attachment(struct color_slots slots, unsigned att
     return attachment < MAX_COLOR_ATTACHMENTS ? slots.of[attachment] : attachment;
 }
 
+/* Vulkan, "Attachment Fragment Shading Rate". */
+struct rate_attachment {
+    struct surface surface; /* of bytes, with just the view's layers; texels == NULL: none */
+    VkExtent2D texel_size;
+};
+
 struct pass {
     VkRect2D area;
     uint32_t layers; /* ignored under a view mask */
     uint32_t view_mask;
     struct attachment attachments[ATTACHMENT_COUNT];
+    struct rate_attachment rates;
     bool has_linear_image; /* among the attachments, so that a buffer in the same memory may show what it holds */
     const char *name;      /* for the trace; optional */
 };

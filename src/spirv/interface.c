@@ -11,6 +11,7 @@
 struct qualifiers {
     union ir_slot slot;
     uint32_t built_in, component, feedback_buffer;
+    bool is_per_vertex;
 };
 
 struct assignment {
@@ -23,7 +24,6 @@ static const struct {
     SpvBuiltIn name;
     uint16_t slot, count;
     bool is_per_primitive; /* as an output of a mesh shader */
-
 } built_in_slots[] = {
     {SpvBuiltInPosition, SLOT_POSITION, 4, false},
     {SpvBuiltInPointSize, SLOT_POINT_SIZE, 1, false},
@@ -42,6 +42,10 @@ static const struct {
     {SpvBuiltInPrimitiveLineIndicesEXT, SLOT_CORNER, 2, true},
     {SpvBuiltInPrimitiveTriangleIndicesEXT, SLOT_CORNER, 3, true},
     {SpvBuiltInCullPrimitiveEXT, SLOT_IS_CULLED, 1, true},
+    {SpvBuiltInPrimitiveShadingRateKHR, SLOT_SHADING_RATE, 1, true},
+    {SpvBuiltInBaryCoordKHR, SLOT_BARYCENTRIC, 3, false},
+    {SpvBuiltInBaryCoordNoPerspKHR, SLOT_LINEAR_BARYCENTRIC, 3, false},
+    {SpvBuiltInFullyCoveredEXT, SLOT_FULLY_COVERED, 1, false},
 };
 
 /* Returns the row of built_in_slots, or -1 for a built-in that lowering computes instead of reading it from a slot. */
@@ -70,8 +74,8 @@ static struct qualifiers qualify(struct translator *t, struct assignment *a, str
     bool is_per_primitive = spirv_has_decoration(t, id, member, SpvDecorationPerPrimitiveEXT);
     q.slot.patch |= is_per_primitive && t->info->stage == STAGE_MESH;
     if (spirv_has_decoration(t, id, member, SpvDecorationFlat) || is_per_primitive)
-
         q.slot.interpolation = INTERPOLATE_FLAT;
+    q.is_per_vertex |= spirv_has_decoration(t, id, member, SpvDecorationPerVertexKHR);
     if (spirv_has_decoration(t, id, member, SpvDecorationCentroid))
         q.slot.sample_point = AT_CENTROID;
     if (spirv_has_decoration(t, id, member, SpvDecorationSample))
@@ -112,6 +116,9 @@ static void assign_built_in(struct translator *t, struct assignment *a, uint32_t
     part->built_in = (union ir_built_in){.name = name, .component = component};
     if (part->is_built_in)
         return;
+    /* Its second word would lie in a slot of another meaning. */
+    if (part->type->bits == 64)
+        spirv_reject(t, "the built-in %s has 64 bits", SpvBuiltInToString(name));
     part->slot.slot = built_in_slots[row].slot + component;
     if (t->info->stage == STAGE_MESH)
         part->slot.patch = built_in_slots[row].is_per_primitive;
@@ -128,6 +135,8 @@ static void assign_vector(struct translator *t, struct assignment *a, struct qua
         *part = (struct interface_part){.slot = q.slot, .type = type};
         if (!type->is_float || words == 2)
             part->slot.interpolation = INTERPOLATE_FLAT;
+        if (q.is_per_vertex)
+            part->slot.interpolation = INTERPOLATE_PER_VERTEX;
         if (q.built_in == NOT_SET)
             part->slot.slot = SLOT_LOCATION + 4 * a->location + q.component + i * words;
         else
@@ -183,11 +192,14 @@ static void assign_type(struct translator *t, struct assignment *a, struct quali
 /* Whether the variable's outermost array has an element for each vertex or primitive, and so takes no locations. */
 static bool has_vertex_array(const struct translator *t, struct qualifiers q, const struct type *type, bool is_output)
 {
+    const struct type *inner = without_arrays(type);
+    if (t->info->stage == STAGE_FRAGMENT && !is_output)
+        return type->kind == TYPE_ARRAY &&
+               (q.is_per_vertex || spirv_has_decoration(t, inner->id, 0, SpvDecorationPerVertexKHR));
     if (!stage_has(t->info->stage, is_output ? STAGE_WRITES_VERTEX_ARRAY : STAGE_READS_VERTEX_ARRAY))
         return false;
     if (t->info->stage == STAGE_MESH)
         return type->kind == TYPE_ARRAY;
-    const struct type *inner = without_arrays(type);
     return type->kind == TYPE_ARRAY && !q.slot.patch && !spirv_has_decoration(t, inner->id, 0, SpvDecorationPatch) &&
            (q.built_in == NOT_SET || built_in_row(t, q.built_in, is_output) >= 0);
 }

@@ -4,9 +4,10 @@
 
 #include <spirv/unified1/spirv.h>
 
+/* Whether a fragment may have several samples, so that its coverage is a mask. */
 static bool is_multisampled(const struct fragment *f)
 {
-    return f->key->samples > 1;
+    return f->key->samples > 1 || f->is_coarse;
 }
 
 static ir_value get_coverage(struct fragment *f)
@@ -119,7 +120,7 @@ void fragment_offer_tile_texel(struct stage_context *stage, unsigned site, ir_va
     ir_value addresses[MAX_QUADS];
     for (unsigned quad = 0; quad < f->quad_count; quad++)
         addresses[quad] = ir_iadd(b, planes, f->quad_offsets[quad]);
-    ir_value offset = IR_NONE;
+    ir_value offset = f->is_coarse ? f->lane_offset : IR_NONE;
     if (sample) {
         sample = ir_select(b, ir_ult(b, sample, samples), sample, ir_u32(b, 0));
         offset = ir_iadd(b, f->lane_offset, ir_imul(b, sample, IR_FIELD(b, input, struct tile_input, sample_bytes)));
@@ -127,7 +128,7 @@ void fragment_offer_tile_texel(struct stage_context *stage, unsigned site, ir_va
     for (unsigned i = 0; i < 4; i++) {
         struct ir_address word = {ir_iadd_imm(b, planes, (uint64_t)i * PLANE_BYTES), offset, IR_NONE, IR_ACCESS_SAFE};
         sources[IMAGE_DATA + i] =
-            sample ? ir_load(b, word, 32) : ir_emit(b, IR_LOAD_QUADS, 32, plane_access(i), f->quad_count, addresses);
+            offset ? ir_load(b, word, 32) : ir_emit(b, IR_LOAD_QUADS, 32, plane_access(i), f->quad_count, addresses);
     }
     sources[IMAGE_HAS_TEXEL] = samples;
 }
@@ -138,6 +139,8 @@ static ir_value frag_coord(struct fragment *f, unsigned component)
     if (component >= 2)
         return fragment_evaluate_plane(f, component == 2 ? PLANE_Z : PLANE_INVERSE_W,
                                        f->sample ? fragment_at_sample(f, f->sample) : f->centre);
+    if (f->is_coarse)
+        return f->middle[component];
     ir_value centre = ir_fadd_imm(b, ir_i2f(b, f->stage.pixel[component]), 0.5);
     return f->sample ? ir_fadd(b, centre, fragment_sample_offset(f, f->sample, component)) : centre;
 }
@@ -157,6 +160,7 @@ static ir_value fragment_hook(struct stage_context *stage, const struct ir_instr
     switch (instr->op == IR_BUILT_IN ? built_in.name : SpvBuiltInMax) {
     case SpvBuiltInFragCoord: return frag_coord(f, built_in.component);
     case SpvBuiltInFrontFacing: return ir_uresize(b, fragment_is_front_facing(f), 32);
+    case SpvBuiltInShadingRateKHR: return f->is_coarse ? FRAGMENT_FIELD(f, shading_rate) : IR_NONE;
     case SpvBuiltInSampleId: return f->sample;
     case SpvBuiltInSampleMask: return built_in.component ? IR_NONE : f->sample_mask;
     case SpvBuiltInSamplePosition:
@@ -207,8 +211,8 @@ static void enter_quads(struct fragment *f, ir_value first)
         unsigned shift = __builtin_ctz(QUAD_BYTES) + axis * (TILE_SHIFT - 1);
 
         /* A plane stores its quads row by row, so the quad's x and y are bit fields of its offset. */
-        ir_value even = ir_and_imm(b, ir_ushr_imm(b, place, shift - 1), TILE_SIZE - 2);
-        ir_value pixel = ir_or(b, even, ir_bit_field(b, lane, axis, 1));
+        f->corner[axis] = ir_and_imm(b, ir_ushr_imm(b, place, shift - 1), TILE_SIZE - 2);
+        ir_value pixel = ir_or(b, f->corner[axis], ir_bit_field(b, lane, axis, 1));
         f->stage.pixel[axis] = ir_iadd(b, pixel, axis ? FRAGMENT_FIELD(f, tile_y) : FRAGMENT_FIELD(f, tile_x));
         local[axis] = ir_fsub(b, ir_i2f(b, pixel), fragment_triangle_word(f, offsetof(struct triangle, origin[axis])));
     }
@@ -218,6 +222,13 @@ static void enter_quads(struct fragment *f, ir_value first)
     f->covered = is_multisampled(f)
                      ? stage_load_lane_words(b, FRAGMENT_FIELD(f, sample_coverage), ir_imul_imm(b, first, 4))
                      : ir_ieq(b, ir_and(b, place, own_bit), own_bit);
+    if (f->key->has_full_coverage) {
+        ir_value word = stage_load_lane_words(b, FRAGMENT_FIELD(f, sample_coverage), ir_imul_imm(b, first, 4));
+        f->is_fully_covered = ir_and_imm(b, word, PIXEL_FULLY_COVERED);
+        f->covered = is_multisampled(f) ? ir_xor(b, word, f->is_fully_covered) : f->covered;
+    }
+    if (f->is_coarse)
+        coarse_enter_quads(f);
 }
 
 static bool changes_coverage(const struct fragment *f)
@@ -233,7 +244,8 @@ static void apply_shader_coverage(struct fragment *f)
     keep_samples(f, stage_output_or(&f->stage, SLOT_SAMPLE_MASK, ir_u32(b, UINT32_MAX)));
     if (f->key->alpha_to_coverage) {
         ir_value alpha = ir_saturate(b, stage_output_or(&f->stage, SLOT_LOCATION + 3, ir_f32(b, 1)));
-        keep_samples(f, ir_isub_imm(b, sample_bit(f, ir_f2i_round(b, ir_fmul_imm(b, alpha, f->key->samples))), 1));
+        ir_value count = ir_f2i_round(b, ir_fmul_imm(b, alpha, f->key->samples));
+        keep_samples(f, coarse_repeat_mask(f, ir_isub_imm(b, sample_bit(f, count), 1)));
     }
 }
 
@@ -244,7 +256,36 @@ static void add_lanes(struct ir_builder *b, ir_value counter, ir_value condition
 
 static void count_samples(struct fragment *f, ir_value counter)
 {
-    fragment_for_each_sample(samples, f, true) add_lanes(f->b, counter, fragment_covers_sample(f, samples.sample));
+    struct pixel_loop loop;
+    struct fragment *pixels = coarse_push_pixels(f, &loop);
+    fragment_for_each_sample(samples, pixels, true)
+        add_lanes(f->b, counter, fragment_covers_sample(pixels, samples.sample));
+    coarse_pop_pixels(f, &loop, false);
+}
+
+static bool has_tests(const struct fragment_key *key)
+{
+    return key->tests_depth || key->tests_stencil || key->tests_bounds;
+}
+
+static void test_early(struct fragment *f, bool writes)
+{
+    struct pixel_loop loop;
+    lower_depth_stencil_tests(coarse_push_pixels(f, &loop), writes);
+    coarse_pop_pixels(f, &loop, true);
+}
+
+/* The operations after the shader. */
+static void finish_pixels(struct fragment *f, bool tests, ir_value samples_passed)
+{
+    struct pixel_loop loop;
+    struct fragment *pixels = coarse_push_pixels(f, &loop);
+    if (tests)
+        lower_depth_stencil_tests(pixels, true);
+    if (!f->stage.shader->info.early_tests)
+        count_samples(pixels, samples_passed);
+    lower_color_output(pixels);
+    coarse_pop_pixels(f, &loop, false);
 }
 
 bool lower_tests_ignore_shader(const struct shader_info *info)
@@ -271,15 +312,15 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     stage_declare_outputs(&f->stage);
     if (is_multisampled(f))
         keep_samples(f, f->sample ? ir_and(b, VALUES_FIELD(f, sample_mask), sample_bit(f, f->sample))
-                                  : VALUES_FIELD(f, sample_mask));
+                                  : coarse_repeat_mask(f, VALUES_FIELD(f, sample_mask)));
     f->sample_mask = ir_uresize(b, get_coverage(f), 32);
-    if (tests_first || (may_go_first && !f->key->tests_stencil))
-        lower_depth_stencil_tests(f, tests_first);
+    if (has_tests(f->key) && (tests_first || (may_go_first && !f->key->tests_stencil)))
+        test_early(f, tests_first);
     if (info->post_depth_coverage)
         f->sample_mask = ir_uresize(b, get_coverage(f), 32);
 
     /* The rasterizer sends no vector without coverage, so only the tests and the sample mask can empty one. */
-    bool may_be_empty = is_multisampled(f) || f->key->tests_depth || f->key->tests_stencil || f->key->tests_bounds;
+    bool may_be_empty = is_multisampled(f) || has_tests(f->key);
     ir_push_if(b, may_be_empty ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
     f->is_helper = ir_not(b, fragment_covers_any(f));
     add_lanes(b, invocations, fragment_covers_any(f));
@@ -289,11 +330,7 @@ static void shade(struct fragment *f, ir_value samples_passed, ir_value invocati
     stage_inline_shader(&f->stage);
     apply_shader_coverage(f);
     ir_push_if(b, changes_coverage(f) ? ir_any_lane(b, fragment_covers_any(f)) : ir_bool(b, true), IR_BRANCH_KEPT);
-    if (!tests_first)
-        lower_depth_stencil_tests(f, true);
-    if (!info->early_tests)
-        count_samples(f, samples_passed);
-    lower_color_output(f);
+    finish_pixels(f, !tests_first, samples_passed);
     ir_pop_if(b);
     ir_pop_if(b);
 }
@@ -303,6 +340,7 @@ void lower_fragment(struct stage_context *stage)
     struct ir_builder *b = stage->b;
     struct fragment f = {.stage = *stage, .b = b, .key = &stage->key->fragment, .quad_count = b->program.width / 4};
     f.stage.hook = fragment_hook;
+    f.is_coarse = f.key->is_coarse;
     ir_value samples_passed = ir_variable(b, ir_u32(b, 0));
     ir_value invocations = ir_variable(b, ir_u32(b, 0));
 

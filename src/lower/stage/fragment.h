@@ -25,14 +25,29 @@ struct fragment {
     ir_value triangles[MAX_QUADS];    /* addresses */
     ir_value quad_offsets[MAX_QUADS]; /* offsets in a plane, 64 bits */
     ir_value lane_offset;             /* the same for each lane's own word, 32 bits */
+    ir_value corner[2];               /* the first pixel of each lane's quad, within the tile */
     struct point centre;
     ir_value centre_w;
+
+    /* Whether a lane is a fragment of several pixels. The members after it are for that case alone. */
+    bool is_coarse;
+    ir_value middle[2];         /* the fragment's centre in the framebuffer */
+    struct point first_covered; /* the centre of the pixel that has its first covered sample */
 
     ir_value sample;   /* under sample shading, which one; else IR_NONE */
     ir_value covered;  /* what the rasterizer found */
     ir_value coverage; /* variable: what the tests leave of it; a sample mask, or a boolean for one sample */
     ir_value demoted;  /* variable */
     ir_value sample_mask, is_helper; /* as the shader starts */
+    ir_value is_fully_covered;
+};
+
+/* A loop over the quads of pixels under a vector of coarse quads. */
+struct pixel_loop {
+    struct fragment pixels;
+    struct ir_for loop;
+    ir_value is_own[2]; /* for each axis: the pixel's fragment is on the same side of its quad as the pixel */
+    ir_value shift;     /* of the pixel's samples in the fragment's mask */
 };
 
 /* A loop over the samples that a fragment stands for. It is unrolled if they are few and its body is short. */
@@ -55,7 +70,24 @@ struct words fragment_load_attachment(struct fragment *f, unsigned attachment, i
 void fragment_store_attachment(struct fragment *f, unsigned attachment, ir_value sample, unsigned word, ir_value stored,
                                ir_value value, ir_value condition);
 
+/* coarse.c. Turns the lanes, which have been entered as pixels, into coarse fragments. */
+void coarse_enter_quads(struct fragment *f);
+
+/* How many samples a coarse fragment has. */
+ir_value coarse_sample_count(struct fragment *f);
+
+/* Repeats a mask of one pixel's samples for each pixel of the fragment. */
+ir_value coarse_repeat_mask(struct fragment *f, ir_value mask);
+
+/*
+ * The code between these two runs for each pixel, on the state that the first returns. Unless `f` is coarse, that is
+ * `f` itself, and they emit nothing. With `keeps_coverage`, the fragments lose the samples that their pixels have lost.
+ */
+struct fragment *coarse_push_pixels(struct fragment *f, struct pixel_loop *loop);
+void coarse_pop_pixels(struct fragment *f, struct pixel_loop *loop, bool keeps_coverage);
+
 /* interpolation.c */
+struct point fragment_at_pixel(struct fragment *f, ir_value x, ir_value y);
 ir_value fragment_triangle_word(struct fragment *f, size_t offset);
 ir_value fragment_is_front_facing(struct fragment *f);
 ir_value fragment_sample_offset(struct fragment *f, ir_value sample, unsigned axis);

@@ -67,6 +67,13 @@ ir_value fragment_sample_offset(struct fragment *f, ir_value sample, unsigned ax
     return ir_load_fixed(b, first, ir_imul_imm(b, ir_and_imm(b, sample, f->key->samples - 1U), 2 * sizeof(float)), 32);
 }
 
+/* `x` and `y` are floats, from the centre of the tile's first pixel. */
+struct point fragment_at_pixel(struct fragment *f, ir_value x, ir_value y)
+{
+    return (struct point){ir_fsub(f->b, x, fragment_triangle_word(f, offsetof(struct triangle, origin[ORIGIN_X]))),
+                          ir_fsub(f->b, y, fragment_triangle_word(f, offsetof(struct triangle, origin[ORIGIN_Y])))};
+}
+
 static struct point moved(struct fragment *f, ir_value x, ir_value y)
 {
     return (struct point){ir_fadd(f->b, f->centre.x, x), ir_fadd(f->b, f->centre.y, y)};
@@ -78,14 +85,18 @@ struct point fragment_at_sample(struct fragment *f, ir_value sample)
                                 : moved(f, fragment_sample_offset(f, sample, 0), fragment_sample_offset(f, sample, 1));
 }
 
-/* The centroid is the first covered sample of a partly covered pixel, and otherwise the centre. */
+/* The centroid is the first covered sample of a partly covered fragment, and otherwise the centre. */
 static struct point at_centroid(struct fragment *f)
 {
     struct ir_builder *b = f->b;
-    if (f->key->samples == 1)
+    if (f->key->samples == 1 && !f->is_coarse)
         return f->centre;
-    ir_value is_partial = ir_ult_imm(b, ir_isub_imm(b, f->covered, 1), low_bits(f->key->samples) - 1);
-    struct point sample = fragment_at_sample(f, ir_ctz(b, f->covered));
+    ir_value all_but_first = f->is_coarse ? ir_isub_imm(b, ir_shl(b, ir_u32(b, 1), coarse_sample_count(f)), 2)
+                                          : ir_u32(b, low_bits(f->key->samples) - 1);
+    ir_value is_partial = ir_ult(b, ir_isub_imm(b, f->covered, 1), all_but_first);
+    struct point pixel = f->is_coarse ? f->first_covered : f->centre;
+    struct point sample = {ir_fadd(b, pixel.x, fragment_sample_offset(f, ir_ctz(b, f->covered), 0)),
+                           ir_fadd(b, pixel.y, fragment_sample_offset(f, ir_ctz(b, f->covered), 1))};
     return (struct point){ir_select(b, is_partial, sample.x, f->centre.x),
                           ir_select(b, is_partial, sample.y, f->centre.y)};
 }
@@ -160,10 +171,56 @@ static struct point point_for(struct fragment *f, enum sample_point where, const
     return where == AT_CENTROID ? at_centroid(f) : f->centre;
 }
 
+/* Where the primitive's corner is among those of a triangle that is the whole primitive. */
+static unsigned place_of_corner(const struct fragment *f, unsigned corner)
+{
+    return (corner + f->key->rotates_corners) % 3;
+}
+
+/* The offset of a copy of the record of the primitive's corner, or 0 if the triangle is the whole primitive. */
+static ir_value copied_record(struct fragment *f, unsigned corner)
+{
+    return fragment_interpolate_slot(f, SLOT_CORNER_RECORD + corner, INTERPOLATE_FLAT, f->centre);
+}
+
+/* Vulkan, "Barycentric Interpolation". A corner past the third reads as the third. */
+static ir_value read_at_corner(struct fragment *f, unsigned slot, ir_value index)
+{
+    struct ir_builder *b = f->b;
+    ir_value record = IR_NONE;
+    for (unsigned corner = 3; corner-- > 0;) {
+        ir_value copy = copied_record(f, corner);
+        ir_value own = fragment_triangle_word(f, offsetof(struct triangle, vertices[place_of_corner(f, corner)]));
+        ir_value offset = ir_select(b, ir_ieq_imm(b, copy, 0), ir_and_imm(b, own, ~15U), copy);
+        record = record ? ir_select(b, ir_ieq_imm(b, index, corner), offset, record) : offset;
+    }
+    ir_value word = ir_iadd_imm(b, record, slots_before(&f->stage.key->inputs, slot) * sizeof(uint32_t));
+    return ir_load_fixed(b, FRAGMENT_FIELD(f, records), word, 32);
+}
+
+/* A whole triangle's own weights serve. For a part of a primitive they are interpolated like any attribute. */
+static ir_value read_barycentric(struct fragment *f, unsigned slot, struct point point)
+{
+    struct ir_builder *b = f->b;
+    enum interpolation interpolation = slot < SLOT_LINEAR_BARYCENTRIC ? INTERPOLATE_SMOOTH : INTERPOLATE_LINEAR;
+    ir_value weights[] = {IR_NONE, weight_of(f, 1, interpolation, point), weight_of(f, 2, interpolation, point)};
+    weights[0] = ir_fsub(b, ir_fsub(b, ir_f32(b, 1), weights[1]), weights[2]);
+    return ir_select(b, ir_ieq_imm(b, copied_record(f, 0), 0),
+                     weights[place_of_corner(f, (slot - SLOT_BARYCENTRIC) % 3)],
+                     fragment_interpolate_slot(f, slot, interpolation, point));
+}
+
 ir_value fragment_read_input(struct fragment *f, union ir_slot input, const ir_value *sources)
 {
-    if (input.slot >= SLOT_LOCATION && slots_have(&f->stage.key->inputs, input.slot))
-        return fragment_interpolate_slot(f, input.slot, input.interpolation, point_for(f, input.sample_point, sources));
-    return input.slot == SLOT_PRIMITIVE_ID ? fragment_triangle_word(f, offsetof(struct triangle, primitive_id))
-                                           : IR_NONE;
+    if (input.slot == SLOT_FULLY_COVERED)
+        return f->is_fully_covered;
+    if (input.slot < SLOT_LOCATION || !slots_have(&f->stage.key->inputs, input.slot))
+        return input.slot == SLOT_PRIMITIVE_ID ? fragment_triangle_word(f, offsetof(struct triangle, primitive_id))
+                                               : IR_NONE;
+    if (input.interpolation == INTERPOLATE_PER_VERTEX)
+        return read_at_corner(f, input.slot, sources[0]);
+    struct point point = point_for(f, input.sample_point, sources);
+    if (input.slot >= SLOT_BARYCENTRIC && input.slot < SLOT_CORNER_RECORD)
+        return read_barycentric(f, input.slot, point);
+    return fragment_interpolate_slot(f, input.slot, input.interpolation, point);
 }

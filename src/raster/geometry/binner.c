@@ -129,7 +129,8 @@ void binner_place_large(struct binner *binner, uint32_t tiles)
         bins_at(binner->bins, offsets[0] & -16U), bins_at(binner->bins, offsets[1]), bins_at(binner->bins, offsets[2])};
     struct box2d box = binner_unpack_tiles(tiles);
     int32_t corners = (box.x1 - box.x0) * (box.y1 - box.y0);
-    bool traces_edges = corners >= TUNE_TRACED_TILE_CORNERS && !(offsets[0] & TRIANGLE_SQUARE);
+    bool traces_edges = corners >= TUNE_TRACED_TILE_CORNERS && !(offsets[0] & TRIANGLE_SQUARE) &&
+                        !binner->segment.state->raster->conservative_mode;
 
     uint32_t count = binner->placement_count;
     for (int32_t first_row = box.y0; first_row <= box.y1; first_row += VECTOR_LANES) {

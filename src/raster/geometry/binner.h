@@ -96,6 +96,13 @@ static ALWAYS_INLINE bool binner_takes_small_triangles(const struct binner *binn
 /* Places a triangle from each lane. The caller has written their entries, from `count` on. */
 void binner_add_small_triangles(struct binner *binner, u32x8 tiles);
 
+/* Packs the tiles under pixels of the framebuffer. */
+static inline uint32_t binner_tiles_under(struct box2d pixels)
+{
+    return (uint32_t)pixels.x0 >> TILE_SHIFT | (uint32_t)pixels.y0 >> TILE_SHIFT << 8 |
+           (uint32_t)pixels.x1 >> TILE_SHIFT << 16 | (uint32_t)pixels.y1 >> TILE_SHIFT << 24;
+}
+
 static inline struct box2d binner_unpack_tiles(uint32_t tiles)
 {
     return (struct box2d){(uint8_t)tiles, (uint8_t)(tiles >> 8), (uint8_t)(tiles >> 16), (uint8_t)(tiles >> 24)};

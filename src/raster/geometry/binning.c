@@ -255,7 +255,7 @@ static bool continues_stipple(const struct primitives *p, uint32_t number)
            p->corners[2 * (size_t)number] == p->corners[2 * (size_t)number - 1];
 }
 
-/* Draws one point, line or triangle that is not filled. */
+/* Draws one point or line, or a triangle that is conservative or not filled. */
 static ALWAYS_INLINE void draw_primitive(struct geometry_worker *worker, const struct primitives *p,
                                          const coded_vertex *vertices, uint32_t number, unsigned corner_count)
 {
@@ -278,7 +278,8 @@ static ALWAYS_INLINE void draw_primitive(struct geometry_worker *worker, const s
     }
     bool is_mixed = worker->words.viewport && mixes_viewports(worker, p, corners, corner_count);
     bool nears_eye = corner_count > 1 && nearest * (2 * EYE_PLANE_SHARE) > farthest;
-    if (UNLIKELY(any_code & low_bits(OUTCODE_BITS) || is_mixed || nears_eye)) {
+    bool is_polygon = corner_count == 3 && worker->state->raster->polygon_mode == VK_POLYGON_MODE_FILL;
+    if (UNLIKELY(any_code & low_bits(OUTCODE_BITS) || is_mixed || nears_eye || is_polygon)) {
         if (!shared_codes || is_mixed)
             geometry_clip_and_bin(worker, p, number);
         return;
@@ -331,7 +332,8 @@ static uint32_t bin_one_by_one(struct geometry_worker *worker, const struct prim
 
 bool geometry_fills_triangles(const struct draw_state *state, const struct primitives *p)
 {
-    return p->corner_count == 3 && state->raster->polygon_mode == VK_POLYGON_MODE_FILL;
+    return p->corner_count == 3 && state->raster->polygon_mode == VK_POLYGON_MODE_FILL &&
+           !state->raster->conservative_mode;
 }
 
 static uint8_t word_of(const struct slot_set *layout, enum slot slot)
@@ -351,6 +353,9 @@ static void begin_list(struct geometry_worker *worker)
     words->point_size = word_of(layout, SLOT_POINT_SIZE);
     words->point_coord = word_of(layout, SLOT_POINT_COORD);
     words->line_edges = word_of(layout, SLOT_LINE_EDGE);
+    words->corner_records = word_of(layout, SLOT_CORNER_RECORD);
+    words->barycentrics[WEIGHT_PERSPECTIVE] = word_of(layout, SLOT_BARYCENTRIC);
+    words->barycentrics[WEIGHT_LINEAR] = word_of(layout, SLOT_LINEAR_BARYCENTRIC);
     words->has_lists = false;
     for (uint32_t i = 0; i < (words->viewport ? state->viewport_count : 1); i++)
         worker->projections[i] = projection_for(state, i, bins->area);

@@ -92,6 +92,7 @@ enum weight_kind { WEIGHT_PERSPECTIVE, WEIGHT_LINEAR, WEIGHT_KINDS };
 struct record_words {
     uint8_t layer, viewport; /* these two only if there is more than one to choose from */
     uint8_t point_size, point_coord, line_edges;
+    uint8_t barycentrics[WEIGHT_KINDS], corner_records;
 
     /* The words that are not flat, by kind of interpolation. Whole triangles need no lists, so they are made on demand.
      */
@@ -264,7 +265,10 @@ void tessellator_run(const struct tessellation_modes *modes, bool domain_starts_
 void geometry_bin_primitives(struct geometry_worker *worker, struct primitives *primitives, uint32_t first,
                              uint32_t dashes_done);
 
-/* Whether the primitives are filled triangles. Those are culled a vector at a time, which writes past their corners. */
+/*
+ * Whether the primitives are filled triangles, and not conservative ones. Those are culled a vector at a time, which
+ * writes past their corners.
+ */
 bool geometry_fills_triangles(const struct draw_state *state, const struct primitives *primitives);
 
 /* clipping.c: the general path, for any one primitive. */

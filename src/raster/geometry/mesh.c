@@ -193,6 +193,9 @@ static bool shade_mesh(struct mesh_run *run, const uint32_t grid[3], uint32_t nu
     uint32_t primitives = MIN(run->call.counts[MESH_PRIMITIVE_COUNT], modes->max_primitives);
     uint32_t first_vertex = run->list.vertex_count;
     if (vertices && primitives) {
+        /* A store past the end of an output can reach any plane, and fragments follow the offsets in these. */
+        if (slots_have(&run->linkage->records[STAGE_MESH], SLOT_CORNER_RECORD))
+            memset(plane_of(run, SLOT_CORNER_RECORD, false), 0, 3 * MESH_PLANE_BYTES);
         append_vertices(run, vertices);
         append_primitives(run, first_vertex, primitives);
     }

@@ -4,7 +4,10 @@
  */
 #include "raster/geometry/primitives.h"
 
+#include <stdlib.h>
+
 #include "raster/depth_bias.h"
+#include "raster/outline.h"
 #include "raster/triangle_bounds.h"
 
 /* The triangles of corners 0, 1, 2 and 0, 2, 3. Flat words come from the provoking vertex. */
@@ -104,14 +107,43 @@ static ALWAYS_INLINE f32x4 interpolate_word(const struct quadrilateral *q, enum 
     return f64x4_to_floats(sum);
 }
 
-/* Writes the records of the first `count` corners to the bins. Returns their offset, or 0 if there is no room. */
+/*
+ * Vulkan, "Barycentric Interpolation" speaks of the primitive's own corners, which these records are not. So they get
+ * their weights, and the offsets of copies of the corners' records.
+ */
+static __attribute__((noinline)) void store_barycentrics(const struct primitive *primitive, struct quadrilateral q,
+                                                         uint32_t first, unsigned count)
+{
+    struct binner *binner = &primitive->worker->binner;
+    const struct record_words *words = &primitive->worker->words;
+    const size_t stride = primitive->stride;
+    uint32_t copies = bins_alloc(binner->bins, &binner->allocator, q.source_count * stride);
+    for (size_t corner = 0; copies && corner < q.source_count; corner++)
+        memcpy(bins_at(binner->bins, copies + corner * stride), q.sources[corner], stride);
+    for (size_t i = 0; copies && i < count; i++) {
+        uint32_t *record = bins_at(binner->bins, first + i * stride);
+        for (unsigned corner = 0; corner < 3; corner++) {
+            record[words->corner_records + corner] = copies + MIN(corner, q.source_count - 1) * stride;
+            for (enum weight_kind kind = 0; kind < WEIGHT_KINDS; kind++) {
+                double weight = corner >= q.source_count ? 0 : q.source_count == 1 ? 1 : q.weights[kind][corner][i];
+                if (words->barycentrics[kind])
+                    record[words->barycentrics[kind] + corner] = float_bits((float)weight);
+            }
+        }
+    }
+}
+
+/*
+ * Writes the records of the first `count` corners to the bins, and leaves `spare` bytes after them. Returns their
+ * offset, or 0 if there is no room.
+ */
 static ALWAYS_INLINE uint32_t store_corners(const struct primitive *primitive, const struct quadrilateral *q,
-                                            unsigned count)
+                                            unsigned count, size_t spare)
 {
     struct geometry_worker *worker = primitive->worker;
     const size_t stride = primitive->stride;
     const uint8_t *provoking = (const uint8_t *)primitive->provoking;
-    uint32_t offset = bins_alloc(worker->binner.bins, &worker->binner.allocator, count * stride);
+    uint32_t offset = bins_alloc(worker->binner.bins, &worker->binner.allocator, count * stride + spare);
     if (!offset)
         return 0;
 
@@ -141,13 +173,90 @@ static ALWAYS_INLINE uint32_t store_corners(const struct primitive *primitive, c
         store_word(records, count, word + i, q->point_coord[i]);
     for (unsigned i = 0, word = words->line_edges; word && i < 4; i++)
         store_word(records, count, word + i, q->line_edges[i]);
+    if (UNLIKELY(words->corner_records))
+        store_barycentrics(primitive, *q, offset, count);
     return offset;
+}
+
+static bool is_conservative(const struct primitive *primitive)
+{
+    return primitive->worker->state->raster->conservative_mode;
+}
+
+/* Snapped corners, in order. */
+struct polygon {
+    unsigned count;
+    int32_t x[MAX_POLYGON], y[MAX_POLYGON];
+};
+
+/* Twice the signed area of the triangle of the fan that ends at corner i. */
+static int64_t fan_area(const struct polygon *p, unsigned i)
+{
+    return (int64_t)(p->x[i - 1] - p->x[0]) * (p->y[i] - p->y[0]) -
+           (int64_t)(p->x[i] - p->x[0]) * (p->y[i - 1] - p->y[0]);
+}
+
+/* The pixels that have their centre within `reach` subpixels of the polygon's bounds. */
+static struct box2d pixels_near(const struct polygon *p, int32_t reach)
+{
+    struct box2d box = {p->x[0], p->y[0], p->x[0], p->y[0]};
+    for (unsigned i = 1; i < p->count; i++)
+        box = (struct box2d){MIN(box.x0, p->x[i]), MIN(box.y0, p->y[i]), MAX(box.x1, p->x[i]), MAX(box.y1, p->y[i])};
+    int32_t to_first = SUBPIXELS / 2 - 1 - reach;
+    int32_t to_last = reach - SUBPIXELS / 2;
+    return (struct box2d){(box.x0 + to_first) >> SUBPIXEL_BITS, (box.y0 + to_first) >> SUBPIXEL_BITS,
+                          (box.x1 + to_last) >> SUBPIXEL_BITS, (box.y1 + to_last) >> SUBPIXEL_BITS};
+}
+
+/* Snapping can turn a short edge any way, so each edge moves out until it cuts off no corner. */
+static void write_edges(const struct polygon *p, struct outline *outline)
+{
+    int64_t area = 0;
+    for (unsigned i = 2; i < p->count; i++)
+        area += fan_area(p, i);
+    int32_t sign = area < 0 ? -1 : 1;
+    outline->edge_count = 0;
+    for (unsigned i = 0; i < p->count; i++) {
+        unsigned next = (i + 1) % p->count;
+        struct outline_edge edge = {sign * (p->y[i] - p->y[next]), sign * (p->x[next] - p->x[i]), INT64_MAX};
+        for (unsigned corner = 0; corner < p->count; corner++)
+            edge.least = MIN(edge.least, (int64_t)edge.a * p->x[corner] + (int64_t)edge.b * p->y[corner]);
+        if (edge.a || edge.b)
+            outline->edges[outline->edge_count++] = edge;
+    }
+}
+
+/* Bins a polygon whole. The first three corners of `q` span its plane. */
+static __attribute__((noinline)) void bin_outline(const struct primitive *primitive, struct quadrilateral q,
+                                                  const struct polygon *polygon, uint32_t flags)
+{
+    struct geometry_worker *worker = primitive->worker;
+    struct box2d pixels =
+        box_overlap(pixels_near(polygon, outline_reach(worker->state->raster)), geometry_projection(worker)->pixels);
+    size_t size = sizeof(struct outline) + polygon->count * sizeof(struct outline_edge);
+    uint32_t first = box_is_empty(pixels) ? 0 : store_corners(primitive, &q, 3, size);
+    if (!first)
+        return;
+    struct bin_entry entry = {{first | flags, first + primitive->stride, first + 2 * primitive->stride}, primitive->id};
+    struct outline *outline = bins_at(worker->binner.bins, first + 3 * primitive->stride);
+    outline->pixels = pixels;
+    write_edges(polygon, outline);
+    binner_add_triangle(&worker->binner, entry, binner_tiles_under(pixels));
+}
+
+/* A point or a line that snapping has left without area is dropped. */
+static ALWAYS_INLINE void bin_conservative_quadrilateral(const struct primitive *primitive,
+                                                         const struct quadrilateral *q, uint32_t flags)
+{
+    struct polygon polygon = {4, {q->x[0], q->x[1], q->x[2], q->x[3]}, {q->y[0], q->y[1], q->y[2], q->y[3]}};
+    if (fan_area(&polygon, 2))
+        bin_outline(primitive, *q, &polygon, flags);
 }
 
 static ALWAYS_INLINE void bin_quadrilateral(const struct primitive *primitive, const struct quadrilateral *q,
                                             struct halves halves, uint32_t flags)
 {
-    uint32_t first = store_corners(primitive, q, 4);
+    uint32_t first = store_corners(primitive, q, 4, 0);
     uint32_t stride = primitive->stride;
     for (uint32_t i = 0; first && i < 2; i++)
         if (halves.visible >> i & 1)
@@ -157,10 +266,61 @@ static ALWAYS_INLINE void bin_quadrilateral(const struct primitive *primitive, c
                 halves.tiles[i]);
 }
 
+static ALWAYS_INLINE void take_attributes(struct quadrilateral *q, const struct clip_vertex *a,
+                                          const struct clip_vertex *b, const struct clip_vertex *c,
+                                          const struct clip_vertex *d)
+{
+    q->z = (f32x4){a->z, b->z, c->z, d->z};
+    q->inverse_w = (f32x4){a->inverse_w, b->inverse_w, c->inverse_w, d->inverse_w};
+    for (enum weight_kind kind = 0; kind < WEIGHT_KINDS; kind++)
+        for (unsigned source = 0; source < 3; source++)
+            q->weights[kind][source] = (f64x4){a->weights[kind][source], b->weights[kind][source],
+                                               c->weights[kind][source], d->weights[kind][source]};
+}
+
+/*
+ * The largest triangle of the fan gives the most exact planes. If even that has no area, all fragments take the values
+ * of the provoking vertex, or of the corner nearest to it if it has been clipped away.
+ */
+static void draw_conservative_polygon(const struct primitive *primitive, const struct clip_vertex *vertices,
+                                      unsigned count)
+{
+    unsigned provoking = primitive->worker->state->raster->provokes_last ? 2 : 0;
+    struct polygon polygon = {.count = count};
+    unsigned largest = 2;
+    const struct clip_vertex *nearest = vertices;
+    for (unsigned i = 0; i < count; i++) {
+        struct screen_vertex snapped = primitive_snap(&vertices[i]);
+        polygon.x[i] = snapped.x;
+        polygon.y[i] = snapped.y;
+        if (i > 2 && llabs(fan_area(&polygon, i)) > llabs(fan_area(&polygon, largest)))
+            largest = i;
+        if (vertices[i].weights[WEIGHT_PERSPECTIVE][provoking] > nearest->weights[WEIGHT_PERSPECTIVE][provoking])
+            nearest = &vertices[i];
+    }
+
+    struct quadrilateral q = {
+        .sources = primitive->records, .source_count = 3, .point_coord = zero_words, .line_edges = zero_words};
+    if (fan_area(&polygon, largest)) {
+        q.x = (i32x4){polygon.x[0], polygon.x[largest - 1], polygon.x[largest]};
+        q.y = (i32x4){polygon.y[0], polygon.y[largest - 1], polygon.y[largest]};
+        take_attributes(&q, vertices, &vertices[largest - 1], &vertices[largest], vertices);
+    } else {
+        q.x = polygon.x[0] + (i32x4){0, SUBPIXELS, 0};
+        q.y = polygon.y[0] + (i32x4){0, 0, SUBPIXELS};
+        take_attributes(&q, nearest, nearest, nearest, nearest);
+    }
+    bin_outline(primitive, q, &polygon, primitive->flags);
+}
+
 /* Each quadrilateral is two triangles of the fan. If only one is left, the other has no area. */
 void primitive_draw_polygon(const struct primitive *primitive, const struct clip_vertex *vertices, unsigned count)
 {
     assert(count <= MAX_POLYGON);
+    if (is_conservative(primitive)) {
+        draw_conservative_polygon(primitive, vertices, count);
+        return;
+    }
     struct quadrilateral q;
     q.sources = primitive->records;
     q.source_count = 3;
@@ -173,12 +333,7 @@ void primitive_draw_polygon(const struct primitive *primitive, const struct clip
         struct halves halves = find_tiles(primitive, q.x, q.y);
         if (!halves.visible)
             continue;
-        q.z = (f32x4){a->z, b->z, c->z, d->z};
-        q.inverse_w = (f32x4){a->inverse_w, b->inverse_w, c->inverse_w, d->inverse_w};
-        for (enum weight_kind kind = 0; kind < WEIGHT_KINDS; kind++)
-            for (unsigned source = 0; source < 3; source++)
-                q.weights[kind][source] = (f64x4){a->weights[kind][source], b->weights[kind][source],
-                                                  c->weights[kind][source], d->weights[kind][source]};
+        take_attributes(&q, a, b, c, d);
         bin_quadrilateral(primitive, &q, halves, primitive->flags);
     }
 }
@@ -236,7 +391,7 @@ bool primitive_orient_polygon(struct primitive *primitive, struct clip_vertex *p
 /* Whether a point can be binned as one TRIANGLE_SQUARE. Coverage of several samples knows only triangles. */
 static bool points_are_squares(const struct geometry_worker *worker)
 {
-    return worker->state->raster->samples == 1;
+    return worker->state->raster->samples == 1 && !worker->state->raster->conservative_mode;
 }
 
 /* Vulkan, "Basic Point Rasterization". A point is drawn only if its centre is inside the view volume. */
@@ -264,14 +419,16 @@ void primitive_draw_point(const struct primitive *primitive, const struct screen
     q.inverse_w = f32x4_all(centre->inverse_w);
     if (!is_square) {
         struct halves halves = find_tiles(primitive, q.x, q.y);
-        if (halves.visible)
+        if (UNLIKELY(is_conservative(primitive)))
+            bin_conservative_quadrilateral(primitive, &q, primitive->flags);
+        else if (halves.visible)
             bin_quadrilateral(primitive, &q, halves, primitive->flags);
         return;
     }
 
     /* As in set-up, the right and bottom sides move in by a subpixel. */
     struct halves halves = find_tiles(primitive, q.x + is_right, q.y + is_low);
-    uint32_t first = halves.visible & 1 ? store_corners(primitive, &q, 3) : 0;
+    uint32_t first = halves.visible & 1 ? store_corners(primitive, &q, 3, 0) : 0;
     struct bin_entry entry = {
         {first | primitive->flags | TRIANGLE_SQUARE, first + primitive->stride, first + 2 * primitive->stride},
         primitive->id};
@@ -341,7 +498,7 @@ static ALWAYS_INLINE void draw_dash(const struct primitive *primitive, const str
     q.x = snap(x);
     q.y = snap(y);
     struct halves halves = find_tiles(primitive, q.x, q.y);
-    if (!halves.visible)
+    if (!halves.visible && !is_conservative(primitive))
         return;
 
     float end = (float)(from - to);
@@ -352,7 +509,10 @@ static ALWAYS_INLINE void draw_dash(const struct primitive *primitive, const str
     q.sources = band->records;
     q.source_count = band->clipped_from ? 3 : 2;
     interpolate_along(band, x, y, &q);
-    bin_quadrilateral(primitive, &q, halves, band->flags);
+    if (UNLIKELY(is_conservative(primitive)))
+        bin_conservative_quadrilateral(primitive, &q, band->flags);
+    else
+        bin_quadrilateral(primitive, &q, halves, band->flags);
 }
 
 /*

@@ -33,6 +33,7 @@ bool deferral_suits(const struct tile *tile, const struct draw_state *state)
 {
     const struct deferral *d = &tile->deferral;
     return state->linkage->overwrites && !state->samples_passed && !state->fragment_invocations && !tile->over_holes &&
+           !state->raster->conservative_mode &&
            (!d->is_on || (state->linkage->depth_order == d->order && colors_of(state) == d->colors));
 }
 
@@ -156,23 +157,6 @@ void deferral_add_quads(struct tile *tile, const struct triangle *only)
         deferral_run_quads(tile);
 }
 
-/*
- * Dropping quads shifts the rest into other vectors, where two may cover the same pixel. If `quad` would, this pads the
- * current vector. Returns the index at which to put it.
- */
-static ALWAYS_INLINE uint32_t next_free_index(struct tile *tile, uint32_t count, struct quad quad,
-                                              uint32_t vector_quads)
-{
-    bool collides = false;
-    for (uint32_t i = count & -vector_quads; i < count; i++)
-        collides |= quads_overlap(tile->quads[i].place, quad.place);
-    for (; UNLIKELY(collides) && count % vector_quads; count++) {
-        tile->quads[count] = (struct quad){SPARE_PLACE, quad.triangle};
-        memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
-    }
-    return count;
-}
-
 /* Lists the indices of a batch's quads that may still be visible, and returns how many there are. */
 static uint32_t keep_visible_quads(struct deferral *d, const struct deferred_batch *batch, uint32_t first,
                                    uint32_t *kept)
@@ -201,7 +185,7 @@ static void run_deferred_batch(struct tile *tile, const struct deferred_batch *b
         uint32_t count = 0;
         for (; i < kept_count && count < MAX_WAITING_QUADS + TILE_QUADS; i++) {
             struct quad quad = d->quads[kept[i]];
-            count = is_one ? count : next_free_index(tile, count, quad, vector_quads);
+            count = is_one ? count : tile_next_free_index(tile, count, quad, vector_quads);
             if (is_multisampled)
                 memcpy(tile->sample_coverage[count], d->sample_coverage[kept[i]], sizeof *d->sample_coverage);
             tile->quads[count++] = quad;

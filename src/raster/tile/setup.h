@@ -1,5 +1,5 @@
 /*
- * Triangle set-up within a tile, with one triangle in each lane. Only rasterize.c includes this file.
+ * Triangle set-up within a tile, with one triangle in each lane.
  *
  * Set-up turns three snapped vertices into edge functions, which decide coverage in exact integers, and into plane
  * equations in floats, from which the fragment program interpolates (Vulkan, "Basic Polygon Rasterization"). All

@@ -43,8 +43,12 @@ void tile_shade_quads(struct tile *tile, const struct triangle *only)
 {
     if (!tile->quad_count)
         return;
+    if (UNLIKELY(tile->state->raster->discard_rectangle_count))
+        discard_rectangles_test(tile);
     if (tile->deferral.is_on)
         deferral_add_quads(tile, only);
+    else if (UNLIKELY(tile->state->linkage->is_coarse))
+        coarse_shade_quads(tile, only);
     else
         tile_run_quads(tile, tile->state, only ? only : tile->triangles, only);
 }
@@ -68,8 +72,12 @@ static void set_depth_limits(struct tile *tile)
     const struct raster_state *state = tile->state->raster;
     const VkViewport *viewport = &state->viewports[tile->viewport].viewport;
     const struct format *format = tile->pass->attachments[DEPTH_ATTACHMENT].surface.format;
-    float low = state->clamps_depth ? MIN(viewport->minDepth, viewport->maxDepth) : -INFINITY;
-    float high = state->clamps_depth ? MAX(viewport->minDepth, viewport->maxDepth) : INFINITY;
+    VkDepthClampRangeEXT range = {MIN(viewport->minDepth, viewport->maxDepth),
+                                  MAX(viewport->minDepth, viewport->maxDepth)};
+    if (state->depth_clamp.has_range)
+        range = state->depth_clamp.range;
+    float low = state->clamps_depth ? range.minDepthClamp : -INFINITY;
+    float high = state->clamps_depth ? range.maxDepthClamp : INFINITY;
     bool is_restricted = !state->depth_unrestricted || !format || format->numeric != NUMERIC_SFLOAT;
     tile->call.depth_limits[0] = is_restricted ? CLAMP(low, 0, 1) : low;
     tile->call.depth_limits[1] = is_restricted ? CLAMP(high, 0, 1) : high;
@@ -111,6 +119,9 @@ static void enter_state(struct tile *tile, const struct segment *segment)
         tile->projection.pixels =
             box_overlap((struct box2d){pixels.x0 - x, pixels.y0 - y, pixels.x1 - x, pixels.y1 - y}, tile->box);
         tile->uncut_blocks = blocks_within(tile->projection.pixels);
+        tile->coarse.known = 0;
+        if (state->raster->discard_rectangle_count)
+            discard_rectangles_enter(tile);
     }
 
     tile_buffer_bind(tile, state);
@@ -120,10 +131,15 @@ static void enter_state(struct tile *tile, const struct segment *segment)
     deferral_consider(tile);
 }
 
+static void rasterize_entries(struct tile *tile, const struct bin_entry *entries, uint32_t count)
+{
+    (tile->state->raster->conservative_mode ? rasterize_conservatively : tile->rasterize)(tile, entries, count);
+}
+
 static void rasterize_gathered(struct tile *tile)
 {
     if (tile->gathered_count)
-        tile->rasterize(tile, tile->gathered, tile->gathered_count);
+        rasterize_entries(tile, tile->gathered, tile->gathered_count);
     tile->gathered_count = 0;
 }
 
@@ -133,7 +149,7 @@ static void add_entries(struct tile *tile, const struct bin_entry *entries, uint
     if (tile->gathered_count + count > ARRAY_SIZE(tile->gathered))
         rasterize_gathered(tile);
     if (count > ARRAY_SIZE(tile->gathered) / 2 && !tile->gathered_count) {
-        tile->rasterize(tile, entries, count);
+        rasterize_entries(tile, entries, count);
         return;
     }
     memcpy(&tile->gathered[tile->gathered_count], entries, count * sizeof *entries);

@@ -59,10 +59,27 @@ struct deferral {
     uint32_t sample_coverage[MAX_DEFERRED_QUADS][4];
 };
 
+/* A quad of coarse fragments, while the quads of its pixels are gathered. */
+struct coarse_quad {
+    uint64_t coverage; /* MAX_FRAGMENT_COVERAGE bits for each fragment */
+    struct quad quad;  /* without coverage */
+    uint32_t rate;
+};
+
+struct coarse {
+    /* The final rate of each block, for each rate of a primitive whose bit is in `known`. */
+    uint32_t known;
+    uint8_t rates[16][BLOCKS_ACROSS * BLOCKS_ACROSS];
+
+    /* By place: the index in `quads`. It is never cleared, so an index counts only if that quad has the place. */
+    uint16_t index_at[TILE_QUADS];
+    struct coarse_quad quads[QUAD_LIST_SIZE];
+};
+
 struct tile;
 
 typedef void triangle_rasterizer(struct tile *tile, const struct bin_entry *entries, uint32_t count);
-triangle_rasterizer rasterize_avx2, rasterize_avx512;
+triangle_rasterizer rasterize_avx2, rasterize_avx512, rasterize_conservatively;
 
 struct tile {
     _Alignas(CACHE_LINE) struct quad quads[QUAD_LIST_SIZE];
@@ -99,6 +116,8 @@ struct tile {
 
     _Alignas(CACHE_LINE) struct triangle triangle_store[MAX_DEFERRED_TRIANGLES];
     struct deferral deferral;
+    struct coarse coarse;
+    uint64_t kept_pixels[TILE_SIZE]; /* by the discard rectangles: a bit for each pixel of each row */
 };
 
 enum tile_finish {
@@ -128,6 +147,17 @@ void tile_run_quads(struct tile *tile, const struct draw_state *state, const str
 
 /* Shades or defers the waiting quads, and makes room for MAX_WAITING_TRIANGLES new triangles. */
 void tile_shade_triangles(struct tile *tile);
+
+/* coarse.c. Merges the waiting quads into quads of coarse fragments, and shades those. */
+void coarse_shade_quads(struct tile *tile, const struct triangle *only);
+
+/* discard_rectangles.c */
+
+/* Finds `kept_pixels` for the current state. */
+void discard_rectangles_enter(struct tile *tile);
+
+/* Takes the other pixels out of the waiting quads. */
+void discard_rectangles_test(struct tile *tile);
 
 /* deferral.c */
 
@@ -185,4 +215,46 @@ static ALWAYS_INLINE void tile_prefetch_records(const struct tile *tile, const s
 static ALWAYS_INLINE bool quads_overlap(uint32_t a, uint32_t b)
 {
     return ((uint16_t)(a ^ b) < QUAD_BYTES) & ((a & b & (QUAD_BYTES - 1)) != 0);
+}
+
+/*
+ * Quads that share a vector must not cover the same pixel. If `quad` would after the first `count`, this pads the
+ * current vector. Returns the index at which to put it.
+ */
+static ALWAYS_INLINE uint32_t tile_next_free_index(struct tile *tile, uint32_t count, struct quad quad,
+                                                   uint32_t vector_quads)
+{
+    bool collides = false;
+    for (uint32_t i = count & -vector_quads; i < count; i++)
+        collides |= quads_overlap(tile->quads[i].place, quad.place);
+    for (; UNLIKELY(collides) && count % vector_quads; count++) {
+        tile->quads[count] = (struct quad){SPARE_PLACE, quad.triangle};
+        memset(tile->sample_coverage[count], 0, sizeof tile->sample_coverage[count]);
+    }
+    return count;
+}
+
+/* Appends a quad, given a mask of samples for each lane. It is kept apart from others for programs of any width. */
+static ALWAYS_INLINE void tile_append_quad(struct tile *tile, struct quad quad, const uint32_t samples[4])
+{
+    for (unsigned lane = 0; lane < 4; lane++)
+        quad.place |= (samples[lane] != 0) << lane;
+    uint32_t index = tile_next_free_index(tile, tile->quad_count, quad, SUBGROUP_SIZE / 4);
+    assert(index < QUAD_LIST_SIZE);
+    tile->quads[index] = quad;
+    memcpy(tile->sample_coverage[index], samples, sizeof *tile->sample_coverage);
+    tile->quad_count = index + 1;
+}
+
+/* The column or the row of a quad's first pixel, within the tile. */
+static ALWAYS_INLINE unsigned quad_corner(struct quad quad, unsigned axis)
+{
+    unsigned number = quad.place / QUAD_BYTES;
+    return 2 * (axis ? number / QUADS_ACROSS : number % QUADS_ACROSS);
+}
+
+/* The place of the quad that has a pixel of the tile. */
+static ALWAYS_INLINE uint16_t quad_place(unsigned x, unsigned y)
+{
+    return (y / 2 * QUADS_ACROSS + x / 2) * QUAD_BYTES;
 }
