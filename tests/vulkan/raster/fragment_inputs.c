@@ -120,3 +120,15 @@ TEST(hidden_fragments_have_side_effects_unless_the_tests_come_early)
     check_side_effects(false);
     check_side_effects(true);
 }
+
+TEST(an_attribute_without_a_description_reads_as_zeros)
+{
+    need("vertexAttributeRobustness");
+    struct frame *frame = frame_begin((struct frame_info){0});
+    frame_draw_rectangle(frame, WHOLE_FRAME, 0, WHITE);
+    frame->state.input.count = 1;
+    frame->state.blend[0].colorWriteMask &= ~VK_COLOR_COMPONENT_A_BIT; /* which may be 0 or 1 */
+    frame_draw_rectangle(frame, WHOLE_FRAME, 0, WHITE);
+    frame_finish(frame);
+    check_pixels(&frame->colors[0], 0, frame_pixels((vec4){0, 0, 0, 1}), EXACT);
+}
