@@ -60,12 +60,13 @@ static ir_value word_offset(struct ir_builder *b, const ir_value pixel[2])
     return ir_iadd(b, quad, ir_imul_imm(b, lane, sizeof(uint32_t)));
 }
 
-/* Input attachments are read at a pixel that is covered, because the centre may lie outside the render area. */
+/* Input attachments are read at the first pixel, whatever the coverage. Only those in the render area are in the tile.
+ */
 void coarse_enter_quads(struct fragment *f)
 {
     struct ir_builder *b = f->b;
     ir_value covered_pixel = reverse_pixel(f, ir_ushr_imm(b, ir_ctz(b, f->covered), __builtin_ctz(f->key->samples)));
-    ir_value centre[2], covered[2];
+    ir_value centre[2], covered[2], read[2];
     for (unsigned axis = 0; axis < 2; axis++) {
         ir_value tile = axis ? FRAGMENT_FIELD(f, tile_y) : FRAGMENT_FIELD(f, tile_x);
         ir_value shift = size_shift(f, axis);
@@ -74,11 +75,12 @@ void coarse_enter_quads(struct fragment *f)
         f->middle[axis] = ir_fadd(b, ir_i2f(b, ir_iadd(b, first, tile)), half);
         centre[axis] = ir_fadd(b, ir_i2f(b, first), ir_fsub_imm(b, half, 0.5));
         covered[axis] = ir_iadd(b, first, split_index(f, covered_pixel, axis));
-        f->stage.pixel[axis] = ir_iadd(b, covered[axis], tile);
+        read[axis] = ir_umax(b, first, FRAGMENT_FIELD(f, first_pixel[axis]));
+        f->stage.pixel[axis] = ir_iadd(b, read[axis], tile);
     }
     f->centre = fragment_at_pixel(f, centre[0], centre[1]);
     f->first_covered = fragment_at_pixel(f, ir_i2f(b, covered[0]), ir_i2f(b, covered[1]));
-    f->lane_offset = word_offset(b, covered);
+    f->lane_offset = word_offset(b, read);
 }
 
 ir_value coarse_repeat_mask(struct fragment *f, ir_value mask)

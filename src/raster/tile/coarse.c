@@ -163,6 +163,8 @@ void coarse_shade_quads(struct tile *tile, const struct triangle *only)
 {
     const struct coarse_quad *quads = tile->coarse.quads;
     uint32_t count = merge_quads(tile);
+    tile->call.first_pixel[0] = tile->box.x0;
+    tile->call.first_pixel[1] = tile->box.y0;
 
     /* tile_run_quads() counts only the coarse quads, but hierarchical Z goes stale by their pixels. */
     if (tile->state->linkage->written_attachments >> DEPTH_ATTACHMENT & 1)

@@ -142,12 +142,16 @@ TEST(inputs_are_interpolated_at_the_fragment_and_its_mask_drops_pixels)
     check_pixels(&frame->colors[0], 0, expected, 1e-4);
 }
 
-TEST(a_coarse_fragment_reads_an_input_attachment_at_its_last_covered_pixel)
+TEST(a_coarse_fragment_reads_an_input_attachment_at_its_first_pixel_in_the_render_area)
 {
     need_that(device_is_tuff(), "a known pixel for coarse fragments to read");
-    enum { LAST_X = 69, LAST_Y = 66 };
+    const VkRect2D area = AREA(3, 1, 70, 70);
+    const VkRect2D scissor = AREA(3, 7, 66, 60);
     struct frame *frame = create_frame(METHOD_STATIC, 1, VK_FORMAT_UNDEFINED);
     struct set set = SET_OF(input_attachment(&frame->colors[0]));
+    frame_begin_rendering(frame);
+    frame_end_rendering(frame);
+    frame->rendering.renderArea = frame->state.scissors[0] = area;
     frame_begin_rendering(frame);
     draw_everywhere(frame, 0);
     VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT,
@@ -158,7 +162,7 @@ TEST(a_coarse_fragment_reads_an_input_attachment_at_its_last_covered_pixel)
     frame->state.fixed.fragment = "rate_input.frag";
     frame->state.fixed.set = &set;
     frame->state.rate.size = (VkExtent2D){4, 2};
-    frame->state.scissors[0].extent = (VkExtent2D){LAST_X + 1, LAST_Y + 1};
+    frame->state.scissors[0] = scissor;
     draw_everywhere(frame, 0);
     frame_finish(frame);
 
@@ -166,10 +170,10 @@ TEST(a_coarse_fragment_reads_an_input_attachment_at_its_last_covered_pixel)
     for (uint32_t i = 0; i < PIXELS; i++) {
         uint32_t x = i % SIZE;
         uint32_t y = i / SIZE;
-        expected[i] = TO_COLOR(shown_at(x, y, (VkExtent2D){1, 1}, 1));
-        if (x <= LAST_X && y <= LAST_Y)
-            expected[i] = 1000 + TO_COLOR(shown_at((x | 3) < LAST_X ? x | 3 : LAST_X, (y | 1) < LAST_Y ? y | 1 : LAST_Y,
-                                                   (VkExtent2D){1, 1}, 1));
+        if (holds(scissor, x, y))
+            expected[i] = 1000 + TO_COLOR(shown_at(x < 4 ? 3 : x & ~3U, y & ~1U, (VkExtent2D){1, 1}, 1));
+        else if (holds(area, x, y))
+            expected[i] = TO_COLOR(shown_at(x, y, (VkExtent2D){1, 1}, 1));
     }
     check_pixels(&frame->colors[0], 0, expected, EXACT);
 }
