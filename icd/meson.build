@@ -15,7 +15,7 @@ icd_sources = files(
   'device/limits.c', 'device/loader_interface.c', 'device/object.c', 'device/physical_device.c',
   'device/cooperative_matrices.c', 'device/private_data.c', 'device/properties.c', 'device/registry_tables.c',
   'pass/framebuffer.c', 'pass/render_pass.c', 'pass/render_pass_instance.c', 'pass/render_pass_legacy.c',
-  'pass/rendering.c',
+  'pass/rendering.c', 'pass/shading_rates.c',
   'pipeline/binary.c', 'pipeline/cache.c', 'pipeline/executable.c', 'pipeline/feedback.c', 'pipeline/graphics.c',
   'pipeline/pipeline.c', 'pipeline/shader_module.c', 'pipeline/shader_object.c', 'pipeline/state_values.c',
   'pipeline/ray_pipeline.c', 'pipeline/static_state.c',

@@ -219,6 +219,8 @@ const struct features offered_features = {
     .depthBiasExact = true,
     .floatRepresentation = true,
     .leastRepresentableValueForceUnormRepresentation = true,
+    .depthClampControl = true,
+    .depthClampZeroOne = true,
     .depthClipControl = true,
     .depthClipEnable = true,
     .dynamicRenderingUnusedAttachments = true,
@@ -237,6 +239,11 @@ const struct features offered_features = {
     .transformFeedback = true,
     .transformFeedbackPreservesProvokingVertex = true,
     .geometryStreams = true,
+    .vertexAttributeRobustness = true,
+    .fragmentShaderBarycentric = true,
+    .pipelineFragmentShadingRate = true,
+    .primitiveFragmentShadingRate = true,
+    .attachmentFragmentShadingRate = true,
 
     /* Extensions: pipelines and dynamic state */
     .extendedDynamicState = true,
@@ -249,9 +256,11 @@ const struct features offered_features = {
     .extendedDynamicState3ColorBlendEnable = true,
     .extendedDynamicState3ColorBlendEquation = true,
     .extendedDynamicState3ColorWriteMask = true,
+    .extendedDynamicState3ConservativeRasterizationMode = true,
     .extendedDynamicState3DepthClampEnable = true,
     .extendedDynamicState3DepthClipEnable = true,
     .extendedDynamicState3DepthClipNegativeOneToOne = true,
+    .extendedDynamicState3ExtraPrimitiveOverestimationSize = true,
     .extendedDynamicState3LineRasterizationMode = true,
     .extendedDynamicState3LineStippleEnable = true,
     .extendedDynamicState3LogicOpEnable = true,
@@ -326,6 +335,7 @@ const struct features offered_features = {
     .meshShader = true,
     .meshShaderQueries = true,
     .multiviewMeshShader = true,
+    .primitiveFragmentShadingRateMeshShader = true,
     .taskShader = true,
 
     /* Extensions: shaders */

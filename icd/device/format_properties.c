@@ -51,6 +51,8 @@ static bool features_allow_usage(VkFormatFeatureFlags2 features, VkImageUsageFla
         {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
         {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
         {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
+        {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
+         VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
     };
     for (size_t i = 0; i < ARRAY_SIZE(needs); i++)
         if ((usage & needs[i].usage) && !(features & needs[i].any_of))
@@ -91,8 +93,6 @@ static VkFormatFeatureFlags2 features_of_views(const struct format *format,
             features |= format_image_features(format_get(view), info->tiling);
     return features;
 }
-
-
 
 static bool is_supported(const struct format *format, const VkPhysicalDeviceImageFormatInfo2 *info)
 {

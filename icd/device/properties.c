@@ -8,6 +8,7 @@
 #include "icd/descriptor/buffer.h"
 #include "icd/resource/memory_heap.h"
 #include "icd/resource/replay.h"
+#include "raster/outline.h"
 #include "util/options.h"
 
 /* "TUFF" in ASCII: far outside the PCI IDs and the IDs that Khronos has handed out. */
@@ -254,6 +255,37 @@ static const struct properties fixed_properties = {
     .variableSampleLocations = true,
     .earlyFragmentMultisampleCoverageAfterSampleCounting = true,
     .earlyFragmentSampleMaskTestBeforeSampleCounting = false,
+    .maxDiscardRectangles = MAX_DISCARD_RECTANGLES,
+
+    /* Conservative rasterization */
+    .primitiveOverestimationSize = (float)SNAPPING_MARGIN / (1 << SUBPIXEL_BITS),
+    .maxExtraPrimitiveOverestimationSize = MAX_OVERESTIMATION,
+    .extraPrimitiveOverestimationSizeGranularity = 1.0F / (1 << SUBPIXEL_BITS),
+    .primitiveUnderestimation = true,
+    .conservativePointAndLineRasterization = true,
+    .degenerateTrianglesRasterized = true,
+    .fullyCoveredFragmentShaderInputVariable = true,
+    .conservativeRasterizationPostDepthCoverage = true,
+
+    /* Fragment shading rates */
+    .minFragmentShadingRateAttachmentTexelSize = {MIN_RATE_TEXEL_SIZE, MIN_RATE_TEXEL_SIZE},
+    .maxFragmentShadingRateAttachmentTexelSize = {MAX_RATE_TEXEL_SIZE, MAX_RATE_TEXEL_SIZE},
+    .maxFragmentShadingRateAttachmentTexelSizeAspectRatio = 1,
+    .primitiveFragmentShadingRateWithMultipleViewports = true,
+    .layeredShadingRateAttachments = true,
+    .fragmentShadingRateNonTrivialCombinerOps = true,
+    .maxFragmentSize = {MAX_FRAGMENT_SIZE, MAX_FRAGMENT_SIZE},
+    .maxFragmentSizeAspectRatio = MAX_FRAGMENT_ASPECT_RATIO,
+    .maxFragmentShadingRateCoverageSamples = MAX_FRAGMENT_COVERAGE,
+    .maxFragmentShadingRateRasterizationSamples = MAX_COARSE_SAMPLES,
+    .fragmentShadingRateWithShaderDepthStencilWrites = true,
+    .fragmentShadingRateWithSampleMask = true,
+    .fragmentShadingRateWithShaderSampleMask = true,
+    .fragmentShadingRateWithFragmentShaderInterlock = true,
+    .fragmentShadingRateWithCustomSampleLocations = true,
+    .fragmentShadingRateStrictMultiplyCombiner = true,
+    .fragmentShadingRateClampCombinerInputs = true,
+    .robustFragmentShadingRateAttachmentAccess = true,
 
     /* Ray tracing */
     .maxGeometryCount = MAX_RAY_GEOMETRIES,

@@ -197,7 +197,9 @@ void tuff_CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkSh
         state->graphics_shaders[stage] = object ? object->shader : NULL;
         state->stale |= STALE_PROGRAMS;
 
-        /* Only a pipeline can ask for sample shading. */
+        /* Only a pipeline can ask for sample shading, or for fewer discard rectangles. */
         state->graphics.least_sample_shading = 0;
+        state->stale |= state->graphics.discard_rectangle_count == MAX_DISCARD_RECTANGLES ? 0 : STALE_RASTER;
+        state->graphics.discard_rectangle_count = MAX_DISCARD_RECTANGLES;
     }
 }

@@ -204,6 +204,9 @@ struct quad {
     uint16_t triangle; /* in bytes from fragment_call.triangles */
 };
 
+/* Set in a pixel's `sample_coverage`, even with one sample, for a program that reads FullyCoveredEXT. */
+#define PIXEL_FULLY_COVERED (1U << MAX_SAMPLES)
+
 struct stencil_values {
     uint32_t compare_mask, write_mask, reference;
 };
@@ -240,4 +243,6 @@ struct fragment_call {
     float depth_limits[2];                /* the range that a fragment's depth is clamped to */
     uint32_t samples_passed, invocations; /* results */
     struct tile_input inputs[MAX_IMAGE_SITES];
+    uint32_t shading_rate;   /* of all quads, for a coarse program; see abi/shading_rate.h */
+    uint32_t first_pixel[2]; /* for the same: where the render area starts within the tile */
 };

@@ -31,6 +31,8 @@
 #define SUBPIXEL_BITS 8
 #define SUBTEXEL_BITS 8
 #define MAX_SAMPLES 16
+#define MAX_DISCARD_RECTANGLES 8
+#define MAX_OVERESTIMATION 8 /* in pixels */
 #define MAX_ANISOTROPY 16
 #define MAX_LOD_BIAS 16
 

@@ -63,6 +63,7 @@ void overlap_begin_pass(struct overlap *overlap, const struct pass *pass)
     clear_set(&open->reads);
     clear_set(&open->writes);
     open->writes.is_everything = pass->has_linear_image;
+    add_surface(&open->reads, &pass->rates.surface, pass);
     for (const struct attachment *a = pass->attachments; a < pass->attachments + ATTACHMENT_COUNT; a++) {
         add_surface(&open->writes, &a->surface, pass);
         if (a->resolve_mode)

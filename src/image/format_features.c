@@ -70,6 +70,8 @@ static VkFormatFeatureFlags2 color_features(const struct format *format)
         return features;
 
     features |= BLITTED | FEATURE(COLOR_ATTACHMENT);
+    if (format == format_get(VK_FORMAT_R8_UINT))
+        features |= VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
     if (format_is_integer(format))
         return features;
 

@@ -72,6 +72,8 @@ static void note_input(struct shader_info *info, union ir_slot input)
         slots_add(&info->flat_inputs, input.slot, 1);
     if (input.interpolation == INTERPOLATE_LINEAR)
         slots_add(&info->linear_inputs, input.slot, 1);
+    if (input.interpolation == INTERPOLATE_PER_VERTEX)
+        slots_add(&info->inputs, SLOT_CORNER_RECORD, 3);
 }
 
 /* Trip counts are unknown here, so an instruction inside any loop counts a fixed number of times. */

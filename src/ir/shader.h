@@ -39,7 +39,7 @@ union ir_built_in {
     uint64_t imm;
 };
 
-enum interpolation { INTERPOLATE_SMOOTH, INTERPOLATE_LINEAR, INTERPOLATE_FLAT };
+enum interpolation { INTERPOLATE_SMOOTH, INTERPOLATE_LINEAR, INTERPOLATE_FLAT, INTERPOLATE_PER_VERTEX };
 
 enum sample_point {
     AT_CENTER,

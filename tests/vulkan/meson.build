@@ -61,6 +61,7 @@ foreach group : [
   'astc', 'float_modes', 'reconvergence',
   'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'local_reads', 'meshes', 'nans', 'sparse_buffers',
   'sparse_images', 'stale_descriptors', 'cooperative_matrices', 'minifloats',
+  'barycentrics', 'shading_rates',
 ]
   test(group + '_compiled', cases,
     args: group,
@@ -84,7 +85,10 @@ foreach size : ['4', '8', '32', '64']
 endforeach
 
 # With many threads, the few tiles of these groups' targets are cut into bands.
-foreach group : ['coverage', 'layers', 'local_reads', 'meshes', 'multisampling', 'pass_chains', 'queries', 'render_passes']
+foreach group : [
+  'conservative', 'coverage', 'layers', 'local_reads', 'meshes', 'multisampling', 'pass_chains', 'queries',
+  'render_passes', 'shading_rates',
+]
   test(group + '_in_bands', cases,
     args: group,
     env: on_tuff + {'TUFF_THREADS': '64'},

@@ -17,6 +17,7 @@ struct draw_state default_draw_state(uint32_t size)
         .clips_depth = true,
         .line_width = 1,
         .stipple.factor = 1,
+        .rate.size = {1, 1},
         .samples = VK_SAMPLE_COUNT_1_BIT,
         .sample_mask = UINT32_MAX,
         .depth_compare = VK_COMPARE_OP_ALWAYS,

@@ -6,6 +6,7 @@
 #define STATE_VIEWPORTS 4
 #define STATE_BINDINGS 2
 #define STATE_STAGES 5
+#define STATE_RECTANGLES 4
 #define RGBA_CHANNELS 15
 
 enum state_method {
@@ -39,6 +40,7 @@ struct fixed_state {
     float min_sample_shading;      /* off if 0 */
     bool orders_attachment_access; /* to colour, depth and stencil */
     bool is_indirectly_bindable;   /* only a pipeline */
+    bool has_rate_attachment;
     VkPipelineRenderingCreateInfo formats;
     VkRenderPass render_pass; /* instead of dynamic rendering */
     uint32_t subpass;
@@ -88,6 +90,18 @@ struct draw_state {
     struct stipple_state {
         uint32_t factor, pattern;
     } stipple;
+    const VkDepthClampRangeEXT *clamp_range; /* null: each viewport's */
+    VkConservativeRasterizationModeEXT conservative_mode;
+    float overestimation;
+    struct rate_state {
+        VkExtent2D size;
+        VkFragmentShadingRateCombinerOpKHR combiners[2];
+    } rate;
+    struct rectangle_state {
+        uint32_t count;
+        VkDiscardRectangleModeEXT mode;
+        VkRect2D areas[STATE_RECTANGLES];
+    } rectangles;
 
     VkSampleCountFlagBits samples;
     VkSampleMask sample_mask;

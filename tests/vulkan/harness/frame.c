@@ -3,7 +3,7 @@
 static struct image create_attachment(const struct frame_info *info, VkFormat format, VkImageUsageFlags usage)
 {
     usage |= info->usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
-    return image_create((struct image){format, FRAME_SIZE, FRAME_SIZE, .samples = info->samples, .usage = usage,
+    return image_create((struct image){format, info->size, info->size, .samples = info->samples, .usage = usage,
                                        .layers = info->layers, .flags = info->flags});
 }
 
@@ -45,6 +45,7 @@ struct frame *frame_create(struct frame_info info)
         need(features[i]);
 
     struct frame *frame = case_memory(sizeof *frame);
+    info.size = info.size ? info.size : FRAME_SIZE;
     uint32_t color_count = info.color_count ? info.color_count : 1;
     for (uint32_t i = 0; i < color_count; i++) {
         frame->formats[i] = info.format ? info.format : VK_FORMAT_R32G32B32A32_SFLOAT;
@@ -53,14 +54,14 @@ struct frame *frame_create(struct frame_info info)
     }
     frame->rendering = (VkRenderingInfo){
         .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
-        .renderArea = WHOLE_FRAME,
+        .renderArea = AREA(0, 0, info.size, info.size),
         .layerCount = frame->colors[0].layers,
         .viewMask = info.view_mask,
         .colorAttachmentCount = color_count,
         .pColorAttachments = frame->color_attachments,
     };
     frame->method = info.method;
-    frame->state = default_draw_state(FRAME_SIZE);
+    frame->state = default_draw_state(info.size);
     frame->state.samples = frame->colors[0].samples;
     frame->state.fixed.formats = (VkPipelineRenderingCreateInfo){
         .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,

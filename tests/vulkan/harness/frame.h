@@ -16,6 +16,7 @@ struct frame_info {
     enum state_method method;
     VkFormat format, depth_format;
     uint32_t color_count, layers, view_mask;
+    uint32_t size; /* instead of FRAME_SIZE, which the functions for vertices and areas still go by */
     VkSampleCountFlagBits samples;
     VkImageUsageFlags usage; /* besides attachment, input attachment and sampled */
     VkImageCreateFlags flags;

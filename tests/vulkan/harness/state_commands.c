@@ -51,6 +51,13 @@ static const struct {
     OPTIONAL(SAMPLE_LOCATIONS_EXT, "extendedDynamicState3SampleLocationsEnable")
     OPTIONAL(COLOR_BLEND_ADVANCED_EXT, "extendedDynamicState3ColorBlendAdvanced")
     OPTIONAL(ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT, "attachmentFeedbackLoopDynamicState")
+    OPTIONAL(DEPTH_CLAMP_RANGE_EXT, "depthClampControl")
+    OPTIONAL(CONSERVATIVE_RASTERIZATION_MODE_EXT, "extendedDynamicState3ConservativeRasterizationMode")
+    OPTIONAL(EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, "extendedDynamicState3ExtraPrimitiveOverestimationSize")
+    OPTIONAL(FRAGMENT_SHADING_RATE_KHR, "pipelineFragmentShadingRate")
+    OPTIONAL(DISCARD_RECTANGLE_EXT, "VK_EXT_discard_rectangles")
+    OPTIONAL(DISCARD_RECTANGLE_ENABLE_EXT, "VK_EXT_discard_rectangles")
+    OPTIONAL(DISCARD_RECTANGLE_MODE_EXT, "VK_EXT_discard_rectangles")
     /* clang-format on */
 };
 
@@ -129,6 +136,33 @@ static void set_rasterization(VkCommandBuffer commands, const struct draw_state 
         SET(SampleLocationsEXT, state->sample_locations);
 }
 
+/* Without a count from a pipeline, all of the device's rectangles take part. */
+static void set_rectangles(VkCommandBuffer commands, const struct rectangle_state *rectangles)
+{
+    VkPhysicalDeviceDiscardRectanglePropertiesEXT limits = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DISCARD_RECTANGLE_PROPERTIES_EXT};
+    gpu_get_properties(&limits);
+    SET(DiscardRectangleEnableEXT, rectangles->count != 0);
+    SET(DiscardRectangleModeEXT, rectangles->mode);
+    for (uint32_t i = 0; i < limits.maxDiscardRectangles; i++)
+        SET(DiscardRectangleEXT, i, 1, i < rectangles->count ? &rectangles->areas[i] : &(VkRect2D){0});
+}
+
+static void set_optional_state(VkCommandBuffer commands, const struct draw_state *state,
+                               const struct draw_state *before)
+{
+    if ((!before || state->clamp_range != before->clamp_range) && device_has("depthClampControl"))
+        SET(DepthClampRangeEXT, (VkDepthClampModeEXT)(state->clamp_range != NULL), state->clamp_range);
+    if (CHANGED(conservative_mode) && device_has("extendedDynamicState3ConservativeRasterizationMode"))
+        SET(ConservativeRasterizationModeEXT, state->conservative_mode);
+    if (CHANGED(overestimation) && device_has("extendedDynamicState3ExtraPrimitiveOverestimationSize"))
+        SET(ExtraPrimitiveOverestimationSizeEXT, state->overestimation);
+    if (CHANGED(rate) && device_has("pipelineFragmentShadingRate"))
+        SET(FragmentShadingRateKHR, &state->rate.size, state->rate.combiners);
+    if (CHANGED(rectangles) && device_has("VK_EXT_discard_rectangles"))
+        set_rectangles(commands, &state->rectangles);
+}
+
 static void set_stencil(VkCommandBuffer commands, const struct draw_state *state, const struct draw_state *before,
                         int i)
 {
@@ -177,6 +211,7 @@ void state_set_dynamically(VkCommandBuffer commands, const struct draw_state *st
     if (CHANGED(input))
         set_vertex_input(commands, &state->input);
     set_rasterization(commands, state, before);
+    set_optional_state(commands, state, before);
     if (CHANGED(depth_bounds))
         SET(DepthBounds, state->depth_bounds[0], state->depth_bounds[1]);
     for (int face = 0; face < 2; face++)

@@ -46,6 +46,10 @@ static const VkPipelineViewportStateCreateInfo *viewports(const struct draw_stat
     const void *control =
         KEPT(PipelineViewportDepthClipControlCreateInfoEXT, VIEWPORT_DEPTH_CLIP_CONTROL_CREATE_INFO_EXT,
              .negativeOneToOne = state->depth_from_minus_one);
+    if (state->clamp_range)
+        control = KEPT(PipelineViewportDepthClampControlCreateInfoEXT, VIEWPORT_DEPTH_CLAMP_CONTROL_CREATE_INFO_EXT,
+                       .pNext = control, .depthClampMode = VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT,
+                       .pDepthClampRange = state->clamp_range);
     return KEPT(PipelineViewportStateCreateInfo, VIEWPORT_STATE_CREATE_INFO, .pNext = control, .viewportCount = count,
                 .pViewports = state->viewports, .scissorCount = count, .pScissors = state->scissors);
 }
@@ -65,6 +69,11 @@ static const VkPipelineRasterizationStateCreateInfo *rasterization(const struct 
                  .provokingVertexMode = state->provoking_vertex);
     chain = KEPT(PipelineRasterizationStateStreamCreateInfoEXT, RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT,
                  .pNext = chain, .rasterizationStream = state->stream);
+    if (state->conservative_mode)
+        chain =
+            KEPT(PipelineRasterizationConservativeStateCreateInfoEXT, RASTERIZATION_CONSERVATIVE_STATE_CREATE_INFO_EXT,
+                 .pNext = chain, .conservativeRasterizationMode = state->conservative_mode,
+                 .extraPrimitiveOverestimationSize = state->overestimation);
     return KEPT(PipelineRasterizationStateCreateInfo, RASTERIZATION_STATE_CREATE_INFO, .pNext = chain,
                 .depthClampEnable = state->clamps_depth, .rasterizerDiscardEnable = state->discards,
                 .polygonMode = state->polygon_mode, .cullMode = state->cull_mode, .frontFace = state->front_face,
@@ -121,6 +130,19 @@ static void *prepend(const void *structure, size_t size, void *chain)
     return copy;
 }
 
+static void *prepend_optional_state(const struct draw_state *state, void *chain)
+{
+    if (device_has("pipelineFragmentShadingRate"))
+        chain = KEPT(PipelineFragmentShadingRateStateCreateInfoKHR, FRAGMENT_SHADING_RATE_STATE_CREATE_INFO_KHR,
+                     .pNext = chain, .fragmentSize = state->rate.size,
+                     .combinerOps = {state->rate.combiners[0], state->rate.combiners[1]});
+    if (state->rectangles.count)
+        chain = KEPT(PipelineDiscardRectangleStateCreateInfoEXT, DISCARD_RECTANGLE_STATE_CREATE_INFO_EXT,
+                     .pNext = chain, .discardRectangleMode = state->rectangles.mode,
+                     .discardRectangleCount = state->rectangles.count, .pDiscardRectangles = state->rectangles.areas);
+    return chain;
+}
+
 VkPipeline state_pipeline_create(const struct draw_state *state, VkPipelineLayout layout,
                                  const VkPipelineDynamicStateCreateInfo *dynamic)
 {
@@ -142,8 +164,10 @@ VkPipeline state_pipeline_create(const struct draw_state *state, VkPipelineLayou
     chain = prepend(fixed->is_indirectly_bindable ? &bindable : NULL, sizeof bindable, chain);
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-        .pNext = chain,
-        .flags = state->feedback_loops ? VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT : 0,
+        .pNext = prepend_optional_state(state, chain),
+        .flags =
+            (state->feedback_loops ? VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT : 0) |
+            (fixed->has_rate_attachment ? VK_PIPELINE_CREATE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR : 0),
         .stageCount = stage_count,
         .pStages = stages,
         .pVertexInputState = vertex_input(&state->input),

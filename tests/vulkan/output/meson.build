@@ -1,5 +1,5 @@
 groups = [
-  'advanced_blending', 'alpha_shortcuts', 'blending', 'clears', 'color_writes', 'depth_ranges', 'depth_stencil',
+  'advanced_blending', 'alpha_shortcuts', 'blending', 'clears', 'color_writes', 'depth_clamps', 'depth_ranges', 'depth_stencil',
   'implicit_samples', 'local_reads', 'ordered_access', 'resolves',
 ]
 case_groups += {'output': groups}

@@ -1,6 +1,7 @@
 groups = [
   'assembly', 'binning', 'clipping', 'coverage', 'fragment_inputs', 'interpolation', 'layers', 'line_modes',
   'meshes', 'multisampling', 'points_lines', 'sample_rates', 'stage_effects', 'streams', 'tessellation',
+  'barycentrics', 'conservative', 'discard_rectangles', 'shading_rates',
   'tessellation_domains', 'transform_feedback', 'viewports',
 ]
 case_groups += {'raster': groups}
@@ -18,9 +19,11 @@ case_shaders += files(
   'shaders/streams.geom', 'shaders/summed.tesc', 'shaders/summed.tese', 'shaders/triangle_neighbours.geom',
   'shaders/triangle_points.tese', 'shaders/views.frag', 'shaders/views.geom', 'shaders/views.tese',
   'shaders/views.vert', 'shaders/three_ways.frag', 'shaders/three_ways.vert',
+  'shaders/corners.frag', 'shaders/fully_covered.frag', 'shaders/rate.frag', 'shaders/rate.vert',
+  'shaders/rate_centroid.frag', 'shaders/rate_input.frag',
 )
 case_assembly += files('shaders/sixteen_planes.vert.spvasm')
 case_shaders_1_3 += files(
   'shaders/cells.frag', 'shaders/cells.mesh', 'shaders/cells.task', 'shaders/tasked_cells.mesh',
-  'shaders/view_lines.mesh',
+  'shaders/view_lines.mesh', 'shaders/rates.mesh',
 )
