@@ -21,7 +21,9 @@ void tuff_DestroyEvent(VkDevice device, VkEvent event, const VkAllocationCallbac
 
 VkResult tuff_GetEventStatus(VkDevice device, VkEvent event)
 {
-    return host_result_unless_lost(device, event_from_handle(event)->timeline.value ? VK_EVENT_SET : VK_EVENT_RESET);
+    struct timeline *timeline = &event_from_handle(event)->timeline;
+    bool is_set = timeline->value || host_poll(device_from_handle(device), timeline);
+    return host_result_unless_lost(device, is_set ? VK_EVENT_SET : VK_EVENT_RESET);
 }
 
 VkResult tuff_SetEvent(VkDevice device, VkEvent event)

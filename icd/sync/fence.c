@@ -39,9 +39,11 @@ VkResult tuff_ResetFences(UNUSED VkDevice device, uint32_t count, const VkFence 
 
 VkResult tuff_GetFenceStatus(VkDevice device, VkFence fence)
 {
-    const struct sync_object *sync = &fence_from_handle(fence)->sync;
-    if (LIKELY(!sync->was_external))
-        return host_result_unless_lost(device, sync->own.timeline.value ? VK_SUCCESS : VK_NOT_READY);
+    struct sync_object *sync = &fence_from_handle(fence)->sync;
+    if (LIKELY(!sync->was_external)) {
+        bool is_signalled = sync->own.timeline.value || host_poll(device_from_handle(device), &sync->own.timeline);
+        return host_result_unless_lost(device, is_signalled ? VK_SUCCESS : VK_NOT_READY);
+    }
     VkResult result = tuff_WaitForFences(device, 1, &fence, true, 0);
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }

@@ -12,6 +12,12 @@ VkResult host_wait(struct device *device, host_wait_getter *get, const void *con
                    uint64_t timeout);
 
 /*
+ * Reads a timeline for a status query. A thread that spins on the query takes a core from the work that it waits for,
+ * so it is put to sleep until the value rises, briefly, and only while that work can use every thread.
+ */
+uint64_t host_poll(struct device *device, struct timeline *timeline);
+
+/*
  * Ends a status query, after it has read its timeline. It reports a lost device, so that an application that polls does
  * not spin for ever.
  */

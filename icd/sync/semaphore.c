@@ -31,7 +31,8 @@ void tuff_DestroySemaphore(VkDevice device, VkSemaphore handle, const VkAllocati
 
 VkResult tuff_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
-    *value = sync_object_payload(&semaphore_from_handle(semaphore)->sync)->timeline.value;
+    *value =
+        host_poll(device_from_handle(device), &sync_object_payload(&semaphore_from_handle(semaphore)->sync)->timeline);
     return host_result_unless_lost(device, VK_SUCCESS);
 }
 

@@ -191,6 +191,11 @@ static VkResult wait_for_points(struct timeline_domain *domain, const struct tim
     return sleep_on_condition(domain, points, count, any, end);
 }
 
+void timeline_sleep(struct timeline_domain *domain, struct timeline_point point, uint64_t nanoseconds)
+{
+    sleep_on_condition(domain, &point, 1, false, cpu_nanoseconds() + nanoseconds);
+}
+
 VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count, bool any,
                        uint64_t timeout_nanoseconds)
 {

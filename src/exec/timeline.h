@@ -62,6 +62,9 @@ static inline void timeline_set(struct timeline_domain *domain, struct timeline_
     timeline_set_all(domain, &point, 1);
 }
 
+/* Sleeps, without spinning first, until the point is reached or the time has passed. */
+void timeline_sleep(struct timeline_domain *domain, struct timeline_point point, uint64_t nanoseconds);
+
 /* Waits until all points, or any, are reached: VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. */
 VkResult timeline_wait(struct timeline_domain *domain, const struct timeline_point *points, uint32_t count, bool any,
                        uint64_t timeout_nanoseconds);

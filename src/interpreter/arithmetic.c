@@ -232,6 +232,22 @@ static const struct step *narrow_to_halves(struct machine *m, const struct step 
     return step + 1;
 }
 
+static const struct step *dot_bytes(struct machine *m, const struct step *step)
+{
+    const uint32_t *xs = words_at(m, step->offsets[0]);
+    const uint32_t *ys = words_at(m, step->offsets[1]);
+    union ir_dot dot = {.imm = step->imm};
+    uint32_t x_sign = dot.bytes[0] == IR_BYTES_SIGNED ? 0x80 : 0;
+    uint32_t y_sign = dot.bytes[1] == IR_BYTES_SIGNED ? 0x80 : 0;
+    union cell sums = {0};
+    for (unsigned i = 0; i < 32; i += 8)
+        for_each_lane(lane)
+            sums.words[lane] +=
+                (((xs[lane] >> i & 0xff) ^ x_sign) - x_sign) * (((ys[lane] >> i & 0xff) ^ y_sign) - y_sign);
+    *(union cell *)register_at(m, step->result.offset) = sums;
+    return step + 1;
+}
+
 static const struct step *pick_bytes(struct machine *m, const struct step *step)
 {
     const uint32_t *words = words_at(m, step->offsets[0]);
@@ -317,6 +333,7 @@ static struct implementation implement_by_width(const struct step *step)
 #undef OP
                     [IR_SELECT] = {{select_32, 1}, {select_32, 1}, {select_64, 2}},
         [IR_SDOT16X2][WORD] = {dot_halves, 1},
+        [IR_DOT8X4][WORD] = {dot_bytes, 4},
         [IR_UNPACK_HALF][WORD] = {widen_halves, 2},
         [IR_PICK_BYTES][WORD] = {pick_bytes, 3},
         [IR_PACK_BYTES][WORD] = {pack_bytes, 3},

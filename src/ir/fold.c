@@ -97,6 +97,18 @@ static uint64_t fold_bytes(enum ir_op op, uint64_t imm, const uint64_t *s)
     return result;
 }
 
+static uint64_t fold_dot(union ir_dot dot, const uint64_t *s)
+{
+    int64_t sum = 0;
+    for (unsigned i = 0; i < 32; i += 8) {
+        int64_t factors[2];
+        for (unsigned side = 0; side < 2; side++)
+            factors[side] = dot.bytes[side] == IR_BYTES_SIGNED ? (int8_t)(s[side] >> i) : (uint8_t)(s[side] >> i);
+        sum += factors[0] * factors[1];
+    }
+    return (uint64_t)sum;
+}
+
 static uint64_t reverse_bits(uint64_t value, unsigned bits)
 {
     uint64_t reversed = 0;
@@ -152,6 +164,7 @@ static uint64_t fold_unmasked(enum ir_op op, unsigned bits, unsigned source_bits
     case IR_UMULHI16X2:
     case IR_USUBSAT16X2:
     case IR_SDOT16X2: return fold_halves(op, a, b);
+    case IR_DOT8X4: return fold_dot((union ir_dot){.imm = imm}, s);
     case IR_UNPACK_HALF: return float_bits(half_to_float((uint16_t)(a >> 16 * imm)));
     case IR_PICK_BYTES:
     case IR_PACK_BYTES: return fold_bytes(op, imm, s);

@@ -83,6 +83,7 @@ enum ir_access_flag {
     IR_ACCESS_PROBE = 1 << 4,     /* worth a run-time test for equal or consecutive offsets */
     IR_ACCESS_ALL_LANES = 1 << 5, /* a store that inactive lanes make too */
     IR_ACCESS_WHOLE = 1 << 6,     /* if one component is past the limit, all are */
+    IR_ACCESS_WRAPS = 1 << 7,     /* the offset of each component wraps around at 2^32 by itself */
     IR_ACCESS_FIXED = IR_ACCESS_CONSTANT | IR_ACCESS_SAFE,
 };
 
@@ -122,6 +123,14 @@ static inline bool ir_atomic_is_float(enum ir_atomic atomic)
 {
     return atomic >= IR_ATOMIC_FADD;
 }
+
+/* What the bytes of a source of `dot8x4` are. Small ones are below 128, and so the same with and without a sign. */
+enum ir_bytes { IR_BYTES_UNSIGNED, IR_BYTES_SIGNED, IR_BYTES_SMALL };
+
+union ir_dot {
+    uint8_t bytes[2]; /* enum ir_bytes */
+    uint64_t imm;
+};
 
 #define IR_MAX_COMPONENTS 4
 

@@ -112,6 +112,7 @@ enum ir_opcode_flag {
     OP(UMULHI16X2,    umulhi16x2,     2,            IR_ALU | IR_COMMUTES) \
     OP(USUBSAT16X2,   usubsat16x2,    2,            IR_ALU)  /* 0 where the second is greater */ \
     OP(SDOT16X2,      sdot16x2,       2,            IR_ALU | IR_COMMUTES)  /* the sum of both signed products */ \
+        OP(DOT8X4,        dot8x4,         2,            IR_ALU)  /* the sum of four products. imm: union ir_dot */ \
     OP(UNPACK_HALF,   unpack_half,    1,            IR_ALU)  /* the 16-bit float number imm, as a 32-bit one */ \
     OP(PICK_BYTES,    pick_bytes,     1,            IR_ALU)  /* imm: a nibble a byte, the source byte or 4 for zero */ \
     OP(PACK_BYTES,    pack_bytes,     4,            IR_ALU)  /* four signed integers, each clamped to 0..255 */ \

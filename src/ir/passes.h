@@ -20,6 +20,9 @@ struct ir_program ir_hoist_invariants(struct arena *arena, const struct ir_progr
 /* Moves values closer to their uses where that frees registers. Only machine code gains from it. */
 struct ir_program ir_sink_values(struct arena *arena, const struct ir_program *program);
 
+/* Merges the neighbouring loads of a lane. Only the LLVM back end can take the result. */
+struct ir_program ir_merge_loads(struct arena *arena, const struct ir_program *program);
+
 /* Makes each NaN that a float operation gives the canonical one, wherever its bits can be seen. */
 struct ir_program ir_canonicalize_nans(struct arena *arena, const struct ir_program *program);
 

@@ -103,6 +103,10 @@ static ir_value simplify_with_constant(struct ir_builder *b, enum ir_op op, ir_v
     case IR_AND:
         if (match_constant(b, x, IR_AND, &inner, &inner_constant))
             return ir_and_imm(b, inner, c & inner_constant);
+        if (c && is_power_of_two((~c & ones) + 1) && match_constant(b, x, IR_IADD, &inner, &inner_constant) &&
+            !(inner_constant & ~c))
+            return ir_iadd_imm(b, ir_and_imm(b, inner, c), inner_constant);
+
         return c == ones ? x : c == 0 ? ir_const(b, bits, 0) : IR_NONE;
     case IR_XOR:
         if (match_constant(b, x, IR_XOR, &inner, &inner_constant))
@@ -222,6 +226,46 @@ static ir_value simplify_access(struct ir_builder *b, const struct ir_instr *ins
     return ir_emit(b, instr->op, instr->bits, access.imm, instr->source_count, sources);
 }
 
+/* The bits that may be set in a value, as far as a few masks and shifts before it tell. */
+static uint64_t possible_bits(const struct ir_builder *b, ir_value value, unsigned depth)
+{
+    enum { MAX_DEPTH = 4 };
+    const struct ir_instr *instr = ir_def(b, value);
+    ir_value inner;
+    uint64_t constant;
+    if (instr->op == IR_CONST || depth == MAX_DEPTH)
+        return instr->op == IR_CONST ? instr->imm : low_bits(instr->bits);
+    if (instr->op == IR_AND || instr->op == IR_OR) {
+        uint64_t x = possible_bits(b, instr->sources[0], depth + 1), y = possible_bits(b, instr->sources[1], depth + 1);
+        return instr->op == IR_AND ? x & y : x | y;
+    }
+    if (match_constant(b, value, IR_USHR, &inner, &constant))
+        return possible_bits(b, inner, depth + 1) >> constant % instr->bits;
+    if (match_constant(b, value, IR_IMUL, &inner, &constant) && is_power_of_two(constant))
+        return possible_bits(b, inner, depth + 1) * constant & low_bits(instr->bits);
+    return low_bits(instr->bits);
+}
+
+/* Quantised weights are a few bits of each byte. Machine code for them is shorter. */
+static ir_value simplify_dot(struct ir_builder *b, const struct ir_instr *instr)
+{
+    union ir_dot dot = {.imm = instr->imm};
+    for (unsigned side = 0; side < 2; side++)
+        if (!(possible_bits(b, instr->sources[side], 0) & 0x80808080))
+            dot.bytes[side] = IR_BYTES_SMALL;
+    return dot.imm == instr->imm ? IR_NONE : IR_EMIT(b, IR_DOT8X4, 32, dot.imm, instr->sources[0], instr->sources[1]);
+}
+
+/* A half that is widened and narrowed again is rounded in neither step. Only a NaN changes, and this one is canonical.
+ */
+static ir_value simplify_float_conversion(const struct ir_builder *b, ir_value x, unsigned bits)
+{
+    const struct ir_instr *widened = ir_def(b, x);
+    if (widened->op != IR_F2F || widened->bits < bits || ir_bits(b, widened->sources[0]) != bits)
+        return IR_NONE;
+    return is_made(b, widened->sources[0]) ? widened->sources[0] : IR_NONE;
+}
+
 /* A nop with sources is a block that the builder has dissolved. One without sources was never left. */
 static ir_value simplify_result(struct ir_builder *b, const struct ir_instr *instr)
 {
@@ -240,7 +284,10 @@ ir_value ir_simplify(struct ir_builder *b, const struct ir_instr *instr)
         ir_value constant = fold_constants(b, instr);
         if (constant)
             return constant;
+        if (instr->op == IR_DOT8X4)
+            return simplify_dot(b, instr);
         if (instr->source_count == 2)
+
             return simplify_binary(b, instr->op, s[0], s[1]);
     }
     switch (instr->op) {
@@ -248,6 +295,7 @@ ir_value ir_simplify(struct ir_builder *b, const struct ir_instr *instr)
     case IR_FNEG:
         return ir_def(b, s[0])->op == IR_FNEG && is_made(b, ir_def(b, s[0])->sources[0]) ? ir_def(b, s[0])->sources[0]
                                                                                          : IR_NONE;
+    case IR_F2F: return simplify_float_conversion(b, s[0], instr->bits);
     case IR_TRUNC: return simplify_truncation(b, s[0], instr->bits);
     case IR_BALLOT: return ir_equals(b, s[0], 0) ? ir_u32(b, 0) : IR_NONE;
     case IR_RAW_BITS:

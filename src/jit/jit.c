@@ -36,7 +36,8 @@ bool jit_compile(struct arena *arena, const struct ir_program *program, const st
     if (!backend)
         return false;
 
-    struct ir_program scheduled = ir_sink_values(arena, program);
+    struct ir_program merged = ir_merge_loads(arena, program);
+    struct ir_program scheduled = ir_sink_values(arena, &merged);
     program = &scheduled;
     const struct ir_divergence *lanes = ir_analyze_divergence(arena, program);
     struct backend_request backend_request = {

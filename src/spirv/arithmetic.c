@@ -424,6 +424,39 @@ static ir_value saturating_add(struct ir_builder *b, ir_value x, ir_value y, boo
     return ir_select(b, overflows, ir_xor_imm(b, ir_sshr_imm(b, x, bits - 1), low_bits(bits - 1)), sum);
 }
 
+/* Each operand is a word of four bytes, or a vector of up to four. The sum always fits in 32 bits. */
+static ir_value dot_of_bytes(struct translator *t, const struct value *const vectors[2], const bool is_signed[2],
+                             unsigned bits)
+{
+    struct ir_builder *b = t->b;
+    union ir_dot dot = {.imm = 0};
+    ir_value words[2];
+    for (unsigned side = 0; side < 2; side++) {
+        dot.bytes[side] = is_signed[side] ? IR_BYTES_SIGNED : IR_BYTES_UNSIGNED;
+        words[side] = ir_u32(b, 0);
+        for (uint64_t i = 0; i < vectors[0]->type->part_count; i++)
+            words[side] =
+                ir_or(b, words[side], ir_shl_imm(b, ir_uresize(b, spirv_part(t, vectors[side], i), 32), 8 * i));
+    }
+    return ir_sresize(b, IR_EMIT(b, IR_DOT8X4, 32, dot.imm, words[0], words[1]), bits);
+}
+
+static ir_value dot_of_components(struct translator *t, const struct value *const vectors[2], const bool is_signed[2],
+                                  unsigned bits)
+{
+    struct ir_builder *b = t->b;
+    ir_value sum = ir_const(b, bits, 0);
+    for (uint32_t i = 0; i < vectors[0]->type->part_count; i++) {
+        ir_value factors[2];
+        for (unsigned side = 0; side < 2; side++) {
+            ir_value x = spirv_part(t, vectors[side], i);
+            factors[side] = is_signed[side] ? ir_sresize(b, x, bits) : ir_uresize(b, x, bits);
+        }
+        sum = ir_iadd(b, sum, ir_imul(b, factors[0], factors[1]));
+    }
+    return sum;
+}
+
 static void integer_dot_product(struct translator *t, const struct instruction *in)
 {
     struct ir_builder *b = t->b;
@@ -436,17 +469,10 @@ static void integer_dot_product(struct translator *t, const struct instruction *
     unsigned signs = (in->op - SpvOpSDot) % 3;
     unsigned bits = result->type->bits;
     bool is_signed[] = {signs != 1, signs == 0};
-    bool packed = vectors[0]->type->part_count == 1;
-    ir_value sum = ir_const(b, bits, 0);
-    for (uint64_t i = 0; i < (packed ? 4 : vectors[0]->type->part_count); i++) {
-        ir_value factors[2];
-        for (unsigned side = 0; side < 2; side++) {
-            ir_value x = packed ? ir_uresize(b, ir_ushr_imm(b, spirv_part(t, vectors[side], 0), 8 * i), 8)
-                                : spirv_part(t, vectors[side], i);
-            factors[side] = is_signed[side] ? ir_sresize(b, x, bits) : ir_uresize(b, x, bits);
-        }
-        sum = ir_iadd(b, sum, ir_imul(b, factors[0], factors[1]));
-    }
+    bool has_bytes =
+        vectors[0]->type->part_count == 1 || (vectors[0]->type->part_count <= 4 && vectors[0]->type->bits == 8);
+    ir_value sum =
+        has_bytes ? dot_of_bytes(t, vectors, is_signed, bits) : dot_of_components(t, vectors, is_signed, bits);
     result->parts[0] =
         in->op >= SpvOpSDotAccSat ? saturating_add(b, sum, spirv_scalar_operand(t, in, 2), is_signed[0]) : sum;
 }

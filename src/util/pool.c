@@ -328,6 +328,11 @@ void pool_destroy(struct pool *pool)
     pages_free(&memory);
 }
 
+bool pool_is_saturated(const struct pool *pool)
+{
+    return atomic_load_explicit(&pool->demand, memory_order_relaxed) >= pool->size;
+}
+
 unsigned pool_size(const struct pool *pool)
 {
     return pool ? pool->size : 1;

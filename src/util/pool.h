@@ -13,6 +13,9 @@ struct pool *pool_create(unsigned size);
 void pool_destroy(struct pool *pool);
 unsigned pool_size(const struct pool *pool);
 
+/* Whether the loops that run now have work for every thread. */
+bool pool_is_saturated(const struct pool *pool);
+
 /*
  * Calls `task` for each index below `count`, handed out in rising order, and returns when all calls have.
  * The caller works too, and alone if `pool` is NULL or `count` is 1. Any number of threads may call at once.

@@ -228,6 +228,14 @@ enum {
     TUNE_SPIN_NANOSECONDS = 100000,
 
     /*
+     * An application that repeats a status query so often, with gaps so short, does nothing else, and sleeps in the
+     * query. ggml polls every 15 to 50 us.
+     */
+    TUNE_POLLS_BEFORE_SLEEP = 3,
+    TUNE_POLL_GAP_NANOSECONDS = 100000,
+    TUNE_POLL_SLEEP_NANOSECONDS = 1000000,
+
+    /*
      * A wait for another process looks this often for what cannot wake it, such as a lost device. A wait for any of
      * several points looks after 1/N of its time so far, up to a limit. Reasoned: that takes under 1% of a core.
      */

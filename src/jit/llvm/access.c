@@ -34,6 +34,17 @@ struct access llvm_as_words(const struct access *access)
     return words;
 }
 
+void llvm_join_words(struct emitter *e, const struct access *access, const LLVMValueRef *values, LLVMValueRef *words)
+{
+    LLVMTypeRef type = llvm_type_in_form(e, 32, AS_VECTOR);
+    for (uint64_t i = 0; i < access->components; i++) {
+        uint64_t place = i * access->bits;
+        LLVMValueRef part = LLVMBuildShl(e->builder, LLVMBuildZExt(e->builder, values[i], type, ""),
+                                         llvm_constant(type, place % 32), "");
+        words[place / 32] = place % 32 ? LLVMBuildOr(e->builder, words[place / 32], part, "") : part;
+    }
+}
+
 LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access)
 {
     assert(access->has_uniform_base);

@@ -21,6 +21,7 @@ static inline bool packs_into_words(const struct access *access)
 }
 
 struct access llvm_as_words(const struct access *access);
+void llvm_join_words(struct emitter *e, const struct access *access, const LLVMValueRef *values, LLVMValueRef *words);
 
 /* Returns the base plus the displacement as a pointer. The base must be uniform. */
 LLVMValueRef llvm_base_pointer(struct emitter *e, const struct access *access);

@@ -169,6 +169,33 @@ static LLVMValueRef combine_halves(struct emitter *e, enum ir_op op, LLVMValueRe
     }
 }
 
+/* The low (0) or the high (1) byte of each half, extended to the whole half. */
+static LLVMValueRef extend_bytes(struct emitter *e, LLVMValueRef words, enum ir_bytes kind, unsigned index)
+{
+    LLVMValueRef halves = bitcast_words(e, words, 16);
+    LLVMValueRef eight = llvm_constant(LLVMTypeOf(halves), 8);
+    if (index == 0)
+        halves = LLVMBuildShl(e->builder, halves, eight, "");
+    return LLVMBuildBinOp(e->builder, kind == IR_BYTES_SIGNED ? LLVMAShr : LLVMLShr, halves, eight, "");
+}
+
+static LLVMValueRef dot_bytes(struct emitter *e, const LLVMValueRef *s, union ir_dot dot)
+{
+    /* pmaddubsw saturates, but two products of a small and a signed byte are at most 2 * 127 * 128. */
+    for (unsigned small = 0; small < 2; small++) {
+        if (dot.bytes[small] != IR_BYTES_SMALL || dot.bytes[1 - small] == IR_BYTES_UNSIGNED)
+            continue;
+        LLVMValueRef pairs = call_x86_intrinsic(e, "llvm.x86.avx2.pmadd.ub.sw", "llvm.x86.avx512.pmaddubs.w.512",
+                                                bitcast_words(e, s[small], 8), bitcast_words(e, s[1 - small], 8));
+        return combine_halves(e, IR_SDOT16X2, pairs, llvm_constant(LLVMTypeOf(pairs), 1));
+    }
+    LLVMValueRef sums[2];
+    for (unsigned i = 0; i < 2; i++)
+        sums[i] = combine_halves(e, IR_SDOT16X2, extend_bytes(e, s[0], dot.bytes[0], i),
+                                 extend_bytes(e, s[1], dot.bytes[1], i));
+    return LLVMBuildAdd(e->builder, sums[0], sums[1], "");
+}
+
 /* These have no scalar instructions, so uniform sources take the vector path too. */
 static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr, unsigned form)
 {
@@ -180,6 +207,8 @@ static LLVMValueRef emit_packed(struct emitter *e, const struct ir_instr *instr,
         result = pack_bytes(e, s);
     else if (instr->op == IR_PICK_BYTES)
         result = pick_bytes(e, s[0], instr->imm);
+    else if (instr->op == IR_DOT8X4)
+        result = dot_bytes(e, s, (union ir_dot){.imm = instr->imm});
     else if (instr->op == IR_UNPACK_HALF)
         result = unpack_half(e, s[0], (unsigned)instr->imm);
     else

@@ -138,12 +138,7 @@ static void split_words(struct emitter *e, const struct access *access, const LL
 static void load_lanes(struct emitter *e, const struct access *access, const struct lane_pointers *pointers,
                        LLVMValueRef *values)
 {
-    if (packs_into_words(access)) {
-        struct access wide = llvm_as_words(access);
-        LLVMValueRef words[IR_MAX_COMPONENTS];
-        load_lanes(e, &wide, pointers, words);
-        split_words(e, access, words, values);
-    } else if (access->bits == 32 && access->components == 2) {
+    if (access->bits == 32 && access->components == 2) {
         load_pairs(e, pointers, values);
     } else if (access->bits == 32 && access->components > 2) {
         load_quads(e, access, pointers, values);
@@ -163,13 +158,6 @@ static void load_lanes(struct emitter *e, const struct access *access, const str
 static void load_dense(struct emitter *e, const struct access *access, LLVMValueRef pointer, unsigned stride,
                        LLVMValueRef *values)
 {
-    if (packs_into_words(access)) {
-        struct access wide = llvm_as_words(access);
-        LLVMValueRef words[IR_MAX_COMPONENTS];
-        load_dense(e, &wide, pointer, stride, words);
-        split_words(e, access, words, values);
-        return;
-    }
     assert(stride % access->component_bytes == 0);
     unsigned step = stride / access->component_bytes;
     unsigned indices[IR_MAX_WIDTH];
@@ -185,7 +173,7 @@ static void load_dense(struct emitter *e, const struct access *access, LLVMValue
 static bool is_dense(const struct access *access)
 {
     enum { LONGEST_STEP = 4 };
-    unsigned unit = packs_into_words(access) ? 4 : access->component_bytes;
+    unsigned unit = access->component_bytes;
     unsigned stride = access->stride;
     return stride >= access->bytes && stride % unit == 0 && stride <= LONGEST_STEP * unit;
 }
@@ -274,26 +262,34 @@ static LLVMValueRef no_lane_straddles(struct emitter *e, const struct access *ac
 {
     LLVMValueRef straddles = LLVMBuildXor(e->builder, llvm_lanes_fit(e, access, access->component_bytes),
                                           llvm_lanes_fit(e, access, access->bytes), "");
+    if (access->flags & IR_ACCESS_WRAPS) {
+        LLVMValueRef offsets = llvm_operand(e, access->offset, AS_VECTOR);
+        LLVMValueRef wraps =
+            LLVMBuildICmp(e->builder, LLVMIntUGT, offsets, llvm_constant(LLVMTypeOf(offsets), 0U - access->bytes), "");
+        straddles = LLVMBuildOr(e->builder, straddles, llvm_boolean_of(e, wraps), "");
+    }
     return llvm_every_lane(e, LLVMBuildNot(e->builder, straddles, ""));
 }
 
 /* Emits a loop over the lanes, in which each component is checked by itself. */
 static void load_lane_by_lane(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    enum { ADDRESS_SLOT, BYTES_LEFT_SLOT, VALUE_SLOT };
+
     LLVMBuilderRef b = e->builder;
     LLVMTypeRef element = llvm_int_type(e, access->bits);
     LLVMTypeRef vector = llvm_type_in_form(e, access->bits, AS_VECTOR);
-    LLVMValueRef wanted = llvm_lanes_fit(e, access, access->component_bytes);
+    LLVMValueRef limits = llvm_operand(e, access->limit, AS_VECTOR);
     if (!any_lane_may_read(access) && !(access->flags & IR_ACCESS_SAFE))
-        wanted = llvm_and_active(e, wanted);
-    LLVMValueRef room =
-        LLVMBuildSub(b, llvm_operand(e, access->limit, AS_VECTOR), llvm_operand(e, access->offset, AS_VECTOR), "");
-    LLVMValueRef rooms = llvm_spill(e, BYTES_LEFT_SLOT, zero_unless(e, wanted, room));
-    LLVMValueRef addresses = llvm_spill(e, ADDRESS_SLOT, llvm_lane_addresses(e, access));
+        limits = zero_unless(e, llvm_active_lanes(e), limits);
+    LLVMValueRef sources[] = {
+        [IR_BASE] = llvm_spill(e, IR_BASE, llvm_operand(e, access->base, AS_VECTOR)),
+        [IR_OFFSET] = llvm_spill(e, IR_OFFSET, llvm_operand(e, access->offset, AS_VECTOR)),
+        [IR_LIMIT] = llvm_spill(e, IR_LIMIT, limits),
+    };
     LLVMValueRef slots[IR_MAX_COMPONENTS];
+
     for (unsigned i = 0; i < access->components; i++)
-        slots[i] = llvm_spill(e, VALUE_SLOT + i, LLVMConstNull(vector));
+        slots[i] = llvm_spill(e, IR_OPERAND + i, LLVMConstNull(vector));
 
     LLVMValueRef counter = llvm_stack_slot(e, e->i32);
     LLVMBasicBlockRef body = llvm_new_block(e);
@@ -302,12 +298,16 @@ static void load_lane_by_lane(struct emitter *e, const struct access *access, LL
     LLVMBuildBr(b, body);
     llvm_enter_block(e, body);
     LLVMValueRef lane = llvm_read_slot(e, counter);
-    LLVMValueRef address = llvm_unspill(e, addresses, e->pointer, lane);
-    LLVMValueRef bytes_left = llvm_unspill(e, rooms, e->i32, lane);
+    LLVMValueRef base = llvm_unspill(e, sources[IR_BASE], e->pointer, lane);
+    LLVMValueRef first = LLVMBuildZExt(b, llvm_unspill(e, sources[IR_OFFSET], e->i32, lane), e->i64, "");
+    LLVMValueRef limit = LLVMBuildZExt(b, llvm_unspill(e, sources[IR_LIMIT], e->i32, lane), e->i64, "");
     for (uint64_t i = 0; i < access->components; i++) {
-        LLVMValueRef fits =
-            LLVMBuildICmp(b, LLVMIntULE, llvm_constant(e->i32, (i + 1) * access->component_bytes), bytes_left, "");
-        LLVMValueRef pointer = component_pointer(e, access, LLVMBuildSelect(b, fits, address, e->zeros, ""), i);
+        LLVMValueRef offset = LLVMBuildAdd(b, first, llvm_constant(e->i64, i * access->component_bytes), "");
+        if (access->flags & IR_ACCESS_WRAPS)
+            offset = LLVMBuildAnd(b, offset, llvm_constant(e->i64, UINT32_MAX), "");
+        LLVMValueRef end = LLVMBuildAdd(b, offset, llvm_constant(e->i64, access->component_bytes), "");
+        LLVMValueRef pointer = LLVMBuildSelect(b, LLVMBuildICmp(b, LLVMIntULE, end, limit, ""),
+                                               llvm_byte_offset(e, base, offset), e->zeros, "");
         llvm_store_unaligned(e, llvm_load_unaligned(e, element, pointer),
                              LLVMBuildGEP2(b, element, slots[i], &lane, 1, ""));
     }
@@ -321,13 +321,22 @@ static void load_lane_by_lane(struct emitter *e, const struct access *access, LL
         values[i] = llvm_load_unaligned(e, vector, slots[i]);
 }
 
-/* The rare path, where a lane or a linear run straddles the limit. It is chosen to be little code, not to be fast. */
+/*
+ * The rare path, where a lane or a linear run straddles the limit. It is chosen to be little code, not to be fast.
+ * Narrow components that fill words are returned as words.
+ */
 static void load_straddling(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
-    if (access->bits == 32 && any_lane_may_read(access))
+    assert(access->limit && !access->displacement);
+    if (access->bits == 32 && any_lane_may_read(access) && !(access->flags & IR_ACCESS_WRAPS)) {
         gather_components(e, access, values);
-    else
+    } else if (packs_into_words(access)) {
+        LLVMValueRef components[IR_MAX_COMPONENTS];
+        load_lane_by_lane(e, access, components);
+        llvm_join_words(e, access, components, values);
+    } else {
         load_lane_by_lane(e, access, values);
+    }
 }
 
 /* A chain of fast paths, each behind a run-time test. All of them join at `done`, with their values in `slots`. */
@@ -417,7 +426,7 @@ static void probe_rows(struct emitter *e, const struct access *access, struct lo
 /* Emits the fast paths that the access allows, if there are any. */
 static void probe(struct emitter *e, const struct access *access, struct load_paths *paths, LLVMValueRef *values)
 {
-    if (e->compact || !any_lane_may_read(access))
+    if (!any_lane_may_read(access) || (e->compact && !(access->is_linear && is_dense(access))))
         return;
     if (access->is_linear) {
         uint64_t span =
@@ -442,29 +451,44 @@ static LLVMValueRef load_from_table(struct emitter *e, const struct access *acce
     return llvm_permute_words(e, table, LLVMBuildLShr(e->builder, offsets, llvm_constant(LLVMTypeOf(offsets), 2), ""));
 }
 
-static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
+/* `moved` is the access itself, or its words. Only the paths that check each component need to know the difference. */
+static void load_by_any_path(struct emitter *e, const struct access *access, const struct access *moved,
+                             LLVMValueRef *values)
 {
     if (access->is_linear && is_padded(access)) {
-        load_linear(e, access, values);
+        load_linear(e, moved, values);
         return;
     }
     struct load_paths paths = {0};
-    probe(e, access, &paths, values);
+    probe(e, moved, &paths, values);
     if (access->is_linear && paths.done) {
         load_straddling(e, access, values);
     } else if (may_straddle(access)) {
         begin_path(e, &paths, no_lane_straddles(e, access), IR_BRANCH_LIKELY);
-        load_scattered(e, access, values);
-        end_path(e, access, &paths, values);
+        load_scattered(e, moved, values);
+        end_path(e, moved, &paths, values);
         load_straddling(e, access, values);
     } else {
-        load_scattered(e, access, values);
+        load_scattered(e, moved, values);
     }
     if (!paths.done)
         return;
-    end_path(e, access, &paths, values);
-    for (unsigned i = 0; i < access->components; i++)
+    end_path(e, moved, &paths, values);
+    for (unsigned i = 0; i < moved->components; i++)
         values[i] = llvm_read_slot(e, paths.slots[i]);
+}
+
+static void load_vectors(struct emitter *e, const struct access *access, LLVMValueRef *values)
+{
+    if (packs_into_words(access)) {
+        /* Split after the paths have joined, a component that is widened again is never packed in between. */
+        struct access wide = llvm_as_words(access);
+        LLVMValueRef words[IR_MAX_COMPONENTS];
+        load_by_any_path(e, access, &wide, words);
+        split_words(e, access, words, values);
+    } else {
+        load_by_any_path(e, access, access, values);
+    }
 }
 
 LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr)

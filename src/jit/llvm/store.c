@@ -148,17 +148,6 @@ static bool store_fast_path(struct emitter *e, const struct access *access, cons
     return otherwise != NULL;
 }
 
-static void join_words(struct emitter *e, const struct access *access, const LLVMValueRef *values, LLVMValueRef *words)
-{
-    LLVMTypeRef type = llvm_type_in_form(e, 32, AS_VECTOR);
-    for (uint64_t i = 0; i < access->components; i++) {
-        uint64_t place = i * access->bits;
-        LLVMValueRef part = LLVMBuildShl(e->builder, LLVMBuildZExt(e->builder, values[i], type, ""),
-                                         llvm_constant(type, place % 32), "");
-        words[place / 32] = place % 32 ? LLVMBuildOr(e->builder, words[place / 32], part, "") : part;
-    }
-}
-
 /* The fast path stores all of a lane's components or none, so it can pack narrow ones into words first. */
 static bool store_words_fast_path(struct emitter *e, const struct access *access, const LLVMValueRef *values,
                                   LLVMBasicBlockRef done)
@@ -167,7 +156,7 @@ static bool store_words_fast_path(struct emitter *e, const struct access *access
         return store_fast_path(e, access, values, done);
     struct access wide = llvm_as_words(access);
     LLVMValueRef words[IR_MAX_COMPONENTS] = {0};
-    join_words(e, access, values, words);
+    llvm_join_words(e, access, values, words);
     return store_fast_path(e, &wide, words, done);
 }
 
@@ -206,7 +195,7 @@ void llvm_emit_store(struct emitter *e, const struct ir_instr *instr)
         LLVMValueRef values[IR_MAX_COMPONENTS] = {0};
         for (unsigned i = 0; i < access.components; i++)
             values[i] = llvm_operand(e, sources[i], AS_VECTOR);
-        bool is_short = access.is_linear && !access.limit;
+        bool is_short = access.is_linear && (!access.limit || access.stride == (int32_t)access.component_bytes);
         if (!access.has_uniform_base || (e->compact && !is_short) || store_words_fast_path(e, &access, values, done))
             store_lane_by_lane(e, &access, values);
     }

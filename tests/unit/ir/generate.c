@@ -207,6 +207,8 @@ static uint32_t any_operation(struct generator *g, unsigned bits, unsigned depth
     uint32_t picks = instr.op == IR_UNPACK_HALF ? below(g, 2) : 0;
     for (unsigned byte = 0; byte < 4 && instr.op == IR_PICK_BYTES; byte++)
         picks |= below(g, 5) << 4 * byte;
+    for (unsigned side = 0; side < 2 && instr.op == IR_DOT8X4; side++)
+        picks |= below(g, IR_BYTES_SMALL) << 8 * side;
     uint32_t name = define(g, bits, "%s[%u]", ir_opcodes[instr.op].name, picks);
     for (uint32_t i = 0; i < instr.source_count; i++)
         put(g, "%s%%%u", i ? ", " : " ", names[i]);

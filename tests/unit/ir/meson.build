@@ -9,7 +9,7 @@ test_passes = executable('test_passes', files('test_passes.c'),
 )
 foreach name : [
   'arrays', 'dead_code', 'divergence', 'flatten', 'hoist', 'nans', 'optimize_shader', 'parse', 'promote', 'simplify',
-  'sink', 'unroll', 'validate',
+  'merge_loads', 'sink', 'unroll', 'validate',
 ]
   test('ir_' + name, test_passes, args: files('cases' / name + '.ir'), suite: 'ir')
 endforeach

@@ -62,6 +62,7 @@ pass_function *find_pass(const char *name)
         {"arrays", place_arrays},
         {"flatten", ir_flatten_branches},
         {"hoist", ir_hoist_invariants},
+        {"merge_loads", ir_merge_loads},
         {"sink", ir_sink_values},
         {"nans", ir_canonicalize_nans},
         {"optimize_shader", optimize_shader},
