@@ -1,6 +1,10 @@
 /*
  * The one vector layer for C code. Each instruction set has a file of the operations that need intrinsics, and what can
- * be built from those is here. Every operation gives the same bits at every width.
+ * be built from those is here. Every operation gives the same bits at every width and on every CPU, except for which
+ * NaN its arithmetic makes.
+ *
+ *     x86.h     AVX2 and AVX-512; it says what the operations that are not listed below mean
+ *     pairs.h   the same from pairs of 128-bit registers, on sse4.h or neon.h
  *
  * The widths x4, x8 and xN all have these:
  *
@@ -17,7 +21,11 @@
  */
 #pragma once
 
+#ifdef __AVX2__
 #include "simd/x86.h"
+#else
+#include "simd/pairs.h"
+#endif
 
 /*
  * The cross product uses Kahan's method: the second FMA recovers the rounding error of c * d. The result is within 2
@@ -62,6 +70,16 @@ static ALWAYS_INLINE i32xN i32xN_lane_numbers(void)
     return lanes;
 }
 
+/* Keeps a loop from being vectorised on arm64, where LLVM 19 would round 64-bit integers twice on their way to floats.
+ */
+static ALWAYS_INLINE float simd_keep_scalar(float value)
+{
+#ifdef __aarch64__
+    __asm__ volatile("" : "+w"(value));
+#endif
+    return value;
+}
+
 /* A mask with lane i set if bit i is. */
 static ALWAYS_INLINE i32x4 i32x4_mask_from_bits(uint32_t bits)
 {
@@ -74,16 +92,6 @@ static ALWAYS_INLINE float f32x4_least(f32x4 value)
 {
     value = f32x4_min(value, __builtin_shufflevector(value, value, 2, 3, 0, 1));
     return f32x4_min(value, __builtin_shufflevector(value, value, 1, 0, 3, 2))[0];
-}
-
-static ALWAYS_INLINE f32x4 f32x8_low(f32x8 value)
-{
-    return __builtin_shufflevector(value, value, 0, 1, 2, 3);
-}
-
-static ALWAYS_INLINE f32x4 f32x8_high(f32x8 value)
-{
-    return __builtin_shufflevector(value, value, 4, 5, 6, 7);
 }
 
 static ALWAYS_INLINE float f32x8_least(f32x8 value)

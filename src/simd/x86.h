@@ -1,4 +1,4 @@
-/* The operations of simd.h that need x86's intrinsics. Include simd.h, not this file. */
+/* The operations of simd.h that need intrinsics, for AVX2 and AVX-512. Include simd.h, not this file. */
 #pragma once
 
 #include <x86intrin.h>
@@ -161,6 +161,12 @@ static ALWAYS_INLINE void i32xN_store_columns(void *first, size_t stride, i32xN 
     }
 }
 
+/* One lane of fma(), for loops that the compiler vectorises. */
+static ALWAYS_INLINE float simd_fma(float a, float b, float addend)
+{
+    return __builtin_fmaf(a, b, addend);
+}
+
 static ALWAYS_INLINE i32x8 f32x8_is_nan(f32x8 value)
 {
     return (i32x8)_mm256_cmp_ps(value, value, _CMP_UNORD_Q);
@@ -207,6 +213,16 @@ static ALWAYS_INLINE f32x8 f32x8_look_up(const float *table, i32x8 indices)
 static ALWAYS_INLINE f32x8 f32x8_permute(f32x8 value, i32x8 lanes)
 {
     return _mm256_permutevar8x32_ps(value, (__m256i)lanes);
+}
+
+static ALWAYS_INLINE f32x4 f32x8_low(f32x8 value)
+{
+    return __builtin_shufflevector(value, value, 0, 1, 2, 3);
+}
+
+static ALWAYS_INLINE f32x4 f32x8_high(f32x8 value)
+{
+    return __builtin_shufflevector(value, value, 4, 5, 6, 7);
 }
 
 static ALWAYS_INLINE f32x8 f32x8_join(f32x4 low, f32x4 high)

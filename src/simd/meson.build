@@ -1,0 +1,1 @@
+vector_code += {'simd': {'sources': files('isa.c')}}
