@@ -16,7 +16,7 @@ struct backend_request {
 };
 
 struct backend_result {
-    const uint8_t *object; /* a relocatable ELF file with one function; NULL on failure */
+    const uint8_t *object; /* a relocatable ELF file that starts with the function; NULL on failure */
     size_t object_size;
     uint32_t frame_bytes; /* that `subgroups` needs for each subgroup */
     const char *llvm_text, *assembly, *error;

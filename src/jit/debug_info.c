@@ -61,10 +61,16 @@ struct debug_info {
     uint8_t eh_frame[]; /* the file's last part */
 };
 
+#ifdef __aarch64__
+#define ELF_MACHINE EM_AARCH64
+#else
+#define ELF_MACHINE EM_X86_64
+#endif
+
 static const Elf64_Ehdr file_header = {
     .e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS64, ELFDATA2LSB, EV_CURRENT},
     .e_type = ET_EXEC,
-    .e_machine = EM_X86_64,
+    .e_machine = ELF_MACHINE,
     .e_version = EV_CURRENT,
     .e_shoff = offsetof(struct symbol_file, sections),
     .e_ehsize = sizeof(Elf64_Ehdr),
@@ -180,9 +186,28 @@ void debug_info_unregister(struct debug_info *info)
     free(info);
 }
 
-enum { TRAMPOLINE_EH_FRAME_OFFSET = 8 };
-
 /* clang-format off */
+#ifdef __aarch64__
+enum { TRAMPOLINE_EH_FRAME_OFFSET = 16 };
+static const uint8_t breakpoint[] = {0, 0, 0x20, 0xd4}; /* brk #0 */
+static const uint8_t trampoline[] = {
+    0xfe, 0x0f, 0x1f, 0xf8, 0x40, 0, 0x3f, 0xd6,    /* str x30, [sp, #-16]!; blr x2 */
+    0xfe, 0x07, 0x41, 0xf8, 0xc0, 0x03, 0x5f, 0xd6, /* ldr x30, [sp], #16; ret */
+
+    20, 0, 0, 0, 0, 0, 0, 0,                /* the CIE's length and mark */
+    1, 'z', 'R', 0, 4, 0x78, 30, 1, 0x1b,   /* steps of 4, slots of -8, return address in x30, relative pointers */
+    0x0c, 31, 0, 0, 0, 0, 0,                /* the CFA is sp */
+
+    28, 0, 0, 0, 28, 0, 0, 0,               /* the FDE's length, and how far back its CIE is */
+    0xd0, 0xff, 0xff, 0xff, 16, 0, 0, 0, 0, /* the code is 48 bytes back, and 16 long */
+    0x41, 0x0e, 16, 0x9e, 2,                /* after the store, the CFA is sp + 16, and x30 is 16 below it */
+    0x42, 0x0e, 0, 0xde, 0, 0, 0, 0, 0, 0,  /* after the load, both are as before */
+
+    0, 0, 0, 0,
+};
+#else
+enum { TRAMPOLINE_EH_FRAME_OFFSET = 8 };
+static const uint8_t breakpoint[] = {0xcc}; /* int3 */
 static const uint8_t trampoline[] = {
     0x50, 0xff, 0xd2, 0x59, 0xc3, 0, 0, 0, /* push rax; call rdx; pop rcx; ret */
 
@@ -196,13 +221,17 @@ static const uint8_t trampoline[] = {
 
     0, 0, 0, 0,
 };
+#endif
 /* clang-format on */
 
 /* A debugger that follows the JIT interface has put its breakpoint instruction there. */
 static bool is_debugger_listening(void)
 {
-    const uint8_t int3 = 0xcc;
-    return *(const volatile uint8_t *)__jit_debug_register_code == int3;
+    const volatile uint8_t *code = (const volatile uint8_t *)__jit_debug_register_code;
+    for (size_t i = 0; i < sizeof breakpoint; i++)
+        if (code[i] != breakpoint[i])
+            return false;
+    return true;
 }
 
 struct machine_code debug_info_load_trampoline(void)

@@ -12,9 +12,11 @@ static const struct {
     const char *name;
     struct cpu_target target;
 } isas[ISA_COUNT] = {
-    [ISA_NONE] = {"none", {ISA_NONE, 0, false}},
-    [ISA_AVX2] = {"avx2", {ISA_AVX2, 8, false}},
-    [ISA_AVX512] = {"avx512", {ISA_AVX512, 16, true}},
+    [ISA_NONE] = {"none", {.isa = ISA_NONE}},
+    [ISA_SSE4] = {"sse4", {ISA_SSE4, .vector_lanes = 4}},
+    [ISA_AVX2] = {"avx2", {ISA_AVX2, .vector_lanes = 8, .has_fma = true}},
+    [ISA_AVX512] = {"avx512", {ISA_AVX512, .vector_lanes = 16, .has_mask_registers = true, .has_fma = true}},
+    [ISA_NEON] = {"neon", {ISA_NEON, .vector_lanes = 4, .has_fma = true}},
 };
 
 const char *isa_name(enum isa isa)
@@ -29,7 +31,16 @@ struct cpu_target cpu_target(enum isa isa)
 
 enum isa cpu_best_isa(void)
 {
+#ifdef __aarch64__
+    return ISA_NEON;
+#else
     return cpuid_best_isa(cpuid_read());
+#endif
+}
+
+bool cpu_has_isa(enum isa isa)
+{
+    return isa >= ISA_LEAST && isa <= cpu_best_isa();
 }
 
 unsigned cpu_allowance(void)

@@ -5,14 +5,15 @@
 enum { XCR0_XMM = 1 << 1, XCR0_YMM = 1 << 2, XCR0_MASKS_AND_ZMM = 7 << 5 };
 
 /*
- * What each instruction set adds to the one before: all that -march=x86-64-v3 and -march=x86-64-v4 let a compiler use.
+ * What each instruction set adds to the one before: all that -march=x86-64-v2, -v3 and -v4 let a compiler use.
  * Virtual machines can hide any single feature, and a missing LZCNT does not even trap: it runs as BSR.
  */
 static const struct cpuid_features additions[ISA_COUNT] = {
-    [ISA_AVX2] = {.leaf_1_ecx = bit_SSE3 | bit_SSSE3 | bit_SSE4_1 | bit_SSE4_2 | bit_POPCNT | bit_CMPXCHG16B | bit_AVX |
-                                bit_FMA | bit_F16C | bit_MOVBE | bit_XSAVE | bit_OSXSAVE,
+    [ISA_SSE4] = {.leaf_1_ecx = bit_SSE3 | bit_SSSE3 | bit_SSE4_1 | bit_SSE4_2 | bit_POPCNT | bit_CMPXCHG16B,
+                  .leaf_80000001_ecx = bit_LAHF_LM},
+    [ISA_AVX2] = {.leaf_1_ecx = bit_AVX | bit_FMA | bit_F16C | bit_MOVBE | bit_XSAVE | bit_OSXSAVE,
                   .leaf_7_ebx = bit_AVX2 | bit_BMI | bit_BMI2,
-                  .leaf_80000001_ecx = bit_LAHF_LM | bit_LZCNT,
+                  .leaf_80000001_ecx = bit_LZCNT,
                   .xcr0 = XCR0_XMM | XCR0_YMM},
     [ISA_AVX512] = {.leaf_7_ebx = bit_AVX512F | bit_AVX512BW | bit_AVX512CD | bit_AVX512DQ | bit_AVX512VL,
                     .xcr0 = XCR0_MASKS_AND_ZMM},
@@ -42,7 +43,7 @@ static bool has_all(struct cpuid_features present, struct cpuid_features wanted)
 enum isa cpuid_best_isa(struct cpuid_features features)
 {
     enum isa best = ISA_NONE;
-    while (best + 1 < ISA_COUNT && has_all(features, additions[best + 1]))
+    while (best < ISA_MOST && has_all(features, additions[best + 1]))
         best++;
     return best;
 }

@@ -13,6 +13,11 @@
 #define MADV_COLLAPSE 25
 #endif
 
+size_t pages_page_bytes(void)
+{
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
 bool pages_replace(struct pages *pages, size_t size)
 {
     pages_free(pages);
@@ -50,7 +55,7 @@ static uint64_t take_repeatable_addresses(size_t size)
 
 struct pages pages_map_repeatable(uint64_t address, size_t size)
 {
-    size = align_up(size, (size_t)sysconf(_SC_PAGESIZE));
+    size = align_up(size, pages_page_bytes());
     if (!address)
         return map_at(take_repeatable_addresses(size), size, 0);
     struct pages pages = map_at(address, size, MAP_FIXED_NOREPLACE);
@@ -73,7 +78,7 @@ void pages_ask_for_huge(void *start, size_t size)
 
 struct pages pages_within(uint8_t *bytes, size_t size)
 {
-    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t page = pages_page_bytes();
     size_t head = MIN(-(uintptr_t)bytes % page, size);
     return (struct pages){bytes + head, (size - head) / page * page};
 }
@@ -105,19 +110,20 @@ size_t pages_resident_bytes(void *start, size_t size)
         for (size_t i = 0; i < sizeof flags; i++)
             count += flags[i] & 1;
     }
-    return count * SMALL_PAGE_BYTES;
+    return count * pages_page_bytes();
 }
 
 /* The kernel does not align a mapping, so we take a huge page more and cut off both ends. */
 struct pages pages_map_aligned(size_t size)
 {
     struct pages wide = {0};
-    if (!pages_replace(&wide, size + HUGE_PAGE_BYTES))
+    size_t whole = align_up(size, pages_page_bytes());
+    if (!pages_replace(&wide, whole + HUGE_PAGE_BYTES))
         return wide;
     size_t head = -(uintptr_t)wide.bytes % HUGE_PAGE_BYTES;
     if (head)
         munmap(wide.bytes, head);
-    munmap(wide.bytes + head + size, HUGE_PAGE_BYTES - head);
+    munmap(wide.bytes + head + whole, HUGE_PAGE_BYTES - head);
     return (struct pages){wide.bytes + head, size};
 }
 
@@ -185,6 +191,9 @@ struct pages pages_map_code(const void *code, size_t size)
     if (!pages_replace(&pages, size))
         return pages;
     memcpy(pages.bytes, code, size);
+
+    /* On arm64, instructions are fetched past the data cache, and these addresses may have held other code. */
+    __builtin___clear_cache((char *)pages.bytes, (char *)pages.bytes + size);
     if (mprotect(pages.bytes, size, PROT_READ | PROT_EXEC) != 0) {
         int reason = errno;
         pages_free(&pages);
@@ -195,7 +204,7 @@ struct pages pages_map_code(const void *code, size_t size)
 
 uint64_t pages_physical_bytes(void)
 {
-    return (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    return (uint64_t)sysconf(_SC_PHYS_PAGES) * pages_page_bytes();
 }
 
 uint64_t pages_address_limit(void)
@@ -219,7 +228,7 @@ static uint64_t read_number(const char *path)
 
 uint64_t pages_mapped_bytes(void)
 {
-    return read_number("/proc/self/statm") * (uint64_t)sysconf(_SC_PAGESIZE);
+    return read_number("/proc/self/statm") * pages_page_bytes();
 }
 
 uint64_t pages_mappings_left(void)

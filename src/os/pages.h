@@ -3,6 +3,7 @@
 
 #include "util/macros.h"
 
+/* The least size of a page. On arm64 the kernel may use 16 or 64 KiB. */
 #define SMALL_PAGE_BYTES 4096
 #define HUGE_PAGE_BYTES (2 << 20)
 
@@ -11,6 +12,8 @@ struct pages {
     uint8_t *bytes;
     size_t size;
 };
+
+size_t pages_page_bytes(void);
 
 bool pages_replace(struct pages *pages, size_t size);
 
@@ -28,7 +31,7 @@ struct pages pages_within(uint8_t *bytes, size_t size);
 /* Gives the memory back, and keeps the addresses. They read as zeros afterwards. */
 void pages_discard(const struct pages *pages);
 
-/* A mapping that starts at a multiple of HUGE_PAGE_BYTES. `size` is a multiple of the page size. */
+/* A mapping that starts at a multiple of HUGE_PAGE_BYTES. */
 struct pages pages_map_aligned(size_t size);
 
 /* New pages are small ones. After this, the first touch of a huge page that lies wholly in the range takes it all. */

@@ -50,20 +50,34 @@ static uint32_t parse_subgroup_size(const char *text)
     return 0;
 }
 
+/* ISA_NONE if no instruction set of this architecture has the name. */
+static enum isa isa_named(const char *text)
+{
+    for (enum isa isa = ISA_LEAST; text && isa <= ISA_MOST; isa++)
+        if (strcmp(text, isa_name(isa)) == 0)
+            return isa;
+    return ISA_NONE;
+}
+
+enum isa options_find_isa(void)
+{
+    enum isa wanted = isa_named(getenv("TUFF_ISA"));
+    return cpu_has_isa(wanted) ? wanted : cpu_best_isa();
+}
+
 static enum isa parse_isa(const char *text)
 {
-    enum isa best = cpu_best_isa();
-    if (!text || !*text || best == ISA_NONE)
-        return best;
-    for (enum isa isa = ISA_AVX2; isa < ISA_COUNT; isa++) {
-        if (strcmp(text, isa_name(isa)) != 0)
-            continue;
-        if (isa > best)
-            log_line("TUFF_ISA=%s is ignored: this CPU has only %s", text, isa_name(best));
-        return MIN(isa, best);
-    }
-    log_line("TUFF_ISA=%s is ignored: valid values are %s and %s", text, isa_name(ISA_AVX2), isa_name(ISA_AVX512));
-    return best;
+    enum isa chosen = options_find_isa();
+    if (!text || !*text || chosen == ISA_NONE || chosen == isa_named(text))
+        return chosen;
+    char names[64] = "";
+    for (enum isa isa = ISA_LEAST; isa <= ISA_MOST; isa++)
+        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", *names ? ", " : "", isa_name(isa));
+    if (isa_named(text) != ISA_NONE)
+        log_line("TUFF_ISA=%s is ignored: this CPU has only %s", text, isa_name(chosen));
+    else
+        log_line("TUFF_ISA=%s is ignored: valid values are %s", text, names);
+    return chosen;
 }
 
 static bool word_is(const char *word, size_t length, const char *name)

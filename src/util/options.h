@@ -55,6 +55,9 @@ struct options {
 /* Read at the first call. A bad value gets a line that names the valid ones, and the default. */
 const struct options *options_get(void);
 
+/* The `isa` that the options will have. It reads no other variable, and complains of nothing. */
+enum isa options_find_isa(void);
+
 static inline bool debug_enabled(enum debug_flag flag)
 {
     return options_get()->debug >> flag & 1;

@@ -9,7 +9,18 @@
 
 #include "jit/llvm/emitter.h"
 
+/* Only the back end for this architecture is linked in. */
+#ifdef __aarch64__
+#define TRIPLE "aarch64-unknown-linux-gnu"
+#define TARGET_NAME "aarch64"
+#define INITIALIZE(part) LLVMInitializeAArch64##part()
+#define TARGET_OPTIONS "-aarch64-enable-global-isel-at-O=-1" /* quick code takes the same selector as on x86 */
+#else
 #define TRIPLE "x86_64-unknown-linux-gnu"
+#define TARGET_NAME "x86-64"
+#define INITIALIZE(part) LLVMInitializeX86##part()
+#define TARGET_OPTIONS "-x86-asm-syntax=intel", "-x86-cmov-converter=false"
+#endif
 
 /* Our IR arrives optimised, so these passes only clean up after the translation. */
 #define PASSES "mem2reg,early-cse,dce"
@@ -18,21 +29,22 @@
 static const struct {
     const char *cpu, *features;
 } targets[ISA_COUNT] = {
+    [ISA_SSE4] = {"x86-64-v2", ""},
     [ISA_AVX2] = {"x86-64-v3",
                   "+fast-gather,+fast-variable-crosslane-shuffle,+fast-variable-perlane-shuffle,-slow-3ops-lea"},
     [ISA_AVX512] = {"x86-64-v4", "+evex512,-prefer-256-bit"},
+    [ISA_NEON] = {"generic", "+neon,+fix-cortex-a53-835769"},
 };
 
 static void start_llvm(void)
 {
-    LLVMInitializeX86TargetInfo();
-    LLVMInitializeX86Target();
-    LLVMInitializeX86TargetMC();
-    LLVMInitializeX86AsmPrinter();
+    INITIALIZE(TargetInfo);
+    INITIALIZE(Target);
+    INITIALIZE(TargetMC);
+    INITIALIZE(AsmPrinter);
 
     /* We place instructions ourselves, so CodeGenPrepare would take a seventh of the compile to gain 1%. */
-    const char *arguments[] = {"tuff", "-x86-asm-syntax=intel", "-disable-lsr", "-x86-cmov-converter=false",
-                               "-disable-cgp"};
+    const char *arguments[] = {"tuff", "-disable-lsr", "-disable-cgp", TARGET_OPTIONS};
     LLVMParseCommandLineOptions(ARRAY_SIZE(arguments), arguments, NULL);
 }
 
@@ -43,28 +55,29 @@ static const char *keep_message(struct fallible_arena *memory, char *message)
     return kept;
 }
 
-static void add_attribute(struct emitter *e, const char *name, uint64_t value)
+static void add_attribute(struct emitter *e, LLVMValueRef function, const char *name, uint64_t value)
 {
     unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
-    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, kind, value));
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(e->context, kind, value));
 }
 
-static void add_function(struct emitter *e)
+LLVMValueRef llvm_add_function(struct emitter *e, const char *name, LLVMTypeRef type)
 {
-    e->function =
-        LLVMAddFunction(e->module, "program", LLVMFunctionType(LLVMVoidTypeInContext(e->context), &e->i64, 1, false));
+    LLVMValueRef function = LLVMAddFunction(e->module, name, type);
     const uint64_t asynchronous = 2; /* right at every instruction, since a fault or a profiler may stop at any */
-    add_attribute(e, "uwtable", asynchronous);
-    add_attribute(e, "nounwind", 0);
-    LLVMAddTargetDependentFunctionAttr(e->function, "min-legal-vector-width", "512");
-    LLVMAddTargetDependentFunctionAttr(e->function, "probe-stack", "inline-asm");
+    add_attribute(e, function, "uwtable", asynchronous);
+    add_attribute(e, function, "nounwind", 0);
+    LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "512");
+    LLVMAddTargetDependentFunctionAttr(function, "probe-stack", "inline-asm");
+    return function;
 }
 
 static void translate(struct arena *arena, void *context)
 {
     struct emitter *e = context;
     e->arena = arena;
-    add_function(e);
+    e->function =
+        llvm_add_function(e, "program", LLVMFunctionType(LLVMVoidTypeInContext(e->context), &e->i64, 1, false));
     llvm_emit_function(e);
 }
 
@@ -118,7 +131,7 @@ struct backend_result llvm_compile(const struct backend_request *request)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_llvm);
     LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
-        LLVMGetTargetFromName("x86-64"), TRIPLE, targets[request->target.isa].cpu,
+        LLVMGetTargetFromName(TARGET_NAME), TRIPLE, targets[request->target.isa].cpu,
         targets[request->target.isa].features, request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault,
         LLVMRelocPIC, LLVMCodeModelSmall);
 
@@ -128,6 +141,9 @@ struct backend_result llvm_compile(const struct backend_request *request)
         .lanes = request->lanes,
         .width = request->program->width,
         .has_mask_registers = request->target.has_mask_registers,
+        .has_fma = request->target.has_fma,
+        .has_quad_registers = request->target.vector_lanes == 4,
+        .is_neon = request->target.isa >= ISA_NEON,
         .context = context,
         .module = LLVMModuleCreateWithNameInContext("", context),
         .builder = LLVMCreateBuilderInContext(context),
