@@ -57,8 +57,8 @@ library_dir = get_option('libdir') / 'tuff'
 
 # The back end is a library of its own, opened at the first compile.
 backend = shared_library('tuff_llvm', backend_sources,
-  c_args: isa_arguments['avx2'],
-  link_with: [ir_library, image_libraries, util_library],
+  c_args: scalar_arguments,
+  link_with: [ir_library, vector_libraries[least_isa]['image'], image_formats, util_library],
   dependencies: [core, spirv_tools, llvm],
   link_language: 'cpp',
   link_args: [
@@ -69,21 +69,26 @@ backend = shared_library('tuff_llvm', backend_sources,
   install_dir: library_dir,
 )
 
-# Beside icd.json's library_path. It is never unloaded, since a compile or a leaked device's threads may outlive the
-# last instance.
-driver = shared_library('vulkan_tuff',
-  custom_target(
-    input: ['src/jit/name_backend.py', backend],
-    output: 'backend_digest.c',
-    command: [python, '@INPUT@', '@OUTPUT@'],
-  ),
-  link_whole: icd_library,
-  link_with: core_libraries,
-  dependencies: [threads, libm, libdl],
-  link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id', '-Wl,-z,nodelete'],
-  install: true,
-  install_dir: library_dir,
+backend_digest = custom_target(
+  input: ['src/jit/name_backend.py', backend],
+  output: 'backend_digest.c',
+  command: [python, '@INPUT@', '@OUTPUT@'],
 )
+
+# The first is beside icd.json's library_path, and opens the second on an x86 CPU without AVX2. Neither is ever
+# unloaded, since a compile or a leaked device's threads may outlive the last instance.
+drivers = []
+foreach isa, name : driver_isas
+  drivers += shared_library(name, backend_digest,
+    link_whole: icd_library,
+    link_with: driver_libraries[isa],
+    dependencies: [threads, libm, libdl],
+    link_args: ['-Wl,--version-script=' + icd_exports, '-Wl,--gc-sections', '-Wl,--build-id', '-Wl,-z,nodelete'],
+    install: true,
+    install_dir: library_dir,
+  )
+endforeach
+driver = drivers[0]
 
 # A manifest and a tuff-run for the driver in this build directory.
 configure_file(input: 'icd.json', output: 'icd.json', command: ['sed', 's|"./build/|"./|', '@INPUT@'], capture: true)
