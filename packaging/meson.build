@@ -31,4 +31,4 @@ manual = custom_target(
 )
 
 # All that `meson install` needs, without the examples, benchmarks and tests.
-alias_target('installed', driver, backend, manual)
+alias_target('installed', drivers, backend, manual)

@@ -12,6 +12,7 @@ import unittest
 from pathlib import Path
 
 MESON, BUILD, CASES = (Path(argument).absolute() for argument in sys.argv[1:])
+EMULATOR = os.environ.get("EMULATOR", "").split()
 
 
 class Install(unittest.TestCase):
@@ -30,7 +31,7 @@ class Install(unittest.TestCase):
         environment = {name: value for name, value in os.environ.items() if not name.startswith(("VK_", "TUFF_"))}
         # Without `hot`, a hot form is made in the background, and may be left to the next run.
         environment |= given | {"TUFF_DEBUG": "compile,hot,time", "TUFF_CACHE": str(self.root / "cache")}
-        result = subprocess.run([*launcher, CASES, "a_fan_is_watertight"], env=environment,
+        result = subprocess.run([*launcher, *EMULATOR, CASES, "a_fan_is_watertight"], env=environment,
                                 capture_output=True, text=True)
         self.assertEqual(result.returncode, 0, result.stderr)
         return len(re.findall(r"^tuff: .* ms in LLVM", result.stderr, re.MULTILINE))

@@ -14,7 +14,7 @@ meson_program = find_program('meson', required: false)
 if meson_program.found()
   test('install', python,
     args: [files('install.py'), meson_program.full_path(), meson.project_build_root(), cases],
-    depends: [driver, backend, manual],
+    depends: [drivers, backend, manual],
     suite: 'packaging',
     timeout: 120,
   )

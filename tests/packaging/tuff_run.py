@@ -14,6 +14,7 @@ import unittest
 from pathlib import Path
 
 BUILD, CASES = (Path(argument).resolve() for argument in sys.argv[1:])
+EMULATOR = os.environ.get("EMULATOR", "").split()
 TUFF_RUN = BUILD / "tuff-run"
 OPTIONS_SOURCE = Path(__file__).resolve().parents[2] / "src/util/options.c"
 
@@ -37,7 +38,7 @@ class TuffRun(unittest.TestCase):
         self.assertRegex(result.stderr, rf"\A.*tuff-run: .*{cause}")
 
     def test_the_program_gets_tuff_whatever_was_selected_before(self) -> None:
-        result = self.launch("--cache=off", CASES, "identity", VK_DRIVER_FILES="/other.json",
+        result = self.launch("--cache=off", *EMULATOR, CASES, "identity", VK_DRIVER_FILES="/other.json",
                              VK_LOADER_DRIVERS_SELECT="other*", VK_LOADER_DRIVERS_DISABLE="*")
         self.assertEqual(result.returncode, 0, result.stderr)
 
