@@ -130,12 +130,14 @@ struct pages pages_map_aligned(size_t size)
 bool pages_share_file(const struct pages *pages, int file, size_t size)
 {
     assert(size <= pages->size);
+    size = align_up(size, pages_page_bytes());
     return mmap(pages->bytes, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) != MAP_FAILED;
 }
 
 /* Zeros get the flags of pages_replace(), so that the kernel joins them with the zeros around them. */
 bool pages_remap(struct pages pages, int file, uint64_t offset)
 {
+    pages.size = align_up(pages.size, pages_page_bytes());
     int flags = file < 0 ? MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE : MAP_SHARED;
     if (mmap(pages.bytes, pages.size, PROT_READ | PROT_WRITE, flags | MAP_FIXED, file, (off_t)offset) == MAP_FAILED)
         return false;

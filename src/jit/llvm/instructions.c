@@ -8,6 +8,8 @@ static const x86_names packed_names[] = {
     [PACK_WORDS] = {"llvm.x86.sse2.packssdw.128", "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512"},
     [PACK_HALVES] = {"llvm.x86.sse2.packuswb.128", "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512"},
     [MULTIPLY_HIGH] = {"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"},
+    [MULTIPLY_BYTES] = {"llvm.x86.ssse3.pmadd.ub.sw.128", "llvm.x86.avx2.pmadd.ub.sw",
+                        "llvm.x86.avx512.pmaddubs.w.512"},
     [MULTIPLY_AND_ADD] = {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"},
 };
 

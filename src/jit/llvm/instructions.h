@@ -8,6 +8,7 @@ enum packed_instruction {
     PACK_WORDS,      /* the words of both, clamped to signed halves */
     PACK_HALVES,     /* the signed halves of both, clamped to unsigned bytes */
     MULTIPLY_HIGH,   /* the upper 16 bits of each product of unsigned halves */
+    MULTIPLY_BYTES,  /* x86 only: the clamped sums of neighbouring products of unsigned and signed bytes */
     MULTIPLY_AND_ADD /* the sums of neighbouring products of signed halves */
 };
 

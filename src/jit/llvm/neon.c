@@ -20,6 +20,7 @@ static LLVMValueRef pack(struct emitter *e, const char *name, unsigned bits, LLV
 
 LLVMValueRef neon_packed_instruction(struct emitter *e, enum packed_instruction which, LLVMValueRef x, LLVMValueRef y)
 {
+    assert(which != MULTIPLY_BYTES);
     if (which == PACK_WORDS)
         return pack(e, "llvm.aarch64.neon.sqxtn", 16, x, y);
     if (which == PACK_HALVES)
