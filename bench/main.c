@@ -40,10 +40,10 @@ int main(int argc, char **argv)
         return 0;
     }
     char *rest = "";
-    double seconds = argc >= 3 ? strtod(argv[2], &rest) : 1;
+    double seconds = argc < 3 ? 1 : strcmp(argv[2], "once") == 0 ? -1 : strtod(argv[2], &rest);
     if (argc < 2 || argc > 4 || !is_scene(argv[1]) || *rest) {
         const char *program = program_invocation_short_name;
-        fprintf(stderr, "usage: %s SCENE [SECONDS [PICTURE.png]]\n       %s --list\n", program, program);
+        fprintf(stderr, "usage: %s SCENE [SECONDS|once [PICTURE.png]]\n       %s --list\n", program, program);
         return 2;
     }
     run_scene(argv[1], seconds, argc == 4 ? argv[3] : NULL);

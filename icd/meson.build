@@ -1,4 +1,4 @@
-# Built for plain x86-64: it runs before the CPU has been checked.
+# Built for any CPU of the architecture: it runs before the CPU has been checked.
 icd_sources = files(
   'command/absent_state.c', 'command/barriers.c', 'command/blit.c', 'command/clear.c', 'command/command_buffer.c',
   'command/command_pool.c', 'command/command_state.c', 'command/copy.c', 'command/dispatch.c', 'command/draw.c',
@@ -14,6 +14,7 @@ icd_sources = files(
   'device/faults.c',
   'device/limits.c', 'device/loader_interface.c', 'device/object.c', 'device/physical_device.c',
   'device/cooperative_matrices.c', 'device/private_data.c', 'device/properties.c', 'device/registry_tables.c',
+  'device/sse4_driver.c',
   'pass/framebuffer.c', 'pass/render_pass.c', 'pass/render_pass_instance.c', 'pass/render_pass_legacy.c',
   'pass/rendering.c', 'pass/shading_rates.c',
   'pipeline/binary.c', 'pipeline/cache.c', 'pipeline/executable.c', 'pipeline/feedback.c', 'pipeline/graphics.c',

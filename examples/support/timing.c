@@ -35,6 +35,11 @@ static int compare_durations(const void *left, const void *right)
 double time_host_frames(void (*run_frame)(void), double seconds)
 {
     static double durations[MAX_FRAMES];
+    if (seconds < 0) {
+        double start = seconds_now();
+        run_frame();
+        return 1000 * (seconds_now() - start);
+    }
     run_frames(run_frame, WARM_UP_SECONDS, durations);
     size_t count = run_frames(run_frame, seconds, durations);
     qsort(durations, count, sizeof *durations, compare_durations);

@@ -5,7 +5,8 @@
 
 /*
  * The median time of a frame in milliseconds, over at least 3 frames and `seconds`.
- * Warm-up frames come first and do not count, so that drivers finish compiling.
+ * Warm-up frames come first and do not count, so that drivers finish compiling. If `seconds` is negative, there is
+ * one frame and no warm-up.
  */
 double time_frames(void (*record_frame)(VkCommandBuffer commands), double seconds);
 

@@ -12,6 +12,7 @@
 #include "pipeline/compiler.h"
 #include "util/blocks.h"
 #include "util/lazy_memory.h"
+#include "util/log.h"
 #include "util/options.h"
 #include "util/pool.h"
 #include "util/trace.h"
@@ -101,6 +102,14 @@ static VkResult start_device(struct device *device, const struct instance *insta
     return device->compiler ? create_queues(device, info) : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
+/* Not with the instance: the loader makes one of every installed driver, in programs that never use it. */
+static void explain_slowness(void)
+{
+    static atomic_bool has_explained;
+    if (!options_get()->compile.target.has_fma && !atomic_exchange(&has_explained, true))
+        log_line("without AVX2 and FMA, multiply-adds are done in software: the same pixels, several times slower");
+}
+
 VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info,
                            const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
@@ -122,6 +131,7 @@ VkResult tuff_CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreat
     pthread_mutex_init(&device->private_data_lock, NULL);
     pthread_mutex_init(&device->sparse_file.lock, NULL);
 
+    explain_slowness();
     result = start_device(device, instance, info);
     if (result == VK_SUCCESS)
         *handle = device_to_handle(device);

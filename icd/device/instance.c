@@ -43,7 +43,7 @@ static VkResult start_instance(struct instance *instance, const VkInstanceCreate
     instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : VK_API_VERSION_1_0;
     set_loader_magic_value(&instance->physical_device);
     if (options_get()->isa == ISA_NONE)
-        log_line("no device: this CPU lacks AVX2, FMA or another part of x86-64-v3");
+        log_line("no device: this CPU lacks SSE4.2 or another part of x86-64-v2");
     else
         advise_wgpu_users(info->pApplicationInfo);
     return extensions_enable(&instance->extensions, &offered_extensions, false, info->ppEnabledExtensionNames,

@@ -100,7 +100,7 @@ static ALWAYS_INLINE uint32_t reverse_word(uint32_t x)
     OP(FSUB,      1,  x - y) \
     OP(FMUL,      1,  x * y) \
     OP(FDIV,      2,  x / y) \
-    OP(FFMA,      1,  fma(x, y, z)) \
+    OP(FFMA,      1,  _Generic(x, float: simd_fma(x, y, z), default: fma(x, y, z))) \
     OP(FMIN,      1,  MIN(x, y)) \
     OP(FMAX,      1,  MAX(x, y)) \
     OP(FNEG,      1,  -x) \
@@ -132,11 +132,11 @@ static ALWAYS_INLINE uint32_t reverse_word(uint32_t x)
     OP(F2F,        64,   32, double,   float,    2,  x) \
     OP(I2F,        32,   32, int32_t,  float,    1,  x) \
     OP(I2F,        32,   64, int32_t,  double,   2,  x) \
-    OP(I2F,        64,   32, int64_t,  float,    8,  x) \
+    OP(I2F,        64,   32, int64_t,  float,    8,  simd_keep_scalar((float)x)) \
     OP(I2F,        64,   64, int64_t,  double,   8,  x) \
     OP(U2F,        32,   32, uint32_t, float,    2,  x) \
     OP(U2F,        32,   64, uint32_t, double,   3,  x) \
-    OP(U2F,        64,   32, uint64_t, float,    12, x) \
+    OP(U2F,        64,   32, uint64_t, float,    12, simd_keep_scalar((float)x)) \
     OP(U2F,        64,   64, uint64_t, double,   12, x) \
     OP(F2I,        32,   32, float,    int32_t,  1,  TO_INTEGER(x, 0x1p31)) \
     OP(F2I,        32,   64, float,    int64_t,  8,  TO_INTEGER(x, 0x1p63)) \

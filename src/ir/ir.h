@@ -100,6 +100,9 @@ enum ir_access_hint {
 };
 
 #define IR_TABLE_WORDS 16
+
+/* The imm of a `fence`: who must see the accesses before it first. A whole workgroup runs on one thread. */
+enum { IR_FENCE_ACROSS_THREADS, IR_FENCE_IN_THREAD };
 #define IR_ACCESS_HINT(hints) ((hints) << 8)
 #define IR_ACCESS_ROWS(step, in_quads) IR_ACCESS_HINT((step) | ((in_quads) ? IR_HINT_ROWS_IN_QUADS : 0))
 

@@ -5,7 +5,7 @@ ir_library = static_library('ir',
     'subgroup_parts.c', 'toward_zero.c', 'types.c', 'unroll.c', 'validate.c',
   ),
   abi_sources,
-  c_args: isa_arguments['avx2'],
+  c_args: scalar_arguments,
   dependencies: core,
 )
 core_libraries += ir_library

@@ -8,7 +8,7 @@ lower_library = static_library('lower',
     'texture/levels.c', 'texture/routine_calls.c', 'texture/sampling.c', 'texture/sites.c', 'texture/sparse.c',
     'texture/taps.c', 'texture/texels.c', 'texture/ycbcr.c',
   ),
-  c_args: isa_arguments['avx2'],
+  c_args: scalar_arguments,
   dependencies: core,
 )
 core_libraries += lower_library

@@ -5,4 +5,4 @@
 
 matrix_mover matrix_load, matrix_store;
 
-extern const struct matrix_kernels matrix_kernels_avx2, matrix_kernels_avx512;
+extern const struct matrix_kernels matrix_kernels_x8, matrix_kernels_x16;

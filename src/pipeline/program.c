@@ -31,6 +31,7 @@ struct stage_key program_plain_key(const struct shader *shader)
  * A large triangle fills any number of lanes, so its program runs several registers side by side, and each hides the
  * others' latency. That pays until they spill. Sampling holds the most registers and hides its own latency, so AVX2
  * takes 32 lanes only for short shaders that hardly sample, and AVX-512 unless there are many trilinear samples.
+ * With registers of four lanes, 16 are four side by side already.
  */
 static uint32_t large_triangle_width(const struct program *program, const struct site_key *sites)
 {
@@ -41,9 +42,9 @@ static uint32_t large_triangle_width(const struct program *program, const struct
     bool calls_routines = info->has_unforeseen_images || shader_counts_image_ops(info);
     bool needs_one_subgroup = info->uses_subgroups || info->private_bytes || info->writes_memory || calls_routines;
     bool is_light = info->image_op_count <= 1 && program->shader->ir.program.code.count <= TUNE_MAX_LIGHT_INSTRUCTIONS;
-    bool gains = program->shader->compiler->options->target.vector_lanes >= SUBGROUP_SIZE
-                     ? !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS)
-                     : is_light;
+    unsigned register_lanes = program->shader->compiler->options->target.vector_lanes;
+    bool gains = register_lanes >= SUBGROUP_SIZE ? !(mixes_levels && info->image_op_count > TUNE_MAX_WIDE_IMAGE_OPS)
+                                                 : is_light && register_lanes == 8;
     return gains && !needs_one_subgroup ? IR_MAX_WIDTH : SUBGROUP_SIZE;
 }
 

@@ -203,11 +203,18 @@ static void account(struct program_slot *slot, const struct program_code *code, 
     }
 }
 
-static const struct shader_helpers helpers[ISA_COUNT] = {
-    [ISA_AVX2] = {routine_find, bounds_check_access, compiler_abort_shaders, ray_query_proceed, &matrix_kernels_avx2},
-    [ISA_AVX512] = {routine_find, bounds_check_access, compiler_abort_shaders, ray_query_proceed,
-                    &matrix_kernels_avx512},
-};
+static const struct shader_helpers *helpers_for(UNUSED struct cpu_target target)
+{
+#ifdef __AVX2__
+    static const struct shader_helpers wide = {routine_find, bounds_check_access, compiler_abort_shaders,
+                                               ray_query_proceed, &matrix_kernels_x16};
+    if (target.vector_lanes == 16)
+        return &wide;
+#endif
+    static const struct shader_helpers usual = {routine_find, bounds_check_access, compiler_abort_shaders,
+                                                ray_query_proceed, &matrix_kernels_x8};
+    return &usual;
+}
 
 static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum program_form form)
 {
@@ -218,7 +225,7 @@ static void init_slot(struct variant *variant, struct tiered_slot *tiered, enum 
         .start = start,
         .account = account,
         .private_bytes = info->private_bytes,
-        .helpers = &helpers[options_get()->isa],
+        .helpers = helpers_for(options_get()->compile.target),
         .context = compiler,
         .stop = &compiler->stop,
         .stage_name = stage_name(info->stage),

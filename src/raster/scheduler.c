@@ -54,14 +54,20 @@ struct level {
     _Alignas(CACHE_LINE) _Atomic uint32_t next_piece;
 };
 
-/* The code that is built once for each instruction set. */
-static const struct {
+/* The code that is built once for each width of registers. */
+struct kernels {
     triangle_rasterizer *rasterize;
     const struct culling_kernels *culling;
-} kernels[ISA_COUNT] = {
-    [ISA_AVX2] = {rasterize_avx2, &culling_avx2},
-    [ISA_AVX512] = {rasterize_avx512, &culling_avx512},
 };
+
+static struct kernels widest_kernels(void)
+{
+#ifdef __AVX2__
+    if (options_get()->compile.target.vector_lanes == 16)
+        return (struct kernels){rasterize_x16, &culling_x16};
+#endif
+    return (struct kernels){rasterize_x8, &culling_x8};
+}
 
 /* Workers are set up on first use, so that a thread which never gets work never touches its pages. */
 static void tile_task(void *context, uint32_t index, unsigned thread)
@@ -71,7 +77,7 @@ static void tile_task(void *context, uint32_t index, unsigned thread)
     assert(thread < pool_size(scheduler->pool));
     struct tile *tile = &scheduler->workers[thread].tile;
     if (!tile->bins) {
-        tile->rasterize = kernels[options_get()->isa].rasterize;
+        tile->rasterize = widest_kernels().rasterize;
         tile->shader_memory = &scheduler->workers[thread].shader_memory;
     }
     tile->bins = job->bins;
@@ -254,7 +260,7 @@ static struct geometry_worker *geometry_worker_for(struct level *level, uint32_t
     assert(thread < pool_size(scheduler->pool) && task < level->threads);
     struct geometry_worker *worker =
         &scheduler->workers[level->threads < pool_size(scheduler->pool) ? task : thread].geometry;
-    worker->kernels = kernels[options_get()->isa].culling;
+    worker->kernels = widest_kernels().culling;
     worker->pass = &scheduler->pass;
     worker->feedback = scheduler->feedback;
     worker->shader_memory = &scheduler->workers[thread].shader_memory;

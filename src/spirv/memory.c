@@ -224,10 +224,12 @@ static void copy_bytes(struct translator *t, const struct instruction *in)
     spirv_pop_visible_write(t);
 }
 
-/* x86 already gives the ordering that acquire and release ask for, so the fence only stops LLVM from reordering. */
-static void fence(struct translator *t)
+/* Acquire and release. x86 needs no instruction for that, and arm64 needs one only between threads. */
+static void fence(struct translator *t, uint32_t scope_id)
 {
-    ir_nullary(t->b, IR_FENCE, 0, 0);
+    uint64_t scope = spirv_constant_at(t, scope_id);
+    bool is_local = scope == SpvScopeWorkgroup || scope == SpvScopeSubgroup || scope == SpvScopeInvocation;
+    ir_nullary(t->b, IR_FENCE, 0, is_local ? IR_FENCE_IN_THREAD : IR_FENCE_ACROSS_THREADS);
 }
 
 static ir_value read_modify_write(struct translator *t, const struct value *pointer, enum ir_atomic atomic,
@@ -298,9 +300,9 @@ static ir_value atomic_result(struct translator *t, const struct instruction *in
     case SpvOpAtomicLoad:
         if (pointer->texel)
             return read_modify_write(t, pointer, IR_ATOMIC_OR, ir_const(b, bits, 0), IR_NONE);
-        fence(t);
+        fence(t, spirv_word(t, in, 1));
         ir_value value = spirv_part(t, spirv_load_value(t, pointer, IR_ACCESS_VOLATILE), 0);
-        fence(t);
+        fence(t, spirv_word(t, in, 1));
         return value;
     case SpvOpAtomicStore:
         return read_modify_write(t, pointer, IR_ATOMIC_EXCHANGE, spirv_scalar_operand(t, in, 3), IR_NONE);
@@ -327,7 +329,7 @@ static void control_barrier(struct translator *t, const struct instruction *in)
     bool has_workgroups = stage_has(t->info->stage, STAGE_HAS_WORKGROUPS);
     SpvScope scope = spirv_constant_at(t, spirv_word(t, in, 0));
     t->info->uses_subgroups |= scope == SpvScopeSubgroup && t->info->subgroup_parts > 1;
-    fence(t);
+    fence(t, spirv_word(t, in, 1));
     if (has_workgroups && scope == SpvScopeWorkgroup)
         ir_nullary(t->b, IR_BARRIER, 0, 0);
 }
@@ -352,7 +354,7 @@ bool spirv_translate_memory(struct translator *t, const struct instruction *in)
         return true;
     }
     case SpvOpControlBarrier: control_barrier(t, in); return true;
-    case SpvOpMemoryBarrier: fence(t); return true;
+    case SpvOpMemoryBarrier: fence(t, spirv_word(t, in, 0)); return true;
     default: return false;
     }
 }

@@ -5,7 +5,7 @@ spirv_library = static_library('spirv',
     'interface.c', 'invocations.c', 'matrices.c', 'memory.c', 'mesh.c', 'minifloats.c', 'module.c', 'pointers.c',
     'ray_queries.c', 'ray_stages.c', 'reader.c', 'subgroups.c', 'switch.c', 'tiles.c', 'types.c', 'values.c',
   ),
-  c_args: isa_arguments['avx2'],
+  c_args: scalar_arguments,
   dependencies: core,
 )
 core_libraries += spirv_library

@@ -40,13 +40,22 @@ static bool is_in(const void *address, const char *library)
     return dladdr(address, &info) && strstr(info.dli_fname, library);
 }
 
+static uintptr_t program_counter(const ucontext_t *context)
+{
+#ifdef __aarch64__
+    return context->uc_mcontext.pc;
+#else
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+#endif
+}
+
 /* The fault is to be in no library, its caller in the driver, and the thread's start in the C library. */
 static void walk_the_stack(int signal, siginfo_t *info, void *context)
 {
     (void)signal, (void)info;
     void *frames[MAX_FRAMES];
     int count = backtrace(frames, MAX_FRAMES), fault = 0;
-    while (fault < count && (greg_t)frames[fault] != ((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP])
+    while (fault < count && (uintptr_t)frames[fault] != program_counter(context))
         fault++;
     backtrace_symbols_fd(frames, count, STDERR_FILENO);
     bool is_whole = fault + 2 < count && !is_in(frames[fault], "") && is_in(frames[fault + 1], "libvulkan_tuff") &&

@@ -90,12 +90,12 @@ SCENARIO(beside_another_llvm)
 {
     void *llvm = dlopen(getenv("OTHER_LLVM"), RTLD_NOW | RTLD_GLOBAL);
     REQUIRE(llvm);
-    void (*add_target)(void) = dlsym(llvm, "LLVMInitializeAArch64TargetInfo");
+    void (*add_target)(void) = dlsym(llvm, "LLVMInitializeRISCVTargetInfo");
     void *(*find_target)(const char *name) = dlsym(llvm, "LLVMGetTargetFromName");
     add_target();
     start_painting();
     finish_painting();
-    REQUIRE(find_target("aarch64") && !find_target("x86-64"));
+    REQUIRE(find_target("riscv64") && !find_target("x86-64") && !find_target("aarch64"));
     void *backend = dlopen("libtuff_llvm.so", RTLD_LAZY | RTLD_NOLOAD);
     REQUIRE(backend);
 }

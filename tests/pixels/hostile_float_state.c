@@ -7,15 +7,24 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <xmmintrin.h>
 
 #include <vulkan/vulkan_core.h>
 
+#include "simd/float_state.h"
+
+#ifdef __aarch64__
+/* The fields of FPCR. Most cores have no traps. */
+enum { ROUND_UP = 1 << 22, DEFAULT_NAN = 1 << 25, OTHER_HALF_FORMAT = 1 << 26 };
+#define HOSTILE (ROUND_UP | ARM_FLUSH_TO_ZERO | DEFAULT_NAN | OTHER_HALF_FORMAT)
+#define CONTROLS low_bits(ARM_CONTROL_BITS)
+#else
 #define TRAPS (_MM_MASK_INVALID | _MM_MASK_DIV_ZERO | _MM_MASK_OVERFLOW)
 #define DENORMALS_ARE_ZERO 0x40
 #define HOSTILE (_MM_ROUND_UP | _MM_FLUSH_ZERO_ON | DENORMALS_ARE_ZERO | (_MM_MASK_MASK & ~TRAPS))
+#define CONTROLS (~_MM_EXCEPT_MASK)
+#endif
 
-/* In the x86-64 calling convention, this carries the arguments of any Vulkan command. */
+/* In the calling conventions of x86-64 and arm64, this carries the arguments of any Vulkan command. */
 #define PARAMETERS \
     long a, long b, long c, long d, long e, long f, long g, long h, long i, long j, long k, double x, double y, double z
 #define ARGUMENTS a, b, c, d, e, f, g, h, i, j, k, x, y, z
@@ -25,12 +34,12 @@ static command *real_commands[01000];
 
 static __attribute__((noinline)) long call_real(command *real, PARAMETERS)
 {
-    unsigned usual = _mm_getcsr();
-    _mm_setcsr(HOSTILE);
+    unsigned usual = simd_get_float_state();
+    simd_set_float_state(HOSTILE);
     long result = real(ARGUMENTS);
-    if ((_mm_getcsr() & ~_MM_EXCEPT_MASK) != HOSTILE)
+    if ((simd_get_float_state() & CONTROLS) != HOSTILE)
         abort();
-    _mm_setcsr(usual);
+    simd_set_float_state(usual);
     return result;
 }
 

@@ -1,11 +1,14 @@
 """Every benchmark scene and example must give the checked-in pixels, whatever the options.
 
-Usage: same_pixels.py BUILD_DIRECTORY [--update]
+Usage: same_pixels.py BUILD_DIRECTORY [--update | --brief]
+
+In an emulator, or with SSE4.2 for want of AVX2, each scene renders one frame with hot code. --brief takes only a few.
 """
 
 import hashlib
 import json
 import os
+import platform
 import re
 import struct
 import subprocess
@@ -16,6 +19,12 @@ from pathlib import Path
 
 BUILD = Path(sys.argv[1]).resolve()
 REFERENCE = Path(__file__).with_name("hashes.json")
+EMULATOR = os.environ.get("EMULATOR", "").split()
+CPU_FLAGS = [] if EMULATOR else Path("/proc/cpuinfo").read_text().split()
+IS_SLOW = bool(EMULATOR) or (platform.machine() == "x86_64" and "avx2" not in CPU_FLAGS)
+
+# The quickest scenes that between them rasterize, sample, blend, compute, transfer and trace rays.
+BRIEF = ["ui", "scan", "transfer", "reflections"]
 
 
 def output_of(*command, **options):
@@ -32,33 +41,42 @@ def hash_picture(path):
     return hashlib.sha256(zlib.decompress(compressed)).hexdigest()[:16]
 
 
-def render_all(folder, options):
+def render_all(folder, options, names=None):
     manifest = options.get("VK_DRIVER_FILES", BUILD / "icd.json")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("TUFF_")}
     environment |= {"VK_DRIVER_FILES": manifest, "VK_ICD_FILENAMES": manifest, "TUFF_CACHE": "off"} | options
     bench = BUILD / "bench/bench"
-    commands = {line.split()[0]: [bench, line.split()[0], "0"] for line in output_of(bench, "--list").splitlines()}
+    picture = folder / "picture.png"
+    once = ["once"] if IS_SLOW or names else []
+    scenes = [line.split()[0] for line in output_of(*EMULATOR, bench, "--list").splitlines()]
+    commands = {scene: [bench, scene, *(once or ["0"]), picture] for scene in scenes}
+    commands["demo"] = [BUILD / "examples/demo", picture, *once]
+    commands["reflections"] = [BUILD / "examples/reflections", picture]
     hashes = {}
-    examples = {name: [BUILD / "examples" / name] for name in ("demo", "reflections")}
-    for name, command in (commands | examples).items():
-        output_of(*command, folder / "picture.png", env=environment)
-        hashes[name] = hash_picture(folder / "picture.png")
+    for name in names or commands:
+        output_of(*EMULATOR, *commands[name], env=environment)
+        hashes[name] = hash_picture(picture)
     return hashes
 
 
 def variations(folder):
+    """Each is the options, and the names of the scenes or None for all."""
     hostile = json.loads((BUILD / "icd.json").read_text())
     hostile["ICD"]["library_path"] = str(BUILD / "tests/pixels/libhostile_float_state.so")
     (folder / "hostile.json").write_text(json.dumps(hostile))
+    in_hostile_state = {"VK_DRIVER_FILES": folder / "hostile.json", "REAL_DRIVER": BUILD / "libvulkan_tuff.so"}
+    if "--brief" in sys.argv:
+        return [(in_hostile_state | {"TUFF_DEBUG": "compile,hot"}, BRIEF)]
+    if IS_SLOW:
+        return [({"TUFF_DEBUG": "compile,hot"}, None), (in_hostile_state, BRIEF)]
+    is_x86 = "avx2" in CPU_FLAGS
+    usual_isa = {"TUFF_ISA": "avx2"} if is_x86 else {}
     return [
-        {"TUFF_THREADS": "2", "TUFF_CACHE": folder / "cache"},
-        {"TUFF_THREADS": "64", "TUFF_CACHE": folder / "cache"},
-        {"TUFF_THREADS": "7", "TUFF_ISA": "avx2", "TUFF_DEBUG": "quick"},
-        {
-            "TUFF_THREADS": "1", "TUFF_ISA": "avx2",
-            "VK_DRIVER_FILES": folder / "hostile.json", "REAL_DRIVER": BUILD / "libvulkan_tuff.so",
-        },
-    ]
+        ({"TUFF_THREADS": "2", "TUFF_CACHE": folder / "cache"}, None),
+        ({"TUFF_THREADS": "64", "TUFF_CACHE": folder / "cache"}, None),
+        (usual_isa | {"TUFF_THREADS": "7", "TUFF_DEBUG": "quick"}, None),
+        (usual_isa | {"TUFF_THREADS": "1"} | in_hostile_state, None),
+    ] + [({"TUFF_ISA": "sse4", "TUFF_DEBUG": "compile,hot"}, BRIEF)] * is_x86
 
 
 def revision_of_driver():
@@ -84,12 +102,12 @@ def main(folder):
         print(f"the driver has pixel revision {revision}, and the hashes are of {reference['revision']}")
         return 1
     expected = reference["hashes"]
-    if "avx512bw" not in Path("/proc/cpuinfo").read_text().split():
-        print("skipped: this CPU lacks AVX-512, so every run uses AVX2")
+    if "avx2" in CPU_FLAGS and "avx512bw" not in CPU_FLAGS:
+        print("skipped: this CPU lacks AVX-512, so no run uses it")
     failures = 0
-    for options in variations(folder):
-        hashes = render_all(folder, options)
-        for name in sorted(hashes.keys() | expected.keys()):
+    for options, names in variations(folder):
+        hashes = render_all(folder, options, names)
+        for name in names or sorted(hashes.keys() | expected.keys()):
             if hashes.get(name) != expected.get(name):
                 print(f"{name} is {hashes.get(name)}, not {expected.get(name)}, with {options}")
                 failures += 1

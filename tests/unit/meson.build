@@ -1,6 +1,7 @@
 # Each folder tests the layer of the same name alone.
 subdir('os')
 subdir('util')
+subdir('simd')
 subdir('image')
 subdir('ir')
 subdir('spirv')

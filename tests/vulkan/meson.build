@@ -101,6 +101,7 @@ endforeach
 test('processes',
   executable('processes', 'device/processes.c', dependencies: case_dependencies),
   args: [cases, driver],
+  depends: drivers,
   env: on_tuff,
   suite: 'vulkan',
   timeout: 900,

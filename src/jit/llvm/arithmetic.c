@@ -1,5 +1,5 @@
 /* Translates arithmetic, which must give the bits of ir_fold(), and the operations across lanes. */
-#include "jit/llvm/emitter.h"
+#include "jit/llvm/instructions.h"
 
 enum method { BY_SPECIAL_CASE, BY_OPCODE, BY_INTRINSIC, BY_INTEGER_COMPARE, BY_FLOAT_COMPARE };
 
@@ -97,29 +97,12 @@ static LLVMValueRef bitcast_words(struct emitter *e, LLVMValueRef words, unsigne
     return LLVMBuildBitCast(e->builder, words, LLVMVectorType(llvm_int_type(e, bits), e->width * 32 / bits), "");
 }
 
-/* Applies an x86 instruction to two vectors, which it splits into as many registers as they need. */
-static LLVMValueRef call_x86_intrinsic(struct emitter *e, const char *avx2_name, const char *avx512_name,
-                                       LLVMValueRef x, LLVMValueRef y)
-{
-    bool wide = llvm_register_lanes(e) == 16;
-    unsigned registers = e->width / llvm_register_lanes(e);
-    unsigned length = LLVMGetVectorSize(LLVMTypeOf(x)) / registers;
-    LLVMValueRef results[IR_MAX_WIDTH / 8];
-    for (unsigned i = 0; i < registers; i++) {
-        LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), llvm_slice(e, y, i * length, length)};
-        results[i] = llvm_call_intrinsic(e, wide ? avx512_name : avx2_name, NULL, 0, arguments, 2);
-    }
-    return llvm_concatenate(e, results, registers);
-}
-
 static LLVMValueRef pack_bytes(struct emitter *e, const LLVMValueRef *s)
 {
     LLVMValueRef halves[2];
     for (size_t i = 0; i < 2; i++)
-        halves[i] =
-            call_x86_intrinsic(e, "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512", s[2 * i], s[2 * i + 1]);
-    LLVMValueRef bytes =
-        call_x86_intrinsic(e, "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512", halves[0], halves[1]);
+        halves[i] = llvm_packed_instruction(e, PACK_WORDS, s[2 * i], s[2 * i + 1]);
+    LLVMValueRef bytes = llvm_packed_instruction(e, PACK_HALVES, halves[0], halves[1]);
 
     /* The packs leave each quad's 16 bytes ordered by source. Transpose them, so that they are ordered by lane. */
     unsigned indices[4 * IR_MAX_WIDTH];
@@ -142,6 +125,10 @@ static LLVMValueRef pick_bytes(struct emitter *e, LLVMValueRef words, uint64_t n
 /* Both halves of a word share the first shuffle, which puts all low halves before all high ones in each register. */
 static LLVMValueRef unpack_half(struct emitter *e, LLVMValueRef words, unsigned index)
 {
+    if (e->has_quad_registers) {
+        words = LLVMBuildLShr(e->builder, words, llvm_constant(LLVMTypeOf(words), 16 * (uint64_t)index), "");
+        return llvm_widen_half(e, LLVMBuildTrunc(e->builder, words, llvm_type_in_form(e, 16, AS_VECTOR), ""));
+    }
     unsigned length = llvm_register_lanes(e);
     unsigned order[2 * SUBGROUP_SIZE];
     for (unsigned i = 0; i < 2 * length; i++)
@@ -162,8 +149,8 @@ static LLVMValueRef combine_halves(struct emitter *e, enum ir_op op, LLVMValueRe
 {
     LLVMTypeRef type = LLVMTypeOf(x);
     switch (op) {
-    case IR_UMULHI16X2: return call_x86_intrinsic(e, "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512", x, y);
-    case IR_SDOT16X2: return call_x86_intrinsic(e, "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512", x, y);
+    case IR_UMULHI16X2: return llvm_packed_instruction(e, MULTIPLY_HIGH, x, y);
+    case IR_SDOT16X2: return llvm_packed_instruction(e, MULTIPLY_AND_ADD, x, y);
     case IR_USUBSAT16X2: return llvm_call_intrinsic(e, "llvm.usub.sat", &type, 1, (LLVMValueRef[]){x, y}, 2);
     default: return LLVMBuildBinOp(e->builder, translations[op].code, x, y, "");
     }
@@ -182,11 +169,11 @@ static LLVMValueRef extend_bytes(struct emitter *e, LLVMValueRef words, enum ir_
 static LLVMValueRef dot_bytes(struct emitter *e, const LLVMValueRef *s, union ir_dot dot)
 {
     /* pmaddubsw saturates, but two products of a small and a signed byte are at most 2 * 127 * 128. */
-    for (unsigned small = 0; small < 2; small++) {
+    for (unsigned small = 0; small < 2 && !e->is_neon; small++) {
         if (dot.bytes[small] != IR_BYTES_SMALL || dot.bytes[1 - small] == IR_BYTES_UNSIGNED)
             continue;
-        LLVMValueRef pairs = call_x86_intrinsic(e, "llvm.x86.avx2.pmadd.ub.sw", "llvm.x86.avx512.pmaddubs.w.512",
-                                                bitcast_words(e, s[small], 8), bitcast_words(e, s[1 - small], 8));
+        LLVMValueRef pairs = llvm_packed_instruction(e, MULTIPLY_BYTES, bitcast_words(e, s[small], 8),
+                                                     bitcast_words(e, s[1 - small], 8));
         return combine_halves(e, IR_SDOT16X2, pairs, llvm_constant(LLVMTypeOf(pairs), 1));
     }
     LLVMValueRef sums[2];
@@ -240,33 +227,13 @@ static LLVMValueRef select_between(struct emitter *e, const struct ir_instr *ins
     return LLVMBuildSelect(e->builder, predicate, if_true, llvm_operand(e, instr->sources[2], form), "");
 }
 
-/* x86 converts a vector of floats to words just as the IR defines it, with the lowest integer for what does not fit. */
-static LLVMValueRef floats_to_words(struct emitter *e, LLVMValueRef x, bool rounds)
-{
-    enum { CURRENT_ROUNDING = 4 };
-    static const char *const names[2][2] = {
-        {"llvm.x86.avx.cvtt.ps2dq.256", "llvm.x86.avx.cvt.ps2dq.256"},
-        {"llvm.x86.avx512.mask.cvttps2dq.512", "llvm.x86.avx512.mask.cvtps2dq.512"},
-    };
-    unsigned length = llvm_register_lanes(e);
-    bool is_wide = length == 16;
-    LLVMValueRef results[IR_MAX_WIDTH / 8];
-    for (unsigned i = 0; i < e->width / length; i++) {
-        LLVMValueRef arguments[] = {llvm_slice(e, x, i * length, length), LLVMConstNull(LLVMVectorType(e->i32, length)),
-                                    llvm_constant(llvm_int_type(e, 16), UINT16_MAX),
-                                    llvm_constant(e->i32, CURRENT_ROUNDING)};
-        results[i] = llvm_call_intrinsic(e, names[is_wide][rounds], NULL, 0, arguments, is_wide ? 4 : 1);
-    }
-    return llvm_concatenate(e, results, e->width / length);
-}
-
 /* LLVM's own conversion gives poison for what does not fit, and its optimiser makes use of that. */
 static LLVMValueRef float_to_integer(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
 {
     assert(instr->op == IR_F2I || instr->op == IR_F2I_ROUND);
     unsigned source_bits = ir_at(e->program, instr->sources[0])->bits;
     if (form & AS_VECTOR && instr->bits == 32 && source_bits == 32)
-        return floats_to_words(e, x, instr->op == IR_F2I_ROUND);
+        return llvm_floats_to_words(e, instr->sources[0], instr->op == IR_F2I_ROUND);
 
     LLVMBuilderRef b = e->builder;
     LLVMTypeRef floats = LLVMTypeOf(x);
@@ -277,6 +244,15 @@ static LLVMValueRef float_to_integer(struct emitter *e, const struct ir_instr *i
     LLVMValueRef magnitude = llvm_call_intrinsic(e, "llvm.fabs", &floats, 1, &x, 1);
     LLVMValueRef fits = LLVMBuildFCmp(b, LLVMRealOLT, magnitude, LLVMBuildUIToFP(b, lowest, floats, ""), "");
     return LLVMBuildSelect(b, fits, LLVMBuildFPToSI(b, x, integers, ""), lowest, "");
+}
+
+static LLVMValueRef resize_float(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
+{
+    if (instr->bits == 16)
+        return llvm_narrow_to_half(e, x);
+    if (ir_at(e->program, instr->sources[0])->bits == 16)
+        return llvm_widen_half(e, x);
+    return LLVMBuildFPCast(e->builder, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
 }
 
 static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, unsigned form, LLVMValueRef x)
@@ -292,9 +268,7 @@ static LLVMValueRef convert(struct emitter *e, const struct ir_instr *instr, uns
         if (instr->bits == 1 && form & AS_VECTOR)
             return llvm_boolean_of(e, LLVMBuildTrunc(b, x, LLVMVectorType(llvm_int_type(e, 1), e->width), ""));
         return LLVMBuildTrunc(b, x, integers, "");
-    case IR_F2F:
-        return LLVMBuildBitCast(b, LLVMBuildFPCast(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), ""),
-                                integers, "");
+    case IR_F2F: return LLVMBuildBitCast(b, resize_float(e, instr, form, x), integers, "");
     case IR_I2F: return LLVMBuildSIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
     case IR_U2F: return LLVMBuildUIToFP(b, x, llvm_type_in_form(e, instr->bits, form | AS_FLOAT), "");
     default: return float_to_integer(e, instr, form, x);
@@ -359,6 +333,12 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     for (uint32_t i = 0; i < instr->source_count; i++)
         s[i] = ir_op_reads_floats(instr->op) ? llvm_float_operand(e, instr->sources[i], form)
                                              : llvm_operand(e, instr->sources[i], form);
+    if (instr->op == IR_FFMA && !e->has_fma)
+        return soft_fma(e, s);
+    LLVMValueRef on_neon = e->is_neon ? neon_emit_arithmetic(e, instr, s) : NULL;
+    if (on_neon)
+        return on_neon;
+
     const struct llvm_operation *translation = &translations[instr->op];
     LLVMTypeRef type = LLVMTypeOf(s[0]);
     switch (translation->method) {
@@ -368,27 +348,6 @@ LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *inst
     case BY_FLOAT_COMPARE: return llvm_boolean_of(e, LLVMBuildFCmp(e->builder, translation->code, s[0], s[1], ""));
     default: return emit_special_case(e, instr, form, s);
     }
-}
-
-/* AVX2 permutes only eight words. For 16 we permute each half, and bit 3 of the index chooses between them. */
-LLVMValueRef llvm_permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef indices)
-{
-    unsigned length = llvm_register_lanes(e);
-    unsigned parts = LLVMGetVectorSize(LLVMTypeOf(words)) / length;
-    assert(parts == 1 || parts == 2);
-    LLVMValueRef from[2] = {0};
-    for (unsigned part = 0; part < parts; part++) {
-        LLVMValueRef copies[IR_MAX_WIDTH / 8];
-        for (unsigned i = 0; i < e->width / length; i++)
-            copies[i] = llvm_slice(e, words, length * part, length);
-        from[part] = call_x86_intrinsic(e, "llvm.x86.avx2.permd", "llvm.x86.avx512.permvar.si.512",
-                                        llvm_concatenate(e, copies, e->width / length), indices);
-    }
-    if (parts == 1)
-        return from[0];
-    LLVMValueRef high_bit = LLVMBuildShl(e->builder, indices, llvm_constant(LLVMTypeOf(indices), 28), "");
-    LLVMValueRef is_upper = LLVMBuildICmp(e->builder, LLVMIntSLT, high_bit, LLVMConstNull(LLVMTypeOf(indices)), "");
-    return LLVMBuildSelect(e->builder, is_upper, from[1], from[0], "");
 }
 
 static LLVMValueRef permute(struct emitter *e, LLVMValueRef vector, LLVMValueRef lanes)

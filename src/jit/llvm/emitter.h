@@ -54,7 +54,9 @@ struct emitter {
     const struct ir_program *program;
     const struct ir_divergence *lanes;
     unsigned width;
-    bool has_mask_registers;
+    bool has_mask_registers, has_fma;
+    bool has_quad_registers; /* of 128 bits, with no gather and no permute of words: SSE4.2 or NEON */
+    bool is_neon;
     bool compact;                       /* too many memory accesses to give each its fast paths */
     uint32_t probes_left[PROBE_DEPTHS]; /* how many more loads may test their offsets, at each depth of loops */
 
@@ -75,7 +77,7 @@ struct emitter {
     struct scheduler scheduler;
 };
 
-/* How many words the registers hold into which a vector is split. */
+/* How many words the registers hold into which a vector is split. A pair of quad registers counts as one. */
 static inline unsigned llvm_register_lanes(const struct emitter *e)
 {
     return e->has_mask_registers && e->width >= 16 ? 16 : 8;
@@ -130,9 +132,6 @@ void llvm_branch_if(struct emitter *e, LLVMValueRef condition, LLVMBasicBlockRef
 LLVMValueRef llvm_emit_arithmetic(struct emitter *e, const struct ir_instr *instr);
 LLVMValueRef llvm_emit_cross_lane(struct emitter *e, const struct ir_instr *instr);
 
-/* Gives each lane the word that its index names, modulo the 8 or 16 words that there are. */
-LLVMValueRef llvm_permute_words(struct emitter *e, LLVMValueRef words, LLVMValueRef indices);
-
 /* load.c, store.c */
 LLVMValueRef llvm_emit_load(struct emitter *e, const struct ir_instr *instr);
 LLVMValueRef llvm_emit_load_quads(struct emitter *e, const struct ir_instr *instr);
@@ -151,6 +150,9 @@ void llvm_emit_barrier(struct emitter *e);
 void llvm_end_subgroups(struct emitter *e);
 void llvm_store_to_spill_slot(struct emitter *e, ir_value value);
 LLVMValueRef llvm_load_from_spill_slot(struct emitter *e, ir_value value);
+
+/* module.c */
+LLVMValueRef llvm_add_function(struct emitter *e, const char *name, LLVMTypeRef type);
 
 /* function.c */
 void llvm_emit_function(struct emitter *e);

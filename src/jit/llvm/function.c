@@ -66,7 +66,8 @@ static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
     case IR_STORE_QUADS: llvm_emit_store_quads(e, instr); return NULL;
     case IR_ATOMIC: return llvm_emit_atomic(e, instr);
     case IR_WINDOW: return emit_window(e, instr);
-    case IR_FENCE: return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, false, "");
+    case IR_FENCE:
+        return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, instr->imm == IR_FENCE_IN_THREAD, "");
     case IR_CALL:
     case IR_LOOK_UP: return emit_call(e, instr);
     case IR_CLOCK: return llvm_call_intrinsic(e, "llvm.readcyclecounter", NULL, 0, NULL, 0);

@@ -13,6 +13,7 @@
  * limit, which reads an image or the driver's own memory, may reach into the padding after it.
  */
 #include "jit/llvm/access.h"
+#include "jit/llvm/instructions.h"
 
 static LLVMValueRef component_pointer(struct emitter *e, const struct access *access, LLVMValueRef pointer,
                                       uint64_t component)
@@ -221,17 +222,23 @@ static bool any_lane_may_read(const struct access *access)
     return access->has_uniform_base && (access->limit || access->flags & IR_ACCESS_SAFE);
 }
 
+/* Without the instruction, LLVM would make a branch for each lane. */
+static bool may_gather(const struct emitter *e, const struct access *access)
+{
+    return any_lane_may_read(access) && !e->has_quad_registers;
+}
+
 /* The general path, for lanes that are wholly inside the limit or read as zeros altogether. */
 static void load_scattered(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     LLVMValueRef inside = llvm_lanes_fit(e, access, access->bytes);
-    if (any_lane_may_read(access) && access->bytes == 4 && access->components == 1 &&
+    if (may_gather(e, access) && access->bytes == 4 && access->components == 1 &&
         (e->compact || access->flags & IR_ACCESS_PROBE)) {
         values[0] = gather_words(e, access, inside);
         return;
     }
 
-    if (any_lane_may_read(access) && access->hints & IR_HINT_RARE && access->bits == 32 && !access->limit) {
+    if (may_gather(e, access) && access->hints & IR_HINT_RARE && access->bits == 32 && !access->limit) {
         gather_components(e, access, values);
         return;
     }
@@ -328,7 +335,7 @@ static void load_lane_by_lane(struct emitter *e, const struct access *access, LL
 static void load_straddling(struct emitter *e, const struct access *access, LLVMValueRef *values)
 {
     assert(access->limit && !access->displacement);
-    if (access->bits == 32 && any_lane_may_read(access) && !(access->flags & IR_ACCESS_WRAPS)) {
+    if (access->bits == 32 && may_gather(e, access) && !(access->flags & IR_ACCESS_WRAPS)) {
         gather_components(e, access, values);
     } else if (packs_into_words(access)) {
         LLVMValueRef components[IR_MAX_COMPONENTS];

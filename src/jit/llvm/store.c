@@ -1,5 +1,6 @@
 /* Stores and atomics. What no fast path covers is done in a loop over the lanes, lowest first. */
 #include "jit/llvm/access.h"
+#include "jit/llvm/instructions.h"
 
 enum { ADDRESS_SLOT, BYTES_LEFT_SLOT, RESULT_SLOT, VALUE_SLOT };
 
@@ -228,14 +229,13 @@ static LLVMValueRef combine_floats(struct emitter *e, enum ir_atomic atomic, LLV
     LLVMBuilderRef b = e->builder;
     unsigned bits = LLVMGetIntTypeWidth(LLVMTypeOf(old));
     LLVMTypeRef type = llvm_type_in_form(e, bits, AS_FLOAT);
-    LLVMTypeRef wide = llvm_type_in_form(e, MAX(bits, 32), AS_FLOAT);
-    LLVMValueRef x = LLVMBuildFPCast(b, LLVMBuildBitCast(b, old, type, ""), wide, "");
-    LLVMValueRef y = LLVMBuildFPCast(b, LLVMBuildBitCast(b, operand, type, ""), wide, "");
+    LLVMValueRef x = bits == 16 ? llvm_widen_half(e, old) : LLVMBuildBitCast(b, old, type, "");
+    LLVMValueRef y = bits == 16 ? llvm_widen_half(e, operand) : LLVMBuildBitCast(b, operand, type, "");
     if (atomic == IR_ATOMIC_FADD) {
         LLVMValueRef sum = LLVMBuildFAdd(b, x, y, "");
-        return LLVMBuildSelect(b, LLVMBuildFCmp(b, LLVMRealUNO, sum, sum, ""),
-                               llvm_constant(LLVMTypeOf(old), ir_canonical_nan(bits)),
-                               LLVMBuildBitCast(b, LLVMBuildFPCast(b, sum, type, ""), LLVMTypeOf(old), ""), "");
+        return LLVMBuildSelect(
+            b, LLVMBuildFCmp(b, LLVMRealUNO, sum, sum, ""), llvm_constant(LLVMTypeOf(old), ir_canonical_nan(bits)),
+            bits == 16 ? llvm_narrow_to_half(e, sum) : LLVMBuildBitCast(b, sum, LLVMTypeOf(old), ""), "");
     }
 
     /* A number wins over a NaN, and -0 is less than +0. */

@@ -1,5 +1,5 @@
 /* Helpers for building LLVM IR: types, constants, operands, shuffles, masks and basic blocks. */
-#include "jit/llvm/emitter.h"
+#include "jit/llvm/instructions.h"
 
 static bool is_vector(LLVMValueRef value)
 {
@@ -15,6 +15,10 @@ LLVMTypeRef llvm_type_in_form(const struct emitter *e, unsigned bits, unsigned f
 {
     if (bits == 1 && form & AS_VECTOR && !e->has_mask_registers)
         bits = 32;
+
+    /* SSE4.2 and Armv8.0 cannot even select a half float without widening it, which would change a NaN's bits. */
+    if (bits == 16 && e->has_quad_registers)
+        form &= ~AS_FLOAT;
     LLVMTypeRef scalar = !(form & AS_FLOAT) ? llvm_int_type(e, bits)
                          : bits == 16       ? LLVMHalfTypeInContext(e->context)
                          : bits == 32       ? LLVMFloatTypeInContext(e->context)
@@ -126,7 +130,8 @@ LLVMValueRef llvm_float_operand(struct emitter *e, ir_value value, unsigned form
 {
     const struct ir_instr *instr = ir_at(e->program, value);
     bool is_loaded = instr->op == IR_CONST && instr->bits == 32 && instr->imm && form & AS_VECTOR;
-    return is_loaded && !e->has_mask_registers ? constant_in_memory(e, value) : llvm_operand(e, value, form | AS_FLOAT);
+    bool is_avx2 = !e->has_mask_registers && !e->has_quad_registers;
+    return is_loaded && is_avx2 ? constant_in_memory(e, value) : llvm_operand(e, value, form | AS_FLOAT);
 }
 
 LLVMValueRef llvm_opaque(struct emitter *e, LLVMValueRef vector)
@@ -216,22 +221,14 @@ LLVMValueRef llvm_boolean_of(struct emitter *e, LLVMValueRef predicate)
     return LLVMBuildSExt(e->builder, predicate, llvm_type_in_form(e, 1, AS_VECTOR), "");
 }
 
-/* The sign bits of a register of eight words. LLVM would first narrow the words of several registers to bytes. */
-static LLVMValueRef sign_bits(struct emitter *e, LLVMValueRef words)
-{
-    LLVMValueRef floats =
-        LLVMBuildBitCast(e->builder, words, LLVMVectorType(LLVMFloatTypeInContext(e->context), 8), "");
-    return llvm_call_intrinsic(e, "llvm.x86.avx.movmsk.ps.256", NULL, 0, &floats, 1);
-}
-
 LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean)
 {
     if (e->has_mask_registers)
         return LLVMBuildZExtOrBitCast(e->builder, LLVMBuildBitCast(e->builder, boolean, llvm_int_type(e, e->width), ""),
                                       e->i32, "");
-    LLVMValueRef bits = sign_bits(e, llvm_slice(e, boolean, 0, 8));
+    LLVMValueRef bits = llvm_boolean_bits(e, llvm_slice(e, boolean, 0, 8));
     for (unsigned first = 8; first < e->width; first += 8) {
-        LLVMValueRef more = sign_bits(e, llvm_slice(e, boolean, first, 8));
+        LLVMValueRef more = llvm_boolean_bits(e, llvm_slice(e, boolean, first, 8));
         bits = LLVMBuildOr(e->builder, bits, LLVMBuildShl(e->builder, more, llvm_constant(e->i32, first), ""), "");
     }
     return bits;
@@ -240,11 +237,13 @@ LLVMValueRef llvm_lane_bits(struct emitter *e, LLVMValueRef boolean)
 /* Whether any lane is true, with LLVMOr, or all are, with LLVMAnd. */
 static LLVMValueRef vote(struct emitter *e, LLVMValueRef boolean, LLVMOpcode how)
 {
-    unsigned lanes = e->has_mask_registers ? e->width : 8;
+    unsigned lanes = e->has_mask_registers ? e->width : e->has_quad_registers ? 4 : 8;
     LLVMValueRef merged = llvm_slice(e, boolean, 0, lanes);
     for (unsigned first = lanes; first < e->width; first += lanes)
         merged = LLVMBuildBinOp(e->builder, how, merged, llvm_slice(e, boolean, first, lanes), "");
-    LLVMValueRef bits = e->has_mask_registers ? llvm_lane_bits(e, merged) : sign_bits(e, merged);
+    if (e->is_neon)
+        return neon_vote(e, merged, how);
+    LLVMValueRef bits = e->has_mask_registers ? llvm_lane_bits(e, merged) : llvm_boolean_bits(e, merged);
     return LLVMBuildICmp(e->builder, how == LLVMOr ? LLVMIntNE : LLVMIntEQ, bits,
                          llvm_constant(e->i32, how == LLVMOr ? 0 : low_bits(lanes)), "");
 }

@@ -59,7 +59,7 @@ struct culling_kernels {
     uint32_t (*cull)(const struct culling *culling, struct survivors *survivors);
 };
 
-extern const struct culling_kernels culling_avx2, culling_avx512;
+extern const struct culling_kernels culling_x8, culling_x16;
 
 /* The largest w that is treated as 0, and the smallest that is treated as infinite. */
 #define W_TINY 0x1p-100F

@@ -79,7 +79,7 @@ struct coarse {
 struct tile;
 
 typedef void triangle_rasterizer(struct tile *tile, const struct bin_entry *entries, uint32_t count);
-triangle_rasterizer rasterize_avx2, rasterize_avx512, rasterize_conservatively;
+triangle_rasterizer rasterize_x8, rasterize_x16, rasterize_conservatively;
 
 struct tile {
     _Alignas(CACHE_LINE) struct quad quads[QUAD_LIST_SIZE];

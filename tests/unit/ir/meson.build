@@ -32,3 +32,12 @@ test('ir_back_ends',
   suite: 'ir',
   timeout: 300,
 )
+
+test('ir_hard_numbers',
+  executable('test_hard_numbers', 'test_hard_numbers.c',
+    link_with: [interpreter_library, jit_library] + ir_test_libraries,
+    dependencies: [core, cmocka, libdl],
+  ),
+  args: backend,
+  suite: 'ir',
+)

@@ -85,7 +85,7 @@ static struct loop_code compile_loop(void *context, ir_value loop)
     struct hand_over *hand_over = context;
     if (!hand_over->loops[loop]) {
         struct ir_program outlined = interpreter_outline_loop(&test_arena, hand_over->program, loop);
-        hand_over->loops[loop] = compile(&outlined, ISA_AVX2, false);
+        hand_over->loops[loop] = compile(&outlined, cpu_has_isa(ISA_AVX2) ? ISA_AVX2 : ISA_LEAST, false);
         hand_over->count++;
     }
     return (struct loop_code){.function = hand_over->loops[loop]};
@@ -103,7 +103,7 @@ static uint32_t interpret(const struct ir_program *program, bool hands_over)
 static void check_target(void **state)
 {
     const struct target *target = *state;
-    if (target->isa > cpu_best_isa()) {
+    if (target->isa != ISA_NONE && !cpu_has_isa(target->isa)) {
         print_message("skipped: this CPU lacks the instruction set\n");
         skip();
     }
@@ -150,9 +150,16 @@ static int check_targets(void)
     const struct CMUnitTest tests[] = {
         TARGET(NONE, 8),
         TARGET(NONE, 16),
+#ifdef __aarch64__
+        TARGET(NEON, 8),
+        TARGET(NEON, 16),
+#else
+        TARGET(SSE4, 8),
+        TARGET(SSE4, 16),
         TARGET(AVX2, 8),
         TARGET(AVX2, 16),
         TARGET(AVX512, 16),
+#endif
         {"bytecode that hands its loops over", check_target, .initial_state = &(struct target){ISA_NONE, 16, true}}};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -149,8 +149,22 @@ static void check_code(enum isa isa, const char *widest_register, VkFormat textu
     assert_null(jit_link_object(&arena, result.object, &code));
     assert_non_null(strstr(result.assembly, widest_register));
     assert_true(isa == ISA_AVX512 || !strstr(result.assembly, "zmm"));
-    assert_null(strstr(result.assembly, "vrcp"));
-    assert_null(strstr(result.assembly, "vrsqrt"));
+    assert_true(isa != ISA_SSE4 || !strstr(result.assembly, "\tv"));
+    const char *const estimates[] = {"rcp", "rsqrt", "frecp"};
+    for (size_t i = 0; i < ARRAY_SIZE(estimates); i++)
+        assert_null(strstr(result.assembly, estimates[i]));
+}
+
+#ifdef __aarch64__
+static void neon_code_is_self_contained_and_has_no_estimates(void **state UNUSED)
+{
+    check_code(ISA_NEON, ".4s", VK_FORMAT_R8G8B8A8_UNORM, false);
+    check_code(ISA_NEON, ".4s", VK_FORMAT_R16G16B16A16_SFLOAT, true);
+}
+#else
+static void sse4_code_is_self_contained_and_has_no_estimates(void **state UNUSED)
+{
+    check_code(ISA_SSE4, "xmm", VK_FORMAT_R16G16B16A16_SFLOAT, false);
 }
 
 static void avx2_code_is_self_contained_and_has_no_estimates(void **state UNUSED)
@@ -163,6 +177,7 @@ static void avx512_code_is_self_contained_and_has_no_estimates(void **state UNUS
     check_code(ISA_AVX512, "zmm", VK_FORMAT_R8G8B8A8_UNORM, false);
     check_code(ISA_AVX512, "zmm", VK_FORMAT_R16G16B16A16_SFLOAT, true);
 }
+#endif
 
 int main(int argc, char **argv)
 {
@@ -184,8 +199,13 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_byte_swapped_module_gives_the_same_shader),
         cmocka_unit_test(each_refusal_names_its_cause),
         cmocka_unit_test(a_damaged_word_gives_a_refusal_or_a_valid_program),
+#ifdef __aarch64__
+        cmocka_unit_test(neon_code_is_self_contained_and_has_no_estimates),
+#else
+        cmocka_unit_test(sse4_code_is_self_contained_and_has_no_estimates),
         cmocka_unit_test(avx2_code_is_self_contained_and_has_no_estimates),
         cmocka_unit_test(avx512_code_is_self_contained_and_has_no_estimates),
+#endif
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     fallible_arena_free(arena.memory);

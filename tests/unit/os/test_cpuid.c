@@ -16,17 +16,17 @@ static const struct {
     enum isa without;
 } parts[] = {
     {"SSE3", &features.leaf_1_ecx, 0, ISA_NONE},        {"SSSE3", &features.leaf_1_ecx, 9, ISA_NONE},
-    {"FMA", &features.leaf_1_ecx, 12, ISA_NONE},        {"CMPXCHG16B", &features.leaf_1_ecx, 13, ISA_NONE},
+    {"FMA", &features.leaf_1_ecx, 12, ISA_SSE4},        {"CMPXCHG16B", &features.leaf_1_ecx, 13, ISA_NONE},
     {"SSE4.1", &features.leaf_1_ecx, 19, ISA_NONE},     {"SSE4.2", &features.leaf_1_ecx, 20, ISA_NONE},
-    {"MOVBE", &features.leaf_1_ecx, 22, ISA_NONE},      {"POPCNT", &features.leaf_1_ecx, 23, ISA_NONE},
-    {"AES", &features.leaf_1_ecx, 25, ISA_AVX512},      {"OSXSAVE", &features.leaf_1_ecx, 27, ISA_NONE},
-    {"AVX", &features.leaf_1_ecx, 28, ISA_NONE},        {"F16C", &features.leaf_1_ecx, 29, ISA_NONE},
-    {"BMI1", &features.leaf_7_ebx, 3, ISA_NONE},        {"AVX2", &features.leaf_7_ebx, 5, ISA_NONE},
-    {"BMI2", &features.leaf_7_ebx, 8, ISA_NONE},        {"AVX512F", &features.leaf_7_ebx, 16, ISA_AVX2},
+    {"MOVBE", &features.leaf_1_ecx, 22, ISA_SSE4},      {"POPCNT", &features.leaf_1_ecx, 23, ISA_NONE},
+    {"AES", &features.leaf_1_ecx, 25, ISA_AVX512},      {"OSXSAVE", &features.leaf_1_ecx, 27, ISA_SSE4},
+    {"AVX", &features.leaf_1_ecx, 28, ISA_SSE4},        {"F16C", &features.leaf_1_ecx, 29, ISA_SSE4},
+    {"BMI1", &features.leaf_7_ebx, 3, ISA_SSE4},        {"AVX2", &features.leaf_7_ebx, 5, ISA_SSE4},
+    {"BMI2", &features.leaf_7_ebx, 8, ISA_SSE4},        {"AVX512F", &features.leaf_7_ebx, 16, ISA_AVX2},
     {"AVX512DQ", &features.leaf_7_ebx, 17, ISA_AVX2},   {"AVX512CD", &features.leaf_7_ebx, 28, ISA_AVX2},
     {"AVX512BW", &features.leaf_7_ebx, 30, ISA_AVX2},   {"AVX512VL", &features.leaf_7_ebx, 31, ISA_AVX2},
-    {"LAHF", &features.leaf_80000001_ecx, 0, ISA_NONE}, {"LZCNT", &features.leaf_80000001_ecx, 5, ISA_NONE},
-    {"saved YMM", &features.xcr0, 2, ISA_NONE},         {"saved ZMM", &features.xcr0, 7, ISA_AVX2},
+    {"LAHF", &features.leaf_80000001_ecx, 0, ISA_NONE}, {"LZCNT", &features.leaf_80000001_ecx, 5, ISA_SSE4},
+    {"saved YMM", &features.xcr0, 2, ISA_SSE4},         {"saved ZMM", &features.xcr0, 7, ISA_AVX2},
 };
 
 static void one_missing_feature_rules_out_its_instruction_set(UNUSED void **state)
@@ -41,6 +41,7 @@ static void one_missing_feature_rules_out_its_instruction_set(UNUSED void **stat
 
 static void the_compilers_runtime_agrees_on_this_cpu(UNUSED void **state)
 {
+    assert_int_equal(cpu_best_isa() >= ISA_SSE4, __builtin_cpu_supports("sse4.2") != 0);
     assert_int_equal(cpu_best_isa() >= ISA_AVX2, __builtin_cpu_supports("avx2") != 0);
     assert_int_equal(cpu_best_isa() >= ISA_AVX512, __builtin_cpu_supports("avx512vl") != 0);
 }

@@ -18,6 +18,14 @@ static bool is_all(const uint8_t *bytes, size_t size, uint8_t value)
     return bytes[0] == value && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
+static void need_small_pages(void)
+{
+    if (pages_page_bytes() != SMALL_PAGE_BYTES) {
+        print_message("skipped: these costs are those of 4 KiB pages\n");
+        skip();
+    }
+}
+
 static uint8_t *page_of(uint8_t *byte)
 {
     return byte - (uintptr_t)byte % SMALL_PAGE_BYTES;
@@ -67,6 +75,7 @@ static void allocations_are_aligned_apart_and_zeroed(UNUSED void **state)
 
 static void every_size_costs_nothing_untouched_and_an_eighth_more_in_full(UNUSED void **state)
 {
+    need_small_pages();
     static struct lazy_memory all[64];
     for (size_t power = 512; power <= 4 * MIB; power *= 2) {
         for (size_t size = power + 1; size < 2 * power; size += power * 7 / 16) {
@@ -106,6 +115,7 @@ static bool has_flag(const uint8_t *address, const char *flag)
 
 static void huge_pages_go_only_where_they_are_filled(UNUSED void **state)
 {
+    need_small_pages();
     struct lazy_memory block = lazy_memory_alloc(32 * MIB);
     if (!has_flag(block.bytes, " nh")) {
         free_all(&block, 1);
@@ -126,6 +136,7 @@ static void huge_pages_go_only_where_they_are_filled(UNUSED void **state)
 
 static void roomy_allocations_inherit_a_bounded_amount_from_freed_ones(UNUSED void **state)
 {
+    need_small_pages();
     struct lazy_memory roomy[48];
     for (size_t i = 0; i < ARRAY_SIZE(roomy); i++) {
         struct lazy_memory staging = lazy_memory_alloc(MIB);

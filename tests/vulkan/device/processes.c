@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/cpu.h"
 #include "harness/harness.h"
 
 static const char *cases_program, *driver_library;
@@ -32,22 +33,39 @@ __attribute__((format(printf, 1, 2))) static char *output_of(const char *format,
     return output;
 }
 
+static char *run_with_all_lines(const char *options, const char *selection)
+{
+    return output_of("env -u TUFF_THREADS -u TUFF_ISA -u TUFF_DEBUG %s $EMULATOR '%s' %s 2>&1", options, cases_program,
+                     selection);
+}
+
+/* Takes out the line that a CPU without AVX2 gets, and returns whether it was there. */
+static bool remove_line_on_slowness(char *output)
+{
+    char *line = strstr(output, "tuff: without AVX2");
+    const char *end = line ? strchr(line, '\n') : NULL;
+    if (end)
+        memmove(line, end + 1, strlen(end));
+    return end;
+}
+
 static char *run_cases(const char *options, const char *selection)
 {
-    return output_of("env -u TUFF_THREADS -u TUFF_ISA -u TUFF_DEBUG %s '%s' %s 2>&1", options, cases_program,
-                     selection);
+    char *output = run_with_all_lines(options, selection);
+    assert_int_equal(remove_line_on_slowness(output), IS_X86 && (!CPU_HAS("avx2") || strstr(options, "=sse4")));
+    return output;
 }
 
 /* Every line but the digests is the same in any run that passes, so a stray line from the driver shows as well. */
 static void check_same_output(void **options)
 {
     static char *reference;
-    if (strstr(*options, "avx512") && !__builtin_cpu_supports("avx512bw")) {
+    if (strstr(*options, "avx512") && !CPU_HAS("avx512bw")) {
         print_message("skipped: this CPU lacks AVX-512\n");
         skip();
     }
     if (!reference)
-        reference = run_cases("TUFF_THREADS=1 TUFF_ISA=avx2", "");
+        reference = run_cases("TUFF_THREADS=1 TUFF_ISA=$USUAL_ISA", "");
     assert_non_null(strstr(reference, "\ndigest "));
 
     char *output = run_cases(*options, "");
@@ -124,6 +142,7 @@ int main(int argc, char **argv)
         return EXIT_FAILURE;
     cases_program = argv[1];
     driver_library = argv[2];
+    setenv("USUAL_ISA", CPU_HAS("avx2") ? "avx2" : "", true);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_library_exports_only_what_the_loader_and_gdb_need),
         cmocka_unit_test(a_normal_run_prints_nothing),
@@ -131,17 +150,20 @@ int main(int argc, char **argv)
         COMPLAINT(a_thread_count_of_zero, "TUFF_THREADS=0", "valid", "1 to "),
         COMPLAINT(a_thread_count_in_words, "TUFF_THREADS=many", "valid", "1 to "),
         COMPLAINT(a_timeout_with_a_unit, "TUFF_TIMEOUT=5s", "valid", "seconds"),
-        COMPLAINT(an_unknown_instruction_set, "TUFF_ISA=sse2", "avx2", "avx512"),
+        COMPLAINT(an_unknown_instruction_set, "TUFF_ISA=sse2", "valid", IS_X86 ? "sse4, avx2, avx512" : "neon"),
         COMPLAINT(an_unknown_debug_flag, "TUFF_DEBUG=loud", "help", "spirv", "asm", "perf"),
         /* Each row runs all the cases, so options that do not bear on one another share a row. */
         SAME_BYTES(with_7_threads_poison_and_a_timeout, "TUFF_THREADS=7 TUFF_DEBUG=poison TUFF_TIMEOUT=600"),
-        SAME_BYTES(compiled_for_avx2_with_2_threads, "TUFF_THREADS=2 TUFF_ISA=avx2 TUFF_DEBUG=compile"),
+        SAME_BYTES(compiled_with_2_threads, "TUFF_THREADS=2 TUFF_ISA=$USUAL_ISA TUFF_DEBUG=compile"),
         SAME_BYTES(compiled_for_avx512, "TUFF_THREADS=1 TUFF_ISA=avx512 TUFF_DEBUG=compile"),
-        SAME_BYTES(with_16_lanes_at_once_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=wide,compile,quick"),
-        SAME_BYTES(with_sampling_inlined_on_avx2, "TUFF_ISA=avx2 TUFF_DEBUG=hot"),
+        SAME_BYTES(with_16_lanes_at_once, "TUFF_ISA=$USUAL_ISA TUFF_DEBUG=wide,compile,quick"),
+        SAME_BYTES(with_sampling_inlined, "TUFF_ISA=$USUAL_ISA TUFF_DEBUG=hot"),
         SAME_BYTES(with_sampling_inlined_on_avx512, "TUFF_ISA=avx512 TUFF_DEBUG=hot"),
+#ifdef __x86_64__
+        SAME_BYTES(compiled_for_sse4, "TUFF_ISA=sse4 TUFF_DEBUG=compile,quick"),
+#endif
         SAME_BYTES(interpreted_with_the_ir_checked, "TUFF_DEBUG=interpret,check"),
-        SAME_BYTES(with_loops_handed_over, "TUFF_ISA=avx2 TUFF_DEBUG=handover,quick"),
+        SAME_BYTES(with_loops_handed_over, "TUFF_ISA=$USUAL_ISA TUFF_DEBUG=handover,quick"),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,6 +8,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "harness/cpu.h"
 #include "pipeline_recipes.h"
 
 #define WORKLOAD "the_workload_compiles_or_finds_each_kind_of_code"
@@ -61,11 +62,11 @@ static const char *shell(const char *command)
     char *script = case_memory(ROOM), *output = case_memory(ROOM);
     char program[PATH_MAX];
     assert_non_null(realpath("/proc/self/exe", program));
-    snprintf(script, ROOM,
-             "exec 2>&1; set -e; cd %s; name=" WORKLOAD
-             "; run() { env -u TUFF_ISA -u TUFF_CACHE_SIZE -u XDG_CACHE_HOME "
-             "HOME=\"$PWD/home\" CASE_CHOOSES_CACHE=1 TUFF_CACHE=cache TUFF_DEBUG=time \"$@\" '%s' $name; }; %s",
-             directory, program, command);
+    snprintf(
+        script, ROOM,
+        "exec 2>&1; set -e; cd %s; name=" WORKLOAD "; run() { env -u TUFF_ISA -u TUFF_CACHE_SIZE -u XDG_CACHE_HOME "
+        "HOME=\"$PWD/home\" CASE_CHOOSES_CACHE=1 TUFF_CACHE=cache TUFF_DEBUG=time \"$@\" $EMULATOR '%s' $name; }; %s",
+        directory, program, command);
     FILE *pipe = popen(script, "r");
     if (!pipe)
         fail_case("cannot start a shell");
@@ -180,8 +181,8 @@ TEST(files_that_others_may_write_are_not_run)
 /* Without a second instruction set, AVX-512's width stands in for it: either changes the identity of the code. */
 TEST(a_moved_cache_serves_only_code_of_its_own_kind)
 {
-    const char *other = __builtin_cpu_supports("avx512bw") ? "run TUFF_CACHE=moved TUFF_ISA=avx2"
-                                                           : "run TUFF_CACHE=moved TUFF_DEBUG=time,wide";
+    const char *other =
+        CPU_HAS("avx512bw") ? "run TUFF_CACHE=moved TUFF_ISA=avx2" : "run TUFF_CACHE=moved TUFF_DEBUG=time,wide";
     int compiles = fill_cache();
     shell("mv cache moved");
     assert_int_equal(compiles_in(other), compiles);

@@ -6,7 +6,7 @@
 
 #define HOST_ALLOCATION VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
 
-enum { PAGE = 4096, BYTES = 3 * PAGE, LANES = 32 };
+enum { LARGEST_PAGE = 1 << 16, BYTES = 3 * 4096, LANES = 32 };
 enum { READ_TRIPLES, READ_QUADS, READ_SHORTS, READ_BY_ADDRESS, READ_TEXELS };
 
 /* Unsigned vectors, whose size divides BYTES. */
@@ -23,7 +23,7 @@ static const struct element elements[] = {
 static void unmap_pages(VkDevice device, void *pages, const VkAllocationCallbacks *allocator)
 {
     (void)device, (void)allocator;
-    munmap(pages, BYTES + PAGE);
+    munmap(pages, 2 * (size_t)LARGEST_PAGE);
 }
 
 static struct buffer import_guarded_pages(void)
@@ -31,9 +31,10 @@ static struct buffer import_guarded_pages(void)
     need("VK_EXT_external_memory_host");
     need("bufferDeviceAddress");
     struct buffer buffer = {.size = BYTES};
-    buffer.data = mmap(NULL, BYTES + PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    assert_int_equal(mprotect(buffer.data, BYTES, PROT_READ | PROT_WRITE), 0);
-    gpu_own(unmap_pages, buffer.data);
+    uint8_t *pages = mmap(NULL, 2 * (size_t)LARGEST_PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    assert_int_equal(mprotect(pages, LARGEST_PAGE, PROT_READ | PROT_WRITE), 0);
+    gpu_own(unmap_pages, pages);
+    buffer.data = pages + LARGEST_PAGE - BYTES;
     memcpy(buffer.data, any_words(BYTES / sizeof(uint32_t)).data, BYTES);
 
     VkDeviceMemory memory;
@@ -143,7 +144,7 @@ static void bind_by_address(VkCommandBuffer commands, uint32_t binding, const st
 {
     need("deviceAddressCommands");
     VkBindVertexBuffer3InfoKHR info = {VK_STRUCTURE_TYPE_BIND_VERTEX_BUFFER_3_INFO_KHR,
-                                       .addressRange = {buffer_device_address(buffer), buffer->size},
+                                       .addressRange = {.address = buffer_device_address(buffer), .size = buffer->size},
                                        .addressFlags = VK_ADDRESS_COMMAND_STORAGE_BUFFER_USAGE_BIT_KHR};
     DEVICE_FUNCTION(vkCmdBindVertexBuffers3KHR)(commands, binding, 1, &info);
 }

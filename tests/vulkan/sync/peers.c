@@ -1,5 +1,6 @@
 /* Two processes that share memory, fences and semaphores. A case starts this program again to run its peer's half. */
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -50,8 +51,10 @@ static bool split(const char *case_name)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    char *arguments[] = {"peer", (char *)case_name, NULL};
-    assert_int_equal(posix_spawn(&peer, "/proc/self/exe", &actions, NULL, arguments, variables), 0);
+    char program[PATH_MAX];
+    assert_non_null(realpath("/proc/self/exe", program));
+    char *arguments[] = {"sh", "-c", "exec $EMULATOR \"$0\" \"$1\"", program, (char *)case_name, NULL};
+    assert_int_equal(posix_spawn(&peer, "/bin/sh", &actions, NULL, arguments, variables), 0);
     posix_spawn_file_actions_destroy(&actions);
     close(ends[1]);
     channel = ends[0];

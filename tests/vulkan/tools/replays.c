@@ -3,6 +3,7 @@
  * Then it starts this program again, which makes them from that data and runs a shader on the recorded bytes.
  */
 #include <fcntl.h>
+#include <limits.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -316,10 +317,12 @@ static void replay_in_new_process(const char *case_name)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, file, STDIN_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    char *arguments[] = {"replay", (char *)case_name, NULL};
+    char program[PATH_MAX];
+    assert_non_null(realpath("/proc/self/exe", program));
+    char *arguments[] = {"sh", "-c", "exec $EMULATOR \"$0\" \"$1\"", program, (char *)case_name, NULL};
     pid_t child;
     setenv(REPLAY_VARIABLE, "1", true);
-    int status = posix_spawn(&child, "/proc/self/exe", &actions, NULL, arguments, environ);
+    int status = posix_spawn(&child, "/bin/sh", &actions, NULL, arguments, environ);
     unsetenv(REPLAY_VARIABLE);
     posix_spawn_file_actions_destroy(&actions);
     close(file);
