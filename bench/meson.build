@@ -13,7 +13,7 @@ scene_modules = files(
   'spirv/raymarch.frag.spv', 'spirv/scan.comp.spv', 'spirv/shadows.comp.spv', 'spirv/standard.frag.spv',
   'spirv/stone.frag.spv', 'spirv/sun.frag.spv', 'spirv/terrain.frag.spv', 'spirv/terrain.tesc.spv',
   'spirv/terrain.tese.spv', 'spirv/terrain.vert.spv', 'spirv/tinted_texture.frag.spv', 'spirv/tunnel.frag.spv',
-  'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv', 'spirv/cooperative.comp.spv',
+  'spirv/tunnel.vert.spv', 'spirv/ui.vert.spv', 'spirv/cooperative.comp.spv', 'spirv/blocked.comp.spv', 'spirv/quantized.comp.spv',
 )
 
 bench = executable('bench',
@@ -22,7 +22,7 @@ bench = executable('bench',
     'scenes/matrix.c', 'scenes/mesh.c', 'scenes/msaa.c', 'scenes/overdraw.c', 'scenes/particles.c', 'scenes/passes.c',
     'scenes/paths.c', 'scenes/plot.c', 'scenes/post.c', 'scenes/raymarch.c', 'scenes/rays.c', 'scenes/scan.c',
     'scenes/subpasses.c', 'scenes/terrain.c', 'scenes/transfer.c', 'scenes/ui.c', 'scenes/worlds.c',
-    'scenes/cooperative.c',
+    'scenes/cooperative.c', 'scenes/quantized.c',
   ),
   custom_target(output: 'shaders.c', input: demo_modules + scene_modules, command: embed_shaders),
   link_with: courtyard_library,

@@ -17,6 +17,8 @@ static const float pixel_size[] = {2.0f / SCREEN_WIDTH, 2.0f / SCREEN_HEIGHT};
     SCENE(mesh, "a lit mesh of a million tiny triangles")                                               \
     SCENE(raymarch, "a shader-heavy full-screen pass")                                                  \
     SCENE(matrix, "an fp32 matrix product with workgroup memory and barriers")                          \
+    SCENE(blocked, "the same product, with 8 x 4 results for each invocation")                          \
+    SCENE(quantized, "a matrix of 4-bit weights times a vector")                                        \
     SCENE(cooperative, "a product of halves with fp32 sums, by cooperative matrices")                   \
     SCENE(scan, "a prefix sum with an atomic histogram")                                                \
     SCENE(transfer, "upload, a mip chain by blits, clear, copy and read-back")                          \

@@ -2,11 +2,11 @@
 #include "scene.h"
 
 #define SIZE 512
-#define TILE 32 /* as in matrix.comp */
 
 static struct buffer product;
 static struct set set;
 static struct pipeline pipeline;
+static uint32_t tile; /* the side of what a workgroup makes */
 
 /* Smooth values, so that the product makes a picture in which an error shows. */
 static struct buffer create_factor(float phase)
@@ -19,20 +19,32 @@ static struct buffer create_factor(float phase)
     return matrix;
 }
 
-static const struct image *create(void)
+static const struct image *create_product(const char *shader, uint32_t tile_of_shader)
 {
+    tile = tile_of_shader;
+
     struct buffer left = create_factor(0), right = create_factor(0.4f);
     product = buffer_create(left.size, NULL);
     set = SET_OF(storage_buffer(&left), storage_buffer(&right), storage_buffer(&product));
-    pipeline = compute_pipeline_create("matrix.comp", 0, &set);
+    pipeline = compute_pipeline_create(shader, 0, &set);
     return NULL;
+}
+
+static const struct image *create(void)
+{
+    return create_product("matrix.comp", 32);
+}
+
+static const struct image *create_blocked(void)
+{
+    return create_product("blocked.comp", 64);
 }
 
 static void record_frame(VkCommandBuffer commands)
 {
     pipeline_bind(commands, &pipeline, &set);
     pipeline_push(commands, &pipeline, &(uint32_t){SIZE}, sizeof(uint32_t));
-    vkCmdDispatch(commands, SIZE / TILE, SIZE / TILE, 1);
+    vkCmdDispatch(commands, SIZE / tile, SIZE / tile, 1);
 }
 
 static struct picture read_picture(void)
@@ -44,3 +56,5 @@ static struct picture read_picture(void)
 }
 
 const struct scene matrix_scene = {.create = create, .record_frame = record_frame, .read_picture = read_picture};
+const struct scene blocked_scene = {
+    .create = create_blocked, .record_frame = record_frame, .read_picture = read_picture};

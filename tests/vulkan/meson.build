@@ -60,7 +60,7 @@ endforeach
 foreach group : [
   'astc', 'float_modes', 'reconvergence',
   'alpha_shortcuts', 'counters', 'imported_ends', 'linear_filters', 'local_reads', 'meshes', 'nans', 'sparse_buffers',
-  'sparse_images', 'stale_descriptors', 'cooperative_matrices', 'minifloats',
+    'dot_products', 'robustness', 'sparse_images', 'stale_descriptors', 'cooperative_matrices', 'minifloats',
   'barycentrics', 'shading_rates',
 ]
   test(group + '_compiled', cases,

@@ -44,12 +44,33 @@ static void number_regions(struct emitter *e)
     }
 }
 
+/*
+ * An accumulator in a loop with barriers would go from its next value's spill slot to the param's in every round. The
+ * two share a slot where the param is dead once the next value exists.
+ */
+static void carry_params(struct emitter *e, ir_value jump, const ir_value *last_uses, bool *is_shared)
+{
+    const struct ir_instr *instr = ir_at(e->program, jump);
+    for (uint32_t i = 0; i < instr->source_count; i++) {
+        ir_value param = e->emitted[instr->link].merges[i], next = instr->sources[i];
+        if (!e->emitted[param].spill_slot || !e->emitted[next].spill_slot || last_uses[param] > next ||
+            ir_at(e->program, next)->op == IR_PARAM || is_shared[next] ||
+            llvm_form_of(e, next) != llvm_form_of(e, param))
+            continue;
+        e->emitted[next].spill_slot = e->emitted[param].spill_slot;
+        e->emitted[param].is_carried = is_shared[next] = true;
+    }
+}
+
 /* Gives a spill slot in the frame to each value that is used outside the region that defines it. */
 void llvm_plan_frame(struct emitter *e)
 {
     number_regions(e);
     struct scheduler *scheduler = &e->scheduler;
     scheduler->values_end = sizeof(uint32_t);
+    ir_value *last_uses = ARENA_NEW(e->arena, ir_value, e->program->code.count);
+    bool *is_shared = ARENA_NEW(e->arena, bool, e->program->code.count);
+
     ir_for_each(value, e->program) {
         const struct ir_instr *instr = ir_at(e->program, value);
         if (instr->op == IR_SUBGROUPS)
@@ -57,10 +78,14 @@ void llvm_plan_frame(struct emitter *e)
         for (uint32_t i = 0; i < instr->source_count && scheduler->opener; i++) {
             ir_value source = instr->sources[i];
             const struct ir_instr *definition = ir_at(e->program, source);
+            last_uses[source] = value;
+
             if (source > scheduler->opener && definition->bits && !ir_is_literal(definition) &&
                 !e->emitted[source].spill_slot && e->emitted[source].region != e->emitted[value].region)
                 e->emitted[source].spill_slot = reserve(&scheduler->values_end, bytes_of(e, source));
         }
+        if (instr->op == IR_CONTINUE)
+            carry_params(e, value, last_uses, is_shared);
     }
     scheduler->frame_bytes = scheduler->values_end;
 }
@@ -70,11 +95,11 @@ static LLVMValueRef in_frame(struct emitter *e, uint32_t place)
     return llvm_byte_offset(e, e->scheduler.frame, llvm_constant(e->i64, place));
 }
 
-void llvm_store_to_spill_slot(struct emitter *e, ir_value value)
+void llvm_store_to_spill_slot(struct emitter *e, ir_value owner, ir_value value)
 {
-    assert(e->emitted[value].spill_slot);
-    LLVMSetAlignment(LLVMBuildStore(e->builder, llvm_operand(e, value, llvm_form_of(e, value)),
-                                    in_frame(e, e->emitted[value].spill_slot)),
+    assert(e->emitted[owner].spill_slot);
+    LLVMSetAlignment(LLVMBuildStore(e->builder, llvm_operand(e, value, llvm_form_of(e, owner)),
+                                    in_frame(e, e->emitted[owner].spill_slot)),
                      1);
 }
 

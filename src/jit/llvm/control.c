@@ -81,8 +81,11 @@ static void pass_values(struct emitter *e, const struct ir_instr *instr, ir_valu
 {
     for (uint32_t i = 0; i < instr->source_count; i++) {
         ir_value merge = e->emitted[opener].merges[i];
-        if (!merge)
+        if (e->emitted[merge].is_carried && instr->op == IR_LOOP)
+            llvm_store_to_spill_slot(e, merge, instr->sources[i]);
+        if (!merge || e->emitted[merge].is_carried)
             continue;
+
         LLVMValueRef value = llvm_operand(e, instr->sources[i], llvm_form_of(e, merge));
         LLVMValueRef slot = e->emitted[merge].slot;
         if (e->lanes[opener].divergent && e->mask)

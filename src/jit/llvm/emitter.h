@@ -26,6 +26,7 @@ struct emitted {
     uint32_t merge_count;
     uint32_t region;     /* code with no barrier in between has the same number */
     uint32_t spill_slot; /* of a value that outlives its region: its place in the frame */
+    bool is_carried;     /* of a param: it shares that place with its next value, so `continue` has nothing to move */
 };
 
 /* A block, `if` or loop that is still open. */
@@ -148,7 +149,7 @@ void llvm_plan_frame(struct emitter *e);
 LLVMValueRef llvm_begin_subgroups(struct emitter *e, const struct ir_instr *instr);
 void llvm_emit_barrier(struct emitter *e);
 void llvm_end_subgroups(struct emitter *e);
-void llvm_store_to_spill_slot(struct emitter *e, ir_value value);
+void llvm_store_to_spill_slot(struct emitter *e, ir_value owner, ir_value value);
 LLVMValueRef llvm_load_from_spill_slot(struct emitter *e, ir_value value);
 
 /* module.c */

@@ -54,6 +54,9 @@ static LLVMValueRef emit_instr(struct emitter *e, const struct ir_instr *instr)
     case IR_ACTIVE: return llvm_active_lanes(e);
     case IR_PARAM:
     case IR_RESULT:
+        if (e->emitted[e->current].is_carried)
+            return llvm_load_from_spill_slot(e, e->current);
+
         return e->emitted[e->current].slot ? llvm_read_slot(e, e->emitted[e->current].slot)
                                            : e->emitted[instr->sources[0]].components[instr->imm];
     case IR_BALLOT:
@@ -146,8 +149,8 @@ void llvm_emit_function(struct emitter *e)
         e->loop_depth += loop_depth_change(e->program, instr);
         e->emitted[value].block = LLVMGetInsertBlock(e->builder);
         e->emitted[value].loop_depth = e->loop_depth;
-        if (e->emitted[value].spill_slot)
-            llvm_store_to_spill_slot(e, value);
+        if (e->emitted[value].spill_slot && !e->emitted[value].is_carried)
+            llvm_store_to_spill_slot(e, value, value);
     }
     if (!e->terminated)
         LLVMBuildRetVoid(e->builder);

@@ -78,3 +78,28 @@ TEST(a_pipeline_can_ask_for_robustness_itself)
         .uniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2,
     });
 }
+
+/* Compiled code merges such loads into one. */
+TEST(neighbouring_loads_are_each_checked)
+{
+    need("robustBufferAccess2");
+    need("storageBuffer16BitAccess");
+    enum { WORDS = 100 };
+    struct buffer storage = any_words(2 * WORDS);
+    const uint32_t *words = storage.data;
+    const uint16_t *halves = storage.data;
+    for (uint32_t scatter = 1; scatter <= 9; scatter += 8) {
+        uint32_t expected[INVOCATIONS][4] = {0};
+        for (uint32_t id = 0; id < INVOCATIONS; id++) {
+            uint32_t first = 5 * (scatter == 1 ? id : id ^ scatter) - 1;
+            for (uint32_t i = 0; i < 3; i++)
+                expected[id][i] = first + i < WORDS ? words[first + i] : 0;
+            for (uint32_t i = 0; i < 4; i++)
+                expected[id][3] = 3 * expected[id][3] + (first + i < 2 * WORDS ? halves[first + i] : 0);
+        }
+        struct buffer results = any_words(4 * INVOCATIONS);
+        struct set set = SET_OF(storage_buffer(&results), with_range(storage_buffer(&storage), 4 * WORDS));
+        run_with_set("neighbours.comp", scatter, &set, 1);
+        check_words(results.data, (uint32_t *)expected, 4 * INVOCATIONS);
+    }
+}
