@@ -1,5 +1,6 @@
 #include "os/cpu.h"
 
+#include <sys/auxv.h>
 #include <time.h>
 
 #include "os/affinity.h"
@@ -26,7 +27,13 @@ const char *isa_name(enum isa isa)
 
 struct cpu_target cpu_target(enum isa isa)
 {
-    return isas[isa].target;
+    struct cpu_target target = isas[isa].target;
+#ifdef __aarch64__
+    target.has_byte_dots = isa == ISA_NEON && getauxval(AT_HWCAP) & HWCAP_ASIMDDP;
+#else
+    target.has_byte_dots = isa == ISA_AVX512 && cpuid_read().has_vnni;
+#endif
+    return target;
 }
 
 enum isa cpu_best_isa(void)

@@ -20,6 +20,7 @@ struct cpu_target {
     uint8_t vector_lanes;    /* of 32 bits, in one register */
     bool has_mask_registers; /* conditions have registers of their own, and two vectors can be permuted as one */
     bool has_fma;            /* and conversions of half floats; else both are done in software */
+    bool has_byte_dots;      /* sums of four products of bytes: VNNI beside AVX-512, or Arm's SDOT and UDOT */
 };
 
 const char *isa_name(enum isa isa);

@@ -25,8 +25,10 @@ struct cpuid_features cpuid_read(void)
     unsigned eax, ebx, ecx, edx;
     if (__get_cpuid(1, &eax, &ebx, &ecx, &edx))
         features.leaf_1_ecx = ecx;
-    if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx))
+    if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) {
         features.leaf_7_ebx = ebx;
+        features.has_vnni = ecx & bit_AVX512VNNI;
+    }
     if (__get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx))
         features.leaf_80000001_ecx = ecx;
     if (features.leaf_1_ecx & bit_OSXSAVE)

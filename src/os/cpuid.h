@@ -7,6 +7,7 @@
 struct cpuid_features {
     uint32_t leaf_1_ecx, leaf_7_ebx, leaf_80000001_ecx;
     uint32_t xcr0; /* the registers that the kernel saves */
+    bool has_vnni; /* which no instruction set requires */
 };
 
 struct cpuid_features cpuid_read(void);

@@ -93,6 +93,7 @@ static void *real_export(const char *name)
 }
 
 PFN_vkVoidFunction look_up(VkInstance instance, const char *name) __asm__("vk_icdGetInstanceProcAddr");
+PFN_vkVoidFunction look_up_physical(VkInstance instance, const char *name) __asm__("vk_icdGetPhysicalDeviceProcAddr");
 VkResult negotiate(uint32_t *version) __asm__("vk_icdNegotiateLoaderICDInterfaceVersion");
 
 PFN_vkVoidFunction look_up(VkInstance instance, const char *name)

@@ -168,6 +168,9 @@ static LLVMValueRef extend_bytes(struct emitter *e, LLVMValueRef words, enum ir_
 
 static LLVMValueRef dot_bytes(struct emitter *e, const LLVMValueRef *s, union ir_dot dot)
 {
+    if (e->has_byte_dots)
+        return llvm_dot_bytes(e, s, dot);
+
     /* pmaddubsw saturates, but two products of a small and a signed byte are at most 2 * 127 * 128. */
     for (unsigned small = 0; small < 2 && !e->is_neon; small++) {
         if (dot.bytes[small] != IR_BYTES_SMALL || dot.bytes[1 - small] == IR_BYTES_UNSIGNED)

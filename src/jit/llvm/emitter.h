@@ -55,7 +55,7 @@ struct emitter {
     const struct ir_program *program;
     const struct ir_divergence *lanes;
     unsigned width;
-    bool has_mask_registers, has_fma;
+    bool has_mask_registers, has_byte_dots, has_fma;
     bool has_quad_registers; /* of 128 bits, with no gather and no permute of words: SSE4.2 or NEON */
     bool is_neon;
     bool compact;                       /* too many memory accesses to give each its fast paths */

@@ -42,6 +42,47 @@ LLVMValueRef llvm_packed_instruction(struct emitter *e, enum packed_instruction 
     return llvm_concatenate(e, results, count);
 }
 
+static LLVMValueRef dot_instruction(struct emitter *e, const LLVMValueRef words[2], bool is_signed)
+{
+    static const x86_names names = {"llvm.x86.avx512.vpdpbusd.128", "llvm.x86.avx512.vpdpbusd.256",
+                                    "llvm.x86.avx512.vpdpbusd.512"};
+    unsigned length = words_in_register(e);
+    LLVMTypeRef types[] = {LLVMVectorType(e->i32, length), LLVMVectorType(e->i8, 4 * length)};
+    LLVMValueRef results[IR_MAX_WIDTH / 4];
+    for (unsigned i = 0; i < e->width / length; i++) {
+        LLVMValueRef s[3] = {LLVMConstNull(types[0])};
+        for (unsigned side = 0; side < 2; side++)
+            s[1 + side] = LLVMBuildBitCast(e->builder, register_of(e, words[side], i), types[e->is_neon], "");
+        results[i] = e->is_neon
+                         ? llvm_call_intrinsic(e, is_signed ? "llvm.aarch64.neon.sdot" : "llvm.aarch64.neon.udot",
+                                               types, 2, s, 3)
+                         : call_x86(e, names, s, 3);
+    }
+    return llvm_concatenate(e, results, e->width / length);
+}
+
+/*
+ * VNNI multiplies unsigned by signed bytes, and Arm two of a kind. A byte x of the other kind is (x ^ 0x80) - 0x80 in
+ * the wanted one, so such a source takes two instructions.
+ */
+LLVMValueRef llvm_dot_bytes(struct emitter *e, const LLVMValueRef *words, union ir_dot dot)
+{
+    bool swaps = dot.bytes[0] == IR_BYTES_SIGNED || dot.bytes[1] == IR_BYTES_UNSIGNED;
+    LLVMValueRef s[] = {words[swaps], words[!swaps]};
+    const uint8_t kinds[] = {dot.bytes[swaps], dot.bytes[!swaps]};
+    const bool wants_sign[] = {e->is_neon && kinds[1] == IR_BYTES_SIGNED, !e->is_neon || kinds[1] == IR_BYTES_SIGNED};
+    for (unsigned side = 0; side < 2; side++) {
+        if (kinds[side] != (wants_sign[side] ? IR_BYTES_UNSIGNED : IR_BYTES_SIGNED))
+            continue;
+        LLVMValueRef signs = llvm_constant(LLVMTypeOf(s[side]), 0x80808080);
+        s[side] = LLVMBuildXor(e->builder, s[side], signs, "");
+        LLVMValueRef biased = dot_instruction(e, s, wants_sign[1]);
+        s[side] = signs;
+        return LLVMBuildSub(e->builder, biased, dot_instruction(e, s, wants_sign[1]), "");
+    }
+    return dot_instruction(e, s, wants_sign[1]);
+}
+
 LLVMValueRef llvm_floats_to_words(struct emitter *e, ir_value floats, bool rounds)
 {
     enum { CURRENT_ROUNDING = 4 };

@@ -15,6 +15,9 @@ enum packed_instruction {
 /* instructions.c */
 LLVMValueRef llvm_packed_instruction(struct emitter *e, enum packed_instruction which, LLVMValueRef x, LLVMValueRef y);
 
+/* `dot8x4` of two vectors of words, for a target with has_byte_dots. */
+LLVMValueRef llvm_dot_bytes(struct emitter *e, const LLVMValueRef *words, union ir_dot dot);
+
 /* Converts as the IR defines it, with the lowest integer for what does not fit. */
 LLVMValueRef llvm_floats_to_words(struct emitter *e, ir_value floats, bool rounds);
 

@@ -1,5 +1,6 @@
 /* Compiles one program: sets LLVM up, has the function emitted, and runs code generation. */
 #include <pthread.h>
+#include <stdio.h>
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/Support.h>
@@ -25,15 +26,15 @@
 /* Our IR arrives optimised, so these passes only clean up after the translation. */
 #define PASSES "mem2reg,early-cse,dce"
 
-/* The code depends on the instruction set alone, never on the model of the CPU. */
+/* The code depends on the features in `struct cpu_target` alone, never on the model of the CPU. */
 static const struct {
-    const char *cpu, *features;
+    const char *cpu, *features, *byte_dots;
 } targets[ISA_COUNT] = {
-    [ISA_SSE4] = {"x86-64-v2", ""},
+    [ISA_SSE4] = {"x86-64-v2", "", ""},
     [ISA_AVX2] = {"x86-64-v3",
-                  "+fast-gather,+fast-variable-crosslane-shuffle,+fast-variable-perlane-shuffle,-slow-3ops-lea"},
-    [ISA_AVX512] = {"x86-64-v4", "+evex512,-prefer-256-bit"},
-    [ISA_NEON] = {"generic", "+neon,+fix-cortex-a53-835769"},
+                  "+fast-gather,+fast-variable-crosslane-shuffle,+fast-variable-perlane-shuffle,-slow-3ops-lea", ""},
+    [ISA_AVX512] = {"x86-64-v4", "+evex512,-prefer-256-bit", ",+avx512vnni"},
+    [ISA_NEON] = {"generic", "+neon,+fix-cortex-a53-835769", ",+dotprod"},
 };
 
 static void start_llvm(void)
@@ -130,10 +131,12 @@ struct backend_result llvm_compile(const struct backend_request *request)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_llvm);
+    char features[128];
+    snprintf(features, sizeof features, "%s%s", targets[request->target.isa].features,
+             request->target.has_byte_dots ? targets[request->target.isa].byte_dots : "");
     LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
-        LLVMGetTargetFromName(TARGET_NAME), TRIPLE, targets[request->target.isa].cpu,
-        targets[request->target.isa].features, request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault,
-        LLVMRelocPIC, LLVMCodeModelSmall);
+        LLVMGetTargetFromName(TARGET_NAME), TRIPLE, targets[request->target.isa].cpu, features,
+        request->quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelDefault, LLVMRelocPIC, LLVMCodeModelSmall);
 
     LLVMContextRef context = LLVMContextCreate();
     struct emitter e = {
@@ -142,6 +145,7 @@ struct backend_result llvm_compile(const struct backend_request *request)
         .width = request->program->width,
         .has_mask_registers = request->target.has_mask_registers,
         .has_fma = request->target.has_fma,
+        .has_byte_dots = request->target.has_byte_dots,
         .has_quad_registers = request->target.vector_lanes == 4,
         .is_neon = request->target.isa >= ISA_NEON,
         .context = context,

@@ -1,6 +1,6 @@
 /*
- * Float operations must give the bits of ir_fold() on hard numbers: as bytecode and for every instruction set of this
- * CPU, in scalars and in vectors, quick or not. Usage: test_hard_numbers BACKEND.so
+ * Float operations and dot products must give the bits of ir_fold() on hard numbers: as bytecode and for every
+ * instruction set of this CPU, in scalars and in vectors, quick or not. Usage: test_hard_numbers BACKEND.so
  */
 #include <dlfcn.h>
 
@@ -19,6 +19,8 @@ static const struct formula {
     unsigned source_bits, bits;
     enum ir_op then;
     float limit; /* the second source of `then` */
+    union ir_dot dot;
+
 } formulas[] = {
     {IR_FFMA, 32, .bits = 32},          {IR_FFMA, 64, .bits = 64},     {IR_FFMA, 32, 32, .then = IR_FNEG},
     {IR_FFMA, 64, 64, .then = IR_FNEG}, {IR_FMIN, 32, .bits = 32},     {IR_FMAX, 64, .bits = 64},
@@ -48,7 +50,8 @@ static struct ir_program build(const struct formula *formula, bool is_uniform)
     }
     int count = ir_opcodes[formula->op].source_count;
     ir_value result = count == 3   ? IR_EMIT(&b, formula->op, formula->bits, 0, s[0], s[1], s[2])
-                      : count == 2 ? IR_EMIT(&b, formula->op, formula->bits, 0, s[0], s[1])
+                      : count == 2 ? IR_EMIT(&b, formula->op, formula->bits, formula->dot.imm, s[0], s[1])
+
                                    : IR_EMIT(&b, formula->op, formula->bits, 0, s[0]);
     if (formula->then)
         result = formula->then == IR_FNEG ? ir_fneg(&b, result)
@@ -61,7 +64,7 @@ static struct ir_program build(const struct formula *formula, bool is_uniform)
 static uint64_t expected_of(const struct formula *formula, unsigned lane)
 {
     uint64_t s[4] = {memory.sources[0][lane], memory.sources[1][lane], memory.sources[2][lane]};
-    uint64_t result = ir_fold(formula->op, formula->bits, formula->source_bits, 0, s);
+    uint64_t result = ir_fold(formula->op, formula->bits, formula->source_bits, formula->dot.imm, s);
     if (formula->then)
         result =
             ir_fold(formula->then, formula->bits, formula->bits, 0, (uint64_t[4]){result, float_bits(formula->limit)});
@@ -82,6 +85,10 @@ static void choose_sources(const struct formula *formula, unsigned lane, uint64_
         s[2] = ir_fold(IR_FMUL, bits, bits, 0, s) ^ UINT64_C(1) << (bits - 1) ^ (choice >> 2 & 1);
     if ((formula->op == IR_I2F || formula->op == IR_U2F) && choice % 2)
         s[0] = (choice >> 39 << 38) + s[1] % 3 - 1;
+    for (unsigned i = 0; i < 2 && formula->op == IR_DOT8X4; i++) {
+        const uint32_t words[] = {0x80808080, 0x7f7f7f7f, UINT32_MAX, (uint32_t)next_random(seed)};
+        s[i] = words[choice >> 2 * i & 3] & (formula->dot.bytes[i] == IR_BYTES_SMALL ? 0x7f7f7f7f : UINT32_MAX);
+    }
     for (unsigned i = 0; i < 3; i++)
         memory.sources[i][lane] = s[i];
 }
@@ -115,19 +122,23 @@ static void check(const struct formula *formula, enum isa isa, bool is_uniform, 
             interpreter_run(bytecode, &memory);
         for (unsigned lane = 0; lane < lanes; lane++)
             if (memory.results[lane] != expected_of(formula, lane))
-                fail_msg("%s for %s (row %td, uniform %d, quick %d) of %zx, %zx, %zx is %zx, not %zx",
-                         ir_opcodes[formula->op].name, isa_name(isa), formula - formulas, is_uniform, quick,
-                         memory.sources[0][lane], memory.sources[1][lane], memory.sources[2][lane],
-                         memory.results[lane], expected_of(formula, lane));
+                fail_msg(
+                    "%s for %s (to %u bits, then %s, imm %zx, uniform %d, quick %d) of %zx, %zx, %zx is %zx, not %zx",
+                    ir_opcodes[formula->op].name, isa_name(isa), formula->bits, ir_opcodes[formula->then].name,
+                    formula->dot.imm, is_uniform, quick, memory.sources[0][lane], memory.sources[1][lane],
+                    memory.sources[2][lane], memory.results[lane], expected_of(formula, lane));
     }
     jit_unload(function, code.size);
 }
 
 static void check_all(enum isa isa)
 {
-    for (size_t i = 0; i < ARRAY_SIZE(formulas); i++)
-        for (unsigned way = 0; way < (isa == ISA_NONE ? 2 : 4); way++)
+    for (unsigned way = 0; way < (isa == ISA_NONE ? 2 : 4); way++) {
+        for (size_t i = 0; i < ARRAY_SIZE(formulas); i++)
             check(&formulas[i], isa, way & 1, way & 2);
+        for (unsigned kinds = 0; kinds < 9; kinds++)
+            check(&(struct formula){IR_DOT8X4, 32, 32, .dot.imm = kinds % 3 | kinds / 3 << 8}, isa, way & 1, way & 2);
+    }
 }
 
 static void bytecode_gives_the_folded_bits(UNUSED void **state)
