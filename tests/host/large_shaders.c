@@ -191,10 +191,25 @@ static void expect(uint32_t sum)
         REQUIRE(((uint32_t *)outputs.data)[lane] == sum);
 }
 
+/* Debian 12's loader lists the device's extensions on the stack, which alone would fill a small one. */
+enum { LOADER_STACK = 64 << 10 };
+
+/* A device that one thread opens for another. */
+static struct gpu lent_gpu;
+
+static void on_a_small_stack(void (*run)(unsigned thread))
+{
+    gpu_open();
+    lent_gpu = gpu;
+    on_threads(1, SMALL_STACK, run);
+}
+
 static void run_large_shaders(unsigned thread)
 {
-    paint_on_a_new_device(thread);
-    gpu_open();
+    gpu = lent_gpu;
+    struct painting painting = painting_create(thread, 96);
+    paint(&painting, 0x11223344);
+
     nest_branches(1023);
     expect(1023);
     nest_calls(2000, 1);
@@ -206,13 +221,14 @@ static void run_large_shaders(unsigned thread)
 
 SCENARIO(large_shaders_from_a_small_stack)
 {
-    on_threads(1, SMALL_STACK, run_large_shaders);
+        on_threads(1, SMALL_STACK + LOADER_STACK, paint_on_a_new_device);
+    on_a_small_stack(run_large_shaders);
 }
 
 static void offer_excessive_shaders(unsigned thread)
 {
-    (void)thread;
-    gpu_open();
+        (void)thread;
+    gpu = lent_gpu;
     nest_branches(3000);
     expect(REFUSED);
     nest_calls(3000, 1);
@@ -226,7 +242,7 @@ static void offer_excessive_shaders(unsigned thread)
 
 SCENARIO(excessive_shaders_are_refused_in_bounded_memory)
 {
-    on_threads(1, SMALL_STACK, offer_excessive_shaders);
+        on_a_small_stack(offer_excessive_shaders);
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     REQUIRE(usage.ru_maxrss < MEMORY_CAP_KIB);

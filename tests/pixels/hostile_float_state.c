@@ -101,6 +101,12 @@ PFN_vkVoidFunction look_up(VkInstance instance, const char *name)
     return wrap(((PFN_vkGetInstanceProcAddr)real_export("vk_icdGetInstanceProcAddr"))(instance, name), name);
 }
 
+/* The loader asks this for the commands of extensions that are newer than itself. */
+PFN_vkVoidFunction look_up_physical(VkInstance instance, const char *name)
+{
+    return wrap(((PFN_vkGetInstanceProcAddr)real_export("vk_icdGetPhysicalDeviceProcAddr"))(instance, name), name);
+}
+
 VkResult negotiate(uint32_t *version)
 {
     return ((__typeof__(&negotiate))real_export("vk_icdNegotiateLoaderICDInterfaceVersion"))(version);
