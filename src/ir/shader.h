@@ -206,8 +206,8 @@ struct shader_info {
     struct slot_set inputs, patch_inputs, outputs, patch_outputs;
     struct slot_set flat_inputs, linear_inputs;
 
-    bool uses_subgroups;                    /* the shader can observe how many lanes run at once */
-    bool has_matrices; /* cooperative ones. Subgroups then never share a vector, as they would share its memory. */
+    bool uses_subgroups; /* the shader can observe how many lanes run at once */
+    bool has_matrices;   /* cooperative ones. Subgroups then never share a vector, as they would share its memory. */
     uint32_t subgroup_size, subgroup_parts; /* see src/spirv/invocations.c */
     bool has_barrier, writes_memory;
     bool loops_can_stop;    /* they look at the stop signal, since an abort must end the invocations that wait for it */

@@ -11,8 +11,6 @@
 /* Bounds the time that a look at the following instructions can take. */
 enum { MAX_LOOK_AHEAD = 64 };
 
-
-
 /* All invocations of a subgroup get the same address. */
 ir_value tile_memory(struct translator *t)
 {

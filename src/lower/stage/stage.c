@@ -186,7 +186,7 @@ ir_value stage_push_workgroup(struct stage_context *stage, uint32_t invocations,
     ir_value index = ir_iadd(b, ir_imul_imm(b, stage->subgroup, step), ir_lane(b));
 
     /* A shader whose subgroup has several parts tests those itself. */
-        bool is_cut = invocations % step && step <= b->program.width;
+    bool is_cut = invocations % step && step <= b->program.width;
     ir_value exists = is_cut ? ir_ult_imm(b, index, invocations) : ir_bool(b, true);
     if (step < b->program.width)
         exists = ir_and(b, exists, ir_ult_imm(b, ir_lane(b), step));

@@ -268,7 +268,8 @@ static void run_task_groups(struct mesh_run *run, struct piece range)
     struct geometry_worker *worker = run->worker;
     uint32_t first = range.first;
     uint64_t total = worker->binner.allocator.total;
-    while (range.first < range.end && run_workgroup(run, STAGE_TASK, worker->batch->grid, range.first++)) {
+    while (range.first < range.end && run_workgroup(run, STAGE_TASK, worker->batch->grid, range.first)) {
+        range.first++;
         if (!run_grid_of_task(run, grid_piece(run, run->call.counts))) {
             geometry_postpone(worker, range, range.first - first, total);
             return;

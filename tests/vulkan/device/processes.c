@@ -45,7 +45,7 @@ static bool remove_line_on_slowness(char *output)
     char *line = strstr(output, "tuff: without AVX2");
     const char *end = line ? strchr(line, '\n') : NULL;
     if (end)
-        memmove(line, end + 1, strlen(end));
+        memmove(line, end + 1, strlen(end + 1) + 1);
     return end;
 }
 
