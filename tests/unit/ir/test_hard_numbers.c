@@ -22,13 +22,26 @@ static const struct formula {
     union ir_dot dot;
 
 } formulas[] = {
-    {IR_FFMA, 32, .bits = 32},          {IR_FFMA, 64, .bits = 64},     {IR_FFMA, 32, 32, .then = IR_FNEG},
-    {IR_FFMA, 64, 64, .then = IR_FNEG}, {IR_FMIN, 32, .bits = 32},     {IR_FMAX, 64, .bits = 64},
-    {IR_FNEG, 32, 32, IR_FMIN, 1},      {IR_FNEG, 32, 32, IR_FMAX, 1}, {IR_FMUL, 32, 32, IR_FMIN, 0},
-    {IR_FMUL, 32, 32, IR_FMIN, -0.0F},  {IR_FMUL, 32, 32, IR_FMAX, 0}, {IR_FMUL, 32, 32, IR_FMAX, -0.0F},
-    {IR_F2F, 32, .bits = 16},           {IR_F2F, 16, .bits = 32},      {IR_F2I, 32, .bits = 32},
-    {IR_F2I, 64, .bits = 32},           {IR_F2I, 32, .bits = 64},      {IR_F2I_ROUND, 32, .bits = 32},
-    {IR_I2F, 64, .bits = 32},           {IR_U2F, 64, .bits = 32},
+    {IR_FFMA, 32, .bits = 32},
+    {IR_FFMA, 64, .bits = 64},
+    {IR_FFMA, 32, 32, .then = IR_FNEG},
+    {IR_FFMA, 64, 64, .then = IR_FNEG},
+    {IR_FMIN, 32, .bits = 32},
+    {IR_FMAX, 64, .bits = 64},
+    {IR_FNEG, 32, 32, IR_FMIN, .limit = 1},
+    {IR_FNEG, 32, 32, IR_FMAX, .limit = 1},
+    {IR_FMUL, 32, 32, IR_FMIN, .limit = 0},
+    {IR_FMUL, 32, 32, IR_FMIN, .limit = -0.0F},
+    {IR_FMUL, 32, 32, IR_FMAX, .limit = 0},
+    {IR_FMUL, 32, 32, IR_FMAX, .limit = -0.0F},
+    {IR_F2F, 32, .bits = 16},
+    {IR_F2F, 16, .bits = 32},
+    {IR_F2I, 32, .bits = 32},
+    {IR_F2I, 64, .bits = 32},
+    {IR_F2I, 32, .bits = 64},
+    {IR_F2I_ROUND, 32, .bits = 32},
+    {IR_I2F, 64, .bits = 32},
+    {IR_U2F, 64, .bits = 32},
 };
 
 static const struct backend *backend;
