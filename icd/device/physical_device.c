@@ -62,6 +62,7 @@ static void list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
         VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
         VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
         VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+        VK_IMAGE_LAYOUT_FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR,
         VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
     };
     output_all(layouts, count, all_layouts, ARRAY_SIZE(all_layouts), sizeof *all_layouts);
