@@ -221,13 +221,13 @@ static void run_large_shaders(unsigned thread)
 
 SCENARIO(large_shaders_from_a_small_stack)
 {
-        on_threads(1, SMALL_STACK + LOADER_STACK, paint_on_a_new_device);
+    on_threads(1, SMALL_STACK + LOADER_STACK, paint_on_a_new_device);
     on_a_small_stack(run_large_shaders);
 }
 
 static void offer_excessive_shaders(unsigned thread)
 {
-        (void)thread;
+    (void)thread;
     gpu = lent_gpu;
     nest_branches(3000);
     expect(REFUSED);
@@ -242,7 +242,7 @@ static void offer_excessive_shaders(unsigned thread)
 
 SCENARIO(excessive_shaders_are_refused_in_bounded_memory)
 {
-        on_a_small_stack(offer_excessive_shaders);
+    on_a_small_stack(offer_excessive_shaders);
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     REQUIRE(usage.ru_maxrss < MEMORY_CAP_KIB);
